@@ -1,0 +1,135 @@
+"""What a figure shows, with no word on how: `screen` and `paper` both draw these records.
+
+`colour` is an index into the palette, or -1 for neutral grey. Only named layers enter the legend, and layers that
+share a name share an entry.
+"""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Line:
+    """A series. NaN in `y` breaks the line, and an isolated point gets a marker even if `markers` is off."""
+
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: int = 0
+    dashed: bool = False
+    markers: bool = True
+    faint: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded interval, broken at NaN. An isolated `x` gets an error bar."""
+
+    x: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+    name: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Whiskers:
+    """An error bar at each `x`."""
+
+    x: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+    name: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Points:
+    """A scatter. Marker area is proportional to `size`; `labels` is hover text."""
+
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: int = 0
+    size: ArrayLike | None = None
+    labels: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Bars centred on `x`. Several in one chart stack."""
+
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: int = 0
+    width: float | None = None
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Box plots from precomputed statistics."""
+
+    x: ArrayLike
+    low: ArrayLike
+    q1: ArrayLike
+    median: ArrayLike
+    q3: ArrayLike
+    high: ArrayLike
+    name: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Span:
+    """A shaded, labelled range of x. Infinite bounds are clipped to the data."""
+
+    low: float
+    high: float
+    name: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A reference line at `y` or at `x`."""
+
+    y: float | None = None
+    x: float | None = None
+    name: str = ""
+
+
+Layer = Line | Band | Whiskers | Points | Bars | Boxes | Span | Rule
+Ticks = tuple[tuple[float, str], ...]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Layers on one pair of axes, drawn in order.
+
+    x is always numeric: a category axis is positions plus `x_ticks`. `whole_x` gives integer ticks with no thousands
+    separator. `y_max` fixes the top of the y axis. `horizontal` turns the chart on its side, with the first x on top;
+    x and y keep their meaning, so `y_label` still names the length of a bar.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    layers: tuple[Layer, ...]
+    x_ticks: Ticks = ()
+    whole_x: bool = False
+    from_zero: bool = False
+    y_ticks: Ticks = ()
+    y_max: float | None = None
+    horizontal: bool = False
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Small multiples with one legend. Panels with the same numeric x variable share its range."""
+
+    title: str
+    charts: tuple[Chart, ...]
+    columns: int = 2
+    share_y: bool = False

@@ -1,0 +1,121 @@
+"""The geometry of layers, worked out once so that screen and paper agree."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Layer, Line, Points, Rule, Span, Whiskers
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def floats(values: ArrayLike) -> Floats:
+    """The values as floats, with NaN for anything that cannot be drawn."""
+    array = np.atleast_1d(np.asarray(values, dtype=float))
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def complete(*columns: ArrayLike) -> Floats:
+    """The columns as rows of one array, without the positions where any is missing."""
+    table = np.array([floats(column) for column in columns])
+    return table[:, ~np.isnan(table).any(axis=0)]
+
+
+def isolated(present: Mask) -> Mask:
+    """Where a value has no neighbour to be joined to."""
+    padded = np.pad(present, 1)
+    return present & ~padded[:-2] & ~padded[2:]
+
+
+def band_parts(band: Band) -> tuple[list[Floats], Floats]:
+    """The unbroken stretches of a band, and its isolated intervals; each has rows x, low and high."""
+    table = np.array([floats(band.x), floats(band.low), floats(band.high)])
+    present = np.asarray(~np.isnan(table).any(axis=0))
+    edges = np.flatnonzero(np.diff(np.pad(present, 1))).reshape(-1, 2)
+    return [table[:, start:stop] for start, stop in edges if stop - start > 1], table[:, isolated(present)]
+
+
+def mark_width(layer: Bars | Boxes, chart: Chart) -> float:
+    """The width of a bar or box: by default, most of the smallest gap between any two in the chart."""
+    if isinstance(layer, Bars) and layer.width is not None:
+        return float(layer.width)
+    centres = np.concatenate([complete(other.x)[0] for other in chart.layers if isinstance(other, Bars | Boxes)])
+    gaps = np.diff(np.unique(centres))
+    return (0.8 if isinstance(layer, Bars) else 0.6) * (float(gaps.min()) if gaps.size else 1.0)
+
+
+def stacked(bars: Bars, chart: Chart) -> tuple[Floats, Floats, Floats]:
+    """Centres, heights and bases. Positive bars stack upwards and negative ones downwards."""
+    x, y = complete(bars.x, bars.y)
+    base = np.zeros_like(y)
+    for other in chart.layers:
+        if other is bars:
+            break
+        if isinstance(other, Bars):
+            below = {(at, height < 0): height for at, height in complete(other.x, other.y).T.tolist()}
+            base += [below.get(key, 0.0) for key in zip(x.tolist(), (y < 0).tolist(), strict=True)]
+    return x, y, base
+
+
+def diameters(points: Points, chart: Chart) -> Floats:
+    """Marker diameters as a fraction of the largest in the chart, so that area is proportional to size."""
+    assert points.size is not None
+    sizes = [floats(other.size) for other in chart.layers if isinstance(other, Points) and other.size is not None]
+    largest = np.nanmax(np.concatenate([*sizes, [0.0]])) or 1.0
+    return np.sqrt(np.nan_to_num(floats(points.size)).clip(0) / largest)
+
+
+def thin(x: Floats, y: Floats, limit: int) -> NDArray[np.intp]:
+    """The positions of at most `limit` drawable points: an even sample, and both tails of each axis."""
+    drawable = np.flatnonzero(~np.isnan(x + y))
+    count = drawable.size
+    if count <= limit:
+        return drawable
+    tail = limit // 25
+    chosen = [np.linspace(0, count - 1, limit - 4 * tail).astype(np.intp)]
+    for values in (x[drawable], y[drawable]):
+        order = np.argpartition(values, (tail, count - tail))
+        chosen += [order[:tail], order[count - tail :]]
+    return drawable[np.unique(np.concatenate(chosen))]
+
+
+def legend_layers(charts: Iterable[Chart], *, guides: bool) -> dict[str, Layer]:
+    """The layer that stands for each name. Spans and rules are left out unless `guides` asks for them."""
+    entries: dict[str, Layer] = {}
+    for chart in charts:
+        for layer in chart.layers:
+            if not layer.name or (isinstance(layer, Span | Rule) and not guides):
+                continue
+            if layer.name not in entries or isinstance(entries[layer.name], Band | Whiskers):
+                entries[layer.name] = layer
+    return entries
+
+
+def x_values(layer: Layer, chart: Chart) -> Floats:
+    """Every x that the axis must reach for this layer."""
+    match layer:
+        case Span():
+            return floats([layer.low, layer.high])
+        case Rule():
+            return floats([] if layer.x is None else [layer.x])
+        case Bars() | Boxes():
+            half = mark_width(layer, chart) / 2
+            return np.concatenate([floats(layer.x) - half, floats(layer.x) + half])
+    return floats(layer.x)
+
+
+def y_values(layer: Layer, chart: Chart) -> Floats:
+    """Every y that the axis must reach for this layer."""
+    match layer:
+        case Line() | Points():
+            return floats(layer.y)
+        case Band() | Whiskers() | Boxes():
+            return np.concatenate([floats(layer.low), floats(layer.high)])
+        case Bars():
+            _, height, base = stacked(layer, chart)
+            return np.append(base + height, 0.0)
+        case Rule() if layer.y is not None:
+            return floats([layer.y])
+    return floats([])

@@ -1,0 +1,40 @@
+"""Colours that colour-blind readers can tell apart."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Okabe and Ito's palette, with its yellow darkened to show on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#C9BC1F")
+GREY = "#7A7F85"
+INK = "#262B33"
+GRID = "#E4E7EB"
+SEA = "#F4F9FC"
+LAND = "#E6E1D5"
+SHORE = "#A9A495"
+DIVERGING = ("#053F73", "#4A9BD1", "#F2F0EB", "#EE9550", "#A33500")
+
+
+def colour(index: int) -> str:
+    return GREY if index < 0 else COLOURS[index % len(COLOURS)]
+
+
+def cycle(index: int) -> int:
+    """How many times the palette has run out before this index: each round takes another dash and marker."""
+    return max(index, 0) // len(COLOURS)
+
+
+def rgb(code: str) -> tuple[int, int, int]:
+    return int(code[1:3], 16), int(code[3:5], 16), int(code[5:7], 16)
+
+
+def rgba(code: str, opacity: float) -> str:
+    red, green, blue = rgb(code)
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def ramp(stops: tuple[str, ...], fractions: ArrayLike) -> NDArray[np.int64]:
+    """A row of red, green and blue for each fraction of the way along evenly spaced colours."""
+    at = np.linspace(0, 1, len(stops))
+    channels = np.array([rgb(stop) for stop in stops]).T
+    along = np.asarray(fractions, dtype=float)
+    return np.column_stack([np.interp(along, at, channel) for channel in channels]).round().astype(np.int64)
