@@ -1,0 +1,1 @@
+"""The simulated example surveys, one module each. No number here is a measurement."""
