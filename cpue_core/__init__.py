@@ -1,0 +1,39 @@
+"""Standardized indices of abundance from fishery survey or logbook data.
+
+recipe = cpue_core.read_recipe("analysis.toml")
+survey = cpue_core.load_survey(recipe)
+result = cpue_core.standardize(survey, recipe)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+__all__ = ["InputError", "Recipe", "Result", "Survey", "load_survey", "read_recipe", "standardize"]
+
+if TYPE_CHECKING:
+    from cpue_core.analysis import Result, standardize
+    from cpue_core.errors import InputError
+    from cpue_core.recipe import Recipe, read_recipe
+    from cpue_core.survey.load import Survey, load_survey
+
+# Imported on first use, so that `cpue --help` does not wait for numpy and pandas.
+_HOMES = {
+    "InputError": "errors",
+    "Recipe": "recipe",
+    "read_recipe": "recipe",
+    "Survey": "survey.load",
+    "load_survey": "survey.load",
+    "Result": "analysis",
+    "standardize": "analysis",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cpue_core' has no attribute {name!r}")
+    return getattr(import_module(f"cpue_core.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

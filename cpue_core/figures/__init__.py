@@ -1,0 +1,1 @@
+"""Every chart and map, each defined once."""

@@ -1,0 +1,1 @@
+"""From fitted submodels to the index."""

@@ -1,0 +1,64 @@
+"""Where a recipe's file names lead: to a folder, or to files that were handed over with it."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+from cpue_core.errors import InputError
+from cpue_core.text import listing, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class DataFile:
+    name: str
+    content: bytes
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+class Files(Protocol):
+    def get(self, name: str) -> DataFile: ...
+
+
+def base_name(path: str) -> str:
+    """The last part of a path written on any system."""
+    return path.replace("\\", "/").rsplit("/", 1)[-1]
+
+
+class Folder:
+    """Files on disk, for the command line and for programs. Never use this with a recipe from a visitor."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def get(self, name: str) -> DataFile:
+        path = self.folder / name.replace("\\", "/")
+        try:
+            if not path.is_file():
+                near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+                raise InputError(
+                    f'There is no file "{name}". Paths start at the recipe\'s folder. {suggest(path.name, near, "files")}'
+                )
+            return DataFile(path.name, path.read_bytes())
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(f'Cannot read "{name}": {error}. Check its name, and that you may open it.') from None
+
+
+class Uploads:
+    """Files in memory. Only the last part of a path counts, and the disk is never touched."""
+
+    def __init__(self, files: Iterable[DataFile]) -> None:
+        self.files = {base_name(file.name).lower(): file for file in files}
+
+    def get(self, name: str) -> DataFile:
+        if base_name(name).lower() not in self.files:
+            have = listing(file.name for file in self.files.values()) or "none"
+            raise InputError(f'The recipe needs the file "{base_name(name)}". Upload it too (uploaded so far: {have}).')
+        return self.files[base_name(name).lower()]

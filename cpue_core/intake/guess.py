@@ -1,0 +1,130 @@
+"""Guesses at what a column is for, from its name and its values. Every guess is shown for confirmation."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from cpue_core.intake.table import Column, Table
+from cpue_core.recipe import Recipe
+from cpue_core.text import fold_name
+
+# For each role, patterns on the name's words, best first.
+PATTERNS = {
+    "year": (r"^(year|yr|ano|anio|annee|jahr|yy|yyyy)$", r"^(survey|fishing|set|haul|cal\w*) ?(year|yr)$", r"\byear\b"),
+    "date": (r"^(date|fecha|datum)$", r"\b\w?date(time)?\b"),
+    "month": (r"^(month|mon|mo|mes|mois|mm)$", r"\bmonth\b"),
+    "day": (r"^(day|dia|jour|dd)$",),
+    "time": (r"^(start |set |shot )?time( start| shot| set)?$", r"^(hora|hhmm|start ?time|time ?shot)$"),
+    "latitude": (r"^lat(itude|itud)?$", r"\b(mid|s|start|begin|shoot|set)? ?lat(itude|itud)?\b", r"\blat"),
+    "longitude": (
+        r"^lon(g|gitude|gitud)?$",
+        r"\b(mid|s|start|begin|shoot|set)? ?lon(g|gitude|gitud)?\b",
+        r"\blon(?!gl)",
+    ),
+    "species": (
+        r"^(species|spp?|taxon|especie|espece)$",
+        r"(species|common|scientific) ?name",
+        r"species|spec ?code|taxon|aphia",
+    ),
+    "number": (
+        r"^(count|number|n|no|num|totno|catch|qty|abundance|clen|freq(uency)?|hl ?no ?at ?lngt)$",
+        r"^no hour$",
+        r"\b(count|numbers?|tot(al)? ?no|frequency|abundance)\b",
+    ),
+    "weight": (r"^(weight|wt|kg|totwgt|biomass|peso)$", r"\b(weight|wt|wgt|kg|biomass|lbs?|mt)\b"),
+    "length": (
+        r"^(length|len|fl|flen|fork length.*|talla|lngt ?class)$",
+        r"\blength(cl)?\b(?!.*(type|kind))",
+        r"^(tl|stl|pcl|sl)$",
+    ),
+    "sex": (r"^f?(sex|sexo|sexe|gender)$", r"\bsex\b"),
+    "kind": (r"length (type|kind)|estimated|measured",),
+    "swept": (r"swept|^effort$|^effective skates",),
+    "hooks": (r"^(no |n |num |number of )?hooks?( count| set| fished| number)?$",),
+    "distance": (r"^(tow |haul )?dist(ance)?\b",),
+    "duration": (r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^hours$|\b(tow|haul|fishing) (minutes|hours|time)",),
+    "id": (
+        r"\bid\b|key$|^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$|^(reference|index)$",
+    ),
+    "coded": (
+        r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
+    ),
+    "measure": (r"dep|prof|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",),
+    "catch": (r"catch|density|response|cpue|caught",),
+}
+
+
+def words(name: str) -> str:
+    """ "BeginLat_dd" as "begin lat dd"."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
+
+
+def looks_like(name: str, *roles: str) -> bool:
+    return any(re.search(pattern, words(name)) for role in roles for pattern in PATTERNS[role])
+
+
+def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = ()) -> str | None:
+    """The column that best fits a role, if any does."""
+    skipped = set(map(fold_name, but))
+    usable = [
+        c for c in table.columns if len(c.texts) and (c.is_number or not number) and fold_name(c.name) not in skipped
+    ]
+    fitting = (c.name for pattern in PATTERNS[role] for c in usable if re.search(pattern, words(c.name)))
+    return next(fitting, None)
+
+
+def guess_form(column: Column) -> str | None:
+    """ "factor" or "linear"; None for a column that cannot be a covariate."""
+    distinct = len(column.texts)
+    if distinct < 2:
+        return None
+    if not column.is_number:
+        return (
+            "factor"
+            if distinct <= min(1000, max(len(column.codes) / 3, 12)) and not looks_like(column.name, "date")
+            else None
+        )
+    values = column.values[~np.isnan(column.values)]
+    whole = bool((values == np.round(values)).all())
+    coded = looks_like(column.name, "coded") and not looks_like(column.name, "swept") and distinct <= 500
+    few = distinct <= 5 and not looks_like(column.name, "measure", "hooks", "duration")
+    return "factor" if whole and (coded or few) else "linear"
+
+
+def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
+    """In a table with a column a species, the columns that hold catches."""
+    roles, model = recipe.stations, recipe.model
+    used = [roles.year, roles.latitude, roles.longitude, *roles.id, *recipe.effort.columns, *model.candidates]
+    used += [*model.random_factors, *(rule.source for rule in recipe.derived)]
+    taken, chosen = {fold_name(name) for name in used if name}, {fold_name(str(name)) for name in recipe.target.species}
+    other_roles = (
+        "year",
+        "date",
+        "month",
+        "day",
+        "time",
+        "latitude",
+        "longitude",
+        "id",
+        "hooks",
+        "duration",
+        "distance",
+    )
+
+    def holds_catch(column: Column) -> bool:
+        if fold_name(column.name) in chosen:
+            return True
+        if not column.is_number or fold_name(column.name) in taken or looks_like(column.name, *other_roles, "swept"):
+            return False
+        if looks_like(column.name, "catch", "number", "weight"):
+            return True
+        empty = column.spread(column.values == 0, True).mean()
+        plausible = 0.02 < empty < 1 and not (column.values < 0).any()
+        return bool(
+            plausible and not re.search(rf"\b({PATTERNS['measure'][0]}|{PATTERNS['coded'][0]})\b", words(column.name))
+        )
+
+    return tuple(column.name for column in table.columns if holds_catch(column))

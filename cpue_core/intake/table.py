@@ -1,0 +1,165 @@
+"""A typed table. Each column keeps its distinct cell texts once, so that work on text never touches every row."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cpue_core.errors import InputError, Note
+from cpue_core.levels import Floats, Ints, Levels, Mask
+from cpue_core.text import count, fold, fold_name, listing, natural_order, number_text, shorten, suggest
+
+Selection = Ints | Mask | slice
+EVERY = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where rows came from, in the row numbers that a spreadsheet would show."""
+
+    name: str
+    lines: Ints
+
+    def describe(self, rows: Ints | Mask) -> str:
+        lines = self.lines[rows]
+        more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+        shown = ", ".join(map(str, lines[:5])) + more if more else listing(lines)
+        return f"row{'s' * (len(lines) > 1)} {shown} of {self.name}"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    origin: Origin
+    codes: np.ndarray
+    """Each row's place in `texts`; -1 is a missing value."""
+    texts: pa.Array
+    values: Floats
+    """The number that each text stands for; NaN if it is none."""
+    is_number: bool
+    """Whether this is a column of numbers, perhaps with a few stray words."""
+    ordered: bool = False
+    """Whether `texts` stand in the order that levels should have."""
+
+    def missing(self, rows: Selection = EVERY) -> Mask:
+        return np.asarray(self.codes[rows] < 0)
+
+    def spread(self, per_text: np.ndarray, missing: object, rows: Selection = EVERY) -> np.ndarray:
+        """From a value for each distinct text to a value for each row."""
+        return np.asarray(np.append(per_text, np.array(missing, per_text.dtype))[self.codes[rows]])
+
+    def numbers(self, rows: Selection = EVERY) -> Floats:
+        """NaN where missing. A word among these rows is an error."""
+        if np.isnan(self.values).any():
+            self.refuse(np.isnan(self.values), "is not a number", rows)
+        return self.spread(self.values, np.nan, rows)
+
+    def refuse(self, bad_text: Mask, fault: str, rows: Selection = EVERY, cure: str = "") -> None:
+        """Raise an error that quotes the first bad cell among these rows, if there is one."""
+        bad = np.arange(len(self.codes))[rows][self.spread(bad_text, False, rows)] if bad_text.any() else []
+        if len(bad):
+            quoted = shorten(self.texts[self.codes[bad[0]]].as_py(), 40)
+            like = " (or the like)" if len(np.unique(self.codes[bad])) > 1 else ""
+            cure = cure or "Correct it, or declare it a missing-value code."
+            raise InputError(f'{self.name} holds "{quoted}"{like}, which {fault}: {self.origin.describe(bad)}. {cure}')
+
+    def keys(self) -> pa.Array:
+        """Each text as it is matched: whatever its case, and 18.0 as 18."""
+        words = pc.utf8_lower(self.texts)
+        numeric = ~np.isnan(self.values)
+        return pc.if_else(numeric, pc.cast(pa.array(self.values + 0.0), pa.string()), words) if numeric.any() else words
+
+    def isin(self, wanted: Iterable[str | float]) -> Mask:
+        """Which distinct texts are among `wanted`."""
+        folded = [fold(value) for value in wanted]
+        numbers = [float(value) for value in folded if natural_order(value)[0] == 0]
+        by_text = pc.is_in(pc.utf8_lower(self.texts), value_set=pa.array(folded, pa.string()))
+        return np.asarray(by_text.to_numpy(zero_copy_only=False) | np.isin(self.values, numbers))
+
+    def groups(self) -> Ints:
+        """For each distinct text, a number that it shares with its other spellings."""
+        if not np.isnan(self.values).any():
+            return np.unique(self.values, return_inverse=True)[1]
+        return np.asarray(self.keys().dictionary_encode().indices.to_numpy(), np.intp)
+
+    def level_count(self, rows: Selection = EVERY) -> int:
+        return int(np.count_nonzero(np.bincount(self.spread(self.groups(), -1, rows) + 1, minlength=1)[1:]))
+
+    def levels(self, rows: Selection = EVERY) -> Levels:
+        """These rows as a factor. Spellings are merged under the commonest."""
+        groups = self.groups()
+        row_groups = self.spread(groups, -1, rows)
+        used = np.bincount(row_groups + 1, minlength=len(groups) + 1)[1:] > 0
+        chosen = np.flatnonzero(used[groups])
+        texts = self.texts.take(chosen).to_pylist()
+        order = list(range(len(chosen)))
+        if len(chosen) > used.sum():
+            times = np.bincount(self.codes + 1, minlength=len(groups) + 1)[1:][chosen]
+            order.sort(key=lambda at: (-times[at], texts[at]))
+        labels: dict[int, str] = {}
+        for at in order:
+            value = self.values[chosen[at]]
+            labels.setdefault(groups[chosen[at]], texts[at] if np.isnan(value) else number_text(value))
+        ranked = list(labels) if self.ordered else sorted(labels, key=lambda group: natural_order(labels[group]))
+        recode = np.full(len(groups) + 1, -1, np.intp)
+        recode[ranked] = np.arange(len(ranked))
+        return Levels(recode[row_groups], tuple(labels[group] for group in ranked))
+
+    def series(self, rows: Selection = EVERY) -> pd.Series:
+        """For showing and saving: numbers if every cell is one, else text."""
+        if np.isnan(self.values).any():
+            codes = self.codes[rows]
+            return pd.Series(self.texts.take(pa.array(codes, mask=codes < 0)), dtype="str", name=self.name)
+        values = self.spread(self.values, np.nan, rows)
+        whole = bool(((values == np.round(values)) & (np.abs(values) < 1e16)).all())
+        return pd.Series(values.astype(np.int64) if whole else values, name=self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    origin: Origin
+    columns: tuple[Column, ...]
+    notes: tuple[Note, ...] = ()
+    _by_name: dict[str, Column] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_by_name", {fold_name(column.name): column for column in self.columns})
+
+    def __len__(self) -> int:
+        return len(self.origin.lines)
+
+    def __contains__(self, name: str) -> bool:
+        return fold_name(name) in self._by_name
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self:
+            raise InputError(f'{self.name} has no column "{name}". {suggest(name, self.names, "columns")}')
+        return self._by_name[fold_name(name)]
+
+    @property
+    def name(self) -> str:
+        return self.origin.name
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def with_column(self, column: Column) -> "Table":
+        """With this column added, or put in the place of one of the same name."""
+        return replace(self, columns=tuple((self._by_name | {fold_name(column.name): column}).values()))
+
+    def frame(self, rows: Selection = EVERY, names: Sequence[str] | None = None) -> pd.DataFrame:
+        columns = self.columns if names is None else [self[name] for name in names]
+        return pd.DataFrame({column.name: column.series(rows) for column in columns})
+
+    def describe(self) -> str:
+        return f"{self.name}: {count(len(self), 'row')}, {count(len(self.columns), 'column')}"
+
+
+def labelled_column(name: str, origin: Origin, levels: Levels) -> Column:
+    """A factor as a column, with its levels kept in their order."""
+    texts = pa.array(levels.labels, pa.string())
+    return Column(name, origin, levels.codes, texts, np.full(len(texts), np.nan), is_number=False, ordered=True)

@@ -1,0 +1,1 @@
+"""Design matrices, families, fitting and selection."""

@@ -1,0 +1,132 @@
+"""Random effects by restricted pseudo-likelihood (Wolfinger and O'Connell 1993), as in SAS's GLIMMIX macro."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from cpue_core.errors import FitError
+from cpue_core.levels import Floats, Ints
+from cpue_core.models.fit import Fit, RandomEffects
+from cpue_core.models.fitter import MAX_MODEL_COLUMNS, Fitter
+from cpue_core.models.kernel import Kernel
+from cpue_core.models.likelihoods import TINY_DISPERSION
+from cpue_core.models.reml import Reml, Solution
+from cpue_core.recipe.model import Term, term_name
+from cpue_core.text import listing
+
+MAX_ROUNDS = 200
+MAX_CROSS_CELLS = 50_000_000
+
+
+def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
+    """Refit a submodel's final fixed terms, on the same stations, with these random intercepts."""
+    if not terms:
+        return fit
+    names = listing(map(term_name, terms))
+    if fit.firth or fit.dispersion <= TINY_DISPERSION:
+        why = "it needed Firth's method, which has no mixed form" if fit.firth else "its fixed terms fit exactly"
+        fitter.note("random-left-out", f"The {fitter.title} was fitted without random {names}: {why}.", warning=True)
+        return fit
+    fixed = Kernel(fit.design).sparse_matrix()[:, fit.rank.columns]
+    groups = {term: _groups(fit, term) for term in terms}
+    order = sorted(groups, key=lambda term: (-groups[term].max(), term))
+    beyond = fixed.shape[1] + sum(groups[term].max() + 1 for term in order[1:])
+    if beyond > MAX_MODEL_COLUMNS or beyond * groups[order[0]].max() > MAX_CROSS_CELLS:
+        raise FitError(f"The random effects {names} have too many levels together. Drop one, or group its levels.")
+    try:
+        order = _identified(fitter, fit, fixed, groups, order)
+        if not order:
+            return fit
+        solution, eta, weights = _iterate(fit, fixed, [groups[term] for term in order])
+    except np.linalg.LinAlgError:
+        raise FitError(
+            f"The {fitter.title} did not converge with random effects, so there is no index. "
+            f"The likely cause is {term_name(order[0])}: take it out, or group its levels."
+        ) from None
+
+    shown = [order.index(term) for term in terms if term in order]
+    variances = solution.ratios * solution.residual_variance
+    for k in shown:
+        if variances[k] == 0:
+            text = (
+                f"The variance of {term_name(order[k])} in the {fitter.title} is estimated as 0: it adds nothing there."
+            )
+            fitter.note("zero-variance", text)
+    criterion = solution.criterion - float(np.log(weights).sum()) + 2 * fit.design.log_scale
+    # As SAS counts them: only the variances that are off the boundary.
+    parameters, levels = 1 + int((variances > 0).sum()), [int(groups[order[k]].max()) + 1 for k in shown]
+    random = RandomEffects(
+        tuple(order[k] for k in shown),
+        tuple(float(variances[k]) for k in shown),
+        tuple(levels),
+        tuple(solution.effects[k][groups[order[k]]] for k in shown),
+        criterion,
+        criterion + 2 * parameters,
+        criterion + parameters * math.log(fit.den_df),
+    )
+    return replace(
+        fit,
+        coefficients=fit.coefficients + fit.rank.expand(solution.coefficients),
+        covariance=fit.rank.expand(solution.unscaled_covariance * solution.residual_variance),
+        dispersion=solution.residual_variance,
+        eta=eta,
+        random=random,
+    )
+
+
+def _groups(fit: Fit, term: Term) -> Ints:
+    codes = np.zeros(fit.n, np.intp)
+    for levels in (fit.design.rows.data.factors[name] for name in term):
+        codes = codes * len(levels.labels) + levels.codes
+    return np.unique(codes, return_inverse=True)[1]
+
+
+def _identified(
+    fitter: Fitter, fit: Fit, fixed: sparse.csr_array, groups: dict[Term, Ints], order: list[Term]
+) -> list[Term]:
+    """The random terms whose variance can be told from the fixed terms, the residual and each other."""
+    reml = Reml(fixed, [groups[term] for term in order])
+    reml.set_response(fit.y, np.ones(fit.n))
+    traces = reml.solve(np.zeros(len(order))).traces
+    kept: list[Term] = []
+    for term, trace in zip(order, traces, strict=True):
+        codes, size = groups[term], groups[term].max() + 1
+        twins = [other for other in kept if len(np.unique(groups[other] * size + codes)) == size]
+        if size == fit.n:
+            why = "each of its levels has one station, so it cannot be told from the residual"
+        elif trace < 1e-7 * fit.n:
+            why = "the fixed terms already account for each of its levels"
+        elif twins:
+            why = f"it groups the stations just as {term_name(twins[0])} does"
+        else:
+            kept.append(term)
+            continue
+        fitter.note("random-left-out", f"Random {term_name(term)} was left out of the {fitter.title}: {why}.", True)
+    return kept
+
+
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
+def _iterate(fit: Fit, fixed: sparse.csr_array, groups: list[Ints]) -> tuple[Solution, Floats, Floats]:
+    """REML on the working response until the linear predictor settles. Coefficients are changes from `fit`'s."""
+    distribution, reml = fit.distribution, Reml(fixed, groups)
+    eta, ratios = fit.eta, None
+    for done in range(MAX_ROUNDS):
+        weights = distribution.weights(eta, fit.shape)
+        working = eta - fit.eta + distribution.pearson(fit.y, eta, fit.shape) / np.sqrt(weights)
+        if not np.isfinite(working).all():
+            break
+        reml.set_response(working, weights)
+        sizes = np.array([weights.sum() / (codes.max() + 1) for codes in groups])
+        solution = reml.best(1 / sizes if ratios is None else ratios, sizes)
+        ratios = solution.ratios
+        random = sum(effects[codes] for effects, codes in zip(solution.effects, groups, strict=True))
+        move = fit.eta + fixed @ solution.coefficients + random - eta
+        size = float(np.abs(move).max())
+        if distribution.link == "identity" or size < 1e-6:
+            return solution, eta + move, weights
+        # Scoring can overshoot with a log link, or swing between two points: shorten such steps.
+        eta = eta + move * min(1.0 if done < 30 else 0.5, 2 / size)
+    raise np.linalg.LinAlgError("the linear predictor did not settle")

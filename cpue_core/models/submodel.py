@@ -1,0 +1,125 @@
+"""From candidates to each submodel's final fit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cpue_core.errors import Note
+from cpue_core.models.backward import BackwardRun, select_backward
+from cpue_core.models.data import ModelData
+from cpue_core.models.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
+from cpue_core.models.fit import Fit
+from cpue_core.models.fitter import Fitter
+from cpue_core.models.forward import ForwardRun, ForwardSearch
+from cpue_core.models.likelihoods import MAX_SHAPE, TINY_DISPERSION
+from cpue_core.models.mixed import add_random_effects
+from cpue_core.recipe import YEAR, Model
+from cpue_core.recipe.model import Term
+from cpue_core.text import count, listing
+
+Run = BackwardRun | ForwardRun
+
+
+@dataclass(frozen=True, eq=False)
+class Submodel:
+    name: str
+    fit: Fit
+    fixed: Fit
+    """The final fit before any random effects were added."""
+    margins: str
+    random: tuple[Term, ...] = ()
+    runs: tuple[Run, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.fit.distribution.name + (" (positive stations)" if self.name == "positive" else "")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A submodel's terms as selection left them: all that a refit needs."""
+
+    terms: tuple[Term, ...]
+    random: tuple[Term, ...] = ()
+    shape: float = math.nan
+
+    @classmethod
+    def of(cls, submodel: Submodel) -> "Choice":
+        return cls(submodel.fit.terms, submodel.random, submodel.fit.shape)
+
+
+def parts_needed(data: ModelData, model: Model) -> dict[str, Distribution]:
+    """The submodels to fit. There is no binomial unless some year has both zeros and catch."""
+    family = FAMILIES[model.family]
+    if family.distribution is None:
+        return {}
+    if not family.delta:
+        return {"single": family.distribution}
+    positives = data.year.counts(data.present)
+    mixed = ((positives > 0) & (positives < data.year.counts())).any()
+    return ({"binomial": BINOMIAL} if mixed else {}) | {"positive": family.distribution}
+
+
+def select_submodel(name: str, distribution: Distribution, data: ModelData, model: Model) -> Submodel:
+    shape = (
+        1.0 if distribution.has_shape else (model.tweedie_power or math.nan) if distribution is TWEEDIE else math.nan
+    )
+    fitter = Fitter(name, distribution, data, model, shape)
+    candidates: list[Term] = [(YEAR,), *((term,) for term in model.candidates), *model.named_interactions]
+    if distribution is TWEEDIE and model.tweedie_power is None:
+        fitter.estimate_power(candidates)
+    runs: list[Run] = []
+    search = ForwardSearch(fitter) if model.selection == "forward" or model.interactions is True else None
+    if search is not None and model.selection == "forward":
+        fit = fitter.fit(search.main_effects(fitter.plan(candidates).problem.design.terms))
+    else:
+        backward, fit = select_backward(fitter, candidates)
+        runs += backward
+    if search is not None and model.interactions is True:
+        fit = fitter.fit(search.interactions(fit.terms))
+    if search is not None:
+        runs += search.runs
+    return _finish(fitter, fit, (*model.random_terms, *(search.random if search else ())), runs)
+
+
+def refit_submodel(name: str, distribution: Distribution, data: ModelData, model: Model, choice: Choice) -> Submodel:
+    """Fit given terms with no selection. The rules on set-aside levels and confounding still apply."""
+    fitter = Fitter(name, distribution, data, model, choice.shape)
+    return _finish(fitter, fitter.fit(choice.terms), choice.random, [])
+
+
+def _finish(fitter: Fitter, fit: Fit, random: tuple[Term, ...], runs: Sequence[Run]) -> Submodel:
+    _describe(fitter, fit)
+    final = add_random_effects(fitter, fit, random)
+    return Submodel(fitter.name, final, fit, fitter.margins, random, tuple(runs), tuple(fitter.notes))
+
+
+def _describe(fitter: Fitter, fit: Fit) -> None:
+    """Notes on what the final fit had to do."""
+    plan = fitter.last_plan
+    assert plan is not None
+    if plan.firth:
+        text = f"The binomial was fitted by Firth's penalised likelihood, with dispersion 1, because {plan.firth}."
+        fitter.note("firth", text, warning=True)
+    for name in fit.design.factor_names:
+        if name == YEAR:
+            continue
+        levels = fitter.data.factors[name]
+        stations = dict(zip(levels.labels, levels.counts(), strict=True))
+        for kind, found in (("no catch", plan.aside.no_catch.get(name)), ("no zeros", plan.aside.no_zeros.get(name))):
+            if found:
+                fitter.note(
+                    "aside",
+                    f"Set aside in the {fitter.title}: {count(sum(stations[level] for level in found), 'station')} in "
+                    f"{count(len(found), 'level')} of {name} with {kind} ({listing(found)}).",
+                )
+        if not fit.design.rows.width((name,)):
+            only = fit.design.rows.data.factors[name].labels[0]
+            text = f"Only one level of {name} ({only}) is left in the {fitter.title}, so it stays untested."
+            fitter.note("untested", f"{text} The stations of its other levels stay aside.", warning=True)
+    if fit.dispersion <= TINY_DISPERSION:
+        text = f"The {fitter.title} fits every station exactly, so it adds nothing to the CV, which is too small."
+        fitter.note("exact-fit", text, warning=True)
+    if fit.distribution.has_shape and fit.shape >= MAX_SHAPE * 0.99:
+        fitter.note("poisson-limit", "The catches vary no more than a Poisson's, so the negative binomial became one.")

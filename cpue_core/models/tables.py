@@ -1,0 +1,56 @@
+"""The submodels as plain tables."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cpue_core.models.backward import BackwardRun
+from cpue_core.models.submodel import Submodel
+from cpue_core.recipe.model import term_name
+
+WALD = ["num_df", "den_df", "chi_square", "f", "p_chi_square", "p_f"]
+MODELS = ["submodel", "terms", "n", "den_df", "dispersion", "deviance", "log_likelihood"]
+MODELS += ["distribution", "method", "margins", "shape", "random", "minus_2_res_log_likelihood", "aic", "bic"]
+
+
+def selection_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
+    rows = [
+        {"submodel": name, "run": number} | row
+        for name, submodel in submodels.items()
+        for number, run in enumerate(submodel.runs, 1)
+        for row in run.rows()
+    ]
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["submodel", "run", "term", "action", *WALD, "aic"])
+
+
+def type3_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
+    rows = [
+        {"submodel": name} | row
+        for name, submodel in submodels.items()
+        for row in BackwardRun.of(submodel.fit, submodel.fit.type3()).rows()
+    ]
+    return pd.DataFrame(rows, columns=["submodel", "term", *WALD])
+
+
+def models_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
+    rows = []
+    for name, submodel in submodels.items():
+        fit, random = submodel.fit, submodel.fit.random
+        method = "restricted pseudo-likelihood" if random else "Firth" if fit.firth else "maximum likelihood"
+        mixed = (random.minus_2_log_likelihood, random.aic, random.bic) if random else (math.nan, fit.aic, math.nan)
+        fixed_terms, random_terms = (" + ".join(map(term_name, t)) for t in (fit.terms, random.terms if random else ()))
+        fitted = (fit.n, fit.den_df, fit.dispersion, fit.deviance, fit.log_likelihood)
+        how = (fit.distribution.name, method, submodel.margins, fit.shape, random_terms or "none")
+        rows.append((name, fixed_terms, *fitted, *how, *mixed))
+    return pd.DataFrame(rows, columns=MODELS)
+
+
+def variance_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
+    rows = []
+    for name, submodel in submodels.items():
+        if random := submodel.fit.random:
+            parts = zip(random.terms, random.levels, random.variances, strict=True)
+            rows += [(name, term_name(term), levels, variance) for term, levels, variance in parts]
+            rows.append((name, "residual", submodel.fit.n, submodel.fit.dispersion))
+    return pd.DataFrame(rows, columns=["submodel", "term", "levels", "variance"])

@@ -1,0 +1,176 @@
+"""The [model] section of a recipe."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cpue_core.errors import InputError
+from cpue_core.recipe.base import Section, require, require_choice, require_distinct
+from cpue_core.text import fold_name, suggest
+
+YEAR = "year"
+FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie", "nominal")
+SELECTIONS = ("backward", "forward", "none")
+MARGINS = ("equal", "observed")
+CURVES = ("linear", "log", "quadratic", "spline")
+
+Term = tuple[str, ...]
+"""One name for a main effect, two for an interaction."""
+
+
+def term_name(term: Term) -> str:
+    return ":".join(term)
+
+
+@dataclass(frozen=True)
+class Model(Section):
+    family: str = "delta-lognormal"
+    selection: str = "backward"
+    factors: tuple[str, ...] = ()
+    continuous: tuple[str, ...] = ()
+    forced: tuple[str, ...] = ()
+    alpha: float = 0.05
+    covariance: bool = False
+    binomial_margins: str = "equal"
+    positive_margins: str = "observed"
+    z: float = 2.0
+    min_deviance_percent: float = 1.0
+    tweedie_power: float | None = None
+    interactions: bool | tuple[str, ...] = False
+    random: tuple[str, ...] = ()
+    curves: tuple[tuple[str, str], ...] = ()
+    spline_df: int = 3
+
+    def check(self) -> None:
+        require_choice(self.family, FAMILIES, "[model] family")
+        require_choice(self.selection, SELECTIONS, "[model] selection")
+        require_choice(self.binomial_margins, MARGINS, "[model] binomial_margins")
+        require_choice(self.positive_margins, MARGINS, "[model] positive_margins")
+        require(0 < self.alpha < 1, f"[model] alpha is {self.alpha:g}. Give a number between 0 and 1, such as 0.05.")
+        require(0 < self.z <= 10, f"[model] z is {self.z:g}. Give a number above 0 and up to 10, such as 2 or 1.96.")
+        require(0 <= self.min_deviance_percent <= 100, "[model] min_deviance_percent must lie from 0 to 100.")
+        require(2 <= self.spline_df <= 10, f"[model] spline_df is {self.spline_df}. Give a whole number from 2 to 10.")
+        require(
+            self.tweedie_power is None or (math.isfinite(self.tweedie_power) and 1 < self.tweedie_power < 2),
+            f"[model] tweedie_power is {self.tweedie_power}. Give a number between 1 and 2, or none to estimate it.",
+        )
+        require_distinct(self.candidates, "[model] factors and continuous")
+        require(
+            YEAR not in map(fold_name, self.candidates),
+            "Year is always in the model, as a factor. Take it out of [model] factors and continuous.",
+        )
+        require(
+            self.interactions is not True or self.selection != "none",
+            'Interactions cannot be searched for with selection = "none". Name them, or choose a selection method.',
+        )
+        self._check_terms()
+
+    def _check_terms(self) -> None:
+        require_distinct((":".join(sorted(term)) for term in self.named_interactions), "[model] interactions")
+        require_distinct(map(term_name, self.random_terms), "[model] random")
+        for term in self.forced_terms - {(YEAR,)}:
+            require(
+                len(term) == 1 or term in self.named_interactions,
+                f"{term_name(term)} is forced, but is not among [model] interactions. Add it there.",
+            )
+        for term in self.random_terms:
+            if fold_name(term[-1]) == YEAR:
+                raise InputError("Year cannot be random: its means are the index. Take it out of [model] random.")
+            require(
+                term[-1] not in self.continuous,
+                f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
+            )
+            require(
+                len(term) == 2 or term[0] not in self.factors,
+                f"{term[0]} is both a fixed factor and a random one. Keep one of the two.",
+            )
+        require_distinct((name for name, _ in self.curves), "[model] curves")
+        for name, curve in self.curves:
+            require_choice(curve, CURVES, f"The curve of {name}")
+            require(
+                fold_name(name) in map(fold_name, self.continuous),
+                f"{name} has a curve, but is not among [model] continuous. Add it there, or remove its curve.",
+            )
+
+    @property
+    def candidates(self) -> tuple[str, ...]:
+        return self.factors + self.continuous
+
+    @property
+    def named_interactions(self) -> tuple[Term, ...]:
+        if isinstance(self.interactions, bool):
+            return ()
+        terms = tuple(self._term(text, "interactions") for text in self.interactions)
+        for term in terms:
+            require(len(set(term)) == 2, f'An interaction joins two terms, as in "year:area", not "{term_name(term)}".')
+        return terms
+
+    @property
+    def forced_terms(self) -> frozenset[Term]:
+        named = {frozenset(term): term for term in self.named_interactions}
+        terms = (self._term(text, "forced") for text in self.forced)
+        return frozenset({(YEAR,), *(named.get(frozenset(term), term) for term in terms)})
+
+    @property
+    def random_terms(self) -> tuple[Term, ...]:
+        return tuple(map(self._random_term, self.random))
+
+    @property
+    def random_factors(self) -> tuple[str, ...]:
+        """The columns that only random effects need."""
+        return tuple(dict.fromkeys(term[-1] for term in self.random_terms if term[-1] not in self.factors))
+
+    def curve(self, name: str) -> str:
+        return next((curve for other, curve in self.curves if fold_name(other) == fold_name(name)), "linear")
+
+    def without(self, name: str) -> "Model":
+        """This model with a candidate turned off, and with it every setting that needs the candidate."""
+        interactions = self.interactions
+        if not isinstance(interactions, bool):
+            interactions = tuple(term_name(term) for term in self.named_interactions if name not in term) or False
+        return replace(
+            self,
+            factors=tuple(other for other in self.factors if other != name),
+            continuous=tuple(other for other in self.continuous if other != name),
+            forced=tuple(text for text in self.forced if name not in self._term(text, "forced")),
+            curves=tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name)),
+            interactions=interactions,
+        )
+
+    def with_candidate(self, name: str, form: str) -> "Model":
+        """This model with `name` as a candidate; `form` is "factor" or one of CURVES."""
+        factors = [other for other in self.factors if other != name or form == "factor"]
+        continuous = [other for other in self.continuous if other != name or form != "factor"]
+        home = factors if form == "factor" else continuous
+        if name not in home:
+            home.append(name)
+        curves = tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name))
+        if form not in ("factor", "linear"):
+            curves += ((name, form),)
+        return replace(self, factors=tuple(factors), continuous=tuple(continuous), curves=curves)
+
+    def _spellings(self) -> dict[str, str]:
+        return {fold_name(name): name for name in (YEAR, *self.candidates)}
+
+    def _term(self, text: str, key: str) -> Term:
+        known = self._spellings()
+        if fold_name(text) in known:
+            return (known[fold_name(text)],)
+        # A column's own name may hold a colon, so try each one.
+        for at in (index for index, char in enumerate(text) if char == ":"):
+            left, right = fold_name(text[:at]), fold_name(text[at + 1 :])
+            if left in known and right in known:
+                return (YEAR, known[left]) if right == YEAR else (known[left], known[right])
+        unknown = next((part for part in text.split(":") if fold_name(part) not in known), text)
+        raise InputError(
+            f'[model] {key} names "{unknown}", which is not a candidate. Add it to factors or continuous. '
+            + suggest(unknown, known.values(), "candidates")
+        )
+
+    def _random_term(self, text: str) -> Term:
+        known = self._spellings()
+        first, _, rest = text.partition(":")
+        start, _, last = text.rpartition(":")
+        name = rest if rest and fold_name(first) == YEAR else start if start and fold_name(last) == YEAR else None
+        if name is None:
+            return (known.get(fold_name(text), text),)
+        return YEAR, known.get(fold_name(name), name.strip())

@@ -1,0 +1,233 @@
+"""The recipe, and its sections that say how tables become stations. docs/recipe.md describes each key."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+from pathlib import Path
+
+from cpue_core.errors import InputError
+from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.model import Model
+from cpue_core.text import fold, suggest
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Source(Section):
+    """Where a table comes from."""
+
+    file: str
+    id: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stations(Source):
+    year: str
+    latitude: str | None = None
+    longitude: str | None = None
+    species_columns: tuple[str, ...] = ()
+
+    def check(self) -> None:
+        require(
+            (self.latitude is None) == (self.longitude is None),
+            "A position needs both latitude and longitude. Give both in [stations], or neither.",
+        )
+        require_distinct(self.id, "[stations] id")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Catch(Source):
+    species: str | None = None
+    amount: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lengths(Source):
+    length: str
+    unit: str = ""
+    species: str | None = None
+    count: str | None = None
+    sex: str | None = None
+    male: tuple[Value, ...] = ()
+    female: tuple[Value, ...] = ()
+    kind: str | None = None
+
+    def check(self) -> None:
+        both = set(map(fold, self.male)) & set(map(fold, self.female))
+        require(not both, f"The sex code {min(both, default='')} is both male and female. Keep it in one list.")
+
+
+@dataclass(frozen=True)
+class Effort(Section):
+    columns: tuple[str, ...] = ()
+    per: float = 1.0
+    unit: str = ""
+
+    def check(self) -> None:
+        require(0 < self.per < math.inf, f"[effort] per is {self.per:g}. Give a number above 0, such as 100.")
+
+    @property
+    def label(self) -> str:
+        return self.unit or ("unit of effort" if self.columns else "station")
+
+
+@dataclass(frozen=True)
+class Filter(Section):
+    name: str
+    keep: tuple[Value, ...] | None = None
+    drop: tuple[Value, ...] | None = None
+    min: float | None = None
+    max: float | None = None
+
+    def check(self) -> None:
+        require(
+            any(rule is not None for rule in (self.keep, self.drop, self.min, self.max)),
+            f"The filter on {self.name} has no rule. Give keep, drop, min or max.",
+        )
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise InputError(f"The filter on {self.name} has min {self.min:g} above max {self.max:g}. Swap them.")
+
+
+@dataclass(frozen=True)
+class Derived(Section):
+    name: str
+    source: str = field(metadata={"key": "from"})
+    breaks: tuple[float, ...] = ()
+    labels: tuple[str, ...] = ()
+    groups: tuple[tuple[str, tuple[Value, ...]], ...] = ()
+
+    def check(self) -> None:
+        require(bool(self.name.strip()), "A derived factor needs a name.")
+        require(
+            bool(self.breaks) != bool(self.groups),
+            f"The derived factor {self.name} needs either breaks or groups. Give one of the two.",
+        )
+        require(
+            all(low < high for low, high in pairwise(self.breaks)),
+            f"The breaks of {self.name} do not rise. List them from low to high, each once.",
+        )
+        require(
+            not self.labels or (bool(self.breaks) and len(self.labels) == len(self.breaks) + 1),
+            f"{self.name} has {len(self.breaks)} breaks and {len(self.labels)} labels. "
+            "Give one label more than there are breaks.",
+        )
+        homes: dict[str, str] = {}
+        for label, values in self.groups:
+            for value in values:
+                home = homes.setdefault(fold(value), label)
+                require(home == label, f"In {self.name}, {value} is in both {home} and {label}. Keep it in one group.")
+
+
+@dataclass(frozen=True)
+class SizeClass(Section):
+    name: str
+    all: tuple[float, ...] | None = None
+    male: tuple[float, ...] | None = None
+    female: tuple[float, ...] | None = None
+
+    def check(self) -> None:
+        require(bool(self.name.strip()), "A size class needs a name.")
+        require(
+            (self.all is None) != (self.male is None and self.female is None),
+            f"The size class {self.name} needs bounds, either for all animals or for males and females.",
+        )
+        for bounds in (self.all, self.male, self.female):
+            require(
+                bounds is None or (len(bounds) == 2 and bounds[0] <= bounds[1]),
+                f"The bounds of the size class {self.name} must be two lengths, the shorter first, as in [400, 650].",
+            )
+
+    def bounds(self, sex: str) -> tuple[float, ...] | None:
+        """The inclusive bounds for "male" or "female"; None if that sex is not in the class."""
+        return self.all or (self.male if sex == "male" else self.female)
+
+
+@dataclass(frozen=True)
+class SpeciesGroup(Section):
+    name: str
+    species: tuple[Value, ...] = ()
+    without: tuple[Value, ...] = field(default=(), metadata={"key": "except"})
+
+    def check(self) -> None:
+        require(bool(self.name.strip()), "A species group needs a name.")
+
+
+@dataclass(frozen=True)
+class Target(Section):
+    species: tuple[Value, ...] = ()
+    size_class: str | None = None
+    measure: str = "number"
+    blank_is_zero: bool | None = None
+
+    def check(self) -> None:
+        require_choice(self.measure, ("number", "weight"), "[target] measure")
+        require(
+            self.size_class is None or self.measure == "number",
+            "A size class is a share of the animals counted, so it cannot be taken of a catch in weight. "
+            "Use catch in numbers, or all sizes.",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe(Section):
+    """The whole state of an analysis. Change one with `dataclasses.replace`, which checks it again."""
+
+    title: str = ""
+    leave_out: tuple[str, ...] = ()
+    stations: Stations
+    effort: Effort = Effort()
+    catch: Catch | None = None
+    lengths: Lengths | None = None
+    derived: tuple[Derived, ...] = ()
+    filters: tuple[Filter, ...] = ()
+    size_classes: tuple[SizeClass, ...] = ()
+    species_groups: tuple[SpeciesGroup, ...] = ()
+    target: Target = Target()
+    model: Model = Model()
+    folder: Path = field(default=Path(), compare=False, metadata={"key": None})
+
+    def check(self) -> None:
+        for key in ("derived", "filters", "size_classes", "species_groups"):
+            require_distinct((item.name for item in getattr(self, key)), f"[{key}]")
+        for key, table in (("catch", self.catch), ("lengths", self.lengths)):
+            if table is not None:
+                require(
+                    bool(self.stations.id),
+                    f"The {key} table is joined to stations by their id. Name the id column or columns in [stations].",
+                )
+                require(
+                    len(table.id) in (0, len(self.stations.id)),
+                    f"[{key}] id must name as many columns as [stations] id, in the same order.",
+                )
+        self._check_size_classes()
+
+    def _check_size_classes(self) -> None:
+        for first, second in combinations(self.size_classes, 2):
+            for sex in ("male", "female"):
+                one, other = first.bounds(sex), second.bounds(sex)
+                if one and other and one[0] <= other[1] and other[0] <= one[1]:
+                    whose = "" if first.all and second.all else f" for {sex}s"
+                    raise InputError(
+                        f"The size classes {first.name} ({one[0]:g} to {one[1]:g}) and {second.name} ({other[0]:g} to "
+                        f"{other[1]:g}) overlap{whose}. Bounds are inclusive: start one class above the other's end."
+                    )
+        chosen = self.size_class
+        if chosen is not None:
+            require(self.lengths is not None, "A size class needs a length table. Add one, or use all sizes.")
+            require(
+                chosen.all is not None or (self.lengths is not None and self.lengths.sex is not None),
+                f"The size class {chosen.name} differs by sex, but the length table has no sex column. Name one.",
+            )
+
+    @property
+    def size_class(self) -> SizeClass | None:
+        """The target's size class; None for all sizes."""
+        name = self.target.size_class
+        if name is None:
+            return None
+        for size_class in self.size_classes:
+            if fold(size_class.name) == fold(name):
+                return size_class
+        known = [size_class.name for size_class in self.size_classes]
+        raise InputError(f'There is no size class "{name}". {suggest(name, known, "size classes")}')

@@ -1,0 +1,68 @@
+"""The measured animals of the target species."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpue_core.errors import InputError
+from cpue_core.levels import Floats, Ints, Mask
+from cpue_core.recipe import Recipe, SizeClass
+from cpue_core.survey.load import Survey
+from cpue_core.survey.species import ALL_ROWS, amounts, places
+
+SEXES = ("Unsexed", "Male", "Female")
+USUAL_MALE = ("M", "Male", "Males", "Mâle", "Macho", "♂")
+USUAL_FEMALE = ("F", "Female", "Females", "Fem", "Femelle", "Hembra", "♀")
+
+
+@dataclass(frozen=True, eq=False)
+class Animals:
+    """Rows of the length table that have a length. `station` is a place among the stations asked for."""
+
+    rows: Ints
+    station: Ints
+    length: Floats
+    count: Floats
+    sex: Ints
+    """A place in SEXES."""
+
+    def share_in(self, size_class: SizeClass) -> Floats:
+        """1 inside the class and 0 outside. An unsexed animal counts half as a male and half as a female."""
+
+        def inside(sex: str) -> Mask:
+            low, high = size_class.bounds(sex) or (np.inf, -np.inf)
+            return (self.length >= low) & (self.length <= high)
+
+        as_male = np.array([0.5, 1.0, 0.0])[self.sex]
+        return as_male * inside("male") + (1 - as_male) * inside("female")
+
+    def in_no_class(self, size_classes: Sequence[SizeClass]) -> float:
+        return float(self.count @ (1 - sum((self.share_in(one) for one in size_classes), np.zeros(len(self.count)))))
+
+
+def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], stations: Ints) -> Animals:
+    records, roles = survey.lengths, recipe.lengths
+    if records is None or roles is None:
+        raise InputError("There is no length table. Add one on the Data page (in a recipe: [lengths]).")
+    if records.by_species is None or (list(species) == [ALL_ROWS] and ALL_ROWS not in records.by_species):
+        rows = np.flatnonzero(records.station >= 0)
+    else:
+        rows = np.concatenate([records.rows(name) for name in species])
+    table, place = records.table, places(survey, stations)
+    rows = rows[(place[records.station[rows]] >= 0) & ~table[roles.length].missing(rows)]
+    count = np.ones(len(rows))
+    if roles.count:
+        count = amounts(table[roles.count], rows, "count")
+        if np.isnan(count).any():
+            raise InputError(
+                f"{roles.count} is blank beside a length in {table.origin.describe(rows[np.isnan(count)])}. "
+                "Fill in the number of animals, or clear the length."
+            )
+    sex = np.zeros(len(rows), np.intp)
+    if roles.sex:
+        column = table[roles.sex]
+        male = column.isin(roles.male) if roles.male else column.isin(USUAL_MALE) & ~column.isin(roles.female)
+        female = column.isin(roles.female) if roles.female else column.isin(USUAL_FEMALE) & ~male
+        sex = column.spread(male + 2 * female, 0, rows)
+    return Animals(rows, place[records.station[rows]], amounts(table[roles.length], rows, "length"), count, sex)

@@ -1,0 +1,58 @@
+"""The columns that could be covariates, and what each one's gaps would cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpue_core.intake.guess import guess_form, guess_species_columns
+from cpue_core.intake.table import Table
+from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.survey.pool import Pool
+from cpue_core.survey.sample import years_emptied
+from cpue_core.text import fold_name
+
+
+@dataclass(frozen=True)
+class Offer:
+    name: str
+    form: str
+    """The guess: "factor" or "linear"."""
+    numeric: bool
+    levels: int
+
+
+@dataclass(frozen=True)
+class GapCost:
+    """What having a covariate on costs, given the others that are on."""
+
+    missing: int
+    stations: int
+    years: tuple[int, ...]
+
+
+def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
+    """Every column that is not the year, a catch, a lone id or a constant. Derived factors come first."""
+    roles = recipe.stations
+    taken = [YEAR, roles.year, *(roles.id if len(roles.id) == 1 else ())]
+    if recipe.catch is None:
+        taken += [*(roles.species_columns or guess_species_columns(table, recipe)), *map(str, recipe.target.species)]
+    skipped, offers = set(map(fold_name, taken)), {}
+    for column in sorted(table.columns, key=lambda column: not column.ordered):
+        form = guess_form(column)
+        if form is not None and fold_name(column.name) not in skipped:
+            offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
+    return offers
+
+
+def gap_costs(pool: Pool, model: Model, names: list[str]) -> dict[str, GapCost]:
+    """For each of `names` that has gaps, the stations and years that it alone takes away."""
+    on = [name for name in (*model.candidates, *model.random_factors) if name in pool.table]
+    missing = {name: pool.table[name].missing(pool.rows) for name in {*names, *on} if name in pool.table}
+    reasons = sum((missing[name].astype(np.int16) for name in on), np.zeros(len(pool.rows), np.int16))
+    costs = {}
+    for name in names:
+        if name in missing and missing[name].any():
+            without = (reasons - missing[name] if name in on else reasons) == 0
+            years = years_emptied(pool.year, without, without & ~missing[name])
+            costs[name] = GapCost(int(missing[name].sum()), int((without & missing[name]).sum()), tuple(years))
+    return costs

@@ -1,0 +1,78 @@
+"""Derived factors and filters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cpue_core.errors import Note
+from cpue_core.intake.table import Table, labelled_column
+from cpue_core.levels import Levels, Mask
+from cpue_core.recipe import Derived, Filter
+from cpue_core.text import fold, listing, number_text, suggest
+
+
+def add_derived(table: Table, rules: Sequence[Derived]) -> Table:
+    """In order, so that one rule can build on another."""
+    for rule in rules:
+        table = table.with_column(labelled_column(rule.name, table.origin, _derive(table, rule)))
+    return table
+
+
+def bin_labels(breaks: Sequence[float]) -> list[str]:
+    edges = [number_text(edge) for edge in breaks]
+    inner = [f"{low} to under {high}" for low, high in zip(edges, edges[1:], strict=False)]
+    return [f"under {edges[0]}", *inner, f"{edges[-1]} and over"]
+
+
+def _derive(table: Table, rule: Derived) -> Levels:
+    column = table[rule.source]
+    if rule.breaks:
+        labels = list(rule.labels) or bin_labels(rule.breaks)
+        column.refuse(np.isnan(column.values), "is not a number")
+        bins = np.searchsorted(rule.breaks, column.values, side="right")
+    else:
+        labels, bins = [label for label, _ in rule.groups], np.full(len(column.values), -1)
+        for at, (_, values) in enumerate(rule.groups):
+            bins[column.isin(values)] = at
+    distinct = list(dict.fromkeys(labels))
+    recode = np.array([*map(distinct.index, labels), -1], np.intp)
+    return Levels(column.spread(recode[bins], -1), tuple(distinct))
+
+
+def passes(table: Table, rule: Filter, notes: list[Note]) -> Mask:
+    """Which stations a filter lets through. A missing value fails keep, min and max, and passes drop."""
+    column, good = table[rule.name], np.ones(len(table), bool)
+    if rule.keep is not None:
+        good &= column.spread(column.isin(rule.keep), False)
+    if rule.drop is not None:
+        good &= ~column.spread(column.isin(rule.drop), False)
+    if rule.min is not None:
+        good &= column.numbers() >= rule.min
+    if rule.max is not None:
+        good &= column.numbers() <= rule.max
+    named = (*(rule.keep or ()), *(rule.drop or ()))
+    found = column.isin(named)
+    seen = {*map(fold, column.texts.filter(found).to_pylist()), *map(fold, column.values[found].tolist())}
+    if absent := [value for value in named if fold(value) not in seen]:
+        hint = suggest(str(absent[0]), column.texts[:2000].to_pylist(), "values")
+        text = f"The filter on {rule.name} names {listing(absent)}, which no station has. {hint}"
+        notes.append(Note("filter-value", text, warning=True))
+    return good
+
+
+def describe_filter(rule: Filter) -> str:
+    """What a station must be to stay: "Depth_m is at most 400"."""
+
+    def values(items: Sequence[str | float]) -> str:
+        return ", ".join(item if isinstance(item, str) else number_text(item) for item in items) or "nothing"
+
+    parts = []
+    if rule.keep is not None:
+        parts.append(f"{'one of ' * (len(rule.keep) > 1)}{values(rule.keep)}")
+    if rule.drop is not None:
+        parts.append(f"not {'one of ' * (len(rule.drop) > 1)}{values(rule.drop)}")
+    if rule.min is not None:
+        parts.append(f"at least {number_text(rule.min)}")
+    if rule.max is not None:
+        parts.append(f"at most {number_text(rule.max)}")
+    return f"{rule.name} is {' and '.join(parts)}"

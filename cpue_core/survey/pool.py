@@ -1,0 +1,146 @@
+"""The stations that pass the filters and have a known catch and effort, before any covariate is chosen."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpue_core.errors import InputError, Note
+from cpue_core.intake.table import Table
+from cpue_core.levels import Floats, Ints, Mask
+from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.derive import add_derived, describe_filter, passes
+from cpue_core.survey.join import key_texts
+from cpue_core.survey.load import Survey
+from cpue_core.survey.sizes import catch_in_class
+from cpue_core.survey.species import amount_column, station_catch, target_species
+from cpue_core.text import count, fold, listing
+
+MAX_YEARS = 500
+
+
+class Ledger:
+    """Stations still in, and for each reason how many went out. A station counts under the first reason it meets."""
+
+    def __init__(self, size: int) -> None:
+        self.kept = np.ones(size, bool)
+        self.entries: list[tuple[str, int]] = []
+
+    def exclude(self, reason: str, leaving: Mask) -> None:
+        if number := int((leaving & self.kept).sum()):
+            self.entries.append((reason, number))
+            self.kept &= ~leaving
+
+    def require_some(self, notes: list[Note]) -> None:
+        if not self.kept.any():
+            reasons = "; ".join(f"{reason} ({number:,})" for reason, number in self.entries)
+            hints = "".join(f" {note.text}" for note in notes if note.code == "filter-value")
+            raise InputError(f"No station is left. They went out for: {reasons}. Loosen or mend these.{hints}")
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Arrays run over `rows`, which are rows of `table`: the station table with its derived factors."""
+
+    survey: Survey
+    table: Table
+    rows: Ints
+    year: Ints
+    catch: Floats
+    catch_all_sizes: Floats
+    effort: Floats
+    borrowed: Mask
+    years: range
+    species: tuple[str, ...]
+    exclusions: tuple[tuple[str, int], ...]
+    notes: tuple[Note, ...]
+
+
+def pool_key(recipe: Recipe) -> Recipe:
+    """All of a recipe that `station_pool` depends on."""
+    return replace(recipe, title="", model=Model())
+
+
+def station_pool(survey: Survey, recipe: Recipe) -> Pool:
+    survey = survey.for_recipe(recipe)
+    notes = list(survey.notes)
+    table = add_derived(survey.stations, recipe.derived)
+    first = _filter(survey, recipe, table, notes)
+    rows = np.flatnonzero(first.kept)
+    year = survey.year[rows].astype(np.intp)
+    if year.max() - year.min() > MAX_YEARS:
+        odd = rows[np.abs(year - np.median(year)) > MAX_YEARS / 2]
+        raise InputError(
+            f"{recipe.stations.year} runs from {year.min()} to {year.max()}: see {table.origin.describe(odd)}. "
+            "Correct those years, or choose another year column."
+        )
+
+    species = target_species(survey, recipe, notes)
+    catches = {name: station_catch(survey, recipe, name, rows) for name in species}
+    catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
+    _ask_about_blanks(survey, recipe, catches, notes)
+    second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
+    second.exclude("catch is unknown", np.isnan(catch))
+    if recipe.size_class is not None:
+        sized = catch_in_class(survey, recipe, catches, rows, notes)
+        catch, borrowed = sized.catch, sized.borrowed
+        second.exclude("the year has catch but no lengths", sized.no_lengths)
+    effort = np.ones(len(rows))
+    for name in recipe.effort.columns:
+        values = table[name].numbers(rows)
+        second.exclude(f"effort is missing ({name})", np.isnan(values))
+        second.exclude(f"effort is zero or negative ({name})", values <= 0)
+        effort *= values
+    if recipe.effort.columns:
+        effort /= recipe.effort.per
+    if second.entries:
+        reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
+        notes.append(Note("left-out", f"Left out: {reasons}.", warning=True))
+    second.entries[:0] = first.entries
+    second.require_some(notes)
+    kept, years = second.kept, range(year.min(), year.max() + 1)
+    arrays = (rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept])
+    return Pool(survey, table, *arrays, years, tuple(species), tuple(second.entries), tuple(notes))
+
+
+def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> Ledger:
+    ledger = Ledger(len(table))
+    for rule in recipe.filters:
+        ledger.exclude(f"filter: {describe_filter(rule)}", ~passes(table, rule, notes))
+    if recipe.leave_out:
+        ledger.exclude("left out by name", _named_stations(table, recipe))
+    filtered = len(ledger.entries)
+    ledger.exclude("year is missing", np.isnan(survey.year))
+    if survey.catch is not None or recipe.size_class is not None:
+        for name in recipe.stations.id:
+            ledger.exclude(f"station id is missing ({name})", table[name].missing())
+    for reason, number in ledger.entries[filtered:]:
+        notes.append(Note("left-out", f"Left out: {count(number, 'station')} where {reason}.", warning=True))
+    ledger.require_some(notes)
+    return ledger
+
+
+def _named_stations(table: Table, recipe: Recipe) -> Mask:
+    ids = [text.lower() for text in key_texts(table, recipe.stations.id, slice(None))]
+    wanted = {fold(name) for name in recipe.leave_out}
+    if unknown := wanted.difference(ids):
+        raise InputError(
+            f"leave_out names {listing(sorted(unknown))}, but no station has that id. Ids look like {ids[0]}."
+        )
+    return np.fromiter((text in wanted for text in ids), bool, len(ids))
+
+
+def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats], notes: list[Note]) -> None:
+    """Blanks in a catch column without zeros may well be the zeros, and to take them as unknown would hide them all."""
+    if recipe.target.blank_is_zero is not None:
+        return
+    for species, caught in catches.items():
+        column = amount_column(survey, recipe, species)
+        if column is not None and np.isnan(caught).any() and not (column.values == 0).any():
+            text = (
+                f"{column.name} is blank at {count(np.isnan(caught).sum(), 'station')} and is never 0. Does a blank mean "
+                'no catch? Answer under "A blank catch means" on the Data page (in a recipe: [target] blank_is_zero = '
+                "true or false)."
+            )
+            if not (caught == 0).any():
+                raise InputError(text)
+            notes.append(Note("blanks", f"{text} For now their catch is unknown.", warning=True))

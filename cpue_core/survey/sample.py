@@ -1,0 +1,145 @@
+"""The modelled stations: those of the pool with a value for every candidate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.errors import InputError, Note
+from cpue_core.levels import Floats, Ints, Levels, Mask
+from cpue_core.models.data import ModelData
+from cpue_core.models.fitter import MAX_MODEL_COLUMNS
+from cpue_core.recipe import YEAR, Recipe
+from cpue_core.survey.join import key_texts
+from cpue_core.survey.load import Survey
+from cpue_core.survey.pool import Ledger, Pool, station_pool
+from cpue_core.survey.sizes import borrowing_note, borrowing_table
+from cpue_core.text import fold_name, year_listing
+
+OWN_COLUMNS = ("year", "catch", "effort", "cpue", "latitude", "longitude")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    pool: Pool
+    recipe: Recipe
+    kept: Mask
+    """Over the pool's stations."""
+    data: ModelData
+    entries: tuple[tuple[str, int], ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def rows(self) -> Ints:
+        return self.pool.rows[self.kept]
+
+    @property
+    def years(self) -> range:
+        return self.pool.years
+
+    @property
+    def exclusions(self) -> pd.DataFrame:
+        return pd.DataFrame(self.entries, columns=["reason", "stations"])
+
+    @property
+    def borrowing(self) -> pd.DataFrame:
+        return _borrowing(self.pool, self.kept)
+
+    def ids(self, stations: Ints) -> list[str]:
+        return key_texts(self.pool.table, self.recipe.stations.id, self.rows[stations])
+
+    def column_name(self, name: str) -> str:
+        """A station table column's name in `stations`, where six names are taken."""
+        roles = self.recipe.stations
+        same = {"latitude": roles.latitude, "longitude": roles.longitude, "year": roles.year}.get(name)
+        taken = name in OWN_COLUMNS and fold_name(same or "") != name
+        return f"{name} (column)" if taken else name
+
+    @cached_property
+    def stations(self) -> pd.DataFrame:
+        survey, data, rows = self.pool.survey, self.data, self.rows
+        columns: dict[str, object] = {
+            self.column_name(n): self.pool.table[n].series(rows) for n in self.recipe.stations.id
+        }
+        columns |= {"year": self.pool.year[self.kept], "catch": data.catch, "effort": data.effort}
+        columns["cpue"] = data.catch / data.effort
+        if survey.latitude is not None and survey.longitude is not None:
+            columns |= {"latitude": survey.latitude[rows], "longitude": survey.longitude[rows]}
+        for name, levels in data.factors.items():
+            if name != YEAR:
+                columns.setdefault(self.column_name(name), pd.Categorical.from_codes(levels.codes, levels.labels))
+        for name, values in data.continuous.items():
+            columns.setdefault(self.column_name(name), values)
+        return pd.DataFrame(columns)
+
+
+def prepare(survey: Survey, recipe: Recipe) -> Sample:
+    """One row per station, ready to model."""
+    return complete_stations(station_pool(survey, recipe), recipe)
+
+
+def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
+    model, table = recipe.model, pool.table
+    ledger, notes = Ledger(len(pool.rows)), list(pool.notes)
+    ledger.entries += pool.exclusions
+    for name in sorted((*model.candidates, *model.random_factors), key=fold_name):
+        missing = table[name].missing(pool.rows)
+        ledger.exclude(f"{name} is missing", missing)
+        if missing.any():
+            notes.append(_gap_note(name, pool.year, missing))
+    ledger.require_some(notes)
+    kept, rows = ledger.kept, pool.rows[ledger.kept]
+    year = Levels(pool.year[kept] - pool.years.start, tuple(map(str, pool.years))).take(slice(None))
+    if unsampled := sorted(set(pool.years) - set(map(int, year.labels))):
+        notes.append(
+            Note("unsampled-years", f"No station is used in {year_listing(unsampled)}, so the series breaks there.")
+        )
+    if pool.borrowed[kept].any():
+        notes.append(borrowing_note(_borrowing(pool, kept)))
+    factors = {YEAR: year} | {name: _factor(pool, name, rows) for name in model.factors}
+    factors |= {name: table[name].levels(rows) for name in model.random_factors}
+    continuous = {name: _continuous(pool, name, rows, model.curve(name)) for name in model.continuous}
+    data = ModelData(pool.catch[kept], pool.effort[kept], factors, continuous)
+    return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(notes))
+
+
+def years_emptied(year: Ints, before: Mask, after: Mask) -> list[int]:
+    """The years that have stations in `before` and none in `after`."""
+    first, size = year.min(), np.ptp(year) + 1
+    had, has = (np.bincount(year[mask] - first, minlength=size) > 0 for mask in (before, after))
+    return [int(at) for at in np.flatnonzero(had & ~has) + first]
+
+
+def _gap_note(name: str, year: Ints, missing: Mask) -> Note:
+    text = f"{name} is missing at {int(missing.sum()):,} of {len(missing):,} stations"
+    if lost := years_emptied(year, np.ones(len(year), bool), ~missing):
+        those = "that year" if len(lost) == 1 else "those years"
+        text += f", and at all of them in {year_listing(lost)}. Turn {name} off, or accept losing {those}."
+        return Note("gaps", text, warning=True)
+    return Note("gaps", f"{text}, which are left out.")
+
+
+def _borrowing(pool: Pool, kept: Mask) -> pd.DataFrame:
+    return borrowing_table(pool.year[kept], pool.catch_all_sizes[kept] > 0, pool.borrowed[kept])
+
+
+def _factor(pool: Pool, name: str, rows: Ints) -> Levels:
+    column = pool.table[name]
+    if len(column.texts) > MAX_MODEL_COLUMNS and (levels := column.level_count(rows)) > MAX_MODEL_COLUMNS:
+        raise InputError(
+            f"{name} has {levels:,} levels, and a model can have at most {MAX_MODEL_COLUMNS:,} columns. If it is a "
+            "station id, turn it off; if a measurement, make it continuous; else group its levels or make it random."
+        )
+    return column.levels(rows)
+
+
+def _continuous(pool: Pool, name: str, rows: Ints, curve: str) -> Floats:
+    column = pool.table[name]
+    if not column.is_number:
+        column.refuse(np.isnan(column.values), "is not a number", rows, f"Make {name} a factor, or correct it.")
+    if curve == "log":
+        column.refuse(
+            column.values <= 0, "has no logarithm", rows, "Choose another curve, or filter those stations out."
+        )
+    return column.numbers(rows)

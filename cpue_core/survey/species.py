@@ -1,0 +1,108 @@
+"""Which species an analysis is about, and how much of one each station caught."""
+
+import numpy as np
+
+from cpue_core.errors import InputError, Note
+from cpue_core.intake.guess import guess_species_columns
+from cpue_core.intake.table import Column, Selection
+from cpue_core.levels import Floats, Ints
+from cpue_core.recipe import Recipe
+from cpue_core.survey.load import Survey
+from cpue_core.text import fold, listing, number_text, suggest
+
+ALL_ROWS = "catch"
+"""Stands for the species where the catch table has no species column."""
+
+
+def _text(value: str | float) -> str:
+    return value if isinstance(value, str) else number_text(value)
+
+
+def known_species(survey: Survey, recipe: Recipe) -> list[str]:
+    """The species on offer, those caught at the most stations first."""
+    if survey.catch is None:
+        names = recipe.stations.species_columns or guess_species_columns(survey.stations, recipe)
+        columns = [survey.stations[name] for name in names]
+        caught = {column.name: int(column.spread(column.values > 0, False).sum()) for column in columns}
+    elif survey.catch.by_species is None:
+        return [ALL_ROWS]
+    else:
+        amount = survey.catch.table[recipe.catch.amount] if recipe.catch and recipe.catch.amount else None
+        caught = {}
+        for key, rows in survey.catch.by_species.items():
+            with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
+            caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
+    return sorted(caught, key=lambda name: (-caught[name], name))
+
+
+def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[str]:
+    """The target's species, each once, with groups opened up."""
+    if survey.catch is not None and survey.catch.by_species is None:
+        return [ALL_ROWS]
+    if not recipe.target.species:
+        raise InputError("No species is chosen. Choose one or more (in a recipe: [target] species).")
+    groups = {fold(group.name): group for group in recipe.species_groups}
+    chosen: dict[str, str] = {}
+    for entry in map(_text, recipe.target.species):
+        members = [entry]
+        if group := groups.get(fold(entry)):
+            members = list(map(_text, group.species)) or known_species(survey, recipe)
+            for name in map(_text, group.without):
+                if fold(name) not in map(fold, members):
+                    text = f'The group {group.name} leaves out "{name}", which is not in it. {suggest(name, members, "species")}'
+                    notes.append(Note("species-absent", text, warning=True))
+            members = [name for name in members if fold(name) not in map(fold, group.without)]
+            if not members:
+                raise InputError(f"The species group {group.name} is empty. Leave at least one species in it.")
+        chosen |= {fold(name): name for name in members}
+    if survey.catch is None:
+        return list(dict.fromkeys(survey.stations[name].name for name in chosen.values()))
+    known = survey.catch.species
+    if absent := [name for key, name in chosen.items() if key not in known]:
+        text = f"{listing(absent)} was never caught: it is not in {survey.catch.table.name}."
+        text += " " + suggest(absent[0], known.values(), "species")
+        if len(absent) == len(chosen):
+            raise InputError(text)
+        notes.append(Note("species-absent", text, warning=True))
+    return [known[key] for key in chosen if key in known]
+
+
+def amount_column(survey: Survey, recipe: Recipe, species: str) -> Column | None:
+    """The column that holds this species' catch; None where each row is one animal."""
+    if survey.catch is None:
+        return survey.stations[species]
+    return survey.catch.table[recipe.catch.amount] if recipe.catch and recipe.catch.amount else None
+
+
+def amounts(column: Column, rows: Selection, what: str) -> Floats:
+    column.refuse(column.values < 0, f"is a negative {what}", rows)
+    return column.numbers(rows)
+
+
+def station_catch(survey: Survey, recipe: Recipe, species: str, stations: Ints) -> Floats:
+    """One species' catch at these stations: 0 where it has no row, NaN where an amount is blank."""
+    column = amount_column(survey, recipe, species)
+    if survey.catch is None:
+        assert column is not None
+        caught = amounts(column, stations, "catch")
+        return np.nan_to_num(caught) if recipe.target.blank_is_zero else caught
+    rows = survey.catch.rows(species)
+    place = places(survey, stations)[survey.catch.station[rows]]
+    rows, place = rows[place >= 0], place[place >= 0]
+    amount = np.ones(len(rows)) if column is None else amounts(column, rows, "catch")
+    amount = np.nan_to_num(amount) if recipe.target.blank_is_zero else amount
+    return np.bincount(place, amount, len(stations)).astype(float)
+
+
+def places(survey: Survey, stations: Ints) -> Ints:
+    """For every station of the survey, its place among `stations`, or -1."""
+    place = np.full(len(survey.stations), -1, np.intp)
+    place[stations] = np.arange(len(stations))
+    return place
+
+
+def target_name(recipe: Recipe) -> str:
+    """ "Spiny dogfish, juvenile"."""
+    names = [_text(name) for name in recipe.target.species]
+    species = listing(names) if len(names) <= 2 else f"{len(names)} species"
+    return ", ".join(filter(None, [species or "Catch", recipe.target.size_class]))

@@ -1,0 +1,78 @@
+"""How names and values are matched, and how lists and counts are worded."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]\d{1,2})?", re.ASCII)
+
+
+def number_text(value: float) -> str:
+    """18.0 as "18"; any other number in full."""
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
+
+
+def fold_name(name: str) -> str:
+    """A column name, whatever its case and spacing."""
+    return " ".join(unicodedata.normalize("NFC", name).split()).lower()
+
+
+def fold(value: str | float) -> str:
+    """A level or key, whatever its case and outer spaces; 18, "18" and "18.0" are one."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return number_text(value)
+    text = unicodedata.normalize("NFC", value).strip()
+    return number_text(float(text)) if _PLAIN_NUMBER.fullmatch(text) else text.lower()
+
+
+def natural_order(label: str) -> tuple[int, float, list[str], str]:
+    """A sort key that puts numbers first, and A2 before A10."""
+    if _PLAIN_NUMBER.fullmatch(label):
+        return 0, float(label), [], label
+    return 1, 0.0, [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label.lower())], label
+
+
+def suggest(name: str, known: Iterable[str], noun: str = "choices") -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    spelled = {fold_name(item): item for item in known}
+    near = difflib.get_close_matches(fold_name(name), list(spelled)[:5000], n=1, cutoff=0.6)
+    if near:
+        return f'Did you mean "{spelled[near[0]]}"?'
+    return f"The {noun} are {listing(spelled.values(), 15)}." if spelled else f"There are no {noun}."
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """ "a, b and c", cut short after `most` items."""
+    words = [shorten(str(item)) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def shorten(text: str, most: int = 80) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def year_listing(years: Iterable[int | str]) -> str:
+    """ "1999, 2001 to 2005 and 2010"."""
+    runs: list[list[int]] = []
+    for year in sorted({int(year) for year in years}):
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return listing([word for run in runs for word in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)], 20)
+
+
+def count(number: float, noun: str, plural: str = "") -> str:
+    """ "1 station", "2,045 stations"."""
+    return f"{number:,.0f} {noun if round(number) == 1 else plural or noun + 's'}"
+
+
+def slug(text: str) -> str:
+    """A name that is safe for a file on any system."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")[:60] or "untitled"
