@@ -106,6 +106,10 @@ def fit_ticks(ticks: Ticks, room: int, longest: int = 16) -> tuple[Ticks, bool]:
         return ticks, False
     if widest <= 5 and all(label.isdigit() for _, label in ticks):
         return ticks[:: math.ceil((widest + 1) * len(ticks) / room)], False
+    share = room // len(ticks) - 1
+    folded = [textwrap.wrap(label, max(share, 1), break_long_words=False) for _, label in ticks]
+    if share >= 8 and all(len(lines) <= 3 and all(len(line) <= share for line in lines) for lines in folded):
+        return tuple((at, "\n".join(lines)) for (at, _), lines in zip(ticks, folded, strict=True)), False
     kept = ticks[:: math.ceil(2.2 * len(ticks) / room)]
     return tuple((at, shorten(label, longest)) for at, label in kept), True
 

@@ -9,8 +9,10 @@ GREY = "#7A7F85"
 INK = "#262B33"
 GRID = "#E4E7EB"
 SEA = "#F4F9FC"
-LAND = "#E6E1D5"
+LAND = "#DFDACB"
 SHORE = "#A9A495"
+ZERO = "#555A60"
+MISSING = "#B4B8BD"
 DIVERGING = ("#053F73", "#4A9BD1", "#F2F0EB", "#EE9550", "#A33500")
 
 
@@ -21,6 +23,15 @@ def colour(index: int) -> str:
 def cycle(index: int) -> int:
     """How many times the palette has run out before this index: each round takes another dash and marker."""
     return max(index, 0) // len(COLOURS)
+
+
+def level_colour(index: int) -> str:
+    """A colour for a map, where symbols have no dash to vary: each round of the hues is lighter or darker."""
+    hues = COLOURS[:6] + COLOURS[7:]
+    shades = (0.5, 0.3, 0.7, 0.38, 0.62, 0.22, 0.77, 0.44, 0.56)
+    turn, hue = divmod(index, len(hues))
+    red, green, blue = ramp(("#000000", hues[hue], "#FFFFFF"), [shades[turn % len(shades)]])[0]
+    return f"#{red:02X}{green:02X}{blue:02X}"
 
 
 def rgb(code: str) -> tuple[int, int, int]:

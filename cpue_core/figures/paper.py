@@ -9,18 +9,27 @@ from matplotlib.figure import Figure
 from cpue_core.figures import axes, marks, palette, paper_layers, paper_page
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.map_paper import draw_maps
+from cpue_core.figures.maps import MapPanels, StationMap
 from cpue_core.figures.paper_page import lines, literal
 
 _MAX_ROWS = 9
 
 
-def to_png(figure: Chart | Panels, *, titled: bool = True) -> bytes:
+def to_png(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> bytes:
     """A 300 dpi PNG, 6.5 in wide and at most 8.5 in tall. Leave the title off for a report that has captions."""
     with paper_page.DRAWING:
-        return paper_page.encode(draw_charts(figure, titled=titled))
+        return paper_page.encode(draw(figure, titled=titled))
 
 
-def draw_charts(figure: Chart | Panels, *, titled: bool = True) -> Figure:
+def draw(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> Figure:
+    title = figure.title if titled else ""
+    if isinstance(figure, StationMap | MapPanels):
+        return draw_maps(figure, title)
+    return _draw_charts(figure, title)
+
+
+def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     panels = isinstance(figure, Panels)
     # A page cannot scroll, so many panels take more columns than they do on screen.
     columns = max(figure.columns, math.ceil(len(figure.charts) / _MAX_ROWS)) if isinstance(figure, Panels) else 1
@@ -29,7 +38,7 @@ def draw_charts(figure: Chart | Panels, *, titled: bool = True) -> Figure:
     usual = min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
     wanted = max(_height(frame.chart, usual) for frame in grid.frames) * grid.rows
     legend_height = paper_page.legend_shape(list(entries))[1]
-    sheet = paper_page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), figure.title if titled else "")
+    sheet = paper_page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)
     row_height = min(wanted, paper_page.MAX_HEIGHT - 0.6 - legend_height) / grid.rows
     # Shared labels go on an inner figure, where they cannot collide with the legend.
     body = sheet.subfigures(1, 1, squeeze=False)[0, 0]
@@ -83,7 +92,7 @@ def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> Non
         ax.set_yticks([at for at, _ in ticks], [literal(label) for _, label in ticks])
     bottom, side = (frame.y_label, frame.x_label) if sideways else (frame.x_label, frame.y_label)
     ax.set_xlabel(lines(bottom, room, 2), fontsize=font + 0.5)
-    ax.set_ylabel(lines(side, int(height * 110 / font), 2), fontsize=font + 0.5)
+    ax.set_ylabel(lines(side, int((height - slanted) * 110 / font), 2), fontsize=font + 0.5)
     ax.tick_params(labelsize=font, length=2.5, color=palette.GREY)
     ax.grid(axis="x" if sideways else "y", color=palette.GRID, linewidth=0.6)
     ax.set_axisbelow(True)

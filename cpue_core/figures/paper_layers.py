@@ -140,5 +140,5 @@ def _rule(ax: Axes, rule: Rule, chart: Chart, *, labelled: bool) -> Artist:
     if upright is not None and np.isfinite(upright):
         ax.axvline(upright, color=palette.GREY, linewidth=0.9, linestyle="--")
         transform = ax.get_xaxis_transform()
-        ax.annotate(label, (upright, 1), (3, -2), transform, "offset points", va="top", rotation=90, size=8.5)
+        ax.annotate(label, (upright, 1), (0, 2), transform, "offset points", ha="center", va="bottom", size=8.5)
     return Line2D([], [], color=palette.GREY, linewidth=0.9, linestyle="--")

@@ -7,6 +7,7 @@ import threading
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from cpue_core.figures import axes, palette
 
@@ -57,9 +58,13 @@ def add_legend(figure: Figure, keys: dict[str, Artist]) -> None:
             frameon=False,
             fontsize=8.5,
         )
-        # Named afterwards, because matplotlib may drop an entry whose name starts with an underscore.
-        for text, name in zip(legend.get_texts(), keys, strict=True):
-            text.set_text(literal(axes.shorten(name, 80)))
+        name_entries(legend, [axes.shorten(name, 80) for name in keys])
+
+
+def name_entries(legend: Legend, names: list[str]) -> None:
+    """Name the entries of a finished legend: given at the start, a name with a leading underscore may be dropped."""
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(literal(name))
 
 
 def encode(figure: Figure) -> bytes:

@@ -21,7 +21,7 @@ def to_plotly(figure: Chart | Panels) -> go.Figure:
     ranks = {name: rank for rank, name in enumerate(entries)}
     layout = _panel_layout(grid) if panels else _chart_layout(grid.frames[0])
     layout |= {"shapes": [], "showlegend": bool(entries)}
-    data = []
+    data: list[Spec] = []
     for number, frame in enumerate(grid.frames):
         x, y = "x" + _suffix(number), "y" + _suffix(number)
         # Plotly draws no axes for a panel without a trace.
@@ -74,7 +74,8 @@ def _guides(layer: Span | Rule, frame: Frame, x: str, y: str, *, labelled: bool)
         line = {"type": "line", "line": {"color": palette.GREY, "width": 1.5, "dash": "dash"}}
         label |= {"textposition": "end", "yanchor": "bottom"}
         places = [(axis, float(at)) for axis, at in ((up, layer.y), (along, layer.x)) if at is not None]
-        return [across(axis, at, at) | line | {"label": label} for axis, at in places]
+        anchors = {"y": label, "x": label | {"xanchor": "center", "padding": 0, "textangle": 0}}
+        return [across(axis, at, at) | line | {"label": anchors[axis]} for axis, at in places]
     if not (bounds := axes.span_bounds(layer, frame.x_range)):
         return []
     # Neighbouring spans take turns on two lines, so that narrow ones keep their labels apart.
@@ -104,12 +105,13 @@ def _axis(limits: axes.Range, label: str, ticks: Ticks, *, font: Spec, grid: boo
         "minexponent": 6,
     }
     if ticks:
-        axis |= {"tickvals": [float(at) for at, _ in ticks], "ticktext": [literal(text) for _, text in ticks]}
+        axis["tickvals"] = [float(at) for at, _ in ticks]
+        axis["ticktext"] = [literal(text).replace("\n", "<br>") for _, text in ticks]
     return axis
 
 
 def _axis_pair(frame: Frame, room: int, height: int, font: Spec) -> tuple[Spec, Spec, int]:
-    """The bottom and side axes, and the extra height that slanted labels need."""
+    """The bottom and side axes, and the extra height that slanted or folded labels need."""
     sideways = frame.chart.horizontal
     ticks, slanted = axes.bottom_ticks(frame, room)
     bottom_label, side_label = (frame.y_label, frame.x_label) if sideways else (frame.x_label, frame.y_label)
@@ -118,7 +120,8 @@ def _axis_pair(frame: Frame, room: int, height: int, font: Spec) -> tuple[Spec, 
     side_ticks = axes.side_ticks(frame, height // 16)
     side = _axis(side_range, _lines(side_label, height // 7, 2), side_ticks, font=font, grid=not sideways)
     bottom["tickangle"] = -50 if slanted else 0
-    return bottom, side, 5 * max(len(text) for _, text in ticks) if slanted else 0
+    extra = max((5 * len(text) if slanted else 16 * text.count("\n") for _, text in ticks), default=0)
+    return bottom, side, extra
 
 
 def _plot_height(chart: Chart, usual: int) -> int:
@@ -139,8 +142,8 @@ def _panel_layout(grid: Grid) -> Spec:
     usual = 190 if grid.columns < 3 and grid.rows < 5 else 120
     height = max(_plot_height(frame.chart, usual) for frame in grid.frames)
     pairs = [_axis_pair(frame, room, height, _SMALL_FONT) for frame in grid.frames]
-    titles = [_lines(frame.chart.title, 60 // grid.columns, 2) for frame in grid.frames]
-    above = 42 if any("<br>" in title for title in titles) else 26
+    titles = [_lines(frame.chart.title, 60 // grid.columns, 3) for frame in grid.frames]
+    above = 26 + 18 * max(title.count("<br>") for title in titles)
     below = [0] * grid.rows
     for frame, (bottom, _, slant) in zip(grid.frames, pairs, strict=True):
         label = bottom["title"]["text"]
@@ -181,7 +184,7 @@ def _add_title_and_legend(layout: Spec, title: str, names: list[str]) -> None:
     title_height = 32 + 21 * text.count("<br>") if text else 0
     legend_rows = -(-len(names) // max(1, 80 // (max(map(len, names), default=0) + 8)))
     height = layout["height"] + title_height + (10 + 22 * min(legend_rows, 8) if names else 0)
-    layout["margin"]["t"] += title_height
+    layout["margin"] |= {"t": layout["margin"]["t"] + title_height, "pad": 0}
     layout |= {
         "template": {"layout": {"hovermode": "closest"}},
         "height": height,

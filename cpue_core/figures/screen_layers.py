@@ -111,7 +111,7 @@ def _whiskers(table: Floats, layer: Band | Whiskers, chart: Chart) -> Spec:
         "y": low,
         "customdata": high,
         "mode": "markers",
-        "marker": {"color": colour, "opacity": 0},
+        "marker": {"color": colour, "size": 1},
         "error_y": bar | {"color": colour, "thickness": 1.5, "width": 4},
     } | _hover(layer.name, chart, x, f"%{{{up}:,.4~r}} to %{{customdata:,.4~r}}")
 

@@ -1,0 +1,203 @@
+"""What a map of stations shows: `map_screen` and `map_paper` both draw these records."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpue_core.errors import InputError
+from cpue_core.figures import palette
+from cpue_core.figures.coast import Box, valid_positions
+from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
+from cpue_core.figures.marks import Floats, Mask
+from cpue_core.text import count
+
+MAX_POINTS = 25_000
+"""With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
+
+_CROWD = 2_000
+_CELLS_ACROSS = 64
+_LEAST_MARGIN = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """One entry for each station or grid cell. `level` indexes the legend's levels; a cell has no `year`."""
+
+    longitude: Floats
+    latitude: Floats
+    value: Floats
+    level: NDArray[np.intp]
+    year: Floats
+    stations: NDArray[np.intp]
+
+    def take(self, rows: Mask | NDArray[np.intp]) -> "Symbols":
+        return Symbols(**{name: column[rows] for name, column in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class StationMap:
+    """`missing` counts the stations in view that were left off for lack of a valid position."""
+
+    title: str
+    symbols: Symbols
+    extent: Box
+    legend: Legend
+    missing: int
+    aggregated: bool
+
+    @property
+    def crowded(self) -> bool:
+        return self.symbols.value.size > _CROWD
+
+    @property
+    def opacity(self) -> float:
+        return 0.9 if self.legend.signed else 0.67 if self.legend.levels or self.crowded else 0.43
+
+    @property
+    def outline(self) -> tuple[str, float]:
+        """The colour and opacity of a circle's edge. In a crowd, only a pale one keeps circles apart."""
+        if self.legend.signed or (self.legend.levels and not self.crowded):
+            return palette.INK, 0.2 if self.crowded else 0.45
+        return ("#FFFFFF", 0.6) if self.crowded else (palette.colour(0), 0.85)
+
+    def crosses_and_circles(self) -> tuple[Symbols, Symbols]:
+        """Zeros, and the rest in drawing order: small on top of large, unless a crowd of them would bury it."""
+        value = self.symbols.value
+        zero = (value <= 0) & (not self.legend.signed)
+        order = np.argsort(np.abs(value) if self.legend.signed or self.crowded else -value, kind="stable")
+        return self.symbols.take(zero), self.symbols.take(order[~zero[order]])
+
+
+@dataclass(frozen=True, eq=False)
+class MapPanels:
+    """One page of maps with a common extent and legend, each titled with its year."""
+
+    title: str
+    maps: tuple[StationMap, ...]
+
+
+def station_map(
+    stations: pd.DataFrame,
+    *,
+    unit: str,
+    title: str,
+    year: int | None = None,
+    colour_by: str | None = None,
+    signed: str | None = None,
+) -> StationMap:
+    """CPUE at each station, or the column `signed` on a diverging scale, for one year or all.
+
+    The extent, sizes and colours come from all years, so that years compare.
+    """
+    everything, unplaced = _all_stations(stations, unit, colour_by, signed)
+    return _view(everything, unplaced, title, year)
+
+
+def year_panels(stations: pd.DataFrame, *, unit: str, title: str, per_page: int = 20) -> tuple[MapPanels, ...]:
+    """A map for each year that has stations, `per_page` to a page."""
+    everything, unplaced = _all_stations(stations, unit, None, None)
+    years = np.unique(_numbers(stations, "year"))
+    maps = [_view(everything, unplaced, str(int(year)), int(year)) for year in years[~np.isnan(years)]]
+    if len(maps) <= per_page:
+        return (MapPanels(title, tuple(maps)),) if maps else ()
+    pages = [tuple(maps[start : start + per_page]) for start in range(0, len(maps), per_page)]
+    return tuple(MapPanels(f"{title}, {_period(page)}", page) for page in pages)
+
+
+def _period(page: tuple[StationMap, ...]) -> str:
+    return page[0].title if len(page) == 1 else f"{page[0].title} to {page[-1].title}"
+
+
+def _numbers(stations: pd.DataFrame, name: str) -> Floats:
+    if name not in stations:
+        return np.full(len(stations), np.nan)
+    return np.asarray(pd.to_numeric(stations[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan))
+
+
+def _all_stations(
+    stations: pd.DataFrame, unit: str, colour_by: str | None, signed: str | None
+) -> tuple[StationMap, Floats]:
+    """Every station that can be drawn, and the years of those that have no valid position."""
+    latitude, longitude, year = (_numbers(stations, name) for name in ("latitude", "longitude", "year"))
+    placed = valid_positions(latitude, longitude)
+    if not placed.any():
+        raise InputError(
+            f"No map can be drawn: none of the {count(len(stations), 'station')} has a latitude within ±90 and a "
+            "longitude from -180 to 360. Choose the latitude and longitude columns, and check that they hold degrees."
+        )
+    longitude = _unwrapped(longitude[placed])
+    value = _numbers(stations, signed or "cpue")[placed]
+    known = np.isfinite(value)
+    level = np.zeros(value.size, dtype=np.intp)
+    radius = _max_radius(int(np.unique(year, return_counts=True)[1].max()))
+    if signed:
+        legend = Legend(signed, robust_limit(np.abs(value[known])) or 1.0, radius, signed=True)
+    else:
+        legend = Legend(f"CPUE (per {unit})", robust_limit(value[known]), radius)
+        if colour_by:
+            level, levels = colour_levels(stations[colour_by][placed])
+            legend = replace(legend, colour_title=colour_by, levels=levels)
+    symbols = Symbols(longitude, latitude[placed], value, level, year[placed], np.ones_like(level))
+    extent = _extent(symbols.longitude, symbols.latitude)
+    return StationMap("", symbols.take(known), extent, legend, 0, False), year[~placed]
+
+
+def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None) -> StationMap:
+    symbols = everything.symbols
+    if year is not None:
+        symbols, unplaced = symbols.take(symbols.year == year), unplaced[unplaced == year]
+    aggregated = symbols.value.size > MAX_POINTS
+    if aggregated:
+        symbols = _cells(symbols, everything.symbols)
+    legend = everything.legend
+    if year is None:
+        legend = replace(legend, max_radius=_max_radius(symbols.value.size))
+    return StationMap(title, symbols, everything.extent, legend, unplaced.size, aggregated)
+
+
+def _max_radius(symbols: int) -> float:
+    """Smaller circles for a fuller map. Single years all take the size that suits the busiest."""
+    return float(np.clip(round(600 / math.sqrt(symbols or 1)), 7, 16))
+
+
+def _unwrapped(longitude: Floats) -> Floats:
+    """Longitudes cut at their widest gap, so that a survey across 180° stays in one piece."""
+    occupied = np.flatnonzero(np.bincount(np.floor(longitude).astype(int) % 360))
+    west = occupied[np.argmax(np.diff(occupied, prepend=occupied[-1] - 360))]
+    joined = longitude - 360 * np.floor((longitude - west) / 360)
+    return joined - 360 if joined.min() + joined.max() > 360 else joined
+
+
+def _extent(longitude: Floats, latitude: Floats) -> Box:
+    """The box around the stations, with a margin, widened if need be so that it is not a sliver."""
+    x, y = float(longitude.min() + longitude.max()) / 2, float(latitude.min() + latitude.max()) / 2
+    shrink = max(math.cos(math.radians(y)), 0.1)
+    width, height = float(np.ptp(longitude)) * shrink, float(np.ptp(latitude))
+    margin = max(0.06 * max(width, height), _LEAST_MARGIN) if width or height else 0.25
+    width, height = width + 2 * margin, height + 2 * margin
+    across, up = min(max(width, 0.7 * height) / shrink / 2, 180), max(height, 0.35 * width) / 2
+    return Box(x - across, max(y - up, -90), x + across, min(y + up, 90))
+
+
+def _cells(symbols: Symbols, everything: Symbols) -> Symbols:
+    """Means by grid cell, each at its stations' mean position so that it stays off the land."""
+    # The grid fits the bulk of all years' stations: one stray position must not make it coarse.
+    step = everything.value.size // MAX_POINTS
+    west, east = np.quantile(everything.longitude[::step], (0.01, 0.99))
+    south, north = np.quantile(everything.latitude[::step], (0.01, 0.99))
+    shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
+    side = max((east - west) * shrink, north - south, 0.01) / _CELLS_ACROSS
+    while True:
+        column = np.floor(symbols.longitude * shrink / side).astype(np.int64)
+        cell, occupied = pd.factorize(column * 2**32 + np.floor(symbols.latitude / side).astype(np.int64))
+        if len(occupied) <= MAX_POINTS:
+            break
+        side *= 2
+    stations = np.bincount(cell)
+    levels = int(symbols.level.max()) + 1
+    tally = np.bincount(cell * levels + symbols.level, minlength=stations.size * levels).reshape(-1, levels)
+    x, y, value = (np.bincount(cell, each) / stations for each in (symbols.longitude, symbols.latitude, symbols.value))
+    return Symbols(x, y, value, tally.argmax(axis=1), np.full(stations.size, np.nan), stations)
