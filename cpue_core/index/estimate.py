@@ -98,6 +98,8 @@ def _combine(data: ModelData, model: Model, parts: dict[str, Submodel]) -> Estim
             c, var_c, failed = lognormal_mean(mean, variance, other.fit.dispersion, other.fit.den_df)
             if (failed & has_index).any() and other.fit.dispersion > TINY_DISPERSION:
                 notes.append(_fallback_note(data.year.named(failed & has_index)))
+            if (loose := ~failed & (variance > max(other.fit.dispersion * 1.000001, 1))).any():
+                notes.append(_loose_note(data.year.named(loose)))
         index = c * p
         independent = var_c * p**2 + c**2 * se_p**2
         total = independent
@@ -117,6 +119,15 @@ def _combine(data: ModelData, model: Model, parts: dict[str, Submodel]) -> Estim
 def _fallback_note(years: list[str]) -> Note:
     text = f"In {year_listing(years)} the exact lognormal correction is not positive, so exp(L + σ²/2) was used."
     return Note("lognormal-fallback", f"{text} Those years rest on very little data.", warning=True)
+
+
+def _loose_note(years: list[str]) -> Note:
+    return Note(
+        "lognormal-extrapolated",
+        f"In {year_listing(years)} the model knows the mean less well than one station would tell it. The lognormal "
+        "correction then lowers the index and understates its CV. Look for a covariate that goes with those years.",
+        warning=True,
+    )
 
 
 def _correlation(p: Floats, c: Floats, notes: list[Note]) -> float:

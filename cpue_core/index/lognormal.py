@@ -1,5 +1,8 @@
 """The unbiased lognormal mean and its variance (Finney 1941; Lo, Jacobson and Squire 1992)."""
 
+import math
+from decimal import Decimal, localcontext
+
 import numpy as np
 
 from cpue_core.levels import Floats, Mask
@@ -7,7 +10,7 @@ from cpue_core.levels import Floats, Mask
 
 @np.errstate(over="ignore", invalid="ignore")
 def hyp0f1(b: float, x: Floats) -> Floats:
-    """₀F₁(; b; x) by its series; NaN where cancellation leaves too few digits.
+    """₀F₁(; b; x) by its series; NaN where the terms of an alternating one pass 1e100.
 
     scipy.special.hyp0f1 gives NaN for negative x once b passes about 150.
     """
@@ -18,7 +21,21 @@ def hyp0f1(b: float, x: Floats) -> Floats:
         largest = np.maximum(largest, np.abs(term))
         if not (np.abs(term) > 1e-17 * largest).any():
             break
-    return np.where(largest < 1e9, total, np.where(x > 0, total, np.nan))
+    for at in np.flatnonzero((x < 0) & (largest > 100)):
+        total[at] = _long_series(b, float(x[at]), float(largest[at])) if largest[at] < 1e100 else np.nan
+    return total
+
+
+def _long_series(b: float, x: float, largest: float) -> float:
+    """The same sum with more digits: terms of alternating sign cancel, down to about 1 / largest."""
+    digits = 20 + 2 * math.ceil(math.log10(largest))
+    with localcontext(prec=digits):
+        term, total, j = Decimal(1), Decimal(1), 0
+        while term.adjusted() > -digits:
+            j += 1
+            term *= Decimal(x) / (j * (Decimal(b) + j - 1))
+            total += term
+    return float(total)
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -101,7 +101,7 @@ _limits: list[Any] = []
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """At these sizes BLAS threads cost more than they save. The setting is the process's, so the last user restores it."""
+    """BLAS threads cost more than they save here. The setting is the process's, so the last user restores it."""
     with _limit_lock:
         _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
     try:

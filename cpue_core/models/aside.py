@@ -17,6 +17,8 @@ class Aside:
     index: Ints
     no_catch: dict[str, list[str]] = field(default_factory=dict)
     no_zeros: dict[str, list[str]] = field(default_factory=dict)
+    stations: dict[tuple[str, str], int] = field(default_factory=dict)
+    """By factor and level, the stations that were still in when the level went."""
 
     def levels(self, name: str) -> list[str]:
         return self.no_catch.get(name, []) + self.no_zeros.get(name, [])
@@ -27,6 +29,7 @@ def set_aside(data: ModelData, factors: Sequence[str], *, certain_too: bool) -> 
     index = np.arange(len(data))
     no_catch: dict[str, list[str]] = {}
     no_zeros: dict[str, list[str]] = {}
+    taken: dict[tuple[str, str], int] = {}
     present, codes = data.present, {name: data.factors[name].codes for name in factors}
     while True:
         leaving = np.zeros(len(index), bool)
@@ -39,9 +42,10 @@ def set_aside(data: ModelData, factors: Sequence[str], *, certain_too: bool) -> 
             for found, record in ((empty, no_catch), (certain, no_zeros)):
                 if found.any():
                     record.setdefault(name, []).extend(levels.named(found))
+                    taken |= {(name, levels.labels[at]): int(stations[at]) for at in np.flatnonzero(found)}
                     leaving |= found[codes[name]]
         if not leaving.any():
-            return Aside(index, no_catch, no_zeros)
+            return Aside(index, no_catch, no_zeros, taken)
         index, present = index[~leaving], present[~leaving]
         codes = {name: values[~leaving] for name, values in codes.items()}
 

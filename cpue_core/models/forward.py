@@ -140,8 +140,8 @@ class ForwardSearch:
     def _fits_limit(self, terms: list[Term], term: Term) -> bool:
         if 1 + sum(map(self.rows.width, [*terms, term])) <= MAX_MODEL_COLUMNS:
             return True
-        text = f"{term_name(term)} was not tried in the {self.fitter.title}: the model would pass {MAX_MODEL_COLUMNS:,} columns."
-        self.fitter.note("not-tried", text, warning=True)
+        why = f"the model would pass {MAX_MODEL_COLUMNS:,} columns"
+        self.fitter.note("not-tried", f"{term_name(term)} was not tried in the {self.fitter.title}: {why}.", True)
         return False
 
     def _refuse(self, terms: list[Term], term: Term) -> bool:

@@ -12,7 +12,7 @@ from cpue_core.models.families import BINOMIAL, Distribution, logistic
 from cpue_core.models.fit import Fit
 from cpue_core.models.kernel import Kernel
 from cpue_core.models.likelihoods import MAX_SHAPE, TINY_DISPERSION, negative_binomial_shape
-from cpue_core.recipe.model import Term
+from cpue_core.recipe.model import YEAR, Term
 
 TOLERANCE = 1e-7
 """A fit has settled when no station's linear predictor moves by more than this."""
@@ -20,12 +20,13 @@ MAX_STEPS = 100
 
 
 class UnsettledError(Exception):
-    """The linear predictor keeps moving; `term` moves it most."""
+    """The linear predictor keeps moving; `term` is the likely cause."""
 
     def __init__(self, design: Design, step: Floats) -> None:
         moves = {term: float(np.ptp(design.contribution(term, step))) for term in design.terms}
-        moving = sorted(term for term in moves if moves[term] > 0)
-        self.term: Term | None = max(moving, key=lambda term: round(moves[term], 6), default=None)
+        # Year and main effects also move, to make up for the term that runs off.
+        moving = sorted(term for term in moves if term != (YEAR,) and moves[term] > 1e-3 * max(moves.values()))
+        self.term: Term | None = max(moving, key=lambda term: (len(term), round(moves[term], 6)), default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,22 +88,25 @@ class Problem:
         offset = distribution.offset(self.design.rows.data)
         coefficients = self._cold_start(y, offset) if start is None else start
         eta = kernel.predict(coefficients) + offset
-        step, drifting, factor, deviance = coefficients, 0, None, math.nan
+        step, drifting, deviance = coefficients, 0, math.nan
         # The Tweedie's deviance carries the unit of CPUE.
         unit = float(np.mean(distribution.weights(eta, shape))) if distribution.free_scale else 1.0
         for _ in range(MAX_STEPS):
             gram, score = kernel.cross(lambda rows, eta=eta: distribution.newton(y[rows], eta[rows], shape))  # type: ignore[misc]
+            if to_limit and distribution.link != "identity":
+                # Separated stations lose their weight on the way to the limit, and the matrix its rank.
+                gram[np.diag_indices_from(gram)] += 1e-13 * gram.diagonal().max()
             try:
                 factor = Cholesky(self.rank.reduce(gram))
             except np.linalg.LinAlgError:
-                if to_limit and drifting and factor is not None:
-                    return coefficients, eta, factor
                 break
             step = self.rank.expand(factor.solve(self.rank.reduce(score)))
             move = kernel.predict(step)
             size, gain = float(np.abs(move).max()), float(step @ score) / unit
-            if size < TOLERANCE or distribution.link == "identity" or (to_limit and gain < 1e-8):
+            if size < TOLERANCE or distribution.link == "identity":
                 return coefficients + step, eta + move, factor
+            if to_limit and gain < 1e-8:
+                return (coefficients + step, eta + move, factor) if size < 1 else (coefficients, eta, factor)
             # Separation: whole steps that gain nothing, again and again.
             drifting = drifting + 1 if size > 0.5 and gain < 1e-4 else 0
             if not math.isfinite(size) or (drifting == 5 and not to_limit):
@@ -126,6 +130,8 @@ class Problem:
     def fit_firth(self) -> Fit:
         """The binomial with Jeffreys' prior as a penalty (Firth 1993), which is finite under separation."""
         y, kernel, rank = self.design.rows.data.present, self.kernel, self.rank
+        # A year of two stations far apart can give two peaks of one height; the tilt, not rounding error, picks one.
+        tilt = 1e-8 / len(y)
 
         def penalised(eta: Floats) -> tuple[float, Cholesky]:
             weights = BINOMIAL.weights(eta, 0)
@@ -137,7 +143,7 @@ class Problem:
         for _ in range(20 * MAX_STEPS):
             mean, weights = logistic(eta), BINOMIAL.weights(eta, 0)
             leverage = weights * kernel.row_forms(rank.expand(factor.inverse()))
-            curvature, score = self._factor(weights * (1 + leverage), y - mean + leverage * (0.5 - mean))
+            curvature, score = self._factor(weights * (1 + leverage), y - tilt - mean + leverage * (0.5 - mean))
             step = rank.expand(curvature.solve(score))
             move = kernel.predict(step)
             size = float(np.abs(move).max())

@@ -83,9 +83,19 @@ def tweedie_dispersion(y: Floats, mean: Floats, power: float) -> tuple[float, fl
         return pull - steep * (times @ terms), steep**2 * (times @ spread) - pull
 
     start = np.log(max(float(np.mean((y - mean) ** 2 / mean**power)), 1e-300))
-    best = _peak(slopes, start, max(start - 12, np.log(positive[-1]) * (2 - power) - 18), start + 40)
-    log_series = _tweedie_series(positive, power, best)[0]
-    return float(np.exp(best)), float(times @ (log_series - np.log(positive)) - exponent * np.exp(-best))
+    low = max(start - 12, np.log(positive[-1]) * (2 - power) - 18)
+    peaks = [_peak(slopes, start, low, low + 52)]
+    if power < 1.4 and times.max() > max(1, times.sum() / 20):
+        # Repeated values make a second peak, where the commonest of them is one gamma variate.
+        lattice = np.log(positive[times.argmax()]) * (2 - power) - np.log(2 - power)
+        peaks.append(_peak(slopes, lattice, lattice - 0.5, lattice + 0.5))
+
+    def height(log_dispersion: float) -> float:
+        log_series = _tweedie_series(positive, power, log_dispersion)[0]
+        return float(times @ (log_series - np.log(positive)) - exponent * np.exp(-log_dispersion))
+
+    highest, best = max((height(peak), peak) for peak in peaks)
+    return float(np.exp(best)), highest
 
 
 def _tweedie_series(y: Floats, power: float, log_dispersion: float) -> tuple[Floats, Floats, Floats]:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from cpue_core.errors import FitError
 from cpue_core.levels import Floats, Ints
+from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fit import Fit, RandomEffects
 from cpue_core.models.fitter import MAX_MODEL_COLUMNS, Fitter
 from cpue_core.models.kernel import Kernel
@@ -55,6 +56,13 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
                 f"The variance of {term_name(order[k])} in the {fitter.title} is estimated as 0: it adds nothing there."
             )
             fitter.note("zero-variance", text)
+    if fit.distribution is BINOMIAL and solution.residual_variance < min(0.5, fit.dispersion / 2):
+        fitter.note(
+            "random-overfit",
+            f"With random {names} the binomial's dispersion fell to {solution.residual_variance:.2g}, where about 1 is "
+            "expected: the levels have too few stations each. Do not trust the index or its CV; group the levels.",
+            warning=True,
+        )
     criterion = solution.criterion - float(np.log(weights).sum()) + 2 * fit.design.log_scale
     # As SAS counts them: only the variances that are off the boundary.
     parameters, levels = 1 + int((variances > 0).sum()), [int(groups[order[k]].max()) + 1 for k in shown]
@@ -122,6 +130,8 @@ def _iterate(fit: Fit, fixed: sparse.csr_array, groups: list[Ints]) -> tuple[Sol
         sizes = np.array([weights.sum() / (codes.max() + 1) for codes in groups])
         solution = reml.best(1 / sizes if ratios is None else ratios, sizes)
         ratios = solution.ratios
+        if distribution.link != "identity" and solution.residual_variance < 1e-6 * fit.dispersion:
+            break  # The random effects are chasing single stations to infinity.
         random = sum(effects[codes] for effects, codes in zip(solution.effects, groups, strict=True))
         move = fit.eta + fixed @ solution.coefficients + random - eta
         size = float(np.abs(move).max())

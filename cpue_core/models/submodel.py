@@ -105,13 +105,12 @@ def _describe(fitter: Fitter, fit: Fit) -> None:
     for name in fit.design.factor_names:
         if name == YEAR:
             continue
-        levels = fitter.data.factors[name]
-        stations = dict(zip(levels.labels, levels.counts(), strict=True))
         for kind, found in (("no catch", plan.aside.no_catch.get(name)), ("no zeros", plan.aside.no_zeros.get(name))):
             if found:
+                stations = sum(plan.aside.stations[name, level] for level in found)
                 fitter.note(
                     "aside",
-                    f"Set aside in the {fitter.title}: {count(sum(stations[level] for level in found), 'station')} in "
+                    f"Set aside in the {fitter.title}: {count(stations, 'station')} in "
                     f"{count(len(found), 'level')} of {name} with {kind} ({listing(found)}).",
                 )
         if not fit.design.rows.width((name,)):
