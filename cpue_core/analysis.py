@@ -14,6 +14,7 @@ from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 from cpue_core.survey.species import target_name
+from cpue_core.text import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,7 @@ def _require_a_series(sample: Sample) -> None:
     caught = data.year.named(data.year.counts(data.present) > 0)
     if not caught:
         raise InputError(
-            f"{name} was never caught at the {len(data):,} stations in use. "
+            f"{name} was never caught at the {count(len(data), 'station')} in use. "
             "Choose another species or size class, or loosen the filters."
         )
     if len(data.year.labels) == 1:

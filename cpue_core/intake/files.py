@@ -42,7 +42,8 @@ class Folder:
             if not path.is_file():
                 near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
                 raise InputError(
-                    f'There is no file "{name}". Paths start at the recipe\'s folder. {suggest(path.name, near, "files")}'
+                    f'There is no file "{name}". Paths start at the recipe\'s folder. '
+                    + suggest(path.name, near, "files")
                 )
             return DataFile(path.name, path.read_bytes())
         except InputError:

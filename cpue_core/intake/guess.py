@@ -46,7 +46,9 @@ PATTERNS = {
     "distance": (r"^(tow |haul )?dist(ance)?\b",),
     "duration": (r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^hours$|\b(tow|haul|fishing) (minutes|hours|time)",),
     "id": (
-        r"\bid\b|key$|^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$|^(reference|index)$",
+        r"\bid\b|key$",
+        r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",
+        r"^(reference|index)$",
     ),
     "coded": (
         r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",

@@ -59,7 +59,9 @@ class Column:
 
     def refuse(self, bad_text: Mask, fault: str, rows: Selection = EVERY, cure: str = "") -> None:
         """Raise an error that quotes the first bad cell among these rows, if there is one."""
-        bad = np.arange(len(self.codes))[rows][self.spread(bad_text, False, rows)] if bad_text.any() else []
+        if not bad_text.any():
+            return
+        bad = np.arange(len(self.codes))[rows][self.spread(bad_text, False, rows)]
         if len(bad):
             quoted = shorten(self.texts[self.codes[bad[0]]].as_py(), 40)
             like = " (or the like)" if len(np.unique(self.codes[bad])) > 1 else ""

@@ -29,10 +29,6 @@ class Stations(Source):
     species_columns: tuple[str, ...] = ()
 
     def check(self) -> None:
-        require(
-            (self.latitude is None) == (self.longitude is None),
-            "A position needs both latitude and longitude. Give both in [stations], or neither.",
-        )
         require_distinct(self.id, "[stations] id")
 
 
@@ -184,22 +180,12 @@ class Recipe(Section):
     size_classes: tuple[SizeClass, ...] = ()
     species_groups: tuple[SpeciesGroup, ...] = ()
     target: Target = Target()
-    model: Model = Model()
+    model: Model = field(default=Model())
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
 
     def check(self) -> None:
         for key in ("derived", "filters", "size_classes", "species_groups"):
             require_distinct((item.name for item in getattr(self, key)), f"[{key}]")
-        for key, table in (("catch", self.catch), ("lengths", self.lengths)):
-            if table is not None:
-                require(
-                    bool(self.stations.id),
-                    f"The {key} table is joined to stations by their id. Name the id column or columns in [stations].",
-                )
-                require(
-                    len(table.id) in (0, len(self.stations.id)),
-                    f"[{key}] id must name as many columns as [stations] id, in the same order.",
-                )
         self._check_size_classes()
 
     def _check_size_classes(self) -> None:

@@ -8,7 +8,7 @@ import types
 from dataclasses import MISSING, Field, fields, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 
 import tomli_w
 
@@ -62,7 +62,7 @@ def recipe_to_toml(recipe: Recipe) -> str:
 def recipe_to_dict(section: Section) -> dict[str, Any]:
     """A section's settings by their TOML keys, without those that stand at their default."""
     table = {}
-    for key, (item, kind) in _schema(type(section)).items():
+    for key, (item, kind) in _schema(cast(type, type(section))).items():
         value = getattr(section, item.name)
         if value != item.default or key in ("family", "selection", "model"):
             table[key] = _plain(value, kind)

@@ -28,16 +28,21 @@ class GapCost:
     missing: int
     stations: int
     years: tuple[int, ...]
+    years_missing: tuple[int, ...]
+    """The years that it would cost even if no other covariate had gaps."""
 
 
 def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
-    """Every column that is not the year, a catch, a lone id or a constant. Derived factors come first."""
+    """Every column that is not the year, a catch, a lone id or a constant. Derived factors come first, and
+    columns with another role last.
+    """
     roles = recipe.stations
     taken = [YEAR, roles.year, *(roles.id if len(roles.id) == 1 else ())]
     if recipe.catch is None:
         taken += [*(roles.species_columns or guess_species_columns(table, recipe)), *map(str, recipe.target.species)]
     skipped, offers = set(map(fold_name, taken)), {}
-    for column in sorted(table.columns, key=lambda column: not column.ordered):
+    unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
+    for column in sorted(table.columns, key=lambda column: (not column.ordered, fold_name(column.name) in unlikely)):
         form = guess_form(column)
         if form is not None and fold_name(column.name) not in skipped:
             offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
@@ -54,5 +59,7 @@ def gap_costs(pool: Pool, model: Model, names: list[str]) -> dict[str, GapCost]:
         if name in missing and missing[name].any():
             without = (reasons - missing[name] if name in on else reasons) == 0
             years = years_emptied(pool.year, without, without & ~missing[name])
-            costs[name] = GapCost(int(missing[name].sum()), int((without & missing[name]).sum()), tuple(years))
+            alone = years_emptied(pool.year, np.ones(len(without), bool), ~missing[name])
+            lost = int((without & missing[name]).sum())
+            costs[name] = GapCost(int(missing[name].sum()), lost, tuple(years), tuple(alone))
     return costs

@@ -1,6 +1,7 @@
 """Derived factors and filters."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def add_derived(table: Table, rules: Sequence[Derived]) -> Table:
 
 def bin_labels(breaks: Sequence[float]) -> list[str]:
     edges = [number_text(edge) for edge in breaks]
-    inner = [f"{low} to under {high}" for low, high in zip(edges, edges[1:], strict=False)]
+    inner = [f"{low} to under {high}" for low, high in pairwise(edges)]
     return [f"under {edges[0]}", *inner, f"{edges[-1]} and over"]
 
 
@@ -60,17 +61,26 @@ def passes(table: Table, rule: Filter, notes: list[Note]) -> Mask:
     return good
 
 
+def _listed(items: Sequence[str | float]) -> str:
+    return ", ".join(item if isinstance(item, str) else number_text(item) for item in items) or "nothing"
+
+
+def describe_derived(rule: Derived) -> str:
+    if rule.groups:
+        levels = [f"{label} ({_listed(members)})" for label, members in rule.groups]
+    else:
+        bins = bin_labels(rule.breaks)
+        levels = [f"{label} ({span})" for label, span in zip(rule.labels, bins, strict=False)] or bins
+    return f"{rule.name}, from {rule.source}: {', '.join(levels)}"
+
+
 def describe_filter(rule: Filter) -> str:
     """What a station must be to stay: "Depth_m is at most 400"."""
-
-    def values(items: Sequence[str | float]) -> str:
-        return ", ".join(item if isinstance(item, str) else number_text(item) for item in items) or "nothing"
-
     parts = []
     if rule.keep is not None:
-        parts.append(f"{'one of ' * (len(rule.keep) > 1)}{values(rule.keep)}")
+        parts.append(f"{'one of ' * (len(rule.keep) > 1)}{_listed(rule.keep)}")
     if rule.drop is not None:
-        parts.append(f"not {'one of ' * (len(rule.drop) > 1)}{values(rule.drop)}")
+        parts.append(f"not {'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
     if rule.min is not None:
         parts.append(f"at least {number_text(rule.min)}")
     if rule.max is not None:

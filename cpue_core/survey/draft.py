@@ -31,14 +31,8 @@ def draft_recipe(tables: Mapping[str, Table]) -> Recipe:
     )
     key = recipe.stations.id
     lengths = draft_lengths(length_file, tables[length_file], key) if length_file else None
-    if (
-        catch_file == length_file
-        and catch_file
-        and tables[catch_file][find(tables[catch_file], "species") or ""].level_count() == 1
-    ):
-        # One species' lengths beside a station table that has its catch: the lengths are a subsample.
-        if any(looks_like(name, "catch", "number") for name in guess_species_columns(stations, recipe)):
-            catch_file, lengths = None, lengths and replace(lengths, species=None)
+    if catch_file and catch_file == length_file and _is_subsample(tables[catch_file], stations, recipe):
+        catch_file, lengths = None, lengths and replace(lengths, species=None)
     recipe = replace(
         recipe, lengths=lengths, catch=draft_catch(catch_file, tables[catch_file], key) if catch_file else None
     )
@@ -47,6 +41,12 @@ def draft_recipe(tables: Mapping[str, Table]) -> Recipe:
         recipe = replace(recipe, stations=replace(recipe.stations, species_columns=columns))
     by_weight = recipe.catch and recipe.catch.amount and looks_like(recipe.catch.amount, "weight")
     return replace(recipe, target=Target(measure="weight" if by_weight else "number"))
+
+
+def _is_subsample(animals: Table, stations: Table, recipe: Recipe) -> bool:
+    """Whether these are lengths of one species, whose whole catch stands in the station table."""
+    one_species = animals[find(animals, "species") or ""].level_count() == 1
+    return one_species and any(looks_like(name, "catch", "number") for name in guess_species_columns(stations, recipe))
 
 
 def _station_score(table: Table) -> tuple[int, int]:
@@ -65,7 +65,7 @@ def shared_key(stations: Table, other: Table) -> tuple[str, ...]:
     if not key:
         return ()
     unique, matched = judge(key)
-    # A column stays unless stations are still told apart without it, and it is no natural part of an id or spoils matches.
+    # A column that is not needed to tell stations apart goes if it spoils matches or is no natural part of an id.
     for name in sorted(key, key=lambda name: (looks_like(name, "id"), not words(name).startswith("row"))):
         rest = [item for item in key if item != name]
         if rest and unique:

@@ -103,10 +103,12 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: tuple[DataFile,
         raise InputError(f"{stations.name} has no rows below its header. Check that it is the right file.")
     if roles.id:
         require_unique(stations, roles.id, "station id", "Add a column to the id, or remove the repeats.")
+    if (roles.latitude is None) != (roles.longitude is None):
+        raise InputError("A position needs both latitude and longitude. Name both columns, or neither.")
     latitude = stations[roles.latitude].numbers() if roles.latitude else None
     longitude = stations[roles.longitude].numbers() if roles.longitude else None
-    catch = recipe.catch and _records(recipe.catch, tables["catch"], stations, roles.id, notes)
-    lengths = recipe.lengths and _records(recipe.lengths, tables["lengths"], stations, roles.id, notes)
+    catch = _records(recipe.catch, tables["catch"], stations, roles.id, notes) if recipe.catch else None
+    lengths = _records(recipe.lengths, tables["lengths"], stations, roles.id, notes) if recipe.lengths else None
     year = dates.years(stations[roles.year])
     return Survey(
         recipe, tables, files, stations, year, latitude, longitude, catch, lengths, tuple(dict.fromkeys(notes))
@@ -120,6 +122,10 @@ def _records(
     for name in filter(None, used):
         table[name]  # A misspelt column is reported now, not when some page first needs it.
     own_key = source.id or key
+    if not key:
+        raise InputError(f"{table.name} is joined to the stations by their id. Name the id column or columns.")
+    if len(own_key) != len(key):
+        raise InputError(f"The id of {table.name} must have as many columns as that of the stations, in their order.")
     station = match_rows([stations[name] for name in key], [table[name] for name in own_key])
     lost = np.flatnonzero(station < 0)
     if len(lost):

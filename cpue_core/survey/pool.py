@@ -137,9 +137,9 @@ def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats]
         column = amount_column(survey, recipe, species)
         if column is not None and np.isnan(caught).any() and not (column.values == 0).any():
             text = (
-                f"{column.name} is blank at {count(np.isnan(caught).sum(), 'station')} and is never 0. Does a blank mean "
-                'no catch? Answer under "A blank catch means" on the Data page (in a recipe: [target] blank_is_zero = '
-                "true or false)."
+                f"{column.name} is blank at {count(np.isnan(caught).sum(), 'station')} and is never 0. Does a "
+                'blank mean no catch? Answer under "A blank catch means" on the Data page (in a recipe: [target] '
+                "blank_is_zero = true or false)."
             )
             if not (caught == 0).any():
                 raise InputError(text)

@@ -49,7 +49,8 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
             members = list(map(_text, group.species)) or known_species(survey, recipe)
             for name in map(_text, group.without):
                 if fold(name) not in map(fold, members):
-                    text = f'The group {group.name} leaves out "{name}", which is not in it. {suggest(name, members, "species")}'
+                    text = f'The group {group.name} leaves out "{name}", which is not in it. '
+                    text += suggest(name, members, "species")
                     notes.append(Note("species-absent", text, warning=True))
             members = [name for name in members if fold(name) not in map(fold, group.without)]
             if not members:

@@ -39,7 +39,8 @@ def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
 
 def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
     """Stations, positives and mean CPUE in each level of these factors."""
-    data, rows = sample.data, []
+    data = sample.data
+    rows: list[tuple[object, ...]] = []
     for name in names:
         levels = factor_levels(sample, name)
         n, positives, total = levels.counts(), levels.counts(data.present), levels.counts(data.catch / data.effort)
@@ -120,3 +121,10 @@ def yearly_lengths(sample: Sample, animals: Animals) -> pd.DataFrame:
             "sd": sd,
         }
     )
+
+
+def stations_with(sample: Sample, factor: str) -> tuple[pd.DataFrame, str]:
+    """The modelled stations with one more column as a factor, and that column's name there."""
+    levels, name = factor_levels(sample, factor), sample.column_name(factor)
+    name += " (level)" * (name in ("latitude", "longitude"))
+    return sample.stations.assign(**{name: pd.Categorical.from_codes(levels.codes, levels.labels)}), name

@@ -1,0 +1,66 @@
+"""The `cpue` command. Nothing heavy is imported until a command runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from cpue_core import __version__
+from cpue_core.errors import InputError
+
+RECIPE_HELP = "a .toml recipe"
+
+
+def _whole(low: int, high: int) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not text.lstrip("-").isdecimal() or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"give a whole number from {low:,} to {high:,}, not {text}")
+        return int(text)
+
+    return convert
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="cpue", description="Standardized indices of abundance from fishery data.")
+    top.add_argument("--version", action="version", version=f"cpue {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    app = commands.add_parser("app", help="start the dashboard")
+    app.add_argument("--port", type=_whole(1, 65535), help="default: 8501, or the next free one")
+    app.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: this machine only")
+
+    run = commands.add_parser("run", help="write the index with its tables and figures")
+    run.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
+    run.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    run.add_argument("--no-figures", action="store_true", help="write the tables only")
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows code page lacks α and ρ.
+    try:
+        if arguments.command == "app":
+            from cpue_core.serve import serve
+
+            return serve(arguments.host, arguments.port)
+        from cpue_core import commands
+
+        getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("error: This needs more memory than is free. Use fewer rows or factor levels.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,128 @@
+"""Tables rounded and headed for people: on the screen, in the terminal and in the report."""
+
+import html
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.text import number_text
+
+Style = Callable[[Any], str]
+BLANK = "–"
+INDEX_COLUMNS = ("year", "frequency", "n", "index", "scaled", "cv", "lcl", "ucl")
+NOMINAL_COLUMNS = ("year", "frequency", "n", "nominal", "nominal_sd", "nominal_cv")
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else f"{value:.4f}"
+
+
+def fixed(decimals: int) -> Style:
+    return lambda value: f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def percent(value: float) -> str:
+    return f"{value:.1%}"
+
+
+# A column's heading, and its style where `_by_size` will not do.
+COLUMNS: dict[str, tuple[str, Style | None]] = {
+    "year": ("Year", number_text),
+    "n": ("N", fixed(0)),
+    "frequency": ("Frequency", fixed(3)),
+    "nominal": ("Mean CPUE", None),
+    "nominal_sd": ("SD", None),
+    "nominal_cv": ("CV of mean", fixed(3)),
+    "scaled": ("Scaled", fixed(3)),
+    "cv": ("CV", fixed(3)),
+    "lcl": ("LCL", fixed(3)),
+    "ucl": ("UCL", fixed(3)),
+    "num_df": ("Num DF", number_text),
+    "den_df": ("Den DF", number_text),
+    "df": ("DF", number_text),
+    "chi_square": ("Chi-Square", fixed(2)),
+    "f": ("F", fixed(2)),
+    "p_chi_square": ("Pr > ChiSq", p_value),
+    "p_f": ("Pr > F", p_value),
+    "p": ("p", p_value),
+    "aic": ("AIC", fixed(1)),
+    "delta_aic": ("ΔAIC", fixed(1)),
+    "bic": ("BIC", fixed(1)),
+    "likelihood_aic": ("Likelihood AIC", fixed(1)),
+    "minus_2_res_log_likelihood": ("−2 res. log likelihood", fixed(1)),
+    "deviance": ("Deviance", fixed(1)),
+    "deviance_per_df": ("Deviance/DF", fixed(4)),
+    "percent_diff": ("%DIFF", fixed(2)),
+    "delta_percent": ("DELTA%", fixed(2)),
+    "log_likelihood": ("L", fixed(1)),
+    "collected": ("Collected", fixed(0)),
+    "measured": ("Measured", fixed(0)),
+    "animals": ("Animals", None),
+    "sd": ("SD", None),
+    "se": ("SE", None),
+    "cpue": ("CPUE", None),
+    "share": ("Share", percent),
+}
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A table of plain text. `numeric` columns are set flush right."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numeric: tuple[bool, ...]
+
+    def text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]
+        return "\n".join(
+            "  ".join(
+                cell.rjust(width) if right else cell.ljust(width)
+                for cell, width, right in zip(row, widths, self.numeric, strict=True)
+            ).rstrip()
+            for row in (self.headings, *self.rows)
+        )
+
+    def html(self, row_classes: Mapping[int, str] | None = None) -> str:
+        kinds = [' class="number"' if right else "" for right in self.numeric]
+
+        def cells(tag: str, row: Sequence[str]) -> str:
+            return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(row, kinds, strict=True))
+
+        marks = {at: f' class="{name}"' for at, name in (row_classes or {}).items()}
+        body = "".join(f"<tr{marks.get(at, '')}>{cells('td', row)}</tr>" for at, row in enumerate(self.rows))
+        return f"<table><thead><tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def shown(table: pd.DataFrame, columns: Sequence[str] | None = None, *, verbatim: bool = False) -> Shown:
+    """With `verbatim`, headings and numbers are the user's own and stay as they are."""
+    names = list(table.columns)
+    headings, cells, numeric = [], [], []
+    for at in range(len(names)) if columns is None else [names.index(name) for name in columns]:
+        name, column = str(names[at]), table.iloc[:, at]
+        is_number = pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+        values = column.tolist()
+        style: Style
+        if verbatim:
+            heading, style = name, number_text if is_number else str
+        else:
+            heading, known = COLUMNS.get(name, (name[:1].upper() + name[1:].replace("_", " "), None))
+            style = (known or _by_size(column.to_numpy(float))) if is_number else str
+        headings.append(heading)
+        numeric.append(is_number)
+        blank = BLANK if is_number and not verbatim else ""
+        cells.append([blank if pd.isna(value) else style(value) for value in values])
+    return Shown(tuple(headings), tuple(zip(*cells, strict=True)), tuple(numeric))
+
+
+def _by_size(values: np.ndarray) -> Style:
+    """Whole numbers as such; others with one number of decimals, which gives a typical value four digits."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if (sizes == np.round(sizes)).all():
+        return fixed(0)
+    decimals = 3 - math.floor(math.log10(np.median(sizes)))
+    return fixed(max(decimals, 0)) if decimals <= 8 else lambda value: f"{value:.3e}"

@@ -1,0 +1,71 @@
+"""The tables and figures of an analysis, by file name."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.errors import InputError
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.lengths import length_chart
+from cpue_core.figures.maps import MapPanels, StationMap, station_map, year_panels
+from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
+from cpue_core.survey import summaries
+from cpue_core.survey.species import target_name
+
+Figure = Chart | Panels | StationMap | MapPanels
+
+
+def result_tables(result: Result) -> dict[str, pd.DataFrame]:
+    sample = result.sample
+    tables = {
+        "index": result.index,
+        "selection": result.selection,
+        "models": result.models,
+        "stations": result.stations,
+        "exclusions": result.exclusions,
+        "type3": result.type3,
+        "variance_components": result.variance_components,
+        "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
+        "notes": pd.DataFrame([(n.code, n.warning, n.text) for n in result.notes], columns=["code", "warning", "text"]),
+    }
+    if result.recipe.lengths is not None:
+        tables["lengths_by_year"] = summaries.yearly_lengths(sample, summaries.sample_animals(sample))
+    if result.recipe.size_class is not None:
+        tables["borrowed_shares"] = sample.borrowing
+    return tables
+
+
+def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
+    """`skipped` receives the reason for any figure that these data cannot give."""
+    recipe, sample = result.recipe, result.sample
+    figures: dict[str, Figure] = {
+        "index": index_chart(result.index, recipe),
+        "nominal": nominal_chart(result.index, recipe),
+        "proportion_positive": frequency_chart(result.index),
+    }
+    if recipe.lengths is not None and (animals := summaries.sample_animals(sample)).count.sum() > 0:
+        width, open_from = summaries.usual_bins(animals)
+        frequency = summaries.length_frequency(
+            animals, summaries.animal_groups(sample, animals, None), width, open_from
+        )
+        figures["lengths"] = length_chart(frequency, recipe, width)
+    if recipe.stations.latitude is not None:
+        unit, title = recipe.effort.label, target_name(recipe)
+        try:
+            figures["map"] = station_map(result.stations, unit=unit, title=title)
+            pages = year_panels(result.stations, unit=unit, title=title)
+            figures |= {f"map_by_year_{number}": page for number, page in enumerate(pages, 1)}
+        except InputError as error:
+            skipped.append(f"No map was drawn. {error}")
+    return figures
+
+
+def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> dict[str, bytes]:
+    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    if figures:
+        from cpue_core.figures.paper import to_png  # matplotlib is slow to import
+
+        files |= {f"{name}.png": to_png(figure) for name, figure in figures.items()}
+    return files

@@ -1,0 +1,39 @@
+"""Writing files whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+from cpue_core.errors import InputError
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write each file under a temporary name, and only when all are complete move them into place."""
+    pending: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path, content in files.items():
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Give the name of a file to write.")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            pending[path] = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+            with pending[path].open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, temporary in pending.items():
+            os.replace(temporary, path)
+    except OSError as error:
+        cure = "Close it if another program has it open, or choose another place."
+        raise InputError(f"Cannot write {path}: {error.strerror}. {cure}") from None
+    finally:
+        for temporary in pending.values():
+            if temporary.exists():
+                temporary.unlink()
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder to write to.")
+    write_files({folder / name: content for name, content in files.items()})

@@ -1,0 +1,60 @@
+"""Charts of the index and of the catch, by year."""
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.describe import rate_unit
+from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Whiskers
+from cpue_core.recipe import Recipe
+from cpue_core.survey.species import target_name
+
+SCALED = "Index, scaled to a mean of 1"
+
+
+def by_year(title: str, y_label: str, *layers: Layer, y_max: float | None = None) -> Chart:
+    return Chart(title, "Year", y_label, layers, whole_x=True, from_zero=True, y_max=y_max)
+
+
+def limits_name(z: float) -> str:
+    return "95% limits" if z in (2, 1.96) else f"Limits (z = {z:g})"
+
+
+def index_chart(index: pd.DataFrame, recipe: Recipe, *behind: Layer) -> Chart:
+    """The scaled index with its limits, against the nominal series on the same scale."""
+    year, nominal_only = index["year"], recipe.model.family == "nominal"
+    layers: list[Layer] = [Band(year, index["lcl"], index["ucl"], limits_name(recipe.model.z)), *behind]
+    if not nominal_only:
+        layers.append(Line(year, index["nominal_scaled"], "Nominal", colour=1, dashed=True))
+    layers.append(Line(year, index["scaled"], "Nominal" if nominal_only else "Standardized"))
+    return by_year(f"{target_name(recipe)}: index of abundance", SCALED, *layers)
+
+
+def run_chart(now: pd.DataFrame, before: pd.DataFrame | None, run: int) -> Chart:
+    """The index at one run of the selection, over that of the run before."""
+    year = now["year"]
+    layers: list[Layer] = [Band(year, now["lcl"], now["ucl"]), Line(year, now["nominal_scaled"], "Nominal", 1, True)]
+    if before is not None:
+        layers.append(Line(year, before["scaled"], f"Run {run - 1}", colour=-1, markers=False))
+    return by_year(f"The index at run {run}", "Scaled index", *layers, Line(year, now["scaled"], f"Run {run}"))
+
+
+def nominal_chart(nominal: pd.DataFrame, recipe: Recipe, *, with_sd: bool = False) -> Chart:
+    """Mean CPUE with one standard error, or one standard deviation, either side."""
+    mean = nominal["nominal"]
+    spread = nominal["nominal_sd"] if with_sd else mean * nominal["nominal_cv"]
+    bars = Whiskers(nominal["year"], np.maximum(mean - spread, 0), mean + spread, "± 1 SD" if with_sd else "± 1 SE", 1)
+    return by_year("Nominal CPUE", f"CPUE ({rate_unit(recipe)})", bars, Line(nominal["year"], mean, "Mean", 1))
+
+
+def frequency_chart(nominal: pd.DataFrame) -> Chart:
+    return by_year("Proportion positive", "Share of stations with catch", Line(nominal["year"], nominal["frequency"]))
+
+
+def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:
+    """Stations by year, stacked by level. Past `most` levels, the smaller ones are pooled."""
+    levels = counts.drop(columns=["year", "total"])
+    shown = levels if levels.shape[1] <= most else levels[levels.sum().nlargest(most - 1).index]
+    layers = [Bars(counts["year"], shown[level], str(level), colour) for colour, level in enumerate(shown)]
+    if (rest := levels.shape[1] - shown.shape[1]) > 0:
+        layers.append(Bars(counts["year"], counts["total"] - shown.sum(axis=1), f"{rest} other levels", -1))
+    return by_year(f"Stations by year and {factor}", "Stations", *layers)

@@ -1,0 +1,39 @@
+"""A small bounded cache."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from cpue_core.errors import InputError
+
+T = TypeVar("T")
+
+
+class Cache:
+    """Keeps the `size` values last used. Bad input is remembered too, so that it is not worked through twice."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._entries: OrderedDict[Hashable, tuple[Any, str | None]] = OrderedDict()
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        entry = self._entries.pop(key, None)
+        if entry is None:
+            while len(self._entries) >= self.size:
+                self._entries.popitem(last=False)
+            try:
+                entry = make(), None
+            except InputError as error:
+                # Only the words: the exception's traceback would keep every array of the failed work alive.
+                entry = None, str(error)
+        self._entries[key] = entry
+        if entry[1] is not None:
+            raise InputError(entry[1])
+        value: T = entry[0]
+        return value

@@ -1,0 +1,110 @@
+"""Changes to a recipe that touch more than one of its settings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from cpue_core.errors import InputError
+from cpue_core.intake.guess import guess_species_columns
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Derived, Model, Recipe, SizeClass, SpeciesGroup, Target
+from cpue_core.recipe.model import term_name
+from cpue_core.survey import derive, draft
+from cpue_core.text import fold, fold_name
+
+
+def change(recipe: Recipe, section: str, **values: Any) -> Recipe:
+    """The recipe with some keys of one section set anew."""
+    changed: dict[str, Any] = {section: replace(getattr(recipe, section), **values)}
+    return replace(recipe, **changed)
+
+
+def set_covariate(recipe: Recipe, name: str, form: str | None) -> Recipe:
+    """Turn a covariate on as "factor" or as a curve, or off with None."""
+    return replace(
+        recipe, model=recipe.model.without(name) if form is None else recipe.model.with_candidate(name, form)
+    )
+
+
+def put(recipe: Recipe, section: str, item: Any) -> Recipe:
+    """Add a filter, derived factor or species group, or put it in the place of the one with its name."""
+    items = {fold_name(old.name): old for old in getattr(recipe, section)} | {fold_name(item.name): item}
+    changed: dict[str, Any] = {section: tuple(items.values())}
+    return replace(recipe, **changed)
+
+
+def remove(recipe: Recipe, section: str, name: str) -> Recipe:
+    """Remove a filter, derived factor or species group, and the settings that name it."""
+    changed: dict[str, Any] = {section: tuple(item for item in getattr(recipe, section) if item.name != name)}
+    recipe = replace(recipe, **changed)
+    if section == "species_groups":
+        return change(recipe, "target", species=[item for item in recipe.target.species if fold(item) != fold(name)])
+    return _forget_column(recipe, name) if section == "derived" else recipe
+
+
+def _forget_column(recipe: Recipe, name: str) -> Recipe:
+    random = [term_name(term) for term in recipe.model.random_terms if term[-1] != name]
+    filters = tuple(rule for rule in recipe.filters if fold_name(rule.name) != fold_name(name))
+    return replace(recipe, filters=filters, model=replace(recipe.model.without(name), random=tuple(random)))
+
+
+def add_derived(recipe: Recipe, rule: Derived, stations: Table) -> Recipe:
+    """A new derived factor starts as a candidate."""
+    if rule.name in stations:
+        raise InputError(f"The station table already has a column {rule.name}. Give the factor another name.")
+    recipe = put(recipe, "derived", rule)
+    if derive.add_derived(stations, recipe.derived)[rule.name].missing().all():
+        raise InputError(f"No value of {rule.source} falls in any level of {rule.name}. Choose another column.")
+    return set_covariate(recipe, rule.name, "factor")
+
+
+def add_group(recipe: Recipe, group: SpeciesGroup, species: Sequence[str]) -> Recipe:
+    """A new species group becomes the target."""
+    if fold(group.name) in map(fold, species):
+        raise InputError(f"{group.name} is already the name of a species. Give the group another name.")
+    return change(put(recipe, "species_groups", group), "target", species=[group.name])
+
+
+def put_back(recipe: Recipe, station: str) -> Recipe:
+    return replace(recipe, leave_out=tuple(name for name in recipe.leave_out if name != station))
+
+
+def set_size_classes(recipe: Recipe, classes: tuple[SizeClass, ...]) -> Recipe:
+    """If the target's class is gone, the target becomes all sizes."""
+    chosen = recipe.target.size_class
+    chosen = chosen if chosen is not None and fold(chosen) in [fold(item.name) for item in classes] else None
+    return replace(recipe, size_classes=classes, target=replace(recipe.target, size_class=chosen))
+
+
+def set_table(recipe: Recipe, role: str, file: str | None, tables: Mapping[str, Table]) -> Recipe:
+    """Give a role to another table, or to none, and guess its columns."""
+    if role == "stations":
+        assert file is not None
+        table = tables[file]
+        if all(name in table for name in (*recipe.stations.id, recipe.stations.year, *recipe.effort.columns)):
+            return change(recipe, "stations", file=file)
+        key = recipe.stations.id if all(name in table for name in recipe.stations.id) else ()
+        return replace(recipe, stations=draft.draft_stations(file, table, key), effort=draft.draft_effort(table))
+    stations = tables.get(recipe.stations.file)
+    if (
+        file is not None
+        and stations is not None
+        and not all(name in tables[file] for name in recipe.stations.id or [""])
+    ):
+        recipe = change(recipe, "stations", id=draft.shared_key(stations, tables[file]) or recipe.stations.id)
+    key = recipe.stations.id
+    if role == "lengths":
+        lengths = draft.draft_lengths(file, tables[file], key) if file else None
+        return replace(recipe, lengths=lengths, target=replace(recipe.target, size_class=None))
+    catch = draft.draft_catch(file, tables[file], key) if file else None
+    if (catch is None) != (recipe.catch is None):
+        recipe = change(recipe, "target", species=())
+    columns = guess_species_columns(stations, recipe) if catch is None and stations is not None else ()
+    return change(replace(recipe, catch=catch), "stations", species_columns=columns)
+
+
+def tables_only(recipe: Recipe) -> Recipe:
+    """The recipe without the choices that the lists of species and covariates do not depend on."""
+    if recipe.catch is None and not recipe.stations.species_columns:
+        return recipe  # Which columns are species is then guessed from the rest.
+    return replace(recipe, title="", target=Target(), model=Model(), filters=(), size_classes=())

@@ -1,0 +1,42 @@
+"""The catch before any model: by year, and by each factor."""
+
+import pandas as pd
+import streamlit as st
+
+from cpue_core.export.display import NOMINAL_COLUMNS, shown
+from cpue_core.figures.series import frequency_chart, nominal_chart, stations_chart
+from cpue_core.index.table import nominal_columns
+from cpue_core.survey import summaries
+from cpue_core.survey.species import target_name
+from pages.parts import covariates, navigation, show, state
+from pages.parts.text import plain
+
+navigation.enter()
+workspace = state.workspace()
+
+with navigation.messages():
+    sample, recipe = workspace.sample(), workspace.recipe
+    st.subheader(f"Catch of {plain(target_name(recipe))}", anchor=False)
+    nominal = pd.DataFrame(nominal_columns(sample.data, sample.years))
+    left, right = st.columns(2)
+    with left:
+        show.chart(nominal_chart(nominal, recipe), "nominal", 340)
+    with right:
+        show.chart(frequency_chart(nominal), "proportion_positive", 340)
+    show.table(nominal, "nominal", NOMINAL_COLUMNS, style="short")
+
+    st.subheader("By factor", anchor=False)
+    factors = covariates.factor_names(workspace)
+    if not factors:
+        st.info("There is no factor yet. Derive one on the Data page, or make a covariate a factor in the sidebar.")
+        st.stop()
+    factor = st.selectbox("Factor", factors, width=320, **state.view("catch factor", factors[0], factors))
+    counts = summaries.stations_by_year(sample, factor)
+    left, right = st.columns([3, 2])
+    with left:
+        show.chart(stations_chart(counts, factor), "stations_by_year", 380)
+    with right:
+        summary = summaries.factor_summary(sample, [factor])
+        show.table(summary, "factor_summary", list(summary.columns[1:]), style="short")
+    show.sheet(shown(counts, verbatim=True), "short raw")
+    show.csv_button(counts, "stations_by_year")

@@ -1,0 +1,57 @@
+"""Upload, column roles, filters, derived factors and the exclusion ledger."""
+
+import streamlit as st
+
+from cpue_core.recipe import recipe_to_toml
+from cpue_core.text import count
+from pages.parts import ledger, navigation, roles, rules, show, state, uploads
+
+navigation.enter(needs_data=False)
+workspace = state.workspace()
+
+if workspace.current is None:
+    st.header("From survey data to an index of abundance")
+    st.write(
+        "Upload a station table, with catch and length tables if you have them. Choose species and covariates, "
+        "watch the selection, and take away the index with its limits, maps and length histograms."
+    )
+    uploads.uploader()
+    st.subheader("Or try an example")
+    uploads.examples()
+    st.stop()
+
+recipe = workspace.recipe
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader("Data", anchor=False)
+    st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
+    uploads.start_again()
+uploads.uploader()
+
+with st.container():
+    if not workspace.confirmed:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning("These column roles are guessed. Check them, above all the effort, then confirm.")
+            st.button("Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True))
+    with navigation.messages():
+        sample = workspace.sample()
+        left_out = len(sample.pool.table) - len(sample.data)
+        warnings = sum(note.warning for note in sample.notes)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                f"**{count(len(sample.data), 'station')}** in {count(len(sample.data.year.labels), 'year')} are used, "
+                f"and {left_out:,} are left out."
+                + f" :orange[See the {count(warnings, 'warning')} under Ledger.]"
+                * bool(warnings)
+            )
+            st.page_link(navigation.path("Index"), label="**See the index →**")
+
+TABS = {
+    "Columns": roles.show,
+    "Filters": rules.filters,
+    "Derived factors": rules.derived,
+    "Species groups": rules.species_groups,
+    "Ledger": ledger.show_ledger,
+    "Files": ledger.show_files,
+}
+with navigation.messages():
+    TABS[show.tabs("Data section", list(TABS))](workspace)

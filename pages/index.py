@@ -1,0 +1,36 @@
+"""The index against the nominal series, with its limits and its table."""
+
+import streamlit as st
+
+from cpue_core.describe import model_line, rate_unit
+from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
+from cpue_core.figures.series import index_chart, nominal_chart
+from cpue_core.text import count
+from pages.parts import navigation, show, state
+from pages.parts.text import plain
+
+navigation.enter()
+workspace = state.workspace()
+
+with navigation.messages():
+    result = workspace.result()
+    recipe, index = result.recipe, result.index
+    show.chart(index_chart(index, recipe), "index", 400)
+    st.markdown(plain(model_line(result)))
+    with st.container():
+        show.notes(note for note in result.notes if note.warning)
+        thin = any(note.code == "few-positives" for note in result.notes)
+        if recipe.model.family == "nominal" or (
+            thin and st.toggle("Show the nominal series with its SD", **state.view("nominal", False))
+        ):
+            left, right = st.columns(2)
+            with left:
+                show.chart(nominal_chart(index, recipe, with_sd=True), "nominal", 340)
+            with right:
+                show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
+    st.caption(
+        f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Index is in "
+        f"{plain(rate_unit(recipe))}. Scaled is Index over its mean, and LCL and UCL are its limits."
+    )
+    show.table(index, "index", INDEX_COLUMNS)
+    show.notes(note for note in result.notes if not note.warning)

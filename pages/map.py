@@ -1,0 +1,39 @@
+"""Where the stations are and what they caught."""
+
+import streamlit as st
+
+from cpue_core.errors import InputError
+from cpue_core.figures.maps import station_map, year_panels
+from cpue_core.survey.species import target_name
+from cpue_core.survey.summaries import stations_with
+from pages.parts import covariates, navigation, show, state
+
+ALL_YEARS, NO_COLOUR = "All years", "(one colour)"
+
+navigation.enter()
+workspace = state.workspace()
+
+with navigation.messages():
+    sample, recipe = workspace.sample(), workspace.recipe
+    if recipe.stations.latitude is None:
+        raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
+    unit, title = recipe.effort.label, target_name(recipe)
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
+        layout = show.tabs("Map layout", ["One map", "A panel for each year"])
+    if layout == "One map":
+        years, factors = [ALL_YEARS, *sample.data.year.labels], [NO_COLOUR, *covariates.factor_names(workspace)]
+        year = controls.selectbox("Year", years, width=180, **state.view("map year", ALL_YEARS, years))
+        factor = controls.selectbox("Colour by", factors, width=240, **state.view("map colour", NO_COLOUR, factors))
+        stations, colour = (sample.stations, None) if factor == NO_COLOUR else stations_with(sample, factor)
+        chosen = None if year == ALL_YEARS else int(year)
+        heading = title if chosen is None else f"{title}, {year}"
+        show.station_map(station_map(stations, unit=unit, title=heading, year=chosen, colour_by=colour), "map")
+    else:
+        pages = year_panels(sample.stations, unit=unit, title=title)
+        spans = [f"{page.maps[0].title} to {page.maps[-1].title}" for page in pages]
+        at = spans.index(controls.selectbox("Years", spans, width=200, **state.view("map page", spans[0], spans)))
+        with st.spinner("Drawing the panels"):
+            picture = workspace.cached(("map panels", at), lambda: show.png(pages[at]))
+        st.image(picture, width=950)
+        show.download("↓ PNG", f"map_by_year_{at + 1}.png", lambda: picture)

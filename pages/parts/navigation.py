@@ -1,0 +1,64 @@
+"""The list of pages, and the frame that each page script runs in."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.errors import InputError
+from pages.parts import state
+from pages.parts.text import plain
+
+PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index")
+_ROUTED = "routed"
+
+
+def path(title: str) -> str:
+    return f"pages/{title.lower()}.py"
+
+
+def _home() -> None:
+    st.switch_page(path("Data"))
+
+
+def build() -> Any:
+    st.set_page_config(page_title="CPUE dashboard", page_icon="🐟", layout="wide", initial_sidebar_state=330)
+    pages = [st.Page(path(title), title=title, url_path=title.lower()) for title in PAGES]
+    # Streamlit's default page has no address of its own, so a hidden one takes that place and /data stays a link.
+    return st.navigation([st.Page(_home, title="Home", default=True, visibility="hidden"), *pages], position="top")
+
+
+def run(page: Any) -> None:
+    st.session_state[_ROUTED] = True
+    page.run()
+
+
+def enter(*, needs_data: bool = True) -> None:
+    """Every page calls this first."""
+    if not st.session_state.pop(_ROUTED, False):
+        # On a fresh server a deep link runs the page without app.py, because its folder is named "pages".
+        build()
+        st.rerun()
+    for message in state.take_problems():
+        st.error(plain(message))
+    workspace = state.workspace()
+    if needs_data and workspace.current is None:
+        st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
+        st.page_link(path("Data"), label="**Go to the Data page**")
+        st.stop()
+    if needs_data and not workspace.confirmed:
+        st.page_link(
+            path("Data"), label="The column roles are still a guess. **Check them on the Data page.**", icon="⚠️"
+        )
+
+
+@contextmanager
+def messages() -> Iterator[None]:
+    """Bad input inside this block becomes one message, and the page goes on after it."""
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(str(error)))
+    except MemoryError:
+        st.error("This needs more memory than is free. Use fewer rows or factor levels.")

@@ -1,0 +1,98 @@
+"""The session's workspace, and widgets that show and edit its recipe. The recipe is the truth, never a widget."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.errors import InputError
+from cpue_core.recipe import Recipe
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+
+VIEW = "view:"
+"""Starts the key of a widget that only changes how a page looks."""
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+    found: Workspace = st.session_state["workspace"]
+    return found
+
+
+def start_with(new: Workspace) -> None:
+    st.session_state["workspace"] = new
+    st.session_state["views"] = {}
+
+
+def report(problem: str) -> None:
+    st.session_state.setdefault("problems", []).append(problem)
+
+
+def take_problems() -> list[str]:
+    return list(st.session_state.pop("problems", []))
+
+
+def attempt(action: Callable[..., object], *arguments: Any) -> bool:
+    """Run an action from a callback. Bad input becomes a message on the page."""
+    try:
+        action(*arguments)
+    except InputError as error:
+        report(str(error))
+        return False
+    return True
+
+
+def edit(change: Callable[..., Recipe], *arguments: Any) -> bool:
+    """Apply a change to the recipe. A change that is refused leaves the recipe as it was."""
+    return attempt(lambda: workspace().set_recipe(change(workspace().recipe, *arguments)))
+
+
+def on_click(change: Callable[..., Recipe], *arguments: Any) -> dict[str, Any]:
+    """Arguments for a button that edits the recipe."""
+    return {"on_click": lambda: edit(change, *arguments)}
+
+
+def showing(key: str, value: Any, changed: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and hands a new one to `changed`."""
+    # Written only when it differs: an echo of the old value would undo a second click made in the meantime.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+
+
+def bound(key: str, value: Any, change: Callable[[Recipe, Any], Recipe]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and edits the recipe through `change`."""
+    return showing(key, value, lambda new: edit(change, new))
+
+
+def setting(section: str, name: str, convert: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
+    """Arguments for a widget that shows and edits one key of the recipe."""
+    value = getattr(getattr(workspace().recipe, section), name)
+    shown = convert(list(value) if isinstance(value, tuple) else value)
+    return bound(f"{section}.{name}", shown, lambda recipe, new: edits.change(recipe, section, **{name: new}))
+
+
+def views() -> dict[str, Any]:
+    found: dict[str, Any] = st.session_state.setdefault("views", {})
+    return found
+
+
+def view(name: str, default: Any, options: Sequence[Any] | None = None) -> dict[str, Any]:
+    """Arguments for a widget that is no part of the recipe but keeps its value across pages."""
+    value = views().get(name, default)
+    if options is not None:
+        value = (
+            [item for item in value if item in options]
+            if isinstance(value, list)
+            else value
+            if value in options
+            else default
+        )
+    return showing(VIEW + name, value, lambda new: views().__setitem__(name, new))
+
+
+def with_current(options: Sequence[Any], *current: Any) -> list[Any]:
+    """Options that include what the recipe says now, even if it is misspelt, so that it can be seen and mended."""
+    return list(dict.fromkeys([*options, *(item for item in current if item is not None)]))

@@ -1,0 +1,37 @@
+"""The dashboard's few rules of style beyond the theme."""
+
+import streamlit as st
+
+_CSS = """
+[data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
+[data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
+[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+.st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
+[data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
+[data-testid="stCaptionContainer"] { opacity: 0.85; }
+[data-testid="stAlertContainer"] { padding: 0.55rem 0.9rem; }
+.st-key-covariates button { min-height: 1.5rem; padding: 0; color: #4a5866; }
+.st-key-covariates button p { font-size: 0.82rem; }
+.st-key-covariates > [data-testid="stElementContainer"] { margin-top: -0.45rem; padding-left: 2.5rem; }
+.st-key-covariates [data-testid="stCaptionContainer"] p { font-size: 0.82rem; line-height: 1.25; }
+.st-key-covariates label p { overflow-wrap: anywhere; }
+[class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
+[class*="st-key-download"] button p { font-size: 0.85rem; }
+.sheet { overflow: auto; max-height: 36rem; border-top: 2px solid #1c2833; border-bottom: 1px solid #1c2833; }
+.sheet.short { max-height: 19rem; }
+.sheet table { border-collapse: separate; border-spacing: 0; width: 100%; font-variant-numeric: tabular-nums; }
+.sheet th, .sheet td { padding: 0.18rem 0.5rem; text-align: left; vertical-align: top; }
+.sheet th { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #1c2833; vertical-align: bottom; }
+.sheet .number { text-align: right; }
+.sheet td.number, .sheet.raw td { white-space: nowrap; }
+.sheet tbody tr:nth-child(even) { background: #f5f7fa; }
+.sheet.tight { font-size: 0.86rem; }
+.sheet.tight th, .sheet.tight td { padding: 0.14rem 0.28rem; }
+.sheet tbody tr.marked { background: #fde8d7; font-weight: 600; }
+.sheet tbody tr.added { background: #dcf1ea; font-weight: 600; }
+.sheet tbody tr.gone { color: #66727e; }
+"""
+
+
+def apply() -> None:
+    st.html(f"<style>{_CSS}</style>")

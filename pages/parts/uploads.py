@@ -1,0 +1,55 @@
+"""Getting data in: the uploader, the examples, and the list of files."""
+
+import streamlit as st
+
+from cpue_core.examples import EXAMPLES
+from cpue_core.intake.files import DataFile, base_name
+from cpue_core.workspace.workspace import Workspace
+from pages.parts import navigation, state
+from pages.parts.text import plain
+
+LABEL = "Upload your tables (CSV or gzipped CSV), and a recipe if you have one"
+
+
+def uploader() -> None:
+    # A new key after each upload empties the widget: the workspace holds the files from then on.
+    key = f"upload:{st.session_state.setdefault('uploads', 0)}"
+    st.file_uploader(LABEL, accept_multiple_files=True, key=key, on_change=_take, args=(key,))
+
+
+def _take(key: str) -> None:
+    files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
+    st.session_state["uploads"] += 1
+    workspace = state.workspace()
+    if workspace.is_example:
+        state.views().clear()
+    for problem in workspace.add(files):
+        state.report(problem)
+
+
+def examples() -> None:
+    for column, example in zip(st.columns(len(EXAMPLES)), EXAMPLES, strict=True):
+        with column.container(border=True, height="stretch"):
+            if st.button(f"Open example: {example.label}", type="primary" if example is EXAMPLES[0] else "secondary"):
+                state.start_with(Workspace.of_example(example.path))
+                st.switch_page(navigation.path("Index"))
+            st.caption(f"Simulated. {example.blurb}")
+
+
+def file_list(workspace: Workspace) -> None:
+    for file in list(workspace.files.files.values()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"{plain(file.name)} :gray[({len(file.content) / 1e6:,.2f} MB)]")
+            st.button(
+                "Remove",
+                key=f"remove file:{file.name}",
+                type="tertiary",
+                on_click=workspace.remove_file,
+                args=(file.name,),
+            )
+
+
+def start_again() -> None:
+    with st.popover("Start again"):
+        st.write("This clears your files and settings. Download the recipe first if you want to keep it.")
+        st.button("Clear everything", type="primary", on_click=lambda: state.start_with(Workspace()))

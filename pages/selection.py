@@ -1,0 +1,50 @@
+"""The selection, run by run."""
+
+from functools import partial
+
+import streamlit as st
+
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.runs import run_view
+from cpue_core.figures.series import run_chart
+from cpue_core.models.forward import ForwardRun
+from pages.parts import final_models, navigation, show, state, stepper
+from pages.parts.text import plain
+
+navigation.enter()
+workspace = state.workspace()
+
+with navigation.messages():
+    result = workspace.result()
+    if not result.submodels:
+        st.info("The nominal series has no model to select. Choose another family in the sidebar.")
+        st.stop()
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    run = stepper.controls(bar, result.steps)
+    with navigation.messages():
+        now, before = (
+            workspace.cached(("run", at), partial(result.index_at, at)) if at else None for at in (run, run - 1)
+        )
+        show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
+
+    shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
+    for column, (name, submodel) in zip(st.columns(len(shown_runs)), result.submodels.items(), strict=True):
+        view = run_view(submodel, shown_runs[name], result.recipe.model)
+        wide = isinstance(submodel.runs[shown_runs[name] - 1], ForwardRun)
+        with column.container(gap="xsmall"):
+            title = submodel.title[0].upper() + submodel.title[1:]
+            ended = " (its last)" * (shown_runs[name] == len(submodel.runs))
+            st.markdown(f"**{title}, run {shown_runs[name]}{ended}.** {plain(view.verdict)}")
+            st.caption(plain(view.summary))
+            show.sheet(view.table, "tight wide" if wide else "tight", view.marks)
+            show.csv_button(view.data, f"selection_{name}_run_{shown_runs[name]}")
+    if "aic" in result.selection:
+        st.caption(
+            "AIC is the working papers' restricted pseudo-likelihood AIC, which cannot be compared between runs. "
+            "The likelihood AIC can, where N is the same. For the negative binomial the two are one."
+        )
+    show.download("↓ All runs, as CSV", "selection.csv", lambda: csv_bytes(result.selection))
+    if run == result.steps:
+        final_models.show_final(result)
+    show.notes(result.estimate.notes)
+    stepper.play_on()

@@ -1,0 +1,180 @@
+"""A real server and a real browser, driven as a user would."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FLAGS += ["--enable-unsafe-swiftshader"]
+expect.set_options(timeout=30_000)
+
+
+def find_browser():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("CPUE_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(command, port, folder, env=None):
+    """Start a server, wait until it answers, and end it afterwards."""
+    env = os.environ | {"PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
+    log, address = Path(folder) / f"server_{port}.log", f"http://127.0.0.1:{port}"
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with log.open("w") as output:
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=subprocess.STDOUT)
+    try:
+        for _ in range(3000):
+            assert process.poll() is None, log.read_text()
+            try:
+                direct.open(f"{address}/_stcore/health", timeout=5).close()
+                break
+            except OSError:
+                time.sleep(0.02)
+        process.address, process.log = address, log
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def dashboard(folder, *flags, env=None):
+    port = free_port()
+    return running([sys.executable, "-m", "cpue_core", "app", "--port", str(port), *flags], port, folder, env)
+
+
+class User:
+    """One visitor, with a browser profile of their own."""
+
+    def __init__(self, browser, address, path="", height=768):
+        self.address, self.outside = address, []
+        self.context = browser.new_context(viewport={"width": 1366, "height": height})
+        self.context.set_default_timeout(30_000)
+        self.context.on("request", self._watch)
+        self.page = self.context.new_page()
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.open(path)
+
+    def _watch(self, request):
+        url = urlsplit(request.url)
+        if url.scheme not in ("data", "blob") and url.hostname != "127.0.0.1":
+            self.outside.append(request.url)
+
+    def open(self, path):
+        self.page.goto(f"{self.address}/{path}")
+        self.main.get_by_test_id("stElementContainer").filter(visible=True).first.wait_for()
+        self.settle()
+
+    def settle(self):
+        """Wait until the server has been idle, and the page fresh, for a moment."""
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]')
+                    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+                if (!idle || !window.idleSince) window.idleSince = performance.now();
+                const done = idle && performance.now() - window.idleSince > 350;
+                if (done) window.idleSince = 0;
+                return done;
+            }""",
+            timeout=120_000,
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=100)
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        self.page.wait_for_url(f"**/{title.lower()}")
+        self.settle()
+
+    def click(self, name, nth=0):
+        self.page.get_by_role("button", name=name, exact=True).filter(visible=True).nth(nth).click()
+        self.settle()
+
+    def tab(self, name):
+        self.main.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
+        self.settle()
+
+    def example(self, label="Bay gillnet survey"):
+        self.click(f"Open example: {label}")
+        self.main.get_by_role("columnheader", name="UCL").wait_for()
+        self.settle()
+
+    def upload(self, *paths):
+        field = self.main.locator("input[type=file]").first.element_handle()
+        field.set_input_files(list(map(str, paths)))
+        self.page.wait_for_function("field => !field.isConnected", arg=field, timeout=120_000)
+        self.settle()
+
+    def _widget(self, label, *kinds):
+        boxes = self.page.locator(", ".join(f'[data-testid="{kind}"]' for kind in kinds))
+        return boxes.filter(has=self.page.get_by_test_id("stWidgetLabel").get_by_text(label, exact=True)).first
+
+    def choose(self, label, *options):
+        for option in options:
+            field = self._widget(label, "stSelectbox", "stMultiSelect").locator("input").first
+            field.click()
+            field.fill(option)
+            self.page.get_by_role("option", name=option, exact=True).first.click()
+            if self._widget(label, "stMultiSelect").count():
+                self.page.keyboard.press("Escape")
+            self.settle()
+
+    def clear(self, label):
+        self._widget(label, "stMultiSelect").get_by_role("button", name="Clear all").click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea")).first
+        field.fill(text)
+        field.press("Tab")
+        self.settle()
+
+    def toggle(self, label):
+        self.page.get_by_test_id("stCheckbox").get_by_text(label, exact=True).click()
+        self.settle()
+
+    def is_on(self, label):
+        return self.page.get_by_label(label, exact=True).is_checked()
+
+    def expand(self, label):
+        self.page.get_by_test_id("stExpander").get_by_text(label).click()
+        self.settle()
+
+    def download(self, file_name=None, label=None):
+        """The bytes behind a table's or figure's button, by its file name, or behind a button with this label."""
+        key = f".st-key-download_{(file_name or '').replace('.', '-')} button"
+        button = self.page.get_by_role("button", name=label) if label else self.page.locator(key)
+        with self.page.expect_download(timeout=120_000) as waiting:
+            button.filter(visible=True).first.click()
+        return Path(waiting.value.path()).read_bytes()
+
+    def table(self, heading, nth=0):
+        """The rows of a table that has this column heading."""
+        tables = self.main.locator("table").filter(has=self.page.get_by_role("columnheader", name=heading, exact=True))
+        tables.nth(nth).wait_for()
+        return tables.nth(nth).evaluate("t => [...t.rows].map(row => [...row.cells].map(cell => cell.textContent))")
+
+    def traces(self, nth=0):
+        """The names of the series in a chart."""
+        return self.main.locator(".js-plotly-plot").nth(nth).evaluate("plot => plot.data.map(trace => trace.name)")
+
+    def text(self):
+        return self.main.inner_text()
