@@ -75,7 +75,7 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
 
 
 def _weakest(tests: Sequence[WaldTest], fitter: Fitter) -> Term | None:
-    held = {(name,) for test in tests if len(test.term) == 2 and test.num_df for name in test.term}
+    held: set[Term] = {(name,) for test in tests if len(test.term) == 2 and test.num_df for name in test.term}
     held |= fitter.model.forced_terms
     free = [test for test in tests if test.term not in held and test.num_df and test.p_f > fitter.model.alpha]
     # Rounded, so that a true tie goes by name and not by the last bits of the arithmetic.

@@ -113,6 +113,9 @@ class Problem:
                 break
             share, deviance = self._downhill(y, eta, move, shape, deviance) if size > 1 else (1.0, math.nan)
             coefficients, eta = coefficients + share * step, eta + share * move
+        else:
+            if to_limit and gain < 1e-3:
+                return coefficients, eta, factor
         raise UnsettledError(self.design, np.nan_to_num(step))
 
     def _downhill(self, y: Floats, eta: Floats, move: Floats, shape: float, before: float) -> tuple[float, float]:

@@ -43,9 +43,10 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
             return fit
         solution, eta, weights = _iterate(fit, fixed, [groups[term] for term in order])
     except np.linalg.LinAlgError:
+        cure = "take it out" if order[0] in fitter.model.random_terms else "turn off the search for interactions"
         raise FitError(
             f"The {fitter.title} did not converge with random effects, so there is no index. "
-            f"The likely cause is {term_name(order[0])}: take it out, or group its levels."
+            f"The likely cause is {term_name(order[0])}: {cure}, or group its levels."
         ) from None
 
     shown = [order.index(term) for term in terms if term in order]
@@ -130,8 +131,8 @@ def _iterate(fit: Fit, fixed: sparse.csr_array, groups: list[Ints]) -> tuple[Sol
         sizes = np.array([weights.sum() / (codes.max() + 1) for codes in groups])
         solution = reml.best(1 / sizes if ratios is None else ratios, sizes)
         ratios = solution.ratios
-        if distribution.link != "identity" and solution.residual_variance < 1e-6 * fit.dispersion:
-            break  # The random effects are chasing single stations to infinity.
+        if solution.residual_variance < 1e-4 * fit.dispersion:
+            break  # The random effects are reproducing single stations, and leave no residual to estimate.
         random = sum(effects[codes] for effects, codes in zip(solution.effects, groups, strict=True))
         move = fit.eta + fixed @ solution.coefficients + random - eta
         size = float(np.abs(move).max())

@@ -69,7 +69,7 @@ def draw_catch(rng, family, eta, effort, logit):
 
 
 def survey(seed=1, n=500, family="delta-lognormal"):
-    """Area and depth matter, gear and temp do not. Sampling drifts to the richer areas, so the nominal series is off."""
+    """Area and depth matter, gear and temp do not. Sampling drifts to the richer areas, which biases the nominal."""
     rng = np.random.default_rng(seed)
     year = np.arange(n) % 5
     area, depth, effort = rng.binomial(2, 0.25 + 0.125 * year), rng.uniform(10, 90, n), rng.uniform(0.5, 2, n)

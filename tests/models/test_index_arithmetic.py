@@ -66,8 +66,9 @@ def test_fallback_names_its_years():
 def test_years_that_a_covariate_nearly_hides_are_named():
     frame = survey()
     frame["temp"] = frame["year"] + frame["temp"] / 400
-    text = notes(estimate(frame, continuous=("temp",), selection="none"), "lognormal-extrapolated")
-    assert "In 2001, 2002, 2004 and 2005 " in text
+    result = estimate(frame, continuous=("temp",), selection="none")
+    assert "In 2002 and 2004 " in notes(result, "lognormal-extrapolated")
+    assert "In 2001 and 2005 " in notes(result, "lognormal-fallback")
     assert not notes(estimate(survey(), continuous=("temp",), selection="none"), "lognormal-extrapolated")
 
 

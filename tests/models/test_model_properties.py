@@ -14,7 +14,7 @@ from cpue_core.recipe import Model
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 # Separated forward trials, an exact Tweedie fit, a Tweedie on whole numbers, and two equal Firth peaks.
-HARD_SEEDS = [206, 520, 50, 399, 610]
+HARD_SEEDS = [206, 839, 50, 399, 610]
 
 
 def assert_same_answer(one, other):
