@@ -3,7 +3,9 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cpue_core.analysis import Result, standardize
 from cpue_core.describe import model_line
@@ -11,12 +13,15 @@ from cpue_core.errors import Note
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
+from cpue_core.figures.models import overlay_chart
 from cpue_core.recipe import read_recipe
+from cpue_core.review.families import compare_families
 from cpue_core.survey.load import load_survey
 
 
-def _analyse(path: Path) -> Result:
+def _analyse(path: Path, **model: Any) -> Result:
     recipe = read_recipe(path)
+    recipe = replace(recipe, model=replace(recipe.model, **model))
     return standardize(load_survey(recipe), recipe)
 
 
@@ -26,10 +31,16 @@ def _tell(notes: Iterable[Note], skipped: Iterable[str] = ()) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    result = _analyse(arguments.recipe)
+    given = {key: value for key in ("family", "selection") if (value := getattr(arguments, key))}
+    result = _analyse(arguments.recipe, **given)
     skipped: list[str] = []
-    figures = {} if arguments.no_figures else result_figures(result, skipped)
-    write_folder(arguments.out, as_files(result_tables(result), figures))
+    tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
+    if arguments.compare_families:
+        comparison = compare_families(result.sample)
+        tables |= {"families": comparison.indices, "families_aic": comparison.table}
+        if figures:
+            figures["families"] = overlay_chart(comparison.indices, "The index in each family")
+    write_folder(arguments.out, as_files(tables, figures))
     _tell(result.notes, skipped)
     print(shown(result.index, INDEX_COLUMNS).text())
     print(f"\n{model_line(result)}")

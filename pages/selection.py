@@ -28,15 +28,17 @@ with navigation.messages():
         show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
 
     shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
-    for column, (name, submodel) in zip(st.columns(len(shown_runs)), result.submodels.items(), strict=True):
+    # The forward table is too wide for two to stand side by side on a projector.
+    wide = any(isinstance(part.runs[shown_runs[name] - 1], ForwardRun) for name, part in result.submodels.items())
+    columns = [st.container() for _ in shown_runs] if wide else st.columns(len(shown_runs))
+    for column, (name, submodel) in zip(columns, result.submodels.items(), strict=True):
         view = run_view(submodel, shown_runs[name], result.recipe.model)
-        wide = isinstance(submodel.runs[shown_runs[name] - 1], ForwardRun)
         with column.container(gap="xsmall"):
             title = submodel.title[0].upper() + submodel.title[1:]
             ended = " (its last)" * (shown_runs[name] == len(submodel.runs))
             st.markdown(f"**{title}, run {shown_runs[name]}{ended}.** {plain(view.verdict)}")
             st.caption(plain(view.summary))
-            show.sheet(view.table, "tight wide" if wide else "tight", view.marks)
+            show.sheet(view.table, "" if wide else "tight", view.marks)
             show.csv_button(view.data, f"selection_{name}_run_{shown_runs[name]}")
     if "aic" in result.selection:
         st.caption(

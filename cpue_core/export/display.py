@@ -65,6 +65,7 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "sd": ("SD", None),
     "se": ("SE", None),
     "cpue": ("CPUE", None),
+    "mean_cv": ("Mean CV", fixed(3)),
     "share": ("Share", percent),
 }
 

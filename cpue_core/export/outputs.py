@@ -10,7 +10,9 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.lengths import length_chart
 from cpue_core.figures.maps import MapPanels, StationMap, station_map, year_panels
+from cpue_core.figures.models import effect_panels
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
+from cpue_core.review.effects import effects_table
 from cpue_core.survey import summaries
 from cpue_core.survey.species import target_name
 
@@ -27,6 +29,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "exclusions": result.exclusions,
         "type3": result.type3,
         "variance_components": result.variance_components,
+        "effects": effects_table(result),
         "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
         "notes": pd.DataFrame([(n.code, n.warning, n.text) for n in result.notes], columns=["code", "warning", "text"]),
     }
@@ -45,6 +48,8 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         "nominal": nominal_chart(result.index, recipe),
         "proportion_positive": frequency_chart(result.index),
     }
+    effects = effects_table(result)
+    figures |= {f"effects_{name}": effect_panels(effects, name) for name in effects["submodel"].unique()}
     if recipe.lengths is not None and (animals := summaries.sample_animals(sample)).count.sum() > 0:
         width, open_from = summaries.usual_bins(animals)
         frequency = summaries.length_frequency(

@@ -48,6 +48,9 @@ class Pipeline:
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))
 
+    def has_extra(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
+        return (self.key(files, recipe), recipe, name) in self._extras
+
     def extra(self, files: Files, recipe: Recipe, name: Hashable, make: Callable[[], T]) -> T:
         """Anything else that follows from these files, this recipe and `name`."""
         return self._extras.get((self.key(files, recipe), recipe, name), make)

@@ -137,6 +137,9 @@ class Workspace:
     def result(self, recipe: Recipe | None = None) -> Result:
         return self.pipeline.result(self.files, recipe or self.recipe)
 
+    def has_cached(self, name: Hashable) -> bool:
+        return self.pipeline.has_extra(self.files, self.recipe, name)
+
     def cached(self, name: Hashable, make: Callable[[], T], recipe: Recipe | None = None) -> T:
         """Something that follows from the files, the recipe and `name`."""
         return self.pipeline.extra(self.files, recipe or self.recipe, name, make)

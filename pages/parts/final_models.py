@@ -4,7 +4,9 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.describe import formula
-from pages.parts import show
+from cpue_core.figures.models import effect_panels
+from cpue_core.review.effects import effects_table
+from pages.parts import show, state
 from pages.parts.text import plain
 
 
@@ -15,3 +17,14 @@ def show_final(result: Result) -> None:
             st.markdown(f"**{name.capitalize()}:** {plain(formula(submodel, result.recipe.model))}")
             tests = result.type3[result.type3["submodel"] == name]
             show.table(tests, f"type3_{name}", list(tests.columns[1:]), style="tight")
+    if len(result.variance_components):
+        st.subheader("Random effects", anchor=False)
+        left, right = st.columns(2)
+        with left:
+            show.table(result.variance_components, "variance_components")
+        with right:
+            mixed = result.models[result.models["random"] != "none"]
+            show.table(mixed, "models", ["submodel", "minus_2_res_log_likelihood", "aic", "bic"])
+    effects = state.workspace().cached("effects", lambda: effects_table(result))
+    for name in effects["submodel"].unique():
+        show.chart(effect_panels(effects, name), f"effects_{name}", data=effects[effects["submodel"] == name])

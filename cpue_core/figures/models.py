@@ -1,0 +1,39 @@
+"""Charts of what the models say: effects, and families side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.figures.chart import Band, Chart, Layer, Line, Panels, Points, Rule, Ticks, Whiskers
+from cpue_core.figures.series import SCALED, by_year
+
+
+def level_ticks(labels: Sequence[object]) -> Ticks:
+    return tuple((float(at), str(label)) for at, label in enumerate(labels))
+
+
+def effect_panels(effects: pd.DataFrame, submodel: str) -> Panels:
+    """A panel for each covariate of one submodel, from `review.effects.effects_table`."""
+    y_label = "Relative odds of a catch" if submodel == "binomial" else "Relative catch rate"
+    charts = []
+    for term, rows in effects[effects["submodel"] == submodel].groupby("term", sort=False):
+        is_factor = rows["value"].isna().all()
+        x = np.arange(len(rows)) if is_factor else rows["value"]
+        layers: tuple[Layer, ...] = (Band(x, rows["lcl"], rows["ucl"]), Line(x, rows["effect"], markers=False))
+        if is_factor:
+            layers = Whiskers(x, rows["lcl"], rows["ucl"]), Points(x, rows["effect"])
+        # A band can run to any height at the edge of the data; it must not flatten the effect itself.
+        top = 3 * rows["effect"].max() if rows["ucl"].max() > 3 * rows["effect"].max() else None
+        ticks = level_ticks(list(rows["level"])) if is_factor else ()
+        charts.append(Chart("", str(term), y_label, (Rule(y=1), *layers), ticks, from_zero=True, y_max=top))
+    name = "model" if submodel == "single" else f"{submodel} submodel"
+    return Panels(f"Effects in the {name}, with their limits", tuple(charts), columns=min(len(charts), 3))
+
+
+def overlay_chart(indices: pd.DataFrame, title: str, y_label: str = SCALED) -> Chart:
+    """A line for each column after `year`."""
+    year, names = indices.iloc[:, 0], list(indices.columns[1:])
+    return by_year(
+        title, y_label, *(Line(year, indices.iloc[:, at + 1], str(name), at) for at, name in enumerate(names))
+    )

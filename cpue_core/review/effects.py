@@ -1,0 +1,43 @@
+"""Each kept covariate's effect, with the other terms averaged as they are for the index."""
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.models.submodel import Submodel
+from cpue_core.recipe import YEAR
+
+COLUMNS = ["submodel", "term", "level", "value", "effect", "lcl", "ucl"]
+CURVE_POINTS = 60
+
+
+def effects_table(result: Result) -> pd.DataFrame:
+    """`effect` multiplies the odds of a catch (binomial) or the catch rate, relative to the fit's average station.
+
+    A factor has a row for each `level`, and a continuous covariate one for each of a range of `value`s.
+    """
+    parts = [
+        _effect(submodel, term[0], result.recipe.model.z)
+        for submodel in result.submodels.values()
+        for term in submodel.fit.terms
+        if len(term) == 1 and term[0] != YEAR
+    ]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+
+
+def _effect(submodel: Submodel, name: str, z: float) -> pd.DataFrame:
+    fit, margins = submodel.fit, submodel.margins
+    design, data = fit.design, fit.design.rows.data
+    if name in data.factors:
+        weights, shares = design.means(name, margins), data.factors[name].counts() / len(data)
+        weights, place = weights - shares @ weights, {"level": data.factors[name].labels, "value": np.nan}
+    else:
+        values = data.continuous[name]
+        grid = np.linspace(values.min(), values.max(), CURVE_POINTS)
+        some = values if len(values) <= 5000 else np.quantile(values, (np.arange(5000) + 0.5) / 5000)
+        weights = design.means(name, margins, grid) - design.means(name, margins, some).mean(axis=0)
+        place = {"level": "", "value": grid}
+    effect, variance = fit.estimate(weights)
+    effect = np.where(fit.rank.estimable(weights), effect, np.nan)
+    low, middle, high = (np.exp(np.minimum(effect + side * z * np.sqrt(variance), 700)) for side in (-1, 0, 1))
+    return pd.DataFrame({"submodel": submodel.name, "term": name, **place, "effect": middle, "lcl": low, "ucl": high})

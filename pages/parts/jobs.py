@@ -1,0 +1,27 @@
+"""Work that waits for a click, and shows its progress."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from cpue_core.review.families import Progress
+from pages.parts import state
+
+T = TypeVar("T")
+
+
+def on_request(label: str, name: Hashable, work: Callable[[Progress], T]) -> T | None:
+    """A button, and after it the work's result for as long as the analysis stays the same."""
+    workspace, place = state.workspace(), st.empty()
+    if not workspace.has_cached(name) and not place.button(label, type="primary"):
+        return None
+
+    def run() -> T:
+        place.progress(0.0, "Starting")
+        return work(lambda done, total: place.progress(done / total, f"{done:,} of {total:,} done"))
+
+    try:
+        return workspace.cached(name, run)
+    finally:
+        place.empty()

@@ -1,0 +1,30 @@
+import pytest
+
+pytestmark = pytest.mark.browser
+
+
+def test_family_and_selection_change_the_table_and_the_index(visit):
+    user = visit()
+    user.example("Shelf longline survey")
+    seen = [user.table("UCL")]
+    user.choose("Family", "Negative binomial")
+    seen.append(user.table("UCL"))
+    user.go("Selection")
+    assert user.table("Pr > F")[0][1:] == ["Num DF", "Den DF", "Chi-Square", "F", "Pr > ChiSq", "Pr > F"]
+    user.choose("Selection", "Forward, by deviance")
+    table = user.table("DELTA%")
+    assert table[0][1:] == ["DF", "Deviance", "Deviance/DF", "%DIFF", "DELTA%", "L", "Chi-Square", "p"]
+    assert [row[0].endswith("Added") for row in table[1:]].count(True) == 1
+    user.click("Last")
+    assert user.table("Pr > F")[1][0] == "year"
+    user.go("Index")
+    seen.append(user.table("UCL"))
+    assert seen[0] != seen[1] != seen[2]
+
+    user.expand("More model settings")
+    user.choose("Random effects", "year:area")
+    assert "random Year × area" in user.text()
+    user.go("Compare")
+    user.click("Compare families")
+    assert len(user.table("ΔAIC")) == 1 + 5
+    assert {"Delta-gamma", "Tweedie"} < set(user.traces())
