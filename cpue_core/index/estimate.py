@@ -90,29 +90,31 @@ def _combine(data: ModelData, model: Model, parts: dict[str, Submodel]) -> Estim
     other = parts.get("positive") or parts["single"]
     mean, variance = year_means(other, years)
     has_index = ~np.isnan(mean)
-    with np.errstate(over="ignore", invalid="ignore"):
+    # Variances are relative to the square of their estimate: that of a tiny index would underflow to a CV of 0.
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         c = rough = np.exp(mean)
-        var_c = c**2 * variance
+        relative_c = variance
         if other.fit.distribution is LOGNORMAL:
             rough = np.exp(mean + variance / 2)
-            c, var_c, failed = lognormal_mean(mean, variance, other.fit.dispersion, other.fit.den_df)
+            g, var_g, failed = lognormal_mean(np.zeros(len(mean)), variance, other.fit.dispersion, other.fit.den_df)
+            c, relative_c = c * g, (np.sqrt(var_g) / g) ** 2
             if (failed & has_index).any() and other.fit.dispersion > TINY_DISPERSION:
                 notes.append(_fallback_note(data.year.named(failed & has_index)))
             if (loose := ~failed & (variance > max(other.fit.dispersion * 1.000001, 1))).any():
                 notes.append(_loose_note(data.year.named(loose)))
         index = c * p
-        independent = var_c * p**2 + c**2 * se_p**2
+        independent = relative_c + (se_p / p) ** 2
         total = independent
         if model.covariance and other.name == "positive":
             rho = _correlation(p[has_index], rough[has_index], notes)
-            total = np.maximum(independent + 2 * c * p * rho * np.sqrt(var_c) * se_p, 0)
-        cv = np.sqrt(total) / index
-    if (broken := has_index & ~(np.isfinite(cv) & (index > 0))).any():
+            total = np.maximum(independent + 2 * rho * np.sqrt(relative_c) * se_p / p, 0)
+        cv = np.sqrt(total)
+    if (broken := has_index & ~(np.isfinite(cv) & np.isfinite(index) & (index > 0))).any():
         raise FitError(
             f"The model gives no finite index for {year_listing(data.year.named(broken))}: it extrapolates far beyond "
             "the data. Look for a mistyped covariate value, or turn off some covariates."
         )
-    without = None if total is independent else np.sqrt(independent) / index
+    without = None if total is independent else np.sqrt(independent)
     return Estimate(years, index, cv, parts, tuple(notes), without, certain)
 
 

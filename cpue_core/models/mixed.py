@@ -19,6 +19,8 @@ from cpue_core.recipe.model import Term, term_name
 from cpue_core.text import listing
 
 MAX_ROUNDS = 200
+MAX_VARIANCE = 1000
+"""On a log or logit scale, a larger variance is on its way to infinity."""
 MAX_CROSS_CELLS = 50_000_000
 
 
@@ -133,6 +135,8 @@ def _iterate(fit: Fit, fixed: sparse.csr_array, groups: list[Ints]) -> tuple[Sol
         ratios = solution.ratios
         if solution.residual_variance < 1e-4 * fit.dispersion:
             break  # The random effects are reproducing single stations, and leave no residual to estimate.
+        if ratios.max() * solution.residual_variance > MAX_VARIANCE:
+            break
         random = sum(effects[codes] for effects, codes in zip(solution.effects, groups, strict=True))
         move = fit.eta + fixed @ solution.coefficients + random - eta
         size = float(np.abs(move).max())

@@ -13,8 +13,9 @@ from cpue_core.recipe import Model
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-# Separated forward trials, an exact Tweedie fit, a Tweedie on whole numbers, and two equal Firth peaks.
-HARD_SEEDS = [206, 839, 50, 399, 610]
+# Separated forward trials, an exact Tweedie fit, a Tweedie on whole numbers, two equal Firth peaks, and
+# an index so small that its variance underflows.
+HARD_SEEDS = [206, 839, 50, 399, 610, 2141, 2969]
 
 
 def assert_same_answer(one, other):
@@ -43,7 +44,7 @@ def test_an_easy_survey_in_disguise_gives_the_same_index(family, selection, tmp_
         assert_same_answer(plain, standardize(*disguise(frame, model, rng), tmp_path))
 
 
-@pytest.mark.parametrize("seed", [*range(48), *HARD_SEEDS])
+@pytest.mark.parametrize("seed", [*range(48), 2658, *HARD_SEEDS])
 def test_an_awkward_survey_gives_one_sound_index_or_a_needed_refusal(seed, tmp_path, monkeypatch):
     ordinary = Problem.fit
 
