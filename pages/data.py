@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.text import count
-from pages.parts import ledger, navigation, roles, rules, show, state, uploads
+from pages.parts import ledger, navigation, reading, roles, rules, show, state, uploads
 
 navigation.enter(needs_data=False)
 workspace = state.workspace()
@@ -16,11 +16,13 @@ if workspace.current is None:
         "watch the selection, and take away the index with its limits, maps and length histograms."
     )
     uploads.uploader()
+    if workspace.files.files:
+        uploads.file_list(workspace)
     st.subheader("Or try an example")
     uploads.examples()
     st.stop()
 
-recipe = workspace.recipe
+recipe = workspace.saved_recipe()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.subheader("Data", anchor=False)
     st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
@@ -47,8 +49,10 @@ with st.container():
 
 TABS = {
     "Columns": roles.show,
+    "Reading": reading.show_reading,
     "Filters": rules.filters,
     "Derived factors": rules.derived,
+    "Joined covariates": reading.show_joins,
     "Species groups": rules.species_groups,
     "Ledger": ledger.show_ledger,
     "Files": ledger.show_files,

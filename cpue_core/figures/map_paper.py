@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from cpue_core.figures import axes, coast, palette, paper_page
-from cpue_core.figures.coast import Box
+from cpue_core import coast
+from cpue_core.coast import Box
+from cpue_core.figures import axes, palette, paper_page
 from cpue_core.figures.map_legend import Legend
 from cpue_core.figures.maps import MapPanels, StationMap
 from cpue_core.figures.paper_page import literal

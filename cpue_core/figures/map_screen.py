@@ -10,8 +10,9 @@ import numpy as np
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
-from cpue_core.figures import coast, palette
-from cpue_core.figures.coast import Box, Shore
+from cpue_core import coast
+from cpue_core.coast import Box, Shore
+from cpue_core.figures import palette
 from cpue_core.figures.map_legend import value_text
 from cpue_core.figures.maps import StationMap, Symbols
 

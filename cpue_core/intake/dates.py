@@ -1,16 +1,156 @@
-"""Years from a column of years or dates."""
+"""Dates in their usual forms. Each date column gains columns for its year, its month and any time of day."""
+
+import datetime
+import re
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from cpue_core.errors import Note
+from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column
+from cpue_core.intake.times import CLOCK, clock_hours, hhmm
 from cpue_core.levels import Floats
+from cpue_core.recipe.source import DATE_ORDERS
+
+CENTURY_PIVOT = 40
+"""A two-digit year below this is in the 2000s."""
+_MONTH_NAMES = (
+    "jan ene", "feb fév fev", "mar mär mrz", "apr abr avr", "may mai mei", "jun juin",
+    "jul juil", "aug ago aoû aou", "sep set", "oct okt out", "nov", "dec dic déc dez",
+)  # fmt: skip
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_TIME = rf"[ T:]{CLOCK}\s*(?:Z|UTC|[+-]\d\d:?\d*)?$"
+_DIGITS = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)
+_NAMED = re.compile(
+    r"(?:\w+day,? )?(\d{1,4})?[-/. ]*([^\W\d_]{3,10})\.?[-/ ]*(\d{1,4})(?:(?:st|nd|rd|th)?,?[-/ ]+(\d{2,4}))?"
+)
+_EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 
 
-def years(column: Column) -> Floats:
-    """Each row's year; NaN where it is missing."""
-    iso = pc.struct_field(pc.extract_regex(column.texts, r"^(?P<year>\d{4})-\d\d-\d\d"), "year")
-    values = np.where(np.isnan(column.values), pc.cast(iso, pa.float64()).to_numpy(zero_copy_only=False), column.values)
-    column.refuse(~((values == np.round(values)) & (values >= 0) & (values <= 9999)), "is not a year or a date")
+def _day(year: str | int, month: str | int, day: str | int) -> datetime.date | None:
+    try:
+        number = int(year)
+        if len(str(year)) <= 2:
+            number += 2000 if number < CENTURY_PIVOT else 1900
+        return datetime.date(number, int(month), int(day)) if 1700 <= number <= 2200 else None
+    except ValueError:
+        return None
+
+
+def _parse(text: str, order: str) -> datetime.date | None:
+    if found := _DIGITS.fullmatch(text):
+        first, _, second, third = found.groups()
+        if len(first) == 4 or order == "year-first":
+            return _day(first, second, third) if len(third) <= 2 else None
+        return _day(third, second, first) if order == "day-first" else _day(third, first, second)
+    if found := _NAMED.fullmatch(text):
+        before, name, after, last = found.groups()
+        month = _MONTHS.get(name[:4].lower()) or _MONTHS.get(name[:3].lower())
+        if month and bool(before) != bool(last):
+            return (
+                _day(last, month, after)
+                if last
+                else _day(before, month, after)
+                if len(before) == 4
+                else _day(after, month, before)
+            )
+    if re.fullmatch(r"\d{8}", text):
+        return _day(text[:4], text[4:6], text[6:])
+    if re.fullmatch(r"\d{5}([.,]\d*)?", text) and int(text[:5]) < 80000:
+        return datetime.date.fromordinal(_EXCEL_EPOCH + int(text[:5]))
+    return None
+
+
+def _is_dates(column: Column, insist: bool) -> bool:
+    if column.is_number and not (insist or looks_like(column.name, "date")):
+        return False
+    some = pc.replace_substring_regex(column.texts[:30], _TIME, "").to_pylist()
+    some = [
+        text for text in some if insist or column.is_number or not text.isdecimal() or looks_like(column.name, "date")
+    ]
+    return sum(any(_parse(text, order) for order in DATE_ORDERS) for text in some) > len(column.texts[:30]) / 2
+
+
+def date_columns(column: Column, wanted: str | None, *, insist: bool = False) -> tuple[list[Column], str | None]:
+    """The column itself and then its year, month and time, or nothing if it holds no dates; and any order worked out.
+
+    With `insist`, numbers may be dates whatever the column's name.
+    """
+    if column.hours is not None or not _is_dates(column, insist):
+        return [], None
+    encoded = pc.replace_substring_regex(column.texts, _TIME, "").dictionary_encode()
+    texts, place = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    # Only with hyphens, as in 21-05-30, is a two-digit year likely to come first.
+    short = any(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts[:30])
+    tried = {
+        order: [_parse(text, order) for text in texts] for order in ([wanted] if wanted else DATE_ORDERS[: 2 + short])
+    }
+    failures = {order: days.count(None) for order, days in tried.items()}
+    best = [order for order in tried if failures[order] == min(failures.values())]
+    mixed = any(day is None and any(days[at] for days in tried.values()) for at, day in enumerate(tried[best[0]]))
+
+    def part(name: str) -> Column:
+        options = [np.array([getattr(day, name, np.nan) for day in tried[order]], float)[place] for order in best]
+        differs = np.any([np.abs(option - options[0]) > 0 for option in options], axis=0)
+        values, doubt = options[0], ""
+        if name == "year" and mixed and len(tried) == 2:
+            values = np.array(
+                [next((d.year for d in days if d), np.nan) for days in zip(*tried.values(), strict=True)]
+            )[place]
+        elif differs.any() or mixed:
+            example = column.texts[int(np.argmax(differs))].as_py()
+            doubt = (
+                f'The dates in {column.name}, such as "{example}", may be {" or ".join(tried if mixed else best)}, '
+                f"and the {name} depends on it. "
+                + ("Some fit only one order and some only another: write them all one way." if mixed else _ASK_ORDER)
+            )
+        return _part_column(column, name, values, doubt)
+
+    year, month = part("year"), part("month")
+    days = np.array([day.toordinal() if day else np.nan for day in tried[best[0]]], float)[place]
+    hours = clock_hours(column.texts, _TIME)
+    if column.is_number:
+        hours = np.where(column.values < 80000, column.values % 1 * 24, np.nan)
+    made = [replace(column, days=None if month.doubt else days, hours=hours, is_date=True), year, month]
+    if (hours > 0).any():
+        made.append(replace(_part_column(column, "time", hhmm(hours), ""), hours=None))
+    settled = best[0] if len(best) == 1 and not wanted and not mixed else None
+    if settled:
+        remark = Note("date-order", f"The dates in {column.name} were read as {settled}.")
+        made[1:3] = [replace(item, remarks=(remark,)) for item in made[1:3]]
+    return made, settled
+
+
+_ASK_ORDER = (
+    'Choose the order on the Data page, under Reading (in a recipe: date_order = "day-first" or "month-first").'
+)
+
+
+def _part_column(column: Column, name: str, values: Floats, doubt: str) -> Column:
+    """Texts that are no date stay as they are, so that they can be quoted. A date with no time has a missing time."""
+    known = ~np.isnan(values)
+    numbers = pc.cast(np.nan_to_num(values).astype(np.int64), "string")
+    encoded = pc.if_else(known, numbers, None if name == "time" else column.texts).dictionary_encode()
+    place = encoded.indices.fill_null(-1).to_numpy()
+    distinct = np.full(len(encoded.dictionary), np.nan)
+    distinct[place[known]] = values[known]
+    codes = column.spread(place, -1)
+    return Column(
+        f"{column.name}_{name}", column.origin, codes, encoded.dictionary, distinct, True, doubt=doubt, made=True
+    )
+
+
+def year_values(column: Column, notes: list[Note]) -> Floats:
+    """Each row's year from a column of years; NaN where it is missing."""
+    values = column.values
+    cure = "Correct it, or choose another year column."
+    column.refuse(
+        ~((values == np.round(values)) & (values >= 0) & (values <= 9999)), "is not a year or a date", cure=cure
+    )
+    short = len(values) > 0 and values.min() < CENTURY_PIVOT and 55 <= values.max() < 100
+    if short and not ((values >= 40) & (values < 55)).any():
+        notes.append(Note("two-digit-years", f"The two-digit years in {column.name} were taken to run across 2000."))
+        values = values + np.where(values < CENTURY_PIVOT, 2000, 1900)
     return column.spread(values, np.nan)

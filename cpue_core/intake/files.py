@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from cpue_core.errors import InputError
+from cpue_core.intake import limits
 from cpue_core.text import listing, suggest
 
 
@@ -35,9 +36,15 @@ class Folder:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._read: dict[Path, DataFile] = {}
 
     def get(self, name: str) -> DataFile:
         path = self.folder / name.replace("\\", "/")
+        if path not in self._read:
+            self._read[path] = self._load(path, name)
+        return self._read[path]
+
+    def _load(self, path: Path, name: str) -> DataFile:
         try:
             if not path.is_file():
                 near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -45,6 +52,7 @@ class Folder:
                     f'There is no file "{name}". Paths start at the recipe\'s folder. '
                     + suggest(path.name, near, "files")
                 )
+            limits.check_file(path.name, path.stat().st_size)
             return DataFile(path.name, path.read_bytes())
         except InputError:
             raise

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,8 @@ PATTERNS = {
     "date": (r"^(date|fecha|datum)$", r"\b\w?date(time)?\b"),
     "month": (r"^(month|mon|mo|mes|mois|mm)$", r"\bmonth\b"),
     "day": (r"^(day|dia|jour|dd)$",),
-    "time": (r"^(start |set |shot )?time( start| shot| set)?$", r"^(hora|hhmm|start ?time|time ?shot)$"),
+    "time": (r"^(start |set |shot )?time( start| shot| set| in)?$", r"^(hora|hhmm|start ?time|time ?shot)$"),
+    "end time": (r"^(end|stop|haul|retrieve|pull) ?time$|^time ?(end|stop|haul|out)$",),
     "latitude": (r"^lat(itude|itud)?$", r"\b(mid|s|start|begin|shoot|set)? ?lat(itude|itud)?\b", r"\blat"),
     "longitude": (
         r"^lon(g|gitude|gitud)?$",
@@ -25,39 +27,45 @@ PATTERNS = {
     ),
     "species": (
         r"^(species|spp?|taxon|especie|espece)$",
-        r"(species|common|scientific) ?name",
+        r"(species|common) ?name",
+        r"scientific ?name",
         r"species|spec ?code|taxon|aphia",
     ),
     "number": (
+        r"^number raised$",
         r"^(count|number|n|no|num|totno|catch|qty|abundance|clen|freq(uency)?|hl ?no ?at ?lngt)$",
         r"^no hour$",
-        r"\b(count|numbers?|tot(al)? ?no|frequency|abundance)\b",
+        r"^(?!(row|line|record|set|haul|tow|station|trip|sample|hooks?) ).*\b(count|numbers?|tot(al)? ?no|abundance)\b",
+        r"\bfrequency\b",
     ),
     "weight": (r"^(weight|wt|kg|totwgt|biomass|peso)$", r"\b(weight|wt|wgt|kg|biomass|lbs?|mt)\b"),
     "length": (
-        r"^(length|len|fl|flen|fork length.*|talla|lngt ?class)$",
+        r"^(length|length cm|len|fl|flen|fork length.*|talla|lngt ?class)$",
         r"\blength(cl)?\b(?!.*(type|kind))",
         r"^(tl|stl|pcl|sl)$",
     ),
     "sex": (r"^f?(sex|sexo|sexe|gender)$", r"\bsex\b"),
     "kind": (r"length (type|kind)|estimated|measured",),
     "swept": (r"swept|^effort$|^effective skates",),
-    "hooks": (r"^(no |n |num |number of )?hooks?( count| set| fished| number)?$",),
+    "hooks": (r"^(no |n |num |number of )?hooks( count| set| fished| number)?$", r"^hook (count|number)$"),
     "distance": (r"^(tow |haul )?dist(ance)?\b",),
     "duration": (r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^hours$|\b(tow|haul|fishing) (minutes|hours|time)",),
     "id": (
         r"\bid\b|key$",
         r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",
-        r"^(reference|index)$",
+        r"^(\w+ )?reference$|^index$",
     ),
     "coded": (
         r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
     ),
-    "measure": (r"dep|prof|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",),
+    "measure": (
+        r"dep|prof|hab|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",
+    ),
     "catch": (r"catch|density|response|cpue|caught",),
 }
 
 
+@lru_cache(4096)
 def words(name: str) -> str:
     """ "BeginLat_dd" as "begin lat dd"."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
@@ -74,6 +82,7 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
     usable = [
         c for c in table.columns if len(c.texts) and (c.is_number or not number) and fold_name(c.name) not in skipped
     ]
+    usable = [column for column in usable if not (column.made and role in ("year", "date"))]
     fitting = (c.name for pattern in PATTERNS[role] for c in usable if re.search(pattern, words(c.name)))
     return next(fitting, None)
 
@@ -81,7 +90,7 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
 def guess_form(column: Column) -> str | None:
     """ "factor" or "linear"; None for a column that cannot be a covariate."""
     distinct = len(column.texts)
-    if distinct < 2:
+    if distinct < 2 or column.is_date:
         return None
     if not column.is_number:
         return (
@@ -129,4 +138,8 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
             plausible and not re.search(rf"\b({PATTERNS['measure'][0]}|{PATTERNS['coded'][0]})\b", words(column.name))
         )
 
-    return tuple(column.name for column in table.columns if holds_catch(column))
+    found = [column.name for column in table.columns if holds_catch(column)]
+    # Beside a column that calls itself the catch, others with zeros are more likely covariates than species.
+    named = [name for name in found if looks_like(name, "catch", "number", "weight") or fold_name(name) in chosen]
+    is_wide = len(found) > 3 * len(named) and find(table, "species") is None
+    return tuple(found if is_wide or set(map(fold_name, named)) <= chosen else named)

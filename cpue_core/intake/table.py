@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,12 +23,24 @@ class Origin:
 
     name: str
     lines: Ints
+    parts: tuple[tuple[str, int], ...] = ()
+    """In a stacked table, each part's name and number of rows."""
+    rows: Ints | None = None
+    """Where only some rows of the stack are left, their places in it."""
+
+    def take(self, rows: Ints) -> "Origin":
+        return replace(self, lines=self.lines[rows], rows=rows if self.rows is None else self.rows[rows])
 
     def describe(self, rows: Ints | Mask) -> str:
-        lines = self.lines[rows]
-        more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
-        shown = ", ".join(map(str, lines[:5])) + more if more else listing(lines)
-        return f"row{'s' * (len(lines) > 1)} {shown} of {self.name}"
+        """ "rows 4, 7 and 12 of sets.csv"."""
+        places, name = np.arange(len(self.lines))[rows], self.name
+        first = places[:5]
+        if self.parts and len(first):
+            ends = np.cumsum([size for _, size in self.parts])
+            part = np.searchsorted(ends, first if self.rows is None else self.rows[first], side="right")
+            first, name = first[part == part[0]], self.parts[part[0]][0]
+        more = f", and {len(places) - len(first):,} more" * (len(places) > len(first))
+        return f"row{'s' * (len(first) > 1)} {listing(self.lines[first])} of {name}{more}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +56,27 @@ class Column:
     """Whether this is a column of numbers, perhaps with a few stray words."""
     ordered: bool = False
     """Whether `texts` stand in the order that levels should have."""
+    doubt: str = ""
+    """Why the column cannot be used until the user has settled something."""
+    remarks: tuple[Note, ...] = ()
+    """What the user should hear if the column is used."""
+    hours: Floats | None = None
+    """For each text of a column of times, or of dates with times, its hours since midnight."""
+    days: Floats | None = None
+    """For each text of a column of dates, its day number."""
+    is_date: bool = False
+    made: bool = False
+    """Whether the column was made from another, and is not in the file."""
+
+    def notes(self, *, as_factor: bool = False) -> list[Note]:
+        """Its remarks, and for a factor the spellings that are merged."""
+        groups = self.groups() if as_factor else np.zeros(0, np.intp)
+        merged = []
+        for group in np.flatnonzero(np.bincount(groups) > 1)[:200] if self.hours is None else ():
+            if len(spellings := sorted(set(self.texts.filter(groups == group).to_pylist()))) > 1:
+                merged.append(" = ".join(f'"{text}"' for text in spellings))
+        text = f"Spellings merged in {self.name}: {listing(merged)}."
+        return [*self.remarks, *[Note("spellings", text)] * bool(merged)]
 
     def missing(self, rows: Selection = EVERY) -> Mask:
         return np.asarray(self.codes[rows] < 0)
@@ -54,7 +88,7 @@ class Column:
     def numbers(self, rows: Selection = EVERY) -> Floats:
         """NaN where missing. A word among these rows is an error."""
         if np.isnan(self.values).any():
-            self.refuse(np.isnan(self.values), "is not a number", rows)
+            self.refuse(np.isnan(self.values), "is not a date" if self.made else "is not a number", rows)
         return self.spread(self.values, np.nan, rows)
 
     def refuse(self, bad_text: Mask, fault: str, rows: Selection = EVERY, cure: str = "") -> None:
@@ -71,6 +105,9 @@ class Column:
     def keys(self) -> pa.Array:
         """Each text as it is matched: whatever its case, and 18.0 as 18."""
         words = pc.utf8_lower(self.texts)
+        if self.days is not None and self.hours is not None:  # One date, however it is written.
+            stamps = np.round(self.days * 86400 + np.nan_to_num(self.hours) * 3600)
+            return pc.if_else(np.isnan(stamps), words, pc.cast(pa.array(stamps), pa.string()))
         numeric = ~np.isnan(self.values)
         return pc.if_else(numeric, pc.cast(pa.array(self.values + 0.0), pa.string()), words) if numeric.any() else words
 
@@ -112,7 +149,7 @@ class Column:
 
     def series(self, rows: Selection = EVERY) -> pd.Series:
         """For showing and saving: numbers if every cell is one, else text."""
-        if np.isnan(self.values).any():
+        if np.isnan(self.values).any() or self.is_date:
             codes = self.codes[rows]
             return pd.Series(self.texts.take(pa.array(codes, mask=codes < 0)), dtype="str", name=self.name)
         values = self.spread(self.values, np.nan, rows)
@@ -125,6 +162,8 @@ class Table:
     origin: Origin
     columns: tuple[Column, ...]
     notes: tuple[Note, ...] = ()
+    guessed: dict[str, Any] = field(default_factory=dict)
+    """The recipe's reading keys that were worked out, where they are not the usual."""
     _by_name: dict[str, Column] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -139,7 +178,14 @@ class Table:
     def __getitem__(self, name: str) -> Column:
         if name not in self:
             raise InputError(f'{self.name} has no column "{name}". {suggest(name, self.names, "columns")}')
-        return self._by_name[fold_name(name)]
+        column = self._by_name[fold_name(name)]
+        if column.doubt:
+            raise InputError(column.doubt)
+        return column
+
+    def get(self, name: str) -> Column | None:
+        """A column even if it is in doubt: for looking at, not for computing with."""
+        return self._by_name.get(fold_name(name))
 
     @property
     def name(self) -> str:
@@ -158,10 +204,16 @@ class Table:
         return pd.DataFrame({column.name: column.series(rows) for column in columns})
 
     def describe(self) -> str:
-        return f"{self.name}: {count(len(self), 'row')}, {count(len(self.columns), 'column')}"
+        columns = sum(not column.made for column in self.columns)
+        return f"{self.name}: {count(len(self), 'row')}, {count(columns, 'column')}"
 
 
 def labelled_column(name: str, origin: Origin, levels: Levels) -> Column:
     """A factor as a column, with its levels kept in their order."""
     texts = pa.array(levels.labels, pa.string())
     return Column(name, origin, levels.codes, texts, np.full(len(texts), np.nan), is_number=False, ordered=True)
+
+
+def number_column(name: str, origin: Origin, values: Floats) -> Column:
+    codes, distinct = pd.factorize(values)
+    return Column(name, origin, codes, pa.array(distinct).cast(pa.string()), distinct, is_number=True, made=True)

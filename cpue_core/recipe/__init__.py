@@ -3,6 +3,7 @@
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.sections import (
     Catch,
+    Covariates,
     Derived,
     Effort,
     Filter,
@@ -18,6 +19,7 @@ from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 __all__ = [
     "YEAR",
     "Catch",
+    "Covariates",
     "Derived",
     "Effort",
     "Filter",

@@ -8,17 +8,10 @@ from pathlib import Path
 from cpue_core.errors import InputError
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
+from cpue_core.recipe.source import Source
 from cpue_core.text import fold, suggest
 
 FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Source(Section):
-    """Where a table comes from."""
-
-    file: str
-    id: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,9 +19,15 @@ class Stations(Source):
     year: str
     latitude: str | None = None
     longitude: str | None = None
+    positions: str | None = None
+    west: bool | None = None
     species_columns: tuple[str, ...] = ()
+    disagreements: str = "refuse"
 
     def check(self) -> None:
+        super().check()
+        require_choice(self.positions or "degrees", ("degrees", "ddmm"), "[stations] positions")
+        require_choice(self.disagreements, ("refuse", "missing"), "[stations] disagreements")
         require_distinct(self.id, "[stations] id")
 
 
@@ -50,8 +49,22 @@ class Lengths(Source):
     kind: str | None = None
 
     def check(self) -> None:
+        super().check()
         both = set(map(fold, self.male)) & set(map(fold, self.female))
         require(not both, f"The sex code {min(both, default='')} is both male and female. Keep it in one list.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Covariates(Source):
+    """A further table of covariates. `id` is its key, and `on` the same key in the station table."""
+
+    name: str
+    on: tuple[str, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        require(bool(self.id), f"The covariate table {self.name} needs id: the columns that it is joined by.")
+        require(len(self.on) in (0, len(self.id)), f"In the covariate table {self.name}, on must be as long as id.")
 
 
 @dataclass(frozen=True)
@@ -59,13 +72,15 @@ class Effort(Section):
     columns: tuple[str, ...] = ()
     per: float = 1.0
     unit: str = ""
+    start: str | None = None
+    end: str | None = None
 
     def check(self) -> None:
         require(0 < self.per < math.inf, f"[effort] per is {self.per:g}. Give a number above 0, such as 100.")
 
     @property
     def label(self) -> str:
-        return self.unit or ("unit of effort" if self.columns else "station")
+        return self.unit or ("unit of effort" if self.columns or self.start else "station")
 
 
 @dataclass(frozen=True)
@@ -175,6 +190,7 @@ class Recipe(Section):
     effort: Effort = Effort()
     catch: Catch | None = None
     lengths: Lengths | None = None
+    covariates: tuple[Covariates, ...] = ()
     derived: tuple[Derived, ...] = ()
     filters: tuple[Filter, ...] = ()
     size_classes: tuple[SizeClass, ...] = ()
@@ -184,7 +200,7 @@ class Recipe(Section):
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
 
     def check(self) -> None:
-        for key in ("derived", "filters", "size_classes", "species_groups"):
+        for key in ("covariates", "derived", "filters", "size_classes", "species_groups"):
             require_distinct((item.name for item in getattr(self, key)), f"[{key}]")
         self._check_size_classes()
 

@@ -15,6 +15,7 @@ import tomli_w
 from cpue_core.errors import InputError
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.sections import FORMAT, Recipe
+from cpue_core.recipe.source import Reading
 from cpue_core.text import shorten, suggest
 
 MAX_RECIPE_BYTES = 5_000_000
@@ -84,7 +85,9 @@ def _decode(content: bytes) -> str:
 def _schema(cls: type) -> dict[str, tuple[Field[Any], Any]]:
     hints = get_type_hints(cls)
     keyed = ((item.metadata.get("key", item.name), item) for item in fields(cls))
-    return {key: (item, hints[item.name]) for key, item in keyed if key is not None}
+    schema = {key: (item, hints[item.name]) for key, item in keyed if key is not None}
+    # How a file is read matters less than what is in it, so those keys are written last.
+    return dict(sorted(schema.items(), key=lambda entry: hasattr(Reading, entry[0])))
 
 
 def _is_section(kind: Any) -> bool:
@@ -122,6 +125,8 @@ def _value(kind: Any, value: Any, where: str) -> Any:
         options = [option for option in get_args(kind) if option is not type(None)]
         if set(options) == {str, float} and isinstance(value, bool):
             return str(value).upper()
+        if str in options and float not in options and type(value) is int:
+            return str(value)  # A sheet named 1994.
         exact = [option for option in options if _fits(option, value)]
         return _value(exact[0] if exact else options[-1], value, where)
     if _is_section(kind):

@@ -42,9 +42,15 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
         taken += [*(roles.species_columns or guess_species_columns(table, recipe)), *map(str, recipe.target.species)]
     skipped, offers = set(map(fold_name, taken)), {}
     unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
-    for column in sorted(table.columns, key=lambda column: (not column.ordered, fold_name(column.name) in unlikely)):
+    for column in sorted(
+        table.columns, key=lambda column: (not column.ordered, column.made or fold_name(column.name) in unlikely)
+    ):
         form = guess_form(column)
-        if form is not None and fold_name(column.name) not in skipped:
+        if (
+            form is not None
+            and not (column.made and column.name.endswith("_year"))
+            and fold_name(column.name) not in skipped
+        ):
             offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
     return offers
 
@@ -52,7 +58,7 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
 def gap_costs(pool: Pool, model: Model, names: list[str]) -> dict[str, GapCost]:
     """For each of `names` that has gaps, the stations and years that it alone takes away."""
     on = [name for name in (*model.candidates, *model.random_factors) if name in pool.table]
-    missing = {name: pool.table[name].missing(pool.rows) for name in {*names, *on} if name in pool.table}
+    missing = {name: column.missing(pool.rows) for name in {*names, *on} if (column := pool.table.get(name))}
     reasons = sum((missing[name].astype(np.int16) for name in on), np.zeros(len(pool.rows), np.int16))
     costs = {}
     for name in names:

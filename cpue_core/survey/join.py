@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from cpue_core.errors import InputError
+from cpue_core.errors import InputError, Note
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.levels import Ints
+from cpue_core.text import count
 
 
 def key_codes(own: Sequence[Column], other: Sequence[Column] = ()) -> tuple[Ints, Ints]:
@@ -64,3 +65,16 @@ def require_unique(table: Table, key: Sequence[str], what: str, cure: str) -> No
             f"The {what} ({', '.join(key)}) is repeated: {key_texts(table, key, rows[:1])[0]} is in "
             f"{table.origin.describe(rows)}, and {int((times > 1).sum()):,} in all are not unique. {cure}"
         )
+
+
+def respelled_keys(own: Column, other: Column) -> list[Note]:
+    """A note on the keys of `other` that match only in another spelling."""
+    inexact = np.flatnonzero(~pc.is_in(other.texts, value_set=own.texts).to_numpy(zero_copy_only=False))
+    if not len(inexact):
+        return []
+    found = pc.index_in(other.keys().take(inexact), value_set=own.keys()).fill_null(-1).to_numpy()
+    pairs = list(zip(inexact[found >= 0][:3], found[found >= 0], strict=False))
+    shown = ", ".join(f'"{other.texts[theirs].as_py()}" as "{own.texts[ours].as_py()}"' for theirs, ours in pairs)
+    keys = count((found >= 0).sum(), "key")
+    text = f"In {other.name} of {other.origin.name}, {keys} matched in another spelling: {shown}."
+    return [Note("spellings", text)] if pairs else []

@@ -1,57 +1,34 @@
-"""A survey: the station table, and the catch and length tables joined to it."""
+"""A survey: the station table, with the other tables joined to it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cpue_core.errors import InputError, Note
-from cpue_core.intake import dates
+from cpue_core.intake.dates import date_columns, year_values
 from cpue_core.intake.files import DataFile, Files, Folder, base_name
-from cpue_core.intake.read import read_table
+from cpue_core.intake.positions import decimal_positions
+from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
-from cpue_core.levels import Floats, Ints
-from cpue_core.recipe import Catch, Lengths, Recipe
-from cpue_core.recipe.sections import Source
-from cpue_core.survey.join import key_texts, match_rows, require_unique
-from cpue_core.text import count, fold, listing
-
-
-@dataclass(frozen=True, eq=False)
-class Records:
-    """A catch or length table, with each row's station (-1 for none) and the rows of each species."""
-
-    table: Table
-    station: Ints
-    key: tuple[str, ...]
-    species: dict[str, str]
-    """From each species as it is matched to its name in the table."""
-    by_species: dict[str, Ints] | None
-    """None where the table has no species column."""
-
-    def rows(self, species: str) -> Ints:
-        """That species' rows, among those that match a station."""
-        if self.by_species is None:
-            return np.flatnonzero(self.station >= 0)
-        return self.by_species.get(fold(species), np.zeros(0, np.intp))
-
-    def unmatched(self) -> pd.DataFrame:
-        """The rows that match no station."""
-        rows = np.flatnonzero(self.station < 0)
-        frame = self.table.frame(rows)
-        frame.insert(0, "row in file", self.table.origin.lines[rows], allow_duplicates=True)
-        return frame
+from cpue_core.levels import Floats
+from cpue_core.recipe import Recipe, Stations
+from cpue_core.recipe.source import Source
+from cpue_core.survey import flags
+from cpue_core.survey.join import require_unique
+from cpue_core.survey.records import Records, join_covariates, join_records
+from cpue_core.survey.repeats import one_row_each
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """What `load_survey` read. One survey serves every recipe that names the same files."""
+    """What `load_survey` read. One survey serves every recipe that reads the same files in the same way."""
 
     recipe: Recipe
     tables: dict[str, Table]
     """As read, by role."""
-    files: tuple[DataFile, ...]
+    files: dict[str, DataFile]
+    """By their names in the recipe."""
     stations: Table
     year: Floats
     latitude: Floats | None
@@ -72,83 +49,125 @@ class Survey:
                 )
         return join_survey(recipe, self.tables, self.files)
 
+    def settle(self, recipe: Recipe) -> Recipe:
+        """The recipe with all that was guessed about its files written into it."""
+        for role, source in sources(recipe).items():
+            guessed = (self.stations if role == "stations" else self.tables[role]).guessed
+            unset = {
+                key: value for key, value in guessed.items() if getattr(source, key) in (None, ()) or key == "times"
+            }
+            recipe = with_source(recipe, role, **unset)
+        return recipe
+
 
 def sources(recipe: Recipe) -> dict[str, Source]:
-    roles = {"stations": recipe.stations, "catch": recipe.catch, "lengths": recipe.lengths}
+    """By role: "stations", "catch", "lengths", and "covariates.NAME"."""
+    roles: dict[str, Source | None] = {"stations": recipe.stations, "catch": recipe.catch, "lengths": recipe.lengths}
+    roles |= {f"covariates.{table.name}": table for table in recipe.covariates}
     return {role: source for role, source in roles.items() if source is not None}
+
+
+def with_source(recipe: Recipe, role: str, **keys: Any) -> Recipe:
+    """The recipe with some keys of one source set anew."""
+    old = sources(recipe)[role]
+    new: Any = replace(old, **keys)
+    if role.startswith("covariates."):
+        return replace(recipe, covariates=tuple(new if table is old else table for table in recipe.covariates))
+    return replace(recipe, **{role: new})
+
+
+def file_names(recipe: Recipe) -> list[str]:
+    return list(dict.fromkeys(part.file for source in sources(recipe).values() for part in source.parts))
 
 
 def joining_key(recipe: Recipe) -> object:
     """All of a recipe that `load_survey` depends on."""
-    catch, lengths = recipe.catch, recipe.lengths
-    return replace(recipe.stations, species_columns=()), catch, lengths
+    return replace(recipe.stations, species_columns=()), recipe.catch, recipe.lengths, recipe.covariates
 
 
 def _reading_key(source: Source) -> object:
-    return base_name(source.file)
+    return [(base_name(part.file), part.sheet) for part in source.parts], source.reading, source.sources
 
 
-def load_survey(recipe: Recipe, files: Files | None = None, read: Callable[[DataFile], Table] = read_table) -> Survey:
+def read_source(recipe: Recipe, role: str, files: Files, reader: Reader) -> Table:
+    source = sources(recipe)[role]
+    named = (getattr(source, key, None) for key in ("year", "latitude", "species", "amount", "length", "count"))
+    needs = [
+        *(source.id or recipe.stations.id),
+        *filter(None, named),
+        *(recipe.effort.columns if role == "stations" else ()),
+    ]
+    return reader.source(files, source, [name for name in needs if name != "source"])
+
+
+def load_survey(recipe: Recipe, files: Files | None = None, reader: Reader | None = None) -> Survey:
     """Read and join a recipe's tables, from its folder unless `files` is given."""
-    files = files or Folder(recipe.folder)
-    found = {name: files.get(name) for name in dict.fromkeys(source.file for source in sources(recipe).values())}
-    tables = {name: read(file) for name, file in found.items()}
-    return join_survey(recipe, {role: tables[s.file] for role, s in sources(recipe).items()}, tuple(found.values()))
+    files, reader = files or Folder(recipe.folder), reader or Reader()
+    found = {name: files.get(name) for name in file_names(recipe)}
+    tables = {role: read_source(recipe, role, files, reader) for role in sources(recipe)}
+    reader.release()
+    return join_survey(recipe, tables, found)
 
 
-def join_survey(recipe: Recipe, tables: dict[str, Table], files: tuple[DataFile, ...]) -> Survey:
+def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataFile]) -> Survey:
     roles, stations = recipe.stations, tables["stations"]
-    notes = list(dict.fromkeys(note for table in tables.values() for note in table.notes))
+    notes = [note for role in sources(recipe) for note in tables[role].notes]
     if not len(stations):
         raise InputError(f"{stations.name} has no rows below its header. Check that it is the right file.")
-    if roles.id:
-        require_unique(stations, roles.id, "station id", "Add a column to the id, or remove the repeats.")
-    if (roles.latitude is None) != (roles.longitude is None):
-        raise InputError("A position needs both latitude and longitude. Name both columns, or neither.")
-    latitude = stations[roles.latitude].numbers() if roles.latitude else None
-    longitude = stations[roles.longitude].numbers() if roles.longitude else None
-    catch = _records(recipe.catch, tables["catch"], stations, roles.id, notes) if recipe.catch else None
-    lengths = _records(recipe.lengths, tables["lengths"], stations, roles.id, notes) if recipe.lengths else None
-    year = dates.years(stations[roles.year])
+    shared = [tables[role] for role in ("catch", "lengths") if role in sources(recipe)]
+    if any(
+        table.name == stations.name and np.array_equal(table.origin.lines, stations.origin.lines) for table in shared
+    ):
+        stations = one_row_each(stations, roles, notes)
+    elif roles.id:
+        cure = (
+            "Add a column to the id, or remove the repeats. If the table has a row for each species or length, choose "
+            "it as the catch or length table too."
+        )
+        require_unique(stations, roles.id, "station id", cure)
+    stations, latitude, longitude = _positions(stations, roles, notes)
+    stations, year = _years(stations, roles, notes)
+    for source in recipe.covariates:
+        stations = join_covariates(source, tables[f"covariates.{source.name}"], stations, notes)
+    catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes) if recipe.catch else None
+    lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes) if recipe.lengths else None
     return Survey(
         recipe, tables, files, stations, year, latitude, longitude, catch, lengths, tuple(dict.fromkeys(notes))
     )
 
 
-def _records(
-    source: Catch | Lengths, table: Table, stations: Table, key: tuple[str, ...], notes: list[Note]
-) -> Records:
-    used = (source.amount,) if isinstance(source, Catch) else (source.length, source.count, source.sex, source.kind)
-    for name in filter(None, used):
-        table[name]  # A misspelt column is reported now, not when some page first needs it.
-    own_key = source.id or key
-    if not key:
-        raise InputError(f"{table.name} is joined to the stations by their id. Name the id column or columns.")
-    if len(own_key) != len(key):
-        raise InputError(f"The id of {table.name} must have as many columns as that of the stations, in their order.")
-    station = match_rows([stations[name] for name in key], [table[name] for name in own_key])
-    lost = np.flatnonzero(station < 0)
-    if len(lost):
-        examples = listing(dict.fromkeys(key_texts(table, own_key, lost[:200])), 3)
-        if len(lost) == len(table):
-            raise InputError(
-                f"No row of {table.name} matches a station: its ids look like {examples}, and those of {stations.name} "
-                f"like {key_texts(stations, key, slice(1))[0]}. Choose id columns that the two tables share."
-            )
-        text = f"{count(len(lost), 'row')} of the {len(table):,} in {table.name} matched no station and went unused"
-        notes.append(Note("unmatched", f"{text} (ids {examples}).", warning=True))
-    if source.species is None:
-        return Records(table, station, own_key, {}, None)
-    species = table[source.species].levels()
-    if unnamed := int((species.codes < 0).sum()):
-        notes.append(
-            Note("no-species", f"{table.name} names no species in {count(unnamed, 'row')}: they count for none.")
+def _years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats]:
+    column = stations[roles.year]
+    if parts := date_columns(replace(column, hours=None), roles.date_order, insist=True)[0]:
+        for part in parts[1:]:
+            stations = stations if part.name in stations else stations.with_column(part)
+        own = stations.get(parts[1].name)
+        column = own if own is not None and own.made else parts[1]
+        if column.doubt:
+            raise InputError(column.doubt)
+    notes += column.remarks
+    return stations, year_values(replace(column, name=roles.year), notes)
+
+
+def _positions(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats | None, Floats | None]:
+    if roles.latitude is None and roles.longitude is None:
+        return stations, None, None
+    if roles.latitude is None or roles.longitude is None:
+        raise InputError("A position needs both latitude and longitude. Name both columns, or neither.")
+    north, east, guessed = decimal_positions(stations[roles.latitude], stations[roles.longitude], roles, notes)
+    stations = replace(stations.with_column(north).with_column(east), guessed=stations.guessed | guessed)
+    notes += [*north.remarks, *east.remarks]
+    latitude, longitude = north.spread(north.values, np.nan), east.spread(east.values, np.nan)
+    valid = (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
+    if (bad := ~valid & ~north.missing() & ~east.missing()).any():
+        quoted = ", ".join(column.texts[column.codes[np.argmax(bad)]].as_py()[:30] for column in (north, east))
+        what = f'The position is not valid, as in "{quoted}", at {{n}}'
+        notes += flags.flag(
+            "bad-position", what, stations.origin, bad, "They are used, but not mapped. Check the two columns."
         )
-    codes = np.where(station >= 0, species.codes + 1, 0)
-    # numpy sorts 16-bit codes by radix, in linear time.
-    order = np.argsort(codes.astype(np.uint16) if len(species.labels) < 65535 else codes, kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(species.labels) + 1)))[1:-1]
-    names = {fold(label): label for label in species.labels}
-    return Records(
-        table, station, own_key, names, {fold(label): rows for label, rows in zip(species.labels, parts, strict=True)}
+    latitude, longitude = (
+        np.where(valid, latitude, np.nan),
+        np.where(valid, longitude - 360 * (longitude > 180), np.nan),
     )
+    notes += flags.position_flags(latitude, longitude, stations.origin)
+    return stations, latitude, longitude

@@ -1,18 +1,23 @@
 """The stations that pass the filters and have a known catch and effort, before any covariate is chosen."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cpue_core.errors import InputError, Note
+from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.recipe import Model, Recipe
+from cpue_core.survey import flags
+from cpue_core.survey.animals import measured_animals
 from cpue_core.survey.derive import add_derived, describe_filter, passes
+from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sizes import catch_in_class
-from cpue_core.survey.species import amount_column, station_catch, target_species
+from cpue_core.survey.species import amount_column, catch_rows, station_catch, target_species
 from cpue_core.text import count, fold, listing
 
 MAX_YEARS = 500
@@ -64,6 +69,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     survey = survey.for_recipe(recipe)
     notes = list(survey.notes)
     table = add_derived(survey.stations, recipe.derived)
+    notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
     first = _filter(survey, recipe, table, notes)
     rows = np.flatnonzero(first.kept)
     year = survey.year[rows].astype(np.intp)
@@ -78,6 +84,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     catches = {name: station_catch(survey, recipe, name, rows) for name in species}
     catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
     _ask_about_blanks(survey, recipe, catches, notes)
+    _flag_slips(survey, recipe, catches, rows, notes)
     second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
     second.exclude("catch is unknown", np.isnan(catch))
     if recipe.size_class is not None:
@@ -85,12 +92,12 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         catch, borrowed = sized.catch, sized.borrowed
         second.exclude("the year has catch but no lengths", sized.no_lengths)
     effort = np.ones(len(rows))
-    for name in recipe.effort.columns:
-        values = table[name].numbers(rows)
+    factors = effort_factors(table, recipe.effort, rows, notes)
+    for name, values in factors:
         second.exclude(f"effort is missing ({name})", np.isnan(values))
         second.exclude(f"effort is zero or negative ({name})", values <= 0)
         effort *= values
-    if recipe.effort.columns:
+    if factors:
         effort /= recipe.effort.per
     if second.entries:
         reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
@@ -99,12 +106,13 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     second.require_some(notes)
     kept, years = second.kept, range(year.min(), year.max() + 1)
     arrays = (rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept])
-    return Pool(survey, table, *arrays, years, tuple(species), tuple(second.entries), tuple(notes))
+    return Pool(survey, table, *arrays, years, tuple(species), tuple(second.entries), tuple(dict.fromkeys(notes)))
 
 
 def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> Ledger:
     ledger = Ledger(len(table))
     for rule in recipe.filters:
+        notes += table[rule.name].remarks
         ledger.exclude(f"filter: {describe_filter(rule)}", ~passes(table, rule, notes))
     if recipe.leave_out:
         ledger.exclude("left out by name", _named_stations(table, recipe))
@@ -144,3 +152,29 @@ def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats]
             if not (caught == 0).any():
                 raise InputError(text)
             notes.append(Note("blanks", f"{text} For now their catch is unknown.", warning=True))
+
+
+def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows: Ints, notes: list[Note]) -> None:
+    in_numbers = recipe.target.measure == "number"
+    for species, caught in catches.items():
+        if column := amount_column(survey, recipe, species):
+            notes += column.remarks
+            if in_numbers and looks_like(column.name, "weight") and not looks_like(column.name, "number"):
+                text = f"{column.name} looks like a weight, but is taken as a number of animals. If it is a weight, "
+                notes.append(Note("measure", text + 'say so on the Data page (in a recipe: measure = "weight").', True))
+            elif in_numbers:
+                table = survey.catch.table if survey.catch else survey.stations
+                notes += flags.weight_without_count(
+                    table, column.name, catch_rows(survey, species, rows), survey.catch is None
+                )
+        # A fault in the length table stops only the analyses that need it.
+        with suppress(InputError):
+            if survey.lengths is not None:
+                animals = measured_animals(
+                    survey, recipe, [species] if survey.lengths.by_species else list(catches), rows
+                )
+                notes += flags.length_slips(animals.length, animals.rows, survey.lengths.table.origin, species)
+                own_count = survey.catch is None or survey.catch.table is not survey.lengths.table
+                if in_numbers and own_count and (survey.lengths.by_species or len(catches) == 1):
+                    measured = np.bincount(animals.station, animals.count, len(rows)).astype(float)
+                    notes += flags.overmeasured(caught, measured, rows, survey.stations.origin, species)

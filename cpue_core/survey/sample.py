@@ -85,6 +85,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     ledger.entries += pool.exclusions
     for name in sorted((*model.candidates, *model.random_factors), key=fold_name):
         missing = table[name].missing(pool.rows)
+        notes += table[name].notes(as_factor=name not in model.continuous)
         ledger.exclude(f"{name} is missing", missing)
         if missing.any():
             notes.append(_gap_note(name, pool.year, missing))
@@ -101,7 +102,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     factors |= {name: table[name].levels(rows) for name in model.random_factors}
     continuous = {name: _continuous(pool, name, rows, model.curve(name)) for name in model.continuous}
     data = ModelData(pool.catch[kept], pool.effort[kept], factors, continuous)
-    return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(notes))
+    return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(dict.fromkeys(notes)))
 
 
 def years_emptied(year: Ints, before: Mask, after: Mask) -> list[int]:

@@ -61,8 +61,8 @@ def catch_in_class(
 def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], stations: Ints, notes: list[Note]) -> None:
     animals = measured_animals(survey, recipe, species, stations)
     if (outside := animals.in_no_class(recipe.size_classes)) > 0:
-        text = f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'measured animal')}."
-        notes.append(Note("size-gap", text))
+        total = f"{count(animals.count.sum(), 'animal')} measured at the filtered stations."
+        notes.append(Note("size-gap", f"In no size class: {outside:,.0f} of the {total}"))
     if recipe.size_class and recipe.size_class.all is None and (unsexed := animals.count[animals.sex == 0].sum()):
         text = f"Unsexed, and counted half as male and half as female: {count(unsexed, 'measured animal')}."
         none_sexed = not (animals.sex == 1).any() or not (animals.sex == 2).any()

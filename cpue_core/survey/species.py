@@ -3,7 +3,8 @@
 import numpy as np
 
 from cpue_core.errors import InputError, Note
-from cpue_core.intake.guess import guess_species_columns
+from cpue_core.intake import datras
+from cpue_core.intake.guess import guess_species_columns, looks_like
 from cpue_core.intake.table import Column, Selection
 from cpue_core.levels import Floats, Ints
 from cpue_core.recipe import Recipe
@@ -22,7 +23,7 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
     """The species on offer, those caught at the most stations first."""
     if survey.catch is None:
         names = recipe.stations.species_columns or guess_species_columns(survey.stations, recipe)
-        columns = [survey.stations[name] for name in names]
+        columns = [survey.stations.get(name) or survey.stations[name] for name in names]
         caught = {column.name: int(column.spread(column.values > 0, False).sum()) for column in columns}
     elif survey.catch.by_species is None:
         return [ALL_ROWS]
@@ -32,7 +33,10 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
         for key, rows in survey.catch.by_species.items():
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    return sorted(caught, key=lambda name: (-caught[name], name))
+    # Where a table has both counts and weights, those of the recipe's measure come first.
+    by_weight = recipe.target.measure == "weight"
+    misfit = {name: survey.catch is None and looks_like(name, "weight") != by_weight for name in caught}
+    return sorted(caught, key=lambda name: (misfit[name], -caught[name], name))
 
 
 def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[str]:
@@ -87,12 +91,25 @@ def station_catch(survey: Survey, recipe: Recipe, species: str, stations: Ints) 
         assert column is not None
         caught = amounts(column, stations, "catch")
         return np.nan_to_num(caught) if recipe.target.blank_is_zero else caught
-    rows = survey.catch.rows(species)
-    place = places(survey, stations)[survey.catch.station[rows]]
-    rows, place = rows[place >= 0], place[place >= 0]
+    rows = catch_rows(survey, species, stations)
     amount = np.ones(len(rows)) if column is None else amounts(column, rows, "catch")
     amount = np.nan_to_num(amount) if recipe.target.blank_is_zero else amount
-    return np.bincount(place, amount, len(stations)).astype(float)
+    caught = np.bincount(places(survey, stations)[survey.catch.station[rows]], amount, len(stations)).astype(float)
+    if (
+        column is not None
+        and column.name == datras.RAISED
+        and (hours := datras.hours_per_record(survey.stations)) is not None
+    ):
+        caught *= hours[stations]
+    return caught
+
+
+def catch_rows(survey: Survey, species: str, stations: Ints) -> Ints:
+    """The rows, of whichever table holds the catch, for one species at these stations."""
+    if survey.catch is None:
+        return stations
+    rows = survey.catch.rows(species)
+    return rows[places(survey, stations)[survey.catch.station[rows]] >= 0]
 
 
 def places(survey: Survey, stations: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """Changes to a recipe that touch more than one of its settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +8,11 @@ from cpue_core.errors import InputError
 from cpue_core.intake.guess import guess_species_columns
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Model, Recipe, SizeClass, SpeciesGroup, Target
+from cpue_core.recipe.base import Value
 from cpue_core.recipe.model import term_name
+from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive, draft
+from cpue_core.survey.load import sources, with_source
 from cpue_core.text import fold, fold_name
 
 
@@ -76,31 +79,54 @@ def set_size_classes(recipe: Recipe, classes: tuple[SizeClass, ...]) -> Recipe:
     return replace(recipe, size_classes=classes, target=replace(recipe.target, size_class=chosen))
 
 
-def set_table(recipe: Recipe, role: str, file: str | None, tables: Mapping[str, Table]) -> Recipe:
-    """Give a role to another table, or to none, and guess its columns."""
+def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None, stations: Table | None) -> Recipe:
+    """Give a role to other files or sheets, or to none. Columns that the new table lacks are guessed afresh."""
+    old, where = getattr(recipe, role), part_keys(parts) if parts else {}
+    if table is not None and old is not None:
+        named = (getattr(old, key, None) for key in ("year", "latitude", "longitude", "species", "amount", "length"))
+        if all(name in table for name in (*(old.id or recipe.stations.id), *filter(None, named))):
+            return change(recipe, role, **where, sources=())
     if role == "stations":
-        assert file is not None
-        table = tables[file]
-        if all(name in table for name in (*recipe.stations.id, recipe.stations.year, *recipe.effort.columns)):
-            return change(recipe, "stations", file=file)
+        if table is None:
+            raise InputError("An analysis needs a station table. Add the new one before you take out the old.")
         key = recipe.stations.id if all(name in table for name in recipe.stations.id) else ()
-        return replace(recipe, stations=draft.draft_stations(file, table, key), effort=draft.draft_effort(table))
-    stations = tables.get(recipe.stations.file)
-    if (
-        file is not None
-        and stations is not None
-        and not all(name in tables[file] for name in recipe.stations.id or [""])
-    ):
-        recipe = change(recipe, "stations", id=draft.shared_key(stations, tables[file]) or recipe.stations.id)
+        return replace(recipe, stations=draft.draft_stations(parts, table, key), effort=draft.draft_effort(table))
+    if table is not None and stations is not None and not all(name in table for name in recipe.stations.id or [""]):
+        found = draft.long_key(table) if table.name == stations.name else draft.shared_key(stations, table)
+        recipe = change(recipe, "stations", id=found or recipe.stations.id)
     key = recipe.stations.id
     if role == "lengths":
-        lengths = draft.draft_lengths(file, tables[file], key) if file else None
+        lengths = None if table is None else draft.draft_lengths(parts, table, key)
         return replace(recipe, lengths=lengths, target=replace(recipe.target, size_class=None))
-    catch = draft.draft_catch(file, tables[file], key) if file else None
+    catch = None if table is None else draft.draft_catch(parts, table, key)
     if (catch is None) != (recipe.catch is None):
         recipe = change(recipe, "target", species=())
     columns = guess_species_columns(stations, recipe) if catch is None and stations is not None else ()
     return change(replace(recipe, catch=catch), "stations", species_columns=columns)
+
+
+def set_reading(recipe: Recipe, role: str, **keys: Any) -> Recipe:
+    """Change how a table is read, in every role that it has."""
+    parts = sources(recipe)[role].parts
+    for other, source in sources(recipe).items():
+        if source.parts == parts:
+            recipe = with_source(recipe, other, **keys)
+    return recipe
+
+
+def declare_missing(recipe: Recipe, role: str, column: str, codes: Sequence[Value]) -> Recipe:
+    declared = dict(sources(recipe)[role].missing_in)
+    declared[column] = (*declared.get(column, ()), *codes)
+    return set_reading(
+        recipe, role, missing_in=declared if codes else {k: v for k, v in declared.items() if k != column}
+    )
+
+
+def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
+    for role, source in sources(recipe).items():
+        file = rename(source.file) if isinstance(source.file, str) else tuple(map(rename, source.file))
+        recipe = with_source(recipe, role, file=file)
+    return recipe
 
 
 def tables_only(recipe: Recipe) -> Recipe:

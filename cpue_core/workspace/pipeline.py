@@ -5,33 +5,36 @@ from dataclasses import replace
 from typing import TypeVar
 
 from cpue_core.analysis import Result, standardize_sample
+from cpue_core.cache import Cache
 from cpue_core.intake.files import DataFile, Files
-from cpue_core.intake.read import read_table
-from cpue_core.intake.table import Table
+from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe
-from cpue_core.survey.load import Survey, joining_key, load_survey, sources
+from cpue_core.survey.load import Survey, file_names, joining_key, load_survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
-from cpue_core.workspace.cache import Cache
 
 T = TypeVar("T")
 
 
 class Pipeline:
-    """Files enter keys by identity, so that nothing is hashed."""
-
     def __init__(self) -> None:
-        self._tables, self._surveys, self._pools = Cache(12), Cache(2), Cache(3)
+        self.reader = Reader()
+        self._surveys, self._pools = Cache(2), Cache(3)
         self._samples, self._results, self._extras = Cache(3), Cache(6), Cache(48)
 
-    def table(self, file: DataFile) -> Table:
-        return self._tables.get(file, lambda: read_table(file))
+    def keep_only(self, files: list[DataFile]) -> None:
+        """Free all that came from any other file."""
+        self.reader.release(files)
+        self._surveys.discard(lambda key: not set(key[0]) <= set(files))
+        for cache in (self._pools, self._samples, self._results, self._extras):
+            cache.discard(lambda key: not set(key[0][0]) <= set(files))
 
     def key(self, files: Files, recipe: Recipe) -> Hashable:
-        return tuple(files.get(source.file) for source in sources(recipe).values()), joining_key(recipe)
+        # Effort is here because its columns help to pick a sheet where none is named.
+        return tuple(map(files.get, file_names(recipe))), joining_key(recipe), recipe.effort.columns
 
     def survey(self, files: Files, recipe: Recipe) -> Survey:
-        return self._surveys.get(self.key(files, recipe), lambda: load_survey(recipe, files, self.table))
+        return self._surveys.get(self.key(files, recipe), lambda: load_survey(recipe, files, self.reader))
 
     def pool(self, files: Files, recipe: Recipe) -> Pool:
         key = self.key(files, recipe), pool_key(recipe)

@@ -4,15 +4,18 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cpue_core.analysis import Result
 from cpue_core.errors import InputError
 from cpue_core.intake.files import DataFile, Folder, Uploads, base_name
+from cpue_core.intake.formats import TABLE_ENDINGS
 from cpue_core.intake.table import Table
+from cpue_core.intake.unpack import Archive, is_zip
 from cpue_core.recipe import Recipe, parse_recipe, read_recipe
+from cpue_core.recipe.source import Part, Source, part_keys
 from cpue_core.survey.draft import draft_recipe
-from cpue_core.survey.load import Survey, sources
+from cpue_core.survey.load import Survey, file_names, read_source, sources
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.species import known_species
@@ -21,6 +24,19 @@ from cpue_core.workspace.pipeline import Pipeline
 
 T = TypeVar("T")
 UNDO_STEPS = 50
+
+
+def is_recipe(name: str) -> bool:
+    return name.lower().endswith((".toml", ".toml.txt"))
+
+
+def _packed_analysis(file: DataFile) -> list[DataFile]:
+    """The members of a zip that holds a recipe with its tables; nothing for any other file."""
+    archive = Archive(file.name, file.content) if is_zip(file.content) else None
+    if archive is None or not any(map(is_recipe, archive.members)):
+        return []
+    wanted = [name for name in archive.members if is_recipe(name) or name.lower().endswith(TABLE_ENDINGS)]
+    return [DataFile(base_name(name), archive.read(name)) for name in wanted]
 
 
 class Workspace:
@@ -38,7 +54,7 @@ class Workspace:
     @classmethod
     def of_example(cls, path: Path) -> "Workspace":
         workspace, recipe = cls(), read_recipe(path)
-        workspace.files = Uploads(Folder(recipe.folder).get(source.file) for source in sources(recipe).values())
+        workspace.files = Uploads(map(Folder(recipe.folder).get, file_names(recipe)))
         workspace.adopt(recipe)
         workspace.is_example = True
         return workspace
@@ -60,50 +76,85 @@ class Workspace:
 
     def adopt(self, recipe: Recipe) -> None:
         """Take a recipe from outside. Its paths shrink to file names, which can only mean uploaded files."""
-        for role, source in sources(recipe).items():
-            recipe = edits.change(recipe, role, file=base_name(source.file))
-        self.set_recipe(replace(recipe, folder=Path()))
+        names = {base_name(name).lower(): name for name in file_names(recipe)}
+        if len(names) < len(file_names(recipe)):
+            raise InputError(
+                "The recipe uses two files of one name in different folders. Rename one, here and on disk."
+            )
+        self.set_recipe(replace(edits.with_file_names(recipe, base_name), folder=Path()))
         self.confirmed = True
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
         """Take in tables and recipes. Returns a message for each that could not be used; the rest still are."""
-        problems, recipes, added = [], [], []
-        for file in uploads:
+        problems: list[str] = []
+        recipes, added, waiting = [], [], list(uploads)
+        for file in waiting:
             try:
-                if file.name.lower().endswith((".toml", ".toml.txt")):
+                if is_recipe(file.name):
                     recipes.append(parse_recipe(file.content, file.name))
+                elif members := _packed_analysis(file):
+                    waiting += members
                 else:
-                    self.pipeline.table(file)
+                    self.pipeline.reader.sheets(file)
                     added.append(file)
+                    self.pipeline.reader.all_tables(file)
             except InputError as error:
-                problems.append(str(error))
+                # A table that cannot be read as it stands is kept: a recipe may say how to read it.
+                problems += (
+                    [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
+                )
         if added and self.is_example:
             self.files, self.current, self.history, self.is_example = Uploads([]), None, [], False
         self.files = Uploads([*self.files.files.values(), *added])
         if len(recipes) > 1:
             problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
-        if recipes:
-            self.adopt(recipes[-1])
-        elif added:
-            self._place([file.name for file in added])
+        try:
+            if recipes:
+                self.adopt(recipes[-1])
+            elif added:
+                self._place([file.name for file in added])
+        except InputError as error:
+            problems.append(str(error))
+        self.pipeline.keep_only(list(self.files.files.values()))
         return problems
 
     def _place(self, names: list[str]) -> None:
         """Guess roles for new tables, keeping every choice that the user has made."""
-        used = [source.file.lower() for source in sources(self.current).values()] if self.current else []
-        if all(name.lower() in used for name in names):
-            return
+        used = [name.lower() for name in file_names(self.current)] if self.current else []
         tables = self.tables()
+        if not tables or all(name.lower() in used for name in names):
+            return
         guess = draft_recipe(tables)
-        if self.current is None or (not self.confirmed and guess.stations.file != self.current.stations.file):
+        if self.current is None or (not self.confirmed and guess.stations.parts != self.current.stations.parts):
             self.set_recipe(guess)
             self.confirmed = False
-        elif guess.stations.file == self.current.stations.file:
+        elif guess.stations.parts == self.current.stations.parts:
             for role, source in sources(guess).items():
-                if source.file in names and (getattr(self.current, role) is None or not self.confirmed):
-                    self.set_recipe(edits.set_table(self.recipe, role, source.file, tables))
+                if source.parts[0].file in names and (getattr(self.current, role) is None or not self.confirmed):
+                    self.set_recipe(self.with_table(role, list(source.parts)))
                     self.confirmed = False
         self.choose_a_species()
+
+    def with_table(self, role: str, parts: list[Part]) -> Recipe:
+        """The recipe with these files or sheets, stacked, in a role."""
+        table = stations = None
+        if parts:
+            where: dict[str, Any] = part_keys(parts)
+            table = self.pipeline.reader.source(self.files, Source(**where))
+        with suppress(InputError):
+            stations = self.table("stations")
+        return edits.set_table(self.recipe, role, parts, table, stations)
+
+    def unused(self) -> list[Part]:
+        """The uploaded tables that have no role."""
+        used = {(part.file.lower(), part.sheet) for source in sources(self.recipe).values() for part in source.parts}
+        return [part for part in self.tables() if not used & {(part.file.lower(), part.sheet), (part.file.lower(), "")}]
+
+    def saved_recipe(self) -> Recipe:
+        """The recipe to hand to the user, with what was guessed about the files written in."""
+        with suppress(InputError):
+            return self.survey().settle(self.recipe)
+        return self.recipe
 
     def choose_a_species(self) -> None:
         """Start with the commonest, if none is chosen."""
@@ -115,12 +166,25 @@ class Workspace:
 
     def remove_file(self, name: str) -> None:
         self.files = Uploads(file for file in self.files.files.values() if file.name != name)
+        self.pipeline.keep_only(list(self.files.files.values()))
 
-    def tables(self) -> dict[str, Table]:
-        return {file.name: self.pipeline.table(file) for file in self.files.files.values()}
+    def tables(self) -> dict[Part, Table]:
+        """Every uploaded table that can be read without help."""
+        tables: dict[Part, Table] = {}
+        for file in self.files.files.values():
+            with suppress(InputError):
+                tables |= self.pipeline.reader.all_tables(file)
+        return tables
 
     def table(self, role: str) -> Table:
-        return self.pipeline.table(self.files.get(sources(self.recipe)[role].file))
+        """A role's table as read."""
+        return read_source(self.recipe, role, self.files, self.pipeline.reader)
+
+    def station_table(self) -> Table:
+        """With joined covariates and decimal positions, or as read while the survey cannot be loaded."""
+        with suppress(InputError):
+            return self.survey().stations
+        return self.table("stations")
 
     def survey(self) -> Survey:
         return self.pipeline.survey(self.files, self.recipe)

@@ -25,6 +25,7 @@ def show(workspace: Workspace) -> dict[str, Offer]:
     # Candidates stay in view once they have been on, and no toggle moves when it is pressed.
     workspace.forms |= {name: _form(model, name) for name in model.candidates}
     order = state.views().setdefault("covariate order", list(model.candidates))
+    order[:0] = [rule.name for rule in workspace.recipe.derived if rule.name not in order]
     order += [name for name in offers if name not in order and (name in workspace.forms or len(order) < MAX_TOGGLES)]
     names = [name for name in order if name in offers]
     costs: dict[str, GapCost] = {}
@@ -48,7 +49,7 @@ def _offers(workspace: Workspace) -> dict[str, Offer]:
     with suppress(InputError):
         bare = edits.tables_only(recipe)
         found = workspace.cached(
-            "offers", lambda: covariate_offers(add_derived(workspace.table("stations"), bare.derived), bare), bare
+            "offers", lambda: covariate_offers(add_derived(workspace.station_table(), bare.derived), bare), bare
         )
     spelled = {
         fold_name(name): name for name in (*workspace.forms, *recipe.model.candidates, *recipe.model.random_factors)

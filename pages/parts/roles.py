@@ -1,22 +1,25 @@
 """Which table is which, and what its columns are for."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
-from cpue_core.text import fold, fold_name
+from cpue_core.recipe.source import Part
+from cpue_core.text import fold, fold_name, listing
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state
+from pages.parts.text import plain
 
-BLANKS = {None: "Ask me if it is unclear", False: "Unknown: leave the station out", True: "No catch: zero"}
+BLANKS = {"Ask me if it is unclear": None, "Unknown: leave the station out": False, "No catch: zero": True}
 
 
 def show(workspace: Workspace) -> None:
     title = state.bound("title", workspace.recipe.title, lambda recipe, title: replace(recipe, title=title))
+    if unused := workspace.unused():
+        st.info(f"Not in use: {plain(listing(unused, 4))}. Give each a role below, or join it under Joined covariates.")
     for column, role, part in zip(
         st.columns(3), ("stations", "catch", "lengths"), (_stations, _catch, _lengths), strict=True
     ):
@@ -30,20 +33,26 @@ def _file(workspace: Workspace, role: str) -> None:
     source = getattr(workspace.recipe, role)
     label, absent = {
         "stations": ("Station table", ""),
-        "catch": ("Catch table", "None: the catch is in the station table"),
+        "catch": ("Catch table", "None: catch is in the station table"),
         "lengths": ("Length table", "None"),
     }[role]
-    names = state.with_current([file.name for file in workspace.files.files.values()], source and source.file)
-    chosen = state.bound(f"{role}.file", source.file if source else absent, partial(_set_file, role, absent))
-    st.selectbox(f"**{label}**", [*filter(None, [absent]), *names], **chosen)
-
-
-def _set_file(role: str, absent: str, recipe: Recipe, file: str) -> Recipe:
-    return edits.set_table(recipe, role, None if file == absent else file, state.workspace().tables())
+    current = [
+        Part(workspace.files.files[p.file.lower()].name, p.sheet) if p.file.lower() in workspace.files.files else p
+        for p in (source.parts if source else ())
+    ]
+    parts = {str(part): part for part in state.with_current(list(workspace.tables()), *current)}
+    chosen = state.bound(
+        f"{role}.file",
+        list(map(str, current)),
+        lambda _, names: workspace.with_table(role, [parts[name] for name in names]),
+    )
+    hint = "Choose several to stack them. A table that repeats its stations can have more than one role."
+    st.multiselect(f"**{label}**", parts, placeholder=absent, help=hint, **chosen)
 
 
 def _spelling(table: Table, name: str) -> str:
-    return table[name].name if name in table else name
+    column = table.get(name)
+    return column.name if column else name
 
 
 def _column(
@@ -85,6 +94,28 @@ def _stations(workspace: Workspace) -> None:
     with st.container(horizontal=True, wrap=False):
         st.number_input("Divided by", format="%g", width=90, **state.setting("effort", "per", float))
         st.text_input("Unit of effort", placeholder="100 hook-hours", **state.setting("effort", "unit"))
+    with st.container(horizontal=True, wrap=False):
+        _column(
+            "Times hours from",
+            table,
+            "effort",
+            "start",
+            "(none)",
+            "Soak time from a start and an end, across midnight too.",
+        )
+        _column("Until", table, "effort", "end", "(none)")
+    stations = workspace.recipe.stations
+    if stations.latitude:
+        with st.container(horizontal=True, wrap=False):
+            state.choice(
+                "Positions are", {"Work it out": None, "Degrees": "degrees", "DDMM.mm": "ddmm"}, "stations", "positions"
+            )
+            state.choice(
+                "Longitudes are", {"Work it out": None, "As signed": False, "All west": True}, "stations", "west"
+            )
+    if any(other and other.parts == stations.parts for other in (workspace.recipe.catch, workspace.recipe.lengths)):
+        answers = {"Stop and tell me": "refuse", "Treat the value as missing": "missing"}
+        state.choice("If rows of one station disagree", answers, "stations", "disagreements")
 
 
 def _own_id(workspace: Workspace, role: str, table: Table) -> None:
@@ -103,13 +134,7 @@ def _catch(workspace: Workspace) -> None:
         _column("Species column", table, "catch", "species", "(none: all rows are the target's)")
         _column("Amount caught", table, "catch", "amount", "(none: each row is one animal)")
     st.selectbox("The catch is a", ("number", "weight"), **state.setting("target", "measure"))
-    answers = {text: answer for answer, text in BLANKS.items()}
-    chosen = state.bound(
-        "blanks",
-        BLANKS[workspace.recipe.target.blank_is_zero],
-        lambda recipe, text: edits.change(recipe, "target", blank_is_zero=answers[text]),
-    )
-    st.selectbox("A blank catch means", answers, **chosen)
+    state.choice("A blank catch means", BLANKS, "target", "blank_is_zero")
 
 
 def _lengths(workspace: Workspace) -> None:

@@ -22,7 +22,7 @@ KEEP, DROP, RANGE = "Keep only these values", "Leave out these values", "Keep a 
 SEASON, TIME_OF_DAY, BREAKS, GROUPS = "Season", "Time of day", "By breaks", "By groups"
 
 
-def _existing(section: str, items: Sequence[Any], describe: Callable[[Any], str], empty: str) -> None:
+def existing(section: str, items: Sequence[Any], describe: Callable[[Any], str], empty: str) -> None:
     if not items:
         st.caption(empty)
     for item in items:
@@ -32,7 +32,7 @@ def _existing(section: str, items: Sequence[Any], describe: Callable[[Any], str]
             st.button("Remove", key=key, type="tertiary", **state.on_click(edits.remove, section, item.name))
 
 
-def _add_button(label: str, change: Callable[[], Any], disabled: bool = False) -> None:
+def add_button(label: str, change: Callable[[], Any], disabled: bool = False) -> None:
     """Made in the script and not in a callback, so that text typed just before the click counts."""
     if st.button(label, type="primary", disabled=disabled):
         state.workspace().set_recipe(change())
@@ -40,7 +40,7 @@ def _add_button(label: str, change: Callable[[], Any], disabled: bool = False) -
 
 
 def _table(workspace: Workspace) -> Table:
-    return add_derived(workspace.table("stations"), workspace.recipe.derived)
+    return add_derived(workspace.station_table(), workspace.recipe.derived)
 
 
 def _values(table: Table, name: str) -> tuple[str, ...]:
@@ -51,7 +51,7 @@ def _values(table: Table, name: str) -> tuple[str, ...]:
 
 def filters(workspace: Workspace) -> None:
     recipe = workspace.recipe
-    _existing("filters", recipe.filters, describe_filter, "No filter: every station is used.")
+    existing("filters", recipe.filters, describe_filter, "No filter: every station is used.")
     for station in recipe.leave_out:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"Station {plain(station)} is left out")
@@ -75,14 +75,14 @@ def filters(workspace: Workspace) -> None:
             values = right.multiselect("Values", _values(table, name), key=f"values:{name}")
             rule = {"keep" if kind == KEEP else "drop": values or None}
         replaces = any(old.name == name for old in recipe.filters)
-        _add_button(
+        add_button(
             "Replace filter" if replaces else "Add filter", lambda: edits.put(recipe, "filters", Filter(name, **rule))
         )
 
 
 def derived(workspace: Workspace) -> None:
     recipe = workspace.recipe
-    _existing("derived", recipe.derived, describe_derived, "No derived factor yet. A new one starts as a candidate.")
+    existing("derived", recipe.derived, describe_derived, "No derived factor yet. A new one starts as a candidate.")
     table = _table(workspace)
     with st.container(border=True):
         left, middle, right = st.columns(3)
@@ -93,10 +93,10 @@ def derived(workspace: Workspace) -> None:
         if source is None:
             return
         proposal = {SEASON: "season", TIME_OF_DAY: "time_of_day"}.get(kind, f"{source}_group")
-        proposal += "_2" * (proposal in workspace.table("stations"))
+        proposal += "_2" * (proposal in workspace.station_table())
         name = right.text_input("Name of the factor", proposal, key=f"name:{kind}:{source}").strip()
         make = _rule_maker(kind, name, source, table)
-        _add_button("Add factor", lambda: edits.add_derived(recipe, make(), workspace.table("stations")))
+        add_button("Add factor", lambda: edits.add_derived(recipe, make(), workspace.station_table()))
 
 
 def _rule_maker(kind: str, name: str, source: str, table: Table) -> Callable[[], Derived]:
@@ -136,12 +136,12 @@ def _describe_group(group: SpeciesGroup) -> str:
 def species_groups(workspace: Workspace) -> None:
     recipe, known = workspace.recipe, sidebar.species_options(workspace)
     empty = "No group yet. You can also just choose several species in the sidebar."
-    _existing("species_groups", recipe.species_groups, _describe_group, empty)
+    existing("species_groups", recipe.species_groups, _describe_group, empty)
     with st.container(border=True):
         left, middle, right = st.columns([1, 2, 2])
         name = left.text_input("Name of the group").strip()
         members = middle.multiselect("All of these", known, placeholder="All species")
         without = right.multiselect("Except", members or known, placeholder="None")
-        _add_button(
+        add_button(
             "Add group", lambda: edits.add_group(recipe, SpeciesGroup(name, tuple(members), tuple(without)), known)
         )

@@ -1,6 +1,6 @@
 """The session's workspace, and widgets that show and edit its recipe. The recipe is the truth, never a widget."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -72,6 +72,20 @@ def setting(section: str, name: str, convert: Callable[[Any], Any] = lambda valu
     value = getattr(getattr(workspace().recipe, section), name)
     shown = convert(list(value) if isinstance(value, tuple) else value)
     return bound(f"{section}.{name}", shown, lambda recipe, new: edits.change(recipe, section, **{name: new}))
+
+
+def choice(label: str, answers: Mapping[str, Any], section: str, name: str) -> None:
+    """A list of worded answers for one key of the recipe."""
+    value = getattr(getattr(workspace().recipe, section), name)
+    worded(label, answers, f"{section}.{name}", value, lambda recipe, new: edits.change(recipe, section, **{name: new}))
+
+
+def worded(
+    label: str, answers: Mapping[str, Any], key: str, value: Any, change: Callable[[Recipe, Any], Recipe]
+) -> None:
+    answers = answers if value in answers.values() else {**answers, str(value): value}
+    shown = next(text for text, answer in answers.items() if answer == value)
+    st.selectbox(label, answers, **bound(key, shown, lambda recipe, text: change(recipe, answers[text])))
 
 
 def views() -> dict[str, Any]:

@@ -8,7 +8,7 @@ from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state
 from pages.parts.text import plain
 
-LABEL = "Upload your tables (CSV or gzipped CSV), and a recipe if you have one"
+LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), and a recipe if you have one"
 
 
 def uploader() -> None:

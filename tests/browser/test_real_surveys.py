@@ -96,4 +96,4 @@ def test_juvenile_dogfish(visit, reference_dir):
     user = visit()
     set_up_juvenile_dogfish(user, reference_dir)
     assert_index_agrees(csv(user.download("index.csv")), reference_dir / "cases" / "dogfish_juvenile" / "expected")
-    assert "2021 to 2025" in user.sidebar.inner_text()
+    assert "Costs 403 stations (of 661 gaps), and all of 2022 to 2024" in user.sidebar.inner_text()

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from cpue_core.figures.marks import Floats, Mask
+from cpue_core.levels import Floats, Mask
 from cpue_core.paths import DATA_DIR
 
 _EARTH_RADIUS_KM = 6371.0

@@ -14,13 +14,17 @@ class Cache:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._entries: OrderedDict[Hashable, tuple[Any, str | None]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, tuple[Any, InputError | None]] = OrderedDict()
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
+
+    def discard(self, unwanted: Callable[[Any], bool]) -> None:
+        for key in [key for key in self._entries if unwanted(key)]:
+            del self._entries[key]
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         entry = self._entries.pop(key, None)
@@ -31,9 +35,9 @@ class Cache:
                 entry = make(), None
             except InputError as error:
                 # Only the words: the exception's traceback would keep every array of the failed work alive.
-                entry = None, str(error)
+                entry = None, type(error)(str(error))
         self._entries[key] = entry
         if entry[1] is not None:
-            raise InputError(entry[1])
+            raise type(entry[1])(str(entry[1]))
         value: T = entry[0]
         return value

@@ -1,0 +1,92 @@
+"""Text in any usual encoding, as UTF-8."""
+
+import codecs
+import re
+from itertools import pairwise
+
+from cpue_core.errors import InputError, Note
+from cpue_core.text import shorten
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
+_USUAL = frozenset("áàâäãåæçéèêëíìîïñóòôöõøœúùûüýßðþÁÄÅÆÇÉÈÍÑÓÖØÚÜÞ°µ±²³–—‘’“”€£×\xa0ąćčďęěłńňřśšťůźżžŁŚŠŽČ")
+_ACCENTED_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+
+
+def to_utf8(name: str, content: bytes, wanted: str | None, notes: list[Note]) -> tuple[bytes, str | None]:
+    """The text, and its encoding where that had to be guessed. A byte-order mark overrules `wanted`."""
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), wanted) or _wide(content)
+    guessed = None
+    if encoding is None:
+        if b"\0" in content[:4096].rstrip(b"\0"):
+            raise InputError(f"{name} is not a table in any known form. Save it as CSV, or as an Excel workbook.")
+        if content.isascii() or _is_utf8(content):
+            return content, None
+        encoding = guessed = _code_page(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeError as error:
+        row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name} is not valid {encoding} near row {row}. Choose another encoding, or save it again."
+        ) from None
+    if guessed:
+        word = shorten(_ACCENTED_WORD.findall(content, 0, _first_accent(content) + 40)[0].decode(encoding, "replace"))
+        notes.append(Note("encoding", f'{name} is not UTF-8. It was read as {encoding}, which gives "{word}".'))
+    elif encoding == wanted and not content.isascii() and _is_utf8(content) and text != content.decode():
+        text_note = f"{name} was read as {wanted}, as the recipe says, but it looks like UTF-8. Check its encoding."
+        notes.append(Note("encoding", text_note, warning=True))
+    return text.lstrip("\ufeff").encode("utf-8", "replace"), guessed
+
+
+def _is_utf8(content: bytes) -> bool:
+    decoder, view = codecs.getincrementaldecoder("utf-8")(), memoryview(content)
+    try:
+        for at in range(0, len(view), 2**22):
+            decoder.decode(view[at : at + 2**22], final=at + 2**22 >= len(view))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _wide(content: bytes) -> str | None:
+    """UTF-16 without a mark has a zero in every other byte."""
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > 0.6 * len(odd) and even.count(0) < 0.1 * len(even):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > 0.6 * len(even) and odd.count(0) < 0.1 * len(odd) else None
+
+
+def _first_accent(content: bytes) -> int:
+    found = re.search(rb"[\x80-\xff]", content)
+    return found.start() if found else 0
+
+
+def _code_page(content: bytes) -> str:
+    """The Western code page that makes the likeliest words; charset-normalizer judges other scripts.
+
+    It is not asked about Western text, since a table's few accented words are too little for it to go on.
+    """
+    start = max(_first_accent(content) - 20, 0)
+    words = list(dict.fromkeys(_ACCENTED_WORD.findall(content, start, start + 300_000)))[:2000]
+    if sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) > len(words) / 2:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words)).best():
+            return best.encoding
+
+    def oddness(encoding: str) -> int:
+        text = b" ".join(words).decode(encoding, "replace")
+        strange = sum(not char.isascii() and char not in _USUAL for char in text)
+        capitals = sum(one.islower() and two.isupper() and not two.isascii() for one, two in pairwise(text))
+        return strange + capitals + len(re.findall(r"\w[–—‘“”€£°±×]\w", text))
+
+    present = bytes(byte for byte in range(128, 256) if bytes([byte]) in content)
+    possible = [name for name in _WESTERN if "\ufffd" not in present.decode(name, "replace")]
+    return min(possible, key=oddness)

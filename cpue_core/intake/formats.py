@@ -1,0 +1,76 @@
+"""Which tables a file holds. Its content decides how it is read, never its name."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from cpue_core.errors import InputError
+from cpue_core.intake import datras, limits, spreadsheet, typed_files
+from cpue_core.intake.delimited import read_delimited
+from cpue_core.intake.files import DataFile, base_name
+from cpue_core.intake.grid import Grid
+from cpue_core.intake.unpack import Archive, decompressed, is_zip
+from cpue_core.recipe.source import Reading
+
+Opener = Callable[[str, Reading], Grid]
+"""Reads one table, given the name to call it by in messages."""
+TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".gz", ".bz2", ".xz", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_ENDINGS += (".sas7bdat", ".rds", ".rda", ".rdata", ".parquet")  # type: ignore[assignment]
+MAX_MEMBERS = 500
+
+
+def tables_in(file: DataFile) -> dict[str, Opener]:
+    """By sheet, member or object name. The one table of a plain file has the name ""."""
+    limits.check_file(file.name, len(file.content))
+    found = _open(file.name, file.content, [0], nested=False)
+    if not found:
+        raise InputError(f"{file.name} holds no table. Check that it is the right file.")
+    return found
+
+
+def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> dict[str, Opener]:
+    content = decompressed(name, content)
+    unpacked[0] += len(content)
+    limits.check_unpacked(name, unpacked[0])
+    if is_zip(content) or content.startswith(spreadsheet.OLD_EXCEL):
+        archive = Archive(name, content) if is_zip(content) else None
+        if archive is not None and not spreadsheet.is_workbook(archive):
+            return {} if nested else _members(archive, unpacked)
+        unworked = archive is not None and spreadsheet.check_workbook(archive)
+        return {sheet: partial(_sheet, content, sheet, unworked) for sheet in spreadsheet.sheet_names(name, content)}
+    if content.startswith(typed_files.PARQUET):
+        return {"": lambda label, _: typed_files.read_parquet(label, content)}
+    if content.startswith(typed_files.SAS):
+        return {"": lambda label, reading: typed_files.read_sas(label, content, reading.encoding)}
+    if content.startswith(typed_files.R_OBJECT + typed_files.R_WORKSPACE):
+        frames = typed_files.r_frames(name, content)
+        return {key: partial(_frame, frame) for key, frame in frames.items()}
+    if sections := datras.sections(content):
+        above = {kind: content.count(b"\n", 0, max(content.find(lines[:2000]), 0)) for kind, lines in sections.items()}
+        return {kind: partial(_section, lines, above[kind]) for kind, lines in sections.items()}
+    return {"": lambda label, reading: read_delimited(label, content, reading)}
+
+
+def _sheet(content: bytes, sheet: str, unworked: bool, label: str, reading: Reading) -> Grid:
+    return spreadsheet.read_sheet(label, content, sheet, unworked, reading)
+
+
+def _frame(frame: Any, label: str, _: Reading) -> Grid:
+    return typed_files.read_frame(label, frame)
+
+
+def _section(lines: bytes, above: int, label: str, reading: Reading) -> Grid:
+    return datras.read_section(label, lines, above, reading)
+
+
+def _members(archive: Archive, unpacked: list[int]) -> dict[str, Opener]:
+    members = [name for name in archive.members if name.lower().endswith(TABLE_ENDINGS)]
+    prose = ("readme", "disclaimer", "licen", "citation")
+    members = [name for name in members if not base_name(name).lower().startswith(prose)]
+    if len(members) > MAX_MEMBERS:
+        raise limits.LimitError(f"{archive.name} holds more than {MAX_MEMBERS} files. Pack only the tables you need.")
+    found: dict[str, Opener] = {}
+    for member in members:
+        for inner, opener in _open(f"{member} in {archive.name}", archive.read(member), unpacked, nested=True).items():
+            found[inner if len(members) == 1 and inner else f"{member}/{inner}".rstrip("/")] = opener
+    return found

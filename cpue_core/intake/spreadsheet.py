@@ -1,0 +1,119 @@
+"""Excel and OpenDocument workbooks, through calamine."""
+
+import datetime
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from cpue_core.errors import InputError, Note
+from cpue_core.intake import limits
+from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
+from cpue_core.intake.unpack import Archive
+from cpue_core.recipe.source import Reading
+from cpue_core.text import number_text
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
+_UNWORKED_FORMULA = re.compile(rb"<c (?![^>]*t=\"str\")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>")
+
+
+def is_workbook(archive: Archive) -> bool:
+    return any(name in archive.members for name in ("xl/workbook.xml", "xl/workbook.bin", "content.xml"))
+
+
+@contextmanager
+def _errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in calamine's Rust is no Exception.
+        why = "is protected by a password" if "assword" in str(error) else "is damaged, or is no workbook"
+        raise InputError(f"{name} {why}. Open it in a spreadsheet and save it again, as .xlsx or CSV.") from None
+
+
+def check_workbook(archive: Archive) -> bool:
+    """Refuse a sheet that is too large to lay out. Returns whether any formula lacks its stored result."""
+    unworked = False
+    for member in archive.members:
+        if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+            rows = columns = 0
+            tail = b""
+            for chunk in archive.chunks(member):
+                text, tail = tail + chunk, chunk[-300:]
+                if found := _FILLED_CELL.findall(text):
+                    letters = max({letters for letters, _ in found}, key=lambda letters: (len(letters), letters))
+                    columns = max(columns, sum((char - 64) * 26**at for at, char in enumerate(letters[::-1][:4])))
+                    rows = max(rows, *(int(digits[:12]) for digits in {digits for _, digits in found}))
+                unworked = unworked or (b"<f" in text and bool(_UNWORKED_FORMULA.search(text)))
+                limits.check_shape(archive.name, rows, columns)
+                if rows * columns > limits.MAX_SHEET_CELLS:
+                    raise limits.LimitError(
+                        f"A sheet of {archive.name} spans {rows:,} rows by {columns:,} columns, and the limit is 50 "
+                        "million cells. Delete stray cells far from the table, or save it as CSV."
+                    )
+    return unworked
+
+
+def sheet_names(name: str, content: bytes) -> list[str]:
+    """The worksheets that are not empty."""
+    with _errors(name):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        return names if len(names) == 1 else [sheet for sheet in names if book.get_sheet_by_name(sheet).height > 1]
+
+
+def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, reading: Reading) -> Grid:
+    with _errors(name):
+        sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(sheet_name)
+        limits.check_shape(name, sheet.height, sheet.width)
+        rows = iter(sheet.iter_rows() if sheet.height else ())
+        first = list(islice(rows, max(HEAD_ROWS, (reading.header_row or 0) + 5)))
+        head = [[_text(cell) for cell in row] for row in first]
+        at = find_header(name, head, reading.header_row)
+        chunks: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in head[at]]
+        rows = chain(first[at + 1 :], rows)
+        while batch := list(islice(rows, 20_000)):
+            for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
+                chunk.append(pa.array(list(map(_text, cells)), pa.string()))
+        merged, left = sheet.merged_cell_ranges or [], (sheet.end[1] + 1 - len(chunks) if sheet.end else 0)
+    columns = [Cells.of(pa.chunked_array(chunk)) for chunk in chunks]
+    grid = Grid(name, head[at], columns, np.arange(len(columns[0].codes)) + at + 2, typed=True)
+    note_titles(grid, head, at)
+    down = [
+        (top, bottom, column - left)
+        for (top, column), (bottom, right) in merged
+        if at < top < bottom and column == right
+    ]
+    for top, bottom, column in down:
+        if 0 <= column < len(columns) and top - at - 1 < len(grid.lines):
+            codes = columns[column].codes = columns[column].codes.copy()
+            codes[top - at - 1 : bottom - at] = codes[top - at - 1]
+    if down:
+        grid.notes.append(Note("merged-cells", f"In {name}, a cell merged over several rows counts for each of them."))
+    if unworked:
+        text = f"{name} has formulas with no stored result, which read as empty. Open and save it in a spreadsheet."
+        grid.notes.append(Note("formulas", text, warning=True))
+    return grid
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return number_text(cell)
+    if isinstance(cell, datetime.timedelta):
+        seconds = round(cell.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    if isinstance(cell, datetime.datetime):
+        return (cell + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    return cell.isoformat("seconds") if isinstance(cell, datetime.time) else str(cell)

@@ -1,0 +1,98 @@
+"""The keys that say where a table comes from and how to read it. Each one left unset is worked out from the file."""
+
+import codecs
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+from cpue_core.errors import InputError
+from cpue_core.recipe.base import Section, Value, require, require_choice
+
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+TIME_FORMS = ("hhmm", "seconds", "hours", "day-fraction", "number")
+
+
+class Part(NamedTuple):
+    """A file, or one of the tables in it."""
+
+    file: str
+    sheet: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file} › {self.sheet}" if self.sheet else self.file
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Section):
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    totals_row: bool | None = None
+    date_order: str | None = None
+    na_is_missing: bool | None = None
+    missing: tuple[Value, ...] = ()
+    missing_in: tuple[tuple[str, tuple[Value, ...]], ...] = ()
+    times: tuple[tuple[str, str], ...] = ()
+
+    def check(self) -> None:
+        if self.encoding is not None:
+            try:
+                usable = getattr(codecs.lookup(self.encoding), "_is_text_encoding", True)
+            except (LookupError, ValueError):
+                usable = False
+            if not usable:
+                raise InputError(f'There is no encoding "{self.encoding}". Try "utf-8", "utf-16" or "cp1252".')
+        require(
+            self.separator is None
+            or (len(self.separator) == 1 and self.separator.isascii() and self.separator not in '"\r\n\0'),
+            'The separator must be one character, such as "," or ";" or "\\t"; " " stands for any run of spaces.',
+        )
+        require(self.decimal in (None, ".", ","), 'The decimal mark must be "." or ",".')
+        require(self.header_row is None or 1 <= self.header_row <= 1000, "header_row must be a row from 1 to 1,000.")
+        require_choice(self.date_order or DATE_ORDERS[0], DATE_ORDERS, "date_order")
+        for name, form in self.times:
+            require_choice(form, TIME_FORMS, f"The form of the times in {name}")
+
+
+@dataclass(frozen=True)
+class Source(Reading):
+    """Several files or sheets are stacked, with a column `source` that tells them apart."""
+
+    file: str | tuple[str, ...]
+    id: tuple[str, ...] = ()
+    sheet: str | tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        files, sheets = _listed(self.file), _listed(self.sheet)
+        require(bool(files) and all(files), "A table needs a file. Give its name.")
+        require(
+            len(files) == 1 or len(sheets) in (0, 1, len(files)),
+            "With several files, give one sheet for all of them, or one for each.",
+        )
+        require(
+            len(set(self.parts)) == len(self.parts), "The same table is stacked twice. List each file or sheet once."
+        )
+        require(len(self.sources) in (0, len(self.parts)), "Give one name in sources for each file or sheet.")
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        files, sheets = _listed(self.file), _listed(self.sheet) or ("",)
+        size = max(len(files), len(sheets))
+        return tuple(Part(files[at % len(files)], sheets[at % len(sheets)]) for at in range(size))
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(**{item.name: getattr(self, item.name) for item in fields(Reading)})
+
+
+def _listed(names: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names
+
+
+def part_keys(parts: list[Part]) -> dict[str, str | tuple[str, ...]]:
+    """The `file` and `sheet` that name these parts."""
+    files, sheets = tuple(part.file for part in parts), tuple(part.sheet for part in parts)
+    sheet = () if not any(sheets) else sheets[0] if len(sheets) == 1 else sheets
+    return {"file": files[0] if len(set(files)) == 1 else files, "sheet": sheet}

@@ -1,0 +1,33 @@
+"""The factors whose product is a station's effort."""
+
+import numpy as np
+
+from cpue_core.errors import InputError, Note
+from cpue_core.intake.table import Table
+from cpue_core.intake.times import hours_between
+from cpue_core.levels import Floats, Ints
+from cpue_core.recipe import Effort
+from cpue_core.text import count
+
+
+def effort_factors(table: Table, effort: Effort, rows: Ints, notes: list[Note]) -> list[tuple[str, Floats]]:
+    factors = []
+    for name in effort.columns:
+        column = table[name]
+        notes += column.remarks
+        values = column.numbers(rows)
+        if column.hours is not None and not column.is_date:
+            values = column.spread(column.hours, np.nan, rows)
+            notes.append(Note("duration", f"{name} holds times such as 1:30, and counts in effort as hours (1.5)."))
+        factors.append((name, values))
+    if (effort.start is None) != (effort.end is None):
+        raise InputError("A soak time needs both a start and an end. Name both columns, or neither.")
+    if effort.start is not None and effort.end is not None:
+        start, end = table[effort.start], table[effort.end]
+        notes += [*start.remarks, *end.remarks]
+        hours = hours_between(start, end, rows)
+        if long := int((hours > 18).sum()) * (start.days is None or end.days is None):
+            text = f"The soak from {start.name} to {end.name} is over 18 hours at {count(long, 'station')}."
+            notes.append(Note("long-soak", f"{text} Check that start and end are not swapped there.", warning=True))
+        factors.append((f"hours from {effort.start} to {effort.end}", hours))
+    return factors
