@@ -14,14 +14,15 @@ from cpue_core.levels import Mask
 from cpue_core.recipe.source import Reading
 from cpue_core.text import count, fold_name, listing, number_text, suggest
 
-MISSING = (".", "-", "–", "—", "N/A", "n/a", "NULL", "null", "Null", "NaN", "nan", "#N/A", "<NA>", "\\N")
-NA = ("NA", "na", "Na")
+MISSING = (".", "-", "–", "—", "n/a", "null", "nan", "#n/a", "<na>", "\\n")
+NA = ("na",)
 SUSPECT_CODES = (-9, -99, -999, -9999, -99999, -9.9, -99.9, -999.9, -9.99, -99.99, 999, 9999, 99999)
 _ASK_DECIMAL = 'Choose the decimal mark on the Data page, under Reading (in a recipe: decimal = "." or ",").'
 
 
 def _among(texts: pa.Array, wanted: tuple[str, ...]) -> Mask:
-    return np.asarray(pc.is_in(texts, value_set=pa.array(wanted, pa.string())).to_numpy(zero_copy_only=False), bool)
+    found = pc.is_in(pc.ascii_lower(texts), value_set=pa.array(wanted, pa.string()))
+    return np.asarray(found.to_numpy(zero_copy_only=False), bool)
 
 
 def _holds_numbers(cells: Cells, readings: Readings) -> bool:

@@ -24,7 +24,9 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name
 _TIME = rf"[ T:]{CLOCK}\s*(?:Z|UTC|[+-]\d\d:?\d*)?$"
 _DIGITS = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)
 _NAMED = re.compile(
-    r"(?:\w+day,? )?(\d{1,4})?[-/. ]*([^\W\d_]{3,10})\.?[-/ ]*(\d{1,4})(?:(?:st|nd|rd|th)?,?[-/ ]+(\d{2,4}))?"
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:(\d{1,4})(?:st|nd|rd|th)?)?[-/. ]*([^\W\d_]{3,10})\.?,?[-/ ]*"
+    r"(\d{1,4})(?:(?:st|nd|rd|th)?,?[-/ ]+(\d{2,4}))?",
+    re.IGNORECASE,
 )
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 

@@ -1,5 +1,6 @@
 """The ICES DATRAS exchange file: hauls (HH), lengths (HL) and ages (CA), stacked in one CSV with a header each."""
 
+import codecs
 import re
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from cpue_core.errors import Note
 from cpue_core.intake.delimited import read_delimited
+from cpue_core.intake.encoding import to_utf8, unix_lines
 from cpue_core.intake.grid import Grid
 from cpue_core.intake.table import Table, number_column
 from cpue_core.levels import Floats
@@ -14,17 +16,25 @@ from cpue_core.recipe.source import Reading
 
 HAUL_KEY = ("Survey", "Year", "Quarter", "Country", "Ship", "Gear", "StNo", "HaulNo")
 RAISED, LENGTH_CM = "NumberRaised", "Length_cm"
-_HEADER = re.compile(rb'^(?:\xef\xbb\xbf)?"?RecordType"?[,;][^\n]*\n"?(HH|HL|CA)"?[,;]', re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(rb'^"?RecordType"?[,;\t][^\n]*\n+"?(HH|HL|CA)"?[,;\t]', re.IGNORECASE | re.MULTILINE)
 
 
-def sections(content: bytes) -> dict[str, bytes]:
-    """Each record type's lines, header included. Empty if this is another file."""
-    found = list(_HEADER.finditer(content)) if _HEADER.match(content) else []
-    parts: dict[str, bytes] = {}
+def sections(name: str, content: bytes) -> dict[str, tuple[bytes, int]]:
+    """Each record type's lines, header included, and the number of lines above them. Empty if this is another file."""
+    if not re.match(rb"\W*RecordType", content[:200].replace(b"\0", b""), re.IGNORECASE):
+        return {}
+    if b"\0" in content[:200]:
+        content = to_utf8(name, content, None, [])[0]
+    content = unix_lines(content.removeprefix(codecs.BOM_UTF8))
+    found = list(_HEADER.finditer(content))
+    parts: dict[str, list[bytes]] = {}
+    above: dict[str, int] = {}
     for header, end in zip(found, [*(match.start() for match in found[1:]), len(content)], strict=False):
         kind = header[1].decode().upper()
-        parts[kind] = parts.get(kind, b"") + content[header.start() : end]
-    return dict(sorted(parts.items(), key=lambda item: ("HH", "HL", "CA").index(item[0])))
+        if kind not in above:
+            above[kind] = content.count(b"\n", 0, header.start())
+        parts.setdefault(kind, []).append(content[header.start() : end])
+    return {kind: (b"".join(parts[kind]), above[kind]) for kind in ("HH", "HL", "CA") if kind in parts}
 
 
 def read_section(name: str, lines: bytes, above: int, reading: Reading) -> Grid:

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from cpue_core.errors import InputError, Note
 from cpue_core.intake import limits
-from cpue_core.intake.encoding import to_utf8
+from cpue_core.intake.encoding import to_utf8, unix_lines
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
 from cpue_core.recipe.source import Reading
 from cpue_core.text import count
@@ -26,8 +26,7 @@ _TEXT = pa.dictionary(pa.int32(), pa.string())
 def read_delimited(name: str, content: bytes, reading: Reading) -> Grid:
     notes: list[Note] = []
     content, encoding = to_utf8(name, content, reading.encoding, notes)
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = unix_lines(content)
     if content[-1:] in (b"\x1a", b"\0"):
         content = content.rstrip(b"\x1a\0")
     limits.check_shape(name, rows=content.count(b"\n") - 1000)

@@ -45,6 +45,12 @@ def to_utf8(name: str, content: bytes, wanted: str | None, notes: list[Note]) ->
     return text.lstrip("\ufeff").encode("utf-8", "replace"), guessed
 
 
+def unix_lines(content: bytes) -> bytes:
+    if b"\r" not in content:
+        return content
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def _is_utf8(content: bytes) -> bool:
     decoder, view = codecs.getincrementaldecoder("utf-8")(), memoryview(content)
     try:

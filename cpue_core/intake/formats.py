@@ -36,7 +36,9 @@ def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> di
         archive = Archive(name, content) if is_zip(content) else None
         if archive is not None and not spreadsheet.is_workbook(archive):
             return {} if nested else _members(archive, unpacked)
-        unworked = archive is not None and spreadsheet.check_workbook(archive)
+        unworked, has_errors = spreadsheet.check_workbook(archive) if archive else (False, False)
+        if archive and has_errors:
+            content = spreadsheet.with_errors_as_text(archive)
         return {sheet: partial(_sheet, content, sheet, unworked) for sheet in spreadsheet.sheet_names(name, content)}
     if content.startswith(typed_files.PARQUET):
         return {"": lambda label, _: typed_files.read_parquet(label, content)}
@@ -45,9 +47,8 @@ def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> di
     if content.startswith(typed_files.R_OBJECT + typed_files.R_WORKSPACE):
         frames = typed_files.r_frames(name, content)
         return {key: partial(_frame, frame) for key, frame in frames.items()}
-    if sections := datras.sections(content):
-        above = {kind: content.count(b"\n", 0, max(content.find(lines[:2000]), 0)) for kind, lines in sections.items()}
-        return {kind: partial(_section, lines, above[kind]) for kind, lines in sections.items()}
+    if sections := datras.sections(name, content):
+        return {kind: partial(_section, *section) for kind, section in sections.items()}
     return {"": lambda label, reading: read_delimited(label, content, reading)}
 
 

@@ -99,6 +99,8 @@ def find_header(name: str, head: Sequence[Sequence[str]], wanted: int | None) ->
     if start is None:
         return max(used, key=lambda at: len(rows[at]))
     above = [at for at in used if at < start and (at in full or len(rows[at]) > 1)]
+    # R and pandas give their row names no heading.
+    one_short = [at for at in above if at == start - 1 and not numbers[at] and len(rows[at]) == len(rows[start]) - 1]
     above = [at for at in above if len(rows[at]) >= 0.8 * len(rows[start])]
     if above:
         named = [at for at in above if not is_units(rows[at])] or above
@@ -110,6 +112,8 @@ def find_header(name: str, head: Sequence[Sequence[str]], wanted: int | None) ->
         for cell, under in zip(head[start], below, strict=False)
     ):
         return start  # Some of the names are numbers, such as species codes.
+    if one_short:
+        return one_short[0]
     raise InputError(
         f"{name} has no row of column names above its data, which start in row {start + 1}. "
         "Add one, or say which row it is (in a recipe: header_row)."

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -15,7 +16,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from cpue_core.errors import InputError, Note
 from cpue_core.intake import limits
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
-from cpue_core.intake.unpack import Archive
+from cpue_core.intake.unpack import Archive, archive_errors
 from cpue_core.recipe.source import Reading
 from cpue_core.text import number_text
 
@@ -39,9 +40,9 @@ def _errors(name: str) -> Iterator[None]:
         raise InputError(f"{name} {why}. Open it in a spreadsheet and save it again, as .xlsx or CSV.") from None
 
 
-def check_workbook(archive: Archive) -> bool:
-    """Refuse a sheet that is too large to lay out. Returns whether any formula lacks its stored result."""
-    unworked = False
+def check_workbook(archive: Archive) -> tuple[bool, bool]:
+    """Refuse a sheet too large to lay out. Returns whether any formula lacks its result, and any cell is an error."""
+    unworked = has_errors = False
     for member in archive.members:
         if member.startswith("xl/worksheets/") and member.endswith(".xml"):
             rows = columns = 0
@@ -53,13 +54,25 @@ def check_workbook(archive: Archive) -> bool:
                     columns = max(columns, sum((char - 64) * 26**at for at, char in enumerate(letters[::-1][:4])))
                     rows = max(rows, *(int(digits[:12]) for digits in {digits for _, digits in found}))
                 unworked = unworked or (b"<f" in text and bool(_UNWORKED_FORMULA.search(text)))
+                has_errors = has_errors or b' t="e"' in text
                 limits.check_shape(archive.name, rows, columns)
                 if rows * columns > limits.MAX_SHEET_CELLS:
                     raise limits.LimitError(
                         f"A sheet of {archive.name} spans {rows:,} rows by {columns:,} columns, and the limit is 50 "
                         "million cells. Delete stray cells far from the table, or save it as CSV."
                     )
-    return unworked
+    return unworked, has_errors
+
+
+def with_errors_as_text(archive: Archive) -> bytes:
+    """The workbook with errors such as #DIV/0! as text, as in a CSV file. calamine would give empty cells."""
+    saved = io.BytesIO()
+    with archive_errors(archive.name), zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+        for member in archive.every_member:
+            content = archive.read(member)
+            is_sheet = member.startswith("xl/worksheets/")
+            book.writestr(member, content.replace(b' t="e"', b' t="str"') if is_sheet else content)
+    return saved.getvalue()
 
 
 def sheet_names(name: str, content: bytes) -> list[str]:

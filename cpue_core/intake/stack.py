@@ -57,8 +57,13 @@ def _stacked(name: str, tables: Sequence[Table], origin: Origin) -> Column:
     ]
 
     def joined(field: str) -> Floats | None:
+        """NaN for the texts of a part that holds no times, or no dates."""
         arrays = [getattr(part, field) for part in present]
-        return None if any(array is None for array in arrays) else np.concatenate(arrays)
+        in_doubt = any(part.is_date and array is None for part, array in zip(present, arrays, strict=True))
+        if in_doubt or all(array is None for array in arrays):
+            return None
+        pairs = zip(present, arrays, strict=True)
+        return np.concatenate([np.full(len(part.texts), np.nan) if array is None else array for part, array in pairs])
 
     remarks = list(dict.fromkeys(remark for part in present for remark in part.remarks))
     if lacking := [table.name for table, part in zip(tables, parts, strict=True) if part is None]:

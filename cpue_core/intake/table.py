@@ -61,7 +61,7 @@ class Column:
     remarks: tuple[Note, ...] = ()
     """What the user should hear if the column is used."""
     hours: Floats | None = None
-    """For each text of a column of times, or of dates with times, its hours since midnight."""
+    """For each text of a column of times, or of dates with times, its hours since midnight; NaN for a plain number."""
     days: Floats | None = None
     """For each text of a column of dates, its day number."""
     is_date: bool = False

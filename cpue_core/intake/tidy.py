@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from cpue_core.errors import InputError, Note
 from cpue_core.intake.grid import Grid, is_units
+from cpue_core.intake.numbers import matches
 from cpue_core.text import fold_name, listing, shorten
 
 _TOTAL = re.compile(
@@ -32,6 +33,8 @@ def tidy(grid: Grid, totals_row: bool | None) -> None:
     if totals_row is not False:
         gone[_foot(grid, rows, filled, insist=bool(totals_row))] = True
     grid.keep_rows((filled > 0) & ~gone)
+    if totals_row is not False:
+        _point_out_subtotals(grid)
 
 
 def _note(grid: Grid, rows: np.ndarray, what: str, warning: bool = False) -> None:
@@ -77,14 +80,14 @@ def _foot(grid: Grid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> 
         ]
         prose = filled[row] == 1 and len(cells) > 2 and bool(re.search(r"[^\W\d]{3}.* ", max(cells, key=len) + " "))
         if labelled and (
-            blank
-            or _has_sum(grid, cells, above)
+            (blank and not any(cells[: labels[0]]))
+            or _sums(grid, cells, above)
             or (not _number(grid.columns[labels[0]].at(row)) and _number(grid.columns[labels[0]].at(above[0])))
         ):
             _note(grid, rows[-1:], "holds totals")
         elif prose and np.median(filled[rows]) > 2:
             _note(grid, rows[-1:], "is a footnote")
-        elif blank and len(above) > 2 and all(_number(cell) for cell in cells if cell) and _has_sum(grid, cells, above):
+        elif blank and len(above) > 2 and _is_mostly_sums(grid, cells, above):
             _note(grid, rows[-1:], "holds totals")
         elif insist and not gone:
             _note(grid, rows[-1:], "does not look like totals, but the recipe says it is,", warning=True)
@@ -97,14 +100,34 @@ def _foot(grid: Grid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> 
     return gone
 
 
-def _has_sum(grid: Grid, cells: list[str], above: np.ndarray) -> bool:
-    """Whether some cell of a row is the sum of the column above it, and larger than any one cell there."""
+def _is_mostly_sums(grid: Grid, cells: list[str], above: np.ndarray) -> bool:
+    """One sum is not enough for a row with no label: a rare species' last catch may equal all the others."""
+    if not all(_number(cell) for cell in cells if cell):
+        return False
+    return _sums(grid, cells, above) > sum(bool(cell.strip("0.,")) for cell in cells) / 2
+
+
+def _sums(grid: Grid, cells: list[str], above: np.ndarray) -> int:
+    """How many cells of a row are the sum of the column above; 0 unless one is larger than any one cell there."""
+    sums, telling = 0, False
     for cell, column in zip(cells, grid.columns, strict=True):
         if _number(cell):
             texts = pc.replace_substring(column.texts, ",", ".")
             plain = pc.if_else(pc.match_substring_regex(texts, r"^[+-]?\d{1,15}(\.\d+)?$"), texts, None)
             values = np.append(plain.cast("float64").to_numpy(zero_copy_only=False), np.nan)[column.codes]
             total, parts = values[above[-1] + 1 :][~np.isnan(values[above[-1] + 1 :])], np.nan_to_num(values[above])
-            if len(total) and total[0] > parts.max() and np.isclose(total[0], parts.sum(), rtol=1e-6):
-                return True
-    return False
+            if len(total) and total[0] and np.isclose(total[0], parts.sum(), rtol=1e-6):
+                sums, telling = sums + 1, telling or total[0] > parts.max()
+    return sums if telling else 0
+
+
+def _point_out_subtotals(grid: Grid) -> None:
+    for name, cells in zip(grid.header, grid.columns, strict=True):
+        labels = matches(cells.texts, r"(?i)^(grand |sub-?)?totals?:?$")
+        if labels.any():
+            rows = listing(grid.lines[np.append(labels, False)[cells.codes]][:6], 6)
+            text = f"{name} of {grid.name} says that some rows are totals, first {rows}, but they are read as data."
+            grid.notes.append(
+                Note("subtotals", f"{text} If they sum other rows, remove them or filter them out.", True)
+            )
+            return

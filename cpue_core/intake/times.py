@@ -48,9 +48,9 @@ def as_time(column: Column, form: str | None) -> tuple[Column, str | None]:
         return column, None
     if np.isnan(column.values).any() and (~np.isnan(clock_hours(column.texts[:50]))).any():
         hours = clock_hours(column.texts)
-        hours = np.where(np.isnan(hours), hhmm_hours(column.values), hours)
-        if np.isnan(hours).mean() < 0.5:
-            return replace(column, values=hhmm(hours), hours=hours, is_number=True), None
+        values = hhmm(np.where(np.isnan(hours), hhmm_hours(column.values), hours))
+        if np.isnan(values).mean() < 0.5:
+            return replace(column, values=values, hours=hours, is_number=True), None
     guessed = None if form or not column.is_number or not looks_like(column.name, "time", "end time") else _form(column)
     form = form or guessed
     if form is None or form == "hhmm":
@@ -63,7 +63,7 @@ def as_time(column: Column, form: str | None) -> tuple[Column, str | None]:
 
 def _form(column: Column) -> str | None:
     values = column.values[~np.isnan(column.values)]
-    if len(values) < 3 or values.min() < 0:
+    if len(values) < 2 or values.min() < 0:
         return None
     if np.median(values) > 2400 and values.max() <= 86400:
         return "seconds"
@@ -81,7 +81,8 @@ def hours_between(start: Column, end: Column, rows: Ints) -> Floats:
             f"The order of day and month in {start.name} is unclear. Choose it under Reading (date_order)."
         )
     for column in (start, end):
-        hours = hhmm_hours(column.values) if column.hours is None else column.hours
+        hours = hhmm_hours(column.values)
+        hours = hours if column.hours is None else np.where(np.isnan(column.hours), hours, column.hours)
         hours = hours + 24 * (column.days - 700_000) if dated and column.days is not None else hours
         cure = "Correct it, or say what form the times have on the Data page, under Reading (in a recipe: times)."
         column.refuse(np.isnan(hours), "is not a time of day", rows, cure)

@@ -80,6 +80,7 @@ class Archive:
         limits.check_unpacked(name, sum(item.file_size for item in members))
         hidden = ("__MACOSX", ".", "~$")
         parts = {item.filename: item.filename.replace("\\", "/").split("/") for item in members if item.file_size}
+        self.every_member = list(parts)
         self.members = [
             name for name, path in parts.items() if path[0] != hidden[0] and not path[-1].startswith(hidden)
         ]
