@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from cpue_core.errors import Note
 from cpue_core.intake.grid import Cells, Grid
-from cpue_core.intake.numbers import Readings
+from cpue_core.intake.numbers import Readings, matches
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.levels import Mask
 from cpue_core.recipe.source import Reading
@@ -33,7 +33,8 @@ def _holds_numbers(cells: Cells, readings: Readings) -> bool:
     rows = np.bincount(cells.codes + 1, minlength=len(counted) + 1)[1:] * counted
     strays = cells.texts.filter(~is_number & counted)
     coded = pc.sum(pc.match_substring_regex(strays, r"^(\d+[A-Z]+\d*|[A-Z]+\d+)$")).as_py() > 2
-    return bool(rows[is_number].sum() > 0.5 * rows.sum() and not coded and len(strays) <= max(3, is_number.sum() / 2))
+    share = rows[is_number].sum() / max(rows.sum(), 1)
+    return bool(not coded and (share > 0.95 or (share > 0.5 and len(strays) <= max(3, is_number.sum() / 2))))
 
 
 def typed_table(grid: Grid, reading: Reading) -> Table:
@@ -94,7 +95,7 @@ def _with_decimal(column: Column, found: Readings, in_file: set[str], wanted: st
     """The column's own values decide its decimal mark, then the recipe, then the file's other columns."""
     own, unclear, name = found.evidence, found.unclear, column.name
     if grid.typed:
-        unclear = unclear & pc.match_substring(column.texts, ",").to_numpy(zero_copy_only=False)
+        unclear = unclear & (matches(column.texts, ",") | _among(column.texts, tuple(grid.stored_as_text)))
         found = Readings(found.point, np.where(found.unclear & ~unclear, found.point, found.comma))
     marks = own if len(own) == 1 else {wanted} if wanted else own or in_file
     if not marks and "separator" not in grid.guessed and not grid.typed:

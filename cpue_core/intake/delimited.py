@@ -20,6 +20,7 @@ from cpue_core.recipe.source import Reading
 from cpue_core.text import count
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
+_PREAMBLE = re.compile(rb"(?:#(?:[ \t#][^\n]*)?\n|\n){20,900}")
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -34,6 +35,7 @@ def read_delimited(name: str, content: bytes, reading: Reading) -> Grid:
         raise InputError(
             f"{name} is a document or web page, not a table. Save the table as CSV, or as an Excel workbook."
         )
+    content = _without_preamble(content, reading.header_row)
     start = content[: 2**21].decode("utf-8", "ignore")
     limits.check_shape(name, columns=max(start.partition("\n")[0].count(mark) for mark in SEPARATORS[:4]) + 1)
     declared = re.match(r'"?sep=([^\w"\n])', start, re.IGNORECASE)
@@ -48,6 +50,15 @@ def read_delimited(name: str, content: bytes, reading: Reading) -> Grid:
     return grid
 
 
+def _without_preamble(content: bytes, header_row: int | None) -> bytes:
+    """Blanks a long run of "# " comments at the top, but for the last two, so that they cannot outvote the table."""
+    found = _PREAMBLE.match(content)
+    if not found or content.count(b"\n", found.end(), found.end() + 2**21) < 3:
+        return content
+    blanked = min(found[0].count(b"\n") - 2, (header_row or 1000) - 1)
+    return b"\n" * blanked + content.split(b"\n", blanked)[-1]
+
+
 def _rows(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
@@ -59,7 +70,7 @@ def _separator(start: str) -> str:
 
     def merit(separator: str) -> tuple[float, int]:
         try:
-            rows = [row for row in islice(_rows(io.StringIO(start), separator), HEAD_ROWS) if any(row)]
+            rows = [row for row in islice(_rows(io.StringIO(start.lstrip("\n")), separator), HEAD_ROWS) if any(row)]
         except csv.Error:
             return 0, 0
         width, times = max(Counter(map(len, rows)).items(), key=lambda item: (item[0] > 1, item[1]), default=(0, 0))
@@ -78,7 +89,9 @@ def _separator(start: str) -> str:
 
 def _grid(name: str, content: bytes, start: str, separator: str, reading: Reading) -> Grid:
     source, head, ends = io.StringIO(start), [], []
-    for row in islice(_rows(iter(source.readline, ""), separator), max(HEAD_ROWS, (reading.header_row or 0) + 5)):
+    blank = min(len(start) - len(start.lstrip("\n")), 900)
+    wanted = max(blank + HEAD_ROWS, (reading.header_row or 0) + 5)
+    for row in islice(_rows(iter(source.readline, ""), separator), wanted):
         head.append([] if len(row) <= 2 and row[:1] and row[0].lower().startswith("sep=") else row)
         ends.append(source.tell())
     at = find_header(name, head, reading.header_row)

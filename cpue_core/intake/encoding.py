@@ -10,7 +10,6 @@ from cpue_core.text import shorten
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -21,13 +20,19 @@ _ACCENTED_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}"
 
 def to_utf8(name: str, content: bytes, wanted: str | None, notes: list[Note]) -> tuple[bytes, str | None]:
     """The text, and its encoding where that had to be guessed. A byte-order mark overrules `wanted`."""
+    if content.startswith(codecs.BOM_UTF8):
+        content = content.removeprefix(codecs.BOM_UTF8)
+        return content if _is_utf8(content) else _mended(name, content, notes), None
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), wanted) or _wide(content)
     guessed = None
     if encoding is None:
-        if b"\0" in content[:4096].rstrip(b"\0"):
+        start = content[:4096].rstrip(b"\0")
+        if b"\0" in start and len(re.findall(rb"[\0-\x08\x0e-\x1f]", start)) > max(1, len(start) / 100):
             raise InputError(f"{name} is not a table in any known form. Save it as CSV, or as an Excel workbook.")
         if content.isascii() or _is_utf8(content):
             return content, None
+        if _is_mostly_utf8(content):
+            return _mended(name, content, notes), None
         encoding = guessed = _code_page(content)
     try:
         text = content.decode(encoding)
@@ -61,6 +66,25 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Text in a code page hardly ever makes a valid sequence of UTF-8, and in a double-byte one only now and then."""
+    start = _first_accent(content)
+    text = content[start : start + 2**20].decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - invalid >= 2 * invalid
+
+
+def _mended(name: str, content: bytes, notes: list[Note]) -> bytes:
+    """UTF-8 with some bytes from a code page, as when rows from two programs were pasted together."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = re.search("[\udc80-\udcff]", text)
+    row = text.count("\n", 0, stray.start() if stray else 0) + 1
+    told = f"{name} is UTF-8 but for some bytes, first in row {row}, which were read as cp1252. Check the text there."
+    notes.append(Note("encoding", told, warning=True))
+    as_western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(as_western).encode()
+
+
 def _wide(content: bytes) -> str | None:
     """UTF-16 without a mark has a zero in every other byte."""
     even, odd = content[0:400:2], content[1:400:2]
@@ -81,7 +105,8 @@ def _code_page(content: bytes) -> str:
     """
     start = max(_first_accent(content) - 20, 0)
     words = list(dict.fromkeys(_ACCENTED_WORD.findall(content, start, start + 300_000)))[:2000]
-    if sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) > len(words) / 2:
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", b" ".join(words))]
+    if sum(run for run in runs if run >= 4) > sum(runs) / 2:
         from charset_normalizer import from_bytes
 
         if best := from_bytes(b" ".join(words)).best():

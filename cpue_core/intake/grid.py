@@ -37,6 +37,7 @@ class Cells:
         raw = values.dictionary.cast(pa.string())
         texts = pc.utf8_trim(pc.utf8_trim_whitespace(raw), "\ufeff\u200b\x1a\0")
         if not pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
+            texts = pc.replace_substring(texts, "\xa0", " ")
             texts = pa.array([text and unicodedata.normalize("NFC", text) for text in texts.to_pylist()], pa.string())
         cells = cls(values.indices.cast(pa.int32()).fill_null(-1).to_numpy(), texts, not texts.equals(raw))
         empty = pc.equal(texts, "").fill_null(True).to_numpy(zero_copy_only=False)
@@ -71,7 +72,9 @@ class Grid:
     columns: list[Cells]
     lines: Ints
     typed: bool = False
-    """Whether the file stores numbers as numbers, so that a point is always a decimal point."""
+    """Whether the file stores numbers as numbers, so that their point is always a decimal point."""
+    stored_as_text: set[str] = field(default_factory=set)
+    """In such a file, the cells like 1.234 that are text, whose point may be a thousands mark."""
     notes: list[Note] = field(default_factory=list)
     guessed: dict[str, Any] = field(default_factory=dict)
     """The reading keys that were worked out and are not the usual."""

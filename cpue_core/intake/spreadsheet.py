@@ -21,6 +21,7 @@ from cpue_core.recipe.source import Reading
 from cpue_core.text import number_text
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_POINTED = re.compile(r"\s*[+\-−]?\d{1,3}\.\d{3}\s*")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
 _UNWORKED_FORMULA = re.compile(rb"<c (?![^>]*t=\"str\")[^>]*><f[^>]*>[^<]*</f>(?:<v\s*/>|<v></v>)?</c>")
 
@@ -92,13 +93,14 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
         head = [[_text(cell) for cell in row] for row in first]
         at = find_header(name, head, reading.header_row)
         chunks: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in head[at]]
-        rows = chain(first[at + 1 :], rows)
+        rows, as_text = chain(first[at + 1 :], rows), set()
         while batch := list(islice(rows, 20_000)):
             for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
                 chunk.append(pa.array(list(map(_text, cells)), pa.string()))
+                as_text |= {c.strip() for c in set(cells) if isinstance(c, str) and _POINTED.fullmatch(c)}
         merged, left = sheet.merged_cell_ranges or [], (sheet.end[1] + 1 - len(chunks) if sheet.end else 0)
     columns = [Cells.of(pa.chunked_array(chunk)) for chunk in chunks]
-    grid = Grid(name, head[at], columns, np.arange(len(columns[0].codes)) + at + 2, typed=True)
+    grid = Grid(name, head[at], columns, np.arange(len(columns[0].codes)) + at + 2, typed=True, stored_as_text=as_text)
     note_titles(grid, head, at)
     down = [
         (top, bottom, column - left)

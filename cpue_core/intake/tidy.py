@@ -27,6 +27,9 @@ def tidy(grid: Grid, totals_row: bool | None) -> None:
         filled += cells.codes >= 0
     gone = _repeated_headers(grid)
     rows = np.flatnonzero((filled > 0) & ~gone)
+    if len(rows) > 1 and all(re.fullmatch(r"[-=]{2,}|", cells.at(rows[0])) for cells in grid.columns):
+        _note(grid, rows[:1], "underlines the header")
+        gone[rows[0]], rows = True, rows[1:]
     if len(rows) > 2 and _gives_units(grid, rows[0], rows[1]):
         _note(grid, rows[:1], "gives units")
         gone[rows[0]], rows = True, rows[1:]

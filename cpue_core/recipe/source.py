@@ -9,6 +9,7 @@ from cpue_core.recipe.base import Section, Value, require, require_choice
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 TIME_FORMS = ("hhmm", "seconds", "hours", "day-fraction", "number")
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
 class Part(NamedTuple):
@@ -37,7 +38,8 @@ class Reading(Section):
     def check(self) -> None:
         if self.encoding is not None:
             try:
-                usable = getattr(codecs.lookup(self.encoding), "_is_text_encoding", True)
+                codec = codecs.lookup(self.encoding)
+                usable = getattr(codec, "_is_text_encoding", True) and codec.name not in _NOT_FOR_FILES
             except (LookupError, ValueError):
                 usable = False
             if not usable:

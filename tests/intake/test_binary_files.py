@@ -96,6 +96,11 @@ def test_a_stored_number_is_never_taken_for_thousands():
         assert cells(read(content))["a"] == [1.234, 2.345]
 
 
+def test_numbers_kept_as_text_in_a_workbook_follow_its_marks():
+    assert cells(read(xlsx(Sets=[["a", "b"], ["1.048", "0,5"], ["900", "1,5"]])))["a"] == [1048, 900]
+    assert cells(read(xlsx(Sets=[["a", "b"], ["1.048", "0.5"], ["900", "1.5"]])))["a"] == [1.048, 900]
+
+
 def test_tables_of_an_r_workspace_and_of_a_zip_are_sheets():
     assert cells(read(r_file({"old": FRAME[:2], "new": FRAME}, "rda"), "new")) == COLUMNS
     assert cells(read(zipped({"a/old.csv": text(ROWS[:3]), "a/new.csv": text()}), "new.csv")) == COLUMNS

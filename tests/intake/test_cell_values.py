@@ -73,6 +73,10 @@ def test_a_stray_word_is_quoted_and_makes_no_factor():
     assert cells(read(content, missing=["deep"]))["depth"] == [5.5, None, 7.5, 9]
 
 
+def test_several_stray_words_among_few_distinct_counts():
+    assert read(one_column("cod", [0, 1] * 50 + ["?", "lost", "nd", "torn"]))["cod"].is_number
+
+
 def test_codes_that_look_like_numbers_stay_text():
     written = ["39E5", "40F1", "12345678901234567"]
     assert cells(read(one_column("rectangle", written)))["rectangle"] == written

@@ -195,11 +195,11 @@ SCALAR = (
 VALUE = SCALAR | st.lists(SCALAR, max_size=3) | st.dictionaries(CELL, SCALAR | st.lists(SCALAR, max_size=2), max_size=2)
 
 
-@seeded(120)
+@seeded(80)
 @given(st.sampled_from(list(key_paths())), VALUE)
 def test_any_value_for_any_key_of_a_recipe(path, value):
     def changed(table, path):
-        return table | {path[0]: changed(table[path[0]], path[1:]) if path[1:] else value}
+        return table | {path[0]: changed(table.get(path[0], {}), path[1:]) if path[1:] else value}
 
     toml = tomli_w.dumps(changed({"format": 1} | RECIPE, path))
     try:

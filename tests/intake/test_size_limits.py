@@ -110,5 +110,5 @@ def test_factors_that_together_make_too_many_model_columns():
 
 def test_a_station_id_as_a_factor_in_a_small_survey():
     loaded = survey('id = "set"\n' + COD + '[model]\nfactors = "set"', sets=stations(60))
-    with pytest.raises(InputError, match="more terms than data.*set takes the most"):
+    with pytest.raises(InputError, match=r"more terms than data.*set takes the most"):
         cpue_core.standardize(loaded, loaded.recipe)

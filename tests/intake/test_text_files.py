@@ -50,6 +50,17 @@ def test_a_guessed_code_page_is_shown_and_can_be_overruled():
         read(content, encoding="utf-8")
 
 
+@pytest.mark.parametrize("mark", [b"", codecs.BOM_UTF8])
+def test_a_row_in_a_code_page_among_utf_8(mark):
+    table = read(mark + text(ROWS[:4]).encode() + text(ROWS[4:]).encode("cp1252"))
+    assert cells(table) == COLUMNS
+    assert "first in row 5" in told(table, "encoding")
+
+
+def test_a_stray_zero_byte_and_a_no_break_space():
+    assert cells(read("set,area\n1,Far bay\0\n2,Far\xa0bay\n"))["area"] == ["Far bay", "Far bay"]
+
+
 def test_titles_empty_rows_empty_columns_and_totals():
     body = [[None, *row[:2], None, *row[2:], None] for row in ROWS]
     total = [None, "Total", None, None, None, None, 16, None]
@@ -66,6 +77,7 @@ def test_titles_empty_rows_empty_columns_and_totals():
         ([ROWS[0], [None, None, None, "(m)", "n"], *ROWS[1:]], "gives units"),
         ([*ROWS[:3], ROWS[0], *ROWS[3:]], "repeats the header"),
         ([*ROWS, ["Source: the spring survey"]], "is a footnote"),
+        ([ROWS[0], ["---"] * 5, *ROWS[1:]], "underlines the header"),
         ([*ROWS, [None, None, None, 37.75, 16]], "holds totals"),
     ],
 )
@@ -73,6 +85,13 @@ def test_rows_that_are_no_data(rows, why):
     table = read(text(rows))
     assert cells(table) == COLUMNS
     assert why in told(table, "row-skipped")
+
+
+@pytest.mark.parametrize("line", ["# About these data\n", "\n"])
+def test_a_long_preamble(line):
+    table = read(line * 150 + text())
+    assert cells(table) == cells(read(line * 150 + text(), **table.guessed)) == COLUMNS
+    assert table.origin.lines[0] == 152
 
 
 def test_a_last_station_whose_catch_equals_all_the_others_is_no_total():
