@@ -39,7 +39,24 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--family", choices=FAMILIES, help="in place of the recipe's")
     run.add_argument("--selection", choices=SELECTIONS, help="in place of the recipe's")
     run.add_argument("--compare-families", action="store_true", help="also fit every family, and write their AICs")
+
+    review = commands.add_parser("review", help="write the diagnostics, influence and sensitivities")
+    review.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
+    review.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    review.add_argument("--no-figures", action="store_true", help="write the tables only")
+    review.add_argument("--bootstrap", metavar="N", type=_whole(0, 100_000), default=0, help="refits; default: none")
+    review.add_argument("--reselect", action="store_true", help="repeat the selection in each refit")
+    review.add_argument("--seed", metavar="S", type=_whole(0, 2**63), default=1, help="default: 1")
+    review.add_argument("--factor", metavar="NAME", help="the factor whose levels are left out in turn")
+    _add_workers(review)
     return top
+
+
+def _add_workers(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--jobs", metavar="N", type=_whole(1, 256), help="processes; default: one for each core")
+    command.add_argument(
+        "--scheduler", metavar="ADDRESS", help="send the work, with its stations, to this Dask cluster"
+    )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]\d{1,2})?", re.ASCII)
 
@@ -24,7 +24,7 @@ def fold(value: str | float) -> str:
         return str(value).lower()
     if not isinstance(value, str):
         return number_text(value)
-    text = unicodedata.normalize("NFC", value).strip()
+    text = unicodedata.normalize("NFC", value).replace("\xa0", " ").strip()
     return number_text(float(text)) if _PLAIN_NUMBER.fullmatch(text) else text.lower()
 
 
@@ -76,3 +76,12 @@ def slug(text: str) -> str:
     """A name that is safe for a file on any system."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")[:60] or "untitled"
+
+
+def unique_name(name: str, taken: Container[str], between: str = " ") -> str:
+    """The name, with a number after it if it is taken."""
+    number, found = 1, name
+    while found in taken:
+        number += 1
+        found = f"{name}{between}{number}"
+    return found

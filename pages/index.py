@@ -4,6 +4,7 @@ import streamlit as st
 
 from cpue_core.describe import model_line, rate_unit
 from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
+from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
 from cpue_core.text import count
 from pages.parts import navigation, show, state
@@ -15,7 +16,11 @@ workspace = state.workspace()
 with navigation.messages():
     result = workspace.result()
     recipe, index = result.recipe, result.index
-    show.chart(index_chart(index, recipe), "index", 400)
+    behind = []
+    for base in workspace.pins[:1]:
+        with navigation.messages():
+            behind.append(pinned_line(index, workspace.outline(base).index, base.name))
+    bar = show.chart(index_chart(index, recipe, *behind), "index", 400)
     st.markdown(plain(model_line(result)))
     with st.container():
         show.notes(note for note in result.notes if note.warning)
@@ -34,3 +39,7 @@ with navigation.messages():
     )
     show.table(index, "index", INDEX_COLUMNS)
     show.notes(note for note in result.notes if not note.warning)
+    # Last, so that the index is on the screen before the checks begin.
+    flags = workspace.review().flags
+    label = f"Checklist: **{count(flags, 'flag')}**" if flags else "Checklist: **no flags**"
+    bar.page_link(navigation.path("Diagnostics"), label=f"{label} →", icon="⚠️" if flags else "✅")

@@ -6,6 +6,7 @@ from surveys import HEAD
 from cpue_core import InputError, read_recipe
 from cpue_core.examples import EXAMPLES
 from cpue_core.recipe import Model, parse_recipe, recipe_to_toml
+from cpue_core.text import fold
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
@@ -62,3 +63,20 @@ def test_a_newer_format_is_refused():
 def test_turning_a_candidate_off_takes_its_settings_with_it():
     model = Model(factors=["a"], continuous=["b"], forced=["b", "a:b"], interactions=["a:b"], curves={"b": "log"})
     assert model.without("b") == Model(factors=["a"])
+
+
+REST = '\n[stations]\nfile = "a.csv"\nyear = "year"\n'
+
+
+@pytest.mark.parametrize(("title", "encoding"), [("Треска Баренцева моря", "cp1251"), ("Bahía", "cp1252")])
+def test_a_recipe_in_a_code_page(title, encoding):
+    assert parse_recipe(f'format = 1\ntitle = "{title}"{REST}'.encode(encoding)).title == title
+
+
+def test_a_recipe_with_a_stray_byte():
+    assert parse_recipe(f'format = 1\ntitle = "Côte été"{REST}'.encode() + b"# \xe9").title == "Côte été"
+
+
+def test_a_recipe_with_no_break_spaces():
+    assert parse_recipe(f'format =\xa01\ntitle = "Far\xa0bay"{REST}').title == "Far bay"
+    assert fold("Far\xa0bay") == fold("Far bay")

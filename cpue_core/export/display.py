@@ -29,6 +29,10 @@ def percent(value: float) -> str:
     return f"{value:.1%}"
 
 
+def signed_percent(value: float) -> str:
+    return f"{round(value, 3) + 0.0:+.1%}"
+
+
 # A column's heading, and its style where `_by_size` will not do.
 COLUMNS: dict[str, tuple[str, Style | None]] = {
     "year": ("Year", number_text),
@@ -67,6 +71,18 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "cpue": ("CPUE", None),
     "mean_cv": ("Mean CV", fixed(3)),
     "share": ("Share", percent),
+    "t": ("t", fixed(2)),
+    "leverage": ("Leverage", fixed(3)),
+    "cooks_distance": ("Cook's distance", fixed(4)),
+    "overall": ("Overall influence", percent),
+    "trend": ("Trend a year", signed_percent),
+    "difference": ("Difference", signed_percent),
+    "mean_change": ("Mean change", percent),
+    "largest_change": ("Largest change", signed_percent),
+    "in_year": ("In", number_text),
+    "formula_cv": ("Formula's CV", fixed(3)),
+    "formula_lcl": ("Formula's LCL", fixed(3)),
+    "formula_ucl": ("Formula's UCL", fixed(3)),
 }
 
 

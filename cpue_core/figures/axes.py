@@ -33,6 +33,7 @@ class Grid:
     columns: int
     x_label: str = ""
     y_label: str = ""
+    stretch: float = 1.0
 
 
 def arrange(figure: Chart | Panels, columns: int | None = None) -> Grid:
@@ -58,7 +59,7 @@ def arrange(figure: Chart | Panels, columns: int | None = None) -> Grid:
         )
         for place, chart in enumerate(charts)
     )
-    return Grid(frames, math.ceil(len(charts) / columns), columns, x_label, y_label)
+    return Grid(frames, math.ceil(len(charts) / columns), columns, x_label, y_label, figure.stretch)
 
 
 def x_range(charts: Sequence[Chart]) -> Range:

@@ -54,6 +54,8 @@ class Points:
     colour: int = 0
     size: ArrayLike | None = None
     labels: ArrayLike | None = None
+    largest: float = 1.0
+    """Multiplies the usual diameter of the largest marker."""
 
 
 @dataclass(frozen=True)
@@ -133,3 +135,5 @@ class Panels:
     charts: tuple[Chart, ...]
     columns: int = 2
     share_y: bool = False
+    stretch: float = 1.0
+    """Multiplies the usual height of a panel."""

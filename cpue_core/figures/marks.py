@@ -64,7 +64,7 @@ def diameters(points: Points, chart: Chart) -> Floats:
     assert points.size is not None
     sizes = [floats(other.size) for other in chart.layers if isinstance(other, Points) and other.size is not None]
     largest = np.nanmax(np.concatenate([*sizes, [0.0]])) or 1.0
-    return np.sqrt(np.nan_to_num(floats(points.size)).clip(0) / largest)
+    return points.largest * np.sqrt(np.nan_to_num(floats(points.size)).clip(0) / largest)
 
 
 def thin(x: Floats, y: Floats, limit: int) -> NDArray[np.intp]:

@@ -13,22 +13,28 @@ def level_ticks(labels: Sequence[object]) -> Ticks:
     return tuple((float(at), str(label)) for at, label in enumerate(labels))
 
 
+def submodel_title(name: str) -> str:
+    return "model" if name == "single" else f"{name} submodel"
+
+
+def effect_chart(rows: pd.DataFrame, submodel: str, term: str, title: str = "") -> Chart:
+    y_label = "Relative odds of a catch" if submodel == "binomial" else "Relative catch rate"
+    is_factor = rows["value"].isna().all()
+    x = np.arange(len(rows)) if is_factor else rows["value"]
+    layers: tuple[Layer, ...] = (Band(x, rows["lcl"], rows["ucl"]), Line(x, rows["effect"], markers=False))
+    if is_factor:
+        layers = Whiskers(x, rows["lcl"], rows["ucl"]), Points(x, rows["effect"])
+    # A band can run to any height at the edge of the data; it must not flatten the effect itself.
+    top = 3 * rows["effect"].max() if rows["ucl"].max() > 3 * rows["effect"].max() else None
+    ticks = level_ticks(list(rows["level"])) if is_factor else ()
+    return Chart(title, term, y_label, (Rule(y=1), *layers), ticks, from_zero=True, y_max=top)
+
+
 def effect_panels(effects: pd.DataFrame, submodel: str) -> Panels:
     """A panel for each covariate of one submodel, from `review.effects.effects_table`."""
-    y_label = "Relative odds of a catch" if submodel == "binomial" else "Relative catch rate"
-    charts = []
-    for term, rows in effects[effects["submodel"] == submodel].groupby("term", sort=False):
-        is_factor = rows["value"].isna().all()
-        x = np.arange(len(rows)) if is_factor else rows["value"]
-        layers: tuple[Layer, ...] = (Band(x, rows["lcl"], rows["ucl"]), Line(x, rows["effect"], markers=False))
-        if is_factor:
-            layers = Whiskers(x, rows["lcl"], rows["ucl"]), Points(x, rows["effect"])
-        # A band can run to any height at the edge of the data; it must not flatten the effect itself.
-        top = 3 * rows["effect"].max() if rows["ucl"].max() > 3 * rows["effect"].max() else None
-        ticks = level_ticks(list(rows["level"])) if is_factor else ()
-        charts.append(Chart("", str(term), y_label, (Rule(y=1), *layers), ticks, from_zero=True, y_max=top))
-    name = "model" if submodel == "single" else f"{submodel} submodel"
-    return Panels(f"Effects in the {name}, with their limits", tuple(charts), columns=min(len(charts), 3))
+    terms = effects[effects["submodel"] == submodel].groupby("term", sort=False)
+    charts = tuple(effect_chart(rows, submodel, str(term)) for term, rows in terms)
+    return Panels(f"Effects in the {submodel_title(submodel)}, with their limits", charts, columns=min(len(charts), 3))
 
 
 def overlay_chart(indices: pd.DataFrame, title: str, y_label: str = SCALED) -> Chart:

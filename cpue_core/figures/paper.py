@@ -35,7 +35,7 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     columns = max(figure.columns, math.ceil(len(figure.charts) / _MAX_ROWS)) if isinstance(figure, Panels) else 1
     grid = axes.arrange(figure, columns)
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
-    usual = min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
+    usual = grid.stretch * min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
     wanted = max(_height(frame.chart, usual) for frame in grid.frames) * grid.rows
     legend_height = paper_page.legend_shape(list(entries))[1]
     sheet = paper_page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)

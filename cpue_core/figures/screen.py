@@ -139,7 +139,7 @@ def _chart_layout(frame: Frame) -> Spec:
 
 def _panel_layout(grid: Grid) -> Spec:
     room = (60 if grid.columns < 3 else 96) // grid.columns
-    usual = 190 if grid.columns < 3 and grid.rows < 5 else 120
+    usual = round(grid.stretch * (190 if grid.columns < 3 and grid.rows < 5 else 120))
     height = max(_plot_height(frame.chart, usual) for frame in grid.frames)
     pairs = [_axis_pair(frame, room, height, _SMALL_FONT) for frame in grid.frames]
     titles = [_lines(frame.chart.title, 60 // grid.columns, 3) for frame in grid.frames]

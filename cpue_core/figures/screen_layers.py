@@ -111,7 +111,7 @@ def _whiskers(table: Floats, layer: Band | Whiskers, chart: Chart) -> Spec:
         "y": low,
         "customdata": high,
         "mode": "markers",
-        "marker": {"color": colour, "size": 1},
+        "marker": {"color": colour, "size": 8, "symbol": "line-ns-open" if chart.horizontal else "line-ew-open"},
         "error_y": bar | {"color": colour, "thickness": 1.5, "width": 4},
     } | _hover(layer.name, chart, x, f"%{{{up}:,.4~r}} to %{{customdata:,.4~r}}")
 

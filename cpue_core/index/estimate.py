@@ -30,6 +30,8 @@ class Estimate:
     cv_independent: Floats | None = None
     """The CV without the covariance term, where that term was used."""
     certain: float = 0.0
+    proportion: Floats | None = None
+    """The standardized proportion positive, in a delta family."""
 
     @property
     def choices(self) -> dict[str, Choice]:
@@ -115,7 +117,8 @@ def _combine(data: ModelData, model: Model, parts: dict[str, Submodel]) -> Estim
             "the data. Look for a mistyped covariate value, or turn off some covariates."
         )
     without = None if total is independent else np.sqrt(independent)
-    return Estimate(years, index, cv, parts, tuple(notes), without, certain)
+    proportion = np.where(has_index, p, np.nan) if other.name == "positive" else None
+    return Estimate(years, index, cv, parts, tuple(notes), without, certain, proportion)
 
 
 def _fallback_note(years: list[str]) -> Note:

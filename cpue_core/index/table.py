@@ -68,19 +68,20 @@ def year_notes(data: ModelData, model: Model, estimate: Estimate) -> list[Note]:
     if family.delta and (thin := (positives == n) & (n < 10)).any() and not (binomial and binomial.fit.firth):
         text = f"In {year_listing(year.named(thin))} a proportion positive of 1 rests on fewer than 10 stations"
         notes.append(Note("thin-certain-years", f"{text}, so the CV there is too small.", warning=True))
-    reasons = []
-    if positives.sum() < FEW_SHARE * n.sum():
-        reasons.append(f"only {positives.sum() / n.sum():.1%} of stations have catch")
-    if (positives < FEW_IN_YEAR).any():
-        reasons.append(
-            f"fewer than {FEW_IN_YEAR} stations have catch in {year_listing(year.named(positives < FEW_IN_YEAR))}"
-        )
-    if reasons:
-        text = f"Few positives: {', and '.join(reasons)}. The model may be unreliable; consider the nominal series."
+    if reasons := few_positives(data):
+        text = f"Few positives: {reasons}. The model may be unreliable; consider the nominal series."
         notes.append(Note("few-positives", text, warning=True))
     if family.distribution.counts and (odd := int((np.abs(data.catch - np.round(data.catch)) > 1e-9).sum())):
         notes.append(_not_counts(odd, family.distribution.has_shape))
     return notes
+
+
+def few_positives(data: ModelData) -> str:
+    """What makes the series thin, if anything does."""
+    share, thin = data.present.mean(), data.year.named(data.year.counts(data.present) < FEW_IN_YEAR)
+    reasons = [f"only {share:.1%} of stations have catch"] * bool(share < FEW_SHARE)
+    reasons += [f"fewer than {FEW_IN_YEAR} stations have catch in {year_listing(thin)}"] * bool(thin)
+    return ", and ".join(reasons)
 
 
 def _not_counts(stations: int, has_shape: bool) -> Note:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpue_core.encoding import to_utf8, unix_lines
 from cpue_core.errors import Note
 from cpue_core.intake.delimited import read_delimited
-from cpue_core.intake.encoding import to_utf8, unix_lines
 from cpue_core.intake.grid import Grid
 from cpue_core.intake.table import Table, number_column
 from cpue_core.levels import Floats

@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from cpue_core.encoding import to_utf8, unix_lines
 from cpue_core.errors import InputError, Note
 from cpue_core.intake import limits
-from cpue_core.intake.encoding import to_utf8, unix_lines
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
 from cpue_core.recipe.source import Reading
 from cpue_core.text import count

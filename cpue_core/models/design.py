@@ -65,6 +65,14 @@ class Rows:
         widths = [len(factors[name].labels) - 1 if name in factors else len(self.curve(name).scales) for name in term]
         return widths[0] * (widths[1] if len(widths) == 2 else 1)
 
+    def margin(self, name: str, margins: str) -> Floats:
+        """Where a main effect's columns stand when it is averaged over."""
+        if name not in self.data.factors:
+            return np.zeros(self.width((name,)))
+        levels = self.data.factors[name]
+        weights = levels.counts() if margins == "observed" else np.ones(len(levels.labels))
+        return np.asarray(weights / weights.sum())[1:]
+
     def is_constant(self, name: str) -> bool:
         if name in self.data.factors:
             return len(self.data.factors[name].labels) < 2
@@ -154,18 +162,12 @@ class Design:
         """
         factors = self.rows.data.factors
         own = np.eye(len(factors[name].labels))[:, 1:] if at is None else self.rows.curve(name)(at)
-
-        def setting(part: str) -> Floats:
-            if part == name:
-                return own
-            if part not in factors:
-                return np.zeros((1, self.rows.width((part,))))
-            weights = factors[part].counts() if margins == "observed" else np.ones(len(factors[part].labels))
-            return (weights / weights.sum())[None, 1:]
-
         weights = np.ones((len(own), self.width))
         for term, span in self.spans.items():
-            parts = [setting(part) for part in self.rows.interaction_order(term)]
+            parts = [
+                own if part == name else self.rows.margin(part, margins)[None]
+                for part in self.rows.interaction_order(term)
+            ]
             weights[:, span] = parts[0] if len(parts) == 1 else np.kron(*parts)
         return weights
 

@@ -9,10 +9,12 @@ from cpue_core.recipe.sections import (
     Filter,
     Lengths,
     Recipe,
+    Report,
     SizeClass,
     SpeciesGroup,
     Stations,
     Target,
+    analysis_only,
 )
 from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 
@@ -26,10 +28,12 @@ __all__ = [
     "Lengths",
     "Model",
     "Recipe",
+    "Report",
     "SizeClass",
     "SpeciesGroup",
     "Stations",
     "Target",
+    "analysis_only",
     "parse_recipe",
     "read_recipe",
     "recipe_to_toml",

@@ -1,7 +1,7 @@
 """The recipe, and its sections that say how tables become stations. docs/recipe.md describes each key."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -180,6 +180,25 @@ class Target(Section):
         )
 
 
+@dataclass(frozen=True)
+class Report(Section):
+    """The user's own words for the working paper, and the settings of the assessment files."""
+
+    title: str = ""
+    authors: str = ""
+    survey: str = ""
+    fleet: int = 1
+    month: float = 7
+    units: int | None = None
+
+    def check(self) -> None:
+        require(1 <= self.fleet <= 9999, f"The fleet is {self.fleet}. Give its number in Stock Synthesis, from 1.")
+        require(
+            1 <= self.month < 13, f"The month is {self.month:g}. Give a number from 1 to under 13, such as 7 or 6.5."
+        )
+        require(self.units in (None, 0, 1), f"The units are {self.units}. Give 0 for numbers or 1 for biomass.")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Recipe(Section):
     """The whole state of an analysis. Change one with `dataclasses.replace`, which checks it again."""
@@ -197,6 +216,7 @@ class Recipe(Section):
     species_groups: tuple[SpeciesGroup, ...] = ()
     target: Target = Target()
     model: Model = field(default=Model())
+    report: Report = Report()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
 
     def check(self) -> None:
@@ -233,3 +253,8 @@ class Recipe(Section):
                 return size_class
         known = [size_class.name for size_class in self.size_classes]
         raise InputError(f'There is no size class "{name}". {suggest(name, known, "size classes")}')
+
+
+def analysis_only(recipe: Recipe) -> Recipe:
+    """The recipe without the words and settings that no number depends on."""
+    return replace(recipe, title="", report=Report())

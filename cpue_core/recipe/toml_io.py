@@ -1,6 +1,5 @@
 """Recipes to and from TOML. The dataclasses' own fields and types are the schema."""
 
-import codecs
 import math
 import os
 import tomllib
@@ -12,6 +11,7 @@ from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 
 import tomli_w
 
+from cpue_core.encoding import to_utf8
 from cpue_core.errors import InputError
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.sections import FORMAT, Recipe
@@ -36,7 +36,8 @@ def parse_recipe(content: bytes | str, name: str = "The recipe") -> Recipe:
     """Check a recipe's text. Nothing in it is evaluated, and no file is opened."""
     if len(content) > MAX_RECIPE_BYTES:
         raise InputError(f"{name} is far too large for a recipe. Give the .toml file that describes the analysis.")
-    text = content if isinstance(content, str) else _decode(content)
+    text = content if isinstance(content, str) else to_utf8(name, content, None, [])[0].decode()
+    text = text.replace("\xa0", " ")
     try:
         table = tomllib.loads(text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except (ValueError, RecursionError) as error:
@@ -68,17 +69,6 @@ def recipe_to_dict(section: Section) -> dict[str, Any]:
         if value != item.default or key in ("family", "selection", "model"):
             table[key] = _plain(value, kind)
     return table
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
 
 
 @cache

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
+from cpue_core.levels import Floats
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 
@@ -17,7 +18,7 @@ def effects_table(result: Result) -> pd.DataFrame:
     A factor has a row for each `level`, and a continuous covariate one for each of a range of `value`s.
     """
     parts = [
-        _effect(submodel, term[0], result.recipe.model.z)
+        effect_rows(submodel, term[0], result.recipe.model.z)
         for submodel in result.submodels.values()
         for term in submodel.fit.terms
         if len(term) == 1 and term[0] != YEAR
@@ -25,7 +26,7 @@ def effects_table(result: Result) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
 
 
-def _effect(submodel: Submodel, name: str, z: float) -> pd.DataFrame:
+def effect_rows(submodel: Submodel, name: str, z: float, at: Floats | None = None) -> pd.DataFrame:
     fit, margins = submodel.fit, submodel.margins
     design, data = fit.design, fit.design.rows.data
     if name in data.factors:
@@ -33,7 +34,7 @@ def _effect(submodel: Submodel, name: str, z: float) -> pd.DataFrame:
         weights, place = weights - shares @ weights, {"level": data.factors[name].labels, "value": np.nan}
     else:
         values = data.continuous[name]
-        grid = np.linspace(values.min(), values.max(), CURVE_POINTS)
+        grid = np.linspace(values.min(), values.max(), CURVE_POINTS) if at is None else at
         some = values if len(values) <= 5000 else np.quantile(values, (np.arange(5000) + 0.5) / 5000)
         weights = design.means(name, margins, grid) - design.means(name, margins, some).mean(axis=0)
         place = {"level": "", "value": grid}

@@ -1,7 +1,6 @@
 """The same analysis in every family, with AICs that can be compared."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,11 +13,10 @@ from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
 from cpue_core.models.fit import Fit
 from cpue_core.models.glm import UnsettledError, problem
+from cpue_core.parallel import Progress
 from cpue_core.recipe import YEAR
 from cpue_core.survey.sample import Sample
 
-Progress = Callable[[int, int], object]
-"""Told how many of how many jobs are done."""
 MODELLED = [name for name, family in FAMILIES.items() if family.distribution is not None]
 COLUMNS = [
     "family",

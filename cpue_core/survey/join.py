@@ -50,7 +50,11 @@ def match_rows(own: Sequence[Column], other: Sequence[Column]) -> Ints:
 def key_texts(table: Table, key: Sequence[str], rows: Selection, between: str = " / ") -> list[str]:
     """Keys as the user reads them. Without key columns a row goes by its number."""
     if not key:
-        return [f"row {line}" for line in table.origin.lines[rows]]
+        origin = table.origin
+        places = np.arange(len(origin.lines)) if origin.rows is None else origin.rows
+        part = np.searchsorted(np.cumsum([size for _, size in origin.parts]), places[rows], side="right")
+        names = [f" of {name}" for name, _ in origin.parts] or [""]
+        return [f"row {line}{names[at]}" for line, at in zip(origin.lines[rows], part, strict=True)]
     parts = [table[name].levels(rows) for name in key]
     labels = [np.array([*part.labels, ""], object)[part.codes] for part in parts]
     return [between.join(words) for words in zip(*labels, strict=True)]

@@ -9,7 +9,7 @@ from cpue_core.errors import InputError, Note
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.levels import Floats, Ints, Mask
-from cpue_core.recipe import Model, Recipe
+from cpue_core.recipe import Model, Recipe, analysis_only
 from cpue_core.survey import flags
 from cpue_core.survey.animals import measured_animals
 from cpue_core.survey.derive import add_derived, describe_filter, passes
@@ -58,11 +58,15 @@ class Pool:
     species: tuple[str, ...]
     exclusions: tuple[tuple[str, int], ...]
     notes: tuple[Note, ...]
+    filtered: int
+    """How many stations the user's filters leave."""
+    sampled: tuple[int, ...]
+    """The years of those stations."""
 
 
 def pool_key(recipe: Recipe) -> Recipe:
     """All of a recipe that `station_pool` depends on."""
-    return replace(recipe, title="", model=Model())
+    return replace(analysis_only(recipe), model=Model())
 
 
 def station_pool(survey: Survey, recipe: Recipe) -> Pool:
@@ -70,7 +74,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     notes = list(survey.notes)
     table = add_derived(survey.stations, recipe.derived)
     notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
-    first = _filter(survey, recipe, table, notes)
+    first, filtered = _filter(survey, recipe, table, notes)
     rows = np.flatnonzero(first.kept)
     year = survey.year[rows].astype(np.intp)
     if year.max() - year.min() > MAX_YEARS:
@@ -106,31 +110,34 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     second.require_some(notes)
     kept, years = second.kept, range(year.min(), year.max() + 1)
     arrays = (rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept])
-    return Pool(survey, table, *arrays, years, tuple(species), tuple(second.entries), tuple(dict.fromkeys(notes)))
+    sampled = tuple((np.flatnonzero(np.bincount(year - years.start)) + years.start).tolist())
+    record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered, sampled
+    return Pool(survey, table, *arrays, years, tuple(species), *record)
 
 
-def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> Ledger:
+def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> tuple[Ledger, int]:
     ledger = Ledger(len(table))
     for rule in recipe.filters:
         notes += table[rule.name].remarks
         ledger.exclude(f"filter: {describe_filter(rule)}", ~passes(table, rule, notes))
     if recipe.leave_out:
         ledger.exclude("left out by name", _named_stations(table, recipe))
-    filtered = len(ledger.entries)
+    chosen, filtered = len(ledger.entries), int(ledger.kept.sum())
     ledger.exclude("year is missing", np.isnan(survey.year))
     if survey.catch is not None or recipe.size_class is not None:
         for name in recipe.stations.id:
             ledger.exclude(f"station id is missing ({name})", table[name].missing())
-    for reason, number in ledger.entries[filtered:]:
+    for reason, number in ledger.entries[chosen:]:
         notes.append(Note("left-out", f"Left out: {count(number, 'station')} where {reason}.", warning=True))
     ledger.require_some(notes)
-    return ledger
+    return ledger, filtered
 
 
 def _named_stations(table: Table, recipe: Recipe) -> Mask:
     ids = [text.lower() for text in key_texts(table, recipe.stations.id, slice(None))]
-    wanted = {fold(name) for name in recipe.leave_out}
-    if unknown := wanted.difference(ids):
+    known = set(ids)
+    wanted = {name.lower() if name.lower() in known else fold(name) for name in recipe.leave_out}
+    if unknown := wanted - known:
         raise InputError(
             f"leave_out names {listing(sorted(unknown))}, but no station has that id. Ids look like {ids[0]}."
         )

@@ -68,6 +68,10 @@ def add_group(recipe: Recipe, group: SpeciesGroup, species: Sequence[str]) -> Re
     return change(put(recipe, "species_groups", group), "target", species=[group.name])
 
 
+def leave_out(recipe: Recipe, station: str) -> Recipe:
+    return replace(recipe, leave_out=(*recipe.leave_out, station))
+
+
 def put_back(recipe: Recipe, station: str) -> Recipe:
     return replace(recipe, leave_out=tuple(name for name in recipe.leave_out if name != station))
 
@@ -133,4 +137,4 @@ def tables_only(recipe: Recipe) -> Recipe:
     """The recipe without the choices that the lists of species and covariates do not depend on."""
     if recipe.catch is None and not recipe.stations.species_columns:
         return recipe  # Which columns are species is then guessed from the rest.
-    return replace(recipe, title="", target=Target(), model=Model(), filters=(), size_classes=())
+    return replace(recipe, target=Target(), model=Model(), filters=(), size_classes=(), leave_out=())

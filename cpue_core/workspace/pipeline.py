@@ -8,10 +8,13 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.cache import Cache
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Recipe, analysis_only
+from cpue_core.review.review import Review
+from cpue_core.review.scenarios import Outline
 from cpue_core.survey.load import Survey, file_names, joining_key, load_survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
+from cpue_core.workspace.pins import MAX_PINS
 
 T = TypeVar("T")
 
@@ -21,12 +24,13 @@ class Pipeline:
         self.reader = Reader()
         self._surveys, self._pools = Cache(2), Cache(3)
         self._samples, self._results, self._extras = Cache(3), Cache(6), Cache(48)
+        self._outlines = Cache(MAX_PINS + 4)
 
     def keep_only(self, files: list[DataFile]) -> None:
         """Free all that came from any other file."""
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
-        for cache in (self._pools, self._samples, self._results, self._extras):
+        for cache in (self._pools, self._samples, self._results, self._extras, self._outlines):
             cache.discard(lambda key: not set(key[0][0]) <= set(files))
 
     def key(self, files: Files, recipe: Recipe) -> Hashable:
@@ -40,20 +44,29 @@ class Pipeline:
         key = self.key(files, recipe), pool_key(recipe)
         return self._pools.get(key, lambda: station_pool(self.survey(files, recipe), recipe))
 
+    def _whole_key(self, files: Files, recipe: Recipe, name: Hashable = None) -> Hashable:
+        return self.key(files, recipe), analysis_only(recipe), name
+
     def sample(self, files: Files, recipe: Recipe) -> Sample:
-        key = self.key(files, recipe), recipe
-        return self._samples.get(key, lambda: complete_stations(self.pool(files, recipe), recipe))
+        key = self._whole_key(files, recipe)
+        return self._samples.get(key, lambda: complete_stations(self.pool(files, recipe), analysis_only(recipe)))
+
+    def review(self, files: Files, recipe: Recipe) -> Review:
+        key = self._whole_key(files, recipe)
+        return self._results.get(key, lambda: Review(standardize_sample(self.sample(files, recipe))))
 
     def result(self, files: Files, recipe: Recipe) -> Result:
-        key = self.key(files, recipe), recipe
-        return self._results.get(key, lambda: standardize_sample(self.sample(files, recipe)))
+        return self.review(files, recipe).result
+
+    def outline(self, files: Files, recipe: Recipe) -> Outline:
+        return self._outlines.get(self._whole_key(files, recipe), lambda: Outline.of(self.result(files, recipe)))
 
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))
 
     def has_extra(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
-        return (self.key(files, recipe), recipe, name) in self._extras
+        return self._whole_key(files, recipe, name) in self._extras
 
     def extra(self, files: Files, recipe: Recipe, name: Hashable, make: Callable[[], T]) -> T:
         """Anything else that follows from these files, this recipe and `name`."""
-        return self._extras.get((self.key(files, recipe), recipe, name), make)
+        return self._extras.get(self._whole_key(files, recipe, name), make)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,14 +12,18 @@ from cpue_core.intake.files import DataFile, Folder, Uploads, base_name
 from cpue_core.intake.formats import TABLE_ENDINGS
 from cpue_core.intake.table import Table
 from cpue_core.intake.unpack import Archive, is_zip
-from cpue_core.recipe import Recipe, parse_recipe, read_recipe
+from cpue_core.recipe import Recipe, analysis_only, parse_recipe, read_recipe
 from cpue_core.recipe.source import Part, Source, part_keys
+from cpue_core.review.review import Review
+from cpue_core.review.scenarios import Outline
 from cpue_core.survey.draft import draft_recipe
 from cpue_core.survey.load import Survey, file_names, read_source, sources
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.species import known_species
-from cpue_core.workspace import edits
+from cpue_core.text import unique_name
+from cpue_core.workspace import edits, pins
+from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.pipeline import Pipeline
 
 T = TypeVar("T")
@@ -39,11 +43,21 @@ def _packed_analysis(file: DataFile) -> list[DataFile]:
     return [DataFile(base_name(name), archive.read(name)) for name in wanted]
 
 
+@dataclass(frozen=True)
+class Earlier:
+    """What undo goes back to. Files are here only where the change swapped them."""
+
+    recipe: Recipe
+    pins: Pins
+    files: tuple[DataFile, ...] = ()
+
+
 class Workspace:
     def __init__(self) -> None:
         self.files = Uploads([])
         self.current: Recipe | None = None
-        self.history: list[Recipe] = []
+        self.pins: Pins = ()
+        self.history: list[Earlier] = []
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
@@ -65,14 +79,52 @@ class Workspace:
             raise InputError("There are no data yet. Upload a survey, or open an example, on the Data page.")
         return self.current
 
+    def _remember(self, files: tuple[DataFile, ...] = ()) -> None:
+        if self.current is not None:
+            self.history = [*self.history[1 - UNDO_STEPS :], Earlier(self.current, self.pins, files)]
+
     def set_recipe(self, recipe: Recipe) -> None:
-        if self.current is not None and recipe != self.current:
-            self.history = [*self.history[1 - UNDO_STEPS :], self.current]
+        if recipe != self.current:
+            self._remember()
         self.current = recipe
+
+    def set_pins(self, new: Pins) -> None:
+        if new != self.pins:
+            self._remember()
+        self.pins = new
 
     def undo(self) -> None:
         if self.history:
-            self.current = self.history.pop()
+            earlier = self.history.pop()
+            self.current, self.pins = earlier.recipe, earlier.pins
+            self.files = Uploads([*self.files.files.values(), *earlier.files])
+
+    def next_pin_name(self) -> str:
+        return unique_name("Scenario" if self.pins else "Base", [pin.name for pin in self.pins])
+
+    def pin(self, name: str) -> None:
+        self.outline()  # Only an analysis that gives an index can be pinned.
+        self.set_pins(pins.added(self.pins, Pin.of(name, self.recipe, self.files)))
+
+    def is_current(self, pin: Pin) -> bool:
+        same_files = all(self.files.files.get(file.name.lower()) is file for file in pin.files)
+        return same_files and analysis_only(pin.recipe) == analysis_only(self.recipe)
+
+    def restore(self, pin: Pin) -> None:
+        """Go back to a pin's settings and files. The title and the report's text stay."""
+        self._remember(
+            tuple(old for file in pin.files if (old := self.files.files.get(file.name.lower(), file)) is not file)
+        )
+        self.files = Uploads([*self.files.files.values(), *pin.files])
+        self.current = replace(pin.recipe, title=self.recipe.title, report=self.recipe.report)
+
+    def try_scenario(self, recipe: Recipe) -> None:
+        """Change to this recipe, with the analysis as it stands pinned as the base."""
+        if not any(map(self.is_current, self.pins)):
+            self.pin(self.next_pin_name())
+        base = next(filter(self.is_current, self.pins))
+        self.set_recipe(replace(recipe, title=self.recipe.title, report=self.recipe.report))
+        self.pins = pins.with_base(self.pins, base.name)
 
     def adopt(self, recipe: Recipe) -> None:
         """Take a recipe from outside. Its paths shrink to file names, which can only mean uploaded files."""
@@ -104,7 +156,7 @@ class Workspace:
                     [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
                 )
         if added and self.is_example:
-            self.files, self.current, self.history, self.is_example = Uploads([]), None, [], False
+            self.files, self.current, self.history, self.pins, self.is_example = Uploads([]), None, [], (), False
         self.files = Uploads([*self.files.files.values(), *added])
         if len(recipes) > 1:
             problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
@@ -115,7 +167,7 @@ class Workspace:
                 self._place([file.name for file in added])
         except InputError as error:
             problems.append(str(error))
-        self.pipeline.keep_only(list(self.files.files.values()))
+        self._tidy()
         return problems
 
     def _place(self, names: list[str]) -> None:
@@ -166,7 +218,10 @@ class Workspace:
 
     def remove_file(self, name: str) -> None:
         self.files = Uploads(file for file in self.files.files.values() if file.name != name)
-        self.pipeline.keep_only(list(self.files.files.values()))
+        self._tidy()
+
+    def _tidy(self) -> None:
+        self.pipeline.keep_only([*self.files.files.values(), *(file for pin in self.pins for file in pin.files)])
 
     def tables(self) -> dict[Part, Table]:
         """Every uploaded table that can be read without help."""
@@ -200,6 +255,13 @@ class Workspace:
 
     def result(self, recipe: Recipe | None = None) -> Result:
         return self.pipeline.result(self.files, recipe or self.recipe)
+
+    def review(self) -> Review:
+        return self.pipeline.review(self.files, self.recipe)
+
+    def outline(self, pin: Pin | None = None) -> Outline:
+        """Of a pin, or of the current analysis."""
+        return self.pipeline.outline(*((pin.uploads, pin.recipe) if pin else (self.files, self.recipe)))
 
     def has_cached(self, name: Hashable) -> bool:
         return self.pipeline.has_extra(self.files, self.recipe, name)

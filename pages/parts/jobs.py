@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from cpue_core.review.families import Progress
+from cpue_core.parallel import Progress
 from pages.parts import state
 
 T = TypeVar("T")

@@ -56,14 +56,16 @@ def csv_button(frame: pd.DataFrame, name: str) -> None:
 
 def chart(
     figure: Chart | Panels, name: str, height: int | None = None, data: pd.DataFrame | None = None, bar: Any = None
-) -> None:
-    """`data` is the table behind the figure, where the page does not show it. `bar` takes the buttons."""
+) -> Any:
+    """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
     config = {"displayModeBar": False}
     st.plotly_chart(to_plotly(figure), theme=None, key=f"chart_{name}", height=height or "content", config=config)
-    with bar or st.container(horizontal=True):
+    bar = bar or st.container(horizontal=True, vertical_alignment="center")
+    with bar:
         download("↓ PNG", f"{name}.png", lambda: png(figure))
         if data is not None:
             csv_button(data, name)
+    return bar
 
 
 def station_map(figure: StationMap, name: str) -> None:

@@ -29,6 +29,10 @@ _CSS = """
 .sheet.tight th, .sheet.tight td { padding: 0.14rem 0.28rem; }
 .sheet tbody tr.marked { background: #fde8d7; font-weight: 600; }
 .sheet tbody tr.added { background: #dcf1ea; font-weight: 600; }
+.sheet tbody tr.flagged { background: #fdf1dc; }
+.sheet tbody tr.flagged td:nth-child(-n+2) { font-weight: 600; }
+.sheet.checklist { max-height: none; }
+.sheet.checklist td:nth-child(2), .sheet.checklist td:nth-child(4) { width: 25%; }
 .sheet tbody tr.gone { color: #66727e; }
 """
 

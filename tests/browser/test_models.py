@@ -25,6 +25,7 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     user.choose("Random effects", "year:area")
     assert "random Year × area" in user.text()
     user.go("Compare")
+    user.tab("Families")
     user.click("Compare families")
     assert len(user.table("ΔAIC")) == 1 + 5
     assert {"Delta-gamma", "Tweedie"} < set(user.traces())

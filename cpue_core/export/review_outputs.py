@@ -1,0 +1,99 @@
+"""The tables and figures of a review, by file name."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from cpue_core.describe import rate_unit
+from cpue_core.errors import InputError
+from cpue_core.export.outputs import Figure
+from cpue_core.figures import diagnostics
+from cpue_core.figures.chart import Chart
+from cpue_core.figures.maps import StationMap, station_map
+from cpue_core.figures.models import overlay_chart, submodel_title
+from cpue_core.figures.review import influence_chart, picture_panels, step_panels
+from cpue_core.review import influence, residuals
+from cpue_core.review.review import Review
+from cpue_core.review.sensitivities import Sensitivities
+from cpue_core.text import slug, unique_name
+
+MOST_SCENARIOS = 5
+
+
+def _stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(list(parts), ignore_index=True)
+
+
+def review_tables(review: Review) -> dict[str, pd.DataFrame]:
+    result, retrospective = review.result, review.retrospective
+    tables = {
+        "checklist": review.checklist,
+        "influence": review.influence,
+        "influence_summary": influence.influence_summary(review.influence),
+        "steps": review.steps,
+        "retrospective": retrospective.indices,
+        "retrospective_peels": retrospective.peels.assign(mohns_rho=retrospective.mohns_rho),
+        "log_cpue": residuals.log_cpue_histogram(result.sample.data),
+    }
+    if found := review.residuals.items():
+        tables |= {
+            "residuals": _stacked(residuals.station_residuals(result, name, own) for name, own in found),
+            "residuals_by_level": _stacked(
+                residuals.residuals_by_level(result, name, own.pearson) for name, own in found
+            ),
+            "proportion_positive_fit": residuals.proportion_positive(result),
+            "coefficients": _stacked(details.coefficients for details in review.details.values()),
+            "influential_stations": _stacked(details.influential for details in review.details.values()),
+        }
+    return tables
+
+
+def fit_figures(review: Review) -> dict[str, Figure]:
+    """The working papers' diagnostic plots."""
+    result, figures = review.result, dict[str, Figure]()
+    if result.submodels:
+        figures["proportion_positive_fit"] = diagnostics.proportion_chart(residuals.proportion_positive(result))
+    histogram = residuals.log_cpue_histogram(result.sample.data)
+    figures["log_cpue"] = diagnostics.histogram_chart(histogram, rate_unit(result.recipe))
+    for name, own in review.residuals.items():
+        yearly, others = diagnostics.residual_charts(residuals.residuals_by_level(result, name, own.pearson), "Pearson")
+        figures |= {f"residuals_by_year_{name}": yearly} | (
+            {f"residuals_by_covariate_{name}": others} if others else {}
+        )
+        figures[f"qq_{name}"] = diagnostics.qq_chart(residuals.qq_table(own.quantile), name)
+    return figures
+
+
+def influence_figures(review: Review) -> dict[str, Figure]:
+    figures: dict[str, Figure] = {"steps": step_panels(review.steps)} if review.result.submodels else {}
+    names = review.influence["submodel"].unique()
+    return figures | {f"influence_{name}": influence_chart(review.influence, name) for name in names}
+
+
+def residual_map(review: Review, name: str, year: int | None = None) -> StationMap:
+    own, label = review.residuals[name], "Quantile residual"
+    stations = review.result.stations.iloc[own.stations].assign(**{label: own.quantile})
+    return station_map(stations, unit="", title=f"Residuals of the {submodel_title(name)}", year=year, signed=label)
+
+
+def retrospective_chart(review: Review) -> Chart:
+    return overlay_chart(review.retrospective.indices, "The index without its last years")
+
+
+def sensitivity_chart(found: Sensitivities) -> Chart:
+    return overlay_chart(found.indices.iloc[:, : MOST_SCENARIOS + 2], "The scenarios that move the index most")
+
+
+def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
+    result = review.result
+    figures = fit_figures(review) | influence_figures(review) | {"retrospective": retrospective_chart(review)}
+    for name, submodel in result.submodels.items():
+        for term in influence.pictured_terms(submodel):
+            picture = influence.term_picture(result, name, term, review.influence)
+            figures[unique_name(f"cdi_{name}_{slug(term)}", figures, "_")] = picture_panels(picture, name, term)
+        if result.recipe.stations.latitude is not None:
+            try:
+                figures[f"residual_map_{name}"] = residual_map(review, name)
+            except InputError as error:
+                skipped.append(str(error))
+    return figures

@@ -1,0 +1,94 @@
+"""Limits from resampling the stations within each year."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from cpue_core.analysis import Result
+from cpue_core.errors import FitError, InputError, Note
+from cpue_core.index.estimate import estimate_index
+from cpue_core.index.table import on_years
+from cpue_core.levels import Floats
+from cpue_core.models.data import ModelData
+from cpue_core.models.submodel import Choice
+from cpue_core.parallel import HERE, Progress, Workers, spread
+from cpue_core.recipe import Model
+from cpue_core.text import count
+
+MANY_FAILED = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    table: pd.DataFrame
+    """`year, cv, lcl, ucl`, then the scaled index with the formula's CV and limits."""
+    refits: int
+    failed: int
+    note: Note
+
+
+def refit(
+    data: ModelData, model: Model, choices: Mapping[str, Choice] | None, seed: int, numbers: range
+) -> list[Floats | str]:
+    """For each replicate, its index or why there is none. Its stations depend on the seed and its number alone."""
+    order = np.argsort(data.year.codes, kind="stable")
+    sizes = np.bincount(data.year.codes)
+    starts, sizes = np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes)
+    out: list[Floats | str] = []
+    for number in numbers:
+        drawn = data.take(order[starts + np.random.default_rng([seed, number]).integers(sizes)])
+        try:
+            # A year that loses all its catch counts as 0.
+            caught = drawn.present.any()
+            out.append(
+                np.nan_to_num(estimate_index(drawn, model, choices).index)
+                if caught
+                else np.zeros(len(data.year.labels))
+            )
+        except FitError as error:
+            out.append(str(error))
+    return out
+
+
+def bootstrap(
+    result: Result,
+    refits: int = 1000,
+    seed: int = 1,
+    *,
+    reselect: bool = False,
+    workers: Workers = HERE,
+    progress: Progress | None = None,
+) -> Bootstrap:
+    """Refit the final terms, or with `reselect` repeat the selection. Any number of workers gives the same answer."""
+    if refits < 2:
+        raise InputError("A bootstrap needs at least 2 refits. Ask for 1,000 or so.")
+    data, model, estimate = result.sample.data, result.recipe.model, result.estimate
+    size = int(np.clip(200_000 // len(data), 1, 20))
+    parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
+    tasks = ((data, model, None if reselect else estimate.choices, seed, part) for part in parts)
+    outcomes: list[Floats | str] = []
+    for some in spread(refit, tasks, workers):
+        outcomes += some
+        if progress:
+            progress(len(outcomes), refits)
+    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    commonest = f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
+    replicates, failed = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)]), reasons.total()
+    if len(replicates) < 2:
+        raise FitError(f"{failed:,} of {count(refits, 'refit')} failed, so there are no bootstrap limits.{commonest}")
+    index = np.where(estimate.index > 0, estimate.index, np.nan)
+    low, high = np.quantile(replicates / np.nanmean(estimate.index), ndtr([-model.z, model.z]), axis=0) + 0 * index
+    columns = {"cv": replicates.std(axis=0, ddof=1) / index, "lcl": low, "ucl": high}
+    table = result.index[["year"]].assign(
+        **{name: on_years(result.sample.years, estimate.years, values) for name, values in columns.items()},
+        scaled=result.index["scaled"],
+        **{f"formula_{name}": result.index[name] for name in columns},
+    )
+    what = "with the selection repeated" if reselect else "of the final terms"
+    text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
+    many = failed > MANY_FAILED * refits
+    return Bootstrap(table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, many))

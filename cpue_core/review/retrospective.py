@@ -1,0 +1,53 @@
+"""How the index would have looked in earlier years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.errors import FitError
+from cpue_core.index.estimate import estimate_index
+from cpue_core.index.table import on_years
+
+PEELS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Retrospective:
+    indices: pd.DataFrame
+    """`year`, the full index, and each shorter one, scaled to the full one's mean over the years that they share."""
+    peels: pd.DataFrame
+    """`difference` is relative, in the last year of the shorter series."""
+
+    @property
+    def mohns_rho(self) -> float:
+        return float(self.peels["difference"].mean())
+
+    @property
+    def summary(self) -> str:
+        if not self.peels["difference"].notna().any():
+            return "No shorter series could be fitted: a retrospective needs an index in three years or more."
+        return (
+            f"Mohn's ρ is {self.mohns_rho:.3f}, the mean relative difference in the last year of each shorter series."
+        )
+
+
+def retrospective(result: Result) -> Retrospective:
+    """Refit the final terms without the last 1 to 5 of the years that have an index."""
+    data, years, full = result.sample.data, result.sample.years, result.index["scaled"].to_numpy()
+    year = np.array(list(map(int, data.year.labels)))[data.year.codes]
+    ends = [years[at] for at in np.flatnonzero(full > 0)][1:-1][::-1][:PEELS]
+    indices, rows = {"year": np.array(years), "All years": full}, []
+    for removed, end in enumerate(ends, 1):
+        try:
+            estimate = estimate_index(data.take(year <= end), result.recipe.model, result.estimate.choices)
+        except FitError as error:
+            rows.append((removed, end, np.nan, str(error)))
+            continue
+        short = on_years(years, estimate.years, estimate.index)
+        shared = ~np.isnan(short + full)
+        indices[f"To {end}"] = short = short * full[shared].mean() / short[shared].mean()
+        rows.append((removed, end, short[end - years.start] / full[end - years.start] - 1, ""))
+    peels = pd.DataFrame(rows, columns=["years_removed", "year", "difference", "remark"])
+    return Retrospective(pd.DataFrame(indices), peels.astype({"difference": float}))

@@ -1,0 +1,55 @@
+"""A result's diagnostics, each worked out when it is first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.models.algebra import one_blas_thread
+from cpue_core.review.checklist import checklist
+from cpue_core.review.coefficients import Details, model_details
+from cpue_core.review.influence import influence_table, step_table, why_it_differs
+from cpue_core.review.residuals import Residuals
+from cpue_core.review.retrospective import Retrospective, retrospective
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    result: Result
+    seed: int = 1
+    """Of the quantile residuals."""
+
+    @cached_property
+    def residuals(self) -> dict[str, Residuals]:
+        return {name: Residuals.of(submodel.fit, self.seed) for name, submodel in self.result.submodels.items()}
+
+    @cached_property
+    def checklist(self) -> pd.DataFrame:
+        with one_blas_thread():
+            return checklist(self.result, self.residuals)
+
+    @property
+    def flags(self) -> int:
+        return int((self.checklist["status"] == "Flagged").sum())
+
+    @cached_property
+    def details(self) -> dict[str, Details]:
+        with one_blas_thread():
+            return {name: model_details(self.result, name) for name in self.result.submodels}
+
+    @cached_property
+    def influence(self) -> pd.DataFrame:
+        return influence_table(self.result)
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        return step_table(self.result)
+
+    @property
+    def explanation(self) -> str:
+        return why_it_differs(self.result, self.steps, self.influence)
+
+    @cached_property
+    def retrospective(self) -> Retrospective:
+        return retrospective(self.result)

@@ -1,0 +1,17 @@
+"""Whether the index can be believed, and what it hangs on."""
+
+from pages.parts import model_fit, navigation, robustness, show, state
+
+navigation.enter()
+TABS = {
+    "Checklist": robustness.show_checklist,
+    "Fit": model_fit.show_fit,
+    "Residuals": model_fit.show_residuals,
+    "Residual map": model_fit.show_map,
+    "Coefficients and stations": model_fit.show_details,
+    "Influence": robustness.show_influence,
+    "Retrospective": robustness.show_retrospective,
+    "Bootstrap": robustness.show_bootstrap,
+}
+with navigation.messages():
+    TABS[show.tabs("Diagnostic", list(TABS))](state.workspace().review())
