@@ -1,8 +1,10 @@
 """The dashboard: navigation and the sidebar."""
 
-from pages.parts import navigation, sidebar, style
+from pages.parts import navigation, session, sidebar, style
 
 page = navigation.build()
 style.apply()
+session.remember()
+session.admit()
 sidebar.show()
 navigation.run(page)

@@ -9,8 +9,9 @@ from cpue_core.errors import InputError, Note
 from cpue_core.index.estimate import Estimate, estimate_index
 from cpue_core.index.table import index_table, year_notes
 from cpue_core.models import tables
+from cpue_core.models.data import ModelData
 from cpue_core.models.submodel import Choice, Submodel
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 from cpue_core.survey.species import target_name
@@ -84,7 +85,7 @@ def standardize(survey: Survey, recipe: Recipe) -> Result:
 
 def standardize_sample(sample: Sample) -> Result:
     data, model = sample.data, sample.recipe.model
-    _require_a_series(sample)
+    require_a_series(data, model, target_name(sample.recipe))
     estimate = estimate_index(data, model)
     return Result(
         sample,
@@ -96,8 +97,7 @@ def standardize_sample(sample: Sample) -> Result:
     )
 
 
-def _require_a_series(sample: Sample) -> None:
-    data, name = sample.data, target_name(sample.recipe)
+def require_a_series(data: ModelData, model: Model, name: str) -> None:
     caught = data.year.named(data.year.counts(data.present) > 0)
     if not caught:
         raise InputError(
@@ -109,7 +109,7 @@ def _require_a_series(sample: Sample) -> None:
             f"The stations in use are all from one year ({data.year.labels[0]}), and an index compares two or more. "
             "Add other years, or check the year column, the filters and the covariates with gaps."
         )
-    if len(caught) == 1 and sample.recipe.model.family != "nominal":
+    if len(caught) == 1 and model.family != "nominal":
         raise InputError(
             f"{name} was caught in one year only ({caught[0]}), so a model has nothing to compare. "
             "Use the nominal series, or pool species or size classes."

@@ -5,13 +5,14 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from cpue_core import __version__
 from cpue_core.errors import InputError
 from cpue_core.recipe.model import FAMILIES, SELECTIONS
 
-RECIPE_HELP = "a .toml recipe"
+RECIPE_HELP = "a .toml recipe, or a bundle"
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:
@@ -49,6 +50,33 @@ def parser() -> argparse.ArgumentParser:
     review.add_argument("--seed", metavar="S", type=_whole(0, 2**63), default=1, help="default: 1")
     review.add_argument("--factor", metavar="NAME", help="the factor whose levels are left out in turn")
     _add_workers(review)
+
+    report = commands.add_parser("report", help="write the working paper")
+    report.add_argument("recipes", metavar="RECIPE", type=Path, nargs="+", help=f"{RECIPE_HELP}; one for each index")
+    report.add_argument("--out", metavar="FILE", type=Path, required=True, help="a .docx or .html file")
+    for name in ("title", "authors", "survey"):
+        report.add_argument(f"--{name}", metavar="TEXT", help="in place of the first recipe's")
+
+    export = commands.add_parser("export", help="write assessment files, a workbook, an R script or a bundle")
+    export.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
+    export.add_argument("--to", choices=("ss3", "jabba", "bundle", "xlsx", "r"), required=True)
+    export.add_argument("--out", metavar="PATH", type=Path, required=True, help="a file; for jabba and r, a folder")
+    export.add_argument("--fleet", metavar="N", type=int, help="for ss3; default: the recipe's, or 1")
+    export.add_argument("--month", metavar="M", type=float, help="for ss3; default: the recipe's, or 7")
+    export.add_argument(
+        "--units", type=int, choices=(0, 1), help="for ss3: 0 numbers, 1 biomass; default: as the catch"
+    )
+    export.add_argument("--no-data", action="store_true", help="leave the tables out of a bundle")
+
+    batch = commands.add_parser("batch", help="write an index for every species and size class")
+    batch.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
+    batch.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    batch.add_argument("--no-figures", action="store_true", help="write the tables only")
+    some = batch.add_mutually_exclusive_group()
+    some.add_argument("--species", metavar="NAME", action="append", help="only this one; may be repeated")
+    some.add_argument("--top", metavar="N", type=_whole(1, 100_000), help="only the N commonest species")
+    batch.add_argument("--size-class", metavar="NAME", action="append", help='only this one, or "all"; may be repeated')
+    _add_workers(batch)
     return top
 
 
@@ -69,9 +97,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             from cpue_core.serve import serve
 
             return serve(arguments.host, arguments.port)
-        from cpue_core import commands
-
-        getattr(commands, arguments.command)(arguments)
+        import_module(f"cpue_core.commands.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -21,6 +21,11 @@ class Levels:
         """Rows, or the sum of their weights, in each level."""
         return np.bincount(self.codes + 1, weights, len(self.labels) + 1)[1:].astype(float)
 
+    def crossed(self, other: "Levels") -> Ints:
+        """Rows in each pair of levels, with this factor's down the side. Neither may have a missing value."""
+        shape = len(self.labels), len(other.labels)
+        return np.bincount(self.codes * shape[1] + other.codes, minlength=shape[0] * shape[1]).reshape(shape)
+
     def take(self, rows: Ints | Mask | slice) -> "Levels":
         """These rows, with only the levels that they hold."""
         codes = self.codes[rows]

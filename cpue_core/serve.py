@@ -8,6 +8,7 @@ import sys
 from cpue_core.errors import InputError
 from cpue_core.paths import APP_DIR
 
+CODE_VARIABLE = "CPUE_ACCESS_CODE"
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 

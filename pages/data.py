@@ -28,6 +28,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
     uploads.start_again()
 uploads.uploader()
+uploads.awaited(workspace)
 
 with st.container():
     if not workspace.confirmed:

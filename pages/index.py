@@ -41,5 +41,5 @@ with navigation.messages():
     show.notes(note for note in result.notes if not note.warning)
     # Last, so that the index is on the screen before the checks begin.
     flags = workspace.review().flags
-    label = f"Checklist: **{count(flags, 'flag')}**" if flags else "Checklist: **no flags**"
+    label = f"Checklist: **{count(flags, 'flag')}**"
     bar.page_link(navigation.path("Diagnostics"), label=f"{label} →", icon="⚠️" if flags else "✅")

@@ -104,14 +104,20 @@ class Shown:
             for row in (self.headings, *self.rows)
         )
 
-    def html(self, row_classes: Mapping[int, str] | None = None) -> str:
+    def html(self, row_classes: Mapping[int, str] | None = None, bands: Mapping[int, str] | None = None) -> str:
+        """`bands` are lines across the table, by the row that they stand above."""
         kinds = [' class="number"' if right else "" for right in self.numeric]
 
         def cells(tag: str, row: Sequence[str]) -> str:
             return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(row, kinds, strict=True))
 
         marks = {at: f' class="{name}"' for at, name in (row_classes or {}).items()}
-        body = "".join(f"<tr{marks.get(at, '')}>{cells('td', row)}</tr>" for at, row in enumerate(self.rows))
+        across = {
+            at: f'<tr><th colspan="{len(kinds)}">{html.escape(text)}</th></tr>' for at, text in (bands or {}).items()
+        }
+        body = "".join(
+            across.get(at, "") + f"<tr{marks.get(at, '')}>{cells('td', row)}</tr>" for at, row in enumerate(self.rows)
+        )
         return f"<table><thead><tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
 
 

@@ -1,7 +1,9 @@
 """Writing files whole or not at all."""
 
+import io
 import os
 import secrets
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -37,3 +39,11 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder to write to.")
     write_files({folder / name: content for name, content in files.items()})
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -55,6 +55,7 @@ PATTERNS = {
         r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",
         r"^(\w+ )?reference$|^index$",
     ),
+    "area": (r"area|region|strat|sector|division|zone(?<!depth zone)",),
     "coded": (
         r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
     ),

@@ -70,7 +70,7 @@ class Reader:
         if len(tables) == 1:
             return tables[0]
         key = tuple(found), source.parts, source.reading, source.sources, tuple(table.name for table in tables)
-        return self._stacks.get(key, lambda: stack(tables, source.sources or _labels(source.parts)))
+        return self._stacks.get(key, lambda: stack(tables, source.sources or source_labels(source.parts)))
 
     def _part(self, file: DataFile, sheet: str, reading: Reading, needs: Sequence[str]) -> Table:
         if sheet or len(self.sheets(file)) == 1:
@@ -101,7 +101,7 @@ class Reader:
         return tables or {Part(file.name): self.table(file, sheets[0])}
 
 
-def _labels(parts: Sequence[Part]) -> list[str]:
+def source_labels(parts: Sequence[Part]) -> list[str]:
     stems = [base_name(part.file).split(".")[0] for part in parts]
     for labels in (stems, [part.sheet for part in parts], [base_name(part.file) for part in parts]):
         if len(set(labels)) == len(parts) and all(labels):

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from pathlib import Path
+from typing import Any
 
 from cpue_core.errors import InputError
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
@@ -218,6 +219,8 @@ class Recipe(Section):
     model: Model = field(default=Model())
     report: Report = Report()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
+    packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
+    """The files that came with it in a bundle, which stand in for the folder."""
 
     def check(self) -> None:
         for key in ("covariates", "derived", "filters", "size_classes", "species_groups"):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 import types
 from dataclasses import MISSING, Field, fields, replace
@@ -58,7 +59,14 @@ def parse_recipe(content: bytes | str, name: str = "The recipe") -> Recipe:
 
 def recipe_to_toml(recipe: Recipe) -> str:
     """The recipe as text that `parse_recipe` reads back as an equal recipe."""
-    return tomli_w.dumps({"format": FORMAT} | recipe_to_dict(recipe))
+    text = tomli_w.dumps({"format": FORMAT} | recipe_to_dict(recipe))
+    return re.sub(r"\[\n((?:    .*,\n)+)\]", _on_one_line, text)
+
+
+def _on_one_line(array: re.Match[str]) -> str:
+    """tomli-w gives every item of a list a line of its own."""
+    joined = " ".join(line[4:] for line in array[1].split("\n")[:-1])
+    return f"[{joined[:-1]}]" if len(joined) < 84 else array[0]
 
 
 def recipe_to_dict(section: Section) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.index.table import few_positives
+from cpue_core.levels import Levels
 from cpue_core.models.families import BINOMIAL, FAMILIES, POISSON
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
@@ -52,15 +53,16 @@ def _set_aside(result: Result, _: ByName) -> Finding:
 
 def _imbalance(result: Result, _: ByName) -> Finding:
     data, factors, found = result.sample.data, result.recipe.model.factors, []
-    # McDiarmid's inequality: chance passes this margin in some year and factor less than once in a hundred surveys.
-    margin = np.sqrt(np.log(100 * len(data.year.labels) * max(len(factors), 1)) / (2 * data.year.counts()))
+    halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
     for name in factors:
-        share, by_chance = measures.imbalance(data.year, data.factors[name])
-        if (bad := share - by_chance > np.maximum(margin, 0.25)).any():
-            years = year_listing(data.year.named(bad))
-            found.append(
-                f"The mix of {name} is far from the usual in {years} (by up to {share[bad].max():.0%} of stations)."
-            )
+        yearly = measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
+        # A slow drift passes in every single year, yet it is what biases a trend most.
+        drift = measures.imbalance(halves, data.factors[name], 0.08, len(factors))
+        if yearly.any():
+            years, most = year_listing(data.year.named(yearly > 0)), yearly.max()
+            found.append(f"The mix of {name} is far from the usual in {years} (by up to {most:.0%} of stations).")
+        elif drift.any():
+            found.append(f"The mix of {name} drifts from the earlier years to the later.")
     return bool(found), " ".join(found) or "No factor's mix of levels changes much between years."
 
 
@@ -167,7 +169,8 @@ CHECKS = (
         "few-positives",
         "Few positives",
         _few_positives,
-        "Pool species or size classes, keep to the species' range, or report the nominal series.",
+        "Pool species or size classes, keep to the species' range, or report the "
+        "nominal series. Expect the limits to be too narrow.",
     ),
     Check(
         "extreme-years",
@@ -204,7 +207,7 @@ CHECKS = (
         "normality",
         "Non-normal residuals",
         _normality,
-        "Compare families, and check the limits by bootstrap.",
+        "Compare families, and check the limits by bootstrap. A few huge catches hurt the negative binomial most.",
     ),
     Check(
         "own-trends",

@@ -107,10 +107,8 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     # Where the stations lay is named as the reason only if the term's influence bears that out.
     if -np.log(own["influence"].to_numpy(float)).sum() / move < 0.5:
         return f"{start} {label}: allowing for it {change}."
-    where = "poor" if move > 0 else "good"
-    return (
-        f"{start} {label}: the stations of {year} had unusually {where} values of it, and allowing for that {change}."
-    )
+    where = "unfavourable" if move > 0 else "favourable"
+    return f"{start} {label}: the stations of {year} had {where} values of it, and allowing for that {change}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,10 +133,9 @@ def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) 
     middles = None if term in data.factors else pd.Series(data.continuous[term]).groupby(levels.codes).median()
     effects = effect_rows(submodel, term, result.recipe.model.z, None if middles is None else middles.to_numpy())
     effects = effects[["effect", "lcl", "ucl"]].assign(level=levels.labels, stations=levels.counts())
-    shape = len(data.year.labels), len(levels.labels)
-    counts = np.bincount(data.year.codes * shape[1] + levels.codes, minlength=shape[0] * shape[1]).reshape(shape)
+    counts = data.year.crossed(levels)
     shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True), index=list(map(int, data.year.labels)))
-    if middles is None and shape[1] > 12:
+    if middles is None and len(effects) > 12:
         effects = effects.sort_values("effect")
     own = influence[(influence["submodel"] == name) & (influence["term"] == term)]
     return TermPicture(effects, shares[effects.index], own)

@@ -14,13 +14,18 @@ from cpue_core.models.kernel import Kernel
 from cpue_core.recipe import YEAR, Model
 
 
-def imbalance(year: Levels, levels: Levels) -> tuple[Floats, Floats]:
-    """By year, the share of stations that would have to change level to give the overall mix, and chance's part."""
-    shape, n = (len(year.labels), len(levels.labels)), year.counts()
-    counts = np.bincount(year.codes * shape[1] + levels.codes, minlength=shape[0] * shape[1]).reshape(shape)
+def imbalance(period: Levels, levels: Levels, least: float, factors: int) -> Floats:
+    """The share of each period's stations that would have to change level to give the overall mix.
+
+    It is 0 unless it exceeds what chance explains by `least`, and by more than chance would in one survey of a
+    hundred that has this many factors (McDiarmid's inequality).
+    """
+    counts, n = period.crossed(levels), period.counts()
     overall = levels.counts() / n.sum()
+    share = np.abs(counts / n[:, None] - overall).sum(axis=1) / 2
     by_chance = np.minimum(np.sqrt(overall * (1 - overall) / (2 * np.pi * n[:, None])), overall).sum(axis=1)
-    return np.abs(counts / n[:, None] - overall).sum(axis=1) / 2, by_chance
+    margin = np.sqrt(np.log(100 * len(n) * factors) / (2 * n))
+    return np.where(share - by_chance > np.maximum(margin, least), share, 0.0)
 
 
 def inflation(data: ModelData, model: Model) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """A survey: the station table, with the other tables joined to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -80,6 +81,13 @@ def file_names(recipe: Recipe) -> list[str]:
     return list(dict.fromkeys(part.file for source in sources(recipe).values() for part in source.parts))
 
 
+def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
+    for role, source in sources(recipe).items():
+        file = rename(source.file) if isinstance(source.file, str) else tuple(map(rename, source.file))
+        recipe = with_source(recipe, role, file=file)
+    return recipe
+
+
 def joining_key(recipe: Recipe) -> object:
     """All of a recipe that `load_survey` depends on."""
     return replace(recipe.stations, species_columns=()), recipe.catch, recipe.lengths, recipe.covariates
@@ -101,8 +109,8 @@ def read_source(recipe: Recipe, role: str, files: Files, reader: Reader) -> Tabl
 
 
 def load_survey(recipe: Recipe, files: Files | None = None, reader: Reader | None = None) -> Survey:
-    """Read and join a recipe's tables, from its folder unless `files` is given."""
-    files, reader = files or Folder(recipe.folder), reader or Reader()
+    """Read and join a recipe's tables, from its folder or bundle unless `files` is given."""
+    files, reader = files or recipe.packed or Folder(recipe.folder), reader or Reader()
     found = {name: files.get(name) for name in file_names(recipe)}
     tables = {role: read_source(recipe, role, files, reader) for role in sources(recipe)}
     reader.release()

@@ -56,6 +56,14 @@ class Sample:
         taken = name in OWN_COLUMNS and fold_name(same or "") != name
         return f"{name} (column)" if taken else name
 
+    def covariate_column(self, name: str) -> str:
+        """A covariate's column in `stations`. A position shares its own only if the model saw the same numbers."""
+        column = self.column_name(name)
+        if column not in ("latitude", "longitude"):
+            return column
+        same = np.array_equal(getattr(self.pool.survey, column)[self.rows], self.data.continuous.get(name, ()))
+        return column if same else f"{name} (column)"
+
     @cached_property
     def stations(self) -> pd.DataFrame:
         survey, data, rows = self.pool.survey, self.data, self.rows
@@ -68,9 +76,8 @@ class Sample:
             columns |= {"latitude": survey.latitude[rows], "longitude": survey.longitude[rows]}
         for name, levels in data.factors.items():
             if name != YEAR:
-                columns.setdefault(self.column_name(name), pd.Categorical.from_codes(levels.codes, levels.labels))
-        for name, values in data.continuous.items():
-            columns.setdefault(self.column_name(name), values)
+                columns[self.covariate_column(name)] = pd.Categorical.from_codes(levels.codes, levels.labels)
+        columns |= {self.covariate_column(name): values for name, values in data.continuous.items()}
         return pd.DataFrame(columns)
 
 

@@ -100,5 +100,5 @@ def borrowing_note(table: pd.DataFrame) -> Note:
     text = f"{count(table['borrowed'].sum(), 'station')} with catch but no lengths took the size share of a neighbour."
     heavy = table["year"][table["share"] > BORROWED_WARNING]
     if len(heavy):
-        text += f" They are more than {BORROWED_WARNING:.0%} of the positives in {year_listing(heavy)}."
+        text += f" Such stations are more than {BORROWED_WARNING:.0%} of the positives in {year_listing(heavy)}."
     return Note("borrowed", text, warning=bool(len(heavy)))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.errors import InputError
+from cpue_core.intake.guess import looks_like
 from cpue_core.levels import Levels
 from cpue_core.survey.animals import SEXES, Animals, measured_animals
 from cpue_core.survey.sample import Sample
@@ -26,11 +27,17 @@ def _with_gaps(levels: Levels) -> Levels:
     return Levels(np.where(levels.codes < 0, len(levels.labels), levels.codes), (*levels.labels, label))
 
 
+def area_factor(sample: Sample) -> str | None:
+    """The candidate that is named like an area, else such a column, else the first factor."""
+    factors, table = sample.recipe.model.factors, sample.pool.table
+    columns = [c.name for c in table.columns if looks_like(c.name, "area") and 1 < len(c.texts) <= 30]
+    return next(iter([*(name for name in factors if looks_like(name, "area")), *columns, *factors]), None)
+
+
 def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
     """The number of stations in each year and level."""
     year, levels = sample.data.year, factor_levels(sample, name)
-    shape = (len(year.labels), len(levels.labels))
-    counts = np.bincount(year.codes * shape[1] + levels.codes, minlength=shape[0] * shape[1]).reshape(shape)
+    counts = year.crossed(levels)
     labels = [f"{name} {label}" if label in ("year", "total") else label for label in levels.labels]
     table = pd.DataFrame(counts, columns=labels).assign(total=counts.sum(axis=1))
     table.insert(0, "year", list(map(int, year.labels)))

@@ -1,6 +1,6 @@
 """Changes to a recipe that touch more than one of its settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -124,13 +124,6 @@ def declare_missing(recipe: Recipe, role: str, column: str, codes: Sequence[Valu
     return set_reading(
         recipe, role, missing_in=declared if codes else {k: v for k, v in declared.items() if k != column}
     )
-
-
-def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
-    for role, source in sources(recipe).items():
-        file = rename(source.file) if isinstance(source.file, str) else tuple(map(rename, source.file))
-        recipe = with_source(recipe, role, file=file)
-    return recipe
 
 
 def tables_only(recipe: Recipe) -> Recipe:

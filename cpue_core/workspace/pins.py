@@ -30,6 +30,11 @@ class Pin:
         return Uploads(self.files)
 
     @property
+    def packed_recipe(self) -> Recipe:
+        """The recipe as `load_survey` can read it, with no folder."""
+        return replace(self.recipe, packed=self.uploads)
+
+    @property
     def checksums(self) -> dict[str, str]:
         return {base_name(file.name): file.sha256 for file in self.files} | dict(self.awaited)
 

@@ -1,5 +1,6 @@
-"""A user's files and recipe, and what happens to them when more are uploaded."""
+"""A user's files, recipe and pins, with undo."""
 
+import copy
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,38 +10,24 @@ from typing import Any, TypeVar
 from cpue_core.analysis import Result
 from cpue_core.errors import InputError
 from cpue_core.intake.files import DataFile, Folder, Uploads, base_name
-from cpue_core.intake.formats import TABLE_ENDINGS
 from cpue_core.intake.table import Table
-from cpue_core.intake.unpack import Archive, is_zip
-from cpue_core.recipe import Recipe, analysis_only, parse_recipe, read_recipe
+from cpue_core.recipe import Recipe, analysis_only, read_recipe
 from cpue_core.recipe.source import Part, Source, part_keys
 from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Outline
-from cpue_core.survey.draft import draft_recipe
-from cpue_core.survey.load import Survey, file_names, read_source, sources
+from cpue_core.survey.load import Survey, file_names, read_source, sources, with_file_names
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.species import known_species
 from cpue_core.text import unique_name
 from cpue_core.workspace import edits, pins
+from cpue_core.workspace.bundle import Bundle, portable
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.pipeline import Pipeline
+from cpue_core.workspace.uploading import take_in
 
 T = TypeVar("T")
 UNDO_STEPS = 50
-
-
-def is_recipe(name: str) -> bool:
-    return name.lower().endswith((".toml", ".toml.txt"))
-
-
-def _packed_analysis(file: DataFile) -> list[DataFile]:
-    """The members of a zip that holds a recipe with its tables; nothing for any other file."""
-    archive = Archive(file.name, file.content) if is_zip(file.content) else None
-    if archive is None or not any(map(is_recipe, archive.members)):
-        return []
-    wanted = [name for name in archive.members if is_recipe(name) or name.lower().endswith(TABLE_ENDINGS)]
-    return [DataFile(base_name(name), archive.read(name)) for name in wanted]
 
 
 @dataclass(frozen=True)
@@ -49,21 +36,50 @@ class Earlier:
 
     recipe: Recipe
     pins: Pins
+    awaited: tuple[tuple[str, str], ...]
     files: tuple[DataFile, ...] = ()
 
 
 class Workspace:
     def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
         self.files = Uploads([])
         self.current: Recipe | None = None
         self.pins: Pins = ()
+        self.awaited: tuple[tuple[str, str], ...] = ()
+        """The name and checksum of each file that a bundle left out."""
         self.history: list[Earlier] = []
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
         self.forms: dict[str, str] = {}
         """The form last chosen for each covariate, which it takes again when turned back on."""
+        self.forget_results()
+
+    def forget_results(self) -> None:
         self.pipeline = Pipeline()
+
+    def copy(self) -> "Workspace":
+        twin = copy.copy(self)
+        twin.history, twin.forms = list(self.history), dict(self.forms)
+        twin.forget_results()
+        return twin
+
+    @property
+    def is_empty(self) -> bool:
+        return self.current is None and not self.files.files
+
+    @property
+    def all_files(self) -> list[DataFile]:
+        return list(dict.fromkeys([*self.files.files.values(), *(file for pin in self.pins for file in pin.files)]))
+
+    @property
+    def size(self) -> int:
+        return sum(
+            len(file.content) for file in {*self.all_files, *(file for step in self.history for file in step.files)}
+        )
 
     @classmethod
     def of_example(cls, path: Path) -> "Workspace":
@@ -81,7 +97,7 @@ class Workspace:
 
     def _remember(self, files: tuple[DataFile, ...] = ()) -> None:
         if self.current is not None:
-            self.history = [*self.history[1 - UNDO_STEPS :], Earlier(self.current, self.pins, files)]
+            self.history = [*self.history[1 - UNDO_STEPS :], Earlier(self.current, self.pins, self.awaited, files)]
 
     def set_recipe(self, recipe: Recipe) -> None:
         if recipe != self.current:
@@ -96,7 +112,7 @@ class Workspace:
     def undo(self) -> None:
         if self.history:
             earlier = self.history.pop()
-            self.current, self.pins = earlier.recipe, earlier.pins
+            self.current, self.pins, self.awaited = earlier.recipe, earlier.pins, earlier.awaited
             self.files = Uploads([*self.files.files.values(), *earlier.files])
 
     def next_pin_name(self) -> str:
@@ -117,6 +133,7 @@ class Workspace:
         )
         self.files = Uploads([*self.files.files.values(), *pin.files])
         self.current = replace(pin.recipe, title=self.recipe.title, report=self.recipe.report)
+        self.awaited = pin.awaited
 
     def try_scenario(self, recipe: Recipe) -> None:
         """Change to this recipe, with the analysis as it stands pinned as the base."""
@@ -133,59 +150,28 @@ class Workspace:
             raise InputError(
                 "The recipe uses two files of one name in different folders. Rename one, here and on disk."
             )
-        self.set_recipe(replace(edits.with_file_names(recipe, base_name), folder=Path()))
-        self.confirmed = True
+        self.set_recipe(replace(with_file_names(recipe, base_name), folder=Path()))
+        self.confirmed, self.awaited = True, ()
+
+    def open(self, bundle: Bundle) -> None:
+        """Take a bundle's analysis and pins in the place of these, which undo brings back."""
+        bundle = bundle.given(self.all_files)
+        self._remember(tuple(self.files.files.values()))
+        self.current, self.pins, self.awaited = bundle.current.recipe, bundle.pins, bundle.current.awaited
+        self.files, self.confirmed, self.is_example = bundle.current.uploads, True, False
+
+    def bundle(self) -> Bundle:
+        def settled(pin: Pin) -> Pin:
+            return pin if pin.awaited else portable(pin.name, pin.recipe, self.pipeline.survey(pin.uploads, pin.recipe))
+
+        return Bundle(
+            settled(Pin.of("", self.recipe, self.files)),
+            self.cached(("bundled", self.pins), lambda: tuple(map(settled, self.pins))),
+        )
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
-        """Take in tables and recipes. Returns a message for each that could not be used; the rest still are."""
-        problems: list[str] = []
-        recipes, added, waiting = [], [], list(uploads)
-        for file in waiting:
-            try:
-                if is_recipe(file.name):
-                    recipes.append(parse_recipe(file.content, file.name))
-                elif members := _packed_analysis(file):
-                    waiting += members
-                else:
-                    self.pipeline.reader.sheets(file)
-                    added.append(file)
-                    self.pipeline.reader.all_tables(file)
-            except InputError as error:
-                # A table that cannot be read as it stands is kept: a recipe may say how to read it.
-                problems += (
-                    [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
-                )
-        if added and self.is_example:
-            self.files, self.current, self.history, self.pins, self.is_example = Uploads([]), None, [], (), False
-        self.files = Uploads([*self.files.files.values(), *added])
-        if len(recipes) > 1:
-            problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
-        try:
-            if recipes:
-                self.adopt(recipes[-1])
-            elif added:
-                self._place([file.name for file in added])
-        except InputError as error:
-            problems.append(str(error))
-        self._tidy()
-        return problems
-
-    def _place(self, names: list[str]) -> None:
-        """Guess roles for new tables, keeping every choice that the user has made."""
-        used = [name.lower() for name in file_names(self.current)] if self.current else []
-        tables = self.tables()
-        if not tables or all(name.lower() in used for name in names):
-            return
-        guess = draft_recipe(tables)
-        if self.current is None or (not self.confirmed and guess.stations.parts != self.current.stations.parts):
-            self.set_recipe(guess)
-            self.confirmed = False
-        elif guess.stations.parts == self.current.stations.parts:
-            for role, source in sources(guess).items():
-                if source.parts[0].file in names and (getattr(self.current, role) is None or not self.confirmed):
-                    self.set_recipe(self.with_table(role, list(source.parts)))
-                    self.confirmed = False
-        self.choose_a_species()
+        """Take in tables, recipes and bundles. Returns a message for each that could not be used."""
+        return take_in(self, uploads)
 
     def with_table(self, role: str, parts: list[Part]) -> Recipe:
         """The recipe with these files or sheets, stacked, in a role."""
@@ -218,10 +204,10 @@ class Workspace:
 
     def remove_file(self, name: str) -> None:
         self.files = Uploads(file for file in self.files.files.values() if file.name != name)
-        self._tidy()
+        self.tidy()
 
-    def _tidy(self) -> None:
-        self.pipeline.keep_only([*self.files.files.values(), *(file for pin in self.pins for file in pin.files)])
+    def tidy(self) -> None:
+        self.pipeline.keep_only(self.all_files)
 
     def tables(self) -> dict[Part, Table]:
         """Every uploaded table that can be read without help."""

@@ -10,7 +10,7 @@ from cpue_core.errors import InputError
 from pages.parts import state
 from pages.parts.text import plain
 
-PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare")
+PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
 _ROUTED = "routed"
 
 

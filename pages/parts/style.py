@@ -6,6 +6,7 @@ _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+.st-key-tab { display: none; }
 .st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }

@@ -5,8 +5,10 @@ import re
 _JOINER = "\u2060"
 # Streamlit makes emoji, links and arrows of these after it has parsed the Markdown, when backslashes are gone.
 _LATE = re.compile(r":(?=[\w+/-]+:|//)|www(?=\.)|@|-(?=->|>|- )|<(?=[-=])|[>~](?==)")
+# An underscore inside a word means nothing in Markdown, and a screen reader would read out its backslash.
+_MARKS = re.compile(r"(?!(?<=[^\W_])_[^\W_])[!-/:-@\[-`{-~]")
 
 
 def plain(text: object) -> str:
     unlinked = _LATE.sub(lambda found: found.group() + _JOINER, " ".join(str(text).split()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+    return _MARKS.sub(r"\\\g<0>", unlinked)

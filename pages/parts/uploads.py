@@ -1,14 +1,16 @@
 """Getting data in: the uploader, the examples, and the list of files."""
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cpue_core.examples import EXAMPLES
 from cpue_core.intake.files import DataFile, base_name
+from cpue_core.text import listing
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state
 from pages.parts.text import plain
 
-LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), and a recipe if you have one"
+LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), a recipe or a bundle"
 
 
 def uploader() -> None:
@@ -20,11 +22,24 @@ def uploader() -> None:
 def _take(key: str) -> None:
     files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
     st.session_state["uploads"] += 1
+    if context := get_script_run_ctx():  # Streamlit would hold its own copies until long after the visitor has left.
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
     workspace = state.workspace()
     if workspace.is_example:
         state.views().clear()
     for problem in workspace.add(files):
         state.report(problem)
+
+
+def awaited(workspace: Workspace) -> None:
+    """Asks for the files that a bundle left out, and stops the page while the analysis lacks any."""
+    if workspace.awaited:
+        names = listing(name for name, _ in workspace.awaited)
+        st.warning(f"This bundle was made without its data. Upload {plain(names)}; the checksums will be checked.")
+        st.button("Use these settings with other files", on_click=setattr, args=(workspace, "awaited", ()))
+        st.stop()
+    if names := listing(dict.fromkeys(name for pin in workspace.pins for name, _ in pin.awaited)):
+        st.info(f"Some pins were made with other versions of {plain(names)}. Upload those to see them.")
 
 
 def examples() -> None:

@@ -122,22 +122,22 @@ class User:
         self.page.wait_for_function("field => !field.isConnected", arg=field, timeout=120_000)
         self.settle()
 
-    def _widget(self, label, *kinds):
+    def widget(self, label, *kinds):
         boxes = self.page.locator(", ".join(f'[data-testid="{kind}"]' for kind in kinds))
         return boxes.filter(has=self.page.get_by_test_id("stWidgetLabel").get_by_text(label, exact=True)).first
 
     def choose(self, label, *options):
         for option in options:
-            field = self._widget(label, "stSelectbox", "stMultiSelect").locator("input").first
+            field = self.widget(label, "stSelectbox", "stMultiSelect").locator("input").first
             field.click()
             field.fill(option)
             self.page.get_by_role("option", name=option, exact=True).first.click()
-            if self._widget(label, "stMultiSelect").count():
+            if self.widget(label, "stMultiSelect").count():
                 self.page.keyboard.press("Escape")
             self.settle()
 
     def clear(self, label):
-        self._widget(label, "stMultiSelect").get_by_role("button", name="Clear all").click()
+        self.widget(label, "stMultiSelect").get_by_role("button", name="Clear all").click()
         self.page.keyboard.press("Escape")
         self.settle()
 

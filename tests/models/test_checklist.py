@@ -58,6 +58,7 @@ TRIPS = [
         {},
         "area is far from the usual in 2002 (",
     ),
+    ("imbalance", lambda f: f.assign(area=f["area"].mask((f["year"] > 2004) & (f.index % 5 < 2), "A")), {}, "drifts"),
     ("collinearity", lambda f: f.assign(temp=f["depth"] + f["temp"] / 3), {}, "depth (10."),
     ("collinearity", lambda f: f.assign(temp=f["year"] + f["temp"] / 5), {}, "for temp"),
     ("dispersion", clumped, {"family": "delta-poisson"}, "Poisson's is"),

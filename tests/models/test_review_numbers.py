@@ -95,8 +95,8 @@ def test_each_step_is_the_index_with_the_terms_so_far(tmp_path):
         alone = standardize(frame, Model(selection="none", factors=factors), tmp_path)
         np.testing.assert_allclose(found.steps[column], alone.index["scaled"], rtol=1e-8)
     assert "the largest cause is area: the stations of 200" in found.explanation
-    assert ("poor values of it, and allowing for that raises 2001" in found.explanation) != (
-        "good values of it, and allowing for that lowers 2005" in found.explanation
+    assert ("unfavourable values of it, and allowing for that raises 2001" in found.explanation) != (
+        "had favourable values of it, and allowing for that lowers 2005" in found.explanation
     )
 
 

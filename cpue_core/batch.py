@@ -1,0 +1,109 @@
+"""One recipe for many species and size classes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from cpue_core.analysis import require_a_series
+from cpue_core.describe import formula
+from cpue_core.errors import InputError
+from cpue_core.index.estimate import estimate_index
+from cpue_core.index.table import few_positives, index_table, year_notes
+from cpue_core.models.data import ModelData
+from cpue_core.parallel import HERE, Progress, Workers, spread
+from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.load import Survey
+from cpue_core.survey.sample import prepare
+from cpue_core.survey.species import known_species, target_name
+
+ALL_SIZES = "all"
+SUMMARY = ["species", "size_class", "status", "stations", "positives", "mean_cv", "terms", "reason", "warnings"]
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    indices: pd.DataFrame
+    """`species, size_class`, then the columns of index.csv."""
+    summary: pd.DataFrame
+    """A row for each series. `status` is "done", "thin" (it has an index, on few positives) or "failed"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs for one series."""
+
+    name: str
+    data: ModelData
+    model: Model
+    years: range
+    warnings: tuple[str, ...]
+
+
+def every_species(survey: Survey, recipe: Recipe) -> list[str]:
+    """The recipe's groups, then the species from the commonest."""
+    return [*(group.name for group in recipe.species_groups), *known_species(survey, recipe)]
+
+
+def every_size(recipe: Recipe) -> list[str | None]:
+    """None stands for all sizes."""
+    return [None, *(item.name for item in recipe.size_classes if recipe.lengths is not None)]
+
+
+def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -> Job | str:
+    try:
+        recipe = replace(recipe, target=replace(recipe.target, species=(species,), size_class=size_class))
+        sample = prepare(survey, recipe)
+    except InputError as error:
+        return str(error)
+    warnings = tuple(note.text for note in sample.notes if note.warning)
+    return Job(target_name(recipe), sample.data, recipe.model, sample.years, warnings)
+
+
+def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
+    """A row of the summary, and the index if there is one. A string is why no job could be made."""
+    if isinstance(job, str):
+        return {"status": "failed", "reason": job}, None
+    data, model = job.data, job.model
+    row: dict[str, object] = {"stations": len(data), "positives": int(data.present.sum())}
+    try:
+        require_a_series(data, model, job.name)
+        estimate = estimate_index(data, model)
+    except (ValueError, ArithmeticError, MemoryError) as error:  # InputError and LinAlgError are ValueErrors.
+        return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, None
+    index, thin = index_table(data, estimate, job.years, model.z), few_positives(data)
+    notes = (*year_notes(data, model, estimate), *estimate.notes)
+    row |= {
+        "status": "thin" if thin else "done",
+        "reason": f"Few positives: {thin}." * bool(thin),
+        "mean_cv": index["cv"].mean(),
+    }
+    row["terms"] = "; ".join(formula(submodel, model) for submodel in estimate.submodels.values())
+    row["warnings"] = " ".join(
+        [*job.warnings, *(note.text for note in notes if note.warning and note.code != "few-positives")]
+    )
+    return row, index
+
+
+def run_batch(
+    survey: Survey,
+    recipe: Recipe,
+    species: Sequence[str],
+    sizes: Sequence[str | None],
+    workers: Workers = HERE,
+    progress: Progress | None = None,
+) -> Batch:
+    series = [(name, size) for name in dict.fromkeys(species) for size in dict.fromkeys(sizes)]
+    if not series:
+        raise InputError("A batch needs at least one species and one size class. Choose some.")
+    outcomes = spread(run_job, ((_job(survey, recipe, *one),) for one in series), workers)
+    rows, indices = [], []
+    for (name, size), (row, index) in zip(series, outcomes, strict=True):
+        keys = {"species": name, "size_class": size or ALL_SIZES}
+        rows.append(keys | row)
+        if index is not None:
+            indices.append(index.assign(**keys)[[*keys, *index.columns]])
+        if progress:
+            progress(len(rows), len(series))
+    table = pd.concat(indices, ignore_index=True) if indices else pd.DataFrame(columns=[*SUMMARY[:2], "year"])
+    return Batch(table, pd.DataFrame(rows, columns=SUMMARY).astype({"stations": "Int64", "positives": "Int64"}))

@@ -1,0 +1,1 @@
+"""What each command of `cpue` does: a module for each, with a function `main`."""

@@ -1,0 +1,35 @@
+"""`cpue batch`."""
+
+from argparse import Namespace
+
+from cpue_core.batch import ALL_SIZES, every_size, every_species, run_batch
+from cpue_core.commands.common import progress, tell
+from cpue_core.errors import InputError
+from cpue_core.export.display import shown
+from cpue_core.export.outputs import as_files
+from cpue_core.export.writing import write_folder
+from cpue_core.figures.batch import batch_sheets
+from cpue_core.parallel import Workers
+from cpue_core.survey.load import load_survey
+from cpue_core.survey.species import known_species
+from cpue_core.workspace.opening import read_recipe
+
+
+def main(arguments: Namespace) -> None:
+    recipe = read_recipe(arguments.recipe)
+    survey = load_survey(recipe)
+    species = (
+        known_species(survey, recipe)[: arguments.top]
+        if arguments.top
+        else arguments.species or every_species(survey, recipe)
+    )
+    named = every_size(recipe)
+    sizes = [None if name == ALL_SIZES and name not in named else name for name in arguments.size_class or named]
+    batch = run_batch(survey, recipe, species, sizes, Workers(arguments.jobs, arguments.scheduler), progress)
+    if batch.indices.empty:
+        raise InputError(f"No series of the batch has an index. For {species[0]}: {batch.summary['reason'][0]}")
+    sheets = {} if arguments.no_figures else {f"batch_{at}": sheet for at, sheet in enumerate(batch_sheets(batch), 1)}
+    write_folder(arguments.out, as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets))
+    warned = ["Some series have warnings of their own: see batch_summary.csv."] * bool(batch.summary["warnings"].any())
+    tell(survey.notes, warned)
+    print(shown(batch.summary, ["species", "size_class", "status", "positives", "mean_cv", "reason"]).text())

@@ -1,0 +1,37 @@
+"""What the commands share."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cpue_core.analysis import Result, standardize
+from cpue_core.errors import Note
+from cpue_core.recipe import Recipe
+from cpue_core.survey.load import load_survey
+from cpue_core.workspace.opening import read_recipe
+
+
+def analyse(path: Path, **model: Any) -> Result:
+    recipe = read_recipe(path)
+    recipe = replace(recipe, model=replace(recipe.model, **model))
+    return standardize(load_survey(recipe), recipe)
+
+
+def tell(notes: Iterable[Note], skipped: Iterable[str] = ()) -> None:
+    for note in (*notes, *(Note("skipped", text, warning=True) for text in skipped)):
+        print(f"{'warning' if note.warning else 'note'}: {note.text}", file=sys.stderr)
+
+
+def progress(done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        bar = "#" * (30 * done // total)
+        print(f"\r[{bar:<30}] {done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
+
+
+def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:
+    """The recipe with those keys of [report] that the command line gives."""
+    given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+    return replace(recipe, report=replace(recipe.report, **given))

@@ -1,0 +1,42 @@
+"""`cpue export`."""
+
+from argparse import Namespace
+
+from cpue_core.analysis import standardize
+from cpue_core.commands.common import tell, with_options
+from cpue_core.errors import InputError
+from cpue_core.export import assessment, r_script
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.workbook import all_tables, workbook
+from cpue_core.export.writing import write_files, write_folder
+from cpue_core.recipe import read_recipe
+from cpue_core.review.review import Review
+from cpue_core.survey.load import load_survey
+from cpue_core.survey.species import target_name
+from cpue_core.workspace.bundle import Bundle, pack, portable
+from cpue_core.workspace.opening import open_bundle
+
+
+def main(arguments: Namespace) -> None:
+    to, out = arguments.to, arguments.out
+    if arguments.no_data and to != "bundle":
+        raise InputError("--no-data is only for a bundle. Take it away, or use --to bundle.")
+    opened = open_bundle(arguments.recipe)
+    recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
+    recipe = with_options(recipe, arguments, "fleet", "month", "units")
+    survey = load_survey(recipe)
+    result = standardize(survey, recipe)
+    if to == "bundle":
+        bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
+        write_files({out: pack(bundle, with_data=not arguments.no_data)})
+    elif to == "ss3":
+        write_files({out: assessment.stock_synthesis(result, recipe.report)})
+    elif to == "jabba":
+        write_folder(out, assessment.jabba({target_name(recipe): result}))
+    elif to == "xlsx":
+        write_files({out: workbook(all_tables(Review(result)))})
+    else:
+        write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)})
+    gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
+    tell([*result.notes, *gaps], r_script.differences(result) if to == "r" else [])
+    print(f"Wrote {out}")

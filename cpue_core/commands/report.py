@@ -1,0 +1,48 @@
+"""`cpue report`."""
+
+from argparse import Namespace
+
+from cpue_core.analysis import standardize
+from cpue_core.commands.common import progress, tell, with_options
+from cpue_core.errors import InputError
+from cpue_core.export.writing import write_files
+from cpue_core.parallel import ALL_CORES
+from cpue_core.recipe import Recipe, read_recipe
+from cpue_core.report.paper import write_paper
+from cpue_core.report.web import to_html
+from cpue_core.report.word import to_docx
+from cpue_core.review.review import Review
+from cpue_core.review.scenarios import Outline
+from cpue_core.survey.load import load_survey
+from cpue_core.workspace.opening import open_bundle
+
+WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}
+
+
+def _review(recipe: Recipe, source: object) -> Review:
+    try:
+        return Review(standardize(load_survey(recipe), recipe))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def main(arguments: Namespace) -> None:
+    if (writer := WRITERS.get(arguments.out.suffix.lower())) is None:
+        raise InputError(f"Cannot tell what to write from the name {arguments.out.name}. End it with .docx or .html.")
+    bundles = {path: open_bundle(path) for path in arguments.recipes}
+    reviews = [
+        _review(bundle.current.packed_recipe if bundle else read_recipe(path), path) for path, bundle in bundles.items()
+    ]
+    first = bundles[arguments.recipes[0]]
+    pins = first.pins if first else ()
+    outlines = {
+        pin.name: Outline.of(_review(pin.packed_recipe, f"The pin {pin.name}").result)
+        for pin in pins
+        if not pin.awaited
+    }
+    words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
+    paper = write_paper(words, reviews, outlines, ALL_CORES, progress)
+    write_files({arguments.out: writer(paper)})
+    lacking = [f"The pin {pin.name} is left out: its files are not beside the bundle." for pin in pins if pin.awaited]
+    tell(dict.fromkeys(note for review in reviews for note in review.result.notes), [*paper.skipped, *lacking])
+    print(f"Wrote {arguments.out}")

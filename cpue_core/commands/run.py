@@ -1,0 +1,27 @@
+"""`cpue run`."""
+
+from argparse import Namespace
+
+from cpue_core.commands.common import analyse, tell
+from cpue_core.describe import model_line
+from cpue_core.export.display import INDEX_COLUMNS, shown
+from cpue_core.export.outputs import as_files, result_figures, result_tables
+from cpue_core.export.writing import write_folder
+from cpue_core.figures.models import overlay_chart
+from cpue_core.review.families import compare_families
+
+
+def main(arguments: Namespace) -> None:
+    given = {key: value for key in ("family", "selection") if (value := getattr(arguments, key))}
+    result = analyse(arguments.recipe, **given)
+    skipped: list[str] = []
+    tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
+    if arguments.compare_families:
+        comparison = compare_families(result.sample)
+        tables |= {"families": comparison.indices, "families_aic": comparison.table}
+        if figures:
+            figures["families"] = overlay_chart(comparison.indices, "The index in each family")
+    write_folder(arguments.out, as_files(tables, figures))
+    tell(result.notes, skipped)
+    print(shown(result.index, INDEX_COLUMNS).text())
+    print(f"\n{model_line(result)}")

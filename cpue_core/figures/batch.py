@@ -1,0 +1,27 @@
+"""Sheets of small plots, one for each series of a batch."""
+
+from cpue_core.batch import ALL_SIZES, Batch
+from cpue_core.figures.chart import Band, Line, Panels
+from cpue_core.figures.series import by_year
+
+PER_SHEET = 24
+
+
+def batch_sheets(batch: Batch) -> list[Panels]:
+    thin = {(row.species, row.size_class) for row in batch.summary.itertuples() if row.status == "thin"}
+    charts = []
+    for (species, size), index in batch.indices.groupby(["species", "size_class"], sort=False):
+        colour, name = int((species, size) in thin), species + f", {size}" * (size != ALL_SIZES)
+        line = Line(index["year"], index["scaled"], "Few positives" if colour else "Index", colour, markers=False)
+        # Wide limits must not flatten the index itself.
+        top = 1.6 * index["scaled"].max() if index["ucl"].max() > 1.6 * index["scaled"].max() else None
+        charts.append(
+            by_year(
+                name, "Scaled index", Band(index["year"], index["lcl"], index["ucl"], colour=colour), line, y_max=top
+            )
+        )
+    sheets = [tuple(charts[at : at + PER_SHEET]) for at in range(0, len(charts), PER_SHEET)]
+    return [
+        Panels("Indices with their limits" + f", sheet {at} of {len(sheets)}" * (len(sheets) > 1), sheet, 4)
+        for at, sheet in enumerate(sheets, 1)
+    ]

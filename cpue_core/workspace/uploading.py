@@ -1,0 +1,105 @@
+"""What happens to a workspace when files are uploaded."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from cpue_core.errors import InputError
+from cpue_core.intake.files import DataFile, Uploads, base_name
+from cpue_core.intake.formats import TABLE_ENDINGS
+from cpue_core.intake.unpack import Archive, is_zip
+from cpue_core.recipe import parse_recipe
+from cpue_core.survey.draft import draft_recipe
+from cpue_core.survey.load import file_names, sources
+from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
+from cpue_core.workspace.pins import Pin
+
+if TYPE_CHECKING:
+    from cpue_core.workspace.workspace import Workspace
+
+
+def is_recipe(name: str) -> bool:
+    return name.lower().endswith((".toml", ".toml.txt"))
+
+
+def _is_sound_bundle(file: DataFile) -> bool:
+    with suppress(InputError):
+        return is_bundle(file)
+    return False
+
+
+def _packed_analysis(file: DataFile) -> list[DataFile]:
+    """The members of a zip that holds a recipe with its tables; nothing for any other file."""
+    archive = Archive(file.name, file.content) if is_zip(file.content) else None
+    if archive is None or not any(map(is_recipe, archive.members)):
+        return []
+    wanted = [name for name in archive.members if is_recipe(name) or name.lower().endswith(TABLE_ENDINGS)]
+    return [DataFile(base_name(name), archive.read(name)) for name in wanted]
+
+
+def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
+    problems: list[str] = []
+    # A bundle goes first, since the tables that came with it may be the ones that it left out.
+    recipes, added, waiting = [], [], sorted(uploads, key=lambda file: not _is_sound_bundle(file))
+    for file in waiting:
+        try:
+            if is_recipe(file.name):
+                recipes.append(parse_recipe(file.content, file.name))
+            elif is_bundle(file):
+                space.open(unpack(file))
+            elif _receive(space, file):
+                continue
+            elif members := _packed_analysis(file):
+                waiting += members
+            else:
+                space.pipeline.reader.sheets(file)
+                added.append(file)
+                space.pipeline.reader.all_tables(file)
+        except InputError as error:
+            # A table that cannot be read as it stands is kept: a recipe may say how to read it.
+            problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
+    if added and space.is_example:
+        space.files, space.current, space.history, space.pins, space.is_example = Uploads([]), None, [], (), False
+    space.files = Uploads([*space.files.files.values(), *added])
+    if len(recipes) > 1:
+        problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
+    try:
+        if recipes:
+            space.adopt(recipes[-1])
+        elif added:
+            _place(space, [file.name for file in added])
+    except InputError as error:
+        problems.append(str(error))
+    space.tidy()
+    return problems
+
+
+def _receive(space: "Workspace", file: DataFile) -> bool:
+    """Whether this is a file that a bundle left out. One with such a name and other content is refused."""
+    before = Bundle(Pin("", space.current, (), space.awaited), space.pins) if space.current else None
+    if before is None or not any(pin.awaited for pin in (before.current, *before.pins)):
+        return False
+    after = before.given([file])
+    if after == before and file.name.lower() in (name.lower() for name, _ in space.awaited):
+        raise InputError(wrong_file(file.name))
+    space.files = Uploads([*space.files.files.values(), *after.current.files])
+    space.pins, space.awaited = after.pins, after.current.awaited
+    return after != before
+
+
+def _place(space: "Workspace", names: list[str]) -> None:
+    """Guess roles for new tables, keeping every choice that the user has made."""
+    used = [name.lower() for name in file_names(space.current)] if space.current else []
+    tables = space.tables()
+    if not tables or all(name.lower() in used for name in names):
+        return
+    guess = draft_recipe(tables)
+    if space.current is None or (not space.confirmed and guess.stations.parts != space.current.stations.parts):
+        space.set_recipe(guess)
+        space.confirmed = False
+    elif guess.stations.parts == space.current.stations.parts:
+        for role, source in sources(guess).items():
+            if source.parts[0].file in names and (getattr(space.current, role) is None or not space.confirmed):
+                space.set_recipe(space.with_table(role, list(source.parts)))
+                space.confirmed = False
+    space.choose_a_species()

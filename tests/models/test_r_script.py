@@ -1,0 +1,86 @@
+"""The R script is run, and prints the dashboard's index."""
+
+import io
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from agreement import run
+from model_surveys import standardize, survey
+
+from cpue_core.examples import EXAMPLES
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.r_script import r_script
+from cpue_core.recipe import Model
+
+pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
+ALL = {"selection": "none", "factors": ("area", "gear"), "continuous": ("depth", "temp")}
+
+
+def in_r(result, folder, locale="C.UTF-8"):
+    (folder / "index.R").write_bytes(r_script(result))
+    (folder / "stations.csv").write_bytes(csv_bytes(result.stations))
+    done = subprocess.run(
+        ["Rscript", "index.R"], cwd=folder, capture_output=True, text=True, env=os.environ | {"LC_ALL": locale}
+    )
+    assert done.returncode == 0, done.stderr
+    return pd.read_csv(io.StringIO(done.stdout), sep=r"\s+"), done.stderr
+
+
+def assert_r_agrees(result, folder, **options):
+    table, _ = in_r(result, folder, **options)
+    np.testing.assert_allclose(table, result.index[result.index["n"] > 0][list(table)], rtol=1e-5)
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+def test_the_examples(example, tmp_path):
+    assert_r_agrees(run(example.path), tmp_path)
+
+
+@pytest.mark.reference
+@pytest.mark.parametrize(
+    "case", ["dogfish", "always_caught", "no_zeros", "rare_catch", "lingcod_small", "yelloweye_negative_binomial"]
+)
+def test_the_reference_cases(reference_dir, case, tmp_path):
+    assert_r_agrees(run(reference_dir / "cases" / case / "analysis.toml"), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"covariance": True, "z": 1.96, "binomial_margins": "observed", "positive_margins": "equal"},
+        {"family": "delta-gamma", "covariance": True, "curves": {"depth": "spline", "temp": "quadratic"}},
+        {
+            "family": "delta-poisson",
+            "interactions": ("year:gear", "area:gear", "area:depth"),
+            "curves": {"depth": "log"},
+        },
+        {"family": "negative-binomial", "interactions": ("depth:temp",)},
+        {"family": "tweedie"},
+        {"family": "nominal"},
+    ],
+    ids=lambda settings: settings.get("family", "delta-lognormal"),
+)
+def test_every_family_and_form(settings, tmp_path):
+    model = Model(**ALL, **settings)
+    assert_r_agrees(standardize(survey(family=model.family), model, tmp_path), tmp_path)
+
+
+@pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
+def test_names_cannot_break_out_of_their_quotes(tmp_path, locale):
+    names = {"area": '=Área"); stop("x', "gear": "if", "depth": "1 `d`\\", "temp": "cpue"}
+    frame = survey().replace({"A": "NA", "B": 'é"\\', "C": "=1+1"}).rename(columns=names)
+    model = Model(selection="none", factors=tuple(names.values())[:2], continuous=tuple(names.values())[2:])
+    assert_r_agrees(standardize(frame, model, tmp_path), tmp_path, locale=locale)
+
+
+def test_the_script_says_what_differs_for_mixed_and_firth_fits(tmp_path):
+    frame = survey()
+    table, said = in_r(standardize(frame, Model(**ALL, random=("year:area",)), tmp_path), tmp_path)
+    assert "has random effects, which this script leaves out" in said
+    np.testing.assert_allclose(table["index"], standardize(frame, Model(**ALL), tmp_path).index["index"], rtol=1e-5)
+    separated = frame.assign(temp=frame["temp"] + 100 * (frame["catch"] > 0))
+    assert "Firth's method" in in_r(standardize(separated, Model(**ALL), tmp_path), tmp_path)[1]
