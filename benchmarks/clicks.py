@@ -27,7 +27,8 @@ driver = import_module("tests.browser.driver")
 # Starts at the press, and stops at the first frame after a chart on the page has been drawn with other numbers.
 _STOPWATCH = """() => {
     const drawn = () => [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')]
-        .map(plot => plot.querySelector('.cartesianlayer .trace path') && JSON.stringify(plot.data.at(-1).y)).filter(Boolean);
+        .map(plot => plot.querySelector('.cartesianlayer .trace path') && JSON.stringify(plot.data.at(-1).y))
+        .filter(Boolean);
     const before = drawn();
     window.taken = new Promise(done => document.addEventListener('pointerup', event => {
         const look = () => drawn().some(one => !before.includes(one))
@@ -36,7 +37,7 @@ _STOPWATCH = """() => {
     }, {once: true, capture: true}));
 }"""
 COVARIATES = ["MONTH", "daylight", "DMAX", "SURFACE_TEMPERATURE", "BOTTOM_TEMPERATURE", "BOTTOM_SALINITY", "region"]
-SPECIES = ["COD(ATLANTIC)", "HADDOCK", "SILVER HAKE", "POLLOCK", "WHITE HAKE", "AMERICAN PLAICE", "THORNY SKATE"]
+SPECIES = ["COD ATLANTIC", "HADDOCK", "SILVER HAKE", "AMERICAN PLAICE", "LONGHORN SCULPIN"]
 
 
 def timed_click(user: Any, target: Any) -> float:

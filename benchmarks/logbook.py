@@ -26,9 +26,9 @@ model = { factors = ["vessel", "month", "area"], continuous = ["depth", "tempera
 """
 
 
-def write_logbook(folder: Path, rows: int) -> Path:
+def write_logbook(folder: Path, rows: int, seed: int = 1) -> Path:
     """30 years, 100 vessels, 12 months, 20 areas, and three covariates, of which the moon has no effect."""
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(seed)
     levels = {
         name: random.integers(size, size=rows)
         for name, size in {"year": 30, "vessel": 100, "month": 12, "area": 20}.items()

@@ -29,7 +29,7 @@ with navigation.messages():
     factors = covariates.factor_names(workspace)
     if not factors:
         st.info("There is no factor yet. Derive one on the Data page, or make a covariate a factor in the sidebar.")
-        st.stop()
+        navigation.stop()
     factor = st.selectbox("Factor", factors, width=320, **state.view("catch factor", factors[0], factors))
     counts = summaries.stations_by_year(sample, factor)
     left, right = st.columns([3, 2])

@@ -20,7 +20,7 @@ if workspace.current is None:
         uploads.file_list(workspace)
     st.subheader("Or try an example")
     uploads.examples()
-    st.stop()
+    navigation.stop()
 
 recipe = workspace.saved_recipe()
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -14,7 +14,7 @@ workspace = state.workspace()
 roles = workspace.recipe.lengths
 if roles is None:
     st.info("There is no length table. Upload one, or choose it, on the Data page.")
-    st.stop()
+    navigation.stop()
 
 left, right = st.columns([2, 3], gap="medium")
 with left, navigation.messages():
@@ -25,7 +25,7 @@ with navigation.messages():
     animals, name = summaries.sample_animals(sample), target_name(sample.recipe)
     if not animals.count.sum():
         right.info(f"No {plain(name)} was measured at the stations in use. Choose another species.")
-        st.stop()
+        navigation.stop()
     if sample.recipe.size_classes and (outside := animals.in_no_class(sample.recipe.size_classes)) > 0:
         left.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'measured animal')}.")
 

@@ -18,12 +18,13 @@ with navigation.messages():
     result = workspace.result()
     if not result.submodels:
         st.info("The nominal series has no model to select. Choose another family in the sidebar.")
-        st.stop()
+        navigation.stop()
     bar = st.container(horizontal=True, vertical_alignment="center")
     run = stepper.controls(bar, result.steps)
     with navigation.messages():
         now, before = (
-            workspace.cached(("run", at), partial(result.index_at, at)) if at else None for at in (run, run - 1)
+            workspace.cached(("run", at), partial(result.index_at, at), result.recipe) if at else None
+            for at in (run, run - 1)
         )
         show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
 

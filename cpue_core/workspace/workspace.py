@@ -166,7 +166,7 @@ class Workspace:
 
         return Bundle(
             settled(Pin.of("", self.recipe, self.files)),
-            self.cached(("bundled", self.pins), lambda: tuple(map(settled, self.pins))),
+            self.cached(("bundled", self.pins), lambda: tuple(map(settled, self.pins)), self.recipe),
         )
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
@@ -249,9 +249,9 @@ class Workspace:
         """Of a pin, or of the current analysis."""
         return self.pipeline.outline(*((pin.uploads, pin.recipe) if pin else (self.files, self.recipe)))
 
-    def has_cached(self, name: Hashable) -> bool:
-        return self.pipeline.has_extra(self.files, self.recipe, name)
+    def has_cached(self, name: Hashable, recipe: Recipe) -> bool:
+        return self.pipeline.has_extra(self.files, recipe, name)
 
-    def cached(self, name: Hashable, make: Callable[[], T], recipe: Recipe | None = None) -> T:
-        """Something that follows from the files, the recipe and `name`."""
-        return self.pipeline.extra(self.files, recipe or self.recipe, name, make)
+    def cached(self, name: Hashable, make: Callable[[], T], recipe: Recipe) -> T:
+        """Something that follows from the files, `name` and the recipe that it was made with, not the current one."""
+        return self.pipeline.extra(self.files, recipe, name, make)

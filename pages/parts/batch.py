@@ -25,7 +25,7 @@ def show_batch(workspace: Workspace) -> None:
     )
     chosen = right.multiselect("Size classes", sizes, **state.view("batch sizes", [sidebar.ALL_SIZES], list(sizes)))
     work = partial(run_batch, survey, recipe, species, [sizes[name] for name in chosen], ALL_CORES)
-    batch = jobs.on_request("Run the batch", ("batch", tuple(species), tuple(chosen)), work)
+    batch = jobs.on_request("Run the batch", recipe, ("batch", tuple(species), tuple(chosen)), work)
     if batch is None:
         return
     show.download("↓ All indices, as CSV", "batch.csv", lambda: csv_bytes(batch.indices))

@@ -11,7 +11,9 @@ from pages.parts import jobs, show
 def show_families(workspace: Workspace) -> None:
     sample = workspace.sample()
     st.caption("Fits every family to the same stations, each with its own selection.")
-    comparison = jobs.on_request("Compare families", "families", lambda progress: compare_families(sample, progress))
+    comparison = jobs.on_request(
+        "Compare families", sample.recipe, "families", lambda progress: compare_families(sample, progress)
+    )
     if comparison is None:
         return
     show.chart(overlay_chart(comparison.indices, "The index in each family"), "families", 380, comparison.indices)

@@ -25,6 +25,6 @@ def show_final(result: Result) -> None:
         with right:
             mixed = result.models[result.models["random"] != "none"]
             show.table(mixed, "models", ["submodel", "minus_2_res_log_likelihood", "aic", "bic"])
-    effects = state.workspace().cached("effects", lambda: effects_table(result))
+    effects = state.workspace().cached("effects", lambda: effects_table(result), result.recipe)
     for name in effects["submodel"].unique():
         show.chart(effect_panels(effects, name), f"effects_{name}", data=effects[effects["submodel"] == name])

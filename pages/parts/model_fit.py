@@ -20,7 +20,7 @@ def choose_submodel(review: Review) -> tuple[str, Any]:
     parts = review.result.submodels
     if not parts:
         st.info("The nominal series has no model. Choose another family in the sidebar.")
-        st.stop()
+        navigation.stop()
     bar, names = st.container(horizontal=True, vertical_alignment="bottom"), list(parts)
     chosen = state.view("submodel", names[-1], names)
     titles = {

@@ -1,8 +1,8 @@
 """The list of pages, and the frame that each page script runs in."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -11,6 +11,8 @@ from pages.parts import state
 from pages.parts.text import plain
 
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
+_AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
+"""These go to the browser before the sidebar's many widgets. The others can hold the script for a long job."""
 _ROUTED = "routed"
 
 
@@ -29,9 +31,30 @@ def build() -> Any:
     return st.navigation([st.Page(_home, title="Home", default=True, visibility="hidden"), *pages], position="top")
 
 
-def run(page: Any) -> None:
+class _StopError(Exception):
+    """The page has no more to show."""
+
+
+def stop() -> NoReturn:
+    """Ends the page. Unlike st.stop, it leaves the sidebar to be drawn."""
+    raise _StopError
+
+
+def run(page: Any, sidebar: Callable[[], None]) -> None:
+    sidebar_last = page.title in _AHEAD_OF_SIDEBAR
+    if not sidebar_last:
+        sidebar()
     st.session_state[_ROUTED] = True
-    page.run()
+    try:
+        page.run()
+    except Exception as error:
+        if sidebar_last:
+            sidebar()
+        if not isinstance(error, _StopError):
+            raise
+    else:
+        if sidebar_last:
+            sidebar()
 
 
 def enter(*, needs_data: bool = True) -> None:
@@ -46,7 +69,7 @@ def enter(*, needs_data: bool = True) -> None:
     if needs_data and workspace.current is None:
         st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
         st.page_link(path("Data"), label="**Go to the Data page**")
-        st.stop()
+        stop()
     if needs_data and not workspace.confirmed:
         st.page_link(
             path("Data"), label="The column roles are still a guess. **Check them on the Data page.**", icon="⚠️"

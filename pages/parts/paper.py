@@ -57,7 +57,9 @@ def show_paper(workspace: Workspace) -> None:
         pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
         return write_paper(recipe, reviews(workspace, indices), pins, ALL_CORES, progress)
 
-    paper = jobs.on_request("Write the paper", ("paper", indices, workspace.pins, recipe.title, recipe.report), work)
+    paper = jobs.on_request(
+        "Write the paper", recipe, ("paper", indices, workspace.pins, recipe.title, recipe.report), work
+    )
     if paper is None:
         return
     from cpue_core.report.web import to_html

@@ -58,6 +58,7 @@ def show_bootstrap(review: Review) -> None:
         reselect = st.checkbox("Repeat the selection in each refit", **state.view("reselect", False))
     found = jobs.on_request(
         "Run the bootstrap",
+        review.result.recipe,
         ("bootstrap", refits, seed, reselect),
         lambda progress: bootstrap(
             review.result, refits, seed, reselect=reselect, workers=ALL_CORES, progress=progress

@@ -18,7 +18,7 @@ def show_sensitivities(workspace: Workspace) -> None:
     chosen = state.view("sensitivity factor", usual_factor(result.sample) or NO_FACTOR, factors)
     factor = st.selectbox("Leave out each level of", factors, width=320, **chosen)
     work = partial(sensitivities, result, None if factor == NO_FACTOR else factor)
-    found = jobs.on_request("Run the sensitivities", ("sensitivities", factor), work)
+    found = jobs.on_request("Run the sensitivities", result.recipe, ("sensitivities", factor), work)
     if found is None:
         return
     show.chart(sensitivity_chart(found), "sensitivity_indices", 380, found.indices)

@@ -46,7 +46,8 @@ def _target(workspace: Workspace) -> None:
     recipe = workspace.recipe
     if recipe.catch is None or recipe.catch.species is not None:
         options = [*(group.name for group in recipe.species_groups), *species_options(workspace)]
-        spelled = {fold(name): name for name in options}
+        exact = [name for name in options if name in recipe.target.species]
+        spelled = {fold(name): name for name in (exact if len(exact) == len(recipe.target.species) else options)}
         chosen = list(dict.fromkeys(spelled.get(fold(name), str(name)) for name in recipe.target.species))
         bound = state.setting("target", "species", lambda _: chosen)
         st.multiselect("Species", state.with_current(options, *chosen), placeholder="Choose one or more", **bound)

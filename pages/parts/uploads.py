@@ -37,7 +37,7 @@ def awaited(workspace: Workspace) -> None:
         names = listing(name for name, _ in workspace.awaited)
         st.warning(f"This bundle was made without its data. Upload {plain(names)}; the checksums will be checked.")
         st.button("Use these settings with other files", on_click=setattr, args=(workspace, "awaited", ()))
-        st.stop()
+        navigation.stop()
     if names := listing(dict.fromkeys(name for pin in workspace.pins for name, _ in pin.awaited)):
         st.info(f"Some pins were made with other versions of {plain(names)}. Upload those to see them.")
 
