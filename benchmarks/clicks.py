@@ -8,7 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from importlib import import_module
 from pathlib import Path
@@ -83,29 +84,26 @@ def first_page(browser: Any, start: Callable[[], AbstractContextManager[Any]], w
     return taken
 
 
-def what_ifs(user: Any) -> dict[str, list[float]]:
+def what_ifs(user: Any) -> Iterator[tuple[str, float]]:
     """Each toggle, species and size class gives an analysis that is not among those cached."""
     tables = reference("data", "maritimes_trawl").glob("*.csv*")
     user.upload(reference("cases", "dogfish_juvenile", "analysis.toml"), *tables)
     user.go("Index")
-    found = {"covariate toggle": [toggle(user, name) for name in COVARIATES * 4]}
-    found["size class"] = []
+    for name in COVARIATES * 4:
+        yield "covariate toggle", toggle(user, name)
     for name in COVARIATES[:3]:
-        found["size class"] += [choose(user, "Size class", size) for size in ("adult", "All sizes", "juvenile")]
+        for size in ("adult", "All sizes", "juvenile"):
+            yield "size class", choose(user, "Size class", size)
         toggle(user, name)
     for name in COVARIATES[:3]:
         toggle(user, name)
     links = user.page.get_by_test_id("stTopNavLink")
     for title in ("Catch", "Lengths", "Selection", "Index") * 5:
-        found.setdefault(f"to the {title} page", []).append(
-            timed_click(user, links.filter(has_text=title, visible=True).first)
-        )
+        yield f"to the {title} page", timed_click(user, links.filter(has_text=title, visible=True).first)
     choose(user, "Size class", "All sizes")
-    found["species"] = []
     for name in SPECIES:
         user.clear("Species")
-        found["species"].append(choose(user, "Species", name))
-    return found
+        yield "species", choose(user, "Species", name)
 
 
 def main() -> None:
@@ -114,15 +112,14 @@ def main() -> None:
             Path(name),
             playwright.chromium.launch(executable_path=driver.find_browser(), args=driver.FLAGS),
         )
-        with empty_app(folder) as server:
-            user = driver.User(browser, server.address)
-            floor = median(toggle(user, "Switch") for _ in range(25))
-            user.context.close()
-        print(f"empty page: {floor:.0f} ms")
-        with driver.dashboard(folder) as server:
-            user = driver.User(browser, server.address)
-            for what, times in what_ifs(user).items():
-                print(f"{what}: {median(times):.0f} ms ({median(times) / floor:.1f} times)")
+        with empty_app(folder) as plain, driver.dashboard(folder) as server:
+            floor, user = driver.User(browser, plain.address), driver.User(browser, server.address)
+            pairs = defaultdict(list)
+            for what, taken in what_ifs(user):  # In turns, since a machine's speed drifts.
+                pairs[what].append((taken, toggle(floor, "Switch")))
+            for what, times in pairs.items():
+                ours, empty = (median(some) for some in zip(*times, strict=True))
+                print(f"{what}: {ours:.0f} ms; empty page {empty:.0f} ms ({ours / empty:.1f} times)")
             user.context.close()
             user = driver.User(browser, server.address)
             user.upload(write_logbook(folder, 1_000_000), folder / "logbook.csv")

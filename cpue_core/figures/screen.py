@@ -1,5 +1,7 @@
 """Charts for the screen, through plotly."""
 
+import math
+
 import plotly.graph_objects as go
 
 from cpue_core.figures import axes, marks, palette
@@ -19,7 +21,7 @@ def to_plotly(figure: Chart | Panels) -> go.Figure:
     panels = isinstance(figure, Panels)
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
     ranks = {name: rank for rank, name in enumerate(entries)}
-    layout = _panel_layout(grid) if panels else _chart_layout(grid.frames[0])
+    layout = _panel_layout(grid) if panels else _chart_layout(grid.frames[0], list(entries))
     layout |= {"shapes": [], "showlegend": bool(entries)}
     data: list[Spec] = []
     for number, frame in enumerate(grid.frames):
@@ -130,10 +132,23 @@ def _plot_height(chart: Chart, usual: int) -> int:
     return max(usual, min(18 * len(chart.y_ticks), 2 * usual))
 
 
-def _chart_layout(frame: Frame) -> Spec:
+def _tick_length(limits: axes.Range) -> int:
+    """The most characters that a tick label on this axis can have."""
+    largest, step = max(map(abs, limits)), (limits[1] - limits[0]) / 10
+    whole, decimals = max(math.floor(math.log10(largest)), 0) + 1, max(-math.floor(math.log10(step)), 0)
+    return min(whole + (whole > 4) + decimals + (decimals > 0), 9) + (limits[0] < 0)
+
+
+def _chart_layout(frame: Frame, names: list[str]) -> Spec:
     height = _plot_height(frame.chart, 290)
     bottom, side, slant = _axis_pair(frame, 56, height, _FONT)
     margin = {"l": 10, "r": 16, "t": 10, "b": 10}
+    one_row = sum(7 * len(name) + 50 for name in names) <= 400
+    if one_row and not (frame.chart.horizontal or frame.chart.y_ticks or slant):
+        # To find its own margins plotly draws a chart twice, and those of plain numbers are easy to foresee.
+        bottom["automargin"] = side["automargin"] = False
+        lines = [axis["title"]["text"].count("<br>") + 1 for axis in (side, bottom)]
+        margin |= {"l": 16 + 19 * lines[0] + 8 * _tick_length(frame.y_range), "b": 36 + 19 * lines[1] + 30 * bool(names)}
     return {"xaxis": bottom, "yaxis": side, "height": height + slant + 65, "margin": margin}
 
 
