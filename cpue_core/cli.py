@@ -32,6 +32,7 @@ def parser() -> argparse.ArgumentParser:
     app = commands.add_parser("app", help="start the dashboard")
     app.add_argument("--port", type=_whole(1, 65535), help="default: 8501, or the next free one")
     app.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: this machine only")
+    app.add_argument("--access-code", metavar="CODE", help="what visitors must type before they see any page")
 
     run = commands.add_parser("run", help="write the index with its tables and figures")
     run.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
@@ -96,7 +97,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "app":
             from cpue_core.serve import serve
 
-            return serve(arguments.host, arguments.port)
+            return serve(arguments.host, arguments.port, arguments.access_code)
         import_module(f"cpue_core.commands.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except InputError as error:

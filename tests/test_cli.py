@@ -9,6 +9,7 @@ from agreement import run
 from PIL import Image
 from surveys import write
 
+from cpue_core import serve
 from cpue_core.cli import main
 from cpue_core.examples import EXAMPLES
 from cpue_core.export import writing
@@ -84,3 +85,10 @@ def test_the_core_never_imports_streamlit():
     loaded = loaded_after(f"import cpue_core, importlib, pkgutil\n{walk}")
     assert b"cpue_core.figures.paper" in loaded
     assert b"streamlit" not in loaded
+
+
+def test_a_room_may_use_any_address_of_the_machine_and_no_other_name(monkeypatch):
+    monkeypatch.setattr(serve, "_addresses", lambda: ["192.0.2.7"])
+    assert serve.server_flags("127.0.0.1", None) == ["--server.address=127.0.0.1"]
+    assert "--server.allowedHosts=192.0.2.7" in serve.server_flags("0.0.0.0", 80)
+    assert not any(flag.endswith(("192.0.2.7", "*")) for flag in serve.server_flags("192.0.2.8", 80))

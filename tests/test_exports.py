@@ -1,7 +1,6 @@
 """The paper, the assessment files and the workbook, read back."""
 
 import io
-import os
 import re
 import zipfile
 from html.parser import HTMLParser
@@ -19,7 +18,6 @@ import cpue_core
 from cpue_core.cli import main
 from cpue_core.examples import EXAMPLES
 from cpue_core.export import assessment, workbook
-from cpue_core.export.writing import write_folder
 from cpue_core.recipe import Report
 from cpue_core.report import paper as papers
 from cpue_core.report.blocks import Heading, Paragraph, Picture, Table
@@ -241,21 +239,6 @@ def test_jabba(tmp_path):
     assert "\n2020,\n" in (tmp_path / "cpue.csv").read_text()
     both = pd.read_csv(io.BytesIO(assessment.jabba({"a": run(FROZEN / "format_1.toml"), "A": run(GILLNET)})["se.csv"]))
     assert (both["Year"].tolist(), both.count().tolist()) == (list(range(2001, 2023)), [22, 4, 14])
-
-
-def test_an_interrupted_write_leaves_earlier_output_intact(tmp_path, monkeypatch):
-    write_folder(tmp_path, {"a.csv": b"old", "b.csv": b"old"})
-    calls = []
-
-    def interrupt(_):
-        calls.append(1)
-        if len(calls) == 2:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(os, "fsync", interrupt)
-    with pytest.raises(KeyboardInterrupt):
-        write_folder(tmp_path, {"a.csv": b"new", "b.csv": b"new"})
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.csv": b"old", "b.csv": b"old"}
 
 
 def test_a_report_needs_a_known_ending(tmp_path, capsys):

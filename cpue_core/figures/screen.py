@@ -148,7 +148,10 @@ def _chart_layout(frame: Frame, names: list[str]) -> Spec:
         # To find its own margins plotly draws a chart twice, and those of plain numbers are easy to foresee.
         bottom["automargin"] = side["automargin"] = False
         lines = [axis["title"]["text"].count("<br>") + 1 for axis in (side, bottom)]
-        margin |= {"l": 16 + 19 * lines[0] + 8 * _tick_length(frame.y_range), "b": 36 + 19 * lines[1] + 30 * bool(names)}
+        margin |= {
+            "l": 16 + 19 * lines[0] + 8 * _tick_length(frame.y_range),
+            "b": 36 + 19 * lines[1] + 30 * bool(names),
+        }
     return {"xaxis": bottom, "yaxis": side, "height": height + slant + 65, "margin": margin}
 
 

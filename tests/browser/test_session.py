@@ -1,12 +1,17 @@
 """What a visitor can count on, whatever the data."""
 
 import io
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 from agreement import assert_index_agrees
 from driver import ROOT, dashboard
 from playwright.sync_api import expect
+
+import cpue_core
+from benchmarks.logbook import write_logbook
+from cpue_core.export.display import shown
 
 pytestmark = pytest.mark.browser
 GILLNET = ROOT / "data" / "examples" / "bay_gillnet"
@@ -83,3 +88,17 @@ def test_play_runs_to_the_end(visit):
     assert "Final models" not in user.text()
     user.click("Play")
     expect(user.main).to_contain_text("Final models")
+
+
+def test_a_quick_second_toggle_ends_with_its_own_result(visit, tmp_path):
+    path, user = write_logbook(tmp_path, 150_000), visit()
+    user.upload(path, tmp_path / "logbook.csv")
+    user.go("Index")
+    for name in ("area", "depth", "vessel", "depth"):
+        user.sidebar.get_by_test_id("stCheckbox").get_by_text(name, exact=True).click()
+    user.settle()
+    recipe = cpue_core.read_recipe(path)
+    recipe = replace(recipe, model=recipe.model.without("area").without("vessel"))
+    index = cpue_core.standardize(cpue_core.load_survey(recipe), recipe).index
+    assert [user.is_on(name) for name in ("area", "depth", "vessel")] == [False, True, False]
+    assert [row[3] for row in user.table("UCL")[1:]] == [row[0] for row in shown(index, ["index"]).rows]

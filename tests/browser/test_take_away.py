@@ -89,7 +89,7 @@ def test_a_reload_keeps_the_analysis_for_its_own_tab_alone(visit):
 
 
 def test_without_the_access_code_no_page_shows_anything(visit, tmp_path):
-    with dashboard(tmp_path, env={"CPUE_ACCESS_CODE": "sand bär"}) as server:
+    with dashboard(tmp_path, "--access-code", "sand bär") as server:
         stranger = visit("report", server.address)  # A deep link, on a fresh server.
         assert "needs an access code" in stranger.text()
         user = visit("", server.address)

@@ -1,0 +1,126 @@
+"""Every field of a recipe invalidates what it should, and no more."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import cpue_core
+from cpue_core.cache import Cache
+from cpue_core.errors import InputError
+from cpue_core.intake import read
+from cpue_core.intake.files import DataFile, Uploads
+from cpue_core.recipe import Covariates, Derived, Filter, Recipe, SizeClass, SpeciesGroup
+from cpue_core.recipe.base import Section
+from cpue_core.review.changes import recipe_changes
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+
+FROZEN = Path(__file__).parent / "frozen"
+BASE = cpue_core.read_recipe(FROZEN / "format_1.toml")
+READING = {"encoding": "cp1252", "separator": ";", "decimal": ",", "header_row": 2, "totals_row": True}
+READING |= {"date_order": "day-first", "na_is_missing": True, "missing": (50,), "missing_in": (("set", (9,)),)}
+READING |= {"times": (("set", "number"),), "file": "other.csv", "id": ("length",), "sheet": "2", "sources": ("a",)}
+OTHER = {
+    "": {
+        "title": "Another",
+        "leave_out": ("8",),
+        "covariates": (Covariates(file="simulated_sets.csv", id=("set",), name="again"),),
+        "derived": (Derived("season", "month", breaks=(9,)),),
+        "filters": (Filter("depth", max=70),),
+        "size_classes": (SizeClass("small", all=(0, 80)),),
+        "species_groups": (SpeciesGroup("Sharks"),),
+    },
+    "stations": READING
+    | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
+    | {"species_columns": ("depth",), "disagreements": "missing"},
+    "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
+    "catch": READING | {"species": "sex", "amount": "length"},
+    "lengths": READING
+    | {"length": "set", "unit": "mm", "species": None, "count": "length", "sex": "species"}
+    | {"male": ("x",), "female": ("x",), "kind": "sex"},
+    "target": {"species": ("Ray",), "size_class": None, "measure": "weight", "blank_is_zero": True},
+    "model": {"family": "tweedie", "selection": "forward", "factors": ("area",), "continuous": ("depth", "lat")}
+    | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
+    | {"positive_margins": "equal", "min_deviance_percent": 0.0, "tweedie_power": 1.3, "interactions": ("area:season",)}
+    | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4},
+    "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1},
+}
+CHANGES = [(section, key) for section, values in OTHER.items() for key in values]
+
+
+@pytest.fixture
+def space():
+    space = Workspace.of_example(FROZEN / "format_1.toml")
+    space.files = Uploads([*space.all_files, DataFile("other.csv", b"set,species,length,sex\n1,Shark,50,M")])
+    return space
+
+
+def outcome(work):
+    try:
+        result = work()
+    except InputError as error:
+        return str(error)
+    return result.index.to_csv(), result.selection.to_csv(), result.stations.to_csv(), result.notes
+
+
+def test_every_field_is_listed_here():
+    sections = {name for name, value in vars(BASE).items() if isinstance(value, Section)}
+    expected = {(section, item.name) for section in sections for item in fields(getattr(BASE, section))}
+    expected |= {("", item.name) for item in fields(Recipe) if item.compare and item.name not in sections}
+    assert set(CHANGES) == expected
+
+
+@pytest.mark.parametrize(("section", "key"), CHANGES)
+def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section, key):
+    if key == "measure":
+        space.set_recipe(edits.change(space.recipe, "target", size_class=None))
+    old, survey, pool, result = space.recipe, space.survey(), space.pool(), space.result()
+    space.cached("extra", lambda: 1, old)
+    value = {key: OTHER[section][key]}
+    space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
+    assert new != old
+    assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
+    words_only = section == "report" or key == "title"
+    assert space.has_cached("extra", new) == words_only == (recipe_changes(old, new) == [])
+    if words_only:
+        assert space.result() is result
+    elif section == "model":
+        assert space.pool() is pool
+    elif section in ("target", "") and key != "covariates":
+        assert space.survey() is survey
+
+
+def test_new_content_under_an_old_name_is_read_again(space):
+    before, fish = space.result().index, space.files.get("simulated_fish.csv")
+    space.is_example = False
+    space.add([DataFile(fish.name, b"\n".join(fish.content.splitlines()[:-20]))])
+    fresh = cpue_core.standardize(
+        cpue_core.load_survey(space.recipe, Uploads(space.files.files.values())), space.recipe
+    )
+    pd.testing.assert_frame_equal(space.result().index, fresh.index)
+    assert not fresh.index.equals(before)
+
+
+def test_a_change_of_species_or_size_class_parses_and_hashes_nothing(space, monkeypatch):
+    space.result()
+    monkeypatch.setattr(read, "_read", lambda *_: pytest.fail("parsed again"))
+    for target in ({"size_class": None}, {"species": ("Ray",)}):
+        space.set_recipe(edits.change(space.recipe, "target", **target))
+        assert len(space.review().checklist) == 11
+    assert not any("sha256" in vars(file) for file in space.all_files)
+
+
+def test_late_work_on_an_old_recipe_is_not_taken_for_the_new(space):
+    first = space.result()
+    space.set_recipe(edits.set_covariate(space.recipe, "area", None))
+    space.cached("effects", lambda: "of the first", first.recipe)
+    assert space.cached("effects", lambda: "of the second", space.result().recipe) == "of the second"
+
+
+def test_a_cache_keeps_only_the_last_used():
+    cache = Cache(2)
+    for key in "abac":
+        cache.get(key, str)
+    assert (len(cache), "a" in cache, "b" in cache) == (2, True, False)
