@@ -16,10 +16,13 @@ from cpue_core.review.sensitivities import sensitivities, usual_factor
 def main(arguments: Namespace) -> None:
     result = analyse(arguments.recipe)
     found, notes = Review(result, arguments.seed), list(result.notes)
-    scenarios = sensitivities(result, arguments.factor or usual_factor(result.sample), progress)
-    tables = review_outputs.review_tables(found) | {"sensitivities": scenarios.table}
-    tables["sensitivity_indices"] = scenarios.indices
-    figures: dict[str, Figure] = {"sensitivities": review_outputs.sensitivity_chart(scenarios)}
+    tables, figures, skipped = review_outputs.review_tables(found), dict[str, Figure](), list[str]()
+    if (result.index["index"] > 0).sum() > 1:
+        scenarios = sensitivities(result, arguments.factor or usual_factor(result.sample), progress)
+        tables |= {"sensitivities": scenarios.table, "sensitivity_indices": scenarios.indices}
+        figures["sensitivities"] = review_outputs.sensitivity_chart(scenarios)
+    else:
+        skipped.append("No sensitivities were run: only one year has catch.")
     if arguments.bootstrap:
         workers = Workers(arguments.jobs, arguments.scheduler)
         limits = bootstrap(
@@ -32,7 +35,6 @@ def main(arguments: Namespace) -> None:
         )
         tables["bootstrap"], figures["bootstrap"] = limits.table, bootstrap_chart(limits.table)
         notes.append(limits.note)
-    skipped: list[str] = []
     figures = {} if arguments.no_figures else figures | review_outputs.review_figures(found, skipped)
     write_folder(arguments.out, as_files(tables, figures))
     tell(notes, skipped)

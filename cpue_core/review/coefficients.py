@@ -15,6 +15,7 @@ from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import LOGNORMAL
 from cpue_core.models.fit import Fit
 from cpue_core.models.kernel import Kernel
+from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import term_name
 
@@ -43,8 +44,13 @@ class Measures:
 def model_details(result: Result, name: str) -> Details:
     submodel = result.submodels[name]
     fit = submodel.fit
-    if fit.firth or fit.random or fit.n * len(fit.rank) > MAX_DENSE_CELLS:
-        why = "has no Firth fit" if fit.firth else "has no such mixed model" if fit.random else "needs too much memory"
+    obstacles = {
+        "has no Firth fit": fit.firth,
+        "has no such mixed model": fit.random is not None,
+        "cannot take an exact fit": fit.dispersion <= TINY_DISPERSION,
+        "needs too much memory": fit.n * len(fit.rank) > MAX_DENSE_CELLS,
+    }
+    if why := next((text for text, found in obstacles.items() if found), None):
         measures, source = own_measures(fit, submodel.fixed), f"From this program's own fit, since statsmodels {why}."
         source += " Cook's distances are those of the model without random effects." * bool(fit.random)
     else:
@@ -65,7 +71,7 @@ def statsmodels_measures(fit: Fit) -> Measures:
         "negative binomial": lambda: families.NegativeBinomial(alpha=1 / fit.shape),
         "Tweedie": lambda: families.Tweedie(var_power=fit.shape),
     }
-    # It warns of exact fits and of stations that have a level to themselves, which the notes and the NaNs tell of.
+    # It warns of stations that have a level to themselves, which are passed over below.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         if fit.distribution is LOGNORMAL:
             fitted = OLS(fit.y, matrix).fit()
@@ -121,7 +127,7 @@ def _parts(rows: Rows, name: str) -> list[tuple[str, float]]:
 def _influential(result: Result, name: str, measures: Measures) -> pd.DataFrame:
     rows = result.submodels[name].fit.design.rows
     # A station with a coefficient to itself has no residual, and so no Cook's distance.
-    usable = np.flatnonzero((measures.leverage < 1 - 1e-6) & np.isfinite(measures.cook))
+    usable = np.flatnonzero((measures.leverage < 1 - 1e-6) & (measures.cook > 1e-8))
     top = usable[np.argsort(-measures.cook[usable], kind="stable")[:MOST_INFLUENTIAL]]
     year = rows.data.factors[YEAR]
     return pd.DataFrame(

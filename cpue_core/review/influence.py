@@ -26,7 +26,7 @@ def contributions(submodel: Submodel) -> dict[str, Floats]:
     """
     fit, design = submodel.fit, submodel.fit.design
     shares = {term: design.contribution(term, fit.coefficients) for term in fit.terms}
-    for term in (term for term in fit.terms if len(term) == 2):
+    for term in (term for term in fit.terms if len(term) == 2 and design.rows.width(term)):
         first, second = design.rows.interaction_order(term)
         cells = fit.coefficients[design.spans[term]].reshape(design.rows.width((first,)), design.rows.width((second,)))
         for name, other, matrix in ((first, second, cells), (second, first, cells.T)):

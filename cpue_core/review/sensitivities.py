@@ -60,6 +60,8 @@ def _without_level(recipe: Recipe, factor: str, level: str) -> Recipe:
 def sensitivities(base: Result, factor: str | None = None, progress: Progress | None = None) -> Sensitivities:
     """Each scenario makes its own selection, as it would if it were set up by hand."""
     pool, scaled = base.sample.pool, base.index.set_index("year")["scaled"]
+    if (scaled > 0).sum() < 2:
+        raise InputError("Only one year has catch, so no sensitivity can move the index. Pool species or size classes.")
     recipes = usual_scenarios(base.sample, factor)
     indices, rows = {BASE: scaled}, []
     for done, (name, recipe) in enumerate(recipes.items(), 1):

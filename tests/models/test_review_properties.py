@@ -50,15 +50,16 @@ def awkward(seed):
 def test_awkward_surveys(tmp_path, monkeypatch, part):
     monkeypatch.setattr(paper, "draw", lambda figure: to_plotly(figure) and b"")
     reviewed = 0
-    for seed in range(15 * part, 15 * part + 15):
+    for seed in (*range(15 * part, 15 * part + 15), *[352] * (part == 0)):  # 352 has an interaction with no column.
         try:
             review = Review(standardize(*awkward(seed), tmp_path))
         except InputError:
             continue
         result, reviewed = review.result, reviewed + 1
         assert np.isfinite(review_tables(review)["influence"]["influence"].to_numpy(float)).all(), seed
-        figures = [*review_figures(review, []).values(), sensitivity_chart(sensitivities(result))]
+        figures = list(review_figures(review, []).values())
         with suppress(InputError):
+            figures.append(sensitivity_chart(sensitivities(result)))
             figures.append(bootstrap_chart(bootstrap(result, 6).table))
             assert b"nan" not in assessment.stock_synthesis(result, Report()), seed
         assert all(to_plotly(figure).data for figure in figures), seed
