@@ -5,6 +5,7 @@ from pathlib import Path
 from cpue_core.analysis import Result
 from cpue_core.export.csv_file import defuse
 from cpue_core.models.families import BINOMIAL, LOGNORMAL, TWEEDIE
+from cpue_core.models.likelihoods import MAX_SHAPE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 from cpue_core.text import slug, unique_name
@@ -120,10 +121,12 @@ def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
     if submodel.name == "positive" or fit.firth:
         rows = 'set_aside(stations, "year", FALSE)' if fit.firth else "stations[stations$catch > 0, ]"
     families = {"binomial": "quasibinomial()", "gamma": 'Gamma("log")', "Poisson": "quasipoisson()"}
+    families["negative binomial"] = "poisson()"  # At its limit, where glm.nb fails.
     if distribution is LOGNORMAL:
         call = f"lm(usable({formula}, data), data)"
-    elif distribution.has_shape:
-        call = f"MASS::glm.nb(usable({formula}, data), data, control = glm.control(1e-10, 200))"
+    elif distribution.has_shape and fit.shape < 0.99 * MAX_SHAPE:
+        start = f"init.theta = {fit.shape:.3g}, control = glm.control(1e-10, 200)"
+        call = f"MASS::glm.nb(usable({formula}, data), data, {start})"
     else:
         family = f"tweedie_family({fit.shape!r})" if distribution is TWEEDIE else families[distribution.name]
         call = f"settled_glm({formula}, {family}, data)"

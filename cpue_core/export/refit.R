@@ -20,12 +20,18 @@ usable <- function(formula, data) {
   formula
 }
 
-# glm stops on the deviance, so it is restarted until the coefficients rest too.
+# glm stops on the deviance, and on skewed catches it can swing to and fro. Short steps bring the coefficients to rest.
 settled_glm <- function(formula, family, data) {
   formula <- usable(formula, data)
-  control <- glm.control(1e-12, 200)
-  model <- glm(formula, family, data, control = control)
-  for (again in 1:10) model <- glm(formula, family, data, start = replace(coef(model), is.na(coef(model)), 0), control = control)
+  known <- function(model) replace(coef(model), is.na(coef(model)), 0)
+  model <- suppressWarnings(glm(formula, family, data))
+  share <- if (model$converged) 1 else 0.3
+  start <- known(model)
+  for (again in 1:500) {
+    model <- suppressWarnings(glm(formula, family, data, start = start, control = glm.control(maxit = 1)))
+    if (max(abs(known(model) - start)) < 1e-9) break
+    start <- start + share * (known(model) - start)
+  }
   model
 }
 
@@ -43,6 +49,7 @@ level_weights <- function(x, margins) {
 
 # Least-squares means on the link scale: covariates at their means, factor levels averaged.
 year_means <- function(model, data, margins, years) {
+  if (isFALSE(model$converged) || !is.null(model$th.warn)) message("R's fit did not converge, so its index is not a fair check.")
   layout <- delete.response(terms(model))
   typical <- lapply(data, function(x) if (is.factor(x)) x[1] else mean(x))
   L <- matrix(1, nlevels(data$year), length(coef(model)))

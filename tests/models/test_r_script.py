@@ -84,3 +84,8 @@ def test_the_script_says_what_differs_for_mixed_and_firth_fits(tmp_path):
     np.testing.assert_allclose(table["index"], standardize(frame, Model(**ALL), tmp_path).index["index"], rtol=1e-5)
     separated = frame.assign(temp=frame["temp"] + 100 * (frame["catch"] > 0))
     assert "Firth's method" in in_r(standardize(separated, Model(**ALL), tmp_path), tmp_path)[1]
+
+
+def test_a_negative_binomial_that_became_a_poisson(tmp_path):
+    frame = survey().assign(effort=1.0, catch=np.arange(500) % 3)
+    assert_r_agrees(standardize(frame, Model(family="negative-binomial"), tmp_path), tmp_path)
