@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cpue_core.analysis import require_a_series
-from cpue_core.describe import formula
+from cpue_core.describe import formulas
 from cpue_core.errors import InputError
 from cpue_core.index.estimate import estimate_index
-from cpue_core.index.table import few_positives, index_table, year_notes
+from cpue_core.index.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
 from cpue_core.models.data import ModelData
 from cpue_core.parallel import HERE, Progress, Workers, spread
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
-from cpue_core.survey.species import known_species, target_name
+from cpue_core.survey.species import in_other_measure, known_species, target_name
 
 ALL_SIZES = "all"
 SUMMARY = ["species", "size_class", "status", "stations", "positives", "mean_cv", "terms", "reason", "warnings"]
@@ -41,8 +41,10 @@ class Job:
 
 
 def every_species(survey: Survey, recipe: Recipe) -> list[str]:
-    """The recipe's groups, then the species from the commonest."""
-    return [*(group.name for group in recipe.species_groups), *known_species(survey, recipe)]
+    """The recipe's groups, then the species from the commonest. Columns in the other measure are passed over."""
+    known = known_species(survey, recipe)
+    fitting = [name for name in known if not in_other_measure(survey, recipe, name)]
+    return [*(group.name for group in recipe.species_groups), *(fitting or known)]
 
 
 def every_size(recipe: Recipe) -> list[str | None]:
@@ -71,16 +73,17 @@ def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
         estimate = estimate_index(data, model)
     except (ValueError, ArithmeticError, MemoryError) as error:  # InputError and LinAlgError are ValueErrors.
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, None
-    index, thin = index_table(data, estimate, job.years, model.z), few_positives(data)
+    index, sparse = index_table(data, estimate, job.years, model.z), data.year.counts(data.present) < FEW_IN_YEAR
+    thin = few_positives(data) * bool(data.present.mean() < FEW_SHARE or sparse.mean() > 0.25)
     notes = (*year_notes(data, model, estimate), *estimate.notes)
     row |= {
         "status": "thin" if thin else "done",
         "reason": f"Few positives: {thin}." * bool(thin),
         "mean_cv": index["cv"].mean(),
     }
-    row["terms"] = "; ".join(formula(submodel, model) for submodel in estimate.submodels.values())
+    row["terms"] = formulas(estimate.submodels, model)
     row["warnings"] = " ".join(
-        [*job.warnings, *(note.text for note in notes if note.warning and note.code != "few-positives")]
+        [*job.warnings, *(note.text for note in notes if note.warning and not (thin and note.code == "few-positives"))]
     )
     return row, index
 

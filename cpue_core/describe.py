@@ -25,6 +25,11 @@ def formula(submodel: Submodel, model: Model) -> str:
     return " + ".join(terms)
 
 
+def formulas(submodels: dict[str, Submodel], model: Model) -> str:
+    """ "binomial: Year + area; positive: Year"."""
+    return "; ".join(f"{name}: " * (name != "single") + formula(part, model) for name, part in submodels.items())
+
+
 def model_line(result: Result) -> str:
     """One line on the final models, their margins and the variance."""
     model = result.recipe.model

@@ -106,6 +106,10 @@ def test_a_pin_travels_with_its_own_version_of_a_file():
     np.testing.assert_allclose(again.outline(again.pins[0]).index["index"], STORED["pinned"], rtol=1e-9)
 
 
+def test_a_bundle_says_that_it_replaces_pins():
+    assert "its 1 pin. Undo brings them back" in opened(upload("format_1.zip")).add([upload("format_1.zip")])[0]
+
+
 def test_files_of_one_name_in_two_folders_stay_apart(tmp_path):
     for folder, step in (("a", 3), ("b", 5)):
         (tmp_path / folder).mkdir()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import surveys
 from agreement import run
 from PIL import Image
 from surveys import write
@@ -92,3 +93,23 @@ def test_a_room_may_use_any_address_of_the_machine_and_no_other_name(monkeypatch
     assert serve.server_flags("127.0.0.1", None) == ["--server.address=127.0.0.1"]
     assert "--server.allowedHosts=192.0.2.7" in serve.server_flags("0.0.0.0", 80)
     assert not any(flag.endswith(("192.0.2.7", "*")) for flag in serve.server_flags("192.0.2.8", 80))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "run --out .",
+        "export --to r --out .",
+        "export --to ss3 --out stations.csv",
+        "export --to bundle --out analysis.toml",
+    ],
+)
+def test_no_command_overwrites_its_own_input(tmp_path, monkeypatch, capsys, command):
+    surveys.write(
+        tmp_path, '[target]\nspecies = "fish"', stations="year,fish\n" + "2001,0\n2001,2\n2001,3\n2002,1\n2002,5\n" * 9
+    )
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    monkeypatch.chdir(tmp_path)
+    assert main([*command.split(), "analysis.toml"]) == 2
+    assert "is an input of this analysis" in capsys.readouterr().err
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -24,6 +24,7 @@ from cpue_core.report.blocks import Heading, Paragraph, Picture, Table
 from cpue_core.report.web import to_html
 from cpue_core.report.word import to_docx
 from cpue_core.review.review import Review
+from cpue_core.text import year_listing
 from cpue_core.workspace import edits
 
 FROZEN = Path(__file__).parent / "frozen"
@@ -244,3 +245,10 @@ def test_jabba(tmp_path):
 def test_a_report_needs_a_known_ending(tmp_path, capsys):
     assert main(["report", str(GILLNET), "--out", str(tmp_path / "paper.pdf")]) == 2
     assert "End it with .docx or .html" in capsys.readouterr().err
+
+
+def test_the_paper_names_empty_years_and_flags(quick):
+    result = run(EXAMPLES[2].path)
+    text, empty = words(quick(result)), result.index.query("positives == 0")["year"].tolist()
+    assert f"These figures leave out {year_listing(empty)}, when nothing was caught." in text
+    assert "Few positives. Only 3.3% of stations have catch" in text

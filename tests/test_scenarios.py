@@ -161,3 +161,20 @@ def test_the_review_command_writes_every_table_and_figure(tmp_path, capsys):
     printed = capsys.readouterr()
     assert "Mohn's ρ is" in printed.out
     assert "30 refits of the final terms, with seed 1" in printed.err
+
+
+def test_the_table_and_the_sentence_use_the_same_years(space):
+    base = space.outline()
+    space.set_recipe(edits.put(space.recipe, "filters", Filter("year", min=2010)))
+    shift, table = (
+        Shift.between(base.index, space.outline().index),
+        scenario_tables({"a": base, "b": space.outline()})[1],
+    )
+    assert table["trend"].tolist() == pytest.approx(shift.trends)
+    assert table["mean_cv"].tolist() == pytest.approx(shift.mean_cvs)
+
+
+def test_a_second_scenario_keeps_the_base(space):
+    for name in ("area", "vessel"):
+        space.try_scenario(edits.set_covariate(space.recipe, name, None))
+    assert [pin.name for pin in space.pins] == ["Base"]

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cpue_core.batch import ALL_SIZES, every_size, every_species, run_batch
-from cpue_core.commands.common import progress, tell
+from cpue_core.commands.common import inputs, progress, tell
 from cpue_core.errors import InputError
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
@@ -29,7 +29,11 @@ def main(arguments: Namespace) -> None:
     if batch.indices.empty:
         raise InputError(f"No series of the batch has an index. For {species[0]}: {batch.summary['reason'][0]}")
     sheets = {} if arguments.no_figures else {f"batch_{at}": sheet for at, sheet in enumerate(batch_sheets(batch), 1)}
-    write_folder(arguments.out, as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets))
+    write_folder(
+        arguments.out,
+        as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets),
+        inputs(arguments.recipe, survey),
+    )
     warned = ["Some series have warnings of their own: see batch_summary.csv."] * bool(batch.summary["warnings"].any())
     tell(survey.notes, warned)
     print(shown(batch.summary, ["species", "size_class", "status", "positives", "mean_cv", "reason"]).text())

@@ -10,7 +10,7 @@ from typing import Any
 from cpue_core.analysis import Result, standardize
 from cpue_core.errors import Note
 from cpue_core.recipe import Recipe
-from cpue_core.survey.load import load_survey
+from cpue_core.survey.load import Survey, load_survey
 from cpue_core.workspace.opening import read_recipe
 
 
@@ -35,3 +35,7 @@ def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:
     """The recipe with those keys of [report] that the command line gives."""
     given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
     return replace(recipe, report=replace(recipe.report, **given))
+
+
+def inputs(recipe: Path, survey: Survey) -> list[Path]:
+    return [recipe, *(file.path for file in survey.files.values() if file.path)]

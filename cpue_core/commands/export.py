@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cpue_core.analysis import standardize
-from cpue_core.commands.common import tell, with_options
+from cpue_core.commands.common import inputs, tell, with_options
 from cpue_core.errors import InputError
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
@@ -25,18 +25,18 @@ def main(arguments: Namespace) -> None:
     recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
     recipe = with_options(recipe, arguments, "fleet", "month", "units")
     survey = load_survey(recipe)
-    result = standardize(survey, recipe)
+    result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     if to == "bundle":
         bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
-        write_files({out: pack(bundle, with_data=not arguments.no_data)})
+        write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
     elif to == "ss3":
-        write_files({out: assessment.stock_synthesis(result, recipe.report)})
+        write_files({out: assessment.stock_synthesis(result, recipe.report)}, read)
     elif to == "jabba":
-        write_folder(out, assessment.jabba({target_name(recipe): result}))
+        write_folder(out, assessment.jabba({target_name(recipe): result}), read)
     elif to == "xlsx":
-        write_files({out: workbook(all_tables(Review(result)))})
+        write_files({out: workbook(all_tables(Review(result)))}, read)
     else:
-        write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)})
+        write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
     gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
     tell([*result.notes, *gaps], r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")

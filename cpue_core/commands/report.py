@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cpue_core.analysis import standardize
-from cpue_core.commands.common import progress, tell, with_options
+from cpue_core.commands.common import inputs, progress, tell, with_options
 from cpue_core.errors import InputError
 from cpue_core.export.writing import write_files
 from cpue_core.parallel import ALL_CORES
@@ -42,7 +42,12 @@ def main(arguments: Namespace) -> None:
     }
     words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
     paper = write_paper(words, reviews, outlines, ALL_CORES, progress)
-    write_files({arguments.out: writer(paper)})
+    read = [
+        file
+        for path, review in zip(bundles, reviews, strict=True)
+        for file in inputs(path, review.result.sample.pool.survey)
+    ]
+    write_files({arguments.out: writer(paper)}, read)
     lacking = [f"The pin {pin.name} is left out: its files are not beside the bundle." for pin in pins if pin.awaited]
     tell(dict.fromkeys(note for review in reviews for note in review.result.notes), [*paper.skipped, *lacking])
     print(f"Wrote {arguments.out}")

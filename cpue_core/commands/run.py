@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from cpue_core.commands.common import analyse, tell
+from cpue_core.commands.common import analyse, inputs, tell
 from cpue_core.describe import model_line
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
@@ -21,7 +21,7 @@ def main(arguments: Namespace) -> None:
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
         if figures:
             figures["families"] = overlay_chart(comparison.indices, "The index in each family")
-    write_folder(arguments.out, as_files(tables, figures))
+    write_folder(arguments.out, as_files(tables, figures), inputs(arguments.recipe, result.sample.pool.survey))
     tell(result.notes, skipped)
     print(shown(result.index, INDEX_COLUMNS).text())
     print(f"\n{model_line(result)}")

@@ -30,7 +30,7 @@ def percent(value: float) -> str:
 
 
 def signed_percent(value: float) -> str:
-    return f"{round(value, 3) + 0.0:+.1%}"
+    return f"{value:+z.1%}"
 
 
 # A column's heading, and its style where `_by_size` will not do.

@@ -11,7 +11,7 @@ from cpue_core.figures import diagnostics
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart, submodel_title
-from cpue_core.figures.review import influence_chart, picture_panels, step_panels
+from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.review import influence, residuals
 from cpue_core.review.review import Review
 from cpue_core.review.sensitivities import Sensitivities
@@ -35,6 +35,8 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
         "retrospective_peels": retrospective.peels.assign(mohns_rho=retrospective.mohns_rho),
         "log_cpue": residuals.log_cpue_histogram(result.sample.data),
     }
+    if review.bootstrap:
+        tables["bootstrap"] = review.bootstrap.table
     if found := review.residuals.items():
         tables |= {
             "residuals": _stacked(residuals.station_residuals(result, name, own) for name, own in found),
@@ -77,16 +79,20 @@ def residual_map(review: Review, name: str, year: int | None = None) -> StationM
 
 
 def retrospective_chart(review: Review) -> Chart:
-    return overlay_chart(review.retrospective.indices, "The index without its last years")
+    return overlay_chart(review.retrospective.indices, "The index without its last years", from_first=True)
 
 
 def sensitivity_chart(found: Sensitivities) -> Chart:
-    return overlay_chart(found.indices.iloc[:, : MOST_SCENARIOS + 2], "The scenarios that move the index most")
+    return overlay_chart(
+        found.indices.iloc[:, : MOST_SCENARIOS + 2], "The scenarios that move the index most", from_first=True
+    )
 
 
 def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
     result = review.result
     figures = fit_figures(review) | influence_figures(review) | {"retrospective": retrospective_chart(review)}
+    if review.bootstrap:
+        figures["bootstrap"] = bootstrap_chart(review.bootstrap.table)
     for name, submodel in result.submodels.items():
         for term in influence.pictured_terms(submodel):
             picture = influence.term_picture(result, name, term, review.influence)

@@ -74,7 +74,9 @@ def x_range(charts: Sequence[Chart]) -> Range:
 
 def y_range(charts: Sequence[Chart]) -> Range:
     values = [y_values(layer, chart) for chart in charts for layer in chart.layers]
-    values += [floats([at for at, _ in chart.y_ticks] + [0.0] * chart.from_zero) for chart in charts]
+    values += [
+        floats([at for at, _ in chart.y_ticks] + [0.0] * chart.from_zero + list(chart.y_reach)) for chart in charts
+    ]
     low, high = _limits(values)
     tops = floats([np.nan if chart.y_max is None else chart.y_max for chart in charts])
     fixed = bool(tops.max() > low)

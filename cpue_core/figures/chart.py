@@ -20,6 +20,7 @@ class Line:
     dashed: bool = False
     markers: bool = True
     faint: bool = False
+    heavy: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,8 @@ class Chart:
     y_ticks: Ticks = ()
     y_max: float | None = None
     horizontal: bool = False
+    y_reach: tuple[float, ...] = ()
+    """Values that the y axis must include."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Charts of what the models say: effects, and families side by side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,9 +38,10 @@ def effect_panels(effects: pd.DataFrame, submodel: str) -> Panels:
     return Panels(f"Effects in the {submodel_title(submodel)}, with their limits", charts, columns=min(len(charts), 3))
 
 
-def overlay_chart(indices: pd.DataFrame, title: str, y_label: str = SCALED) -> Chart:
-    """A line for each column after `year`."""
+def overlay_chart(indices: pd.DataFrame, title: str, y_label: str = SCALED, *, from_first: bool = False) -> Chart:
+    """A line for each column after `year`. With `from_first`, the first is a heavy one that shows under the others."""
     year, names = indices.iloc[:, 0], list(indices.columns[1:])
-    return by_year(
-        title, y_label, *(Line(year, indices.iloc[:, at + 1], str(name), at) for at, name in enumerate(names))
-    )
+    lines = [Line(year, indices.iloc[:, at + 1], str(name), at - from_first) for at, name in enumerate(names)]
+    if from_first:
+        lines[0] = replace(lines[0], markers=False, heavy=True)
+    return by_year(title, y_label, *lines)

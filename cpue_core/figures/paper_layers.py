@@ -74,7 +74,7 @@ def _line(ax: Axes, line: Line, chart: Chart, scale: float) -> Artist:
         *_turned(x, y, chart),
         color=palette.colour(line.colour),
         alpha=0.45 if line.faint else 1,
-        linewidth=(0.9 if line.faint else 1.5) * scale,
+        linewidth=(4.5 if line.heavy else 0.9 if line.faint else 1.5) * scale,
         linestyle=dashes[cycle % len(dashes)],
         marker=_SYMBOLS[cycle % len(_SYMBOLS)] if line.markers or alone.any() else "",
         markersize=(3 if line.faint else 4.5) * scale,

@@ -68,7 +68,14 @@ def bootstrap_chart(table: pd.DataFrame) -> Chart:
 
 def ratio_chart(shift: pd.DataFrame, base: str) -> Chart:
     layers = Rule(y=1), Line(shift["year"], shift["ratio"], colour=2)
-    return Chart(f"The current index over {base}", "Year", "Ratio of the scaled indices", layers, whole_x=True)
+    return Chart(
+        f"The current index over {base}",
+        "Year",
+        "Ratio of the scaled indices",
+        layers,
+        whole_x=True,
+        y_reach=(0.95, 1.05),
+    )
 
 
 def pinned_line(index: pd.DataFrame, pinned: pd.DataFrame, name: str) -> Layer:

@@ -160,7 +160,7 @@ def _panel_layout(grid: Grid) -> Spec:
     usual = round(grid.stretch * (190 if grid.columns < 3 and grid.rows < 5 else 120))
     height = max(_plot_height(frame.chart, usual) for frame in grid.frames)
     pairs = [_axis_pair(frame, room, height, _SMALL_FONT) for frame in grid.frames]
-    titles = [_lines(frame.chart.title, 60 // grid.columns, 3) for frame in grid.frames]
+    titles = [_lines(frame.chart.title, (60 if grid.columns < 3 else 84) // grid.columns, 3) for frame in grid.frames]
     above = 26 + 18 * max(title.count("<br>") for title in titles)
     below = [0] * grid.rows
     for frame, (bottom, _, slant) in zip(grid.frames, pairs, strict=True):

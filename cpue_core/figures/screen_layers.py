@@ -75,7 +75,7 @@ def _line(line: Line, chart: Chart) -> Spec:
         "opacity": 0.45 if line.faint else 1,
         "line": {
             "color": colour,
-            "width": 1.5 if line.faint else 2.5,
+            "width": 7 if line.heavy else 1.5 if line.faint else 2.5,
             "dash": _style(_DASHES[::-1][:-1] if line.dashed else _DASHES, line.colour),
         },
         "marker": {

@@ -16,6 +16,8 @@ from cpue_core.text import listing, suggest
 class DataFile:
     name: str
     content: bytes
+    path: Path | None = None
+    """Where it was read from, if from disk."""
 
     @cached_property
     def sha256(self) -> str:
@@ -53,7 +55,7 @@ class Folder:
                     + suggest(path.name, near, "files")
                 )
             limits.check_file(path.name, path.stat().st_size)
-            return DataFile(path.name, path.read_bytes())
+            return DataFile(path.name, path.read_bytes(), path)
         except InputError:
             raise
         except (OSError, ValueError) as error:

@@ -176,7 +176,8 @@ class Fitter:
         cure = "Use the nominal series, or pool species or size classes."
         if others:
             largest = term_name(max(others, key=rows.width))
-            cure = f"Turn off some covariates ({largest} takes the most), or use the nominal series."
+            most = f" ({largest} takes the most)" * (max(map(rows.width, others)) > 1)
+            cure = f"Turn off some covariates{most}, or use the nominal series."
         stations = count(len(rows), "positive station" if self.name == "positive" else "station")
         return FitError(
             f"There are more terms than data: the {self.title} needs {width:,} coefficients from {stations}. {cure}"

@@ -19,6 +19,7 @@ from cpue_core.models.submodel import Submodel
 from cpue_core.models.tables import WALD
 from cpue_core.recipe import Model
 from cpue_core.report.blocks import Exhibits
+from cpue_core.review.bootstrap import SHOWN
 from cpue_core.review.review import Review
 from cpue_core.survey import summaries
 from cpue_core.survey.species import target_name
@@ -94,6 +95,12 @@ def add_tables(exhibits: Exhibits, review: Review, name: str) -> References:
     )
     if not result.submodels:
         add("index", f"{name}: mean CPUE with its standard deviation.", shown(result.index, NOMINAL_COLUMNS))
+    if review.bootstrap:
+        add(
+            "bootstrap",
+            f"{name}: the bootstrap's CV and limits, beside the formula's.",
+            shown(review.bootstrap.table, SHOWN),
+        )
     return found
 
 
@@ -113,6 +120,10 @@ def _selection(submodel: Submodel, model: Model) -> list[tuple[str, Shown, dict[
         "per degree of freedom from the null model, "
         "DELTA% the term's own part of it, and L the log likelihood.",
     }
+    captions[False] += (
+        " AIC is from the restricted pseudo-likelihood, as SAS prints it, and cannot "
+        "rank runs; the likelihood AIC can, where N is the same."
+    ) * (not submodel.fit.distribution.has_shape)
     for forward, caption in captions.items():
         rows: list[tuple[str, ...]] = []
         bands, cells = {}, None

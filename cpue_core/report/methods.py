@@ -65,7 +65,7 @@ def method(result: Result) -> tuple[Paragraph, ...]:
         "residuals (Dunn and Smyth 1996), each term's effect on the index from its influence (Bentley et al. 2012), "
         "and stability from refits without the last one to five years (Mohn 1999)."
     )
-    words = (_family(result), _candidates(model), _selection(model), _special_cases(result))
+    words = (_family(result), _candidates(model), _selection(model, len(result.submodels)), _special_cases(result))
     return *(Paragraph(text) for text in words if text), *_estimator(result), *limits, Paragraph(review)
 
 
@@ -117,10 +117,10 @@ def _candidates(model: Model) -> str:
     return f"Year, as a factor, is in every final model. The candidates were {'; '.join(named)}.{forced}"
 
 
-def _selection(model: Model) -> str:
+def _selection(model: Model, submodels: int) -> str:
     if not model.candidates:
         return ""
-    each = "Each submodel was selected separately. " * FAMILIES[model.family].delta
+    each = "Each submodel was selected separately. " * (submodels > 1)
     forward = (
         "lowered the deviance per degree of freedom most, provided that the "
         f"fall was at least {model.min_deviance_percent:g}% "
@@ -152,6 +152,12 @@ def _selection(model: Model) -> str:
 
 def _special_cases(result: Result) -> str:
     parts, codes, text = result.submodels, {note.code for note in result.notes}, []
+    if "empty-years" in codes:
+        text.append("A year with no catch has no index, and its stations are in no fit.")
+    if "certain-years" in codes:
+        text.append(
+            "A year with catch at every station has a proportion positive of 1, and is left out of the binomial."
+        )
     if "aside" in codes:
         kinds = "or, in the binomial, with no zeros " * ("binomial" in parts)
         text.append(

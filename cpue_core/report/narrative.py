@@ -23,7 +23,15 @@ from cpue_core.text import count, listing, number_text, year_listing
 _ADVICE = re.compile(
     r"(Turn|Try|Check|Look|Use|Choose|Correct|Declare|Give|Add|Answer|Group|Do not|If) |.*(Data page|in a recipe)"
 )
-_TOLD_ELSEWHERE = ("left-out", "nominal", "tweedie-power", "unsampled-years", "certain-levels")
+_TOLD_ELSEWHERE = (
+    "left-out",
+    "nominal",
+    "tweedie-power",
+    "unsampled-years",
+    "certain-levels",
+    "few-positives",
+    "empty-years",
+)
 
 
 def _facts(notes: Iterable[Note]) -> list[Paragraph]:
@@ -90,7 +98,7 @@ def stations_section(result: Result, tables: References, figures: References) ->
             f"Of {count(total, 'station')}, "
             f"{' and '.join(went)}{_see(tables['exclusions'])}. The other {len(data):,} were used"
         )
-    text += f", from {year_listing(data.year.labels)}{_see(tables['stations'], figures['map'])}."
+    text += f", in {year_listing(data.year.labels)}{_see(tables['stations'], figures['map'])}."
     text += f" The catch is the sum over {listing(species, 30)}." * (len(species) > 1 and species[0] != ALL_ROWS)
     if recipe.size_class is not None and recipe.lengths is not None:
         unit = f" {recipe.lengths.unit}" * bool(recipe.lengths.unit)
@@ -106,6 +114,9 @@ def stations_section(result: Result, tables: References, figures: References) ->
         text += f" Lengths are summarised in {span(tables['lengths'])} and {span(figures['lengths'])}."
     if figures["years"]:
         text += f" Each year is mapped in {span(figures['years'])}."
+    text += " A station can lack several covariates, so the gaps below overlap." * (
+        sum(note.code == "gaps" for note in sample.notes) > 1
+    )
     return [Paragraph(text), *_facts(sample.notes)]
 
 
@@ -137,7 +148,6 @@ def course(result: Result) -> str:
         f"The scaled index is highest in {scaled.idxmax()} ({scaled.max():.2f}) "
         f"and lowest in {scaled.idxmin()} ({scaled.min():.2f})"
     )
-    text += " of the years with catch" * bool((result.index["index"] == 0).any())
     text += (
         f", and stands at {scaled.iloc[-1]:.2f} in {scaled.index[-1]}."
         if scaled.index[-1] not in (scaled.idxmax(), scaled.idxmin())
@@ -148,8 +158,10 @@ def course(result: Result) -> str:
     if len(scaled) > 2:
         text += (
             " A straight line through its logarithm has a slope of "
-            f"{Shift.between(result.index, result.index).trends[0]:+.1%} a year."
+            f"{Shift.between(result.index, result.index).trends[0]:+z.1%} a year."
         )
+    if empty := result.index.query("n > 0 and positives == 0")["year"].tolist():
+        text += f" These figures leave out {year_listing(empty)}, when nothing was caught."
     return text
 
 
@@ -172,16 +184,23 @@ def results_section(review: Review, tables: References, figures: References) -> 
         text += f" The tests are in {span(tables['selection'])}"
         text += f", the variance components in {span(tables['random'])}" if tables["random"] else ""
         blocks.append(Paragraph(f"{text}, and the diagnostics in {span(figures['fit'])}."))
-    blocks.append(Paragraph(f"The index is in {span(tables['index'])} and {span(figures['index'])}. {course(result)}"))
+    blocks.append(
+        Paragraph(f"The index is in {', '.join(tables['index'])} and {span(figures['index'])}. {course(result)}")
+    )
     if result.submodels:
         blocks.append(
             Paragraph(f"{review.explanation[:-1]}{_see(figures['influence'])}. {review.retrospective.summary}")
         )
-    flagged = review.checklist["check"][review.checklist["status"] == "Flagged"]
-    found = f"flags {len(flagged)} of its {len(review.checklist)} lines" if len(flagged) else "raises no flag"
-    facts = _facts(note for note in result.notes if note not in result.sample.notes)
-    return [
-        *blocks,
-        Paragraph(f"The checklist {found}{_see(tables['checklist'])}." + " Also of note:" * bool(facts)),
-        *facts,
+    if review.bootstrap:
+        text = f"Resampling stations within years gave a mean CV of {review.bootstrap.table['cv'].mean():.2f}"
+        blocks.append(Paragraph(f"{text}{_see(tables['bootstrap'])}: {review.bootstrap.note.text}"))
+    lines = review.checklist[review.checklist["status"] != "Not tested"]
+    flagged = [Note("flag", f"{line.check}. {line.finding}") for line in lines.itertuples() if line.status == "Flagged"]
+    found = f"flags {len(flagged)} of the {len(lines)} lines that apply" if flagged else "raises no flag"
+    blocks += [
+        Paragraph(f"The checklist {found}{_see(tables['checklist'])}{':' if flagged else '.'}"),
+        *_facts(flagged),
     ]
+    told = " ".join(note.text for note in flagged)
+    facts = _facts(note for note in result.notes if note not in result.sample.notes and note.text not in told)
+    return [*blocks, *[Paragraph("Also of note:")] * bool(facts), *facts]

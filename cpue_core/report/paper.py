@@ -41,11 +41,17 @@ class Paper:
 
 
 def index_names(recipes: Sequence[Recipe]) -> list[str]:
-    """Each index's target, with its family or a number where that is not enough."""
-    targets, names = list(map(target_name, recipes)), list[str]()
-    for target, recipe in zip(targets, recipes, strict=True):
-        families = {other.model.family for name, other in zip(targets, recipes, strict=True) if name == target}
-        names.append(unique_name(f"{target} ({recipe.model.family})" if len(families) > 1 else target, names))
+    """Each index's target. Where that does not tell them apart, or is only a count of species, more is added."""
+    names: list[str] = []
+    for recipe in recipes:
+        name = target_name(recipe)
+        name = f"The {name}" if len(recipe.target.species) > 2 else name
+        twins = [other for other in recipes if target_name(other) == target_name(recipe)]
+        if len({other.title for other in twins}) > 1 and recipe.title:
+            name += f" ({recipe.title})"
+        elif len({other.model.family for other in twins}) > 1:
+            name += f" ({recipe.model.family})"
+        names.append(unique_name(name, names))
     return names
 
 
@@ -124,7 +130,10 @@ def _scenarios(
     text = f"Each scenario is measured from the reported index of {name}"
     try:
         indices, table = scenario_tables(outlines)
-        see = exhibits.table("The pinned scenarios, and how far each moves the scaled index.", shown(table))
+        see = exhibits.table(
+            "The pinned scenarios, and how far each moves the scaled index, over the years that all share.",
+            shown(table),
+        )
         drawn = exhibits.figure(
             "The pinned scenarios, each scaled over the years that all share.", overlay_chart(indices, "")
         )

@@ -20,6 +20,7 @@ from cpue_core.recipe import Model
 from cpue_core.text import count
 
 MANY_FAILED = 0.05
+SHOWN = ("year", "scaled", "cv", "formula_cv", "lcl", "formula_lcl", "ucl", "formula_ucl")
 
 
 @dataclass(frozen=True, eq=False)

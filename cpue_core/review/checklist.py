@@ -16,10 +16,10 @@ from cpue_core.review import measures
 from cpue_core.review.residuals import Residuals
 from cpue_core.text import count, fold_name, listing, year_listing
 
-Finding = tuple[bool, str]
-"""Whether the line is flagged, and what was found."""
+Finding = tuple[bool | None, str]
+"""Whether the line is flagged (None if it cannot be tested), and what was found."""
 ByName = Mapping[str, Residuals]
-NO_MODEL: Finding = False, "The nominal series has no model."
+NO_MODEL: Finding = None, "The nominal series has no model."
 
 
 def _few_positives(result: Result, _: ByName) -> Finding:
@@ -47,12 +47,16 @@ def _losses(result: Result, _: ByName) -> Finding:
 
 
 def _set_aside(result: Result, _: ByName) -> Finding:
+    if not result.submodels:
+        return NO_MODEL
     found = [note.text for note in result.notes if note.code in ("aside", "aside-returned", "firth")]
     return bool(found), " ".join(found) or "No level was set aside."
 
 
 def _imbalance(result: Result, _: ByName) -> Finding:
     data, factors, found = result.sample.data, result.recipe.model.factors, []
+    if not factors:
+        return None, "No candidate is a factor."
     halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
     for name in factors:
         yearly = measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
@@ -74,7 +78,7 @@ def _collinearity(result: Result, _: ByName) -> Finding:
         f"{name} ({'over 1,000' if value > 1000 else f'{value:.1f}'})" for name, value in factors.items() if value > 5
     ]
     found = [f"The variance inflation factor is above 5 for {listing(high)}."] * bool(high)
-    found += [note.text for note in result.notes if note.code == "confounded"]
+    found += [note.text for note in result.notes if note.code == "confounded" and "same value" not in note.text]
     return bool(found), " ".join(
         found
     ) or f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."
@@ -105,7 +109,7 @@ def _normality(result: Result, residuals: ByName) -> Finding:
             )
             text = f"The {fit.distribution.name}'s quantile residuals have skewness {skewness:.2f}"
             return flagged, f"{text} and excess kurtosis {kurtosis:.2f}, where 0 is expected."
-    return (False, "The model fits exactly, so it has no residuals.") if result.submodels else NO_MODEL
+    return (None, "The model fits exactly, so it has no residuals.") if result.submodels else NO_MODEL
 
 
 def _own_trends(result: Result, residuals: ByName) -> Finding:
@@ -115,7 +119,7 @@ def _own_trends(result: Result, residuals: ByName) -> Finding:
         parts = measures.thirds(survey.latitude[sample.rows], survey.longitude[sample.rows])
         groups |= {"": parts} if parts else {}
     if not groups or not result.submodels:
-        return (False, "Not tested: there is no factor, and no position.") if result.submodels else NO_MODEL
+        return (None, "There is no factor, and no position.") if result.submodels else NO_MODEL
     year, found = sample.pool.year[sample.kept].astype(float), []
     for name, submodel in result.submodels.items():
         fit, rows = submodel.fit, residuals[name].stations
@@ -235,6 +239,12 @@ def checklist(result: Result, residuals: ByName) -> pd.DataFrame:
     for check in CHECKS:
         flagged, finding = check.find(result, residuals)
         rows.append(
-            (check.code, check.title, "Flagged" if flagged else "Passed", finding, check.remedy * bool(flagged))
+            (
+                check.code,
+                check.title,
+                "Not tested" if flagged is None else "Flagged" if flagged else "Passed",
+                finding,
+                check.remedy * bool(flagged),
+            )
         )
     return pd.DataFrame(rows, columns=["code", "check", "status", "finding", "remedy"])

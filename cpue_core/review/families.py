@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result, standardize_sample
-from cpue_core.describe import formula
+from cpue_core.describe import formulas
 from cpue_core.errors import InputError
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
@@ -56,7 +56,7 @@ def compare_families(sample: Sample, progress: Progress | None = None) -> Family
             result = in_family(sample, name)
             indices[family.label] = result.index["scaled"].to_numpy()
             row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "remark": ""}
-            row["terms"] = "; ".join(formula(part, result.recipe.model) for part in result.submodels.values())
+            row["terms"] = formulas(result.submodels, result.recipe.model)
             log_likelihood, parameters = data_likelihood(result)
             row |= {
                 "parameters": parameters,

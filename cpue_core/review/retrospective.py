@@ -29,7 +29,7 @@ class Retrospective:
         if not self.peels["difference"].notna().any():
             return "No shorter series could be fitted: a retrospective needs an index in three years or more."
         return (
-            f"Mohn's ρ is {self.mohns_rho:.3f}, the mean relative difference in the last year of each shorter series."
+            f"Mohn's ρ is {self.mohns_rho:z.3f}, the mean relative difference in the last year of each shorter series."
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.models.algebra import one_blas_thread
+from cpue_core.review.bootstrap import Bootstrap
 from cpue_core.review.checklist import checklist
 from cpue_core.review.coefficients import Details, model_details
 from cpue_core.review.influence import influence_table, step_table, why_it_differs
@@ -19,6 +20,8 @@ class Review:
     result: Result
     seed: int = 1
     """Of the quantile residuals."""
+    bootstrap: Bootstrap | None = None
+    """If one has been run."""
 
     @cached_property
     def residuals(self) -> dict[str, Residuals]:

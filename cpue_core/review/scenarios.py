@@ -14,6 +14,9 @@ from cpue_core.recipe import Recipe
 from cpue_core.review.changes import recipe_changes
 from cpue_core.text import count, listing, year_listing
 
+SAME = 0.0005
+"""A relative change that would be shown as 0.0%."""
+
 
 @dataclass(frozen=True, eq=False)
 class Outline:
@@ -63,19 +66,24 @@ class Shift:
     def figures(self) -> dict[str, float]:
         change = self.table.set_index("year")["ratio"] - 1
         year = change.abs().idxmax()
-        moves = {"mean_change": change.abs().mean(), "largest_change": change[year], "in_year": year}
-        return moves | {"trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
+        moves = {
+            "mean_change": change.abs().mean(),
+            "largest_change": change[year],
+            "in_year": year if abs(change[year]) >= SAME else np.nan,
+        }
+        return moves | {"years": change.count(), "trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
 
     def sentence(self) -> str:
         found, years = self.figures(), count(self.table["ratio"].count(), "shared year")
         moved = f"The scaled index is the same in the {years}."
-        if abs(found["largest_change"]) >= 0.0005:
+        if abs(found["largest_change"]) >= SAME:
             moved = (
                 f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, and most in "
-                f"{found['in_year']} ({found['largest_change']:+.1%})."
+                f"{found['in_year']} ({found['largest_change']:+z.1%})."
             )
         return (
-            f"{moved} The trend goes from {self.trends[0]:+.1%} to {self.trends[1]:+.1%} a year, and the mean CV from "
+            f"{moved} The trend goes from {self.trends[0]:+z.1%} to "
+            f"{self.trends[1]:+z.1%} a year, and the mean CV from "
             f"{self.mean_cvs[0]:.3f} to {self.mean_cvs[1]:.3f}."
         )
 
@@ -113,7 +121,7 @@ def _term_changes(base: Outline, other: Outline) -> list[str]:
         title = "The one-part model" if name == "single" else f"The {name} submodel"
         before, after = base.terms.get(name), other.terms.get(name)
         if before is None or after is None:
-            changes.append(f"{title} is gone." if after is None else f"{title} has {listing(after, 20)}.")
+            changes.append(f"{title} has {listing(after, 20)}." if after else f"{title} no longer applies.")
             continue
         lost, won = [term for term in before if term not in after], [term for term in after if term not in before]
         if verbs := [f"loses {listing(lost)}"] * bool(lost) + [f"gains {listing(won)}"] * bool(won):
@@ -122,17 +130,16 @@ def _term_changes(base: Outline, other: Outline) -> list[str]:
 
 
 def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The indices, each scaled over the years that all share; and a row for each, measured from the first."""
+    """The indices, and a row for each that is measured from the first; both over the years that all share."""
     first = next(iter(outlines.values()))
     indices = pd.DataFrame({key: side.index.set_index("year")["index"] for key, side in outlines.items()}).sort_index()
     shared = (indices > 0).all(axis=1)
     if shared.sum() < 2:
         raise InputError("These indices share fewer than two years, so they cannot be compared. Show fewer pins.")
+    base = first.index[first.index["year"].isin(shared.index[shared])]
     indices = (indices / indices[shared].mean()).reindex(range(indices.index.min(), indices.index.max() + 1))
     rows = [
-        {"scenario": key, "stations": len(side.rows)} | Shift.between(first.index, side.index).figures()
+        {"scenario": key, "stations": len(side.rows)} | Shift.between(base, side.index).figures()
         for key, side in outlines.items()
     ]
-    table = pd.DataFrame(rows)
-    table.loc[table["mean_change"] < 1e-9, "in_year"] = np.nan
-    return indices.rename_axis("year").reset_index(allow_duplicates=True), table
+    return indices.rename_axis("year").reset_index(allow_duplicates=True), pd.DataFrame(rows)

@@ -17,7 +17,7 @@ from cpue_core.text import fold, fold_name
 
 MAX_LEVELS = 200
 BASE = "As it stands"
-COLUMNS = ["scenario", "stations", "mean_change", "largest_change", "in_year", "trend", "mean_cv", "remark"]
+COLUMNS = ["scenario", "stations", "mean_change", "largest_change", "in_year", "years", "trend", "mean_cv", "remark"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +31,17 @@ class Sensitivities:
 
 def usual_factor(sample: Sample) -> str | None:
     """The first factor with few enough levels to leave each out in turn without a long wait."""
-    return next((name for name in sample.recipe.model.factors if len(sample.data.factors[name].labels) <= 12), None)
+    return next(
+        (name for name in sample.recipe.model.factors if 2 <= len(sample.data.factors[name].labels) <= 12), None
+    )
 
 
 def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
     recipe, model = sample.recipe, sample.recipe.model
     scenarios = {f"Without {name}": replace(recipe, model=model.without(name)) for name in model.candidates}
     if factor is not None:
+        if fold_name(factor) in map(fold_name, model.continuous):
+            raise InputError(f"{factor} is continuous, so it has no levels. Choose a factor, or derive one from it.")
         labels = sample.pool.table[factor].levels(sample.rows).labels
         if len(labels) > MAX_LEVELS:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
@@ -78,7 +82,6 @@ def sensitivities(base: Result, factor: str | None = None, progress: Progress | 
             progress(done, len(recipes))
     first = {"scenario": BASE, "stations": len(base.sample.data), "remark": ""}
     table = pd.DataFrame([first | Shift.between(base.index, base.index).figures(), *rows], columns=COLUMNS)
-    table.loc[table["mean_change"] < 1e-9, "in_year"] = float("nan")
     table = table.loc[[0, *table[1:].sort_values("mean_change", ascending=False, kind="stable").index]]
     ranked = pd.DataFrame({name: indices[name] for name in table["scenario"] if name in indices})
     return Sensitivities(table.reset_index(drop=True), ranked.reset_index(), recipes)

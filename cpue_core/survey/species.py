@@ -33,10 +33,12 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
         for key, rows in survey.catch.by_species.items():
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    # Where a table has both counts and weights, those of the recipe's measure come first.
-    by_weight = recipe.target.measure == "weight"
-    misfit = {name: survey.catch is None and looks_like(name, "weight") != by_weight for name in caught}
-    return sorted(caught, key=lambda name: (misfit[name], -caught[name], name))
+    return sorted(caught, key=lambda name: (in_other_measure(survey, recipe, name), -caught[name], name))
+
+
+def in_other_measure(survey: Survey, recipe: Recipe, species: str) -> bool:
+    """Whether this is a column of weights while the recipe counts animals, or the reverse."""
+    return survey.catch is None and looks_like(species, "weight") != (recipe.target.measure == "weight")
 
 
 def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[str]:

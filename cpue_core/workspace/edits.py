@@ -130,4 +130,6 @@ def tables_only(recipe: Recipe) -> Recipe:
     """The recipe without the choices that the lists of species and covariates do not depend on."""
     if recipe.catch is None and not recipe.stations.species_columns:
         return recipe  # Which columns are species is then guessed from the rest.
-    return replace(recipe, target=Target(), model=Model(), filters=(), size_classes=(), leave_out=())
+    return replace(
+        recipe, target=Target(measure=recipe.target.measure), model=Model(), filters=(), size_classes=(), leave_out=()
+    )

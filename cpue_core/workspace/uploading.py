@@ -11,6 +11,7 @@ from cpue_core.intake.unpack import Archive, is_zip
 from cpue_core.recipe import parse_recipe
 from cpue_core.survey.draft import draft_recipe
 from cpue_core.survey.load import file_names, sources
+from cpue_core.text import count
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.pins import Pin
 
@@ -46,7 +47,13 @@ def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
             if is_recipe(file.name):
                 recipes.append(parse_recipe(file.content, file.name))
             elif is_bundle(file):
+                before = len(space.pins)
                 space.open(unpack(file))
+                text = (
+                    f"{file.name} took the place of your analysis and its "
+                    f"{count(before, 'pin')}. Undo brings them back."
+                )
+                problems += [text] * bool(before)
             elif _receive(space, file):
                 continue
             elif members := _packed_analysis(file):

@@ -56,6 +56,8 @@ class Workspace:
         self.is_example = False
         self.forms: dict[str, str] = {}
         """The form last chosen for each covariate, which it takes again when turned back on."""
+        self.views: dict[str, Any] = {}
+        """How the pages are set to look, which no result depends on."""
         self.forget_results()
 
     def forget_results(self) -> None:
@@ -63,7 +65,7 @@ class Workspace:
 
     def copy(self) -> "Workspace":
         twin = copy.copy(self)
-        twin.history, twin.forms = list(self.history), dict(self.forms)
+        twin.history, twin.forms, twin.views = list(self.history), dict(self.forms), copy.deepcopy(self.views)
         twin.forget_results()
         return twin
 
@@ -136,12 +138,10 @@ class Workspace:
         self.awaited = pin.awaited
 
     def try_scenario(self, recipe: Recipe) -> None:
-        """Change to this recipe, with the analysis as it stands pinned as the base."""
-        if not any(map(self.is_current, self.pins)):
+        """Change to this recipe. If there is no base yet, the analysis as it stands is pinned as one."""
+        if not self.pins:
             self.pin(self.next_pin_name())
-        base = next(filter(self.is_current, self.pins))
         self.set_recipe(replace(recipe, title=self.recipe.title, report=self.recipe.report))
-        self.pins = pins.with_base(self.pins, base.name)
 
     def adopt(self, recipe: Recipe) -> None:
         """Take a recipe from outside. Its paths shrink to file names, which can only mean uploaded files."""
@@ -159,6 +159,7 @@ class Workspace:
         self._remember(tuple(self.files.files.values()))
         self.current, self.pins, self.awaited = bundle.current.recipe, bundle.pins, bundle.current.awaited
         self.files, self.confirmed, self.is_example = bundle.current.uploads, True, False
+        self.forms, self.views = {}, {}
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from cpue_core.batch import every_size, run_batch
+from cpue_core.batch import every_size, every_species, run_batch
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.batch import batch_sheets
 from cpue_core.parallel import ALL_CORES
+from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import jobs, show, sidebar, state
 
@@ -16,7 +17,7 @@ USUAL_SPECIES = 12
 
 def show_batch(workspace: Workspace) -> None:
     recipe, survey = workspace.recipe, workspace.survey()
-    known = [*(group.name for group in recipe.species_groups), *sidebar.species_options(workspace)]
+    known = workspace.cached("batch species", lambda: every_species(survey, recipe), edits.tables_only(recipe))
     sizes = {size or sidebar.ALL_SIZES: size for size in every_size(recipe)}
     st.caption("Runs the current settings for each species and size class, each with its own selection.")
     left, right = st.columns([3, 1])

@@ -6,14 +6,15 @@ import streamlit as st
 
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.export.outputs import as_files, result_figures, result_tables
+from cpue_core.export.outputs import as_files, result_figures
+from cpue_core.export.review_outputs import review_figures
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.report.paper import index_names
 from cpue_core.workspace.bundle import pack
 from cpue_core.workspace.workspace import Workspace
-from pages.parts import navigation, paper, show, state
+from pages.parts import navigation, paper, robustness, show, state
 from pages.parts.text import plain
 
 
@@ -38,14 +39,16 @@ def _bundle(workspace: Workspace) -> None:
 
 
 def _tables(workspace: Workspace) -> None:
-    review = workspace.review()
-    st.caption("The index, selection, stations and diagnostics, unrounded. A large survey takes a few seconds.")
+    review = robustness.with_bootstrap(workspace.review())
+    st.caption("The index, selection, stations and diagnostics, unrounded. The figures take about half a minute.")
     with st.container(horizontal=True):
         show.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(all_tables(review)))
         show.download(
             "↓ CSV and PNG files",
             "results.zip",
-            lambda: zipped(as_files(result_tables(review.result), result_figures(review.result, []))),
+            lambda: zipped(
+                as_files(all_tables(review), result_figures(review.result, []) | review_figures(review, []))
+            ),
         )
 
 
@@ -62,6 +65,7 @@ def _stock_synthesis(workspace: Workspace) -> None:
 def _jabba(workspace: Workspace) -> None:
     results = [review.result for review in paper.reviews(workspace, paper.choose_indices(workspace, "Further indices"))]
     files = assessment.jabba(dict(zip(index_names([result.recipe for result in results]), results, strict=True)))
+    show.notes(note for result in results for note in assessment.left_out(result))
     with st.container(horizontal=True):
         show.download("↓ Indices", "cpue.csv", lambda: files["cpue.csv"])
         show.download("↓ Standard errors", "se.csv", lambda: files["se.csv"])

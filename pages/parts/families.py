@@ -19,7 +19,13 @@ def show_families(workspace: Workspace) -> None:
     show.chart(overlay_chart(comparison.indices, "The index in each family"), "families", 380, comparison.indices)
     table = comparison.table
     columns = ["family", "scale", "parameters", "log_likelihood", "aic", "delta_aic", "mean_cv", "terms"]
-    show.table(table, "families_aic", columns + ["remark"] * bool(table["remark"].any()), style="tight")
+    show.table(
+        table,
+        "families_aic",
+        columns + ["remark"] * bool(table["remark"].any()),
+        style="tight",
+        marks=dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled"),
+    )
     st.caption(
         "AICs compare only within one scale: a density of CPUE and a probability of counts are different things."
     )

@@ -11,7 +11,7 @@ from cpue_core.survey.species import target_name
 from cpue_core.workspace import edits
 from cpue_core.workspace.pins import Pin
 from cpue_core.workspace.workspace import Workspace
-from pages.parts import jobs, show, state
+from pages.parts import jobs, robustness, show, state
 from pages.parts.text import plain
 
 
@@ -53,12 +53,17 @@ def show_paper(workspace: Workspace) -> None:
     st.text_area("Description of the survey", placeholder=hint, height=170, **state.setting("report", "survey"))
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
+    current = robustness.with_bootstrap(workspace.review())
+
     def work(progress: Progress) -> Paper:
         pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
-        return write_paper(recipe, reviews(workspace, indices), pins, ALL_CORES, progress)
+        return write_paper(recipe, [current, *reviews(workspace, indices[1:])], pins, ALL_CORES, progress)
 
     paper = jobs.on_request(
-        "Write the paper", recipe, ("paper", indices, workspace.pins, recipe.title, recipe.report), work
+        "Write the paper",
+        recipe,
+        ("paper", indices, workspace.pins, recipe.title, recipe.report, current.bootstrap),
+        work,
     )
     if paper is None:
         return

@@ -1,15 +1,21 @@
 """The Diagnostics page's tabs on what the index hangs on."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import streamlit as st
 
+from cpue_core.errors import InputError
 from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.parallel import ALL_CORES
 from cpue_core.review import influence
-from cpue_core.review.bootstrap import bootstrap
+from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.review import Review
 from pages.parts import jobs, model_fit, show, state
 from pages.parts.text import plain
+
+_USUAL = {"refits": 1000, "seed": 1, "reselect": False}
 
 
 def show_checklist(review: Review) -> None:
@@ -53,9 +59,9 @@ def show_retrospective(review: Review) -> None:
 def show_bootstrap(review: Review) -> None:
     st.caption("Draws each year's stations again, with replacement, and refits. The same seed gives the same limits.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", 1000))
-        seed = st.number_input("Seed", 0, 2**31, width=160, **state.view("seed", 1))
-        reselect = st.checkbox("Repeat the selection in each refit", **state.view("reselect", False))
+        refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", _USUAL["refits"]))
+        seed = st.number_input("Seed", 0, 2**31, width=160, **state.view("seed", _USUAL["seed"]))
+        reselect = st.checkbox("Repeat the selection in each refit", **state.view("reselect", _USUAL["reselect"]))
     found = jobs.on_request(
         "Run the bootstrap",
         review.result.recipe,
@@ -67,6 +73,15 @@ def show_bootstrap(review: Review) -> None:
     if found is not None:
         show.notes([found.note])
         show.chart(bootstrap_chart(found.table), "bootstrap", 380)
-        show.table(
-            found.table, "bootstrap", ["year", "scaled", "cv", "formula_cv", "lcl", "formula_lcl", "ucl", "formula_ucl"]
-        )
+        show.table(found.table, "bootstrap", SHOWN)
+        st.caption("These limits go into the working paper and the workbook too.")
+
+
+def with_bootstrap(review: Review) -> Review:
+    """The review with the bootstrap that this tab shows for it, if one has been run."""
+    workspace, recipe = state.workspace(), review.result.recipe
+    name = "bootstrap", *(state.views().get(key, usual) for key, usual in _USUAL.items())
+    with suppress(InputError):
+        if workspace.has_cached(name, recipe):
+            return replace(review, bootstrap=workspace.cached(name, lambda: None, recipe))
+    return review

@@ -37,7 +37,11 @@ def show_scenarios(workspace: Workspace) -> None:
 
 def _pin() -> None:
     workspace = state.workspace()
-    state.attempt(workspace.pin, st.session_state["pin name"].strip() or workspace.next_pin_name())
+    name, same = st.session_state["pin name"].strip(), [pin.name for pin in workspace.pins if workspace.is_current(pin)]
+    if same and not name:
+        state.report(f'This analysis is already pinned, as "{same[0]}". Change something first.')
+    else:
+        state.attempt(workspace.pin, name or workspace.next_pin_name())
 
 
 def _comparison(workspace: Workspace) -> None:
@@ -64,6 +68,7 @@ def _comparison(workspace: Workspace) -> None:
     st.markdown(f"**From {plain(base.name)} to the current analysis.** {plain(shift.sentence())}")
     for column, (heading, lines) in zip(st.columns(3), differences(outlines[base.name], current).items(), strict=True):
         column.markdown(f"**{heading}**\n" + "".join(f"\n- {plain(line)}" for line in lines))
+    st.caption(f"Measured from {plain(base.name)}, over the years that all share.")
     show.table(table, "scenario_summary")
 
 

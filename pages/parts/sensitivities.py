@@ -22,6 +22,7 @@ def show_sensitivities(workspace: Workspace) -> None:
     if found is None:
         return
     show.chart(sensitivity_chart(found), "sensitivity_indices", 380, found.indices)
+    st.caption("Each row is measured over the years that it shares with the index as it stands.")
     show.table(found.table, "sensitivities", COLUMNS if found.table["remark"].any() else COLUMNS[:-1])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Look closer at", found.indices.columns[2:], width=320)

@@ -23,7 +23,6 @@ def workspace() -> Workspace:
 
 def start_with(new: Workspace) -> None:
     st.session_state["workspace"] = new
-    st.session_state["views"] = {}
 
 
 def report(problem: str) -> None:
@@ -89,8 +88,7 @@ def worded(
 
 
 def views() -> dict[str, Any]:
-    found: dict[str, Any] = st.session_state.setdefault("views", {})
-    return found
+    return workspace().views
 
 
 def view(name: str, default: Any, options: Sequence[Any] | None = None) -> dict[str, Any]:

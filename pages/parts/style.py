@@ -33,7 +33,10 @@ _CSS = """
 .sheet tbody tr.flagged { background: #fdf1dc; }
 .sheet tbody tr.flagged td:nth-child(-n+2) { font-weight: 600; }
 .sheet.checklist { max-height: none; }
-.sheet.checklist td:nth-child(2), .sheet.checklist td:nth-child(4) { width: 25%; }
+.sheet.checklist td:nth-child(1) { white-space: nowrap; }
+.sheet.checklist td:nth-child(2) { width: 22%; }
+.sheet.checklist tr.flagged td:nth-child(4) { width: 32%; }
+.sheet tr.ruled td { border-top: 1px solid #1c2833; }
 .sheet tbody tr.gone { color: #66727e; }
 """
 

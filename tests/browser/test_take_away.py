@@ -50,11 +50,17 @@ def test_a_bundle_from_the_browser_runs_on_the_command_line_without_its_sources(
 def test_the_paper_and_a_batch(visit):
     user = visit()
     user.example()
+    user.go("Diagnostics")
+    user.tab("Bootstrap")
+    user.type("Refits", "40")
+    user.click("Run the bootstrap")
     user.go("Report")
     user.type("Authors", "The <i>survey</i> team")
     user.click("Write the paper")
     assert docx.Document(io.BytesIO(user.download("working_paper.docx"))).paragraphs[1].text == "The <i>survey</i> team"
-    assert b"The &lt;i&gt;survey" in user.download("working_paper.html")
+    page = user.download("working_paper.html")
+    assert b"The &lt;i&gt;survey" in page
+    assert b"40 refits of the final terms" in page
     user.tab("Batch")
     user.choose("Size classes", "juvenile")
     user.click("Run the batch")

@@ -137,3 +137,8 @@ def test_the_lines_on_fit_are_quiet_on_data_from_the_fitted_model(tmp_path, fami
         again = standardize(frame.assign(catch=drawn_from(fitted, np.random.default_rng(seed))), model, tmp_path)
         flags += (lines(again).loc[FIT_LINES, "status"] == "Flagged").sum()
     assert flags <= 1
+
+
+def test_a_line_that_cannot_be_tested_does_not_pass(tmp_path):
+    found = lines(standardize(clean(), Model(family="nominal"), tmp_path))
+    assert set(found.loc[[*FIT_LINES, "imbalance", "collinearity", "set-aside"], "status"]) == {"Not tested"}
