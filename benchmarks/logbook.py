@@ -3,7 +3,6 @@
 python -m benchmarks.logbook
 """
 
-import resource
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -51,6 +50,8 @@ def write_logbook(folder: Path, rows: int, seed: int = 1) -> Path:
 
 
 def measure(path: Path) -> tuple[float, float, float]:
+    import resource  # Not on Windows, where the tests still use `write_logbook`.
+
     recipe = read_recipe(path)
     reading, survey = seconds(lambda: load_survey(recipe), 3), load_survey(recipe)
     fitting = seconds(lambda: standardize(survey, recipe), 3)

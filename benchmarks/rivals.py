@@ -16,6 +16,7 @@ from scipy.special import expit
 
 from benchmarks.common import case, seconds
 from cpue_core import load_survey, read_recipe, standardize
+from cpue_core.analysis import standardize_sample
 from cpue_core.examples import EXAMPLES
 from cpue_core.index.estimate import year_means
 from cpue_core.levels import Floats
@@ -87,14 +88,15 @@ def main() -> None:
             )
         np.testing.assert_allclose(index, ours, rtol=1e-3)
         np.testing.assert_allclose(with_statsmodels(stations, model), ours, rtol=1e-3)
-        plain, own = (
-            seconds(partial(with_statsmodels, stations, model), 3),
-            seconds(partial(standardize, survey, recipe), 31),
-        )
-        print(
-            f"{name}: {own * 1000:.1f} ms; R {in_r:.2f} s ({in_r / own:.0f} times); "
-            f"statsmodels {plain:.2f} s ({plain / own:.0f} times)"
-        )
+        same_job, whole = partial(standardize_sample, result.sample), partial(standardize, survey, recipe)
+        # In turns, since a machine's speed drifts.
+        rounds = [
+            (seconds(partial(with_statsmodels, stations, model)), seconds(same_job, 15), seconds(whole, 15))
+            for _ in range(5)
+        ]
+        plain, own, from_tables = np.median(rounds, axis=0)
+        print(f"{name}: {own * 1000:.0f} ms from the stations, {from_tables * 1000:.0f} ms from the tables")
+        print(f"  R {in_r:.2f} s ({in_r / own:.0f} times); statsmodels {plain:.2f} s ({plain / own:.0f} times)")
 
 
 if __name__ == "__main__":
