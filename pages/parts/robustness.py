@@ -22,7 +22,13 @@ def show_checklist(review: Review) -> None:
     table = review.checklist.sort_values("status", kind="stable", ignore_index=True)
     st.markdown(f"**{review.flags} of {len(table)} lines flagged.** A flag is a question to answer, not a verdict.")
     marks = dict.fromkeys(range(review.flags), "flagged")
-    show.table(table, "checklist", ["status", "check", "finding", "remedy"], style="checklist", marks=marks)
+    show.table(
+        table,
+        "checklist",
+        ["status", "check", "finding"] + ["remedy"] * bool(review.flags),
+        style="checklist",
+        marks=marks,
+    )
 
 
 def show_influence(review: Review) -> None:
