@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from itertools import pairwise
 
 from cpue_core.errors import InputError, Note
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "euc_jp", "gb18030", "cp950", "cp949")
+"""Those that spreadsheets save in. Given all that it knows, charset-normalizer picks obscure ones for a few words."""
 _USUAL = frozenset("áàâäãåæçéèêëíìîïñóòôöõøœúùûüýßðþÁÄÅÆÇÉÈÍÑÓÖØÚÜÞ°µ±²³–—‘’“”€£×\xa0ąćčďęěłńňřśšťůźżžŁŚŠŽČ")
 _ACCENTED_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
 
@@ -104,12 +107,15 @@ def _code_page(content: bytes) -> str:
     It is not asked about Western text, since a table's few accented words are too little for it to go on.
     """
     start = max(_first_accent(content) - 20, 0)
+    with suppress(UnicodeDecodeError):  # Half the bytes of Japanese look like ASCII, but two kana in a row tell it.
+        if re.search("[ぁ-ヶ]{2}", content.decode("cp932")):
+            return "cp932"
     words = list(dict.fromkeys(_ACCENTED_WORD.findall(content, start, start + 300_000)))[:2000]
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", b" ".join(words))]
     if sum(run for run in runs if run >= 4) > sum(runs) / 2:
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(words)).best():
+        if best := from_bytes(b" ".join(words), cp_isolation=list(_OTHER_SCRIPTS)).best():
             return best.encoding
 
     def oddness(encoding: str) -> int:

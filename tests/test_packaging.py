@@ -61,3 +61,7 @@ def test_the_installed_copy_gives_the_index_from_any_folder(site: Path, tmp_path
     expected = pd.read_csv(ROOT / "tests/expected/bay_gillnet/index.csv")
     assert index["year"].tolist() == expected["year"].tolist()
     assert index["scaled"].tolist() == pytest.approx(expected["scaled"].tolist(), rel=1e-5)
+
+
+def test_the_r_functions_are_shipped(site: Path) -> None:
+    assert (site / "cpue_core/export/refit.R").read_bytes() == (ROOT / "cpue_core/export/refit.R").read_bytes()

@@ -68,7 +68,10 @@ def test_turning_a_candidate_off_takes_its_settings_with_it():
 REST = '\n[stations]\nfile = "a.csv"\nyear = "year"\n'
 
 
-@pytest.mark.parametrize(("title", "encoding"), [("Треска Баренцева моря", "cp1251"), ("Bahía", "cp1252")])
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [("Треска Баренцева моря", "cp1251"), ("Треска моря", "cp1251"), ("是非表イグカギ", "cp932"), ("Bahía", "cp1252")],
+)
 def test_a_recipe_in_a_code_page(title, encoding):
     assert parse_recipe(f'format = 1\ntitle = "{title}"{REST}'.encode(encoding)).title == title
 

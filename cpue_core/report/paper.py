@@ -95,7 +95,7 @@ def write_paper(
     text = " ".join(block.text for block in methods)
     if cited := [Paragraph(full, "reference") for short, full in REFERENCES.items() if short in text]:
         blocks += [Heading("References"), *cited]
-    blocks += [Heading("Tables"), *main["Table"], Heading("Figures", new_page=True), *main["Figure"]]
+    blocks += [Heading("Tables"), *main["Table"], Heading("Figures"), *main["Figure"]]
     blocks += [*scenarios, *checks, *_record(exhibits, named)]
     return Paper(title, words.report.authors, _with_pictures(blocks, workers, progress), tuple(dict.fromkeys(skipped)))
 
