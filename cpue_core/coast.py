@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from cpue_core.intake.positions import valid_positions
 from cpue_core.levels import Floats, Mask
 from cpue_core.paths import DATA_DIR
 
@@ -84,11 +85,6 @@ def _clipped(box: Box, smallest: float) -> tuple[NDArray[np.object_], NDArray[np
             polygons.append(shapely.polygons(world.ring(number) + np.array([turn, 0])))
             numbers.append(number)
     return shapely.clip_by_rect(np.array(polygons, dtype=object), *box), world.levels[numbers]
-
-
-def valid_positions(latitude: Floats, longitude: Floats) -> Mask:
-    """Longitude may run from -180 to 180 or from 0 to 360."""
-    return (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
 
 
 def inland_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:

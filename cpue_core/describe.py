@@ -18,11 +18,14 @@ def term_label(term: Term, model: Model) -> str:
     return " × ".join("Year" if name == YEAR else name + curves[name] for name in term)
 
 
-def formula(submodel: Submodel, model: Model) -> str:
+def term_labels(submodel: Submodel, model: Model) -> tuple[str, ...]:
     fit = submodel.fit
-    terms = [term_label(term, model) for term in fit.terms]
-    terms += [f"random {term_label(term, model)}" for term in (fit.random.terms if fit.random else ())]
-    return " + ".join(terms)
+    random = (f"random {term_label(term, model)}" for term in (fit.random.terms if fit.random else ()))
+    return (*(term_label(term, model) for term in fit.terms), *random)
+
+
+def formula(submodel: Submodel, model: Model) -> str:
+    return " + ".join(term_labels(submodel, model))
 
 
 def formulas(submodels: dict[str, Submodel], model: Model) -> str:

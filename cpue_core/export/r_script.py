@@ -5,7 +5,6 @@ from pathlib import Path
 from cpue_core.analysis import Result
 from cpue_core.export.csv_file import defuse
 from cpue_core.models.families import BINOMIAL, LOGNORMAL, TWEEDIE
-from cpue_core.models.likelihoods import MAX_SHAPE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 from cpue_core.text import slug, unique_name
@@ -124,7 +123,7 @@ def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
     families["negative binomial"] = "poisson()"  # At its limit, where glm.nb fails.
     if distribution is LOGNORMAL:
         call = f"lm(usable({formula}, data), data)"
-    elif distribution.has_shape and fit.shape < 0.99 * MAX_SHAPE:
+    elif distribution.has_shape and not fit.at_poisson_limit:
         start = f"init.theta = {fit.shape:.3g}, control = glm.control(1e-10, 200)"
         call = f"MASS::glm.nb(usable({formula}, data), data, {start})"
     else:

@@ -10,9 +10,11 @@ from cpue_core.export.outputs import Figure
 from cpue_core.figures import diagnostics
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.maps import StationMap, station_map
-from cpue_core.figures.models import overlay_chart, submodel_title
+from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
+from cpue_core.models.fitter import submodel_title
 from cpue_core.review import influence, residuals
+from cpue_core.review.effects import pictured_terms
 from cpue_core.review.review import Review
 from cpue_core.review.sensitivities import Sensitivities
 from cpue_core.text import slug, unique_name
@@ -94,7 +96,7 @@ def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
     if review.bootstrap:
         figures["bootstrap"] = bootstrap_chart(review.bootstrap.table)
     for name, submodel in result.submodels.items():
-        for term in influence.pictured_terms(submodel):
+        for term in pictured_terms(submodel):
             picture = influence.term_picture(result, name, term, review.influence)
             figures[unique_name(f"cdi_{name}_{slug(term)}", figures, "_")] = picture_panels(picture, name, term)
         if result.recipe.stations.latitude is not None:

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.figures.chart import Bars, Boxes, Chart, Line, Panels, Points, Rule
-from cpue_core.figures.models import level_ticks, submodel_title
+from cpue_core.figures.models import level_ticks
 from cpue_core.figures.series import by_year
+from cpue_core.models.fitter import submodel_title
 from cpue_core.recipe import YEAR
 
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpue_core.coast import Box, valid_positions
+from cpue_core.coast import Box
 from cpue_core.errors import InputError
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.marks import Floats, Mask
+from cpue_core.intake.positions import valid_positions
 from cpue_core.text import count
 
 MAX_POINTS = 25_000

@@ -8,14 +8,11 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Chart, Layer, Line, Panels, Points, Rule, Ticks, Whiskers
 from cpue_core.figures.series import SCALED, by_year
+from cpue_core.models.fitter import submodel_title
 
 
 def level_ticks(labels: Sequence[object]) -> Ticks:
     return tuple((float(at), str(label)) for at, label in enumerate(labels))
-
-
-def submodel_title(name: str) -> str:
-    return "model" if name == "single" else f"{name} submodel"
 
 
 def effect_chart(rows: pd.DataFrame, submodel: str, term: str, title: str = "") -> Chart:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
-from cpue_core.figures.models import effect_chart, level_ticks, submodel_title
+from cpue_core.figures.models import effect_chart, level_ticks
 from cpue_core.figures.series import SCALED, by_year
+from cpue_core.models.fitter import submodel_title
 from cpue_core.review.influence import TermPicture
 
 

@@ -152,7 +152,7 @@ def year_values(column: Column, notes: list[Note]) -> Floats:
         ~((values == np.round(values)) & (values >= 0) & (values <= 9999)), "is not a year or a date", cure=cure
     )
     short = len(values) > 0 and values.min() < CENTURY_PIVOT and 55 <= values.max() < 100
-    if short and not ((values >= 40) & (values < 55)).any():
+    if short and not ((values >= CENTURY_PIVOT) & (values < 55)).any():
         notes.append(Note("two-digit-years", f"The two-digit years in {column.name} were taken to run across 2000."))
         values = values + np.where(values < CENTURY_PIVOT, 2000, 1900)
     return column.spread(values, np.nan)

@@ -23,6 +23,10 @@ class DataFile:
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
+    def named(self, name: str) -> "DataFile":
+        """This very file if it has that name, so that what was read from it is still found."""
+        return self if name == self.name else DataFile(name, self.content)
+
 
 class Files(Protocol):
     def get(self, name: str) -> DataFile: ...

@@ -8,7 +8,7 @@ import numpy as np
 from cpue_core.errors import Note
 from cpue_core.intake.guess import words
 from cpue_core.intake.table import Column
-from cpue_core.levels import Floats
+from cpue_core.levels import Floats, Mask
 from cpue_core.recipe import Stations
 
 _PART = r"(\d+(?:[.,]\d+)?)"
@@ -43,6 +43,11 @@ def _values(column: Column) -> Floats:
 def _from_ddmm(values: Floats) -> Floats:
     size = np.abs(values)
     return np.where(size % 100 < 60, np.sign(values) * (size // 100 + size % 100 / 60), np.nan)
+
+
+def valid_positions(latitude: Floats, longitude: Floats) -> Mask:
+    """Longitude may run from -180 to 180 or from 0 to 360."""
+    return (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
 
 
 def decimal_positions(

@@ -31,13 +31,17 @@ class Origin:
     def take(self, rows: Ints) -> "Origin":
         return replace(self, lines=self.lines[rows], rows=rows if self.rows is None else self.rows[rows])
 
+    def part_of(self, rows: Ints) -> Ints:
+        """The place in `parts` of the part that each of these rows came from."""
+        ends = np.cumsum([size for _, size in self.parts])
+        return np.searchsorted(ends, rows if self.rows is None else self.rows[rows], side="right")
+
     def describe(self, rows: Ints | Mask) -> str:
         """ "rows 4, 7 and 12 of sets.csv"."""
         places, name = np.arange(len(self.lines))[rows], self.name
         first = places[:5]
         if self.parts and len(first):
-            ends = np.cumsum([size for _, size in self.parts])
-            part = np.searchsorted(ends, first if self.rows is None else self.rows[first], side="right")
+            part = self.part_of(first)
             first, name = first[part == part[0]], self.parts[part[0]][0]
         more = f", and {len(places) - len(first):,} more" * (len(places) > len(first))
         return f"row{'s' * (len(first) > 1)} {listing(self.lines[first])} of {name}{more}"

@@ -11,6 +11,7 @@ from cpue_core.levels import Floats
 from cpue_core.models.algebra import Rank
 from cpue_core.models.design import Design
 from cpue_core.models.families import Distribution
+from cpue_core.models.likelihoods import MAX_SHAPE
 from cpue_core.recipe.model import Term
 
 
@@ -76,6 +77,11 @@ class Fit:
     @property
     def den_df(self) -> int:
         return self.n - len(self.rank)
+
+    @property
+    def at_poisson_limit(self) -> bool:
+        """Whether this is a negative binomial whose shape has run to its bound."""
+        return self.distribution.has_shape and self.shape >= 0.99 * MAX_SHAPE
 
     @property
     def mean(self) -> Floats:

@@ -23,6 +23,10 @@ from cpue_core.text import count, year_listing
 MAX_MODEL_COLUMNS = 2000
 
 
+def submodel_title(name: str) -> str:
+    return "model" if name == "single" else f"{name} submodel"
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """What to fit: `firth` holds the reason, if the ordinary binomial will not do."""
@@ -38,7 +42,7 @@ class Fitter:
     def __init__(self, name: str, distribution: Distribution, data: ModelData, model: Model, shape: float) -> None:
         self.name, self.distribution, self.data, self.model, self.shape = name, distribution, data, model, shape
         self.margins = model.binomial_margins if name == "binomial" else model.positive_margins
-        self.title = "model" if name == "single" else f"{name} submodel"
+        self.title = submodel_title(name)
         self.notes: list[Note] = []
         self.last: Fit | None = None
         self.last_plan: Plan | None = None

@@ -11,7 +11,7 @@ from cpue_core.models.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
 from cpue_core.models.fit import Fit
 from cpue_core.models.fitter import Fitter
 from cpue_core.models.forward import ForwardRun, ForwardSearch
-from cpue_core.models.likelihoods import MAX_SHAPE, TINY_DISPERSION
+from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
@@ -120,5 +120,5 @@ def _describe(fitter: Fitter, fit: Fit) -> None:
     if fit.dispersion <= TINY_DISPERSION:
         text = f"The {fitter.title} fits every station exactly, so it adds nothing to the CV, which is too small."
         fitter.note("exact-fit", text, warning=True)
-    if fit.distribution.has_shape and fit.shape >= MAX_SHAPE * 0.99:
+    if fit.at_poisson_limit:
         fitter.note("poisson-limit", "The catches vary no more than a Poisson's, so the negative binomial became one.")

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from cpue_core.analysis import Result
 from cpue_core.describe import formula, rate_unit, term_label
 from cpue_core.errors import Note
-from cpue_core.figures.models import submodel_title
 from cpue_core.models.backward import BackwardRun
 from cpue_core.models.families import FAMILIES, TWEEDIE
+from cpue_core.models.fitter import submodel_title
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import Model, Recipe, SizeClass
 from cpue_core.report.blocks import Paragraph, span
@@ -38,7 +38,7 @@ def _facts(notes: Iterable[Note]) -> list[Paragraph]:
     """The notes without their advice, which is for the analyst and not for the paper's reader."""
     texts = (re.split(r"(?<=[.?]) (?=[A-Z])", note.text) for note in notes if note.code not in _TOLD_ELSEWHERE)
     kept = (" ".join([first, *(part for part in rest if not _ADVICE.match(part))]) for first, *rest in texts)
-    return [Paragraph(text.replace("; consider the nominal series", ""), "bullet") for text in kept]
+    return [Paragraph(text, "bullet") for text in kept]
 
 
 def _see(*references: list[str]) -> str:

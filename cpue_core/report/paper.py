@@ -114,6 +114,8 @@ def _shared(parts: dict[str, tuple[Paragraph, ...]]) -> list[Heading | Paragraph
 def _scenarios(
     exhibits: Exhibits, base: Outline, name: str, pins: Mapping[str, Outline], skipped: list[str]
 ) -> list[Block]:
+    if not pins:
+        return []
     outlines, blocks = {unique_name("As reported", pins): base}, list[Block]()
     for label, pin in pins.items():
         blocks.append(Heading(label, 2))
@@ -125,8 +127,6 @@ def _scenarios(
         blocks += [
             Paragraph(f"{topic}: {' '.join(lines)}", "bullet") for topic, lines in differences(base, pin).items()
         ]
-    if not pins:
-        return []
     text = f"Each scenario is measured from the reported index of {name}"
     try:
         indices, table = scenario_tables(outlines)

@@ -12,16 +12,19 @@ COLUMNS = ["submodel", "term", "level", "value", "effect", "lcl", "ucl"]
 CURVE_POINTS = 60
 
 
+def pictured_terms(submodel: Submodel) -> list[str]:
+    return [term[0] for term in submodel.fit.terms if len(term) == 1 and term[0] != YEAR]
+
+
 def effects_table(result: Result) -> pd.DataFrame:
     """`effect` multiplies the odds of a catch (binomial) or the catch rate, relative to the fit's average station.
 
     A factor has a row for each `level`, and a continuous covariate one for each of a range of `value`s.
     """
     parts = [
-        effect_rows(submodel, term[0], result.recipe.model.z)
+        effect_rows(submodel, name, result.recipe.model.z)
         for submodel in result.submodels.values()
-        for term in submodel.fit.terms
-        if len(term) == 1 and term[0] != YEAR
+        for name in pictured_terms(submodel)
     ]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
 

@@ -122,10 +122,6 @@ class TermPicture:
     influence: pd.DataFrame
 
 
-def pictured_terms(submodel: Submodel) -> list[str]:
-    return [term[0] for term in submodel.fit.terms if len(term) == 1 and term[0] != YEAR]
-
-
 def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) -> TermPicture:
     submodel = result.submodels[name]
     data = submodel.fit.design.rows.data

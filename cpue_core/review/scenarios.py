@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.describe import term_label
+from cpue_core.describe import term_labels
 from cpue_core.errors import InputError
 from cpue_core.intake.files import base_name
 from cpue_core.levels import Ints
@@ -31,11 +31,7 @@ class Outline:
 
     @classmethod
     def of(cls, result: Result) -> "Outline":
-        model, terms = result.recipe.model, {}
-        for name, submodel in result.submodels.items():
-            fit = submodel.fit
-            random = (f"random {term_label(term, model)}" for term in (fit.random.terms if fit.random else ()))
-            terms[name] = (*(term_label(term, model) for term in fit.terms), *random)
+        terms = {name: term_labels(submodel, result.recipe.model) for name, submodel in result.submodels.items()}
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
         return cls(result.recipe, result.index, terms, checksums, result.sample.rows)
 

@@ -51,8 +51,7 @@ def key_texts(table: Table, key: Sequence[str], rows: Selection, between: str = 
     """Keys as the user reads them. Without key columns a row goes by its number."""
     if not key:
         origin = table.origin
-        places = np.arange(len(origin.lines)) if origin.rows is None else origin.rows
-        part = np.searchsorted(np.cumsum([size for _, size in origin.parts]), places[rows], side="right")
+        part = origin.part_of(np.arange(len(origin.lines))[rows])
         names = [f" of {name}" for name, _ in origin.parts] or [""]
         return [f"row {line}{names[at]}" for line, at in zip(origin.lines[rows], part, strict=True)]
     parts = [table[name].levels(rows) for name in key]

@@ -9,7 +9,7 @@ import numpy as np
 from cpue_core.errors import InputError, Note
 from cpue_core.intake.dates import date_columns, year_values
 from cpue_core.intake.files import DataFile, Files, Folder, base_name
-from cpue_core.intake.positions import decimal_positions
+from cpue_core.intake.positions import decimal_positions, valid_positions
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.levels import Floats
@@ -166,7 +166,7 @@ def _positions(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Tab
     stations = replace(stations.with_column(north).with_column(east), guessed=stations.guessed | guessed)
     notes += [*north.remarks, *east.remarks]
     latitude, longitude = north.spread(north.values, np.nan), east.spread(east.values, np.nan)
-    valid = (np.abs(latitude) <= 90) & (longitude >= -180) & (longitude <= 360)
+    valid = valid_positions(latitude, longitude)
     if (bad := ~valid & ~north.missing() & ~east.missing()).any():
         quoted = ", ".join(column.texts[column.codes[np.argmax(bad)]].as_py()[:30] for column in (north, east))
         what = f'The position is not valid, as in "{quoted}", at {{n}}'

@@ -46,9 +46,7 @@ def portable(name: str, recipe: Recipe, survey: Survey) -> Pin:
     for role, source in sources(recipe).items():
         if len(source.parts) > 1 and not source.sources:
             recipe = with_source(recipe, role, sources=source_labels(source.parts))
-    files = [
-        file if file.name == names[path] else DataFile(names[path], file.content) for path, file in survey.files.items()
-    ]
+    files = [file.named(names[path]) for path, file in survey.files.items()]
     return Pin(name, replace(with_file_names(recipe, names.__getitem__), folder=Path(), packed=None), tuple(files))
 
 
@@ -140,7 +138,7 @@ class _Reader:
             file = self._files[path]
             if file.sha256 != checksum:
                 raise self.damaged(f"{name} does not have the checksum that it had when it was packed")
-            files.append(file if file.name == name else DataFile(name, file.content))
+            files.append(file.named(name))
         pin = Pin("" + entry["name"], recipe, tuple(files), tuple(awaited))
         if absent := {name.lower() for name in file_names(recipe)} - {name.lower() for name in pin.checksums}:
             raise self.damaged(f"its manifest does not list {min(absent)}")

@@ -41,7 +41,7 @@ class Pin:
     def given(self, file: DataFile) -> "Pin":
         """This pin with the file in its place, if it is one that was awaited."""
         names = [name for name, checksum in self.awaited if checksum == file.sha256]
-        found = tuple(file if name == file.name else DataFile(name, file.content) for name in names)
+        found = tuple(file.named(name) for name in names)
         return replace(
             self, files=self.files + found, awaited=tuple(item for item in self.awaited if item[0] not in names)
         )

@@ -11,6 +11,7 @@ from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_p
 from cpue_core.parallel import ALL_CORES
 from cpue_core.review import influence
 from cpue_core.review.bootstrap import SHOWN, bootstrap
+from cpue_core.review.effects import pictured_terms
 from cpue_core.review.review import Review
 from pages.parts import jobs, model_fit, show, state
 from pages.parts.text import plain
@@ -47,7 +48,7 @@ def show_influence(review: Review) -> None:
     with right:
         st.caption("Above 1, the year's stations lay where the term makes catch high, and the index is lowered.")
         show.table(influence.influence_summary(own), f"influence_summary_{name}", ["term", "overall", "trend"])
-    if terms := influence.pictured_terms(review.result.submodels[name]):
+    if terms := pictured_terms(review.result.submodels[name]):
         term = st.selectbox("Term", terms, width=260, **state.view("influence term", terms[0], terms))
         picture = influence.term_picture(review.result, name, term, own)
         show.chart(picture_panels(picture, name, term), f"cdi_{name}", data=picture.effects)
