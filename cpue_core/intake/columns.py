@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from cpue_core.errors import Note
 from cpue_core.intake.grid import Cells, Grid
+from cpue_core.intake.guess import is_as_written
 from cpue_core.intake.numbers import Readings, matches
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.levels import Mask
@@ -62,7 +63,8 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
             own, found = own.without(na), found.take(~na)
         column = Column(name, origin, own.codes, own.texts, found.point, is_number, remarks=tuple(remarks))
         column = _with_decimal(column, found, marks, reading.decimal, grid) if is_number else column
-        _add(columns, _point_out_codes(_without_codes(column, reading)))
+        column = _point_out_codes(_without_codes(column, reading))
+        _add(columns, replace(column, as_written=is_as_written(column)))
     for name, _ in reading.missing_in:
         if fold_name(name) not in columns:
             text = f'missing_in names "{name}", which {grid.name} lacks. {suggest(name, grid.header, "columns")}'

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
+import pyarrow.compute as pc
 
+from cpue_core.intake.numbers import matches
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Recipe
 from cpue_core.text import fold_name
@@ -59,11 +61,30 @@ PATTERNS = {
     "coded": (
         r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
     ),
+    "label": (
+        r"(\b|^(stat|sub|reg|ices))(areas?|rect(angle)?|rec|square|sq|block|cell|grid|div(ision)?)( ?(code|id|no))?$",
+        r"^(\w+ )?(set|haul|tow|trip|cruise|voyage|mission|survey|station|stn|st|site|sample|lance|vessel|vesel|boat|"
+        r"ship|platform|skipper|captain|observer|permit|licen[cs]e|port|serial|seq|record|event|leg|marea|buque)"
+        r" ?(id|no|nr|num|number|code|key)?$",
+        r"\b(id|code|cd)$|^id\b|^\w*(?<!tur)key$|^(ices|nafo|fao|gsa|cfr|mmsi|imo|estrato|subdiv\w*|strat(um|a)?)$",
+    ),
+    "sized": (
+        r"swept|trawled|towed|fished|effort|hooks|\b(km|km2|m|m2|nmi?2?|ha|cm|mm|kg|min|hours?|length|size|power)\b",
+        r"\b(depth|temp\w*|speed|dist\w*|dur\w*|time|lat\w*|lon|long|longitude|per|days?|weight|wt|age|count)\b",
+    ),
     "measure": (
         r"dep|prof|hab|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",
     ),
     "catch": (r"catch|density|response|cpue|caught",),
 }
+_NO_ANIMAL = re.compile(
+    r"\b(empty|bait(ed|s)?|unbaited|debris|litter|garbage|trash|rubbish|plastics?|unid|unident\w*|unknown|unsorted|"
+    r"undetermined|unspecified|inorganic|basura)\b(?! (fish|shrimp|worm))|\bunident|\bnot identified\b"
+    r"|\b(missing|broken|bent|lost|bare|blank|snarled|tangled|cut) (hooks?|gangions?|snoods?|gear)\b"
+    r"|^(hooks?|gangions?)( (missing|broken|bent|lost|with .*))?$|\b(no|nil|zero|null) ?(catch|fish|species)\b"
+    r"|^((and|or|bent|broken|stones?|rocks?|boulders?|mud|sand|gravel|shells?|hash|wood|water|skin|none|nothing|blank|missing|"
+    r"others?|misc|miscellaneous|foreign|articles|waste|seaweeds?|kelp|algae)\b ?)+$"
+)
 
 
 @lru_cache(4096)
@@ -88,6 +109,43 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
     return next(fitting, None)
 
 
+def is_no_animal(name: str) -> bool:
+    """Whether a "species" is an empty hook, bait, litter or the like, and so no target to start from."""
+    return bool(_NO_ANIMAL.search(words(name)))
+
+
+def is_label(name: str) -> bool:
+    """Whether numbers under this name would stand for places, trips or boats, and not for amounts."""
+    return looks_like(name, "label") and not looks_like(name, "sized")
+
+
+def is_quantity(name: str) -> bool:
+    """Whether 1.5 and 1.50, or 1 and 01, can only be one under this name."""
+    roles = ("year", "date", "month", "day", "time", "latitude", "longitude", "sized", "measure", "duration", "weight")
+    return not is_label(name) and (looks_like(name, *roles) or words(name) == "quarter")
+
+
+def is_as_written(column: Column) -> bool:
+    """Whether a column holds ids or codes that would lose something as numbers, as 2021.10 would."""
+    if column.made or np.isnan(column.values).all() or is_quantity(column.name):
+        return False
+    named = is_label(column.name) or looks_like(column.name, "species") or not column.is_number
+    # After the point a counter runs 1 to 9, then 10, and unlike a measurement never starts with 0.
+    if not named and matches(column.texts[:2000], r"[.,]0\d").any():
+        return False
+    odd = column.texts.filter(matches(column.texts, r"^0\d|[.,]\d*[1-9]0+$|\de|[.,]\d{10}") & ~np.isnan(column.values))
+    if not len(odd):
+        return False
+    if not named:
+        ends = set(pc.replace_substring_regex(column.texts, r"^[^.,]*[.,]?", "").unique().to_pylist())
+        return ends >= set(map(str, range(1, 12))) and not any(end.startswith("0") for end in ends)
+    twins = column.twins()
+    if matches(odd, r"[.,]\d*[1-9]").any():
+        # The size of an area may be called just "area".
+        return not (column.is_number and words(column.name) == "area" and matches(column.texts, r"^0[.,]").any())
+    return len(twins) > 0 and (len(column.texts) == len(column.codes) or bool(matches(odd, "e").any()))
+
+
 def guess_form(column: Column) -> str | None:
     """ "factor" or "linear"; None for a column that cannot be a covariate."""
     distinct = len(column.texts)
@@ -101,7 +159,12 @@ def guess_form(column: Column) -> str | None:
         )
     values = column.values[~np.isnan(column.values)]
     whole = bool((values == np.round(values)).all())
+    # Codes such as 27.4 have one or two decimals; the size of an area has more, or is under 1.
+    code_like = whole or bool(values.min() >= 1 and np.allclose(values, values.round(2), rtol=0, atol=1e-9))
+    if column.as_written or (is_label(column.name) and code_like):
+        return "factor" if distinct <= min(1000, max(len(column.codes) / 2, 12)) else None
     coded = looks_like(column.name, "coded") and not looks_like(column.name, "swept") and distinct <= 500
+    coded = coded and not re.search(r"\b(length|power|speed|tonnage|km2|m2|nmi?2|ha)\b", words(column.name))
     few = distinct <= 5 and not looks_like(column.name, "measure", "hooks", "duration")
     return "factor" if whole and (coded or few) else "linear"
 
@@ -130,6 +193,8 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
         if fold_name(column.name) in chosen:
             return True
         if not column.is_number or fold_name(column.name) in taken or looks_like(column.name, *other_roles, "swept"):
+            return False
+        if is_label(column.name):
             return False
         if looks_like(column.name, "catch", "number", "weight"):
             return True

@@ -83,4 +83,5 @@ def _stacked(name: str, tables: Sequence[Table], origin: Origin) -> Column:
         days=joined("days"),
         is_date=any(part.is_date for part in present),
         made=all(part.made for part in present),
+        as_written=any(part.as_written for part in present),
     )

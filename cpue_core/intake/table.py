@@ -71,6 +71,8 @@ class Column:
     is_date: bool = False
     made: bool = False
     """Whether the column was made from another, and is not in the file."""
+    as_written: bool = False
+    """Whether its numbers are ids or codes, so that 1.1 and 1.10, or 1 and 01, are two where it has both."""
 
     def notes(self, *, as_factor: bool = False) -> list[Note]:
         """Its remarks, and for a factor the spellings that are merged."""
@@ -106,25 +108,52 @@ class Column:
             cure = cure or "Correct it, or declare it a missing-value code."
             raise InputError(f'{self.name} holds "{quoted}"{like}, which {fault}: {self.origin.describe(bad)}. {cure}')
 
-    def keys(self) -> pa.Array:
-        """Each text as it is matched: whatever its case, and 18.0 as 18."""
+    def spellings(self) -> pa.Array:
+        """Each number as it is written, but with a decimal point, and 18.0 as 18."""
+        plain = pc.replace_substring_regex(pc.utf8_lower(self.texts), r'^="|"$|[.,]0*$', "")
+        return pc.replace_substring(plain, ",", ".")
+
+    def twins(self) -> Floats:
+        """The numbers that are written in more than one way."""
+        shared = np.flatnonzero(pd.Index(self.values).duplicated(keep=False) & ~np.isnan(self.values))
+        if not len(shared):
+            return np.zeros(0)
+        ways = pd.DataFrame({"value": self.values[shared], "text": self.spellings().take(shared).to_pandas()})
+        values = ways.drop_duplicates()["value"]
+        return np.asarray(values[values.duplicated()].unique())
+
+    def keys(self, apart: Floats | None = None) -> pa.Array:
+        """Each text as it is matched: whatever its case, and 18.0 as 18. The numbers in `apart`, by default the twins
+        of a column of ids, go by their spelling.
+        """
+        apart = self.twins() if apart is None and self.as_written else apart
         words = pc.utf8_lower(self.texts)
         if self.days is not None and self.hours is not None:  # One date, however it is written.
             stamps = np.round(self.days * 86400 + np.nan_to_num(self.hours) * 3600)
             return pc.if_else(np.isnan(stamps), words, pc.cast(pa.array(stamps), pa.string()))
         numeric = ~np.isnan(self.values)
-        return pc.if_else(numeric, pc.cast(pa.array(self.values + 0.0), pa.string()), words) if numeric.any() else words
+        keys = pc.if_else(numeric, pc.cast(pa.array(self.values + 0.0), pa.string()), words) if numeric.any() else words
+        if apart is None or not len(apart):
+            return keys
+        return pc.if_else(np.isin(self.values, apart), self.spellings(), keys)
 
     def isin(self, wanted: Iterable[str | float]) -> Mask:
         """Which distinct texts are among `wanted`."""
+        wanted = list(wanted)
         folded = [fold(value) for value in wanted]
         numbers = [float(value) for value in folded if natural_order(value)[0] == 0]
-        by_text = pc.is_in(pc.utf8_lower(self.texts), value_set=pa.array(folded, pa.string()))
+        texts = pc.utf8_lower(self.texts)
+        if self.as_written:
+            folded = [value.strip().lower() if isinstance(value, str) else fold(value) for value in wanted]
+            twins = self.twins()
+            numbers = np.setdiff1d(numbers, twins).tolist()
+            texts = pc.if_else(np.isin(self.values, twins), self.spellings(), texts)
+        by_text = pc.is_in(texts, value_set=pa.array(folded, pa.string()))
         return np.asarray(by_text.to_numpy(zero_copy_only=False) | np.isin(self.values, numbers))
 
     def groups(self) -> Ints:
         """For each distinct text, a number that it shares with its other spellings."""
-        if not np.isnan(self.values).any():
+        if not (self.as_written or np.isnan(self.values).any()):
             return np.unique(self.values, return_inverse=True)[1]
         return np.asarray(self.keys().dictionary_encode().indices.to_numpy(), np.intp)
 
@@ -137,7 +166,8 @@ class Column:
         row_groups = self.spread(groups, -1, rows)
         used = np.bincount(row_groups + 1, minlength=len(groups) + 1)[1:] > 0
         chosen = np.flatnonzero(used[groups])
-        texts = self.texts.take(chosen).to_pylist()
+        shown = pc.if_else(np.isnan(self.values), self.texts, self.spellings()) if self.as_written else self.texts
+        texts = shown.take(chosen).to_pylist()
         order = list(range(len(chosen)))
         if len(chosen) > used.sum():
             times = np.bincount(self.codes + 1, minlength=len(groups) + 1)[1:][chosen]
@@ -145,7 +175,9 @@ class Column:
         labels: dict[int, str] = {}
         for at in order:
             value = self.values[chosen[at]]
-            labels.setdefault(groups[chosen[at]], texts[at] if np.isnan(value) else number_text(value))
+            labels.setdefault(
+                groups[chosen[at]], texts[at] if self.as_written or np.isnan(value) else number_text(value)
+            )
         ranked = list(labels) if self.ordered else sorted(labels, key=lambda group: natural_order(labels[group]))
         recode = np.full(len(groups) + 1, -1, np.intp)
         recode[ranked] = np.arange(len(ranked))
@@ -153,7 +185,7 @@ class Column:
 
     def series(self, rows: Selection = EVERY) -> pd.Series:
         """For showing and saving: numbers if every cell is one, else text."""
-        if np.isnan(self.values).any() or self.is_date:
+        if np.isnan(self.values).any() or self.is_date or self.as_written:
             codes = self.codes[rows]
             return pd.Series(self.texts.take(pa.array(codes, mask=codes < 0)), dtype="str", name=self.name)
         values = self.spread(self.values, np.nan, rows)

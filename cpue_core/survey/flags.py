@@ -1,17 +1,27 @@
 """Values that are probably slips. They are pointed out with their rows, and used as they stand."""
 
+import re
+
 import numpy as np
+import pandas as pd
 
 from cpue_core.errors import Note
-from cpue_core.intake.guess import looks_like
-from cpue_core.intake.table import Origin, Table
+from cpue_core.intake.guess import is_label, looks_like, words
+from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.levels import Floats, Ints, Mask
-from cpue_core.text import count, number_text
+from cpue_core.survey.effort_units import effort_unit_changes as effort_unit_changes
+from cpue_core.text import count, number_text, year_listing
 
 INLAND_KM = 10
 FAR_KM = 100
 MOST_JUDGED = 50_000
 """Larger surveys are checked against the coast on a grid of a tenth of a degree."""
+CELL_DEGREES = (10, 5, 2, 1, 0.5, 0.25)
+_KM_A_DEGREE = 111.2
+_MEASURE_WORDS = re.compile(
+    r"\b(total|tot|catch|caught|of|in|raised)\b|^tot|\b(n|no|num|count|numbers?|kg|wt|weight)\b"
+    r"|(weight|wgt|wt|kg|mt|lbs?|biomass|tonnes|count|numbers?|num)$"
+)
 
 
 def flag(code: str, what: str, origin: Origin, rows: Ints | Mask, cure: str, warning: bool = True) -> list[Note]:
@@ -23,8 +33,62 @@ def flag(code: str, what: str, origin: Origin, rows: Ints | Mask, cure: str, war
     )
 
 
+def _cell_reach(degrees: Floats) -> tuple[float, Mask]:
+    """If nearly all of these lie on a grid, how far a cell may reach from its corner or centre, and which do."""
+    some = degrees[:: len(degrees) // 2000 + 1]
+    for step in CELL_DEGREES:
+        for offset, reach in ((0, step), (0.5, step / 2)):
+            if _on_grid(some, step, offset).mean() >= 0.95:
+                return reach, _on_grid(degrees, step, offset)
+    return 0, np.zeros(len(degrees), bool)
+
+
+def _on_grid(degrees: Floats, step: float, offset: float) -> Mask:
+    steps = degrees / step - offset
+    return np.asarray(np.abs(steps - np.round(steps)) < 1e-5)
+
+
+def _grid(latitude: Floats, longitude: Floats) -> tuple[float, float, Mask]:
+    """The reach of grid cells, north and east, in degrees, and the positions that stand for a cell."""
+    (north, on_north), (east, on_east) = _cell_reach(latitude), _cell_reach(longitude)
+    on = on_north & on_east
+    if not on.any() or len(pd.unique(latitude[on] * 1000 + longitude[on])) < 3:
+        return 0, 0, np.zeros(len(on), bool)
+    # A single row of cells fits a coarser grid than its own.
+    return min(north, 2 * east), min(east, 2 * north), on
+
+
 def _inland(latitude: Floats, longitude: Floats) -> Mask:
+    """A position that stands for a grid cell is inland only if all of the cell must be."""
+    north, east, on = _grid(latitude, longitude)
+    inland = np.zeros(len(on), bool)
+    inland[~on] = _points_inland(latitude[~on], longitude[~on])
+    if on.any():
+        cell, distinct = pd.factorize(latitude[on] * 10_000 + longitude[on])
+        row = np.zeros(len(distinct), np.intp)
+        row[cell] = np.flatnonzero(on)
+        inland[on] = _cells_inland(latitude[row], longitude[row], north, east)[cell]
+    return inland
+
+
+def _cells_inland(latitude: Floats, longitude: Floats, north: float, east: float) -> Mask:
     from cpue_core.coast import inland_km  # shapely and the coastline take a moment to load
+
+    distance = inland_km(latitude, longitude)
+    reach = _KM_A_DEGREE * np.hypot(north, east * np.cos(np.radians(latitude)))
+    inland = distance > INLAND_KM + reach
+    unsure = np.flatnonzero(~inland & (distance > INLAND_KM + reach / 6))
+    if 0 < len(unsure) <= 200:
+        # Every place in a cell is within a sixth of its reach of one of these 7 by 7 points.
+        up, across = (steps.ravel() for steps in np.meshgrid(*[np.linspace(-1, 1, 7)] * 2))
+        around = latitude[unsure, None] + north * up, (longitude[unsure, None] + east * across + 180) % 360 - 180
+        least = inland_km(around[0].ravel(), around[1].ravel()).reshape(len(unsure), -1).min(axis=1)
+        inland[unsure] = least > INLAND_KM + reach[unsure] / 6
+    return np.asarray(inland)
+
+
+def _points_inland(latitude: Floats, longitude: Floats) -> Mask:
+    from cpue_core.coast import inland_km
 
     if len(latitude) > MOST_JUDGED:
         return np.asarray(inland_km(latitude.round(1), longitude.round(1)) > INLAND_KM + 8)
@@ -54,7 +118,8 @@ def position_flags(latitude: Floats, longitude: Floats, origin: Origin) -> list[
     lat, lon = np.radians(latitude[rows]), np.radians(longitude[rows])
     points = 6371 * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     distance = np.linalg.norm(points - np.median(points, axis=1, keepdims=True), axis=0)
-    far = rows[distance > max(FAR_KM, 5 * np.quantile(distance, 0.9, method="lower"))]
+    cells = 4 * _KM_A_DEGREE * max(_grid(latitude[rows], longitude[rows])[:2])
+    far = rows[distance > max(FAR_KM, cells, 5 * np.quantile(distance, 0.9, method="lower"))]
     return notes + flag(
         "far", "The position is far from all the rest at {n}", origin, far, "Check their signs and digits."
     )
@@ -102,3 +167,48 @@ def weight_without_count(table: Table, counted: str, rows: Ints, wide: bool) -> 
         if len(odd)
         else []
     )
+
+
+def count_without_weight(table: Table, weighed: str, rows: Ints, year_of_row: Floats, wide: bool) -> list[Note]:
+    """The rows with animals counted but a weight of 0 or none. `year_of_row` runs over `rows`."""
+    weight = table[weighed]
+    has_weight = weight.spread(weight.values > 0, False, rows)
+    for number in _count_columns(table, weight, wide):
+        counted = number.spread(number.values > 0, False, rows)
+        if has_weight.any() and counted[has_weight].mean() < 0.5:
+            continue  # It counts something else.
+        odd = counted & weight.spread(weight.values == 0, True, rows)
+        if not odd.any():
+            return []
+        years = np.unique(year_of_row[odd & ~np.isnan(year_of_row)]).astype(int).tolist()
+        text = (
+            f"{number.name} has a count where {weight.name} is 0 or blank, in {count(odd.sum(), 'row')}"
+            f"{f' of {year_listing(years)}' * bool(years)}: {table.origin.describe(rows[odd])}. The weight caught "
+            "there is too low or unknown, and a 0 counts as no catch. Fill in the weights, or use the numbers."
+        )
+        return [Note("count-without-weight", text, warning=True)]
+    return []
+
+
+def _count_columns(table: Table, weight: Column, wide: bool) -> list[Column]:
+    """The columns that may count what `weight` weighs, the likeliest first. In a wide table they share its name."""
+
+    def stem(column: Column) -> str:
+        return _MEASURE_WORDS.sub("", words(column.name)).replace(" ", "")
+
+    def paired(column: Column) -> bool:
+        own = stem(weight)
+        named = stem(column) == own and (looks_like(column.name, "number") or words(column.name).endswith(" n"))
+        return named or words(column.name).replace(" ", "") in (f"{own}n", f"{own}no", f"{own}num", f"n{own}")
+
+    def counts_animals(column: Column) -> bool:
+        others = r"hook|bait|skate|trap|pot|net|row|line|serial|tag|length|(fish|specimen|individual|box) (no|num)"
+        return looks_like(column.name, "number") and not re.search(rf"\b({others})", words(column.name))
+
+    usable = [
+        column
+        for column in table.columns
+        if column.is_number and not column.doubt and column.name != weight.name
+        if not (is_label(column.name) or looks_like(column.name, "weight"))
+    ]
+    return list(filter(paired, usable)) + ([] if wide else list(filter(counts_animals, usable)))

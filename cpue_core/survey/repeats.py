@@ -8,7 +8,7 @@ from cpue_core.errors import InputError, Note
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.levels import Ints
 from cpue_core.recipe import Stations
-from cpue_core.survey.join import first_rows, key_codes, key_texts
+from cpue_core.survey.join import first_rows, key_codes, key_texts, with_ids
 from cpue_core.text import count
 
 
@@ -25,6 +25,7 @@ def one_row_each(table: Table, roles: Stations, notes: list[Note]) -> Table:
     """A column whose rows disagree within a station cannot be used for stations, unless the recipe says how."""
     if not roles.id:
         raise InputError(f"{table.name} repeats its stations, so it needs a station id. Name the id column or columns.")
+    table = with_ids(table, roles.id, notes)
     station = key_codes([table[name] for name in roles.id])[0]
     if (station < 0).any():
         raise InputError(
