@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from copy import copy
 from typing import Any, TypeVar
 
 from cpue_core.errors import InputError
@@ -34,10 +35,10 @@ class Cache:
             try:
                 entry = make(), None
             except InputError as error:
-                # Only the words: the exception's traceback would keep every array of the failed work alive.
-                entry = None, type(error)(str(error))
+                # A copy: the exception's traceback would keep every array of the failed work alive.
+                entry = None, copy(error)
         self._entries[key] = entry
         if entry[1] is not None:
-            raise type(entry[1])(str(entry[1]))
+            raise copy(entry[1])
         value: T = entry[0]
         return value

@@ -8,19 +8,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cpue_core.errors import Note
+from cpue_core.intake import periods
 from cpue_core.intake.guess import looks_like
+from cpue_core.intake.periods import CENTURY_PIVOT
 from cpue_core.intake.table import Column
 from cpue_core.intake.times import CLOCK, clock_hours, hhmm
 from cpue_core.levels import Floats
 from cpue_core.recipe.source import DATE_ORDERS
 
-CENTURY_PIVOT = 40
-"""A two-digit year below this is in the 2000s."""
-_MONTH_NAMES = (
-    "jan ene", "feb fév fev", "mar mär mrz", "apr abr avr", "may mai mei", "jun juin",
-    "jul juil", "aug ago aoû aou", "sep set", "oct okt out", "nov", "dec dic déc dez",
-)  # fmt: skip
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _TIME = rf"[ T:]{CLOCK}\s*(?:Z|UTC|[+-]\d\d:?\d*)?$"
 _DIGITS = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)
 _NAMED = re.compile(
@@ -33,9 +28,7 @@ _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 
 def _day(year: str | int, month: str | int, day: str | int) -> datetime.date | None:
     try:
-        number = int(year)
-        if len(str(year)) <= 2:
-            number += 2000 if number < CENTURY_PIVOT else 1900
+        number = periods.full_year(year)
         return datetime.date(number, int(month), int(day)) if 1700 <= number <= 2200 else None
     except ValueError:
         return None
@@ -49,7 +42,7 @@ def _parse(text: str, order: str) -> datetime.date | None:
         return _day(third, second, first) if order == "day-first" else _day(third, first, second)
     if found := _NAMED.fullmatch(text):
         before, name, after, last = found.groups()
-        month = _MONTHS.get(name[:4].lower()) or _MONTHS.get(name[:3].lower())
+        month = periods.month_number(name)
         if month and bool(before) != bool(last):
             return (
                 _day(last, month, after)
@@ -80,8 +73,10 @@ def date_columns(column: Column, wanted: str | None, *, insist: bool = False) ->
 
     With `insist`, numbers may be dates whatever the column's name.
     """
-    if column.hours is not None or not _is_dates(column, insist):
+    if column.hours is not None:
         return [], None
+    if not _is_dates(column, insist):
+        return _year_month_columns(column) if periods.holds_year_months(column, insist) else [], None
     encoded = pc.replace_substring_regex(column.texts, _TIME, "").dictionary_encode()
     texts, place = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
     # Only with hyphens, as in 21-05-30, is a two-digit year likely to come first.
@@ -125,6 +120,13 @@ def date_columns(column: Column, wanted: str | None, *, insist: bool = False) ->
     return made, settled
 
 
+def _year_month_columns(column: Column) -> list[Column]:
+    found = np.array([periods.year_month(text) or (np.nan, np.nan) for text in column.texts.to_pylist()], float)
+    parts = [_part_column(column, name, values, "") for name, values in zip(("year", "month"), found.T, strict=True)]
+    remarks = (periods.year_month_note(column),)
+    return [replace(column, is_date=True), *(replace(part, remarks=remarks) for part in parts)]
+
+
 _ASK_ORDER = (
     'Choose the order on the Data page, under Reading (in a recipe: date_order = "day-first" or "month-first").'
 )
@@ -146,7 +148,7 @@ def _part_column(column: Column, name: str, values: Floats, doubt: str) -> Colum
 
 def year_values(column: Column, notes: list[Note]) -> Floats:
     """Each row's year from a column of years; NaN where it is missing."""
-    values = column.values
+    values = periods.first_years(column, notes) if periods.holds_fishing_years(column) else column.values
     cure = "Correct it, or choose another year column."
     column.refuse(
         ~((values == np.round(values)) & (values >= 0) & (values <= 9999)), "is not a year or a date", cure=cure
@@ -156,3 +158,8 @@ def year_values(column: Column, notes: list[Note]) -> Floats:
         notes.append(Note("two-digit-years", f"The two-digit years in {column.name} were taken to run across 2000."))
         values = values + np.where(values < CENTURY_PIVOT, 2000, 1900)
     return column.spread(values, np.nan)
+
+
+def fishing_years(year: Floats, month: Floats, starts: int) -> Floats:
+    """Years that start in the month `starts`, each named for the calendar year of its start."""
+    return year if starts == 1 else np.where(np.isnan(month), np.nan, year - (month < starts))

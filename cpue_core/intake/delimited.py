@@ -15,7 +15,8 @@ from pyarrow import csv as arrow_csv
 from cpue_core.encoding import to_utf8, unix_lines
 from cpue_core.errors import InputError, Note
 from cpue_core.intake import limits
-from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
+from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
+from cpue_core.intake.header import read_header
 from cpue_core.recipe.source import Reading
 from cpue_core.text import count
 
@@ -80,6 +81,9 @@ def _separator(start: str) -> str:
             len(row) >= max(width - 1, 2) and sum(bool(re.search(r"[^\W\d]", c)) for c in row) > width / 2
             for row in rows
         )
+        # With no header, the comma in "1;Cod, Atlantic;6;4" must not pass for one between names.
+        if separator in ", " and any(all("".join(row).count(mark) >= width for row in rows) for mark in SEPARATORS[:3]):
+            headed = False
         share = sum(len(row) > 1 for row in rows) / len(rows) + times / len(rows) / 4
         return round((share + headed / 2) * (0.6 if separator == " " else 1), 2), width
 
@@ -94,22 +98,24 @@ def _grid(name: str, content: bytes, start: str, separator: str, reading: Readin
     for row in islice(_rows(iter(source.readline, ""), separator), wanted):
         head.append([] if len(row) <= 2 and row[:1] and row[0].lower().startswith("sep=") else row)
         ends.append(source.tell())
-    at = find_header(name, head, reading.header_row)
-    header, body = head[at], memoryview(content)[len(start[: ends[at]].encode()) :]
+    found = read_header(name, head, reading)
+    header, above = found.names, found.above
+    begins = [0, *ends][above]
+    body = memoryview(content)[len(start[:begins].encode()) :]
     limits.check_shape(name, columns=len(header))
-    below = [row for row in head[at + 1 :] if any(row)]
+    below = [row for row in head[above:] if any(row)]
     one_more = len(below) > 1 and all(len(row) == len(header) + 1 and row[0] for row in below)
     named_rows = one_more and any(row[-1] for row in below) and len({row[0] for row in below}) == len(below)
-    if named_rows and (separator in " \t" or start[ends[at] :].startswith('"')):
+    if named_rows and not reading.header and (separator in " \t" or start[begins:].startswith('"')):
         header = ["", *header]  # R's write.table gives its row names no heading.
     notes: list[Note] = []
     spaced = separator == " " or f'{separator} "' in start
     columns = None if spaced else _parse_quickly(body, separator, len(header))
     if columns is None:
-        columns = _parse_patiently(name, body, separator, len(header), at + 2, notes)
-    grid = Grid(name, header, columns, np.arange(len(columns[0].codes)) + at + 2, notes=notes)
+        columns = _parse_patiently(name, body, separator, len(header), above + 1, notes)
+    grid = Grid(name, header, columns, np.arange(len(columns[0].codes)) + above + 1, notes=notes)
     _check_quotes(grid, separator)
-    note_titles(grid, head, at)
+    found.tell(grid)
     return grid
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from cpue_core.errors import InputError
-from cpue_core.intake import datras, limits, spreadsheet, typed_files
+from cpue_core.intake import datras, limits, r_files, spreadsheet, typed_files
 from cpue_core.intake.delimited import read_delimited
+from cpue_core.intake.error_cells import with_errors_as_text
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.intake.grid import Grid
 from cpue_core.intake.unpack import Archive, decompressed, is_zip
@@ -37,27 +37,41 @@ def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> di
         if archive is not None and not spreadsheet.is_workbook(archive):
             return {} if nested else _members(archive, unpacked)
         unworked, has_errors = spreadsheet.check_workbook(archive) if archive else (False, False)
-        if archive and has_errors:
-            content = spreadsheet.with_errors_as_text(archive)
+        if archive:
+            content = with_errors_as_text(archive, content, has_errors)
         return {sheet: partial(_sheet, content, sheet, unworked) for sheet in spreadsheet.sheet_names(name, content)}
     if content.startswith(typed_files.PARQUET):
-        return {"": lambda label, _: typed_files.read_parquet(label, content)}
+        return {"": _named(lambda label, _: typed_files.read_parquet(label, content))}
     if content.startswith(typed_files.SAS):
-        return {"": lambda label, reading: typed_files.read_sas(label, content, reading.encoding)}
-    if content.startswith(typed_files.R_OBJECT + typed_files.R_WORKSPACE):
-        frames = typed_files.r_frames(name, content)
-        return {key: partial(_frame, frame) for key, frame in frames.items()}
+        return {"": _named(lambda label, reading: typed_files.read_sas(label, content, reading.encoding))}
+    if content.startswith(r_files.R_OBJECT + r_files.R_WORKSPACE):
+        frames = r_files.r_frames(name, content)
+        return {key: _named(partial(_frame, frame)) for key, frame in frames.items()}
     if sections := datras.sections(name, content):
-        return {kind: partial(_section, *section) for kind, section in sections.items()}
+        return {kind: _named(partial(_section, *section)) for kind, section in sections.items()}
     return {"": lambda label, reading: read_delimited(label, content, reading)}
+
+
+def _named(opener: Opener) -> Opener:
+    """For a kind of file that always names its columns."""
+
+    def checked(label: str, reading: Reading) -> Grid:
+        if reading.header:
+            raise InputError(
+                f"{label} names its own columns, and header is only for a text file or sheet with no header row. "
+                "Remove the names on the Data page, under Reading (in a recipe: header)."
+            )
+        return opener(label, reading)
+
+    return checked
 
 
 def _sheet(content: bytes, sheet: str, unworked: bool, label: str, reading: Reading) -> Grid:
     return spreadsheet.read_sheet(label, content, sheet, unworked, reading)
 
 
-def _frame(frame: Any, label: str, _: Reading) -> Grid:
-    return typed_files.read_frame(label, frame)
+def _frame(frame: r_files.Frame, label: str, _: Reading) -> Grid:
+    return r_files.read_frame(label, frame)
 
 
 def _section(lines: bytes, above: int, label: str, reading: Reading) -> Grid:

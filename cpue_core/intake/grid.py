@@ -1,4 +1,4 @@
-"""A table's cells as text, before any is taken for a number, and the search for its header."""
+"""A table's cells as text, before any is taken for a number."""
 
 import re
 import unicodedata
@@ -14,10 +14,18 @@ from cpue_core.errors import InputError, Note
 from cpue_core.levels import Ints
 
 HEAD_ROWS = 100
-_DATA = re.compile(r"[+\-−]?[\d.,'\s\xa0]*\d([eE][+-]?\d+)?|\d+[-/.:]\w+([-/.:]\d+.*)?")
+DATA = re.compile(r"[+\-−]?[\d.,'\s\xa0]*\d([eE][+-]?\d+)?|\d+[-/.:]\w+([-/.:]\d+.*)?")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[cmk]?m2?|k?g|ha|nmi?|h|hrs?|hours|min|°.*|deg.*|%|ppt|psu|mg/l|n|no\.?|#", re.IGNORECASE
 )
+
+
+class NoHeaderError(InputError):
+    """A table with no row of names. `columns` is how many names it needs."""
+
+    def __init__(self, message: str, columns: int = 0) -> None:
+        super().__init__(message)
+        self.columns = columns
 
 
 @dataclass
@@ -84,57 +92,10 @@ class Grid:
             self.columns, self.lines = [cells.take(kept) for cells in self.columns], self.lines[kept]
 
 
-def find_header(name: str, head: Sequence[Sequence[str]], wanted: int | None) -> int:
-    """The header's place among a table's first rows: the fullest row above the data, passing over titles and units."""
-    rows = [[cell.strip() for cell in row if cell.strip()] for row in head]
-    if wanted is not None:
-        if wanted > len(rows) or not rows[wanted - 1]:
-            raise InputError(f"Row {wanted} of {name} is empty, so it cannot be the header. Choose another row.")
-        return wanted - 1
-    used = [at for at, row in enumerate(rows) if row]
-    if not used:
-        raise InputError(f"{name} is empty. Check that it is the right file, or sheet.")
-    typical = float(np.median([len(rows[at]) for at in used[len(used) // 2 :]]))
-    numbers = {at: sum(bool(_DATA.fullmatch(cell)) for cell in rows[at]) for at in used}
-    full = [at for at in used if len(rows[at]) >= 0.6 * typical]
-    following = dict(zip(used, [*used[1:], used[-1]], strict=True))
-    start = next((at for at in full if numbers[at] and numbers[following[at]]), None)
-    if start is None:
-        return max(used, key=lambda at: len(rows[at]))
-    above = [at for at in used if at < start and (at in full or len(rows[at]) > 1)]
-    # R and pandas give their row names no heading.
-    one_short = [at for at in above if at == start - 1 and not numbers[at] and len(rows[at]) == len(rows[start]) - 1]
-    above = [at for at in above if len(rows[at]) >= 0.8 * len(rows[start])]
-    if above:
-        named = [at for at in above if not is_units(rows[at])] or above
-        widest = max(len(set(rows[at])) for at in named)
-        return [at for at in named if len(set(rows[at])) == widest][-1]
-    below = head[following[start]]
-    if any(
-        cell.strip() and not _DATA.fullmatch(cell.strip()) and _DATA.fullmatch(under.strip())
-        for cell, under in zip(head[start], below, strict=False)
-    ):
-        return start  # Some of the names are numbers, such as species codes.
-    if one_short:
-        return one_short[0]
-    raise InputError(
-        f"{name} has no row of column names above its data, which start in row {start + 1}. "
-        "Add one, or say which row it is (in a recipe: header_row)."
-    )
-
-
 def is_units(cells: Sequence[str]) -> bool:
     """Whether the filled cells of a row are units such as "m" and "(°C)"."""
     return (
         bool(cells)
-        and not any(map(_DATA.fullmatch, cells))
+        and not any(map(DATA.fullmatch, cells))
         and sum(bool(_UNIT.fullmatch(c)) for c in cells) > len(cells) / 2
     )
-
-
-def note_titles(grid: Grid, head: Sequence[Sequence[str]], at: int) -> None:
-    if at:
-        grid.guessed["header_row"] = at + 1
-    if titles := [" ".join(filter(None, map(str.strip, row))) for row in head[:at] if any(map(str.strip, row))]:
-        text = f'The header of {grid.name} is in row {at + 1}. The rows above it were passed over ("{titles[0][:60]}").'
-        grid.notes.append(Note("header", text))

@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -15,8 +14,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from cpue_core.errors import InputError, Note
 from cpue_core.intake import limits
-from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid, find_header, note_titles
-from cpue_core.intake.unpack import Archive, archive_errors
+from cpue_core.intake.error_cells import xls_errors
+from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
+from cpue_core.intake.header import read_header
+from cpue_core.intake.unpack import Archive
 from cpue_core.recipe.source import Reading
 from cpue_core.text import number_text
 
@@ -65,17 +66,6 @@ def check_workbook(archive: Archive) -> tuple[bool, bool]:
     return unworked, has_errors
 
 
-def with_errors_as_text(archive: Archive) -> bytes:
-    """The workbook with errors such as #DIV/0! as text, as in a CSV file. calamine would give empty cells."""
-    saved = io.BytesIO()
-    with archive_errors(archive.name), zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
-        for member in archive.every_member:
-            content = archive.read(member)
-            is_sheet = member.startswith("xl/worksheets/")
-            book.writestr(member, content.replace(b' t="e"', b' t="str"') if is_sheet else content)
-    return saved.getvalue()
-
-
 def sheet_names(name: str, content: bytes) -> list[str]:
     """The worksheets that are not empty."""
     with _errors(name):
@@ -89,10 +79,14 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(sheet_name)
         limits.check_shape(name, sheet.height, sheet.width)
         rows = iter(sheet.iter_rows() if sheet.height else ())
+        errors = xls_errors(content, sheet_name) if content.startswith(OLD_EXCEL) else {}
+        if errors and sheet.end:
+            rows = _with_errors(rows, errors, sheet.end[1])
         first = list(islice(rows, max(HEAD_ROWS, (reading.header_row or 0) + 5)))
         head = [[_text(cell) for cell in row] for row in first]
-        at = find_header(name, head, reading.header_row)
-        chunks: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in head[at]]
+        header = read_header(name, head, reading)
+        at = header.above - 1
+        chunks: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in header.names]
         rows, as_text = chain(first[at + 1 :], rows), set()
         while batch := list(islice(rows, 20_000)):
             for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
@@ -100,8 +94,13 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
                 as_text |= {c.strip() for c in set(cells) if isinstance(c, str) and _POINTED.fullmatch(c)}
         merged, left = sheet.merged_cell_ranges or [], (sheet.end[1] + 1 - len(chunks) if sheet.end else 0)
     columns = [Cells.of(pa.chunked_array(chunk)) for chunk in chunks]
-    grid = Grid(name, head[at], columns, np.arange(len(columns[0].codes)) + at + 2, typed=True, stored_as_text=as_text)
-    note_titles(grid, head, at)
+    grid = Grid(
+        name, header.names, columns, np.arange(len(columns[0].codes)) + at + 2, typed=True, stored_as_text=as_text
+    )
+    header.tell(grid)
+    if errors is None:
+        text = f"Any errors such as #DIV/0! in {name} read as empty cells. To have them found, save it as .xlsx."
+        grid.notes.append(Note("error-cells", text, warning=True))
     down = [
         (top, bottom, column - left)
         for (top, column), (bottom, right) in merged
@@ -117,6 +116,14 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
         text = f"{name} has formulas with no stored result, which read as empty. Open and save it in a spreadsheet."
         grid.notes.append(Note("formulas", text, warning=True))
     return grid
+
+
+def _with_errors(rows: Iterator[list[Any]], errors: dict[int, dict[int, str]], last: int) -> Iterator[list[Any]]:
+    """calamine's rows start at the top of the sheet, and end at its `last` column."""
+    for at, row in enumerate(rows):
+        for column, word in errors.get(at, {}).items():
+            row[column - last - 1] = word
+        yield row
 
 
 def _text(cell: Any) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from cpue_core.errors import InputError
-from cpue_core.recipe.base import Section, Value, require, require_choice
+from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 TIME_FORMS = ("hhmm", "seconds", "hours", "day-fraction", "number")
@@ -28,6 +28,8 @@ class Reading(Section):
     separator: str | None = None
     decimal: str | None = None
     header_row: int | None = None
+    header: tuple[str, ...] = ()
+    """Names for the columns of a file that has no header row."""
     totals_row: bool | None = None
     date_order: str | None = None
     na_is_missing: bool | None = None
@@ -51,6 +53,12 @@ class Reading(Section):
         )
         require(self.decimal in (None, ".", ","), 'The decimal mark must be "." or ",".')
         require(self.header_row is None or 1 <= self.header_row <= 1000, "header_row must be a row from 1 to 1,000.")
+        require(all(name.strip() for name in self.header), "A name in header is empty. Give each column a name.")
+        require_distinct(self.header, "header")
+        require(
+            not self.header or self.header_row is None,
+            "header names the columns of a file with no header row, and header_row says that it has one. Keep one.",
+        )
         require_choice(self.date_order or DATE_ORDERS[0], DATE_ORDERS, "date_order")
         for name, form in self.times:
             require_choice(form, TIME_FORMS, f"The form of the times in {name}")

@@ -1,0 +1,90 @@
+"""Each station's year: a calendar year, or a fishing year that starts in some other month."""
+
+import calendar
+from dataclasses import replace
+
+import numpy as np
+
+from cpue_core.errors import InputError, Note
+from cpue_core.intake.dates import date_columns, fishing_years, year_values
+from cpue_core.intake.guess import looks_like, words
+from cpue_core.intake.periods import holds_fishing_years, month_values
+from cpue_core.intake.table import Column, Table
+from cpue_core.levels import Floats
+from cpue_core.recipe import Stations
+from cpue_core.text import count, listing
+
+
+def station_years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats]:
+    """The table with the parts of its date, if the year comes from one, and each row's year; NaN where unknown."""
+    column = stations[roles.year]
+    stations, parts = _date_parts(stations, column, roles)
+    source = _settled(parts[0]) if parts else column
+    notes += source.remarks
+    year = year_values(replace(source, name=roles.year), notes)
+    if roles.year_starts == 1:
+        return stations, year
+    if not parts and holds_fishing_years(column):
+        text = f"{column.name} already holds fishing years, so their starting month moves no station."
+        notes.append(Note("fishing-year", text))
+        return stations, year
+    months = _settled(parts[1]) if parts else _month_column(stations, roles, year, notes)
+    month = month_values(months)
+    notes += months.remarks
+    first, last = calendar.month_name[roles.year_starts], calendar.month_name[roles.year_starts - 1]
+    notes.append(Note("fishing-year", f"A year runs from {first} to {last}, and is named for the year of its start."))
+    if (lost := np.isnan(month) & ~np.isnan(year)).any():
+        text = (
+            f"{months.name} is missing at {count(lost.sum(), 'station')}, so the fishing year is too: "
+            f"{stations.origin.describe(lost)}. Fill in the month, or accept losing them."
+        )
+        notes.append(Note("no-month", text, warning=True))
+    return stations, fishing_years(year, month, roles.year_starts)
+
+
+def _settled(column: Column) -> Column:
+    if column.doubt:
+        raise InputError(column.doubt)
+    return column
+
+
+def _date_parts(stations: Table, column: Column, roles: Stations) -> tuple[Table, list[Column]]:
+    """The year and month of a column of dates; none if it holds no dates."""
+    parts = []
+    for part in date_columns(replace(column, hours=None), roles.date_order, insist=True)[0][1:]:
+        own = stations.get(part.name)
+        # Parts made as the files were read follow each file's own order of day and month, but a file may lack them.
+        whole = own is not None and own.made and not (own.missing() & ~part.missing()).any()
+        parts.append(own if own is not None and whole else part)
+        if own is None or (own.made and not whole):
+            stations = stations.with_column(part)
+    return stations, parts[:2]
+
+
+def _month_column(stations: Table, roles: Stations, year: Floats, notes: list[Note]) -> Column:
+    """The months that go with a column of plain years."""
+    column = stations[roles.month or _obvious_month(stations, roles, notes)]
+    dates = stations.get(column.name.removesuffix("_month")) if column.made else column
+    parts = _date_parts(stations, dates, roles)[1] if dates is not None else []
+    if dates is None or not parts:
+        return column
+    if (differs := np.abs(parts[0].spread(parts[0].values, np.nan) - year) > 0).any():
+        raise InputError(
+            f"{roles.year} is not the calendar year of {dates.name}: {stations.origin.describe(differs)}. If it is "
+            f"already the fishing year, let the year start in January. Else choose {dates.name} as the year column."
+        )
+    return _settled(parts[1])
+
+
+def _obvious_month(stations: Table, roles: Stations, notes: list[Note]) -> str:
+    found = [column for column in stations.columns if len(column.texts) and looks_like(column.name, "month")]
+    plain = [column for column in found if words(column.name) == "month"]
+    found = plain or [column for column in found if not column.made] or found
+    if len(found) != 1:
+        why = f"it may be in {listing(c.name for c in found)}" if found else f"{roles.year} holds only years"
+        raise InputError(
+            f"A year that starts in {calendar.month_name[roles.year_starts]} needs each station's month, and {why}. "
+            "Choose the month column (in a recipe: [stations] month), or a column of dates as the year."
+        )
+    notes.append(Note("month", f"The month that decides each station's fishing year was taken from {found[0].name}."))
+    return found[0].name

@@ -1,0 +1,43 @@
+# Makes the files beside it, from made-up values: Rscript make.R
+# Needs bit64, data.table, haven, sf, tibble and units.
+Sys.setenv(TZ = "UTC")
+sets <- data.frame(set = 1:4, year = c(2001, 2001, 2002, 2002), cod = c(3L, 0L, 12L, 1L))
+times <- c("2001-05-03 09:05:00", "2001-12-31 23:30:00", NA, "2002-06-04 00:15:00")
+
+x <- sets
+x$no_zone <- .POSIXct(as.numeric(as.POSIXct(times)))
+x$empty_zone <- as.POSIXct(times)
+x$zoned <- as.POSIXct(times, tz = "Pacific/Auckland")
+x$fields <- as.POSIXlt(times, tz = "America/Halifax")
+x$day <- data.table::as.IDate(substr(times, 1, 10))
+x$id <- bit64::as.integer64(c("9007199254740992", "9007199254740993", NA, "9223372036854775807"))
+x$small <- bit64::as.integer64(c(-5, 0, NA, 7))
+x$scaled <- scale(c(10, 20, NA, 30))
+x$soak <- as.difftime(c(1.5, 2, NA, 3), units = "hours")
+x$depth <- units::set_units(c(10.5, 20, NA, 7), "m")
+x$gear <- haven::labelled(c(1, 2, NA, 1), c(trawl = 1, seine = 2))
+x$as_is <- I(c("Bah\u00eda", "", NA, "a b"))
+x$area <- factor(c("N", "S", NA, "N"))
+x$valid <- c(TRUE, FALSE, NA, TRUE)
+x$label <- as.character(11:14)
+x$pair <- cbind(a = 1:4, b = 5:8)
+x$inner <- data.frame(p = c(0.5, 1, 2, 3))
+x$nested <- list(1:2, "a", NULL, sum)
+x$bytes <- as.raw(1:4)
+saveRDS(x, "classes.rds")
+saveRDS(x, "classes_v2.rds", version = 2)
+saveRDS(x[!names(x) %in% c("id", "small")], "classes_ascii.rds", ascii = TRUE, compress = FALSE)
+
+as_tibble <- tibble::as_tibble(sets)
+as_table <- data.table::as.data.table(sets, key = "set")
+as_sf <- sf::st_as_sf(cbind(sets, x = 1:4, y = 51:54), coords = c("x", "y"))
+save(as_tibble, as_table, as_sf, file = "kinds.rda")
+
+helper <- compiler::cmpfun(function(a, ...) for (i in a) if (i > 1) print(function(b) b + i))
+place <- new.env()
+place$self <- place
+line <- lm(cod ~ year, sets)
+fit <- glm(cod ~ factor(year), poisson, sets)
+fits <- list(best = fit)
+save(helper, place, line, fit, fits, sets, file = "workspace.rda", compress = "xz")
+saveRDS(fit, "model.rds", compress = "xz")
