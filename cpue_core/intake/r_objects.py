@@ -172,7 +172,7 @@ class _Parser:
         if form in ("compact_intseq", "compact_realseq"):
             size, first, step = state.value
             if size > limits.MAX_ROWS:
-                return RObject(ALTREP)
+                return RObject(ALTREP, range(int(size)))  # Too long for any table: only its length is needed.
             values = first + step * np.arange(int(size))
             is_whole = form == "compact_intseq"
             return RObject(INTEGER if is_whole else REAL, values.astype("i4" if is_whole else "f8"), attributes)
