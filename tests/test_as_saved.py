@@ -89,4 +89,4 @@ def test_datras(upload):
     }
     assert (workspace.recipe.catch.sheet, workspace.recipe.catch.amount) == ("HL", "NumberRaised")
     assert not any((column.values == -9).any() for column in workspace.table("stations").columns)
-    assert totals(workspace)[0] == 290
+    assert totals(workspace)[0] == 284  # Six hauls are invalid.

@@ -1,27 +1,46 @@
-"""The ICES DATRAS exchange file: hauls (HH), lengths (HL) and ages (CA), stacked in one CSV with a header each."""
+"""ICES DATRAS tables: hauls (HH), lengths (HL) and ages (CA), apart or in one exchange file with a header each."""
 
 import codecs
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from cpue_core.encoding import to_utf8, unix_lines
-from cpue_core.errors import Note
+from cpue_core.errors import InputError, Note
+from cpue_core.intake import datras_amounts
+from cpue_core.intake.datras_fields import (
+    HAUL_KEY,
+    LENGTH_CM,
+    RAISED,
+    SPECIES,
+    WEIGHT_KG,
+    find,
+    is_ages,
+    is_hauls,
+    is_lengths,
+    named_alike,
+)
+from cpue_core.intake.datras_species import with_species
 from cpue_core.intake.delimited import read_delimited
 from cpue_core.intake.grid import Grid
-from cpue_core.intake.table import Table, number_column
+from cpue_core.intake.stack import stack
+from cpue_core.intake.table import Column, Table, number_column
 from cpue_core.levels import Floats
 from cpue_core.recipe.source import Reading
+from cpue_core.text import fold_name
 
-HAUL_KEY = ("Survey", "Year", "Quarter", "Country", "Ship", "Gear", "StNo", "HaulNo")
-RAISED, LENGTH_CM = "NumberRaised", "Length_cm"
-_HEADER = re.compile(rb'^"?RecordType"?[,;\t][^\n]*\n+"?(HH|HL|CA)"?[,;\t]', re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(
+    rb'^("?Record(?:Type|Header)"?[,;\t][^\n]*)(?:\n+"?(HH|HL|CA) *"?[,;\t])?', re.IGNORECASE | re.MULTILINE
+)
+_MINUS_NINE = re.compile(r"-9([.,]0*)?")
 
 
 def sections(name: str, content: bytes) -> dict[str, tuple[bytes, int]]:
     """Each record type's lines, header included, and the number of lines above them. Empty if this is another file."""
-    if not re.match(rb"\W*RecordType", content[:200].replace(b"\0", b""), re.IGNORECASE):
+    if not re.match(rb"\W*Record(Type|Header)", content[:200].replace(b"\0", b""), re.IGNORECASE):
         return {}
     if b"\0" in content[:200]:
         content = to_utf8(name, content, None, [])[0]
@@ -29,52 +48,93 @@ def sections(name: str, content: bytes) -> dict[str, tuple[bytes, int]]:
     found = list(_HEADER.finditer(content))
     parts: dict[str, list[bytes]] = {}
     above: dict[str, int] = {}
+    headers: dict[str, bytes] = {}
     for header, end in zip(found, [*(match.start() for match in found[1:]), len(content)], strict=False):
-        kind = header[1].decode().upper()
+        if header[2] is None and not content[header.end() : end].strip():
+            continue
+        kind = (header[2] or b"other").decode().upper()
         if kind not in above:
-            above[kind] = content.count(b"\n", 0, header.start())
+            above[kind], headers[kind] = content.count(b"\n", 0, header.start()), header[1].lower()
+        elif header[2] and header[1].lower() != headers[kind]:
+            raise InputError(
+                f"{name} holds two {kind} tables with different columns. Give each download as a file of its own."
+            )
         parts.setdefault(kind, []).append(content[header.start() : end])
-    return {kind: (b"".join(parts[kind]), above[kind]) for kind in ("HH", "HL", "CA") if kind in parts}
+    kinds = [kind for kind in ("HH", "HL", "CA", "OTHER") if kind in parts]
+    return {} if kinds == ["OTHER"] else {kind: (b"".join(parts[kind]), above[kind]) for kind in kinds}
 
 
 def read_section(name: str, lines: bytes, above: int, reading: Reading) -> Grid:
     grid = read_delimited(name, lines, replace(reading, header_row=1))
     grid.lines = grid.lines + above
-    for at, cells in enumerate(grid.columns):
-        grid.columns[at] = cells.without(
-            np.array([bool(re.fullmatch(r"-9(\.0*)?", t)) for t in cells.texts.to_pylist()], bool)
-        )
-    grid.notes.append(Note("datras", f"{name} is from a DATRAS exchange file, where -9 is a missing value."))
     return grid
 
 
-def is_lengths(table: Table) -> bool:
-    return all(name in table for name in ("RecordType", "HLNoAtLngt", "SubFactor", "LngtCode", "LngtClass", "TotalNo"))
+class _Header:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = set(map(fold_name, names))
+
+    def __contains__(self, name: str) -> bool:
+        return fold_name(name) in self._names
 
 
-def is_ages(table: Table) -> bool:
-    return "RecordType" in table and "IndWgt" in table
+def clear_codes(grid: Grid) -> None:
+    """In a DATRAS table, of whatever file format, empty the cells that hold -9."""
+    header = _Header(grid.header)
+    if is_hauls(header) or is_lengths(header) or is_ages(header):
+        for at, cells in enumerate(grid.columns):
+            grid.columns[at] = cells.without(
+                np.array([bool(_MINUS_NINE.fullmatch(text)) for text in cells.texts.to_pylist()], bool)
+            )
+        grid.notes.append(Note("datras", f"{grid.name} is a DATRAS table, where -9 is a missing value."))
 
 
-def with_raised_numbers(table: Table) -> Table:
-    """HL with the two columns that an index needs. TotalNo will not do: it repeats on every length row."""
-    at_length, factor, total, length = (table[n].numbers() for n in ("HLNoAtLngt", "SubFactor", "TotalNo", "LngtClass"))
-    number = np.where(
-        np.isnan(at_length), np.where(np.isnan(length), total, np.nan), at_length * np.nan_to_num(factor, nan=1)
+def prepared(table: Table) -> Table:
+    """A DATRAS table with whole haul keys, and HL with the columns that an index needs. Any other as it is."""
+    if not (is_hauls(table) or is_lengths(table)):
+        return table
+    for field in HAUL_KEY:
+        if field != "Year" and (column := find(table, field)) and column.missing().any():
+            table = table.with_column(_filled(column))
+    if not is_lengths(table):
+        return table
+    table = with_species(table)
+    table = table.with_column(_made(table, RAISED, datras_amounts.raised_numbers))
+    table = table.with_column(_made(table, LENGTH_CM, datras_amounts.lengths))
+    if find(table, "CatCatchWgt"):
+        table = table.with_column(_made(table, WEIGHT_KG, datras_amounts.weights))
+    text = (
+        f"The DATRAS lengths gained the columns {SPECIES} (by the valid AphiaID), {RAISED} (the number at length × the "
+        f"subsampling factor), {f'{WEIGHT_KG} (once for each category), ' * (WEIGHT_KG in table)}and {LENGTH_CM}. As a "
+        "catch, an amount made here is turned into one per haul where the haul's DataType is C (per hour)."
     )
-    code = table["LngtCode"]
-    # The code "." (classes of 1 mm) has been read as a missing value.
-    length = np.where(code.spread(code.isin([0]), True), length / 10, length)
-    text = f"{table.name} gained the columns {RAISED} (HLNoAtLngt × SubFactor) and {LENGTH_CM}."
-    text += f" As a catch, {RAISED} is turned into numbers per haul where a haul's DataType is C (per hour)."
-    for name, values in ((RAISED, number), (LENGTH_CM, length)):
-        table = table.with_column(number_column(name, table.origin, values))
-    return replace(table, notes=(*table.notes, Note("datras", text)))
+    return replace(table, notes=tuple(dict.fromkeys((*table.notes, Note("datras", text)))))
 
 
-def hours_per_record(hauls: Table) -> Floats | None:
-    """What each haul's raised numbers must be multiplied by: DataType C gives them per hour, the others per haul."""
-    if not all(name in hauls for name in ("RecordType", "DataType", "HaulDur")):
-        return None
-    kind = hauls["DataType"]
-    return np.where(kind.spread(kind.isin(["C"]), False), hauls["HaulDur"].numbers() / 60, 1.0)
+def stacked(tables: Sequence[Table], labels: Sequence[str]) -> Table:
+    """As `stack`. DATRAS tables are matched field by field, and their species are labelled as one list."""
+    if not (all(map(is_hauls, tables)) or all(map(is_lengths, tables))):
+        return stack(tables, labels)
+    return prepared(stack(named_alike(tables), labels))
+
+
+def _filled(column: Column) -> Column:
+    """A part of the haul key, with -9 as a label where it is blank, so that those hauls still join."""
+    return replace(
+        column,
+        codes=np.where(column.codes < 0, len(column.texts), column.codes),
+        texts=pa.concat_arrays([column.texts, pa.array(["-9"], column.texts.type)]),
+        values=np.append(column.values, np.nan),
+        is_number=False,
+        hours=None,
+        days=None,
+        is_date=False,
+    )
+
+
+def _made(table: Table, name: str, make: Callable[[Table], Floats]) -> Column:
+    """A fault in the fields stops only the analyses that use this column."""
+    try:
+        return number_column(name, table.origin, make(table))
+    except InputError as error:
+        return replace(number_column(name, table.origin, np.full(len(table), np.nan)), doubt=str(error))

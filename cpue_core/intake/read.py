@@ -11,7 +11,6 @@ from cpue_core.intake.columns import typed_table
 from cpue_core.intake.dates import date_columns
 from cpue_core.intake.files import DataFile, Files, base_name
 from cpue_core.intake.formats import Opener, tables_in
-from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Table
 from cpue_core.intake.tidy import tidy
 from cpue_core.intake.times import as_time
@@ -70,7 +69,7 @@ class Reader:
         if len(tables) == 1:
             return tables[0]
         key = tuple(found), source.parts, source.reading, source.sources, tuple(table.name for table in tables)
-        return self._stacks.get(key, lambda: stack(tables, source.sources or source_labels(source.parts)))
+        return self._stacks.get(key, lambda: datras.stacked(tables, source.sources or source_labels(source.parts)))
 
     def _part(self, file: DataFile, sheet: str, reading: Reading, needs: Sequence[str]) -> Table:
         if sheet or len(self.sheets(file)) == 1:
@@ -111,6 +110,7 @@ def source_labels(parts: Sequence[Part]) -> list[str]:
 
 def _read(opener: Opener, name: str, reading: Reading) -> Table:
     grid = opener(name, reading)
+    datras.clear_codes(grid)
     tidy(grid, reading.totals_row)
     limits.check_shape(name, len(grid.lines), len(grid.columns))
     table = typed_table(grid, reading)
@@ -126,7 +126,7 @@ def _read(opener: Opener, name: str, reading: Reading) -> Table:
     guessed |= {"times": (*reading.times, *times.items())} if times else {}
     guessed |= {"date_order": orders.pop()} if len(orders) == 1 else {}
     table = replace(table, columns=tuple(columns), guessed=guessed)
-    return datras.with_raised_numbers(table) if datras.is_lengths(table) else table
+    return datras.prepared(table)
 
 
 def read_table(file: DataFile, sheet: str = "", reading: Reading | None = None) -> Table:
