@@ -34,6 +34,15 @@ def parser() -> argparse.ArgumentParser:
     app.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: this machine only")
     app.add_argument("--access-code", metavar="CODE", help="what visitors must type before they see any page")
 
+    draft = commands.add_parser("draft", help="write the recipe that the dashboard would guess, and say what it means")
+    draft.add_argument("files", metavar="FILE", type=Path, nargs="+", help="the station, catch and length tables")
+    draft.add_argument("--out", metavar="RECIPE", type=Path, required=True, help="the .toml file to write")
+    draft.add_argument("--species", metavar="NAME", action="append", help="default: the commonest; may be repeated")
+    draft.add_argument("--measure", choices=("number", "weight"), help="default: number, if the tables have one")
+    draft.add_argument(
+        "--header", metavar=("FILE", "A,B,C"), nargs=2, action="append", help="names for a file with no header row"
+    )
+
     run = commands.add_parser("run", help="write the index with its tables and figures")
     run.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
     run.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.text import count
-from pages.parts import ledger, navigation, reading, roles, rules, show, state, uploads
+from pages.parts import computed, ledger, meaning, navigation, reading, roles, rules, show, state, uploads
 
 navigation.enter(needs_data=False)
 workspace = state.workspace()
@@ -16,6 +16,7 @@ if workspace.current is None:
         "watch the selection, and take away the index with its limits, maps and length histograms."
     )
     uploads.uploader()
+    uploads.ask_for_headers(workspace)
     if workspace.files.files:
         uploads.file_list(workspace)
     st.subheader("Or try an example")
@@ -29,28 +30,37 @@ with st.container(horizontal=True, vertical_alignment="center"):
     uploads.start_again()
 uploads.uploader()
 uploads.awaited(workspace)
+uploads.ask_for_headers(workspace)
 
 with st.container():
     if not workspace.confirmed:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning("These column roles are guessed. Check them, above all the effort, then confirm.")
+            st.warning("These column roles are guessed. Check the totals and the effort below, then confirm.")
             st.button("Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True))
     with navigation.messages():
         sample = workspace.sample()
         left_out = len(sample.pool.table) - len(sample.data)
-        warnings = sum(note.warning for note in sample.notes)
+        warnings = [note for note in sample.notes if note.warning]
+        grave = [note for note in warnings if note.code in meaning.GRAVE]
+        show.notes(grave)
+        meaning.show_cures(workspace, grave)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
                 f"**{count(len(sample.data), 'station')}** in {count(len(sample.data.year.labels), 'year')} are used, "
                 f"and {left_out:,} are left out."
-                + f" :orange[See the {count(warnings, 'warning')} under Ledger.]"
+                + f" :orange[See the {count(len(warnings), 'warning')} under Ledger.]"
                 * bool(warnings)
             )
             st.page_link(navigation.path("Index"), label="**See the index →**")
+        if not workspace.confirmed:
+            meaning.show_unsure(workspace)
+            meaning.show_meaning(workspace)
+    meaning.ask_about_repeat(workspace)
 
 TABS = {
     "Columns": roles.show,
     "Reading": reading.show_reading,
+    "Computed columns": computed.show_computed,
     "Filters": rules.filters,
     "Derived factors": rules.derived,
     "Joined covariates": reading.show_joins,

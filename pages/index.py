@@ -7,7 +7,7 @@ from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
 from cpue_core.text import count
-from pages.parts import navigation, show, state
+from pages.parts import meaning, navigation, show, state
 from pages.parts.text import plain
 
 navigation.enter()
@@ -24,6 +24,7 @@ with navigation.messages():
     st.markdown(plain(model_line(result)))
     with st.container():
         show.notes(note for note in result.notes if note.warning)
+        meaning.show_cures(workspace, result.notes)
         thin = any(note.code == "few-positives" for note in result.notes)
         if recipe.model.family == "nominal" or (
             thin and st.toggle("Show the nominal series with its SD", **state.view("nominal", False))

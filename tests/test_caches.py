@@ -22,6 +22,7 @@ BASE = cpue_core.read_recipe(FROZEN / "format_1.toml")
 READING = {"encoding": "cp1252", "separator": ";", "decimal": ",", "header_row": 2, "totals_row": True}
 READING |= {"date_order": "day-first", "na_is_missing": True, "missing": (50,), "missing_in": (("set", (9,)),)}
 READING |= {"times": (("set", "number"),), "file": "other.csv", "id": ("length",), "sheet": "2", "sources": ("a",)}
+READING |= {"header": ("a", "b"), "computed": (("twice", "2 * set"),)}
 OTHER = {
     "": {
         "title": "Another",
@@ -34,12 +35,14 @@ OTHER = {
     },
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
-    | {"species_columns": ("depth",), "disagreements": "missing"},
+    | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"},
     "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
-    "catch": READING | {"species": "sex", "amount": "length"},
+    "catch": READING
+    | {"species": "sex", "amount": "length", "repeated": False, "duplicates": "once"}
+    | {"empty_stations": "leave-out", "filters": (Filter("length", min=60),)},
     "lengths": READING
     | {"length": "set", "unit": "mm", "species": None, "count": "length", "sex": "species"}
-    | {"male": ("x",), "female": ("x",), "kind": "sex"},
+    | {"male": ("x",), "female": ("x",), "kind": "sex", "filters": (Filter("length", min=60),)},
     "target": {"species": ("Ray",), "size_class": None, "measure": "weight", "blank_is_zero": True},
     "model": {"family": "tweedie", "selection": "forward", "factors": ("area",), "continuous": ("depth", "lat")}
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}

@@ -48,6 +48,7 @@ def test_differences_are_put_in_words(space):
         "hook_type is turned off.",
         "bottom_temp_c is spline, not linear.",
         "In effort, per goes from 100 to 1.",
+        "In effort, unit goes from 100 hook-hours to not set.",
         "Filter added: year is at most 2020.",
         "α goes from 0.05 to 0.01.",
     ]

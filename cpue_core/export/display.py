@@ -25,6 +25,10 @@ def fixed(decimals: int) -> Style:
     return lambda value: f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
+def amount(value: float) -> str:
+    return f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
 def percent(value: float) -> str:
     return f"{value:.1%}"
 
@@ -65,6 +69,7 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "log_likelihood": ("L", fixed(1)),
     "collected": ("Collected", fixed(0)),
     "measured": ("Measured", fixed(0)),
+    "total_catch": ("Total catch", amount),
     "animals": ("Animals", None),
     "sd": ("SD", None),
     "se": ("SE", None),

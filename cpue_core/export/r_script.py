@@ -7,6 +7,7 @@ from cpue_core.export.csv_file import defuse
 from cpue_core.models.families import BINOMIAL, LOGNORMAL, TWEEDIE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
+from cpue_core.survey.preparation import describe_preparation
 from cpue_core.text import slug, unique_name
 
 _RESERVED = "if else repeat while function for in next break year catch effort cpue present log poly offset"
@@ -59,9 +60,19 @@ def differences(result: Result) -> list[str]:
     return found
 
 
+def _preparation(result: Result) -> list[str]:
+    """Comments on how stations.csv was made of the raw tables."""
+    told = ["In stations.csv the tables have been prepared as follows.", *describe_preparation(result.recipe)]
+    return [
+        "#",
+        *(f"# {' '.join(text.replace('×', '*').split()).encode('ascii', 'replace').decode()}" for text in told),
+    ]
+
+
 def r_script(result: Result) -> bytes:
     data, model, parts = result.sample.data, result.recipe.model, result.submodels
-    names, lines = {YEAR: YEAR}, [_HEAD, *(f"message({r_string(text)})" for text in differences(result)), _READ]
+    names = {YEAR: YEAR}
+    lines = [_HEAD, *_preparation(result), *(f"message({r_string(text)})" for text in differences(result)), _READ]
     for name in dict.fromkeys(
         name for part in parts.values() for term in part.fit.terms for name in term if name != YEAR
     ):

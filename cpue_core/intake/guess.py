@@ -51,7 +51,9 @@ PATTERNS = {
     "swept": (r"swept|^effort$|^effective skates",),
     "hooks": (r"^(no |n |num |number of )?hooks( count| set| fished| number)?$", r"^hook (count|number)$"),
     "distance": (r"^(tow |haul )?dist(ance)?\b",),
-    "duration": (r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^hours$|\b(tow|haul|fishing) (minutes|hours|time)",),
+    "duration": (
+        r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^(hours|minutes)$|\b(tow|haul|fishing) (minutes|hours|time)",
+    ),
     "id": (
         r"\bid\b|key$",
         r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",

@@ -1,21 +1,8 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.model import YEAR, Model
-from cpue_core.recipe.sections import (
-    Catch,
-    Covariates,
-    Derived,
-    Effort,
-    Filter,
-    Lengths,
-    Recipe,
-    Report,
-    SizeClass,
-    SpeciesGroup,
-    Stations,
-    Target,
-    analysis_only,
-)
+from cpue_core.recipe.sections import Derived, Recipe, Report, SizeClass, SpeciesGroup, Target, analysis_only
+from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 
 __all__ = [

@@ -1,6 +1,5 @@
 """The recipe, and its sections that say how tables become stations. docs/recipe.md describes each key."""
 
-import math
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -9,96 +8,10 @@ from typing import Any
 from cpue_core.errors import InputError
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
-from cpue_core.recipe.source import Source
+from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.text import fold, suggest
 
 FORMAT = 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stations(Source):
-    year: str
-    latitude: str | None = None
-    longitude: str | None = None
-    positions: str | None = None
-    west: bool | None = None
-    species_columns: tuple[str, ...] = ()
-    disagreements: str = "refuse"
-
-    def check(self) -> None:
-        super().check()
-        require_choice(self.positions or "degrees", ("degrees", "ddmm"), "[stations] positions")
-        require_choice(self.disagreements, ("refuse", "missing"), "[stations] disagreements")
-        require_distinct(self.id, "[stations] id")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Catch(Source):
-    species: str | None = None
-    amount: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Lengths(Source):
-    length: str
-    unit: str = ""
-    species: str | None = None
-    count: str | None = None
-    sex: str | None = None
-    male: tuple[Value, ...] = ()
-    female: tuple[Value, ...] = ()
-    kind: str | None = None
-
-    def check(self) -> None:
-        super().check()
-        both = set(map(fold, self.male)) & set(map(fold, self.female))
-        require(not both, f"The sex code {min(both, default='')} is both male and female. Keep it in one list.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Covariates(Source):
-    """A further table of covariates. `id` is its key, and `on` the same key in the station table."""
-
-    name: str
-    on: tuple[str, ...] = ()
-
-    def check(self) -> None:
-        super().check()
-        require(bool(self.id), f"The covariate table {self.name} needs id: the columns that it is joined by.")
-        require(len(self.on) in (0, len(self.id)), f"In the covariate table {self.name}, on must be as long as id.")
-
-
-@dataclass(frozen=True)
-class Effort(Section):
-    columns: tuple[str, ...] = ()
-    per: float = 1.0
-    unit: str = ""
-    start: str | None = None
-    end: str | None = None
-
-    def check(self) -> None:
-        require(0 < self.per < math.inf, f"[effort] per is {self.per:g}. Give a number above 0, such as 100.")
-
-    @property
-    def label(self) -> str:
-        return self.unit or ("unit of effort" if self.columns or self.start else "station")
-
-
-@dataclass(frozen=True)
-class Filter(Section):
-    name: str
-    keep: tuple[Value, ...] | None = None
-    drop: tuple[Value, ...] | None = None
-    min: float | None = None
-    max: float | None = None
-
-    def check(self) -> None:
-        require(
-            any(rule is not None for rule in (self.keep, self.drop, self.min, self.max)),
-            f"The filter on {self.name} has no rule. Give keep, drop, min or max.",
-        )
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise InputError(f"The filter on {self.name} has min {self.min:g} above max {self.max:g}. Swap them.")
 
 
 @dataclass(frozen=True)
@@ -207,7 +120,7 @@ class Recipe(Section):
     title: str = ""
     leave_out: tuple[str, ...] = ()
     stations: Stations
-    effort: Effort = Effort()
+    effort: Effort = field(default=Effort())
     catch: Catch | None = None
     lengths: Lengths | None = None
     covariates: tuple[Covariates, ...] = ()

@@ -10,15 +10,16 @@ from cpue_core.models.backward import BackwardRun
 from cpue_core.models.families import FAMILIES, TWEEDIE
 from cpue_core.models.fitter import submodel_title
 from cpue_core.models.submodel import Submodel
-from cpue_core.recipe import Model, Recipe, SizeClass
+from cpue_core.recipe import Model, SizeClass
 from cpue_core.report.blocks import Paragraph, span
 from cpue_core.report.exhibits import References
 from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Shift
 from cpue_core.survey.derive import describe_derived
 from cpue_core.survey.load import sources
+from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.species import ALL_ROWS
-from cpue_core.text import count, listing, number_text, year_listing
+from cpue_core.text import count, listing, year_listing
 
 _ADVICE = re.compile(
     r"(Turn|Try|Check|Look|Use|Choose|Correct|Declare|Give|Add|Answer|Group|Do not|If) |.*(Data page|in a recipe)"
@@ -46,22 +47,12 @@ def _see(*references: list[str]) -> str:
     return f" ({'; '.join(found)})" if found else ""
 
 
-def _effort(recipe: Recipe) -> str:
-    effort = recipe.effort
-    factors = [*effort.columns, *([f"the hours from {effort.start} to {effort.end}"] if effort.start else [])]
-    if not factors:
-        return f"Each station counts as one unit of effort, and catch per unit effort (CPUE) is in {rate_unit(recipe)}."
-    per = f", divided by {number_text(effort.per)}" * (effort.per != 1)
-    return f"Effort is {' × '.join(factors)}{per}, and catch per unit effort (CPUE) is in {rate_unit(recipe)}."
-
-
 def survey_paragraph(result: Result) -> Paragraph:
     recipe, pool = result.recipe, result.sample.pool
     tables = {pool.survey.tables[role].name: len(pool.survey.tables[role]) for role in sources(recipe)}
     read = [f"{name} ({count(rows, 'row')})" for name, rows in tables.items()]
     text = f"The data were read from {listing(read, 20)}. "
-    text += "A station with no row in the catch table for a species has a catch of zero. " * (recipe.catch is not None)
-    text += "A blank catch was taken as zero. " * bool(recipe.target.blank_is_zero) + _effort(recipe)
+    text += f"{' '.join(describe_preparation(recipe))} Catch per unit effort (CPUE) is in {rate_unit(recipe)}."
     if recipe.derived:
         text += f" These factors were derived: {'; '.join(map(describe_derived, recipe.derived))}."
     return Paragraph(text)

@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from cpue_core.models.families import FAMILIES
-from cpue_core.recipe import Model, Recipe
+from cpue_core.recipe import Filter, Model, Recipe
 from cpue_core.recipe.base import Section
 from cpue_core.survey.derive import describe_derived, describe_filter
 from cpue_core.text import listing, number_text
@@ -63,12 +63,16 @@ def _section_changes(section: str, before: Section, after: Section) -> list[str]
             label = _NAMES.get(key, label.capitalize()) if section in ("model", "target") else f"In {section}, {label}"
             if key == "family":
                 old, new = FAMILIES[old].label, FAMILIES[new].label
+            if key == "computed":
+                old, new = (tuple(f"{name} = {text}" for name, text in pairs) for pairs in (old, new))
             unset = {"size_class": "all sizes", "tweedie_power": "estimated"}.get(key, "not set")
             changes.append(f"{label} goes from {_value(old, unset)} to {_value(new, unset)}.")
     return changes
 
 
 def _value(value: Any, unset: str = "not set") -> str:
+    if isinstance(value, Filter):
+        return describe_filter(value)
     if isinstance(value, tuple):
         return listing(map(_value, value), 20) or "none"
     if isinstance(value, bool):

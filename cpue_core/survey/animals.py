@@ -46,7 +46,7 @@ def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], sta
     if records is None or roles is None:
         raise InputError("There is no length table. Add one on the Data page (in a recipe: [lengths]).")
     if records.by_species is None or (list(species) == [ALL_ROWS] and ALL_ROWS not in records.by_species):
-        rows = np.flatnonzero(records.station >= 0)
+        rows = np.flatnonzero(records.kept)
     else:
         rows = np.concatenate([records.rows(name) for name in species])
     table, place = records.table, places(survey, stations)

@@ -40,8 +40,8 @@ def _derive(table: Table, rule: Derived) -> Levels:
     return Levels(column.spread(recode[bins], -1), tuple(distinct))
 
 
-def passes(table: Table, rule: Filter, notes: list[Note]) -> Mask:
-    """Which stations a filter lets through. A missing value fails keep, min and max, and passes drop."""
+def passes(table: Table, rule: Filter, notes: list[Note], noun: str = "station") -> Mask:
+    """Which rows a filter lets through. A missing value fails keep, min and max, and passes drop."""
     column, good = table[rule.name], np.ones(len(table), bool)
     if rule.keep is not None:
         good &= column.spread(column.isin(rule.keep), False)
@@ -56,7 +56,7 @@ def passes(table: Table, rule: Filter, notes: list[Note]) -> Mask:
     seen = {*map(fold, column.texts.filter(found).to_pylist()), *map(fold, column.values[found].tolist())}
     if absent := [value for value in named if fold(value) not in seen]:
         hint = suggest(str(absent[0]), column.texts[:2000].to_pylist(), "values")
-        text = f"The filter on {rule.name} names {listing(absent)}, which no station has. {hint}"
+        text = f"The filter on {rule.name} names {listing(absent)}, which no {noun} has. {hint}"
         notes.append(Note("filter-value", text, warning=True))
     return good
 

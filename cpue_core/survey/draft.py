@@ -1,59 +1,89 @@
 """A first recipe for freshly uploaded tables."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from cpue_core.errors import InputError
-from cpue_core.intake import datras
+from cpue_core.errors import InputError, Note
 from cpue_core.intake.guess import find, guess_species_columns, looks_like, words
+from cpue_core.intake.periods import holds_fishing_years
 from cpue_core.intake.positions import decimal_positions
-from cpue_core.intake.table import Column, Table
+from cpue_core.intake.read import source_labels
+from cpue_core.intake.stack import stack
+from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
+from cpue_core.survey import datras
+from cpue_core.survey.draft_keys import columns_of, draft_effort, long_key, shared_key
 from cpue_core.survey.flags import looks_west
-from cpue_core.survey.join import key_codes
-from cpue_core.survey.repeats import station_values
+from cpue_core.survey.records import Records, join_records
+from cpue_core.survey.totals import Repeat, counted_once, find_repeat
+from cpue_core.text import fold_name
+
+Parts = tuple[Part, ...]
 
 
-def draft_recipe(tables: Mapping[Part, Table]) -> Recipe:
-    """Guess which table is which and what their columns are for."""
+def draft_recipe(tables: Mapping[Part, Table], measure: str | None = None, said: list[Note] | None = None) -> Recipe:
+    """Guess which table is which and what their columns are for. `said` receives what a known format has to add."""
     if not tables:
         raise InputError("There is no table yet. Upload at least a station table.")
-    home = max(tables, key=lambda part: _station_score(tables[part]))
-    stations = tables[home]
-    keys = {part: shared_key(stations, table) for part, table in tables.items() if not _alike(table, stations)}
-    others = {part: tables[part] for part, key in keys.items() if key and not datras.is_ages(tables[part])}
+    if known := datras.draft(tables, measure or "number", [] if said is None else said):
+        return known
+    stacks = _stacks(tables)
+    home = max(stacks, key=lambda parts: _station_score(stacks[parts]))
+    stations = stacks[home]
+    keys = {parts: shared_key(stations, table) for parts, table in stacks.items() if not _alike(table, stations)}
+    others = {parts: stacks[parts] for parts, key in keys.items() if key}
     key: tuple[str, ...] = ()
     if not any(find(table, "species") or find(table, "length", number=True) for table in others.values()):
         key = long_key(stations)
         others = {home: stations} if key else {}
-    with_lengths = [part for part, table in others.items() if find(table, "length", number=True)]
-    with_species = [part for part, table in others.items() if find(table, "species")]
+    with_lengths = [parts for parts, table in others.items() if find(table, "length", number=True)]
+    with_species = [parts for parts, table in others.items() if find(table, "species")]
     length_part = next(iter(with_lengths), None)
-    catch_part = next((part for part in with_species if part not in with_lengths), next(iter(with_species), None))
+    catch_part = next((parts for parts in with_species if parts not in with_lengths), next(iter(with_species), None))
     if partner := catch_part or length_part:
         key = key or keys[partner]
-    recipe = Recipe(stations=draft_stations([home], stations, key), effort=draft_effort(stations))
-    lengths = draft_lengths([length_part], tables[length_part], key) if length_part else None
-    if catch_part and catch_part == length_part != home and _is_subsample(tables[catch_part], stations, recipe):
+    recipe = Recipe(stations=draft_stations(list(home), stations, key), effort=draft_effort(stations))
+    if length_part == home and not catch_part and amount_columns(stations, key, measure):
+        catch_part = home  # One species' length rows hold its catch too.
+    lengths = draft_lengths(list(length_part), stacks[length_part], key) if length_part else None
+    if catch_part and catch_part == length_part != home and _is_subsample(stacks[catch_part], stations, recipe):
         catch_part, lengths = None, lengths and replace(lengths, species=None)
-    catch = draft_catch([catch_part], tables[catch_part], key) if catch_part else None
-    recipe = replace(recipe, lengths=lengths, catch=catch)
-    if catch is None:
-        recipe = replace(
-            recipe, stations=replace(recipe.stations, species_columns=guess_species_columns(stations, recipe))
-        )
-    amounts = [catch.amount or ""] if catch else recipe.stations.species_columns
-    if any(re.search(r"\b(per )?(hour|hr|km2|cpue|density)\b", words(name)) for name in amounts):
-        recipe = replace(recipe, effort=Effort())  # The catch is a rate already.
+    catch = draft_catch(list(catch_part), stacks[catch_part], key, measure) if catch_part else None
+    return _with_measure(replace(recipe, lengths=lengths, catch=catch), stations, measure)
+
+
+def _with_measure(recipe: Recipe, stations: Table, measure: str | None) -> Recipe:
+    if recipe.catch is None:
+        columns = guess_species_columns(stations, recipe)
+        recipe = replace(recipe, stations=replace(recipe.stations, species_columns=columns))
+    amounts = [recipe.catch.amount or ""] if recipe.catch else recipe.stations.species_columns
+    if any(map(is_rate, amounts)):
+        recipe = replace(recipe, effort=Effort())
     by_weight = bool(amounts) and all(looks_like(name, "weight") for name in amounts)
-    return replace(recipe, target=Target(measure="weight" if by_weight else "number"))
+    return replace(recipe, target=Target(measure=measure or ("weight" if by_weight else "number")))
+
+
+def is_rate(name: str) -> bool:
+    """Whether a column of catch is named as if it had been divided by effort already."""
+    return bool(re.search(r"\b(per )?(hour|hr|km2|cpue|density)\b|\b(kg|n|no) h$", words(name)))
+
+
+def _stacks(tables: Mapping[Part, Table]) -> dict[Parts, Table]:
+    """Files that have the same columns are stacked. A workbook's sheets are not: some may sum up the others."""
+    kinds: dict[object, list[Part]] = {}
+    for part, table in tables.items():
+        names = frozenset(fold_name(column.name) for column in table.columns if not column.made)
+        kinds.setdefault(part if part.sheet else names, []).append(part)
+    return {
+        tuple(parts): stack([tables[part] for part in parts], source_labels(parts)) if parts[1:] else tables[parts[0]]
+        for parts in kinds.values()
+    }
 
 
 def _alike(one: Table, other: Table) -> bool:
@@ -63,7 +93,7 @@ def _alike(one: Table, other: Table) -> bool:
 
 def _is_subsample(animals: Table, stations: Table, recipe: Recipe) -> bool:
     """Whether these are lengths of one species, whose whole catch stands in the station table."""
-    one_species = _columns(animals, [find(animals, "species") or ""])[0].level_count() == 1
+    one_species = columns_of(animals, [find(animals, "species") or ""])[0].level_count() == 1
     return one_species and any(looks_like(name, "catch", "number") for name in guess_species_columns(stations, recipe))
 
 
@@ -72,60 +102,11 @@ def _station_score(table: Table) -> tuple[int, int]:
     return sum(map(bool, has)) - 2 * bool(find(table, "species", but=["SpecCodeType", "StdSpecRecCode"])), len(table)
 
 
-def _columns(table: Table, names: Sequence[str]) -> list[Column]:
-    return [column for name in names if (column := table.get(name))]
-
-
-def shared_key(stations: Table, other: Table) -> tuple[str, ...]:
-    """Columns of both tables that tell stations apart; all that they share if none do."""
-    if "RecordType" in stations and "HaulNo" in other:
-        return tuple(c.name for c in _columns(stations, datras.HAUL_KEY) if c.name in other and not c.missing().any())
-    key = [column.name for column in stations.columns if column.name in other and len(column.texts) and not column.made]
-
-    def judge(names: list[str]) -> tuple[bool, int]:
-        own, theirs = key_codes(_columns(stations, names), _columns(other, names))
-        return own.max(initial=-1) + 1 == (own >= 0).sum(), int((theirs >= 0).sum())
-
-    if not key:
-        return ()
-    unique, matched = judge(key)
-    # A column that is not needed to tell stations apart goes if it spoils matches or is no natural part of an id.
-    for name in sorted(key, key=lambda name: (looks_like(name, "id"), not words(name).startswith("row"))):
-        rest = [item for item in key if item != name]
-        if rest and unique:
-            still_unique, now_matched = judge(rest)
-            natural = looks_like(name, "id", "year", "month", "day", "date")
-            if still_unique and (now_matched > matched or not natural):
-                key, matched = rest, now_matched
-    order = ("year", "date", "month", "day")
-    return tuple(sorted(key, key=lambda name: next((at for at, role in enumerate(order) if looks_like(name, role)), 9)))
-
-
-def long_key(table: Table) -> tuple[str, ...]:
-    """For a table that repeats its stations, the fewest id and date columns within which their values agree."""
-    several = any(column.level_count() > 1 for column in _columns(table, [find(table, "species") or ""]))
-    if not several and not find(table, "length", number=True):
-        return ()
-    usable = [c.name for c in table.columns if not c.made and len(c.texts) > 1 and not c.missing().any()]
-    ids = [name for name in usable if looks_like(name, "id")][:4]
-    when = [name for name in usable if looks_like(name, "date", "year", "month", "day")][:4]
-    named = (*(find(table, role) for role in ("year", "date", "latitude", "longitude")), *draft_effort(table).columns)
-    steady = _columns(table, list(filter(None, named)))
-    for size in range(1, 5):
-        for key in combinations([*ids, *when], size):
-            if key[0] in ids:
-                station = key_codes(_columns(table, key))[0]
-                stations = int(station.max()) + 1
-                if not any(len(station_values(column, station, stations)[1]) for column in steady):
-                    return key if stations < len(table) or several else ()
-    return tuple(ids[:1])
-
-
 def draft_stations(parts: list[Part], table: Table, key: tuple[str, ...] = ()) -> Stations:
     latitude, longitude = find(table, "latitude"), find(table, "longitude")
     if not key:
         key = tuple(c.name for c in table.columns if looks_like(c.name, "id") and c.level_count() == len(table))[:1]
-    dates = (column.name for column in table.columns if column.is_date)
+    dates = (column.name for column in table.columns if column.is_date or holds_fishing_years(column))
     year = find(table, "year") or find(table, "date") or next(dates, table.names[0])
     where: dict[str, Any] = part_keys(parts)
     roles = Stations(**where, id=key, year=year, latitude=longitude and latitude, longitude=latitude and longitude)
@@ -137,45 +118,102 @@ def draft_stations(parts: list[Part], table: Table, key: tuple[str, ...] = ()) -
     return roles
 
 
-def draft_effort(table: Table) -> Effort:
-    swept, hooks, distance, duration = (
-        find(table, role, number=True) for role in ("swept", "hooks", "distance", "duration")
-    )
-    complete = lambda name: name and _columns(table, [name])[0].missing().mean() < 0.2  # noqa: E731
-    start, end = find(table, "time"), find(table, "end time")
-    soak: dict[str, Any] = {"start": start, "end": end} if start and end and not duration else {}
-    if hooks and not swept:
-        unit = f"100 {hooks} × {duration}" if duration else "100 hook-hours" if soak else "100 hooks"
-        return Effort((hooks, duration) if duration else (hooks,), 100, unit, **soak)
-    column = next(filter(complete, (swept, distance, duration)), swept or distance or duration)
-    return Effort((column,), 1, column) if column else Effort(unit="hour" if soak else "", **soak)
+def _species(table: Table, key: tuple[str, ...]) -> str | tuple[str, ...] | None:
+    """The species column, after the genus where that stands apart."""
+    species = find(table, "species", but=[*key, "SpecCodeType"])
+    genus = next((name for name in table.names if words(name) in ("genus", "genre", "genero", "genere")), None)
+    if species is None or genus is None or table[species].is_number:
+        return species
+    return species if any(" " in name for name in table[species].texts[:3].to_pylist()) else (genus, species)
 
 
-def _species(table: Table, key: tuple[str, ...]) -> str | None:
-    return find(table, "species", but=[*key, "SpecCodeType"])
+def amount_columns(table: Table, key: tuple[str, ...], measure: str | None) -> list[str]:
+    """The columns that could hold the catch in this measure, best first."""
+    found: list[str] = []
+    for role in {"number": ("number", "catch"), "weight": ("weight",), None: ("number", "catch", "weight")}[measure]:
+        while name := find(table, role, number=True, but=[*key, *found]):
+            found.append(name)
+    found = [name for name in found if not looks_like(name, "id", "hooks") or looks_like(name, "weight")]
+    found += [c.name for c in table.columns if c.name not in found and datras.counts_once(table, c.name)]
+    fitting = [name for name in found if measure is None or looks_like(name, "weight") == (measure == "weight")]
+    return sorted(fitting, key=lambda name: (not datras.counts_once(table, name), looks_like(name, "weight")))
 
 
-def draft_catch(parts: list[Part], table: Table, key: tuple[str, ...]) -> Catch:
-    amount = find(table, "number", number=True, but=key)
-    if amount is None and not find(table, "length", number=True):
-        amount = find(table, "catch", number=True, but=key) or find(table, "weight", number=True, but=key)
+def _own_records(roles: Catch, table: Table, key: tuple[str, ...]) -> Records | None:
+    """The table joined to itself, which is enough to see how its rows repeat."""
+    with suppress(InputError):
+        return join_records(replace(roles, id=(), filters=(), computed=()), table, table, roles.id or key, [])
+    return None
+
+
+def _repeat(records: Records | None, amount: str | None) -> Repeat | None:
+    if records is None or amount is None or amount not in records.table or datras.counts_once(records.table, amount):
+        return None
+    with suppress(InputError):
+        return find_repeat(records, amount, np.zeros(len(records.table)))
+    return None
+
+
+def with_amount(roles: Catch, table: Table, key: tuple[str, ...], amount: str | None) -> Catch:
+    """These roles with another amount column, counted once if it is a repeated total."""
+    roles = replace(roles, amount=amount, repeated=None)
+    repeat = _repeat(_own_records(roles, table, key), amount)
+    return replace(roles, repeated=repeat.setting) if repeat else roles
+
+
+def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str | None) -> Catch:
+    """A repeated total is preferred to the numbers at length where it is larger, for those are then a subsample."""
+    names = amount_columns(table, key, measure)
+    if measure == "weight" and not names:
+        raise InputError(f"No column of {table.name} is named like a weight. Choose the amount column yourself.")
+    records = _own_records(roles, table, key)
+    repeats = {name: _repeat(records, name) for name in names[:5]}
+    if not measure and find(table, "length", number=True):  # A weight beside each length is one animal's.
+        names = [name for name in names if looks_like(name, "number") or repeats.get(name)]
+    if not names or records is None:
+        return replace(roles, amount=next(iter(names), None), repeated=None)
+
+    def total(option: Catch) -> float:
+        with suppress(InputError):
+            rows = counted_once(records, option, np.zeros(len(table)), []) if option.repeated else records.kept
+            return float(np.nansum(table[option.amount or ""].numbers(rows)))
+        return 0.0
+
+    options = [
+        replace(roles, amount=name, repeated=repeat.setting if (repeat := repeats.get(name)) else None)
+        for name in names
+        if looks_like(name, "weight") == looks_like(names[0], "weight") and is_rate(name) == is_rate(names[0])
+    ]
+    totals = [option for option in options[1:] if option.repeated and "tot" in words(option.amount or "")]
+    if datras.counts_once(table, names[0]):
+        return options[0]
+    return next((option for option in totals if total(option) > 1.01 * total(options[0])), options[0])
+
+
+def draft_catch(parts: list[Part], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:
     where: dict[str, Any] = part_keys(parts)
-    return Catch(**where, species=_species(table, key), amount=amount)
+    return best_amount(Catch(**where, species=_species(table, key)), table, key, measure)
+
+
+def length_unit(column: str) -> str:
+    found = re.search(r"\b(mm|cm)\b", words(column))
+    return found.group() if found else ""
 
 
 def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...]) -> Lengths:
-    length = (
-        datras.LENGTH_CM if datras.is_lengths(table) else find(table, "length", number=True, but=key) or table.names[-1]
-    )
-    sex, unit = find(table, "sex"), re.search(r"\b(mm|cm)\b", words(length))
-    coded = sex is not None and _columns(table, [sex])[0].is_number
+    made = (column.name for column in table.columns if column.made and looks_like(column.name, "length"))
+    length = next(made, None) or find(table, "length", number=True, but=key) or table.names[-1]
+    sex, species = find(table, "sex"), _species(table, key)
+    coded = sex is not None and columns_of(table, [sex])[0].is_number
     where: dict[str, Any] = part_keys(parts)
+    records = _own_records(Catch(**where, species=species), table, key)
+    counts = [name for name in amount_columns(table, key, "number") if looks_like(name, "number")]
     return Lengths(
         **where,
         length=length,
-        unit=unit.group() if unit else "",
-        species=_species(table, key),
-        count=find(table, "number", number=True, but=key),
+        unit=length_unit(length),
+        species=species,
+        count=next((name for name in counts if not _repeat(records, name)), None),
         sex=sex,
         male=(1,) if coded else (),
         female=(2,) if coded else (),

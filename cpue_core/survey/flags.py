@@ -9,7 +9,6 @@ from cpue_core.errors import Note
 from cpue_core.intake.guess import is_label, looks_like, words
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.levels import Floats, Ints, Mask
-from cpue_core.survey.effort_units import effort_unit_changes as effort_unit_changes
 from cpue_core.text import count, number_text, year_listing
 
 INLAND_KM = 10

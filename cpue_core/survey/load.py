@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 
 from cpue_core.errors import InputError, Note
-from cpue_core.intake.dates import date_columns, year_values
 from cpue_core.intake.files import DataFile, Files, Folder, base_name
 from cpue_core.intake.positions import decimal_positions, valid_positions
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.levels import Floats
-from cpue_core.recipe import Recipe, Stations
+from cpue_core.recipe import Catch, Recipe, Stations
 from cpue_core.recipe.source import Source
-from cpue_core.survey import flags
-from cpue_core.survey.join import require_unique
+from cpue_core.survey import datras, flags
+from cpue_core.survey.computed import add_computed
+from cpue_core.survey.duplicates import duplicate_rows, duplicates_note
+from cpue_core.survey.join import require_unique, with_ids
 from cpue_core.survey.records import Records, join_covariates, join_records
 from cpue_core.survey.repeats import one_row_each
+from cpue_core.survey.totals import Repeat, counted_once, find_repeat
+from cpue_core.survey.years import station_years
+from cpue_core.text import fold_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,8 @@ class Survey:
     catch: Records | None
     lengths: Records | None
     notes: tuple[Note, ...]
+    repeat: Repeat | None = None
+    """A total that is repeated in the catch table, where the recipe does not say whether it is one."""
 
     def for_recipe(self, recipe: Recipe) -> "Survey":
         """This survey, joined again if the recipe gives its columns other roles."""
@@ -99,13 +105,15 @@ def _reading_key(source: Source) -> object:
 
 def read_source(recipe: Recipe, role: str, files: Files, reader: Reader) -> Table:
     source = sources(recipe)[role]
-    named = (getattr(source, key, None) for key in ("year", "latitude", "species", "amount", "length", "count"))
+    named = (getattr(source, key, None) for key in ("year", "latitude", "amount", "length", "count"))
+    computed = [name for name, _ in getattr(source, "computed", ())]
     needs = [
         *(source.id or recipe.stations.id),
         *filter(None, named),
+        *getattr(source, "species_key", ()),
         *(recipe.effort.columns if role == "stations" else ()),
     ]
-    return reader.source(files, source, [name for name in needs if name != "source"])
+    return reader.source(files, source, [name for name in needs if name not in ("source", *computed)])
 
 
 def load_survey(recipe: Recipe, files: Files | None = None, reader: Reader | None = None) -> Survey:
@@ -123,6 +131,8 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
     if not len(stations):
         raise InputError(f"{stations.name} has no rows below its header. Check that it is the right file.")
     shared = [tables[role] for role in ("catch", "lengths") if role in sources(recipe)]
+    early = _needed_first(roles)
+    stations = add_computed(stations, roles.computed[:early], notes)
     if any(
         table.name == stations.name and np.array_equal(table.origin.lines, stations.origin.lines) for table in shared
     ):
@@ -132,29 +142,40 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
             "Add a column to the id, or remove the repeats. If the table has a row for each species or length, choose "
             "it as the catch or length table too."
         )
+        stations = with_ids(stations, roles.id, notes)
         require_unique(stations, roles.id, "station id", cure)
     stations, latitude, longitude = _positions(stations, roles, notes)
-    stations, year = _years(stations, roles, notes)
+    stations, year = station_years(stations, roles, notes)
     for source in recipe.covariates:
         stations = join_covariates(source, tables[f"covariates.{source.name}"], stations, notes)
-    catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes) if recipe.catch else None
+    stations = add_computed(stations, roles.computed[early:], notes)
+    catch = repeat = None
+    if recipe.catch:
+        catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes)
+        catch, repeat = _counted(catch, recipe.catch, year, notes)
     lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes) if recipe.lengths else None
-    return Survey(
-        recipe, tables, files, stations, year, latitude, longitude, catch, lengths, tuple(dict.fromkeys(notes))
-    )
+    told = tuple(dict.fromkeys(notes))
+    return Survey(recipe, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat)
 
 
-def _years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats]:
-    column = stations[roles.year]
-    if parts := date_columns(replace(column, hours=None), roles.date_order, insist=True)[0]:
-        for part in parts[1:]:
-            stations = stations if part.name in stations else stations.with_column(part)
-        own = stations.get(parts[1].name)
-        column = own if own is not None and own.made else parts[1]
-        if column.doubt:
-            raise InputError(column.doubt)
-    notes += column.remarks
-    return stations, year_values(replace(column, name=roles.year), notes)
+def _needed_first(roles: Stations) -> int:
+    """How many of the computed columns must exist before the id, year and position. The rest may use those."""
+    needed = {fold_name(name or "") for name in (*roles.id, roles.year, roles.month, roles.latitude, roles.longitude)}
+    return max((at for at, (name, _) in enumerate(roles.computed, 1) if fold_name(name) in needed), default=0)
+
+
+def _counted(catch: Records, roles: Catch, year: Floats, notes: list[Note]) -> tuple[Records, Repeat | None]:
+    """The catch with only the rows that count, and any repeated total that the recipe says nothing of."""
+    if roles.repeated_within is not None:
+        return replace(catch, kept=counted_once(catch, roles, year, notes)), None
+    if roles.amount and datras.counts_once(catch.table, roles.amount):
+        return catch, None
+    if roles.amount and roles.repeated is None and (repeat := find_repeat(catch, roles.amount, year)):
+        return catch, repeat
+    if roles.duplicates != "keep" and (copies := duplicate_rows(catch, roles.amount, year)).any():
+        notes.append(duplicates_note(catch, copies, year, dropped=roles.duplicates == "once"))
+        catch = replace(catch, kept=catch.kept & ~copies) if roles.duplicates == "once" else catch
+    return catch, None
 
 
 def _positions(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats | None, Floats | None]:

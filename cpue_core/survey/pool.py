@@ -10,14 +10,16 @@ from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.recipe import Model, Recipe, analysis_only
-from cpue_core.survey import flags
+from cpue_core.survey import datras, flags
 from cpue_core.survey.animals import measured_animals
 from cpue_core.survey.derive import add_derived, describe_filter, passes
 from cpue_core.survey.effort import effort_factors
+from cpue_core.survey.effort_units import effort_unit_changes
 from cpue_core.survey.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sizes import catch_in_class
 from cpue_core.survey.species import amount_column, catch_rows, station_catch, target_species
+from cpue_core.survey.unrecorded import unrecorded
 from cpue_core.text import count, fold, listing
 
 MAX_YEARS = 500
@@ -84,12 +86,13 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
             "Correct those years, or choose another year column."
         )
 
+    notes += datras.survey_notes(survey.stations, first.kept, recipe)
     species = target_species(survey, recipe, notes)
-    catches = {name: station_catch(survey, recipe, name, rows) for name in species}
-    catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
-    _ask_about_blanks(survey, recipe, catches, notes)
-    _flag_slips(survey, recipe, catches, rows, notes)
     second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
+    catches = _catches(survey, recipe, species, rows, second, notes)
+    catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
+    _ask_about_blanks(survey, recipe, {name: caught[second.kept] for name, caught in catches.items()}, notes)
+    _flag_slips(survey, recipe, catches, rows, notes)
     second.exclude("catch is unknown", np.isnan(catch))
     if recipe.size_class is not None:
         sized = catch_in_class(survey, recipe, catches, rows, notes)
@@ -101,6 +104,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         second.exclude(f"effort is missing ({name})", np.isnan(values))
         second.exclude(f"effort is zero or negative ({name})", values <= 0)
         effort *= values
+        notes += effort_unit_changes(name, values, year)
     if factors:
         effort /= recipe.effort.per
     if second.entries:
@@ -113,6 +117,23 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     sampled = tuple((np.flatnonzero(np.bincount(year - years.start)) + years.start).tolist())
     record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered, sampled
     return Pool(survey, table, *arrays, years, tuple(species), *record)
+
+
+def _catches(
+    survey: Survey, recipe: Recipe, species: list[str], rows: Ints, ledger: Ledger, notes: list[Note]
+) -> dict[str, Floats]:
+    """Each species' catch. Stations at which the tables say that it is unknown go into the ledger."""
+    catches = {}
+    for name in species:
+        catches[name], unknown = station_catch(survey, recipe, name, rows, notes)
+        for reason, stations in unknown:
+            ledger.exclude(reason, stations)
+            catches[name][stations] = np.nan
+    if recipe.catch is not None and ledger.kept.any():
+        leaving = np.zeros(len(rows), bool)
+        reason, leaving[ledger.kept] = unrecorded(survey, recipe.catch.empty_stations, rows[ledger.kept], notes)
+        ledger.exclude(reason, leaving)
+    return catches
 
 
 def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> tuple[Ledger, int]:
@@ -136,7 +157,8 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
 def _named_stations(table: Table, recipe: Recipe) -> Mask:
     ids = [text.lower() for text in key_texts(table, recipe.stations.id, slice(None))]
     known = set(ids)
-    wanted = {name.lower() if name.lower() in known else fold(name) for name in recipe.leave_out}
+    exact = any(table[name].as_written for name in recipe.stations.id)
+    wanted = {name.lower() if exact or name.lower() in known else fold(name) for name in recipe.leave_out}
     if unknown := wanted - known:
         raise InputError(
             f"leave_out names {listing(sorted(unknown))}, but no station has that id. Ids look like {ids[0]}."
@@ -150,13 +172,17 @@ def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats]
         return
     for species, caught in catches.items():
         column = amount_column(survey, recipe, species)
-        if column is not None and np.isnan(caught).any() and not (column.values == 0).any():
+        blanks, zeros = int(np.isnan(caught).sum()), int((caught == 0).sum())
+        # A few stray zeros among very many blanks do not show that a blank means something else.
+        swamped = blanks > max(20 * zeros, len(caught) / 5)
+        if column is not None and blanks and (swamped or not (column.values == 0).any()):
+            never = "hardly ever" if (column.values == 0).any() else "never"
             text = (
-                f"{column.name} is blank at {count(np.isnan(caught).sum(), 'station')} and is never 0. Does a "
+                f"{column.name} is blank at {count(blanks, 'station')} and is {never} 0. Does a "
                 'blank mean no catch? Answer under "A blank catch means" on the Data page (in a recipe: [target] '
                 "blank_is_zero = true or false)."
             )
-            if not (caught == 0).any():
+            if swamped or not zeros:
                 raise InputError(text)
             notes.append(Note("blanks", f"{text} For now their catch is unknown.", warning=True))
 
@@ -166,14 +192,15 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
     for species, caught in catches.items():
         if column := amount_column(survey, recipe, species):
             notes += column.remarks
+            table, own = survey.catch.table if survey.catch else survey.stations, catch_rows(survey, species, rows)
             if in_numbers and looks_like(column.name, "weight") and not looks_like(column.name, "number"):
                 text = f"{column.name} looks like a weight, but is taken as a number of animals. If it is a weight, "
                 notes.append(Note("measure", text + 'say so on the Data page (in a recipe: measure = "weight").', True))
             elif in_numbers:
-                table = survey.catch.table if survey.catch else survey.stations
-                notes += flags.weight_without_count(
-                    table, column.name, catch_rows(survey, species, rows), survey.catch is None
-                )
+                notes += flags.weight_without_count(table, column.name, own, survey.catch is None)
+            elif not datras.counts_once(table, column.name):
+                year = survey.year[survey.catch.station[own] if survey.catch else own]
+                notes += flags.count_without_weight(table, column.name, own, year, survey.catch is None)
         # A fault in the length table stops only the analyses that need it.
         with suppress(InputError):
             if survey.lengths is not None:
@@ -181,7 +208,8 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
                     survey, recipe, [species] if survey.lengths.by_species else list(catches), rows
                 )
                 notes += flags.length_slips(animals.length, animals.rows, survey.lengths.table.origin, species)
-                own_count = survey.catch is None or survey.catch.table is not survey.lengths.table
+                own_count = survey.catch is None or survey.catch.table.name != survey.lengths.table.name
+                own_count &= recipe.catch is None or not recipe.catch.filters
                 if in_numbers and own_count and (survey.lengths.by_species or len(catches) == 1):
                     measured = np.bincount(animals.station, animals.count, len(rows)).astype(float)
                     notes += flags.overmeasured(caught, measured, rows, survey.stations.origin, species)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from cpue_core.errors import InputError, Note
-from cpue_core.intake import datras
-from cpue_core.intake.guess import guess_species_columns, looks_like
+from cpue_core.intake.guess import guess_species_columns, is_no_animal, looks_like
 from cpue_core.intake.table import Column, Selection
-from cpue_core.levels import Floats, Ints
+from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.recipe import Recipe
+from cpue_core.survey import datras
 from cpue_core.survey.load import Survey
+from cpue_core.survey.totals import ask_about_repeat
 from cpue_core.text import fold, listing, number_text, suggest
 
 ALL_ROWS = "catch"
@@ -30,10 +31,13 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
     else:
         amount = survey.catch.table[recipe.catch.amount] if recipe.catch and recipe.catch.amount else None
         caught = {}
-        for key, rows in survey.catch.by_species.items():
+        for key in survey.catch.by_species:
+            rows = survey.catch.rows(key)
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    return sorted(caught, key=lambda name: (in_other_measure(survey, recipe, name), -caught[name], name))
+    return sorted(
+        caught, key=lambda name: (is_no_animal(name), in_other_measure(survey, recipe, name), -caught[name], name)
+    )
 
 
 def in_other_measure(survey: Survey, recipe: Recipe, species: str) -> bool:
@@ -49,19 +53,20 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
         raise InputError("No species is chosen. Choose one or more (in a recipe: [target] species).")
     groups = {fold(group.name): group for group in recipe.species_groups}
     chosen: dict[str, str] = {}
+    spelling = survey.catch.spelling if survey.catch else fold
     for entry in map(_text, recipe.target.species):
         members = [entry]
         if group := groups.get(fold(entry)):
             members = list(map(_text, group.species)) or known_species(survey, recipe)
             for name in map(_text, group.without):
-                if fold(name) not in map(fold, members):
+                if spelling(name) not in map(spelling, members):
                     text = f'The group {group.name} leaves out "{name}", which is not in it. '
                     text += suggest(name, members, "species")
                     notes.append(Note("species-absent", text, warning=True))
-            members = [name for name in members if fold(name) not in map(fold, group.without)]
+            members = [name for name in members if spelling(name) not in map(spelling, map(_text, group.without))]
             if not members:
                 raise InputError(f"The species group {group.name} is empty. Leave at least one species in it.")
-        chosen |= {fold(name): name for name in members}
+        chosen |= {spelling(name): name for name in members}
     if survey.catch is None:
         return list(dict.fromkeys(survey.stations[name].name for name in chosen.values()))
     known = survey.catch.species
@@ -86,24 +91,24 @@ def amounts(column: Column, rows: Selection, what: str) -> Floats:
     return column.numbers(rows)
 
 
-def station_catch(survey: Survey, recipe: Recipe, species: str, stations: Ints) -> Floats:
-    """One species' catch at these stations: 0 where it has no row, NaN where an amount is blank."""
-    column = amount_column(survey, recipe, species)
-    if survey.catch is None:
+def station_catch(
+    survey: Survey, recipe: Recipe, species: str, stations: Ints, notes: list[Note]
+) -> tuple[Floats, list[tuple[str, Mask]]]:
+    """One species' catch at these stations: 0 where it has no row, NaN where it is unknown; and any reasons why."""
+    column, catch = amount_column(survey, recipe, species), survey.catch
+    if catch is None:
         assert column is not None
         caught = amounts(column, stations, "catch")
-        return np.nan_to_num(caught) if recipe.target.blank_is_zero else caught
+        return np.nan_to_num(caught) if recipe.target.blank_is_zero else caught, []
+    name = column.name if column else None
+    if name and survey.repeat:
+        raise ask_about_repeat(catch.table, name, survey.repeat)
     rows = catch_rows(survey, species, stations)
     amount = np.ones(len(rows)) if column is None else amounts(column, rows, "catch")
     amount = np.nan_to_num(amount) if recipe.target.blank_is_zero else amount
-    caught = np.bincount(places(survey, stations)[survey.catch.station[rows]], amount, len(stations)).astype(float)
-    if (
-        column is not None
-        and column.name == datras.RAISED
-        and (hours := datras.hours_per_record(survey.stations)) is not None
-    ):
-        caught *= hours[stations]
-    return caught
+    caught = np.bincount(catch.station[rows], amount, len(survey.stations)).astype(float)
+    caught, unknown = datras.as_caught(survey.stations, catch.table, name, species, rows, catch.station, caught, notes)
+    return caught[stations], [(reason, mask[stations]) for reason, mask in unknown]
 
 
 def catch_rows(survey: Survey, species: str, stations: Ints) -> Ints:

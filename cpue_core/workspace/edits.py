@@ -5,21 +5,91 @@ from dataclasses import replace
 from typing import Any
 
 from cpue_core.errors import InputError
-from cpue_core.intake.guess import guess_species_columns
+from cpue_core.intake.guess import guess_species_columns, looks_like
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Derived, Model, Recipe, SizeClass, SpeciesGroup, Target
+from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
 from cpue_core.recipe.base import Value
 from cpue_core.recipe.model import term_name
 from cpue_core.recipe.source import Part, part_keys
-from cpue_core.survey import derive, draft
+from cpue_core.survey import derive, draft, draft_keys
 from cpue_core.survey.load import sources, with_source
 from cpue_core.text import fold, fold_name
 
+_DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
+    **{("effort", key): {"unit": ""} for key in ("columns", "per", "start", "end")},
+    ("catch", "amount"): {"repeated": None},
+    ("lengths", "length"): {"unit": ""},
+    ("lengths", "sex"): {"male": (), "female": ()},
+    ("stations", "latitude"): {"positions": None},
+    ("stations", "longitude"): {"west": None},
+}
+"""For a key, those that describe its value, and what they go back to when it changes."""
+
 
 def change(recipe: Recipe, section: str, **values: Any) -> Recipe:
-    """The recipe with some keys of one section set anew."""
-    changed: dict[str, Any] = {section: replace(getattr(recipe, section), **values)}
+    """The recipe with some keys of one section set anew, less the labels and answers that held for the old ones."""
+    old = getattr(recipe, section)
+    for (home, key), outdated in _DESCRIBED.items():
+        if (
+            home == section
+            and key in values
+            and replace(old, **(outdated | {key: values[key]})) != replace(old, **outdated)
+        ):
+            values = outdated | values
+    changed: dict[str, Any] = {section: replace(old, **values)}
     return replace(recipe, **changed)
+
+
+def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:
+    """Another amount column, with the measure that its name suggests."""
+    assert recipe.catch is not None
+    weight = amount is not None and looks_like(amount, "weight")
+    named = weight or amount is None or looks_like(amount, "number")
+    measure = ("weight" if weight else "number") if named else recipe.target.measure
+    target = replace(recipe.target, blank_is_zero=None)
+    return _measured(
+        replace(recipe, catch=draft.with_amount(recipe.catch, table, recipe.stations.id, amount), target=target),
+        measure,
+    )
+
+
+def set_measure(recipe: Recipe, table: Table, measure: str) -> Recipe:
+    """Another measure, with the catch table's column for it where the present one is plainly of the other."""
+    catch, key = recipe.catch, recipe.stations.id
+    names = draft.amount_columns(table, key, measure) if catch is not None else []
+    if (
+        catch is not None
+        and names
+        and catch.amount not in names
+        and (catch.amount is None or looks_like(catch.amount, "number", "weight"))
+    ):
+        recipe = replace(recipe, catch=draft.best_amount(catch, table, key, measure))
+    return _measured(recipe, measure)
+
+
+def _measured(recipe: Recipe, measure: str) -> Recipe:
+    return change(
+        recipe, "target", measure=measure, size_class=recipe.target.size_class if measure == "number" else None
+    )
+
+
+def set_computed(recipe: Recipe, role: str, name: str, text: str | None) -> Recipe:
+    """Add a computed column or give it another formula, which outdates its unit; or with None remove it."""
+    source, key = getattr(recipe, role), fold_name(name)
+    formulas = {fold_name(old): (old, formula) for old, formula in source.computed} | {key: (name, text)}
+    recipe = change(recipe, role, computed=[pair for pair in formulas.values() if pair[1] is not None])
+    if role == "stations" and key in map(fold_name, recipe.effort.columns):
+        columns = [column for column in recipe.effort.columns if text is not None or fold_name(column) != key]
+        recipe = change(recipe, "effort", columns=columns, unit="")
+    if role == "lengths" and key == fold_name(source.length):
+        recipe = change(recipe, role, unit="")
+    return _forget_column(recipe, name) if role == "stations" and text is None else recipe
+
+
+def set_row_filter(recipe: Recipe, role: str, name: str, rule: Filter | None) -> Recipe:
+    """Put a filter on the catch or length rows in the place of any on that column, or with None remove that."""
+    others = [old for old in getattr(recipe, role).filters if fold_name(old.name) != fold_name(name)]
+    return change(recipe, role, filters=[*others, *filter(None, [rule])])
 
 
 def set_covariate(recipe: Recipe, name: str, form: str | None) -> Recipe:
@@ -87,16 +157,17 @@ def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None,
     """Give a role to other files or sheets, or to none. Columns that the new table lacks are guessed afresh."""
     old, where = getattr(recipe, role), part_keys(parts) if parts else {}
     if table is not None and old is not None:
-        named = (getattr(old, key, None) for key in ("year", "latitude", "longitude", "species", "amount", "length"))
-        if all(name in table for name in (*(old.id or recipe.stations.id), *filter(None, named))):
+        named = (getattr(old, key, None) for key in ("year", "latitude", "longitude", "amount", "length"))
+        needed = {*(old.id or recipe.stations.id), *filter(None, named), *getattr(old, "species_key", ())}
+        if all(name in table for name in needed - dict(old.computed).keys()):
             return change(recipe, role, **where, sources=())
     if role == "stations":
         if table is None:
             raise InputError("An analysis needs a station table. Add the new one before you take out the old.")
         key = recipe.stations.id if all(name in table for name in recipe.stations.id) else ()
-        return replace(recipe, stations=draft.draft_stations(parts, table, key), effort=draft.draft_effort(table))
+        return replace(recipe, stations=draft.draft_stations(parts, table, key), effort=draft_keys.draft_effort(table))
     if table is not None and stations is not None and not all(name in table for name in recipe.stations.id or [""]):
-        found = draft.long_key(table) if table.name == stations.name else draft.shared_key(stations, table)
+        found = draft_keys.long_key(table) if table.name == stations.name else draft_keys.shared_key(stations, table)
         recipe = change(recipe, "stations", id=found or recipe.stations.id)
     key = recipe.stations.id
     if role == "lengths":
@@ -105,6 +176,8 @@ def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None,
     catch = None if table is None else draft.draft_catch(parts, table, key)
     if (catch is None) != (recipe.catch is None):
         recipe = change(recipe, "target", species=())
+    if catch is not None:
+        recipe = _measured(recipe, "weight" if looks_like(catch.amount or "", "weight") else "number")
     columns = guess_species_columns(stations, recipe) if catch is None and stations is not None else ()
     return change(replace(recipe, catch=catch), "stations", species_columns=columns)
 

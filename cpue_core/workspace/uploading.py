@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cpue_core.errors import InputError
+from cpue_core.errors import InputError, Note
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats import TABLE_ENDINGS
+from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.unpack import Archive, is_zip
-from cpue_core.recipe import parse_recipe
+from cpue_core.recipe import Recipe, Target, parse_recipe
 from cpue_core.survey.draft import draft_recipe
 from cpue_core.survey.load import file_names, sources
 from cpue_core.text import count
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
+from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.pins import Pin
 
 if TYPE_CHECKING:
@@ -62,6 +65,8 @@ def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
                 space.pipeline.reader.sheets(file)
                 added.append(file)
                 space.pipeline.reader.all_tables(file)
+        except NoHeaderError:
+            continue  # The Data page asks for its names.
         except InputError as error:
             # A table that cannot be read as it stands is kept: a recipe may say how to read it.
             problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
@@ -74,7 +79,7 @@ def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
         if recipes:
             space.adopt(recipes[-1])
         elif added:
-            _place(space, [file.name for file in added])
+            place(space, [file.name for file in added])
     except InputError as error:
         problems.append(str(error))
     space.tidy()
@@ -94,19 +99,30 @@ def _receive(space: "Workspace", file: DataFile) -> bool:
     return after != before
 
 
-def _place(space: "Workspace", names: list[str]) -> None:
+def place(space: "Workspace", names: list[str]) -> None:
     """Guess roles for new tables, keeping every choice that the user has made."""
     used = [name.lower() for name in file_names(space.current)] if space.current else []
     tables = space.tables()
     if not tables or all(name.lower() in used for name in names):
         return
-    guess = draft_recipe(tables)
-    if space.current is None or (not space.confirmed and guess.stations.parts != space.current.stations.parts):
+    said: list[Note] = []
+    guess = with_headers(draft_recipe(tables, None, said), space.headers)
+    before, space.drafted = space.drafted[0], (guess, said)
+    untouched = space.current is not None and before is not None and _roles(space.current) == _roles(before)
+    if space.current is None or (
+        not space.confirmed and (untouched or guess.stations.parts != space.current.stations.parts)
+    ):
         space.set_recipe(guess)
         space.confirmed = False
     elif guess.stations.parts == space.current.stations.parts:
         for role, source in sources(guess).items():
-            if source.parts[0].file in names and (getattr(space.current, role) is None or not space.confirmed):
+            if any(part.file in names for part in source.parts) and (
+                getattr(space.current, role) is None or not space.confirmed
+            ):
                 space.set_recipe(space.with_table(role, list(source.parts)))
                 space.confirmed = False
     space.choose_a_species()
+
+
+def _roles(recipe: Recipe) -> Recipe:
+    return replace(recipe, target=Target())

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cpue_core.analysis import Result
-from cpue_core.errors import InputError
+from cpue_core.errors import InputError, Note
 from cpue_core.intake.files import DataFile, Folder, Uploads, base_name
+from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, analysis_only, read_recipe
 from cpue_core.recipe.source import Part, Source, part_keys
@@ -22,9 +23,10 @@ from cpue_core.survey.species import known_species
 from cpue_core.text import unique_name
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.bundle import Bundle, portable
+from cpue_core.workspace.headers import file_tables, with_headers
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.pipeline import Pipeline
-from cpue_core.workspace.uploading import take_in
+from cpue_core.workspace.uploading import place, take_in
 
 T = TypeVar("T")
 UNDO_STEPS = 50
@@ -54,6 +56,10 @@ class Workspace:
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
+        self.headers: dict[str, tuple[str, ...]] = {}
+        """By file, the column names given to one that has no header row."""
+        self.drafted: tuple[Recipe | None, list[Note]] = None, []
+        """The last guess, and what was said of it."""
         self.forms: dict[str, str] = {}
         """The form last chosen for each covariate, which it takes again when turned back on."""
         self.views: dict[str, Any] = {}
@@ -66,6 +72,7 @@ class Workspace:
     def copy(self) -> "Workspace":
         twin = copy.copy(self)
         twin.history, twin.forms, twin.views = list(self.history), dict(self.forms), copy.deepcopy(self.views)
+        twin.headers = dict(self.headers)
         twin.forget_results()
         return twin
 
@@ -179,10 +186,13 @@ class Workspace:
         table = stations = None
         if parts:
             where: dict[str, Any] = part_keys(parts)
-            table = self.pipeline.reader.source(self.files, Source(**where))
+            table = self.pipeline.reader.source(self.files, Source(**where, header=self.headers.get(parts[0].file, ())))
         with suppress(InputError):
             stations = self.table("stations")
-        return edits.set_table(self.recipe, role, parts, table, stations)
+        recipe = edits.set_table(self.recipe, role, parts, table, stations)
+        if parts and sources(recipe)[role].header and parts[0].file not in self.headers:
+            recipe = edits.change(recipe, role, header=())
+        return with_headers(recipe, self.headers)
 
     def unused(self) -> list[Part]:
         """The uploaded tables that have no role."""
@@ -205,6 +215,7 @@ class Workspace:
 
     def remove_file(self, name: str) -> None:
         self.files = Uploads(file for file in self.files.files.values() if file.name != name)
+        self.headers.pop(name, None)
         self.tidy()
 
     def tidy(self) -> None:
@@ -215,18 +226,47 @@ class Workspace:
         tables: dict[Part, Table] = {}
         for file in self.files.files.values():
             with suppress(InputError):
-                tables |= self.pipeline.reader.all_tables(file)
+                tables |= file_tables(self.pipeline.reader, file, self._header(file.name))
         return tables
+
+    def _header(self, name: str) -> tuple[str, ...]:
+        for source in sources(self.current).values() if self.current else ():
+            if source.header and name.lower() in (part.file.lower() for part in source.parts):
+                self.headers[name] = source.header
+        return self.headers.get(name, ())
+
+    def headerless(self) -> dict[str, int]:
+        """The files that wait for column names, and how many each needs."""
+        found = {}
+        for file in self.files.files.values():
+            try:
+                file_tables(self.pipeline.reader, file, self._header(file.name))
+            except NoHeaderError as error:
+                found[file.name] = error.columns
+            except InputError:
+                continue
+        return found
+
+    def name_columns(self, name: str, header: tuple[str, ...]) -> None:
+        file_tables(self.pipeline.reader, self.files.get(name), header)
+        self.headers[name] = header
+        place(self, [name])
 
     def table(self, role: str) -> Table:
         """A role's table as read."""
         return read_source(self.recipe, role, self.files, self.pipeline.reader)
 
+    def prepared_table(self, role: str) -> Table:
+        """With its computed columns, or as read while the survey cannot be loaded."""
+        with suppress(InputError):
+            if records := getattr(self.survey(), role):
+                table: Table = records if role == "stations" else records.table
+                return table
+        return self.table(role)
+
     def station_table(self) -> Table:
         """With joined covariates and decimal positions, or as read while the survey cannot be loaded."""
-        with suppress(InputError):
-            return self.survey().stations
-        return self.table("stations")
+        return self.prepared_table("stations")
 
     def survey(self) -> Survey:
         return self.pipeline.survey(self.files, self.recipe)

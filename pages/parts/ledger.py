@@ -8,13 +8,15 @@ from cpue_core.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import shown
 from cpue_core.workspace.workspace import Workspace
-from pages.parts import show, uploads
+from pages.parts import meaning, show, uploads
 from pages.parts.text import plain
 
 
 def show_ledger(workspace: Workspace) -> None:
     with suppress(InputError):  # The page has already said what is wrong.
         sample = workspace.sample()
+        if workspace.confirmed:
+            meaning.show_meaning(workspace)
         show.notes(sample.notes)
         st.markdown("**Stations left out**, each under the first reason that it meets")
         if sample.entries:

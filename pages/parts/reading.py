@@ -70,6 +70,12 @@ def _options(role: str, source: Source, guessed: dict[str, Any]) -> None:
     columns[7].text_input(
         "Missing-value codes", placeholder="-999, unknown", help="For every column of this table.", **codes
     )
+    names = state.bound(
+        f"{role}:names",
+        ", ".join(source.header),
+        lambda recipe, typed: _set(role, "header", recipe, split_labels(typed)),
+    )
+    st.text_input("Column names, if the file has no header row", placeholder="haul, species, number", **names)
 
 
 def _findings(role: str, source: Source, table: Table) -> None:

@@ -1,12 +1,14 @@
 """Which table is which, and what its columns are for."""
 
+import calendar
 from dataclasses import replace
 
 import streamlit as st
 
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
+from cpue_core.survey.draft import length_unit
 from cpue_core.text import fold, fold_name, listing
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
@@ -14,6 +16,10 @@ from pages.parts import navigation, state
 from pages.parts.text import plain
 
 BLANKS = {"Ask me if it is unclear": None, "Unknown: leave the station out": False, "No catch: zero": True}
+EMPTY = {"Is a zero, but warn me of gaps": None, "Is a zero": "zero"}
+EMPTY |= {"Is left out in a gap of a year or file": "leave-out-gaps", "Is always left out": "leave-out"}
+DUPLICATES = {"Warn me": None, "Count them all": "keep", "Count them once": "once"}
+MONTHS = {calendar.month_name[month]: month for month in range(1, 13)}
 
 
 def show(workspace: Workspace) -> None:
@@ -60,9 +66,13 @@ def _column(
 ) -> None:
     current = getattr(getattr(state.workspace().recipe, section), key)
     current = current and _spelling(table, current)
-    options = [*filter(None, [absent]), *state.with_current(table.names, current)]
+    options = [*filter(None, [absent]), *state.with_current(_names(table, section), current)]
 
     def choose(recipe: Recipe, name: str) -> Recipe:
+        if key == "amount":
+            return edits.set_amount(recipe, table, None if name == absent else name)
+        if key == "length":
+            return edits.change(recipe, section, length=name, unit=length_unit(name))
         return edits.change(recipe, section, **{key: None if name == absent else name})
 
     st.selectbox(label, options, help=hint, **state.bound(f"{section}.{key}", current or absent, choose))
@@ -72,8 +82,54 @@ def _columns(label: str, table: Table, section: str, key: str, absent: str, hint
     current = [_spelling(table, name) for name in getattr(getattr(state.workspace().recipe, section), key)]
     chosen = state.setting(section, key, lambda _: current)
     st.multiselect(
-        label, state.with_current(table.names, *current), placeholder=absent, help=hint, select_all=False, **chosen
+        label,
+        state.with_current(_names(table, section), *current),
+        placeholder=absent,
+        help=hint,
+        select_all=False,
+        **chosen,
     )
+
+
+def _names(table: Table, section: str) -> list[str]:
+    source = getattr(state.workspace().recipe, "stations" if section == "effort" else section)
+    return state.with_current(table.names, *(name for name, _ in source.computed))
+
+
+def _species(label: str, table: Table, role: str) -> None:
+    current = [_spelling(table, name) for name in getattr(state.workspace().recipe, role).species_key]
+
+    def choose(recipe: Recipe, names: list[str]) -> Recipe:
+        return edits.change(recipe, role, species=names[0] if len(names) == 1 else names or None)
+
+    st.multiselect(
+        label,
+        state.with_current(table.names, *current),
+        placeholder="None: all rows are the target's",
+        help="Choose two where genus and species stand apart.",
+        select_all=False,
+        **state.bound(f"{role}.species", current, choose),
+    )
+
+
+def _repeated(roles: Catch, table: Table) -> None:
+    answers = {"Ask me if it is unclear": None, "Its own: add the rows": False, "A total: count it once": True}
+
+    def choose(recipe: Recipe, answer: bool | list[str] | None) -> Recipe:
+        return edits.change(recipe, "catch", repeated=True if answer == [] else answer)
+
+    state.worded(
+        "Each row's amount is", answers, "catch.repeated", roles.repeated_within is not None or roles.repeated, choose
+    )
+    if roles.repeated_within is not None:
+        current = [_spelling(table, name) for name in roles.repeated_within]
+        st.multiselect(
+            "Once for each station, species and",
+            state.with_current(table.names, *current),
+            placeholder="Nothing more",
+            select_all=False,
+            **state.bound("catch.repeated within", current, choose),
+        )
 
 
 def _stations(workspace: Workspace) -> None:
@@ -86,14 +142,23 @@ def _stations(workspace: Workspace) -> None:
         "None: each row is a station",
         "The columns that together tell stations apart.",
     )
-    _column("Year or date", table, "stations", "year")
+    with st.container(horizontal=True, wrap=False):
+        _column("Year or date", table, "stations", "year")
+        state.choice("A year starts in", MONTHS, "stations", "year_starts")
+    year = table.get(workspace.recipe.stations.year)
+    if workspace.recipe.stations.year_starts != 1 and not (year and year.is_date):
+        _column("Month", table, "stations", "month", "(work it out)")
     with st.container(horizontal=True, wrap=False):
         _column("Latitude", table, "stations", "latitude", "(none)")
         _column("Longitude", table, "stations", "longitude", "(none)")
     _columns("Effort is the product of", table, "effort", "columns", "Nothing: 1 for each station")
     with st.container(horizontal=True, wrap=False):
         st.number_input("Divided by", format="%g", width=90, **state.setting("effort", "per", float))
-        st.text_input("Unit of effort", placeholder="100 hook-hours", **state.setting("effort", "unit"))
+        st.text_input(
+            "Unit of effort",
+            placeholder=replace(workspace.recipe.effort, unit="").label,
+            **state.setting("effort", "unit"),
+        )
     with st.container(horizontal=True, wrap=False):
         _column(
             "Times hours from",
@@ -124,17 +189,24 @@ def _own_id(workspace: Workspace, role: str, table: Table) -> None:
 
 
 def _catch(workspace: Workspace) -> None:
-    if workspace.recipe.catch is None:
-        _columns(
-            "Species columns", workspace.table("stations"), "stations", "species_columns", "Guessed from the table"
-        )
+    roles = workspace.recipe.catch
+    table = workspace.table("stations" if roles is None else "catch")
+    if roles is None:
+        _columns("Species columns", table, "stations", "species_columns", "Guessed from the table")
     else:
-        table = workspace.table("catch")
         _own_id(workspace, "catch", table)
-        _column("Species column", table, "catch", "species", "(none: all rows are the target's)")
+        _species("Species column", table, "catch")
         _column("Amount caught", table, "catch", "amount", "(none: each row is one animal)")
-    st.selectbox("The catch is a", ("number", "weight"), **state.setting("target", "measure"))
+        if roles.amount:
+            _repeated(roles, table)
+    measure = state.bound(
+        "target.measure", workspace.recipe.target.measure, lambda r, new: edits.set_measure(r, table, new)
+    )
+    st.selectbox("The catch is a", ("number", "weight"), **measure)
     state.choice("A blank catch means", BLANKS, "target", "blank_is_zero")
+    if roles is not None:
+        state.choice("A station with no row of any species", EMPTY, "catch", "empty_stations")
+        state.choice("Duplicate rows", DUPLICATES, "catch", "duplicates")
 
 
 def _lengths(workspace: Workspace) -> None:
@@ -144,7 +216,7 @@ def _lengths(workspace: Workspace) -> None:
         return
     table = workspace.table("lengths")
     _own_id(workspace, "lengths", table)
-    _column("Species of the animal", table, "lengths", "species", "(none: all rows are the target's)")
+    _species("Species of the animal", table, "lengths")
     with st.container(horizontal=True, wrap=False):
         _column("Length", table, "lengths", "length")
         units = state.with_current(["", "mm", "cm"], roles.unit)

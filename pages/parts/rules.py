@@ -8,7 +8,7 @@ import streamlit as st
 from cpue_core.errors import InputError
 from cpue_core.intake.guess import find, guess_form
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Derived, Filter, SpeciesGroup, ready
+from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
 from cpue_core.recipe.typed import split_labels, split_numbers
 from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
 from cpue_core.text import listing
@@ -22,14 +22,22 @@ KEEP, DROP, RANGE = "Keep only these values", "Leave out these values", "Keep a 
 SEASON, TIME_OF_DAY, BREAKS, GROUPS = "Season", "Time of day", "By breaks", "By groups"
 
 
+def removable(text: str, key: str, remove: Callable[..., Recipe], *arguments: Any) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(plain(text))
+        st.button("Remove", key=f"remove:{key}", type="tertiary", **state.on_click(remove, *arguments))
+
+
 def existing(section: str, items: Sequence[Any], describe: Callable[[Any], str], empty: str) -> None:
     if not items:
         st.caption(empty)
     for item in items:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(describe(item)))
-            key = f"remove:{section}:{item.name}"
-            st.button("Remove", key=key, type="tertiary", **state.on_click(edits.remove, section, item.name))
+        removable(describe(item), f"{section}:{item.name}", edits.remove, section, item.name)
+
+
+def table_roles(workspace: Workspace) -> dict[str, str]:
+    labels = {"stations": "Stations", "catch": "Catch rows", "lengths": "Length rows"}
+    return {role: label for role, label in labels.items() if getattr(workspace.recipe, role) is not None}
 
 
 def add_button(label: str, change: Callable[[], Any], disabled: bool = False) -> None:
@@ -53,12 +61,17 @@ def filters(workspace: Workspace) -> None:
     recipe = workspace.recipe
     existing("filters", recipe.filters, describe_filter, "No filter: every station is used.")
     for station in recipe.leave_out:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Station {plain(station)} is left out")
-            st.button("Remove", key=f"put back:{station}", type="tertiary", **state.on_click(edits.put_back, station))
-    table = _table(workspace)
+        removable(f"Station {station} is left out", f"station:{station}", edits.put_back, station)
+    roles = table_roles(workspace)
+    for role in list(roles)[1:]:
+        for old in getattr(recipe, role).filters:
+            text = f"{roles[role]}: {describe_filter(old)}"
+            removable(text, f"{role}:{old.name}", edits.set_row_filter, role, old.name, None)
     with st.container(border=True):
-        left, middle, right = st.columns([1, 1, 2])
+        first, left, middle, right = st.columns([2, 3, 3, 5])
+        hint = "A station whose catch rows are all filtered out stays, with a catch of zero."
+        role = first.selectbox("Filter the", roles, format_func=roles.__getitem__, help=hint)
+        table = _table(workspace) if role == "stations" else workspace.prepared_table(role)
         name = left.selectbox("Filter on", table.names, index=None, placeholder="Choose a column")
         if name is None:
             return
@@ -72,11 +85,16 @@ def filters(workspace: Workspace) -> None:
                 ]
             rule: dict[str, Any] = dict(zip(("min", "max"), bounds, strict=True))
         else:
-            values = right.multiselect("Values", _values(table, name), key=f"values:{name}")
+            values = right.multiselect("Values", _values(table, name), key=f"values:{role}:{name}")
             rule = {"keep" if kind == KEEP else "drop": values or None}
-        replaces = any(old.name == name for old in recipe.filters)
+        replaces = any(old.name == name for old in (recipe if role == "stations" else getattr(recipe, role)).filters)
         add_button(
-            "Replace filter" if replaces else "Add filter", lambda: edits.put(recipe, "filters", Filter(name, **rule))
+            "Replace filter" if replaces else "Add filter",
+            lambda: (
+                edits.put(recipe, "filters", Filter(name, **rule))
+                if role == "stations"
+                else edits.set_row_filter(recipe, role, name, Filter(name, **rule))
+            ),
         )
 
 

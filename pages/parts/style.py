@@ -20,12 +20,15 @@ _CSS = """
 [class*="st-key-download"] button p { font-size: 0.85rem; }
 .sheet { overflow: auto; max-height: 36rem; border-top: 2px solid #1c2833; border-bottom: 1px solid #1c2833; }
 .sheet.short { max-height: 19rem; }
+.sheet.shorter { max-height: 13rem; }
 .sheet table { border-collapse: separate; border-spacing: 0; width: 100%; font-variant-numeric: tabular-nums; }
 .sheet th, .sheet td { padding: 0.18rem 0.5rem; text-align: left; vertical-align: top; }
 .sheet th { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #1c2833; vertical-align: bottom; }
 .sheet .number { text-align: right; }
 .sheet td.number, .sheet.raw td { white-space: nowrap; }
 .sheet tbody tr:nth-child(even) { background: #f5f7fa; }
+.sheet.cells { width: fit-content; max-width: 100%; }
+.sheet.cells th, .sheet.cells td { padding-inline: 0.6rem !important; }
 .sheet.tight { font-size: 0.86rem; }
 .sheet.tight th, .sheet.tight td { padding: 0.14rem 0.28rem; }
 .sheet tbody tr.marked { background: #fde8d7; font-weight: 600; }

@@ -5,7 +5,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cpue_core.examples import EXAMPLES
 from cpue_core.intake.files import DataFile, base_name
-from cpue_core.text import listing
+from cpue_core.recipe.typed import split_labels
+from cpue_core.text import count, listing
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state
 from pages.parts.text import plain
@@ -40,6 +41,17 @@ def awaited(workspace: Workspace) -> None:
         navigation.stop()
     if names := listing(dict.fromkeys(name for pin in workspace.pins for name, _ in pin.awaited)):
         st.info(f"Some pins were made with other versions of {plain(names)}. Upload those to see them.")
+
+
+def ask_for_headers(workspace: Workspace) -> None:
+    for name, columns in workspace.headerless().items():
+        with st.form(f"header:{name}"):
+            st.warning(f"{plain(name)} has no header row. Name its {count(columns, 'column')}, with commas between.")
+            st.text(workspace.files.get(name).content[:300].decode("ascii", "ignore").partition("\n")[0].strip())
+            typed = st.text_input("Column names", placeholder="haul, species, number")
+            if st.form_submit_button("Use these names", type="primary"):
+                state.attempt(workspace.name_columns, name, split_labels(typed))
+                st.rerun()
 
 
 def examples() -> None:

@@ -1,0 +1,99 @@
+"""`cpue draft`."""
+
+import os
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cpue_core.commands.common import tell
+from cpue_core.errors import InputError, Note
+from cpue_core.export.display import shown
+from cpue_core.export.writing import write_files
+from cpue_core.intake.files import DataFile, Folder
+from cpue_core.intake.read import Reader
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Recipe, recipe_to_toml
+from cpue_core.recipe.source import Part
+from cpue_core.recipe.typed import split_labels
+from cpue_core.survey.draft import draft_recipe
+from cpue_core.survey.load import Survey, load_survey, sources
+from cpue_core.survey.pool import station_pool
+from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.preview import unsure_roles, worked_station, yearly_totals
+from cpue_core.survey.species import known_species, target_species
+from cpue_core.text import listing
+from cpue_core.workspace import edits
+from cpue_core.workspace.headers import file_tables, with_headers
+
+
+def main(arguments: Namespace) -> None:
+    out, reader, said = arguments.out, Reader(), list[Note]()
+    names = {_from_recipe(path, out): path for path in arguments.files}
+    headers = {_from_recipe(Path(file), out): split_labels(text) for file, text in arguments.header or ()}
+    if strays := set(headers) - set(names):
+        raise InputError(f"--header names {listing(strays)}, which is not among the files. Give it as one of them too.")
+    files = {name: Folder(Path()).get(str(path)) for name, path in names.items()}
+    tables: dict[Part, Table] = {}
+    for name, file in files.items():
+        tables |= {part._replace(file=name): t for part, t in file_tables(reader, file, headers.get(name, ())).items()}
+    recipe = with_headers(draft_recipe(tables, arguments.measure, said), headers)
+    recipe = edits.change(recipe, "target", species=arguments.species or ())
+    used = {part for source in sources(recipe).values() for part in source.parts}
+    unused = [f"Not in use: {listing(rest)}." for rest in [[part for part in tables if part not in used]] if rest]
+    try:
+        survey = load_survey(recipe, _Given(files), reader)
+    except InputError as error:
+        _write(recipe, arguments)
+        raise InputError(
+            f"The guesses do not fit the tables. {error} They were written to {out}, to be mended."
+        ) from None
+    recipe = _with_species(survey, recipe)
+    _write(survey.settle(recipe), arguments)
+    print(f"Wrote {out}\n\n" + "\n".join([*_roles(recipe), *describe_preparation(recipe)]))
+    try:
+        pool = station_pool(survey, recipe)
+    except InputError as error:
+        tell([*survey.notes, *said], [*unused, f"The recipe does not run yet. {error}"])
+        return
+    print(f"\n{worked_station(pool, recipe).sentence}\n\n{shown(yearly_totals(pool)).text()}")
+    unsure = [replace(note, text=f"Unsure. {note.text}") for note in unsure_roles(survey, recipe)]
+    tell([*pool.notes, *said, *unsure], unused)
+
+
+@dataclass(frozen=True)
+class _Given:
+    """The files that were read already, by their names in the recipe."""
+
+    files: dict[str, DataFile]
+
+    def get(self, name: str) -> DataFile:
+        return self.files[name]
+
+
+def _from_recipe(path: Path, recipe: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), recipe.resolve().parent)).as_posix()
+    except ValueError:  # On another drive.
+        return path.resolve().as_posix()
+
+
+def _write(recipe: Recipe, arguments: Namespace) -> None:
+    write_files({arguments.out: recipe_to_toml(recipe).encode()}, arguments.files)
+
+
+def _with_species(survey: Survey, recipe: Recipe) -> Recipe:
+    """The species asked for, as the table names them; or else the commonest."""
+    asked = target_species(survey, recipe, []) if recipe.target.species else known_species(survey, recipe)[:1]
+    if recipe.catch is not None and not recipe.catch.species_key:
+        return recipe
+    return edits.change(
+        recipe, "target", species=asked if len(asked) >= len(recipe.target.species) else recipe.target.species
+    )
+
+
+def _roles(recipe: Recipe) -> list[str]:
+    roles = recipe.stations
+    told = [f"{role.capitalize()}: {listing(source.parts)}." for role, source in sources(recipe).items()]
+    told.append(f"Station id: {listing(roles.id, 12) or 'none, so each row is a station'}. Year: {roles.year}.")
+    told += [f"Position: {roles.latitude} and {roles.longitude}."] * bool(roles.latitude)
+    return [*told, f"Target: {listing(recipe.target.species) or 'every row'}, by {recipe.target.measure}."]

@@ -1,0 +1,154 @@
+"""The recipe's sections that say what each table's columns are for. docs/recipe.md describes each key."""
+
+import math
+from dataclasses import dataclass
+
+from cpue_core.errors import InputError
+from cpue_core.recipe import formula
+from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.source import Source
+from cpue_core.text import fold, number_text
+
+EMPTY_STATIONS = ("zero", "leave-out-gaps", "leave-out")
+DUPLICATES = ("keep", "once")
+
+
+@dataclass(frozen=True)
+class Filter(Section):
+    name: str
+    keep: tuple[Value, ...] | None = None
+    drop: tuple[Value, ...] | None = None
+    min: float | None = None
+    max: float | None = None
+
+    def check(self) -> None:
+        require(
+            any(rule is not None for rule in (self.keep, self.drop, self.min, self.max)),
+            f"The filter on {self.name} has no rule. Give keep, drop, min or max.",
+        )
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise InputError(f"The filter on {self.name} has min {self.min:g} above max {self.max:g}. Swap them.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Computing(Source):
+    """A table that may gain columns by arithmetic."""
+
+    computed: tuple[tuple[str, str], ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        require_distinct((name for name, _ in self.computed), "the computed columns")
+        for name, text in self.computed:
+            require(bool(name.strip()), "A computed column needs a name. Give it one.")
+            formula.parse(name, text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stations(Computing):
+    year: str
+    year_starts: int = 1
+    month: str | None = None
+    latitude: str | None = None
+    longitude: str | None = None
+    positions: str | None = None
+    west: bool | None = None
+    species_columns: tuple[str, ...] = ()
+    disagreements: str = "refuse"
+
+    def check(self) -> None:
+        super().check()
+        require(1 <= self.year_starts <= 12, f"year_starts is {self.year_starts}. Give a month from 1 to 12.")
+        require_choice(self.positions or "degrees", ("degrees", "ddmm"), "[stations] positions")
+        require_choice(self.disagreements, ("refuse", "missing"), "[stations] disagreements")
+        require_distinct(self.id, "[stations] id")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joined(Computing):
+    """A table with any number of rows for a station."""
+
+    species: str | tuple[str, ...] | None = None
+    filters: tuple[Filter, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        require(self.species != (), "The list of species columns is empty. Name a column, or leave the key out.")
+        require_distinct(self.species_key, "the species columns")
+        require_distinct((rule.name for rule in self.filters), "the filters on rows")
+
+    @property
+    def species_key(self) -> tuple[str, ...]:
+        """The columns that together name a species."""
+        return (self.species,) if isinstance(self.species, str) else self.species or ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Catch(Joined):
+    amount: str | None = None
+    repeated: bool | tuple[str, ...] | None = None
+    duplicates: str | None = None
+    empty_stations: str | None = None
+
+    def check(self) -> None:
+        super().check()
+        require_choice(self.duplicates or DUPLICATES[0], DUPLICATES, "[catch] duplicates")
+        require_choice(self.empty_stations or EMPTY_STATIONS[0], EMPTY_STATIONS, "[catch] empty_stations")
+        require(
+            self.amount is not None or self.repeated_within is None,
+            "A repeated total needs an amount column. Name one, or say that nothing is repeated.",
+        )
+
+    @property
+    def repeated_within(self) -> tuple[str, ...] | None:
+        """The columns that, with station and species, have one total; None if every row's amount is its own."""
+        return self.repeated if isinstance(self.repeated, tuple) else () if self.repeated else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lengths(Joined):
+    length: str
+    unit: str = ""
+    count: str | None = None
+    sex: str | None = None
+    male: tuple[Value, ...] = ()
+    female: tuple[Value, ...] = ()
+    kind: str | None = None
+
+    def check(self) -> None:
+        super().check()
+        both = set(map(fold, self.male)) & set(map(fold, self.female))
+        require(not both, f"The sex code {min(both, default='')} is both male and female. Keep it in one list.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Covariates(Source):
+    """A further table of covariates. `id` is its key, and `on` the same key in the station table."""
+
+    name: str
+    on: tuple[str, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        require(bool(self.id), f"The covariate table {self.name} needs id: the columns that it is joined by.")
+        require(len(self.on) in (0, len(self.id)), f"In the covariate table {self.name}, on must be as long as id.")
+
+
+@dataclass(frozen=True)
+class Effort(Section):
+    columns: tuple[str, ...] = ()
+    per: float = 1.0
+    unit: str = ""
+    start: str | None = None
+    end: str | None = None
+
+    def check(self) -> None:
+        require(0 < self.per < math.inf, f"[effort] per is {self.per:g}. Give a number above 0, such as 100.")
+
+    @property
+    def label(self) -> str:
+        """The user's own unit, or else one made of the columns' names, which cannot go out of date."""
+        factors = " × ".join([*self.columns, *["hours"] * bool(self.start)])
+        if self.unit or not factors:
+            return self.unit or "station"
+        return factors if self.per == 1 else f"{number_text(self.per)} {factors}"

@@ -1,0 +1,65 @@
+"""How the tables were prepared, in sentences for the Data page, the paper and the R script."""
+
+import calendar
+
+from cpue_core.recipe import Recipe
+from cpue_core.survey.derive import describe_filter
+from cpue_core.text import listing, number_text
+
+
+def describe_year(recipe: Recipe) -> list[str]:
+    if recipe.stations.year_starts == 1:
+        return []
+    month = calendar.month_name[recipe.stations.year_starts]
+    return [f"A fishing year starts in {month}, and is named for the year in which it starts."]
+
+
+def describe_effort(recipe: Recipe) -> str:
+    effort = recipe.effort
+    factors = [*effort.columns, *([f"the hours from {effort.start} to {effort.end}"] if effort.start else [])]
+    if not factors:
+        return "Each station counts as one unit of effort."
+    return f"Effort is {' × '.join(factors)}{f', divided by {number_text(effort.per)}' * (effort.per != 1)}."
+
+
+def describe_catch(recipe: Recipe) -> list[str]:
+    catch, told = recipe.catch, []
+    if catch is not None:
+        if len(catch.species_key) > 1:
+            told.append(f"A species is named by {listing(catch.species_key)} together.")
+        if catch.amount is None:
+            told.append("Each row of the catch table is one animal.")
+        elif catch.repeated_within is None:
+            told.append(f"The catch is the sum of {catch.amount} over a station's rows of the species.")
+        else:
+            each = listing(["station", "species", *catch.repeated_within])
+            told.append(
+                f"The catch is {catch.amount}, a total that stands on several rows and counts once for each {each}."
+            )
+        told += ["Duplicate rows count once."] * (catch.duplicates == "once")
+        but = {
+            "leave-out": ", but one with no row of any species is left out",
+            "leave-out-gaps": ", but stations are left out where the table has a gap of a year or a file",
+        }
+        told.append(
+            f"A station with no row of the species has a catch of zero{but.get(catch.empty_stations or '', '')}."
+        )
+    return told + ["A blank catch was taken as zero."] * bool(recipe.target.blank_is_zero)
+
+
+def describe_columns(recipe: Recipe) -> list[str]:
+    """The computed columns, and the filters on rows."""
+    told = []
+    for noun, source in (("station", recipe.stations), ("catch", recipe.catch), ("length", recipe.lengths)):
+        if source is not None and source.header:
+            told.append(f"The {noun} table has no header row; its columns are {listing(source.header, 40)}.")
+        if source is not None and source.computed:
+            formulas = "; ".join(f"{name} = {' '.join(text.split())}" for name, text in source.computed)
+            told.append(f"Computed in the {noun} table: {formulas}.")
+        if rules := getattr(source, "filters", ()):
+            told.append(f"Only {noun} rows where {' and '.join(map(describe_filter, rules))} count.")
+    return told
+
+
+def describe_preparation(recipe: Recipe) -> list[str]:
+    return [*describe_columns(recipe), *describe_year(recipe), *describe_catch(recipe), describe_effort(recipe)]

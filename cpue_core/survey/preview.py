@@ -1,0 +1,112 @@
+"""What the column roles mean, shown on the user's own rows before the roles are confirmed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.errors import Note
+from cpue_core.intake.guess import find, looks_like
+from cpue_core.intake.table import Table
+from cpue_core.levels import Ints
+from cpue_core.recipe import Recipe
+from cpue_core.survey import datras
+from cpue_core.survey.draft import amount_columns, is_rate
+from cpue_core.survey.join import key_texts
+from cpue_core.survey.load import Survey
+from cpue_core.survey.pool import Pool
+from cpue_core.survey.species import catch_rows
+from cpue_core.text import listing
+
+MOST_ROWS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Worked:
+    """One station, from its rows to its CPUE."""
+
+    sentence: str
+    station: pd.DataFrame
+    catch_rows: pd.DataFrame | None
+    """Its first rows of the target species, with whether each is counted."""
+
+
+def yearly_totals(pool: Pool) -> pd.DataFrame:
+    """Stations, positives, catch of all sizes and effort by year: figures that an analyst knows."""
+    years, year = np.unique(pool.year, return_inverse=True)
+    catch = pool.catch_all_sizes
+    counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}
+    totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort)}
+    return pd.DataFrame({"year": years} | counts | totals)
+
+
+def worked_station(pool: Pool, recipe: Recipe) -> Worked:
+    """A station with catch, and if possible with a few rows, since that is where a misreading shows."""
+    survey, roles = pool.survey, recipe.stations
+    at, listed, rows = int(np.argmax(pool.catch_all_sizes > 0)), None, np.zeros(0, np.intp)
+    if survey.catch is not None and recipe.catch is not None:
+        catch = survey.catch
+        groups = catch.by_species
+        own = (
+            [groups[catch.spelling(name)] for name in pool.species] if groups else [np.flatnonzero(catch.station >= 0)]
+        )
+        rows = np.sort(np.concatenate(own))
+        number = np.bincount(catch.station[rows], minlength=len(survey.stations))[pool.rows]
+        at = int(np.argmin(np.where(pool.catch_all_sizes > 0, np.abs(number - 3), np.inf)))
+        rows = rows[catch.station[rows] == pool.rows[at]]
+        used = [*recipe.catch.species_key, *(recipe.catch.repeated_within or ()), find(catch.table, "length")]
+        used += [*(rule.name for rule in recipe.catch.filters), recipe.catch.amount]
+        counted = np.concatenate([catch_rows(survey, name, pool.rows[at : at + 1]) for name in pool.species])
+        listed = _cells(catch.table, rows[:MOST_ROWS], used)
+        listed.insert(listed.shape[1], "counted", np.where(np.isin(rows[:MOST_ROWS], counted), "yes", "no"), True)
+    row, effort = pool.rows[at : at + 1], recipe.effort
+    used = [*roles.id, roles.year, *effort.columns, effort.start, effort.end]
+    caught, fished = pool.catch_all_sizes[at], pool.effort[at]
+    sentence = (
+        f"Station {key_texts(pool.table, roles.id, row)[0]}, in {pool.year[at]}: catch {caught:,.6g} ÷ effort "
+        f"{fished:,.6g} = CPUE {caught / fished:,.4g} ({recipe.target.measure} per {effort.label})."
+    )
+    sentence += f" The first {MOST_ROWS} of its {len(rows):,} rows are shown." * (len(rows) > MOST_ROWS)
+    return Worked(sentence, _cells(pool.table, row, [*used, *(pool.species[:3] if listed is None else ())]), listed)
+
+
+def _cells(table: Table, rows: Ints, names: list[str | None]) -> pd.DataFrame:
+    columns = {column.name: column for name in names if name and (column := table.get(name))}
+    frame = pd.DataFrame({name: column.series(rows) for name, column in columns.items()}, index=range(len(rows)))
+    frame.insert(0, "row in file", table.origin.lines[rows], allow_duplicates=True)
+    return frame
+
+
+def unsure_roles(survey: Survey, recipe: Recipe) -> list[Note]:
+    """The roles that another column could fill as well, or that no column was found for."""
+    stations, catch, doubts = survey.stations, recipe.catch, []
+    if catch and survey.catch and catch.amount and datras.counts_once(survey.catch.table, catch.amount):
+        return []
+    amounts = [catch.amount or ""] if catch else list(map(str, recipe.target.species))
+    effort, rate = recipe.effort, any(map(is_rate, amounts))
+    named = (
+        find(stations, role, number=True, but=effort.columns) for role in ("swept", "hooks", "distance", "duration")
+    )
+    others = list(dict.fromkeys(filter(None, named)))
+    if rate and (effort.columns or effort.start):
+        doubts.append(f"Effort: {listing(amounts)} is named like a rate, and is divided by effort once more.")
+    elif rate:
+        doubts.append(f"Effort: {listing(amounts)} is named like a rate, so it is not divided by effort.")
+    elif not effort.columns and not effort.start:
+        doubts.append("Effort: no column is in use, so every station counts alike.")
+    elif others:
+        doubts.append(f"Effort: {listing(others)} could be part of it too.")
+    if not looks_like(recipe.stations.year, "year", "date") and not stations[recipe.stations.year].is_date:
+        doubts.append(f"Year: {recipe.stations.year} is not named like a year or a date.")
+    if catch and survey.catch:
+        table = survey.catch.table
+        rivals = [n for n in amount_columns(table, survey.catch.key, recipe.target.measure) if n != catch.amount]
+        if catch.repeated:
+            doubts.append(f"Catch: {catch.amount} is the same on several rows of a station, and is counted once.")
+        if rivals:
+            doubts.append(f"Catch: {listing(rivals, 4)} could be the amount too.")
+        if not catch.species_key and (column := find(table, "species")):
+            doubts.append(f"Species: all rows count as the target's, though there is a column {column}.")
+    elif not any(looks_like(name, "catch", "number", "weight") for name in amounts):
+        doubts.append(f"Catch: nothing in the name of {listing(amounts)} says whether it is a number or a weight.")
+    return [Note("unsure", text, warning=True) for text in doubts]

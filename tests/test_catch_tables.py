@@ -1,0 +1,30 @@
+"""Simulated tables laid out like real ones that are easily misread, each with its right reading."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from cpue_core.cli import main
+
+CASES = Path(__file__).parent / "catch_tables"
+
+
+@pytest.mark.parametrize("case", sorted(path.name for path in CASES.iterdir() if path.is_dir()))
+def test_case(case, tmp_path, capsys):
+    folder = shutil.copytree(CASES / case, tmp_path / case)
+    expected, recipe = json.loads((folder / "expected.json").read_text()), folder / "analysis.toml"
+    if "draft" in expected:
+        assert main(["draft", *map(str, sorted(folder.glob("*.csv"))), "--out", str(recipe), *expected["draft"]]) == 0
+    code = main(["run", str(recipe), "--out", str(tmp_path / "out"), "--no-figures"])
+    told = capsys.readouterr().err
+    assert code in ((0, 2) if expected["exit"] is None else (expected["exit"],)), told
+    assert [word for word in expected.get("says", []) if word not in told] == []
+    if "years" in expected:
+        years = pd.read_csv(tmp_path / "out" / "stations.csv").groupby("year")
+        found = years.agg(n=("catch", "size"), positives=("catch", lambda c: (c > 0).sum()), catch=("catch", "sum"))
+        found["nominal"] = years["cpue"].mean()
+        right = pd.DataFrame(expected["years"]).T.rename(index=int)
+        pd.testing.assert_frame_equal(found[right.columns], right, check_dtype=False, check_names=False, rtol=1e-9)
