@@ -9,6 +9,7 @@ from cpue_core.commands.common import tell
 from cpue_core.errors import InputError, Note
 from cpue_core.export.display import shown
 from cpue_core.export.writing import write_files
+from cpue_core.intake.datras_fields import is_ages
 from cpue_core.intake.files import DataFile, Folder
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
@@ -39,7 +40,8 @@ def main(arguments: Namespace) -> None:
     recipe = with_headers(draft_recipe(tables, arguments.measure, said), headers)
     recipe = edits.change(recipe, "target", species=arguments.species or ())
     used = {part for source in sources(recipe).values() for part in source.parts}
-    unused = [f"Not in use: {listing(rest)}." for rest in [[part for part in tables if part not in used]] if rest]
+    rest = [part for part, table in tables.items() if part not in used and not is_ages(table.names)]
+    unused = [f"Not in use: {listing(rest)}."] * bool(rest)
     try:
         survey = load_survey(recipe, _Given(files), reader)
     except InputError as error:

@@ -37,7 +37,7 @@ def show_computed(workspace: Workspace) -> None:
             table = with_station_columns(table, workspace.survey().stations, records.station, [(name, text)])
         replaces = name in dict(getattr(recipe, role).computed)
         found = preview(table, "result" if replaces or not name else name, text)
-        show.sheet(shown(found.frame, verbatim=True), "tight raw cells")
+        show.sheet(shown(found.frame.map(lambda value: float(f"{value:.7g}")), verbatim=True), "tight raw cells")
         st.markdown(
             f"Of {count(len(table), 'row')}, **{found.missing:,}** come out missing "
             f"and **{found.infinite:,}** infinite."
