@@ -20,7 +20,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.common import reference, seconds
 from benchmarks.logbook import write_logbook
-from cpue_core.paths import APP_DIR
+from cpue_core.base.paths import APP_DIR
 
 # The dashboard is driven as its tests drive it.
 driver = import_module("tests.browser.driver")

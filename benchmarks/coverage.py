@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.special import expit
 
 from cpue_core import InputError, load_survey, standardize
+from cpue_core.base.levels import Floats
+from cpue_core.base.parallel import ALL_CORES, spread
 from cpue_core.intake.files import DataFile, Uploads
-from cpue_core.levels import Floats
-from cpue_core.parallel import ALL_CORES, spread
 from cpue_core.recipe import Model, Recipe, Stations, Target
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review

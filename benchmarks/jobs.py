@@ -5,12 +5,12 @@ python -m benchmarks.jobs
 
 from benchmarks.common import case, reference, seconds
 from cpue_core import load_survey, standardize
-from cpue_core.batch import run_batch
+from cpue_core.base.parallel import ALL_CORES
 from cpue_core.intake.files import Folder
 from cpue_core.intake.read import read_table
-from cpue_core.parallel import ALL_CORES
 from cpue_core.report.paper import write_paper
 from cpue_core.report.word import to_docx
+from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.survey.species import known_species

@@ -17,10 +17,10 @@ from scipy.special import expit
 from benchmarks.common import case, seconds
 from cpue_core import load_survey, read_recipe, standardize
 from cpue_core.analysis import standardize_sample
-from cpue_core.examples import EXAMPLES
+from cpue_core.base.levels import Floats
 from cpue_core.index.estimate import year_means
-from cpue_core.levels import Floats
 from cpue_core.recipe import Model
+from cpue_core.workspace.examples import EXAMPLES
 
 
 def informative(data: pd.DataFrame, factors: list[str]) -> pd.DataFrame:

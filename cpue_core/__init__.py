@@ -13,14 +13,14 @@ __all__ = ["InputError", "Recipe", "Result", "Survey", "load_survey", "read_reci
 
 if TYPE_CHECKING:
     from cpue_core.analysis import Result, standardize
-    from cpue_core.errors import InputError
+    from cpue_core.base.errors import InputError
     from cpue_core.recipe import Recipe
     from cpue_core.survey.load import Survey, load_survey
     from cpue_core.workspace.opening import read_recipe
 
 # Imported on first use, so that `cpue --help` does not wait for numpy and pandas.
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "base.errors",
     "Recipe": "recipe",
     "read_recipe": "workspace.opening",
     "Survey": "survey.load",

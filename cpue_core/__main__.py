@@ -1,6 +1,6 @@
 import sys
 
-from cpue_core.cli import main
+from cpue_core.commands.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import count
 from cpue_core.index.estimate import Estimate, estimate_index
 from cpue_core.index.table import index_table, year_notes
 from cpue_core.models import tables
@@ -15,7 +16,6 @@ from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 from cpue_core.survey.species import target_name
-from cpue_core.text import count
 
 
 @dataclass(frozen=True, eq=False)

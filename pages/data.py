@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
-from cpue_core.text import count
 from pages.parts import computed, ledger, meaning, navigation, reading, roles, rules, show, state, uploads
 
 navigation.enter(needs_data=False)

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from cpue_core.describe import model_line, rate_unit
+from cpue_core.base.text import count
 from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
-from cpue_core.text import count
+from cpue_core.models.words import model_line, rate_unit
 from pages.parts import meaning, navigation, show, state
 from pages.parts.text import plain
 

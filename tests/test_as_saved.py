@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Effort, parse_recipe, recipe_to_toml
 from cpue_core.recipe.source import Part

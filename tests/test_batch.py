@@ -8,10 +8,10 @@ import pandas as pd
 import surveys
 
 import cpue_core
-from cpue_core.cli import main
-from cpue_core.examples import EXAMPLES
+from cpue_core.commands.cli import main
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.workspace import edits
+from cpue_core.workspace.examples import EXAMPLES
 
 GILLNET = str(EXAMPLES[0].path)
 

@@ -14,8 +14,8 @@ from agreement import run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cpue_core.cli import main
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.commands.cli import main
 from cpue_core.export.writing import zipped
 from cpue_core.intake.files import DataFile
 from cpue_core.workspace.bundle import pack, unpack

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import cpue_core
-from cpue_core.cache import Cache
-from cpue_core.errors import InputError
+from cpue_core.base.cache import Cache
+from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Covariates, Derived, Filter, Recipe, SizeClass, SpeciesGroup

@@ -8,8 +8,8 @@ import pytest
 from surveys import note, sample
 
 import cpue_core
-from cpue_core.cli import main
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.commands.cli import main
 from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml

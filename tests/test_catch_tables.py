@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from cpue_core.cli import main
+from cpue_core.commands.cli import main
 
 CASES = Path(__file__).parent / "catch_tables"
 

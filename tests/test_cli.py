@@ -10,11 +10,11 @@ from agreement import run
 from PIL import Image
 from surveys import write
 
-from cpue_core import serve
-from cpue_core.cli import main
-from cpue_core.examples import EXAMPLES
+from cpue_core.commands import serve
+from cpue_core.commands.cli import main
 from cpue_core.export import writing
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.workspace.examples import EXAMPLES
 
 ROOT = Path(__file__).resolve().parents[1]
 COLUMNS = {

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile, Folder
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Filter, Target

@@ -15,8 +15,8 @@ import surveys
 from agreement import run
 
 import cpue_core
-from cpue_core.cli import main
-from cpue_core.examples import EXAMPLES
+from cpue_core.base.text import year_listing
+from cpue_core.commands.cli import main
 from cpue_core.export import assessment, workbook
 from cpue_core.recipe import Report
 from cpue_core.report import paper as papers
@@ -24,8 +24,8 @@ from cpue_core.report.blocks import Heading, Paragraph, Picture, Table
 from cpue_core.report.web import to_html
 from cpue_core.report.word import to_docx
 from cpue_core.review.review import Review
-from cpue_core.text import year_listing
 from cpue_core.workspace import edits
+from cpue_core.workspace.examples import EXAMPLES
 
 FROZEN = Path(__file__).parent / "frozen"
 GILLNET = EXAMPLES[0].path

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
 from cpue_core.intake.read import read_table
 from cpue_core.intake.stack import stack

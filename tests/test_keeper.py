@@ -1,7 +1,7 @@
 """What the server keeps of a visitor, and for how long."""
 
-from cpue_core.examples import EXAMPLES
 from cpue_core.workspace import edits, keeper
+from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
 

@@ -7,13 +7,13 @@ import pytest
 import shapely
 from PIL import Image
 
-from cpue_core import coast
-from cpue_core.coast import Box, inland_km
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.figures import palette, paper
 from cpue_core.figures.map_paper import degrees
 from cpue_core.figures.map_screen import legend_html, to_deck
 from cpue_core.figures.maps import MAX_POINTS, station_map, year_panels
+from cpue_core.geo import coast
+from cpue_core.geo.coast import Box, inland_km
 
 
 def stations(**columns):

@@ -35,7 +35,7 @@ def test_only_the_package_lands_at_top_level(site: Path) -> None:
 
 def test_the_wheel_declares_the_command_and_the_requirements(site: Path) -> None:
     (installed,) = distributions(path=[str(site)])
-    assert installed.entry_points["cpue"].value == "cpue_core.cli:main"
+    assert installed.entry_points["cpue"].value == "cpue_core.commands.cli:main"
     required = {line for line in installed.requires if "extra ==" not in line}
     listed = (ROOT / "requirements.txt").read_text().splitlines()
     assert required == {line for line in listed if line and not line.startswith("#")}

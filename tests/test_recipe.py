@@ -4,9 +4,9 @@ import pytest
 from surveys import HEAD
 
 from cpue_core import InputError, read_recipe
-from cpue_core.examples import EXAMPLES
+from cpue_core.base.text import fold
 from cpue_core.recipe import Model, parse_recipe, recipe_to_toml
-from cpue_core.text import fold
+from cpue_core.workspace.examples import EXAMPLES
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cpue_core.analysis import Result, standardize
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
 from cpue_core.recipe import Recipe
 from cpue_core.survey.load import Survey, load_survey
 from cpue_core.workspace.opening import read_recipe

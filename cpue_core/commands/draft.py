@@ -5,8 +5,9 @@ from argparse import Namespace
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
-from cpue_core.errors import InputError, Note
 from cpue_core.export.display import shown
 from cpue_core.export.writing import write_files
 from cpue_core.intake.datras_fields import is_ages
@@ -22,7 +23,6 @@ from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.survey.species import known_species, target_species
-from cpue_core.text import listing
 from cpue_core.workspace import edits
 from cpue_core.workspace.headers import file_tables, with_headers
 

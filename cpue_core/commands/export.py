@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from cpue_core.analysis import standardize
+from cpue_core.base.errors import InputError
 from cpue_core.commands.common import inputs, tell, with_options
-from cpue_core.errors import InputError
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.workbook import all_tables, workbook

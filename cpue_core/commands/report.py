@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 from cpue_core.analysis import standardize
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import ALL_CORES
 from cpue_core.commands.common import inputs, progress, tell, with_options
-from cpue_core.errors import InputError
 from cpue_core.export.writing import write_files
-from cpue_core.parallel import ALL_CORES
 from cpue_core.recipe import Recipe, read_recipe
 from cpue_core.report.paper import write_paper
 from cpue_core.report.web import to_html

@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from cpue_core.commands.common import analyse, inputs, tell
-from cpue_core.describe import model_line
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
+from cpue_core.models.words import model_line
 from cpue_core.review.families import compare_families
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpue_core.text import number_text
+from cpue_core.base.text import number_text
 
 Style = Callable[[Any], str]
 BLANK = "–"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.lengths import length_chart

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from cpue_core.analysis import Result
+from cpue_core.base.text import slug, unique_name
 from cpue_core.export.csv_file import defuse
 from cpue_core.models.families import BINOMIAL, LOGNORMAL, TWEEDIE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 from cpue_core.survey.preparation import describe_preparation
-from cpue_core.text import slug, unique_name
 
 _RESERVED = "if else repeat while function for in next break year catch effort cpue present log poly offset"
 _HEAD = """# Refits the final models and prints the index. With stations.csv in the same folder, run: Rscript index.R

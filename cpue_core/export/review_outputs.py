@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from cpue_core.describe import rate_unit
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import slug, unique_name
 from cpue_core.export.outputs import Figure
 from cpue_core.figures import diagnostics
 from cpue_core.figures.chart import Chart
@@ -13,11 +13,11 @@ from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.models.fitter import submodel_title
+from cpue_core.models.words import rate_unit
 from cpue_core.review import influence, residuals
 from cpue_core.review.effects import pictured_terms
 from cpue_core.review.review import Review
 from cpue_core.review.sensitivities import Sensitivities
-from cpue_core.text import slug, unique_name
 
 MOST_SCENARIOS = 5
 

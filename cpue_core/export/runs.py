@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cpue_core.describe import term_label
 from cpue_core.export.display import Shown, shown
 from cpue_core.models.backward import BackwardRun
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.tables import WALD
+from cpue_core.models.words import term_label
 from cpue_core.recipe import YEAR, Model
 
 FORWARD = ["df", "deviance", "deviance_per_df", "percent_diff", "delta_percent", "log_likelihood", "chi_square"]

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 
 
 def write_files(files: Mapping[Path, bytes], inputs: Sequence[Path] = ()) -> None:

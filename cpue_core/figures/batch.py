@@ -1,8 +1,8 @@
 """Sheets of small plots, one for each series of a batch."""
 
-from cpue_core.batch import ALL_SIZES, Batch
 from cpue_core.figures.chart import Band, Line, Panels
 from cpue_core.figures.series import by_year
+from cpue_core.review.batch import ALL_SIZES, Batch
 
 PER_SHEET = 24
 

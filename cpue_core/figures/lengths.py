@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.text import number_text
 from cpue_core.figures.chart import Bars, Chart, Layer, Panels, Span, Ticks
 from cpue_core.recipe import Recipe
-from cpue_core.text import number_text
 
 
 def length_chart(frequency: pd.DataFrame, recipe: Recipe, width: float, by: str | None = None) -> Chart | Panels:

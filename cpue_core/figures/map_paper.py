@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from cpue_core import coast
-from cpue_core.coast import Box
 from cpue_core.figures import axes, palette, paper_page
 from cpue_core.figures.map_legend import Legend
 from cpue_core.figures.maps import MapPanels, StationMap
 from cpue_core.figures.paper_page import literal
+from cpue_core.geo import coast
+from cpue_core.geo.coast import Box
 
 # Inches left for maps once the degree labels are set, and taken by each panel's year.
 _WIDTH = paper_page.WIDTH - 0.65

@@ -10,11 +10,11 @@ import numpy as np
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
-from cpue_core import coast
-from cpue_core.coast import Box, Shore
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import value_text
 from cpue_core.figures.maps import StationMap, Symbols
+from cpue_core.geo import coast
+from cpue_core.geo.coast import Box, Shore
 
 # The browser decides the width; the height is that of st.pydeck_chart.
 _VIEW_PIXELS = (720, 500)

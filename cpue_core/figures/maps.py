@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpue_core.coast import Box
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import count
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.marks import Floats, Mask
+from cpue_core.geo.coast import Box
 from cpue_core.intake.positions import valid_positions
-from cpue_core.text import count
 
 MAX_POINTS = 25_000
 """With more stations than this in view, a map shows grid cells: their mean value and commonest level."""

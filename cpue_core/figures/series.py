@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cpue_core.describe import rate_unit
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Whiskers
+from cpue_core.models.words import rate_unit
 from cpue_core.recipe import Recipe
 from cpue_core.survey.species import target_name
 

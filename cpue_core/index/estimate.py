@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.errors import FitError, Note
+from cpue_core.base.errors import FitError, Note
+from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.text import year_listing
 from cpue_core.index.lognormal import lognormal_mean
-from cpue_core.levels import Floats, Levels
 from cpue_core.models.algebra import one_blas_thread
 from cpue_core.models.aside import certain_share
 from cpue_core.models.data import ModelData
@@ -15,7 +16,6 @@ from cpue_core.models.families import LOGNORMAL, logistic
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.submodel import Choice, Submodel, parts_needed, refit_submodel, select_submodel
 from cpue_core.recipe import YEAR, Model
-from cpue_core.text import year_listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from cpue_core.levels import Floats, Mask
+from cpue_core.base.levels import Floats, Mask
 
 
 @np.errstate(over="ignore", invalid="ignore")

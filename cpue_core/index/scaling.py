@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 
 
 def log_se(cv: Floats) -> Floats:

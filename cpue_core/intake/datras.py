@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from cpue_core.encoding import to_utf8, unix_lines
-from cpue_core.errors import InputError, Note
+from cpue_core.base.encoding import to_utf8, unix_lines
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import fold_name
 from cpue_core.intake import datras_amounts
 from cpue_core.intake.datras_fields import (
     HAUL_KEY,
@@ -28,9 +30,7 @@ from cpue_core.intake.delimited import read_delimited
 from cpue_core.intake.grid import Grid
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Column, Table, number_column
-from cpue_core.levels import Floats
 from cpue_core.recipe.source import Reading
-from cpue_core.text import fold_name
 
 _HEADER = re.compile(
     rb'^("?Record(?:Type|Header)"?[,;\t][^\n]*)(?:\n+"?(HH|HL|CA) *"?[,;\t])?', re.IGNORECASE | re.MULTILINE

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.intake.table import Column, Table
-from cpue_core.levels import Floats, Ints, Mask
 
 SYNONYMS = {
     "RecordType": ("RecordHeader",),

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Ints, Levels
+from cpue_core.base.text import listing, natural_order
 from cpue_core.intake.datras_fields import SPECIES, find, firsts, groups
 from cpue_core.intake.table import Column, Table, labelled_column
-from cpue_core.levels import Ints, Levels
-from cpue_core.text import listing, natural_order
 
 WORMS = "WoRMS"
 _LISTS = {"W": WORMS, "": WORMS, "T": "TSN", "N": "NODC"}

@@ -12,13 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from cpue_core.encoding import to_utf8, unix_lines
-from cpue_core.errors import InputError, Note
+from cpue_core.base.encoding import to_utf8, unix_lines
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import count
 from cpue_core.intake import limits
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
 from cpue_core.intake.header import read_header
 from cpue_core.recipe.source import Reading
-from cpue_core.text import count
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 _PREAMBLE = re.compile(rb"(?:#(?:[ \t#][^\n]*)?\n|\n){20,900}")

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import listing, suggest
 from cpue_core.intake import limits
-from cpue_core.text import listing, suggest
 
 
 @dataclass(frozen=True, eq=False)

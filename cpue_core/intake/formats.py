@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake import datras, limits, r_files, spreadsheet, typed_files
 from cpue_core.intake.delimited import read_delimited
 from cpue_core.intake.error_cells import with_errors_as_text

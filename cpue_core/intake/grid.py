@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpue_core.errors import InputError, Note
-from cpue_core.levels import Ints
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Ints
 
 HEAD_ROWS = 100
 DATA = re.compile(r"[+\-−]?[\d.,'\s\xa0]*\d([eE][+-]?\d+)?|\d+[-/.:]\w+([-/.:]\d+.*)?")

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 import pyarrow.compute as pc
 
+from cpue_core.base.text import fold_name
 from cpue_core.intake.numbers import matches
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Recipe
-from cpue_core.text import fold_name
 
 # For each role, patterns on the name's words, best first.
 PATTERNS = {

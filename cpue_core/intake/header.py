@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import count, fold_name, listing, shorten
 from cpue_core.intake.grid import DATA, Grid, NoHeaderError, is_units
 from cpue_core.recipe.source import Reading
-from cpue_core.text import count, fold_name, listing, shorten
 
 Rows = Sequence[Sequence[str]]
 _GAP = re.compile(r"n/?a|nan|null|<na>|\\n|[-.–—?]|#[a-z/0]+[!?]|#n/a|[<>~] ?[\d.,]+", re.IGNORECASE)

@@ -1,6 +1,6 @@
 """How large an input may be. docs/files.md states these."""
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 
 MAX_FILE_BYTES = 500 * 2**20
 MAX_UNPACKED_BYTES = 2 * 2**30

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpue_core.levels import Floats, Mask
+from cpue_core.base.levels import Floats, Mask
 
 # More than 15 digits make an id that a float would round. "39E5" is an ICES rectangle, so a capital E needs a sign.
 _EXPONENT = r"([eE][+-]\d{1,3}|e\d{1,3})?"

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.table import Column
-from cpue_core.levels import Floats
 
 CENTURY_PIVOT = 40
 """A two-digit year below this is in the 2000s."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.intake.guess import words
 from cpue_core.intake.table import Column
-from cpue_core.levels import Floats, Mask
 from cpue_core.recipe import Stations
 
 _PART = r"(\d+(?:[.,]\d+)?)"

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from cpue_core.cache import Cache
-from cpue_core.errors import InputError, Note
+from cpue_core.base.cache import Cache
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import fold, fold_name, listing, suggest
 from cpue_core.intake import datras, limits
 from cpue_core.intake.columns import typed_table
 from cpue_core.intake.dates import date_columns
@@ -15,7 +16,6 @@ from cpue_core.intake.table import Table
 from cpue_core.intake.tidy import tidy
 from cpue_core.intake.times import as_time
 from cpue_core.recipe.source import Part, Reading, Source
-from cpue_core.text import fold, fold_name, listing, suggest
 
 
 class Reader:

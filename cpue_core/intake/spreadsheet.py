@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import number_text
 from cpue_core.intake import limits
 from cpue_core.intake.error_cells import xls_errors
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
 from cpue_core.intake.header import read_header
 from cpue_core.intake.unpack import Archive
 from cpue_core.recipe.source import Reading
-from cpue_core.text import number_text
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _POINTED = re.compile(r"\s*[+\-−]?\d{1,3}\.\d{3}\s*")

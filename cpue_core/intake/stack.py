@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.text import fold_name, listing
 from cpue_core.intake import limits
 from cpue_core.intake.table import Column, Origin, Table, labelled_column
-from cpue_core.levels import Floats, Levels
-from cpue_core.text import fold_name, listing
 
 SOURCE = "source"
 

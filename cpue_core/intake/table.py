@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpue_core.errors import InputError, Note
-from cpue_core.levels import Floats, Ints, Levels, Mask
-from cpue_core.text import count, fold, fold_name, listing, natural_order, number_text, shorten, suggest
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints, Levels, Mask
+from cpue_core.base.text import count, fold, fold_name, listing, natural_order, number_text, shorten, suggest
 
 Selection = Ints | Mask | slice
 EVERY = slice(None)

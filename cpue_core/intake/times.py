@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column
-from cpue_core.levels import Floats, Ints
 
 CLOCK = r"(?P<h>\d{1,3})[:h](?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?\s*(?P<half>[AaPp])?\.?[Mm]?\.?"
 _HOURS_IN = {"seconds": 1 / 3600, "hours": 1.0, "day-fraction": 24.0}

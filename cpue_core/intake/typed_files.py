@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.intake import limits
 from cpue_core.intake.grid import Cells, Grid
 

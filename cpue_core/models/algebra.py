@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import lapack, null_space, solve_triangular
 from threadpoolctl import ThreadpoolController
 
-from cpue_core.levels import Floats, Ints, Mask
+from cpue_core.base.levels import Floats, Ints, Mask
 
 ALIAS_TOLERANCE = 1e-10
 """A column is aliased when the others leave less than this share of its sum of squares."""

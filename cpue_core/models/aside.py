@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cpue_core.levels import Ints
+from cpue_core.base.levels import Ints
 from cpue_core.models.data import ModelData
 from cpue_core.recipe import YEAR
 

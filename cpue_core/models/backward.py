@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cpue_core.base.text import count, fold_name, listing
 from cpue_core.models.fit import Fit, WaldTest
 from cpue_core.models.fitter import Fitter
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.text import count, fold_name, listing
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import fold_name, listing, year_listing
 from cpue_core.models.algebra import Rank
 from cpue_core.models.design import Design, Rows
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.text import fold_name, listing, year_listing
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from cpue_core.levels import Floats, Ints, Levels, Mask
+from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.recipe import YEAR
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cpue_core.levels import Floats, Ints
+from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.curves import Curve, make_curve
 from cpue_core.models.data import ModelData
 from cpue_core.recipe import Model

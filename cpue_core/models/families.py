@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import xlogy
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models import likelihoods
 from cpue_core.models.data import ModelData
 

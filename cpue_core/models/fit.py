@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.algebra import Rank
 from cpue_core.models.design import Design
 from cpue_core.models.families import Distribution

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.errors import FitError, Note
-from cpue_core.levels import Ints
+from cpue_core.base.errors import FitError, Note
+from cpue_core.base.levels import Ints
+from cpue_core.base.text import count, year_listing
 from cpue_core.models.algebra import Rank
 from cpue_core.models.aside import Aside, set_aside
 from cpue_core.models.confounding import Confounded, find_confounded
@@ -18,7 +19,6 @@ from cpue_core.models.fit import Fit
 from cpue_core.models.glm import Problem, UnsettledError, problem, warm_start
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.text import count, year_listing
 
 MAX_MODEL_COLUMNS = 2000
 

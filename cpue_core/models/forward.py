@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 from scipy.special import chdtrc
 
-from cpue_core.errors import FitError
+from cpue_core.base.errors import FitError
+from cpue_core.base.text import fold_name
 from cpue_core.models.confounding import Confounded
 from cpue_core.models.design import Design
 from cpue_core.models.fitter import MAX_MODEL_COLUMNS, Fitter
@@ -16,7 +17,6 @@ from cpue_core.models.glm import UnsettledError, problem
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.text import fold_name
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.algebra import Cholesky, Rank
 from cpue_core.models.design import Design
 from cpue_core.models.families import BINOMIAL, Distribution, logistic

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.design import Design
 
 BLOCK_ROWS = 16384

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 
 MAX_SHAPE = 1e6
 """A negative binomial with this shape is a Poisson."""

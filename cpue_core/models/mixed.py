@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from cpue_core.errors import FitError
-from cpue_core.levels import Floats, Ints
+from cpue_core.base.errors import FitError
+from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.text import listing
 from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fit import Fit, RandomEffects
 from cpue_core.models.fitter import MAX_MODEL_COLUMNS, Fitter
@@ -16,7 +17,6 @@ from cpue_core.models.kernel import Kernel
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.reml import Reml, Solution
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.text import listing
 
 MAX_ROUNDS = 200
 MAX_VARIANCE = 1000

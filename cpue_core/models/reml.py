@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cpue_core.levels import Floats, Ints
+from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.algebra import Cholesky
 
 

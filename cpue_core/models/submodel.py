@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.text import count, listing
 from cpue_core.models.backward import BackwardRun, select_backward
 from cpue_core.models.data import ModelData
 from cpue_core.models.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
@@ -15,7 +16,6 @@ from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
-from cpue_core.text import count, listing
 
 Run = BackwardRun | ForwardRun
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from cpue_core.errors import InputError
-from cpue_core.text import fold_name, suggest
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold_name, suggest
 
 Value = str | float
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
 
-from cpue_core.errors import InputError
-from cpue_core.text import count, shorten, suggest
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import count, shorten, suggest
 
 MAX_CHARACTERS = 2000
 MAX_TOKENS = 300

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold_name, suggest
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
-from cpue_core.text import fold_name, suggest
 
 YEAR = "year"
 FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie", "nominal")

@@ -5,11 +5,11 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold, suggest
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
-from cpue_core.text import fold, suggest
 
 FORMAT = 1
 

@@ -4,7 +4,7 @@ import codecs
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")

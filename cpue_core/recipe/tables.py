@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold, number_text
 from cpue_core.recipe import formula
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.source import Source
-from cpue_core.text import fold, number_text
 
 EMPTY_STATIONS = ("zero", "leave-out-gaps", "leave-out")
 DUPLICATES = ("keep", "once")

@@ -12,12 +12,12 @@ from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 
 import tomli_w
 
-from cpue_core.encoding import to_utf8
-from cpue_core.errors import InputError
+from cpue_core.base.encoding import to_utf8
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import shorten, suggest
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.sections import FORMAT, Recipe
 from cpue_core.recipe.source import Reading
-from cpue_core.text import shorten, suggest
 
 MAX_RECIPE_BYTES = 5_000_000
 

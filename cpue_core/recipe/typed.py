@@ -3,8 +3,8 @@
 import math
 import re
 
-from cpue_core.errors import InputError
-from cpue_core.text import number_text
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import number_text
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpue_core.describe import rate_unit, term_label
 from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS, Shown, shown
 from cpue_core.export.outputs import Figure, result_figures
 from cpue_core.export.review_outputs import fit_figures, influence_figures
@@ -17,6 +16,7 @@ from cpue_core.models.fitter import submodel_title
 from cpue_core.models.forward import ForwardRun
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.tables import WALD
+from cpue_core.models.words import rate_unit, term_label
 from cpue_core.recipe import Model
 from cpue_core.report.blocks import Exhibits
 from cpue_core.review.bootstrap import SHOWN

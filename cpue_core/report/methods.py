@@ -1,11 +1,11 @@
 """The methods section, true to the family, selection, margins and variance that were used."""
 
 from cpue_core.analysis import Result
+from cpue_core.base.text import listing
 from cpue_core.models.families import FAMILIES, LOGNORMAL
 from cpue_core.recipe import Model
 from cpue_core.recipe.model import term_name
 from cpue_core.report.blocks import Paragraph
-from cpue_core.text import listing
 
 REFERENCES = {
     "Bentley et al. 2012": "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. "

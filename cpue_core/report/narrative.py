@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 
 from cpue_core.analysis import Result
-from cpue_core.describe import formula, rate_unit, term_label
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.text import count, listing, year_listing
 from cpue_core.models.backward import BackwardRun
 from cpue_core.models.families import FAMILIES, TWEEDIE
 from cpue_core.models.fitter import submodel_title
 from cpue_core.models.submodel import Submodel
+from cpue_core.models.words import formula, rate_unit, term_label
 from cpue_core.recipe import Model, SizeClass
 from cpue_core.report.blocks import Paragraph, span
 from cpue_core.report.exhibits import References
@@ -19,7 +20,6 @@ from cpue_core.survey.derive import describe_derived
 from cpue_core.survey.load import sources
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.species import ALL_ROWS
-from cpue_core.text import count, listing, year_listing
 
 _ADVICE = re.compile(
     r"(Turn|Try|Check|Look|Use|Choose|Correct|Declare|Give|Add|Answer|Group|Do not|If) |.*(Data page|in a recipe)"

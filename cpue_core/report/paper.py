@@ -10,13 +10,14 @@ from importlib.metadata import version
 import pandas as pd
 
 from cpue_core import __version__
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import HERE, Progress, Workers, spread
+from cpue_core.base.text import listing, unique_name
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import Figure
 from cpue_core.figures.maps import MapPanels
 from cpue_core.figures.models import overlay_chart
 from cpue_core.intake.files import base_name
-from cpue_core.parallel import HERE, Progress, Workers, spread
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report import narrative
 from cpue_core.report.blocks import Block, Exhibits, Heading, Paragraph, Picture
@@ -26,7 +27,6 @@ from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Outline, Shift, differences, scenario_tables
 from cpue_core.survey.load import with_file_names
 from cpue_core.survey.species import target_name
-from cpue_core.text import listing, unique_name
 
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
 

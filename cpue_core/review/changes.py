@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
+from cpue_core.base.text import listing, number_text
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
 from cpue_core.recipe.base import Section
 from cpue_core.survey.derive import describe_derived, describe_filter
-from cpue_core.text import listing, number_text
 
 _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "filters": ("Filter", describe_filter),

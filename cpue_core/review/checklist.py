@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
+from cpue_core.base.levels import Levels
+from cpue_core.base.text import count, fold_name, listing, year_listing
 from cpue_core.index.table import few_positives
-from cpue_core.levels import Levels
 from cpue_core.models.families import BINOMIAL, FAMILIES, POISSON
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.review import measures
 from cpue_core.review.residuals import Residuals
-from cpue_core.text import count, fold_name, listing, year_listing
 
 Finding = tuple[bool | None, str]
 """Whether the line is flagged (None if it cannot be tested), and what was found."""

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from cpue_core.analysis import Result
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import LOGNORMAL
 from cpue_core.models.fit import Fit

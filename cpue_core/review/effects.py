@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 

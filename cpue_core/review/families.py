@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result, standardize_sample
-from cpue_core.describe import formulas
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
 from cpue_core.models.fit import Fit
 from cpue_core.models.glm import UnsettledError, problem
-from cpue_core.parallel import Progress
+from cpue_core.models.words import formulas
 from cpue_core.recipe import YEAR
 from cpue_core.survey.sample import Sample
 

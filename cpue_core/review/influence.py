@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.describe import term_label
-from cpue_core.errors import FitError
-from cpue_core.levels import Floats
+from cpue_core.base.errors import FitError
+from cpue_core.base.levels import Floats
 from cpue_core.models.submodel import Submodel
+from cpue_core.models.words import term_label
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.review.effects import effect_rows

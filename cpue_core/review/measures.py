@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from cpue_core.levels import Floats, Levels
+from cpue_core.base.levels import Floats, Levels
 from cpue_core.models.data import ModelData
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL

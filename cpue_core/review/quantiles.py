@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, gammainc, gammaln, lambertw, ndtri, pdtrc
 
-from cpue_core.levels import Floats
+from cpue_core.base.levels import Floats
 from cpue_core.models.families import BINOMIAL, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, POISSON, TWEEDIE
 from cpue_core.models.fit import Fit
 from cpue_core.models.likelihoods import tweedie_dispersion

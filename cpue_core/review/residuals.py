@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from cpue_core.analysis import Result
+from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.index.table import on_years
-from cpue_core.levels import Floats, Ints, Levels
 from cpue_core.models.data import ModelData
 from cpue_core.models.families import TWEEDIE
 from cpue_core.models.fit import Fit

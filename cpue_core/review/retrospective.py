@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.errors import FitError
+from cpue_core.base.errors import FitError
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import on_years
 

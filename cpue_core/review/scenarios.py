@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.describe import term_labels
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Ints
+from cpue_core.base.text import count, listing, year_listing
 from cpue_core.intake.files import base_name
-from cpue_core.levels import Ints
+from cpue_core.models.words import term_labels
 from cpue_core.recipe import Recipe
 from cpue_core.review.changes import recipe_changes
-from cpue_core.text import count, listing, year_listing
 
 SAME = 0.0005
 """A relative change that would be shown as 0.0%."""

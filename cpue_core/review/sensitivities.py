@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cpue_core.analysis import Result, standardize_sample
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
+from cpue_core.base.text import fold, fold_name
 from cpue_core.models.families import FAMILIES
-from cpue_core.parallel import Progress
 from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.families import MODELLED
 from cpue_core.review.scenarios import Shift
 from cpue_core.survey.pool import pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
-from cpue_core.text import fold, fold_name
 
 MAX_LEVELS = 200
 BASE = "As it stands"

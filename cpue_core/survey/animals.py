@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.errors import InputError
-from cpue_core.levels import Floats, Ints, Mask
+from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.recipe import Recipe, SizeClass
 from cpue_core.survey.load import Survey
 from cpue_core.survey.species import ALL_ROWS, amounts, places

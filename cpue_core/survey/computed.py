@@ -7,11 +7,11 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import count
 from cpue_core.intake.table import Column, Table, number_column
-from cpue_core.levels import Floats
 from cpue_core.recipe.formula import Node, Step, parse
-from cpue_core.text import count
 
 FIRST_ROWS = 5
 BAD_ROWS = 3

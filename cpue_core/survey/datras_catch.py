@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count
 from cpue_core.intake import datras_amounts
 from cpue_core.intake.datras_fields import (
     RAISED,
@@ -18,8 +20,6 @@ from cpue_core.intake.datras_fields import (
 )
 from cpue_core.intake.datras_species import taxa
 from cpue_core.intake.table import Table
-from cpue_core.levels import Floats, Ints, Mask
-from cpue_core.text import count
 
 Unknown = list[tuple[str, Mask]]
 COUNTED = (1, 4, 7, 10)

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Levels, Mask
+from cpue_core.base.text import fold, listing, number_text, suggest
 from cpue_core.intake.table import Table, labelled_column
-from cpue_core.levels import Levels, Mask
 from cpue_core.recipe import Derived, Filter
-from cpue_core.text import fold, listing, number_text, suggest
 
 
 def add_derived(table: Table, rules: Sequence[Derived]) -> Table:

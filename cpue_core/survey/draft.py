@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import fold_name
 from cpue_core.intake.guess import find, guess_species_columns, looks_like, words
 from cpue_core.intake.periods import holds_fishing_years
 from cpue_core.intake.positions import decimal_positions
@@ -22,7 +23,6 @@ from cpue_core.survey.draft_keys import columns_of, draft_effort, long_key, shar
 from cpue_core.survey.flags import looks_west
 from cpue_core.survey.records import Records, join_records
 from cpue_core.survey.totals import Repeat, counted_once, find_repeat
-from cpue_core.text import fold_name
 
 Parts = tuple[Part, ...]
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, year_listing
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.stack import SOURCE
 from cpue_core.intake.table import Column, Table
-from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.survey.records import Records
-from cpue_core.text import count, year_listing
 
 LEAST_ANIMALS = 10
 """So many different animals, each standing twice, are no accident."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.text import count
 from cpue_core.intake.table import Table
 from cpue_core.intake.times import hours_between
-from cpue_core.levels import Floats, Ints
 from cpue_core.recipe import Effort
-from cpue_core.text import count
 
 
 def effort_factors(table: Table, effort: Effort, rows: Ints, notes: list[Note]) -> list[tuple[str, Floats]]:

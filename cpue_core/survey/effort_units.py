@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.text import count, number_text, year_listing
 from cpue_core.intake.guess import looks_like, words
-from cpue_core.levels import Floats, Ints
-from cpue_core.text import count, number_text, year_listing
 
 LARGE = {
     10: "a slipped decimal mark",

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, number_text, year_listing
 from cpue_core.intake.guess import is_label, looks_like, words
 from cpue_core.intake.table import Column, Origin, Table
-from cpue_core.levels import Floats, Ints, Mask
-from cpue_core.text import count, number_text, year_listing
 
 INLAND_KM = 10
 FAR_KM = 100
@@ -71,7 +71,7 @@ def _inland(latitude: Floats, longitude: Floats) -> Mask:
 
 
 def _cells_inland(latitude: Floats, longitude: Floats, north: float, east: float) -> Mask:
-    from cpue_core.coast import inland_km  # shapely and the coastline take a moment to load
+    from cpue_core.geo.coast import inland_km  # shapely and the coastline take a moment to load
 
     distance = inland_km(latitude, longitude)
     reach = _KM_A_DEGREE * np.hypot(north, east * np.cos(np.radians(latitude)))
@@ -87,7 +87,7 @@ def _cells_inland(latitude: Floats, longitude: Floats, north: float, east: float
 
 
 def _points_inland(latitude: Floats, longitude: Floats) -> Mask:
-    from cpue_core.coast import inland_km
+    from cpue_core.geo.coast import inland_km
 
     if len(latitude) > MOST_JUDGED:
         return np.asarray(inland_km(latitude.round(1), longitude.round(1)) > INLAND_KM + 8)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.text import count, fold, listing
 from cpue_core.intake.guess import is_quantity
 from cpue_core.intake.numbers import matches
 from cpue_core.intake.table import Column, Selection, Table
-from cpue_core.levels import Floats, Ints
-from cpue_core.text import count, fold, listing
 
 
 def _as_ids(columns: Sequence[Column]) -> list[Column]:

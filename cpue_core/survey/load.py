@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import fold_name
 from cpue_core.intake.files import DataFile, Files, Folder, base_name
 from cpue_core.intake.positions import decimal_positions, valid_positions
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
-from cpue_core.levels import Floats
 from cpue_core.recipe import Catch, Recipe, Stations
 from cpue_core.recipe.source import Source
 from cpue_core.survey import datras, flags
@@ -22,7 +23,6 @@ from cpue_core.survey.records import Records, join_covariates, join_records
 from cpue_core.survey.repeats import one_row_each
 from cpue_core.survey.totals import Repeat, counted_once, find_repeat
 from cpue_core.survey.years import station_years
-from cpue_core.text import fold_name
 
 
 @dataclass(frozen=True, eq=False)

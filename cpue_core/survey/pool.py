@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, fold, listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
-from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.recipe import Model, Recipe, analysis_only
 from cpue_core.survey import datras, flags
 from cpue_core.survey.animals import measured_animals
@@ -20,7 +21,6 @@ from cpue_core.survey.load import Survey
 from cpue_core.survey.sizes import catch_in_class
 from cpue_core.survey.species import amount_column, catch_rows, station_catch, target_species
 from cpue_core.survey.unrecorded import unrecorded
-from cpue_core.text import count, fold, listing
 
 MAX_YEARS = 500
 

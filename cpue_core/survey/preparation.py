@@ -2,9 +2,9 @@
 
 import calendar
 
+from cpue_core.base.text import listing, number_text
 from cpue_core.recipe import Recipe
 from cpue_core.survey.derive import describe_filter
-from cpue_core.text import listing, number_text
 
 
 def describe_year(recipe: Recipe) -> list[str]:

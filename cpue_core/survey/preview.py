@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Ints
+from cpue_core.base.text import listing
 from cpue_core.intake.guess import find, looks_like
 from cpue_core.intake.table import Table
-from cpue_core.levels import Ints
 from cpue_core.recipe import Recipe
 from cpue_core.survey import datras
 from cpue_core.survey.draft import amount_columns, is_rate
@@ -16,7 +17,6 @@ from cpue_core.survey.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.species import catch_rows
-from cpue_core.text import listing
 
 MOST_ROWS = 6
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Ints
+from cpue_core.base.text import count
 from cpue_core.intake.table import Column, Origin, Table
-from cpue_core.levels import Ints
 from cpue_core.recipe import Stations
 from cpue_core.survey.join import first_rows, key_codes, key_texts, with_ids
-from cpue_core.text import count
 
 
 def station_values(column: Column, station: Ints, size: int) -> tuple[np.ndarray, Ints]:

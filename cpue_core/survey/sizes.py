@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import InputError, Note
-from cpue_core.levels import Floats, Ints, Mask
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, listing, year_listing
 from cpue_core.recipe import Recipe
 from cpue_core.survey.animals import measured_animals
 from cpue_core.survey.join import key_texts
 from cpue_core.survey.load import Survey
-from cpue_core.text import count, listing, year_listing
 
 BORROWED_WARNING = 0.05
 

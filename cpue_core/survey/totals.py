@@ -6,14 +6,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, listing, number_text, year_listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column, Table
-from cpue_core.levels import Floats, Ints, Mask
 from cpue_core.recipe import Catch
 from cpue_core.survey.duplicates import row_codes, split_by
 from cpue_core.survey.records import Records
-from cpue_core.text import count, listing, number_text, year_listing
 
 NEARLY_ALL = 0.9
 SURPRISE = 12.0

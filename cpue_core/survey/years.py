@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import count, listing
 from cpue_core.intake.dates import date_columns, fishing_years, year_values
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.periods import holds_fishing_years, month_values
 from cpue_core.intake.table import Column, Table
-from cpue_core.levels import Floats
 from cpue_core.recipe import Stations
-from cpue_core.text import count, listing
 
 
 def station_years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Table, Floats]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
 from cpue_core.recipe import Recipe
 from cpue_core.workspace import edits
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold, fold_name
 from cpue_core.intake.guess import guess_species_columns, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
@@ -13,7 +14,6 @@ from cpue_core.recipe.model import term_name
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive, draft, draft_keys
 from cpue_core.survey.load import sources, with_source
-from cpue_core.text import fold, fold_name
 
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
     **{("effort", key): {"unit": ""} for key in ("columns", "per", "start", "end")},

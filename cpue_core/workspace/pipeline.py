@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from cpue_core.analysis import Result, standardize_sample
-from cpue_core.cache import Cache
+from cpue_core.base.cache import Cache
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only

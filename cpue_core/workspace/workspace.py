@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cpue_core.analysis import Result
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import unique_name
 from cpue_core.intake.files import DataFile, Folder, Uploads, base_name
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.table import Table
@@ -20,7 +21,6 @@ from cpue_core.survey.load import Survey, file_names, read_source, sources, with
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.species import known_species
-from cpue_core.text import unique_name
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.bundle import Bundle, portable
 from cpue_core.workspace.headers import file_tables, with_headers

@@ -1,6 +1,6 @@
 """Widgets and session state that the pages share."""
 
-from cpue_core.serve import IMPORTING
+from cpue_core.commands.serve import IMPORTING
 
 with IMPORTING:  # Waits for the server's own imports.
     pass

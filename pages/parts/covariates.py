@@ -6,11 +6,11 @@ from functools import partial
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import count, fold_name, year_listing
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.covariates import GapCost, Offer, covariate_offers, gap_costs
 from cpue_core.survey.derive import add_derived
-from cpue_core.text import count, fold_name, year_listing
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import state

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from cpue_core.parallel import Progress
+from cpue_core.base.parallel import Progress
 from cpue_core.recipe import Recipe
 from pages.parts import state
 

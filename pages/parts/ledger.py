@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import shown
 from cpue_core.workspace.workspace import Workspace

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from cpue_core.errors import InputError, Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.export.display import shown
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.preview import unsure_roles, worked_station, yearly_totals

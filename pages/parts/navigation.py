@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from pages.parts import state
 from pages.parts.text import plain
 

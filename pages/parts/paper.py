@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from cpue_core.batch import every_size
-from cpue_core.errors import InputError
-from cpue_core.parallel import ALL_CORES, Progress
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.report.paper import Paper, write_paper
+from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
 from cpue_core.survey.species import target_name
 from cpue_core.workspace import edits

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from cpue_core.base.text import listing, number_text, slug
 from cpue_core.intake.columns import suspect_codes
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
@@ -12,7 +13,6 @@ from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import DATE_ORDERS, Source, part_keys
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.load import sources
-from cpue_core.text import listing, number_text, slug
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, rules, show, state

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import ALL_CORES
 from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
-from cpue_core.parallel import ALL_CORES
 from cpue_core.review import influence
 from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.effects import pictured_terms

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import listing
 from cpue_core.intake.guess import find, guess_form
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
 from cpue_core.recipe.typed import split_labels, split_numbers
 from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
-from cpue_core.text import listing
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import sidebar, state

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from cpue_core.serve import CODE_VARIABLE
+from cpue_core.commands.serve import CODE_VARIABLE
 from cpue_core.workspace.keeper import Keeper, new_token
 from pages.parts import state
 

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from cpue_core.errors import Note
+from cpue_core.base.errors import Note
+from cpue_core.base.text import count
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.maps import MAX_POINTS, MapPanels, StationMap
 from cpue_core.figures.screen import to_plotly
-from cpue_core.text import count
 from pages.parts import state
 from pages.parts.text import plain
 

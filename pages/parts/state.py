@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.recipe import Recipe
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace

@@ -3,10 +3,10 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from cpue_core.examples import EXAMPLES
+from cpue_core.base.text import count, listing
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.typed import split_labels
-from cpue_core.text import count, listing
+from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state
 from pages.parts.text import plain

@@ -9,8 +9,8 @@ import pytest
 from driver import dashboard
 from playwright.sync_api import expect
 
-from cpue_core.cli import main
-from cpue_core.examples import EXAMPLES
+from cpue_core.commands.cli import main
+from cpue_core.workspace.examples import EXAMPLES
 from pages.parts.navigation import PAGES
 
 pytestmark = pytest.mark.browser

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 from saved_files import COLUMNS, ROWS, cells, file, ods, parquet_file, r_file, read, sas, text, told, xls, xlsx, zipped
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.read import Reader
 from cpue_core.workspace.workspace import Workspace
 

@@ -3,7 +3,7 @@
 import pytest
 from saved_files import cells, one_column, read, sample, survey, text, told
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.guess import guess_form
 
 COD = '[target]\nspecies = "cod"\n'

@@ -7,7 +7,7 @@ import pytest
 import xlwt
 from saved_files import cells, read, zipped
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 
 NUMBERS = (3, 0, 12)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from saved_files import cells, one_column, read
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.recipe import Stations
 from cpue_core.survey.years import station_years
 

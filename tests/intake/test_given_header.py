@@ -3,7 +3,7 @@
 import pytest
 from saved_files import COLUMNS, ROWS, cells, file, parquet_file, read, text, told, xls, xlsx
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.read import Reader
 from cpue_core.recipe.source import Reading

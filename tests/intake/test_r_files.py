@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from saved_files import cells, file, read, told
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.read import Reader
 
 SETS = {"set": [1, 2, 3, 4], "year": [2001, 2001, 2002, 2002], "cod": [3, 0, 12, 1]}

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from saved_files import cells, file, read, sample, text, xlsx
 from test_binary_files import DATRAS, SAVED
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.recipe.source import DATE_ORDERS, TIME_FORMS, Reading

@@ -9,7 +9,7 @@ import pytest
 from saved_files import COLUMNS, ROWS, parquet_file, r_file, read, sample, sas, survey, text, xlsx, zipped
 
 import cpue_core
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.intake import limits
 from cpue_core.intake.files import Folder
 

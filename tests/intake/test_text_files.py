@@ -5,7 +5,7 @@ import codecs
 import pytest
 from saved_files import COLUMNS, ROWS, cells, read, survey, text, told
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 
 

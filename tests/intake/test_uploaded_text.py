@@ -6,7 +6,7 @@ import io
 import pytest
 from saved_files import COLUMNS, ROWS, STATIONS, cells, file, read, text, zipped
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.workspace.workspace import Workspace
 

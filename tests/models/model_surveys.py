@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.special import expit
 
 import cpue_core
+from cpue_core.base.levels import Levels
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import year_notes
-from cpue_core.levels import Levels
 from cpue_core.models.data import ModelData
 from cpue_core.recipe import Effort, Model, Recipe, Stations, Target
 

@@ -6,7 +6,7 @@ import pytest
 from model_surveys import MODELLED, estimate, model_data, notes, standardize, survey, terms_kept
 from numpy.testing import assert_allclose
 
-from cpue_core.errors import FitError
+from cpue_core.base.errors import FitError
 from cpue_core.models.aside import set_aside
 from cpue_core.recipe import Model
 

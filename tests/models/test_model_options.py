@@ -10,7 +10,7 @@ from model_surveys import MODELLED, YEAR_EFFECTS, estimate, nasty, notes, standa
 from numpy.testing import assert_allclose
 from scipy.special import expit
 
-from cpue_core.errors import FitError
+from cpue_core.base.errors import FitError
 from cpue_core.index.estimate import year_means
 from cpue_core.models.tables import selection_table
 from cpue_core.recipe import Model

@@ -6,7 +6,7 @@ from model_surveys import DISGUISES, MODELLED, nasty, standardize, survey, terms
 from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.models.families import BINOMIAL
 from cpue_core.models.glm import Problem, UnsettledError
 from cpue_core.recipe import Model

@@ -11,10 +11,10 @@ import pytest
 from agreement import run
 from model_surveys import standardize, survey
 
-from cpue_core.examples import EXAMPLES
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.r_script import r_script
 from cpue_core.recipe import Model
+from cpue_core.workspace.examples import EXAMPLES
 
 pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
 ALL = {"selection": "none", "factors": ("area", "gear"), "continuous": ("depth", "temp")}

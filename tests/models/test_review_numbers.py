@@ -9,8 +9,8 @@ import pytest
 from model_surveys import MODELLED, standardize, survey
 from scipy import stats
 
-from cpue_core.errors import FitError
-from cpue_core.parallel import Workers
+from cpue_core.base.errors import FitError
+from cpue_core.base.parallel import Workers
 from cpue_core.recipe import Model
 from cpue_core.review import coefficients, influence, residuals
 from cpue_core.review.bootstrap import bootstrap, refit

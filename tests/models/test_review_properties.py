@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from model_surveys import MODELLED, standardize
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.export import assessment, r_script
 from cpue_core.export.review_outputs import review_figures, review_tables, sensitivity_chart
 from cpue_core.figures.review import bootstrap_chart

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from cpue_core import __version__
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 from cpue_core.recipe.model import FAMILIES, SELECTIONS
 
 RECIPE_HELP = "a .toml recipe, or a bundle"
@@ -104,7 +104,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # A Windows code page lacks α and ρ.
     try:
         if arguments.command == "app":
-            from cpue_core.serve import serve
+            from cpue_core.commands.serve import serve
 
             return serve(arguments.host, arguments.port, arguments.access_code)
         import_module(f"cpue_core.commands.{arguments.command}").main(arguments)

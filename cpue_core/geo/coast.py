@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from cpue_core.base.levels import Floats, Mask
+from cpue_core.base.paths import DATA_DIR
 from cpue_core.intake.positions import valid_positions
-from cpue_core.levels import Floats, Mask
-from cpue_core.paths import DATA_DIR
 
 _EARTH_RADIUS_KM = 6371.0
 _MAX_VERTICES = 30_000

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cpue_core.analysis import require_a_series
-from cpue_core.describe import formulas
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
 from cpue_core.models.data import ModelData
-from cpue_core.parallel import HERE, Progress, Workers, spread
+from cpue_core.models.words import formulas
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from copy import copy
 from typing import Any, TypeVar
 
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 
 T = TypeVar("T")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from cpue_core.paths import EXAMPLES_DIR
+from cpue_core.base.paths import EXAMPLES_DIR
 
 
 @dataclass(frozen=True)

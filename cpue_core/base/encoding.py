@@ -5,8 +5,8 @@ import re
 from contextlib import suppress
 from itertools import pairwise
 
-from cpue_core.errors import InputError, Note
-from cpue_core.text import shorten
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import shorten
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

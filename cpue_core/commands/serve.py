@@ -7,8 +7,8 @@ import threading
 import time
 from importlib import import_module
 
-from cpue_core.errors import InputError
-from cpue_core.paths import APP_DIR
+from cpue_core.base.errors import InputError
+from cpue_core.base.paths import APP_DIR
 
 CODE_VARIABLE = "CPUE_ACCESS_CODE"
 LOOPBACK = ("127.0.0.1", "localhost", "::1")

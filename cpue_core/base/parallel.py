@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from cpue_core import __version__
-from cpue_core.errors import InputError
+from cpue_core.base.errors import InputError
 
 T = TypeVar("T")
 Progress = Callable[[int, int], object]
