@@ -13,7 +13,7 @@ from cpue_core.report.word import to_docx
 from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
-from cpue_core.survey.species import known_species
+from cpue_core.survey.catch.species import known_species
 
 
 def main() -> None:

@@ -10,12 +10,12 @@ from cpue_core.base.text import count
 from cpue_core.index.estimate import Estimate, estimate_index
 from cpue_core.index.table import index_table, year_notes
 from cpue_core.models import tables
-from cpue_core.models.data import ModelData
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.data import ModelData
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
-from cpue_core.survey.species import target_name
 
 
 @dataclass(frozen=True, eq=False)

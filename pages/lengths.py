@@ -5,7 +5,7 @@ import streamlit as st
 from cpue_core.base.text import count
 from cpue_core.figures.lengths import length_chart
 from cpue_core.survey import summaries
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 from pages.parts import navigation, show, size_classes, state
 from pages.parts.text import plain
 

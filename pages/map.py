@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.figures.maps import station_map, year_panels
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.summaries import stations_with
 from pages.parts import covariates, navigation, show, state
 

@@ -14,7 +14,7 @@ from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.report.narrative import survey_paragraph
-from cpue_core.survey.preview import unsure_roles, worked_station, yearly_totals
+from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.workspace import edits
 from cpue_core.workspace.cures import cures
 from cpue_core.workspace.workspace import Workspace

@@ -7,8 +7,8 @@ from cpue_core.intake.files import DataFile
 from cpue_core.intake.guess import guess_form, is_no_animal
 from cpue_core.intake.read import read_table
 from cpue_core.intake.table import Origin
-from cpue_core.survey.effort_units import effort_unit_changes
-from cpue_core.survey.flags import count_without_weight, position_flags
+from cpue_core.survey.checks.effort_units import effort_unit_changes
+from cpue_core.survey.checks.flags import count_without_weight, position_flags
 
 YEAR = np.repeat(np.arange(2015, 2021), 40)
 

@@ -7,8 +7,8 @@ from cpue_core.intake.files import DataFile
 from cpue_core.intake.read import read_table
 from cpue_core.intake.stack import stack
 from cpue_core.recipe import Stations
-from cpue_core.survey.join import key_texts, known_as, match_rows, require_unique, respelled_keys, with_ids
-from cpue_core.survey.repeats import one_row_each
+from cpue_core.survey.joining.join import key_texts, known_as, match_rows, require_unique, respelled_keys, with_ids
+from cpue_core.survey.joining.repeats import one_row_each
 
 PAIRS = [
     ["2021.1", "2021.10"],

@@ -10,19 +10,19 @@ from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
 from cpue_core.export.display import shown
 from cpue_core.export.writing import write_files
-from cpue_core.intake.datras_fields import is_ages
+from cpue_core.intake.datras.fields import is_ages
 from cpue_core.intake.files import DataFile, Folder
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
-from cpue_core.survey.draft import draft_recipe
+from cpue_core.survey.catch.species import known_species, target_species
+from cpue_core.survey.drafting.draft import draft_recipe
+from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.survey.load import Survey, load_survey, sources
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
-from cpue_core.survey.preview import unsure_roles, worked_station, yearly_totals
-from cpue_core.survey.species import known_species, target_species
 from cpue_core.workspace import edits
 from cpue_core.workspace.headers import file_tables, with_headers
 

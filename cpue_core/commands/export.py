@@ -11,8 +11,8 @@ from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
 from cpue_core.review.review import Review
+from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.load import load_survey
-from cpue_core.survey.species import target_name
 from cpue_core.workspace.bundle import Bundle, pack, portable
 from cpue_core.workspace.opening import open_bundle
 

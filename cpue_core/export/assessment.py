@@ -11,7 +11,7 @@ from cpue_core.base.text import slug, unique_name, year_listing
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.index.scaling import log_se
 from cpue_core.recipe import Report
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 
 
 def observations(result: Result) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from cpue_core.figures.models import effect_panels
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
 from cpue_core.review.effects import effects_table
 from cpue_core.survey import summaries
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 
 Figure = Chart | Panels | StationMap | MapPanels
 

@@ -13,7 +13,7 @@ from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.marks import Floats, Mask
 from cpue_core.geo.coast import Box
-from cpue_core.intake.positions import valid_positions
+from cpue_core.intake.values.positions import valid_positions
 
 MAX_POINTS = 25_000
 """With more stations than this in view, a map shows grid cells: their mean value and commonest level."""

@@ -6,7 +6,7 @@ import pandas as pd
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Whiskers
 from cpue_core.models.words import rate_unit
 from cpue_core.recipe import Recipe
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 
 SCALED = "Index, scaled to a mean of 1"
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.paths import DATA_DIR
-from cpue_core.intake.positions import valid_positions
+from cpue_core.intake.values.positions import valid_positions
 
 _EARTH_RADIUS_KM = 6371.0
 _MAX_VERTICES = 30_000

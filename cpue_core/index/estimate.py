@@ -11,11 +11,11 @@ from cpue_core.base.text import year_listing
 from cpue_core.index.lognormal import lognormal_mean
 from cpue_core.models.algebra import one_blas_thread
 from cpue_core.models.aside import certain_share
-from cpue_core.models.data import ModelData
 from cpue_core.models.families import LOGNORMAL, logistic
 from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.submodel import Choice, Submodel, parts_needed, refit_submodel, select_submodel
 from cpue_core.recipe import YEAR, Model
+from cpue_core.survey.data import ModelData
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.text import year_listing
 from cpue_core.index.estimate import Estimate, yearly_mean
 from cpue_core.index.scaling import scale_index
-from cpue_core.models.data import ModelData
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Model
+from cpue_core.survey.data import ModelData
 
 FEW_SHARE = 0.10
 FEW_IN_YEAR = 5

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cpue_core.base.text import fold_name
-from cpue_core.intake.numbers import matches
 from cpue_core.intake.table import Column, Table
+from cpue_core.intake.values.numbers import matches
 from cpue_core.recipe import Recipe
 
 # For each role, patterns on the name's words, best first.

@@ -7,14 +7,15 @@ from dataclasses import replace
 from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold, fold_name, listing, suggest
-from cpue_core.intake import datras, limits
-from cpue_core.intake.columns import typed_table
-from cpue_core.intake.dates import date_columns
+from cpue_core.intake import limits
+from cpue_core.intake.datras import exchange as datras
 from cpue_core.intake.files import DataFile, Files, base_name
-from cpue_core.intake.formats import Opener, tables_in
+from cpue_core.intake.formats.detect import Opener, tables_in
 from cpue_core.intake.table import Table
 from cpue_core.intake.tidy import tidy
-from cpue_core.intake.times import as_time
+from cpue_core.intake.values.columns import typed_table
+from cpue_core.intake.values.dates import date_columns
+from cpue_core.intake.values.times import as_time
 from cpue_core.recipe.source import Part, Reading, Source
 
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing, shorten
 from cpue_core.intake.grid import Grid, is_units
-from cpue_core.intake.numbers import matches
+from cpue_core.intake.values.numbers import matches
 
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|totale?s|totaal|totalt|sum|suma|summe|somme|gesamt|mean|average)\b.{0,25}", re.IGNORECASE

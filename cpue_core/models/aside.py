@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cpue_core.base.levels import Ints
-from cpue_core.models.data import ModelData
 from cpue_core.recipe import YEAR
+from cpue_core.survey.data import ModelData
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.curves import Curve, make_curve
-from cpue_core.models.data import ModelData
 from cpue_core.recipe import Model
 from cpue_core.recipe.model import Term
+from cpue_core.survey.data import ModelData
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from scipy.special import xlogy
 
 from cpue_core.base.levels import Floats
 from cpue_core.models import likelihoods
-from cpue_core.models.data import ModelData
+from cpue_core.survey.data import ModelData
 
 OfPredictor = Callable[[Floats, Floats, float], Floats]
 """(y, η, shape) -> a value for each station."""

@@ -12,13 +12,13 @@ from cpue_core.base.text import count, year_listing
 from cpue_core.models.algebra import Rank
 from cpue_core.models.aside import Aside, set_aside
 from cpue_core.models.confounding import Confounded, find_confounded
-from cpue_core.models.data import ModelData
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL, Distribution
 from cpue_core.models.fit import Fit
 from cpue_core.models.glm import Problem, UnsettledError, problem, warm_start
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
+from cpue_core.survey.data import ModelData
 
 MAX_MODEL_COLUMNS = 2000
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count, listing
 from cpue_core.models.backward import BackwardRun, select_backward
-from cpue_core.models.data import ModelData
 from cpue_core.models.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
 from cpue_core.models.fit import Fit
 from cpue_core.models.fitter import Fitter
@@ -16,6 +15,7 @@ from cpue_core.models.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
+from cpue_core.survey.data import ModelData
 
 Run = BackwardRun | ForwardRun
 

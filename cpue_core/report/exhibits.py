@@ -22,7 +22,7 @@ from cpue_core.report.blocks import Exhibits
 from cpue_core.review.bootstrap import SHOWN
 from cpue_core.review.review import Review
 from cpue_core.survey import summaries
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 
 References = dict[str, list[str]]
 """By topic, the words that refer to its tables or figures."""

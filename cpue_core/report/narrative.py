@@ -16,10 +16,10 @@ from cpue_core.report.blocks import Paragraph, span
 from cpue_core.report.exhibits import References
 from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Shift
+from cpue_core.survey.catch.species import ALL_ROWS
 from cpue_core.survey.derive import describe_derived
 from cpue_core.survey.load import sources
 from cpue_core.survey.preparation import describe_preparation
-from cpue_core.survey.species import ALL_ROWS
 
 _ADVICE = re.compile(
     r"(Turn|Try|Check|Look|Use|Choose|Correct|Declare|Give|Add|Answer|Group|Do not|If) |.*(Data page|in a recipe)"

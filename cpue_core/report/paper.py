@@ -25,8 +25,8 @@ from cpue_core.report.exhibits import add_figures, add_tables, checklist_cells
 from cpue_core.report.methods import REFERENCES, method
 from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Outline, Shift, differences, scenario_tables
+from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.load import with_file_names
-from cpue_core.survey.species import target_name
 
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
 

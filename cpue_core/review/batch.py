@@ -10,12 +10,12 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
-from cpue_core.models.data import ModelData
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.catch.species import in_other_measure, known_species, target_name
+from cpue_core.survey.data import ModelData
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
-from cpue_core.survey.species import in_other_measure, known_species, target_name
 
 ALL_SIZES = "all"
 SUMMARY = ["species", "size_class", "status", "stations", "positives", "mean_cv", "terms", "reason", "warnings"]

@@ -15,9 +15,9 @@ from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import on_years
-from cpue_core.models.data import ModelData
 from cpue_core.models.submodel import Choice
 from cpue_core.recipe import Model
+from cpue_core.survey.data import ModelData
 
 MANY_FAILED = 0.05
 SHOWN = ("year", "scaled", "cv", "formula_cv", "lcl", "formula_lcl", "ucl", "formula_ucl")

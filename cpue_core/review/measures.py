@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from cpue_core.base.levels import Floats, Levels
-from cpue_core.models.data import ModelData
 from cpue_core.models.design import Design, Rows
 from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fit import Fit
 from cpue_core.models.kernel import Kernel
 from cpue_core.recipe import YEAR, Model
+from cpue_core.survey.data import ModelData
 
 
 def imbalance(period: Levels, levels: Levels, least: float, factors: int) -> Floats:

@@ -9,11 +9,11 @@ from scipy.special import ndtri
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.index.table import on_years
-from cpue_core.models.data import ModelData
 from cpue_core.models.families import TWEEDIE
 from cpue_core.models.fit import Fit
 from cpue_core.models.likelihoods import tweedie_dispersion
 from cpue_core.review.quantiles import quantile_residuals
+from cpue_core.survey.data import ModelData
 
 BOX = {"low": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "high": 0.975}
 

@@ -6,7 +6,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import count
 from cpue_core.intake.table import Table
-from cpue_core.intake.times import hours_between
+from cpue_core.intake.values.times import hours_between
 from cpue_core.recipe import Effort
 
 

@@ -10,19 +10,20 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold_name
 from cpue_core.intake.files import DataFile, Files, Folder, base_name
-from cpue_core.intake.positions import decimal_positions, valid_positions
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
+from cpue_core.intake.values.positions import decimal_positions, valid_positions
 from cpue_core.recipe import Catch, Recipe, Stations
 from cpue_core.recipe.source import Source
-from cpue_core.survey import datras, flags
-from cpue_core.survey.computed import add_computed
-from cpue_core.survey.duplicates import duplicate_rows, duplicates_note
-from cpue_core.survey.join import require_unique, with_ids
-from cpue_core.survey.records import Records, join_covariates, join_records
-from cpue_core.survey.repeats import one_row_each
-from cpue_core.survey.totals import Repeat, counted_once, find_repeat
-from cpue_core.survey.years import station_years
+from cpue_core.survey.catch import datras
+from cpue_core.survey.checks import flags
+from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
+from cpue_core.survey.joining.computed import add_computed
+from cpue_core.survey.joining.join import require_unique, with_ids
+from cpue_core.survey.joining.records import Records, join_covariates, join_records
+from cpue_core.survey.joining.repeats import one_row_each
+from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
+from cpue_core.survey.joining.years import station_years
 
 
 @dataclass(frozen=True, eq=False)

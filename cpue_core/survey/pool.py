@@ -11,16 +11,17 @@ from cpue_core.base.text import count, fold, listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Model, Recipe, analysis_only
-from cpue_core.survey import datras, flags
-from cpue_core.survey.animals import measured_animals
+from cpue_core.survey.catch import datras
+from cpue_core.survey.catch.animals import measured_animals
+from cpue_core.survey.catch.sizes import catch_in_class
+from cpue_core.survey.catch.species import amount_column, catch_rows, station_catch, target_species
+from cpue_core.survey.checks import flags
+from cpue_core.survey.checks.effort_units import effort_unit_changes
+from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.derive import add_derived, describe_filter, passes
 from cpue_core.survey.effort import effort_factors
-from cpue_core.survey.effort_units import effort_unit_changes
-from cpue_core.survey.join import key_texts
+from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
-from cpue_core.survey.sizes import catch_in_class
-from cpue_core.survey.species import amount_column, catch_rows, station_catch, target_species
-from cpue_core.survey.unrecorded import unrecorded
 
 MAX_YEARS = 500
 

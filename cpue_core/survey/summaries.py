@@ -6,7 +6,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Levels
 from cpue_core.intake.guess import looks_like
-from cpue_core.survey.animals import SEXES, Animals, measured_animals
+from cpue_core.survey.catch.animals import SEXES, Animals, measured_animals
 from cpue_core.survey.sample import Sample
 
 MAX_BINS = 500

@@ -12,7 +12,8 @@ from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesG
 from cpue_core.recipe.base import Value
 from cpue_core.recipe.model import term_name
 from cpue_core.recipe.source import Part, part_keys
-from cpue_core.survey import derive, draft, draft_keys
+from cpue_core.survey import derive
+from cpue_core.survey.drafting import draft, draft_keys
 from cpue_core.survey.load import sources, with_source
 
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {

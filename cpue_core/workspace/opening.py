@@ -6,7 +6,7 @@ from pathlib import Path
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import listing
 from cpue_core.intake.files import DataFile, Folder
-from cpue_core.intake.unpack import is_zip
+from cpue_core.intake.formats.unpack import is_zip
 from cpue_core.recipe import Recipe, toml_io
 from cpue_core.workspace.bundle import Bundle, unpack, wrong_file
 

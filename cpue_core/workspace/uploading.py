@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
 from cpue_core.intake.files import DataFile, Uploads, base_name
-from cpue_core.intake.formats import TABLE_ENDINGS
+from cpue_core.intake.formats.detect import TABLE_ENDINGS
+from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
-from cpue_core.intake.unpack import Archive, is_zip
 from cpue_core.recipe import Recipe, Target, parse_recipe
-from cpue_core.survey.draft import draft_recipe
+from cpue_core.survey.drafting.draft import draft_recipe
 from cpue_core.survey.load import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers

@@ -17,10 +17,10 @@ from cpue_core.recipe import Recipe, analysis_only, read_recipe
 from cpue_core.recipe.source import Part, Source, part_keys
 from cpue_core.review.review import Review
 from cpue_core.review.scenarios import Outline
+from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.load import Survey, file_names, read_source, sources, with_file_names
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
-from cpue_core.survey.species import known_species
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.bundle import Bundle, portable
 from cpue_core.workspace.headers import file_tables, with_headers

@@ -5,8 +5,8 @@ import streamlit as st
 from cpue_core.base.text import count
 from cpue_core.export.display import shown
 from cpue_core.recipe.formula import FUNCTIONS
-from cpue_core.survey.computed import preview
-from cpue_core.survey.records import with_station_columns
+from cpue_core.survey.joining.computed import preview
+from cpue_core.survey.joining.records import with_station_columns
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import rules, show, state

@@ -7,7 +7,7 @@ from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.report.paper import Paper, write_paper
 from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
-from cpue_core.survey.species import target_name
+from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace import edits
 from cpue_core.workspace.pins import Pin
 from cpue_core.workspace.workspace import Workspace

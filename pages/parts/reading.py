@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.text import listing, number_text, slug
-from cpue_core.intake.columns import suspect_codes
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
+from cpue_core.intake.values.columns import suspect_codes
 from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import DATE_ORDERS, Source, part_keys
 from cpue_core.recipe.typed import split_labels

@@ -9,7 +9,7 @@ from cpue_core.base.text import fold, fold_name, listing
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
-from cpue_core.survey.draft import length_unit
+from cpue_core.survey.drafting.draft import length_unit
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import navigation, state

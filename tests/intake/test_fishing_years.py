@@ -6,7 +6,7 @@ from saved_files import cells, one_column, read
 
 from cpue_core.base.errors import InputError
 from cpue_core.recipe import Stations
-from cpue_core.survey.years import station_years
+from cpue_core.survey.joining.years import station_years
 
 
 def years(content, **keys):

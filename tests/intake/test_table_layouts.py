@@ -5,7 +5,7 @@ import pytest
 from saved_files import ROWS, cells, file, read, sample, survey, text, told, xlsx
 
 from cpue_core.base.errors import InputError
-from cpue_core.survey.animals import SEXES, measured_animals
+from cpue_core.survey.catch.animals import SEXES, measured_animals
 from cpue_core.workspace.workspace import Workspace
 
 COD = '[target]\nspecies = "cod"\n'

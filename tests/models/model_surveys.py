@@ -10,8 +10,8 @@ import cpue_core
 from cpue_core.base.levels import Levels
 from cpue_core.index.estimate import estimate_index
 from cpue_core.index.table import year_notes
-from cpue_core.models.data import ModelData
 from cpue_core.recipe import Effort, Model, Recipe, Stations, Target
+from cpue_core.survey.data import ModelData
 
 MODELLED = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie")
 YEAR_EFFECTS = np.array([0.0, 0.5, -0.4, 0.3, -0.2])

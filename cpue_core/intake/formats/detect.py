@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from cpue_core.base.errors import InputError
-from cpue_core.intake import datras, limits, r_files, spreadsheet, typed_files
-from cpue_core.intake.delimited import read_delimited
-from cpue_core.intake.error_cells import with_errors_as_text
+from cpue_core.intake import limits
+from cpue_core.intake.datras import exchange as datras
 from cpue_core.intake.files import DataFile, base_name
+from cpue_core.intake.formats import r_files, spreadsheet, typed_files
+from cpue_core.intake.formats.delimited import read_delimited
+from cpue_core.intake.formats.error_cells import with_errors_as_text
+from cpue_core.intake.formats.unpack import Archive, decompressed, is_zip
 from cpue_core.intake.grid import Grid
-from cpue_core.intake.unpack import Archive, decompressed, is_zip
 from cpue_core.recipe.source import Reading
 
 Opener = Callable[[str, Reading], Grid]

@@ -5,8 +5,8 @@ import numpy as np
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count
-from cpue_core.intake import datras_amounts
-from cpue_core.intake.datras_fields import (
+from cpue_core.intake.datras import amounts as datras_amounts
+from cpue_core.intake.datras.fields import (
     RAISED,
     SPECIES,
     WEIGHT_KG,
@@ -18,7 +18,7 @@ from cpue_core.intake.datras_fields import (
     numbers,
     sums,
 )
-from cpue_core.intake.datras_species import taxa
+from cpue_core.intake.datras.species import taxa
 from cpue_core.intake.table import Table
 
 Unknown = list[tuple[str, Mask]]

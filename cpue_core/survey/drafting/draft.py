@@ -11,18 +11,18 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name
 from cpue_core.intake.guess import find, guess_species_columns, looks_like, words
-from cpue_core.intake.periods import holds_fishing_years
-from cpue_core.intake.positions import decimal_positions
 from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Table
+from cpue_core.intake.values.periods import holds_fishing_years
+from cpue_core.intake.values.positions import decimal_positions
 from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
-from cpue_core.survey import datras
-from cpue_core.survey.draft_keys import columns_of, draft_effort, long_key, shared_key
-from cpue_core.survey.flags import looks_west
-from cpue_core.survey.records import Records, join_records
-from cpue_core.survey.totals import Repeat, counted_once, find_repeat
+from cpue_core.survey.catch import datras
+from cpue_core.survey.checks.flags import looks_west
+from cpue_core.survey.drafting.draft_keys import columns_of, draft_effort, long_key, shared_key
+from cpue_core.survey.joining.records import Records, join_records
+from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
 
 Parts = tuple[Part, ...]
 

@@ -11,8 +11,8 @@ from cpue_core.base.levels import Mask
 from cpue_core.base.text import count, fold_name, listing, number_text, suggest
 from cpue_core.intake.grid import Cells, Grid
 from cpue_core.intake.guess import is_as_written
-from cpue_core.intake.numbers import Readings, matches
 from cpue_core.intake.table import Column, Origin, Table
+from cpue_core.intake.values.numbers import Readings, matches
 from cpue_core.recipe.source import Reading
 
 MISSING = (".", "-", "–", "—", "n/a", "null", "nan", "#n/a", "<na>", "\\n")

@@ -7,8 +7,8 @@ from typing import Any
 from cpue_core.intake.guess import find, looks_like, words
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Effort
-from cpue_core.survey.join import key_codes
-from cpue_core.survey.repeats import station_values
+from cpue_core.survey.joining.join import key_codes
+from cpue_core.survey.joining.repeats import station_values
 
 
 def columns_of(table: Table, names: Sequence[str]) -> list[Column]:

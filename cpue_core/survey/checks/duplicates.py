@@ -11,7 +11,7 @@ from cpue_core.base.text import count, year_listing
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.stack import SOURCE
 from cpue_core.intake.table import Column, Table
-from cpue_core.survey.records import Records
+from cpue_core.survey.joining.records import Records
 
 LEAST_ANIMALS = 10
 """So many different animals, each standing twice, are no accident."""

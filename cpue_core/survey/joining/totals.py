@@ -12,8 +12,8 @@ from cpue_core.base.text import count, listing, number_text, year_listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Catch
-from cpue_core.survey.duplicates import row_codes, split_by
-from cpue_core.survey.records import Records
+from cpue_core.survey.checks.duplicates import row_codes, split_by
+from cpue_core.survey.joining.records import Records
 
 NEARLY_ALL = 0.9
 SURPRISE = 12.0

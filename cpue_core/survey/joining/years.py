@@ -8,10 +8,10 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import count, listing
-from cpue_core.intake.dates import date_columns, fishing_years, year_values
 from cpue_core.intake.guess import looks_like, words
-from cpue_core.intake.periods import holds_fishing_years, month_values
 from cpue_core.intake.table import Column, Table
+from cpue_core.intake.values.dates import date_columns, fishing_years, year_values
+from cpue_core.intake.values.periods import holds_fishing_years, month_values
 from cpue_core.recipe import Stations
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.recipe import Recipe, SizeClass
+from cpue_core.survey.catch.species import ALL_ROWS, amounts, places
 from cpue_core.survey.load import Survey
-from cpue_core.survey.species import ALL_ROWS, amounts, places
 
 SEXES = ("Unsexed", "Male", "Female")
 USUAL_MALE = ("M", "Male", "Males", "Mâle", "Macho", "♂")

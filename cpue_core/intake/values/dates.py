@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
-from cpue_core.intake import periods
 from cpue_core.intake.guess import looks_like
-from cpue_core.intake.periods import CENTURY_PIVOT
 from cpue_core.intake.table import Column
-from cpue_core.intake.times import CLOCK, clock_hours, hhmm
+from cpue_core.intake.values import periods
+from cpue_core.intake.values.periods import CENTURY_PIVOT
+from cpue_core.intake.values.times import CLOCK, clock_hours, hhmm
 from cpue_core.recipe.source import DATE_ORDERS
 
 _TIME = rf"[ T:]{CLOCK}\s*(?:Z|UTC|[+-]\d\d:?\d*)?$"

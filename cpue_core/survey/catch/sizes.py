@@ -9,8 +9,8 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.recipe import Recipe
-from cpue_core.survey.animals import measured_animals
-from cpue_core.survey.join import key_texts
+from cpue_core.survey.catch.animals import measured_animals
+from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 
 BORROWED_WARNING = 0.05

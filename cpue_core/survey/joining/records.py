@@ -12,10 +12,10 @@ from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.text import count, fold, fold_name, listing, natural_order
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Covariates, Lengths
-from cpue_core.survey import datras
-from cpue_core.survey.computed import add_computed
+from cpue_core.survey.catch import datras
 from cpue_core.survey.derive import describe_filter, passes
-from cpue_core.survey.join import key_texts, known_as, match_rows, require_unique, respelled_keys
+from cpue_core.survey.joining.computed import add_computed
+from cpue_core.survey.joining.join import key_texts, known_as, match_rows, require_unique, respelled_keys
 
 
 @dataclass(frozen=True, eq=False)

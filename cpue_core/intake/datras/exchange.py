@@ -12,8 +12,8 @@ from cpue_core.base.encoding import to_utf8, unix_lines
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold_name
-from cpue_core.intake import datras_amounts
-from cpue_core.intake.datras_fields import (
+from cpue_core.intake.datras import amounts as datras_amounts
+from cpue_core.intake.datras.fields import (
     HAUL_KEY,
     LENGTH_CM,
     RAISED,
@@ -25,8 +25,8 @@ from cpue_core.intake.datras_fields import (
     is_lengths,
     named_alike,
 )
-from cpue_core.intake.datras_species import with_species
-from cpue_core.intake.delimited import read_delimited
+from cpue_core.intake.datras.species import with_species
+from cpue_core.intake.formats.delimited import read_delimited
 from cpue_core.intake.grid import Grid
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Column, Table, number_column

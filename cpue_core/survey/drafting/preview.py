@@ -11,12 +11,12 @@ from cpue_core.base.text import listing
 from cpue_core.intake.guess import find, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
-from cpue_core.survey import datras
-from cpue_core.survey.draft import amount_columns, is_rate
-from cpue_core.survey.join import key_texts
+from cpue_core.survey.catch import datras
+from cpue_core.survey.catch.species import catch_rows
+from cpue_core.survey.drafting.draft import amount_columns, is_rate
+from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool
-from cpue_core.survey.species import catch_rows
 
 MOST_ROWS = 6
 

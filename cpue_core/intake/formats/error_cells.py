@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import xlrd
 
-from cpue_core.intake.unpack import Archive, archive_errors
+from cpue_core.intake.formats.unpack import Archive, archive_errors
 
 _ODS_ERROR = re.compile(rb'<table:table-cell [^>]*?value-type="error"[^>]*>')
 _ODS_VALUE = re.compile(rb' (?:office|calcext):(?:[a-z]+-)?value(?:-type)?="[^"]*"')

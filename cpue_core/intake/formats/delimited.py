@@ -16,8 +16,8 @@ from cpue_core.base.encoding import to_utf8, unix_lines
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
 from cpue_core.intake import limits
+from cpue_core.intake.formats.header import read_header
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
-from cpue_core.intake.header import read_header
 from cpue_core.recipe.source import Reading
 
 SEPARATORS = ("\t", ";", "|", ",", " ")

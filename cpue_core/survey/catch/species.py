@@ -8,9 +8,9 @@ from cpue_core.base.text import fold, listing, number_text, suggest
 from cpue_core.intake.guess import guess_species_columns, is_no_animal, looks_like
 from cpue_core.intake.table import Column, Selection
 from cpue_core.recipe import Recipe
-from cpue_core.survey import datras
+from cpue_core.survey.catch import datras
+from cpue_core.survey.joining.totals import ask_about_repeat
 from cpue_core.survey.load import Survey
-from cpue_core.survey.totals import ask_about_repeat
 
 ALL_ROWS = "catch"
 """Stands for the species where the catch table has no species column."""

@@ -10,10 +10,11 @@ import pyarrow as pa
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
-from cpue_core.intake import limits, r_objects
+from cpue_core.intake import limits
+from cpue_core.intake.formats import r_objects
+from cpue_core.intake.formats.r_objects import INTEGER, LIST, LOGICAL, NA_INTEGER, PAIRLIST, REAL, STRINGS, RObject
+from cpue_core.intake.formats.typed_files import clock_texts, parser_errors, typed_grid
 from cpue_core.intake.grid import Grid
-from cpue_core.intake.r_objects import INTEGER, LIST, LOGICAL, NA_INTEGER, PAIRLIST, REAL, STRINGS, RObject
-from cpue_core.intake.typed_files import clock_texts, parser_errors, typed_grid
 
 R_OBJECT = (b"X\n\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n", b"B\n\x02\0", b"B\n\x03\0")
 R_WORKSPACE = tuple(b"RD%s%d" % (kind, version) for kind in (b"X", b"A", b"B") for version in (2, 3))

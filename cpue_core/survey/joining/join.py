@@ -11,8 +11,8 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import count, fold, listing
 from cpue_core.intake.guess import is_quantity
-from cpue_core.intake.numbers import matches
 from cpue_core.intake.table import Column, Selection, Table
+from cpue_core.intake.values.numbers import matches
 
 
 def _as_ids(columns: Sequence[Column]) -> list[Column]:

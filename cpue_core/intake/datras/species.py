@@ -8,7 +8,7 @@ import numpy as np
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints, Levels
 from cpue_core.base.text import listing, natural_order
-from cpue_core.intake.datras_fields import SPECIES, find, firsts, groups
+from cpue_core.intake.datras.fields import SPECIES, find, firsts, groups
 from cpue_core.intake.table import Column, Table, labelled_column
 
 WORMS = "WoRMS"

@@ -15,10 +15,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import number_text
 from cpue_core.intake import limits
-from cpue_core.intake.error_cells import xls_errors
+from cpue_core.intake.formats.error_cells import xls_errors
+from cpue_core.intake.formats.header import read_header
+from cpue_core.intake.formats.unpack import Archive
 from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
-from cpue_core.intake.header import read_header
-from cpue_core.intake.unpack import Archive
 from cpue_core.recipe.source import Reading
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -9,7 +9,7 @@ from cpue_core.base.levels import Ints
 from cpue_core.base.text import count
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.recipe import Stations
-from cpue_core.survey.join import first_rows, key_codes, key_texts, with_ids
+from cpue_core.survey.joining.join import first_rows, key_codes, key_texts, with_ids
 
 
 def station_values(column: Column, station: Ints, size: int) -> tuple[np.ndarray, Ints]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.intake.datras_fields import HAUL_KEY, TRIP, among, find, firsts, groups, numbers, sums
+from cpue_core.intake.datras.fields import HAUL_KEY, TRIP, among, find, firsts, groups, numbers, sums
 from cpue_core.intake.table import Table
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Mask
 from cpue_core.base.text import count, fold, listing
-from cpue_core.intake.datras_fields import (
+from cpue_core.intake.datras.fields import (
     HAUL_KEY,
     LENGTH_CM,
     RAISED,
@@ -23,11 +23,11 @@ from cpue_core.intake.datras_fields import (
     is_hauls,
     is_lengths,
 )
-from cpue_core.intake.datras_species import WORMS, taxa, texts
+from cpue_core.intake.datras.species import WORMS, taxa, texts
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Effort, Filter, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
-from cpue_core.survey.datras_catch import as_caught
+from cpue_core.survey.catch.datras_catch import as_caught
 
 __all__ = ["as_caught", "counts_once", "draft", "other_names", "survey_notes"]
 

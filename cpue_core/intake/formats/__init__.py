@@ -1,0 +1,1 @@
+"""Bytes to grids of text: a module for each kind of file."""

@@ -1,0 +1,1 @@
+"""How much of the target each station caught."""

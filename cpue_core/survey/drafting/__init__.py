@@ -1,0 +1,1 @@
+"""A first recipe for uploaded tables, and what it would mean."""

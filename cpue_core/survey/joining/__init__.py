@@ -1,0 +1,1 @@
+"""The other tables, matched to the stations."""
