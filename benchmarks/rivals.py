@@ -18,7 +18,7 @@ from benchmarks.common import case, seconds
 from cpue_core import load_survey, read_recipe, standardize
 from cpue_core.analysis import standardize_sample
 from cpue_core.base.levels import Floats
-from cpue_core.index.estimate import year_means
+from cpue_core.estimators.standardized.index import year_means
 from cpue_core.recipe import Model
 from cpue_core.workspace.examples import EXAMPLES
 

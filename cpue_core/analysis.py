@@ -7,8 +7,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
-from cpue_core.index.estimate import Estimate, estimate_index
-from cpue_core.index.table import index_table, year_notes
+from cpue_core.estimators.standardized.index import Estimate, estimate_index
+from cpue_core.estimators.table import index_table, year_notes
 from cpue_core.models import tables
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import YEAR, Model, Recipe

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from cpue_core.estimators.table import nominal_columns
 from cpue_core.export.display import NOMINAL_COLUMNS, shown
 from cpue_core.figures.series import frequency_chart, nominal_chart, stations_chart
-from cpue_core.index.table import nominal_columns
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 from pages.parts import covariates, navigation, show, state

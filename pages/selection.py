@@ -7,7 +7,7 @@ import streamlit as st
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.runs import run_view
 from cpue_core.figures.series import run_chart
-from cpue_core.models.forward import ForwardRun
+from cpue_core.models.selection.forward import ForwardRun
 from pages.parts import final_models, navigation, show, state, stepper
 from pages.parts.text import plain
 

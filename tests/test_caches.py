@@ -13,7 +13,7 @@ from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Covariates, Derived, Filter, Recipe, SizeClass, SpeciesGroup
 from cpue_core.recipe.base import Section
-from cpue_core.review.changes import recipe_changes
+from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 

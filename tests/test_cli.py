@@ -84,7 +84,7 @@ def test_help_imports_nothing_heavy():
 def test_the_core_never_imports_streamlit():
     walk = "for m in pkgutil.walk_packages(cpue_core.__path__, 'cpue_core.'): importlib.import_module(m.name)"
     loaded = loaded_after(f"import cpue_core, importlib, pkgutil\n{walk}")
-    assert b"cpue_core.figures.paper" in loaded
+    assert b"cpue_core.figures.image.png" in loaded
     assert b"streamlit" not in loaded
 
 

@@ -9,9 +9,9 @@ import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
 import cpue_core
+from cpue_core.models.effects import effects_table
 from cpue_core.recipe import Model
-from cpue_core.review.effects import effects_table
-from cpue_core.review.families import compare_families
+from cpue_core.review.what_if.families import compare_families
 from cpue_core.workspace.examples import EXAMPLES
 
 MODEL = Model(selection="none", factors=["area"], continuous=["depth_m"], curves={"depth_m": "quadratic"})

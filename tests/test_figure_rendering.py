@@ -9,10 +9,11 @@ import pytest
 from matplotlib.text import Text
 from PIL import Image
 
-from cpue_core.figures import axes, marks, paper
+from cpue_core.figures import axes, marks
 from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Line, Panels, Points, Rule, Span, Whiskers
-from cpue_core.figures.paper import to_png
-from cpue_core.figures.screen import to_plotly
+from cpue_core.figures.image import png as paper
+from cpue_core.figures.image.png import to_png
+from cpue_core.figures.screen.charts import to_plotly
 
 NAN = float("nan")
 YEARS = [2001, 2002, 2003, 2004, 2005]

@@ -8,10 +8,11 @@ import shapely
 from PIL import Image
 
 from cpue_core.base.errors import InputError
-from cpue_core.figures import palette, paper
-from cpue_core.figures.map_paper import degrees
-from cpue_core.figures.map_screen import legend_html, to_deck
+from cpue_core.figures import palette
+from cpue_core.figures.image import png as paper
+from cpue_core.figures.image.maps import degrees
 from cpue_core.figures.maps import MAX_POINTS, station_map, year_panels
+from cpue_core.figures.screen.maps import legend_html, to_deck
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, inland_km
 

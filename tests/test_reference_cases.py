@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from agreement import assert_index_agrees, assert_selection_agrees, run
 
-from cpue_core.index.scaling import scale_index
+from cpue_core.estimators.scaling import scale_index
 
 pytestmark = pytest.mark.reference
 

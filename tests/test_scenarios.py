@@ -11,8 +11,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Filter
-from cpue_core.review.scenarios import Shift, differences, scenario_tables
-from cpue_core.review.sensitivities import sensitivities
+from cpue_core.review.what_if.scenarios import Shift, differences, scenario_tables
+from cpue_core.review.what_if.sensitivities import sensitivities
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace

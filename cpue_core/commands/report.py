@@ -12,7 +12,7 @@ from cpue_core.report.paper import write_paper
 from cpue_core.report.web import to_html
 from cpue_core.report.word import to_docx
 from cpue_core.review.review import Review
-from cpue_core.review.scenarios import Outline
+from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.load import load_survey
 from cpue_core.workspace.opening import open_bundle
 

@@ -9,7 +9,7 @@ from cpue_core.export.outputs import Figure, as_files
 from cpue_core.export.writing import write_folder
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
-from cpue_core.review.sensitivities import sensitivities, usual_factor
+from cpue_core.review.what_if.sensitivities import sensitivities, usual_factor
 
 
 def main(arguments: Namespace) -> None:

@@ -8,7 +8,7 @@ from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
 from cpue_core.models.words import model_line
-from cpue_core.review.families import compare_families
+from cpue_core.review.what_if.families import compare_families
 
 
 def main(arguments: Namespace) -> None:

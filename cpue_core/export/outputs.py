@@ -12,7 +12,7 @@ from cpue_core.figures.lengths import length_chart
 from cpue_core.figures.maps import MapPanels, StationMap, station_map, year_panels
 from cpue_core.figures.models import effect_panels
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
-from cpue_core.review.effects import effects_table
+from cpue_core.models.effects import effects_table
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 
@@ -70,7 +70,7 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
 def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> dict[str, bytes]:
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
     if figures:
-        from cpue_core.figures.paper import to_png  # matplotlib is slow to import
+        from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
         files |= {f"{name}.png": to_png(figure) for name, figure in figures.items()}
     return files

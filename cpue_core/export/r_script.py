@@ -5,7 +5,7 @@ from pathlib import Path
 from cpue_core.analysis import Result
 from cpue_core.base.text import slug, unique_name
 from cpue_core.export.csv_file import defuse
-from cpue_core.models.families import BINOMIAL, LOGNORMAL, TWEEDIE
+from cpue_core.models.fitting.families import BINOMIAL, LOGNORMAL, TWEEDIE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
 from cpue_core.survey.preparation import describe_preparation

@@ -12,12 +12,12 @@ from cpue_core.figures.chart import Chart
 from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
-from cpue_core.models.fitter import submodel_title
+from cpue_core.models.effects import pictured_terms
+from cpue_core.models.selection.fitter import submodel_title
 from cpue_core.models.words import rate_unit
-from cpue_core.review import influence, residuals
-from cpue_core.review.effects import pictured_terms
+from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.review import Review
-from cpue_core.review.sensitivities import Sensitivities
+from cpue_core.review.what_if.sensitivities import Sensitivities
 
 MOST_SCENARIOS = 5
 

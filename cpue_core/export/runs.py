@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cpue_core.export.display import Shown, shown
-from cpue_core.models.backward import BackwardRun
+from cpue_core.models.selection.backward import BackwardRun
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.tables import WALD
 from cpue_core.models.words import term_label

@@ -8,8 +8,8 @@ import pandas as pd
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.models import effect_chart, level_ticks
 from cpue_core.figures.series import SCALED, by_year
-from cpue_core.models.fitter import submodel_title
-from cpue_core.review.influence import TermPicture
+from cpue_core.models.selection.fitter import submodel_title
+from cpue_core.review.diagnostics.influence import TermPicture
 
 
 def step_panels(steps: pd.DataFrame) -> Panels:

@@ -10,12 +10,12 @@ from scipy import sparse
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import listing
-from cpue_core.models.families import BINOMIAL
-from cpue_core.models.fit import Fit, RandomEffects
-from cpue_core.models.fitter import MAX_MODEL_COLUMNS, Fitter
-from cpue_core.models.kernel import Kernel
-from cpue_core.models.likelihoods import TINY_DISPERSION
-from cpue_core.models.reml import Reml, Solution
+from cpue_core.models.fitting.families import BINOMIAL
+from cpue_core.models.fitting.fit import Fit, RandomEffects
+from cpue_core.models.fitting.kernel import Kernel
+from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
+from cpue_core.models.fitting.reml import Reml, Solution
+from cpue_core.models.selection.fitter import MAX_MODEL_COLUMNS, Fitter
 from cpue_core.recipe.model import Term, term_name
 
 MAX_ROUNDS = 200

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count, listing
-from cpue_core.models.backward import BackwardRun, select_backward
-from cpue_core.models.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
-from cpue_core.models.fit import Fit
-from cpue_core.models.fitter import Fitter
-from cpue_core.models.forward import ForwardRun, ForwardSearch
-from cpue_core.models.likelihoods import TINY_DISPERSION
+from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
+from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
+from cpue_core.models.selection.backward import BackwardRun, select_backward
+from cpue_core.models.selection.fitter import Fitter
+from cpue_core.models.selection.forward import ForwardRun, ForwardSearch
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
 from cpue_core.survey.data import ModelData

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from cpue_core.models.backward import BackwardRun
+from cpue_core.models.selection.backward import BackwardRun
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe.model import term_name
 

@@ -1,7 +1,7 @@
 """An analysis in words."""
 
 from cpue_core.analysis import Result
-from cpue_core.models.families import FAMILIES, TWEEDIE
+from cpue_core.models.fitting.families import FAMILIES, TWEEDIE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import Term

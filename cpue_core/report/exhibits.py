@@ -12,8 +12,8 @@ from cpue_core.export.review_outputs import fit_figures, influence_figures
 from cpue_core.export.runs import run_view
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.series import limits_name
-from cpue_core.models.fitter import submodel_title
-from cpue_core.models.forward import ForwardRun
+from cpue_core.models.selection.fitter import submodel_title
+from cpue_core.models.selection.forward import ForwardRun
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.tables import WALD
 from cpue_core.models.words import rate_unit, term_label

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count, listing, year_listing
-from cpue_core.models.backward import BackwardRun
-from cpue_core.models.families import FAMILIES, TWEEDIE
-from cpue_core.models.fitter import submodel_title
+from cpue_core.models.fitting.families import FAMILIES, TWEEDIE
+from cpue_core.models.selection.backward import BackwardRun
+from cpue_core.models.selection.fitter import submodel_title
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.words import formula, rate_unit, term_label
 from cpue_core.recipe import Model, SizeClass
 from cpue_core.report.blocks import Paragraph, span
 from cpue_core.report.exhibits import References
 from cpue_core.review.review import Review
-from cpue_core.review.scenarios import Shift
+from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.catch.species import ALL_ROWS
 from cpue_core.survey.derive import describe_derived
 from cpue_core.survey.load import sources

@@ -13,6 +13,7 @@ from cpue_core import __version__
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import listing, unique_name
+from cpue_core.estimators.standardized.methods import REFERENCES, method
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import Figure
 from cpue_core.figures.maps import MapPanels
@@ -22,9 +23,8 @@ from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report import narrative
 from cpue_core.report.blocks import Block, Exhibits, Heading, Paragraph, Picture
 from cpue_core.report.exhibits import add_figures, add_tables, checklist_cells
-from cpue_core.report.methods import REFERENCES, method
 from cpue_core.review.review import Review
-from cpue_core.review.scenarios import Outline, Shift, differences, scenario_tables
+from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_tables
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.load import with_file_names
 
@@ -176,7 +176,7 @@ def _record(exhibits: Exhibits, named: dict[str, Review]) -> list[Block]:
 
 
 def draw(figure: Figure) -> bytes:
-    from cpue_core.figures.paper import to_png  # matplotlib is slow to import
+    from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
     return to_png(figure, titled=False)
 

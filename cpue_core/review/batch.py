@@ -8,8 +8,8 @@ import pandas as pd
 from cpue_core.analysis import require_a_series
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
-from cpue_core.index.estimate import estimate_index
-from cpue_core.index.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
+from cpue_core.estimators.standardized.index import estimate_index
+from cpue_core.estimators.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.catch.species import in_other_measure, known_species, target_name

@@ -13,8 +13,8 @@ from cpue_core.base.errors import FitError, InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
-from cpue_core.index.estimate import estimate_index
-from cpue_core.index.table import on_years
+from cpue_core.estimators.standardized.index import estimate_index
+from cpue_core.estimators.table import on_years
 from cpue_core.models.submodel import Choice
 from cpue_core.recipe import Model
 from cpue_core.survey.data import ModelData

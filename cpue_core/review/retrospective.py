@@ -7,8 +7,8 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
-from cpue_core.index.estimate import estimate_index
-from cpue_core.index.table import on_years
+from cpue_core.estimators.standardized.index import estimate_index
+from cpue_core.estimators.table import on_years
 
 PEELS = 5
 

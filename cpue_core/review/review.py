@@ -6,12 +6,12 @@ from functools import cached_property
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.models.algebra import one_blas_thread
+from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.review.bootstrap import Bootstrap
-from cpue_core.review.checklist import checklist
-from cpue_core.review.coefficients import Details, model_details
-from cpue_core.review.influence import influence_table, step_table, why_it_differs
-from cpue_core.review.residuals import Residuals
+from cpue_core.review.diagnostics.checklist import checklist
+from cpue_core.review.diagnostics.coefficients import Details, model_details
+from cpue_core.review.diagnostics.influence import influence_table, step_table, why_it_differs
+from cpue_core.review.diagnostics.residuals import Residuals
 from cpue_core.review.retrospective import Retrospective, retrospective
 
 

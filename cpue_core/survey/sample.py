@@ -9,7 +9,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import fold_name, year_listing
-from cpue_core.models.fitter import MAX_MODEL_COLUMNS
+from cpue_core.models.selection.fitter import MAX_MODEL_COLUMNS
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
 from cpue_core.survey.data import ModelData

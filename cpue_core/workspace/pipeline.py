@@ -10,7 +10,7 @@ from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.review.review import Review
-from cpue_core.review.scenarios import Outline
+from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.load import Survey, file_names, joining_key, load_survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations

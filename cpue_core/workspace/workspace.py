@@ -16,7 +16,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, analysis_only, read_recipe
 from cpue_core.recipe.source import Part, Source, part_keys
 from cpue_core.review.review import Review
-from cpue_core.review.scenarios import Outline
+from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.load import Survey, file_names, read_source, sources, with_file_names
 from cpue_core.survey.pool import Pool

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpue_core.figures.models import overlay_chart
-from cpue_core.review.families import compare_families
+from cpue_core.review.what_if.families import compare_families
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import jobs, show
 

@@ -4,8 +4,8 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.figures.models import effect_panels
+from cpue_core.models.effects import effects_table
 from cpue_core.models.words import formula
-from cpue_core.review.effects import effects_table
 from pages.parts import show, state
 from pages.parts.text import plain
 

@@ -9,7 +9,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.review_outputs import residual_map
 from cpue_core.figures import diagnostics
 from cpue_core.models.words import rate_unit
-from cpue_core.review import residuals
+from cpue_core.review.diagnostics import residuals
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
 from pages.parts import navigation, show, state

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import streamlit as st
 
-from cpue_core.models.families import FAMILIES
+from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import MARGINS, SELECTIONS, term_name
 from cpue_core.survey.covariates import Offer

@@ -9,9 +9,9 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
-from cpue_core.review import influence
+from cpue_core.models.effects import pictured_terms
 from cpue_core.review.bootstrap import SHOWN, bootstrap
-from cpue_core.review.effects import pictured_terms
+from cpue_core.review.diagnostics import influence
 from cpue_core.review.review import Review
 from pages.parts import jobs, model_fit, show, state
 from pages.parts.text import plain

@@ -10,7 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import unique_name
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import ratio_chart
-from cpue_core.review.scenarios import Shift, differences, scenario_tables
+from cpue_core.review.what_if.scenarios import Shift, differences, scenario_tables
 from cpue_core.workspace import pins
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.workspace import Workspace

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from cpue_core.export.review_outputs import sensitivity_chart
-from cpue_core.review.sensitivities import COLUMNS, sensitivities, usual_factor
+from cpue_core.review.what_if.sensitivities import COLUMNS, sensitivities, usual_factor
 from cpue_core.workspace.workspace import Workspace
 from pages.parts import covariates, jobs, show, state
 

@@ -12,7 +12,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.maps import MAX_POINTS, MapPanels, StationMap
-from cpue_core.figures.screen import to_plotly
+from cpue_core.figures.screen.charts import to_plotly
 from pages.parts import state
 from pages.parts.text import plain
 
@@ -25,7 +25,7 @@ def download(label: str, file_name: str, make: Callable[[], bytes | str], key: s
 
 
 def png(figure: Chart | Panels | StationMap | MapPanels) -> bytes:
-    from cpue_core.figures.paper import to_png  # matplotlib is slow to import
+    from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
     return to_png(figure)
 
@@ -69,7 +69,10 @@ def chart(
 
 
 def station_map(figure: StationMap, name: str) -> None:
-    from cpue_core.figures.map_screen import legend_html, to_deck  # pydeck is slow to import
+    from cpue_core.figures.screen.maps import (
+        legend_html,  # pydeck is slow to import
+        to_deck,  # pydeck is slow to import
+    )
 
     st.pydeck_chart(to_deck(figure))
     st.html(legend_html(figure))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold
-from cpue_core.models.families import FAMILIES
+from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.survey.catch.species import known_species
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 import cpue_core
 from cpue_core.base.levels import Levels
-from cpue_core.index.estimate import estimate_index
-from cpue_core.index.table import year_notes
+from cpue_core.estimators.standardized.index import estimate_index
+from cpue_core.estimators.table import year_notes
 from cpue_core.recipe import Effort, Model, Recipe, Stations, Target
 from cpue_core.survey.data import ModelData
 

@@ -8,9 +8,9 @@ import pytest
 from model_surveys import MODELLED, draw_catch, standardize
 
 import cpue_core
-from cpue_core.models.likelihoods import tweedie_dispersion
+from cpue_core.models.fitting.likelihoods import tweedie_dispersion
 from cpue_core.recipe import Derived, Filter, Model
-from cpue_core.review.checklist import CHECKS
+from cpue_core.review.diagnostics.checklist import CHECKS
 from cpue_core.review.review import Review
 
 MODEL = Model(factors=("area",), continuous=("depth", "temp"))

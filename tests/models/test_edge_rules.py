@@ -7,7 +7,7 @@ from model_surveys import MODELLED, estimate, model_data, notes, standardize, su
 from numpy.testing import assert_allclose
 
 from cpue_core.base.errors import FitError
-from cpue_core.models.aside import set_aside
+from cpue_core.models.selection.aside import set_aside
 from cpue_core.recipe import Model
 
 ALL_IN = {"selection": "none"}

@@ -8,9 +8,9 @@ from model_surveys import estimate, model_data, survey
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from cpue_core.models import likelihoods
-from cpue_core.models.design import Design, Rows
-from cpue_core.models.kernel import BLOCK_ROWS, Kernel
+from cpue_core.models.fitting import likelihoods
+from cpue_core.models.fitting.design import Design, Rows
+from cpue_core.models.fitting.kernel import BLOCK_ROWS, Kernel
 from cpue_core.recipe import Model
 
 SIZES = [300, 2 * BLOCK_ROWS + 7]

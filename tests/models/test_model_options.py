@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from cpue_core.base.errors import FitError
-from cpue_core.index.estimate import year_means
+from cpue_core.estimators.standardized.index import year_means
 from cpue_core.models.tables import selection_table
 from cpue_core.recipe import Model
 

@@ -1,0 +1,1 @@
+"""The standardized index: least-squares means of generalized linear models."""

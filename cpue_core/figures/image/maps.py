@@ -1,0 +1,162 @@
+"""Maps for files and reports, through matplotlib."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from cpue_core.figures import axes, palette
+from cpue_core.figures.image import page as paper_page
+from cpue_core.figures.image.page import literal
+from cpue_core.figures.map_legend import Legend
+from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.geo import coast
+from cpue_core.geo.coast import Box
+
+# Inches left for maps once the degree labels are set, and taken by each panel's year.
+_WIDTH = paper_page.WIDTH - 0.65
+_PANEL_TITLE = 0.24
+_SIZE_KEY = 0.62
+
+
+def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
+    panels = isinstance(figure, MapPanels)
+    maps = figure.maps if isinstance(figure, MapPanels) else (figure,)
+    extent, legend = maps[0].extent, maps[0].legend
+    stretch = 1 / max(math.cos(math.radians((extent.south + extent.north) / 2)), 0.1)
+    shape = stretch * (extent.north - extent.south) / (extent.east - extent.west)
+    level_columns, level_height = paper_page.legend_shape([axes.shorten(label, 24) for label, _ in legend.levels])
+    level_height = min(level_height + 0.2, 3.5) if legend.levels else 0.0
+    room = paper_page.MAX_HEIGHT - 0.85 - _SIZE_KEY - level_height
+    width, columns = _largest_panels(len(maps), shape, room, _PANEL_TITLE * panels)
+    rows = math.ceil(len(maps) / columns)
+    heights = [rows * (width * shape + _PANEL_TITLE * panels) + 0.3, _SIZE_KEY, level_height or 0.01]
+    sheet = paper_page.sheet(sum(heights), title)
+    body, size_key, level_key = sheet.subfigures(3, 1, height_ratios=heights, squeeze=False)[:, 0]
+    cells = body.add_gridspec(rows, columns)
+    # Symbols shrink more slowly than the panel, or they would vanish from a page of twenty.
+    points_per_pixel = 0.62 * (max(width, width * shape) / _WIDTH) ** 0.6
+    for place, map in enumerate(maps):
+        ax = body.add_subplot(cells[divmod(place, columns)])
+        _draw_land(ax, extent, 600 if columns > 2 else 2_000)
+        _draw_symbols(ax, map, points_per_pixel)
+        _degree_axes(ax, extent, width, width * shape, 6.5 if columns > 2 else 8.5)
+        ax.set_aspect(stretch)
+        ax.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= len(maps))
+        if panels:
+            ax.set_title(literal(map.title), loc="left", size=8.5, weight="bold", pad=2, y=1)
+    heading = legend.title
+    if any(map.aggregated for map in maps):
+        heading = f"Mean {heading} in each grid cell"
+    if legend.signed:
+        _colour_bar(size_key.add_axes((0.3, 0.72, 0.4, 0.18)), legend, heading)
+    else:
+        _key(size_key.add_axes((0, 0, 1, 1)), heading, _size_entries(legend, points_per_pixel), 4, spacing=1.1)
+    if legend.levels:
+        entries = [(label, _marker("o", 6, colour, colour)) for label, colour in legend.levels]
+        _key(level_key.add_axes((0, 0, 1, 1)), legend.colour_title, entries, level_columns)
+    return sheet
+
+
+def _largest_panels(count: int, shape: float, room: float, heading: float) -> tuple[float, int]:
+    """The panel width and number of columns that make the most of the page."""
+    return max(
+        (min((_WIDTH + 0.08) / columns - 0.08, (room / math.ceil(count / columns) - heading) / shape), columns)
+        for columns in range(1, count + 1)
+    )
+
+
+def _draw_land(ax: Axes, extent: Box, pixels: int) -> None:
+    shores = coast.shores(extent, pixels)
+    fills = [palette.LAND if shore.land else palette.SEA for shore in shores]
+    ax.set_facecolor(palette.SEA)
+    rings = [shore.ring for shore in shores]
+    ax.add_collection(PolyCollection(rings, facecolors=fills, edgecolors=fills, linewidths=0.2), autolim=False)
+    # Land is cut in two along 180°, and that cut is no shore.
+    on_cut = [np.abs(ring[:, 0]) == 180 for ring in rings]
+    outlines = [
+        piece
+        for ring, cut in zip(rings, on_cut, strict=True)
+        for piece in np.split(ring, np.flatnonzero(cut[:-1] & cut[1:]) + 1)
+    ]
+    ax.add_collection(LineCollection(outlines, colors=palette.SHORE, linewidths=0.3, zorder=1), autolim=False)
+
+
+def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
+    legend = map.legend
+    crosses, circles = map.crosses_and_circles()
+    ax.scatter(
+        crosses.longitude,
+        crosses.latitude,
+        s=(scale * (3.5 if map.crowded else 5.5)) ** 2,
+        color=legend.colours(crosses.value, crosses.level) / 255,
+        marker="x",
+        linewidths=0.8 * scale,
+        alpha=0.8,
+    )
+    ax.scatter(
+        circles.longitude,
+        circles.latitude,
+        s=(2 * scale * legend.radii(circles.value)) ** 2,
+        facecolors=np.insert(legend.colours(circles.value, circles.level) / 255, 3, map.opacity, axis=1),
+        edgecolors=[to_rgba(*map.outline)],
+        linewidths=0.6 * scale,
+    )
+
+
+def degrees(value: float, negative: str, positive: str) -> str:
+    """-170 or 190 as "170°W"."""
+    wrapped = round((value + 180) % 360 - 180, 4)
+    side = "" if wrapped in (0, -180, 180) else negative if wrapped < 0 else positive
+    return f"{abs(wrapped):.7g}°{side}"
+
+
+def _degree_axes(ax: Axes, extent: Box, width: float, height: float, font: float) -> None:
+    ax.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north))
+    for axis, inches, sides in ((ax.xaxis, width, "WE"), (ax.yaxis, height, "SN")):
+        axis.set_major_locator(MaxNLocator(max(2, min(int(inches * 13 / font), 7)), steps=[1, 2, 5, 10], min_n_ticks=1))
+        axis.set_major_formatter(FuncFormatter(lambda value, _, sides=sides: degrees(value, *sides)))
+    ax.tick_params(labelsize=font, length=2, color=palette.GREY)
+    ax.spines[:].set(color=palette.GREY, linewidth=0.6)
+
+
+def _marker(symbol: str, size: float, fill: str | tuple[str, float], edge: str) -> Line2D:
+    return Line2D([], [], linestyle="", marker=symbol, markersize=size, mfc=fill, mec=edge, markeredgewidth=0.5)
+
+
+def _size_entries(legend: Legend, scale: float) -> list[tuple[str, Line2D]]:
+    ink = palette.GREY if legend.levels else palette.colour(0)
+    circles = [(label, _marker("o", 2 * scale * radius, (ink, 0.43), ink)) for label, radius in legend.sizes]
+    return [("0", _marker("x", max(5.5 * scale, 3), palette.ZERO, palette.ZERO)), *circles]
+
+
+def _key(ax: Axes, title: str, entries: list[tuple[str, Line2D]], columns: int, spacing: float = 0.5) -> None:
+    ax.set_axis_off()
+    key = ax.legend(
+        [marker for _, marker in entries],
+        ["-"] * len(entries),
+        title=literal(axes.shorten(title, 80)),
+        loc="upper center",
+        ncols=columns,
+        frameon=False,
+        fontsize=8.5,
+        title_fontsize=9,
+        borderaxespad=0,
+        columnspacing=1.2,
+        labelspacing=spacing,
+    )
+    paper_page.name_entries(key, [axes.shorten(label, 24) for label, _ in entries])
+
+
+def _colour_bar(ax: Axes, legend: Legend, title: str) -> None:
+    colours = LinearSegmentedColormap.from_list("residual", palette.DIVERGING)
+    scale = ScalarMappable(Normalize(-legend.limit, legend.limit), colours)
+    bar = ax.figure.colorbar(scale, cax=ax, orientation="horizontal", extend="both")
+    bar.set_label(literal(axes.shorten(title, 80)), size=9, labelpad=2)
+    ax.tick_params(labelsize=8, length=2)

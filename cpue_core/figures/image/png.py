@@ -1,0 +1,102 @@
+"""Figures for files and reports, through matplotlib's Agg."""
+
+import math
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cpue_core.figures import axes, marks, palette
+from cpue_core.figures.axes import Frame
+from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.image import layers as paper_layers
+from cpue_core.figures.image import page as paper_page
+from cpue_core.figures.image.maps import draw_maps
+from cpue_core.figures.image.page import lines, literal
+from cpue_core.figures.maps import MapPanels, StationMap
+
+_MAX_ROWS = 9
+
+
+def to_png(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> bytes:
+    """A 300 dpi PNG, 6.5 in wide and at most 8.5 in tall. Leave the title off for a report that has captions."""
+    with paper_page.DRAWING:
+        return paper_page.encode(draw(figure, titled=titled))
+
+
+def draw(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> Figure:
+    title = figure.title if titled else ""
+    if isinstance(figure, StationMap | MapPanels):
+        return draw_maps(figure, title)
+    return _draw_charts(figure, title)
+
+
+def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
+    panels = isinstance(figure, Panels)
+    # A page cannot scroll, so many panels take more columns than they do on screen.
+    columns = max(figure.columns, math.ceil(len(figure.charts) / _MAX_ROWS)) if isinstance(figure, Panels) else 1
+    grid = axes.arrange(figure, columns)
+    entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
+    usual = grid.stretch * min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
+    wanted = max(_height(frame.chart, usual) for frame in grid.frames) * grid.rows
+    legend_height = paper_page.legend_shape(list(entries))[1]
+    sheet = paper_page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)
+    row_height = min(wanted, paper_page.MAX_HEIGHT - 0.6 - legend_height) / grid.rows
+    # Shared labels go on an inner figure, where they cannot collide with the legend.
+    body = sheet.subfigures(1, 1, squeeze=False)[0, 0]
+    cells = body.add_gridspec(grid.rows, grid.columns)
+    font = 9.0 if not panels else 8.0 if grid.columns < 4 else 6.5
+    one_y = len({(frame.y_range, frame.chart.y_ticks) for frame in grid.frames}) == 1
+    one_x = len({(frame.x_range, frame.chart.x_ticks) for frame in grid.frames}) == 1
+    keys: dict[str, Artist] = {}
+    for place, frame in enumerate(grid.frames):
+        ax = body.add_subplot(cells[frame.row, frame.column])
+        for layer in frame.chart.layers:
+            key = paper_layers.draw(ax, layer, frame, small=panels)
+            if entries.get(layer.name) is layer:
+                keys[layer.name] = key
+        room = int((5.9 / grid.columns - 0.15) * 120 / font)
+        _dress(ax, frame, room, row_height, font)
+        if panels:
+            ax.set_title(lines(frame.chart.title, room - 2, 2), loc="left", size=font + 0.5, weight="bold", pad=3, y=1)
+        if not frame.chart.horizontal:
+            crowded = grid.rows > 4 and one_x and place + grid.columns < len(grid.frames)
+            ax.tick_params(labelleft=not (one_y and frame.column), labelbottom=not crowded)
+    if grid.x_label:
+        body.supxlabel(lines(grid.x_label, 85), fontsize=9.5)
+    if grid.y_label:
+        body.supylabel(lines(grid.y_label, int(13 * row_height * grid.rows)), fontsize=9.5)
+    paper_page.add_legend(sheet, {name: keys[name] for name in entries})
+    return sheet
+
+
+def _height(chart: Chart, usual: float) -> float:
+    if chart.horizontal:
+        return max(0.7 + 0.22 * len(chart.x_ticks), 1.5)
+    return max(usual, min(0.6 + 0.16 * len(chart.y_ticks), 2 * usual))
+
+
+def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> None:
+    """Set the limits, ticks and labels of axes about `room` characters wide and `height` inches tall."""
+    sideways = frame.chart.horizontal
+    ax.set_xlim(frame.y_range if sideways else frame.x_range)
+    ax.set_ylim(frame.x_range[::-1] if sideways else frame.y_range)
+    ax.ticklabel_format(useOffset=False, scilimits=(-5, 7))
+    ax.locator_params(axis="x", nbins=max(2, min(room // 7, 9)), steps=[1, 2, 5, 10])
+    ax.locator_params(axis="y", nbins=max(3, min(int(height * 2.5), 7)), steps=[1, 2, 5, 10])
+    ticks, slanted = axes.bottom_ticks(frame, room, longest=20 if height > 2.5 else 12 if height > 1.2 else 6)
+    if ticks:
+        ax.set_xticks([at for at, _ in ticks], [literal(label) for _, label in ticks])
+    if slanted:
+        for label in ax.get_xticklabels():
+            label.set(rotation=50, horizontalalignment="right", rotation_mode="anchor")
+    if ticks := axes.side_ticks(frame, int((height - 0.4) * 66 / font), longest=max(room // 2, 6)):
+        ax.set_yticks([at for at, _ in ticks], [literal(label) for _, label in ticks])
+    bottom, side = (frame.y_label, frame.x_label) if sideways else (frame.x_label, frame.y_label)
+    ax.set_xlabel(lines(bottom, room, 2), fontsize=font + 0.5)
+    ax.set_ylabel(lines(side, int((height - slanted) * 110 / font), 2), fontsize=font + 0.5)
+    ax.tick_params(labelsize=font, length=2.5, color=palette.GREY)
+    ax.grid(axis="x" if sideways else "y", color=palette.GRID, linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(palette.GREY)

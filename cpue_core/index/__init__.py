@@ -1,1 +1,0 @@
-"""From fitted submodels to the index."""

@@ -1,0 +1,1 @@
+"""One fit: its design, its distribution and the arithmetic."""

@@ -1,0 +1,135 @@
+"""A fitted submodel, and its Type 3 tests."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from cpue_core.base.levels import Floats
+from cpue_core.models.fitting.algebra import Rank
+from cpue_core.models.fitting.design import Design
+from cpue_core.models.fitting.families import Distribution
+from cpue_core.models.fitting.likelihoods import MAX_SHAPE
+from cpue_core.recipe.model import Term
+
+
+@dataclass(frozen=True, eq=False)
+class RandomEffects:
+    terms: tuple[Term, ...]
+    variances: tuple[float, ...]
+    levels: tuple[int, ...]
+    contributions: tuple[Floats, ...]
+    """Each term's predicted share of the linear predictor at each station."""
+    minus_2_log_likelihood: float
+    """Of the residual pseudo-likelihood."""
+    aic: float
+    bic: float
+
+
+@dataclass(frozen=True)
+class WaldTest:
+    term: Term
+    num_df: int
+    den_df: int
+    chi_square: float
+    """NaN for a term that has no degree of freedom left to test."""
+
+    @property
+    def f(self) -> float:
+        return self.chi_square / self.num_df if self.num_df else math.nan
+
+    @property
+    def p_chi_square(self) -> float:
+        return float(chdtrc(self.num_df, self.chi_square))
+
+    @property
+    def p_f(self) -> float:
+        return float(fdtrc(self.num_df, self.den_df, self.f))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    distribution: Distribution
+    design: Design
+    rank: Rank
+    coefficients: Floats
+    covariance: Floats
+    dispersion: float
+    y: Floats
+    eta: Floats
+    """The linear predictor, with any offset and random effects."""
+    log_determinant: float
+    """ln |XᵀWX|, with covariates in their own units."""
+    shape: float = math.nan
+    firth: bool = False
+    random: RandomEffects | None = None
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.design.terms
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @property
+    def den_df(self) -> int:
+        return self.n - len(self.rank)
+
+    @property
+    def at_poisson_limit(self) -> bool:
+        """Whether this is a negative binomial whose shape has run to its bound."""
+        return self.distribution.has_shape and self.shape >= 0.99 * MAX_SHAPE
+
+    @property
+    def mean(self) -> Floats:
+        return self.distribution.mean(self.eta)
+
+    @cached_property
+    def deviance(self) -> float:
+        return float(self.distribution.deviance(self.y, self.eta, self.shape).sum())
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """With any dispersion at its maximum. A mixed fit has only a pseudo-likelihood, and so NaN."""
+        if self.random is not None:
+            return math.nan
+        likelihood = self.distribution.log_likelihood
+        return -self.deviance / 2 if likelihood is None else likelihood(self.y, self.mean, self.shape)
+
+    @property
+    def parameters(self) -> int:
+        return len(self.rank) + (self.distribution.free_scale or self.distribution.has_shape)
+
+    @property
+    def likelihood_aic(self) -> float:
+        return -2 * self.log_likelihood + 2 * self.parameters
+
+    @property
+    def aic(self) -> float:
+        """The AIC of the working papers: SAS's, from the restricted pseudo-likelihood."""
+        if self.random is not None:
+            return self.random.aic
+        if self.distribution.has_shape:
+            return self.likelihood_aic
+        log_weights = float(np.log(self.distribution.weights(self.eta, self.shape)).sum())
+        return self.den_df * (1 + math.log(2 * math.pi * self.dispersion)) - log_weights + self.log_determinant + 2
+
+    def estimate(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The values and variances of rows of coefficient weights."""
+        return weights @ self.coefficients, np.maximum(((weights @ self.covariance) * weights).sum(axis=1), 0)
+
+    def type3(self) -> tuple[WaldTest, ...]:
+        return tuple(map(self._wald, self.terms))
+
+    def _wald(self, term: Term) -> WaldTest:
+        if self.rank.is_full and all(len(other) == 1 for other in self.terms):
+            span = self.design.spans[term]
+            effect, variance = self.coefficients[span], self.covariance[span, span]
+        else:
+            hypothesis = self.rank.testable(self.design.hypothesis(term))
+            effect, variance = hypothesis @ self.coefficients, hypothesis @ self.covariance @ hypothesis.T
+        chi_square = float(effect @ np.linalg.solve(variance, effect)) if len(effect) else math.nan
+        return WaldTest(term, len(effect), self.den_df, chi_square)

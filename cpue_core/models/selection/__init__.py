@@ -1,0 +1,1 @@
+"""Which terms and stations a submodel keeps."""

@@ -1,0 +1,143 @@
+"""The final models' coefficients and their most influential stations, from statsmodels where it has the model."""
+
+import itertools
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from cpue_core.analysis import Result
+from cpue_core.base.levels import Floats
+from cpue_core.models.fitting.design import Design, Rows
+from cpue_core.models.fitting.families import LOGNORMAL
+from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.fitting.kernel import Kernel
+from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
+from cpue_core.recipe import YEAR
+from cpue_core.recipe.model import term_name
+
+MAX_DENSE_CELLS = 10_000_000
+MOST_INFLUENTIAL = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    coefficients: pd.DataFrame
+    influential: pd.DataFrame
+    source: str
+    """A sentence on where the numbers come from."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Over the design's independent columns, and over the fit's stations."""
+
+    estimate: Floats
+    se: Floats
+    leverage: Floats
+    cook: Floats
+
+
+def model_details(result: Result, name: str) -> Details:
+    submodel = result.submodels[name]
+    fit = submodel.fit
+    obstacles = {
+        "has no Firth fit": fit.firth,
+        "has no such mixed model": fit.random is not None,
+        "cannot take an exact fit": fit.dispersion <= TINY_DISPERSION,
+        "needs too much memory": fit.n * len(fit.rank) > MAX_DENSE_CELLS,
+    }
+    if why := next((text for text, found in obstacles.items() if found), None):
+        measures, source = own_measures(fit, submodel.fixed), f"From this program's own fit, since statsmodels {why}."
+        source += " Cook's distances are those of the model without random effects." * bool(fit.random)
+    else:
+        measures, source = statsmodels_measures(fit), "From statsmodels."
+    return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)
+
+
+def statsmodels_measures(fit: Fit) -> Measures:
+    from statsmodels.genmod import families  # slow to import
+    from statsmodels.genmod.generalized_linear_model import GLM
+    from statsmodels.regression.linear_model import OLS
+
+    matrix = fit.design.matrix()[:, fit.rank.columns]
+    makers: dict[str, Any] = {
+        "binomial": families.Binomial,
+        "gamma": lambda: families.Gamma(families.links.Log()),
+        "Poisson": families.Poisson,
+        "negative binomial": lambda: families.NegativeBinomial(alpha=1 / fit.shape),
+        "Tweedie": lambda: families.Tweedie(var_power=fit.shape),
+    }
+    # It warns of stations that have a level to themselves, which are passed over below.
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        if fit.distribution is LOGNORMAL:
+            fitted = OLS(fit.y, matrix).fit()
+            influence = fitted.get_influence()
+        else:
+            offset = np.zeros(fit.n) + fit.distribution.offset(fit.design.rows.data)
+            model = GLM(fit.y, matrix, makers[fit.distribution.name](), offset=offset)
+            scale = 1.0 if fit.distribution.has_shape else "X2"
+            fitted = model.fit(start_params=fit.rank.reduce(fit.coefficients), scale=scale)
+            influence = fitted.get_influence(observed=False)
+        return Measures(fitted.params, fitted.bse, influence.hat_matrix_diag, influence.cooks_distance[0])
+
+
+def own_measures(fit: Fit, fixed: Fit) -> Measures:
+    """The same by the same formulas. `fixed` is the fit without random effects."""
+    distribution = fixed.distribution
+    forms = Kernel(fixed.design).row_forms(fixed.covariance / fixed.dispersion)
+    leverage = distribution.weights(fixed.eta, fixed.shape) * forms
+    squares = distribution.pearson(fixed.y, fixed.eta, fixed.shape) ** 2 / fixed.dispersion
+    cook = squares * leverage / np.maximum(1 - leverage, 1e-12) ** 2 / len(fixed.rank)
+    se = np.sqrt(fit.covariance.diagonal())
+    return Measures(fit.rank.reduce(fit.coefficients), fit.rank.reduce(se), leverage, cook)
+
+
+def _coefficients(name: str, fit: Fit, measures: Measures) -> pd.DataFrame:
+    table = pd.DataFrame(column_names(fit.design), columns=["term", "level", "scale"])
+    values = np.full((2, len(table)), np.nan)  # An aliased column has no estimate.
+    values[:, fit.rank.columns] = measures.estimate, measures.se
+    estimate, se = values / table.pop("scale").to_numpy()
+    t = estimate / np.where(se > 0, se, np.nan)
+    table.insert(0, "submodel", name)
+    return table.assign(estimate=estimate, se=se, t=t, p=2 * stdtr(fit.den_df, -np.abs(t)))
+
+
+def column_names(design: Design) -> list[tuple[str, str, float]]:
+    """Each column's term and level, and what it was divided by."""
+    names = [("(intercept)", "", 1.0)]
+    for term in design.terms:
+        for parts in itertools.product(*(_parts(design.rows, name) for name in design.rows.interaction_order(term))):
+            label = " × ".join(label for label, _ in parts)
+            names.append((term_name(term), label, float(np.prod([scale for _, scale in parts]))))
+    return names
+
+
+def _parts(rows: Rows, name: str) -> list[tuple[str, float]]:
+    if name in rows.data.factors:
+        return [(label, 1.0) for label in rows.data.factors[name].labels[1:]]
+    curve = rows.curve(name)
+    labels = {"log": ["log"], "spline": [f"spline {at + 1}" for at in range(len(curve.scales))]}
+    return list(zip(labels.get(curve.form, ["slope", "square"]), curve.scales, strict=False))
+
+
+def _influential(result: Result, name: str, measures: Measures) -> pd.DataFrame:
+    rows = result.submodels[name].fit.design.rows
+    # A station with a coefficient to itself has no residual, and so no Cook's distance.
+    usable = np.flatnonzero((measures.leverage < 1 - 1e-6) & (measures.cook > 1e-8))
+    top = usable[np.argsort(-measures.cook[usable], kind="stable")[:MOST_INFLUENTIAL]]
+    year = rows.data.factors[YEAR]
+    return pd.DataFrame(
+        {
+            "submodel": name,
+            "station": result.sample.ids(rows.index[top]),
+            "year": [int(year.labels[code]) for code in year.codes[top]],
+            "catch": rows.data.catch[top],
+            "cpue": rows.data.catch[top] / rows.data.effort[top],
+            "leverage": measures.leverage[top],
+            "cooks_distance": measures.cook[top],
+        }
+    )

@@ -1,0 +1,97 @@
+"""Residuals by station and by level, and observed against predicted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cpue_core.analysis import Result
+from cpue_core.base.levels import Floats, Ints, Levels
+from cpue_core.estimators.table import on_years
+from cpue_core.models.fitting.families import TWEEDIE
+from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.fitting.likelihoods import tweedie_dispersion
+from cpue_core.review.diagnostics.quantiles import quantile_residuals
+from cpue_core.survey.data import ModelData
+
+BOX = {"low": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "high": 0.975}
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Of one submodel. `stations` are the places of its rows among the modelled stations."""
+
+    stations: Ints
+    pearson: Floats
+    quantile: Floats
+
+    @classmethod
+    def of(cls, fit: Fit, seed: int) -> "Residuals":
+        pearson = fit.distribution.pearson(fit.y, fit.eta, fit.shape)
+        return cls(fit.design.rows.index, pearson, quantile_residuals(fit, seed))
+
+
+def station_residuals(result: Result, name: str, residuals: Residuals) -> pd.DataFrame:
+    """A row for each station of the submodel `name`, on the scale of its response."""
+    fit, stations = result.submodels[name].fit, result.stations.iloc[residuals.stations]
+    columns = {"submodel": name, "station": result.sample.ids(residuals.stations)}
+    columns |= {key: stations[key].to_numpy() for key in ("year", "latitude", "longitude") if key in stations}
+    values = {"observed": fit.y, "fitted": fit.mean, "pearson": residuals.pearson, "quantile": residuals.quantile}
+    return pd.DataFrame(columns | values)
+
+
+def grouped(data: ModelData, name: str, bins: int) -> Levels:
+    """A factor's levels, or a continuous covariate in bins of about equal count, each named for its median."""
+    if name in data.factors:
+        return data.factors[name]
+    values = data.continuous[name]
+    edges = np.unique(np.quantile(values, np.linspace(0, 1, bins + 1)[1:-1]))
+    codes = np.unique(np.searchsorted(edges, values), return_inverse=True)[1]
+    return Levels(codes, tuple(f"{middle:.4g}" for middle in pd.Series(values).groupby(codes).median()))
+
+
+def residuals_by_level(result: Result, name: str, values: Floats) -> pd.DataFrame:
+    """The spread of one submodel's residuals in each year, and in each level or bin of every candidate."""
+    data, parts = result.submodels[name].fit.design.rows.data, []
+    for term in (*data.factors, *data.continuous):
+        levels = grouped(data, term, 6)
+        groups = pd.Series(values).groupby(levels.codes)
+        columns = {"submodel": name, "term": term, "level": levels.labels, "n": groups.size(), "mean": groups.mean()}
+        parts.append(pd.DataFrame(columns | {key: groups.quantile(share) for key, share in BOX.items()}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def qq_table(values: Floats) -> pd.DataFrame:
+    return pd.DataFrame({"normal": ndtri((np.arange(len(values)) + 0.5) / len(values)), "residual": np.sort(values)})
+
+
+def log_cpue_histogram(data: ModelData) -> pd.DataFrame:
+    """The stations with catch, and how many a normal curve with their mean and SD would put in each bin."""
+    values = np.log((data.catch / data.effort)[data.catch > 0])
+    spread = max(float(values.std()), 1e-3)
+    reach = (values.min() - spread / 10, values.max() + spread / 10)
+    counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 5, 30)), reach)
+    density = np.exp(-((((edges[1:] + edges[:-1]) / 2 - values.mean()) / spread) ** 2) / 2) / np.sqrt(2 * np.pi)
+    normal = density * len(values) * np.diff(edges) / spread
+    return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "stations": counts, "normal": normal})
+
+
+def proportion_positive(result: Result) -> pd.DataFrame:
+    """By year: the observed share with catch, the mean of the stations' fitted chances, and the standardized share."""
+    data, years = result.sample.data, result.sample.years
+    chance = data.present.copy()  # A station that was set aside is fitted exactly.
+    if submodel := result.submodels.get("binomial") or result.submodels.get("single"):
+        chance[submodel.fit.design.rows.index] = _chance_of_catch(submodel.fit)
+    predicted = on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts())
+    table = pd.DataFrame({"year": result.index["year"], "observed": result.index["frequency"], "predicted": predicted})
+    if result.estimate.proportion is not None:
+        table["standardized"] = on_years(years, data.year.labels, result.estimate.proportion)
+    return table
+
+
+def _chance_of_catch(fit: Fit) -> Floats:
+    if fit.distribution is TWEEDIE:
+        dispersion = tweedie_dispersion(fit.y, fit.mean, fit.shape)[0]
+        return -np.expm1(-(fit.mean ** (2 - fit.shape)) / (dispersion * (2 - fit.shape)))
+    return -np.expm1(-fit.shape * np.log1p(fit.mean / fit.shape)) if fit.distribution.has_shape else fit.mean

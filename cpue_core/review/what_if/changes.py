@@ -1,0 +1,85 @@
+"""What differs between two recipes, in words."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from cpue_core.base.text import listing, number_text
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Filter, Model, Recipe
+from cpue_core.recipe.base import Section
+from cpue_core.survey.derive import describe_derived, describe_filter
+
+_LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "filters": ("Filter", describe_filter),
+    "derived": ("Derived factor", describe_derived),
+    "size_classes": ("Size class", lambda item: f"{item.name} ({_settings(item)})"),
+    "species_groups": ("Species group", lambda item: f"{item.name} ({_settings(item)})"),
+    "covariates": ("Joined table", lambda item: f"{item.name} ({_settings(item)})"),
+}
+_NAMES = {"alpha": "α", "z": "z", "covariance": "The covariance term", "forced": "The list of forced terms"}
+_NAMES |= {"random": "The list of random effects", "interactions": "The choice of interactions"}
+
+
+def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
+    """Every field but the title is covered, so that no two analyses are said to be the same when they are not."""
+    changes = _candidate_changes(before.model, after.model)
+    for name in (item.name for item in fields(Recipe) if item.compare and item.name not in ("title", "report")):
+        old, new = getattr(before, name), getattr(after, name)
+        if old == new:
+            continue
+        if name == "leave_out":
+            changes += [f"Station {station} is left out." for station in new if station not in old]
+            changes += [f"Station {station} is back in." for station in old if station not in new]
+        elif name in _LISTS:
+            noun, describe = _LISTS[name]
+            changes += [f"{noun} removed: {describe(item)}." for item in old if item not in new]
+            changes += [f"{noun} added: {describe(item)}." for item in new if item not in old]
+        elif old is None or new is None:
+            changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
+        else:
+            changes += _section_changes(name, old, new)
+    return changes
+
+
+def _candidate_changes(before: Model, after: Model) -> list[str]:
+    old, new = (
+        {name: "a factor" if name in model.factors else model.curve(name) for name in model.candidates}
+        for model in (before, after)
+    )
+    changes = [f"{name} is turned off." for name in old if name not in new]
+    changes += [f"{name} is turned on ({form})." for name, form in new.items() if name not in old]
+    return changes + [
+        f"{name} is {form}, not {old[name]}." for name, form in new.items() if old.get(name, form) != form
+    ]
+
+
+def _section_changes(section: str, before: Section, after: Section) -> list[str]:
+    changes = []
+    for key, old in vars(before).items():
+        new = getattr(after, key)
+        if old != new and key not in ("factors", "continuous", "curves"):
+            label = key.replace("_", " ")
+            label = _NAMES.get(key, label.capitalize()) if section in ("model", "target") else f"In {section}, {label}"
+            if key == "family":
+                old, new = FAMILIES[old].label, FAMILIES[new].label
+            if key == "computed":
+                old, new = (tuple(f"{name} = {text}" for name, text in pairs) for pairs in (old, new))
+            unset = {"size_class": "all sizes", "tweedie_power": "estimated"}.get(key, "not set")
+            changes.append(f"{label} goes from {_value(old, unset)} to {_value(new, unset)}.")
+    return changes
+
+
+def _value(value: Any, unset: str = "not set") -> str:
+    if isinstance(value, Filter):
+        return describe_filter(value)
+    if isinstance(value, tuple):
+        return listing(map(_value, value), 20) or "none"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return unset if value in (None, "") else value if isinstance(value, str) else number_text(value)
+
+
+def _settings(item: Section) -> str:
+    shown = {key: value for key, value in vars(item).items() if key != "name" and value not in (None, (), "")}
+    return "; ".join(f"{key}: {_value(value)}" for key, value in shown.items()) or "all"

@@ -1,0 +1,105 @@
+"""The same analysis in every family, with AICs that can be compared."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result, standardize_sample
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
+from cpue_core.models.fitting.design import Design, Rows
+from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
+from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.fitting.glm import UnsettledError, problem
+from cpue_core.models.words import formulas
+from cpue_core.recipe import YEAR
+from cpue_core.survey.sample import Sample
+
+MODELLED = [name for name, family in FAMILIES.items() if family.distribution is not None]
+COLUMNS = [
+    "family",
+    "scale",
+    "stations",
+    "parameters",
+    "log_likelihood",
+    "aic",
+    "delta_aic",
+    "mean_cv",
+    "terms",
+    "remark",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyComparison:
+    indices: pd.DataFrame
+    """`year`, then each family's scaled index."""
+    table: pd.DataFrame
+    """AICs compare within one `scale` (CPUE or counts), never across."""
+
+
+def in_family(sample: Sample, family: str) -> Result:
+    recipe = sample.recipe
+    return standardize_sample(replace(sample, recipe=replace(recipe, model=replace(recipe.model, family=family))))
+
+
+def compare_families(sample: Sample, progress: Progress | None = None) -> FamilyComparison:
+    """Each family makes its own selection. One that fails is listed with its reason."""
+    indices, rows = {"year": np.array(sample.years)}, []
+    for done, name in enumerate(MODELLED, 1):
+        family = FAMILIES[name]
+        assert family.distribution is not None
+        row: dict[str, object] = {"family": family.label, "scale": "counts" if family.distribution.counts else "CPUE"}
+        try:
+            result = in_family(sample, name)
+            indices[family.label] = result.index["scaled"].to_numpy()
+            row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "remark": ""}
+            row["terms"] = formulas(result.submodels, result.recipe.model)
+            log_likelihood, parameters = data_likelihood(result)
+            row |= {
+                "parameters": parameters,
+                "log_likelihood": log_likelihood,
+                "aic": 2 * (parameters - log_likelihood),
+            }
+        except InputError as error:
+            row["remark"] = str(error)
+        rows.append(row)
+        if progress:
+            progress(done, len(MODELLED))
+    table = pd.DataFrame(rows, columns=COLUMNS).sort_values("scale", kind="stable", ignore_index=True)
+    table["delta_aic"] = table["aic"] - table.groupby("scale")["aic"].transform("min")
+    return FamilyComparison(pd.DataFrame(indices), table)
+
+
+def data_likelihood(result: Result) -> tuple[float, int]:
+    """The log likelihood of all the stations' CPUE or counts, and the number of parameters.
+
+    A station that a fit set aside has probability 1, at the price of its level's coefficient.
+    """
+    data, parts = result.sample.data, result.submodels
+    if any(part.fit.random for part in parts.values()):
+        raise InputError("No AIC: a mixed model has only a pseudo-likelihood.")
+    fit = (parts.get("positive") or parts["single"]).fit
+    if fit.distribution.counts and (np.abs(data.catch - np.round(data.catch)) > 1e-9).any():
+        raise InputError("No AIC: the catch is not in whole numbers.")
+    everywhere = Rows(data, np.arange(len(data)), result.recipe.model)
+    total, parameters = fit.log_likelihood + _to_data_scale(fit), fit.parameters
+    if "single" in parts:
+        parameters += len(problem(fit.distribution, Design(everywhere, fit.terms)).rank) - len(fit.rank)
+        parameters += fit.distribution is TWEEDIE and result.recipe.model.tweedie_power is None
+    elif not data.present.all():
+        task = problem(BINOMIAL, Design(everywhere, parts["binomial"].fit.terms if "binomial" in parts else [(YEAR,)]))
+        try:
+            total -= float(BINOMIAL.deviance(*task.limit(math.nan), math.nan).sum()) / 2
+        except UnsettledError:
+            raise InputError("No AIC: the binomial's likelihood has no maximum.") from None
+        parameters += len(task.rank)
+    return total, parameters
+
+
+def _to_data_scale(fit: Fit) -> float:
+    if fit.distribution is LOGNORMAL:
+        return -float(fit.y.sum())  # The Jacobian of log CPUE.
+    return -float(np.log(-np.expm1(-fit.mean)).sum()) if fit.distribution is POISSON else 0.0  # Truncated at zero.

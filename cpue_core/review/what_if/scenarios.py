@@ -1,0 +1,141 @@
+"""Two analyses side by side: how their indices differ, and in words what else does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Ints
+from cpue_core.base.text import count, listing, year_listing
+from cpue_core.intake.files import base_name
+from cpue_core.models.words import term_labels
+from cpue_core.recipe import Recipe
+from cpue_core.review.what_if.changes import recipe_changes
+
+SAME = 0.0005
+"""A relative change that would be shown as 0.0%."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """The little of a result that a comparison needs."""
+
+    recipe: Recipe
+    index: pd.DataFrame
+    terms: dict[str, tuple[str, ...]]
+    checksums: dict[str, str]
+    rows: Ints
+    """Of the station table."""
+
+    @classmethod
+    def of(cls, result: Result) -> "Outline":
+        terms = {name: term_labels(submodel, result.recipe.model) for name, submodel in result.submodels.items()}
+        checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
+        return cls(result.recipe, result.index, terms, checksums, result.sample.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Shift:
+    """From a base index to another, over the years in which both have one."""
+
+    table: pd.DataFrame
+    """`year, base, other, ratio`, with each index scaled to a mean of 1 over those years."""
+    trends: tuple[float, float]
+    """The relative change a year, from a straight line through the log index."""
+    mean_cvs: tuple[float, float]
+
+    @classmethod
+    def between(cls, base: pd.DataFrame, other: pd.DataFrame) -> "Shift":
+        both = base.merge(other, on="year", suffixes=("_base", "_other"))
+        shared = (both["index_base"] > 0) & (both["index_other"] > 0)
+        if shared.sum() < 2:
+            raise InputError("The two indices share fewer than two years, so they cannot be compared.")
+        first, second = (both[f"index_{side}"].where(shared) for side in ("base", "other"))
+        table = pd.DataFrame({"year": both["year"], "base": first / first.mean(), "other": second / second.mean()})
+        slopes = np.polyfit(both["year"][shared], np.log(table[shared][["base", "other"]].to_numpy()), 1)[0]
+        cvs = both[shared][["cv_base", "cv_other"]].mean()
+        table["ratio"] = table["other"] / table["base"]
+        return cls(table, (np.expm1(slopes[0]), np.expm1(slopes[1])), (cvs.iloc[0], cvs.iloc[1]))
+
+    def figures(self) -> dict[str, float]:
+        change = self.table.set_index("year")["ratio"] - 1
+        year = change.abs().idxmax()
+        moves = {
+            "mean_change": change.abs().mean(),
+            "largest_change": change[year],
+            "in_year": year if abs(change[year]) >= SAME else np.nan,
+        }
+        return moves | {"years": change.count(), "trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
+
+    def sentence(self) -> str:
+        found, years = self.figures(), count(self.table["ratio"].count(), "shared year")
+        moved = f"The scaled index is the same in the {years}."
+        if abs(found["largest_change"]) >= SAME:
+            moved = (
+                f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, and most in "
+                f"{found['in_year']} ({found['largest_change']:+z.1%})."
+            )
+        return (
+            f"{moved} The trend goes from {self.trends[0]:+z.1%} to "
+            f"{self.trends[1]:+z.1%} a year, and the mean CV from "
+            f"{self.mean_cvs[0]:.3f} to {self.mean_cvs[1]:.3f}."
+        )
+
+
+def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
+    """Under "Recipe", "Stations" and "Terms kept", what changes on the way from `base` to `other`."""
+    replaced = [name for name, checksum in other.checksums.items() if base.checksums.get(name, checksum) != checksum]
+    recipe = recipe_changes(base.recipe, other.recipe) + [f"The file {name} has other content." for name in replaced]
+    return {
+        "Recipe": recipe or ["No difference."],
+        "Stations": _station_changes(base, other, replaced),
+        "Terms kept": _term_changes(base, other) or ["The same."],
+    }
+
+
+def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list[str]:
+    stations = base.recipe.stations
+    text = f"{count(len(other.rows), 'station')} in place of {len(base.rows):,}."
+    if stations == other.recipe.stations and not any(base_name(part.file) in replaced for part in stations.parts):
+        shared = int(np.isin(base.rows, other.rows, kind="table").sum())
+        gone, new = len(base.rows) - shared, len(other.rows) - shared
+        text = (
+            f"{text[:-1]}: {gone:,} went out and {new:,} came in."
+            if gone or new
+            else f"The same {count(shared, 'station')}."
+        )
+    before, after = (set(side.index["year"][side.index["index"].notna()]) for side in (base, other))
+    lost, won = [f"The index loses {year_listing(before - after)}."], [f"It gains {year_listing(after - before)}."]
+    return [text, *lost * bool(before - after), *won * bool(after - before)]
+
+
+def _term_changes(base: Outline, other: Outline) -> list[str]:
+    changes = []
+    for name in dict.fromkeys([*base.terms, *other.terms]):
+        title = "The one-part model" if name == "single" else f"The {name} submodel"
+        before, after = base.terms.get(name), other.terms.get(name)
+        if before is None or after is None:
+            changes.append(f"{title} has {listing(after, 20)}." if after else f"{title} no longer applies.")
+            continue
+        lost, won = [term for term in before if term not in after], [term for term in after if term not in before]
+        if verbs := [f"loses {listing(lost)}"] * bool(lost) + [f"gains {listing(won)}"] * bool(won):
+            changes.append(f"{title} {', and '.join(verbs)}.")
+    return changes
+
+
+def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The indices, and a row for each that is measured from the first; both over the years that all share."""
+    first = next(iter(outlines.values()))
+    indices = pd.DataFrame({key: side.index.set_index("year")["index"] for key, side in outlines.items()}).sort_index()
+    shared = (indices > 0).all(axis=1)
+    if shared.sum() < 2:
+        raise InputError("These indices share fewer than two years, so they cannot be compared. Show fewer pins.")
+    base = first.index[first.index["year"].isin(shared.index[shared])]
+    indices = (indices / indices[shared].mean()).reindex(range(indices.index.min(), indices.index.max() + 1))
+    rows = [
+        {"scenario": key, "stations": len(side.rows)} | Shift.between(base, side.index).figures()
+        for key, side in outlines.items()
+    ]
+    return indices.rename_axis("year").reset_index(allow_duplicates=True), pd.DataFrame(rows)

@@ -1,0 +1,87 @@
+"""The usual what-ifs, ranked by how far they move the index."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from cpue_core.analysis import Result, standardize_sample
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
+from cpue_core.base.text import fold, fold_name
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Filter, Recipe
+from cpue_core.review.what_if.families import MODELLED
+from cpue_core.review.what_if.scenarios import Shift
+from cpue_core.survey.pool import pool_key, station_pool
+from cpue_core.survey.sample import Sample, complete_stations
+
+MAX_LEVELS = 200
+BASE = "As it stands"
+COLUMNS = ["scenario", "stations", "mean_change", "largest_change", "in_year", "years", "trend", "mean_cv", "remark"]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivities:
+    table: pd.DataFrame
+    """The base, then the scenarios from the one that moves the index most; last, any that failed."""
+    indices: pd.DataFrame
+    """`year`, then in that order each index, scaled to the base's mean over the years that the two share."""
+    recipes: dict[str, Recipe]
+
+
+def usual_factor(sample: Sample) -> str | None:
+    """The first factor with few enough levels to leave each out in turn without a long wait."""
+    return next(
+        (name for name in sample.recipe.model.factors if 2 <= len(sample.data.factors[name].labels) <= 12), None
+    )
+
+
+def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
+    recipe, model = sample.recipe, sample.recipe.model
+    scenarios = {f"Without {name}": replace(recipe, model=model.without(name)) for name in model.candidates}
+    if factor is not None:
+        if fold_name(factor) in map(fold_name, model.continuous):
+            raise InputError(f"{factor} is continuous, so it has no levels. Choose a factor, or derive one from it.")
+        labels = sample.pool.table[factor].levels(sample.rows).labels
+        if len(labels) > MAX_LEVELS:
+            raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
+        scenarios |= {f"Without {factor} = {label}": _without_level(recipe, factor, label) for label in labels}
+    others = [name for name in MODELLED if name != model.family]
+    return scenarios | {FAMILIES[name].label: replace(recipe, model=replace(model, family=name)) for name in others}
+
+
+def _without_level(recipe: Recipe, factor: str, level: str) -> Recipe:
+    rules = {fold_name(rule.name): rule for rule in recipe.filters}
+    if (old := rules.get(fold_name(factor))) is None:
+        rule = Filter(factor, drop=(level,))
+    elif old.keep is not None:
+        rule = replace(old, keep=tuple(value for value in old.keep if fold(value) != fold(level)))
+    else:
+        rule = replace(old, drop=(*(old.drop or ()), level))
+    return replace(recipe, filters=tuple((rules | {fold_name(factor): rule}).values()))
+
+
+def sensitivities(base: Result, factor: str | None = None, progress: Progress | None = None) -> Sensitivities:
+    """Each scenario makes its own selection, as it would if it were set up by hand."""
+    pool, scaled = base.sample.pool, base.index.set_index("year")["scaled"]
+    if (scaled > 0).sum() < 2:
+        raise InputError("Only one year has catch, so no sensitivity can move the index. Pool species or size classes.")
+    recipes = usual_scenarios(base.sample, factor)
+    indices, rows = {BASE: scaled}, []
+    for done, (name, recipe) in enumerate(recipes.items(), 1):
+        try:
+            own = pool if pool_key(recipe) == pool_key(base.recipe) else station_pool(pool.survey, recipe)
+            result = standardize_sample(complete_stations(own, recipe))
+            shift = Shift.between(base.index, result.index)
+            rows.append({"scenario": name, "stations": len(result.sample.data), "remark": ""} | shift.figures())
+            other = shift.table.set_index("year")["other"]
+            indices[name] = other * scaled[other.dropna().index].mean()
+        except InputError as error:
+            rows.append({"scenario": name, "remark": str(error)})
+        if progress:
+            progress(done, len(recipes))
+    first = {"scenario": BASE, "stations": len(base.sample.data), "remark": ""}
+    table = pd.DataFrame([first | Shift.between(base.index, base.index).figures(), *rows], columns=COLUMNS)
+    table = table.loc[[0, *table[1:].sort_values("mean_change", ascending=False, kind="stable").index]]
+    ranked = pd.DataFrame({name: indices[name] for name in table["scenario"] if name in indices})
+    return Sensitivities(table.reset_index(drop=True), ranked.reset_index(), recipes)
