@@ -1,6 +1,7 @@
 """The dashboard: navigation and the sidebar."""
 
-from pages.parts import navigation, session, sidebar, style
+from pages.parts.shell import navigation, session, style
+from pages.parts.sidebar import panel as sidebar
 
 page = navigation.build()
 style.apply()

@@ -8,8 +8,10 @@ from cpue_core.export.display import NOMINAL_COLUMNS, shown
 from cpue_core.figures.series import frequency_chart, nominal_chart, stations_chart
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
-from pages.parts import covariates, navigation, show, state
-from pages.parts.text import plain
+from pages.parts.shell import navigation, state
+from pages.parts.sidebar import covariates
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
 
 navigation.enter()
 workspace = state.workspace()

@@ -1,6 +1,8 @@
 """Other ways to the index, beside the current one."""
 
-from pages.parts import families, navigation, scenarios, sensitivities, show, state
+from pages.parts.compare import families, scenarios, sensitivities
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
 
 navigation.enter()
 TABS = {

@@ -4,7 +4,9 @@ import streamlit as st
 
 from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
-from pages.parts import computed, ledger, meaning, navigation, reading, roles, rules, show, state, uploads
+from pages.parts.data import computed, ledger, meaning, reading, roles, rules, uploads
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
 
 navigation.enter(needs_data=False)
 workspace = state.workspace()

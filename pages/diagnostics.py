@@ -1,6 +1,8 @@
 """Whether the index can be believed, and what it hangs on."""
 
-from pages.parts import model_fit, navigation, robustness, show, state
+from pages.parts.diagnostics import model_fit, robustness
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
 
 navigation.enter()
 TABS = {

@@ -7,8 +7,10 @@ from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
 from cpue_core.models.words import model_line, rate_unit
-from pages.parts import meaning, navigation, show, state
-from pages.parts.text import plain
+from pages.parts.data import meaning
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
 
 navigation.enter()
 workspace = state.workspace()

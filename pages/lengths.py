@@ -6,8 +6,10 @@ from cpue_core.base.text import count
 from cpue_core.figures.lengths import length_chart
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
-from pages.parts import navigation, show, size_classes, state
-from pages.parts.text import plain
+from pages.parts.lengths import size_classes
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
 
 navigation.enter()
 workspace = state.workspace()

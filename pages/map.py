@@ -6,7 +6,9 @@ from cpue_core.base.errors import InputError
 from cpue_core.figures.maps import station_map, year_panels
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.summaries import stations_with
-from pages.parts import covariates, navigation, show, state
+from pages.parts.shell import navigation, state
+from pages.parts.sidebar import covariates
+from pages.parts.widgets import show
 
 ALL_YEARS, NO_COLOUR = "All years", "(one colour)"
 

@@ -8,8 +8,10 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.runs import run_view
 from cpue_core.figures.series import run_chart
 from cpue_core.models.selection.forward import ForwardRun
-from pages.parts import final_models, navigation, show, state, stepper
-from pages.parts.text import plain
+from pages.parts.selection import final_models, stepper
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
 
 navigation.enter()
 workspace = state.workspace()

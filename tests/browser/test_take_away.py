@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from cpue_core.commands.cli import main
 from cpue_core.workspace.examples import EXAMPLES
-from pages.parts.navigation import PAGES
+from pages.parts.shell.navigation import PAGES
 
 pytestmark = pytest.mark.browser
 

@@ -76,7 +76,7 @@ def output_files():
 
 
 def routes():
-    return {f"/{title.lower()}": [] for title in import_module("pages.parts.navigation").PAGES}
+    return {f"/{title.lower()}": [] for title in import_module("pages.parts.shell.navigation").PAGES}
 
 
 def surface():

@@ -1,0 +1,31 @@
+"""Every family on one plot, with their AICs."""
+
+import streamlit as st
+
+from cpue_core.figures.models import overlay_chart
+from cpue_core.review.what_if.families import compare_families
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.widgets import jobs, show
+
+
+def show_families(workspace: Workspace) -> None:
+    sample = workspace.sample()
+    st.caption("Fits every family to the same stations, each with its own selection.")
+    comparison = jobs.on_request(
+        "Compare families", sample.recipe, "families", lambda progress: compare_families(sample, progress)
+    )
+    if comparison is None:
+        return
+    show.chart(overlay_chart(comparison.indices, "The index in each family"), "families", 380, comparison.indices)
+    table = comparison.table
+    columns = ["family", "scale", "parameters", "log_likelihood", "aic", "delta_aic", "mean_cv", "terms"]
+    show.table(
+        table,
+        "families_aic",
+        columns + ["remark"] * bool(table["remark"].any()),
+        style="tight",
+        marks=dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled"),
+    )
+    st.caption(
+        "AICs compare only within one scale: a density of CPUE and a probability of counts are different things."
+    )

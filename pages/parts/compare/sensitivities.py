@@ -1,0 +1,34 @@
+"""The usual what-ifs in one click."""
+
+from functools import partial
+
+import streamlit as st
+
+from cpue_core.export.review_outputs import sensitivity_chart
+from cpue_core.review.what_if.sensitivities import COLUMNS, sensitivities, usual_factor
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import state
+from pages.parts.sidebar import covariates
+from pages.parts.widgets import jobs, show
+
+NO_FACTOR = "(none)"
+
+
+def show_sensitivities(workspace: Workspace) -> None:
+    result, factors = workspace.result(), [NO_FACTOR, *covariates.factor_names(workspace)]
+    st.caption("Runs the analysis again without each covariate, without each level of one factor, and in each family.")
+    chosen = state.view("sensitivity factor", usual_factor(result.sample) or NO_FACTOR, factors)
+    factor = st.selectbox("Leave out each level of", factors, width=320, **chosen)
+    work = partial(sensitivities, result, None if factor == NO_FACTOR else factor)
+    found = jobs.on_request("Run the sensitivities", result.recipe, ("sensitivities", factor), work)
+    if found is None:
+        return
+    show.chart(sensitivity_chart(found), "sensitivity_indices", 380, found.indices)
+    st.caption("Each row is measured over the years that it shares with the index as it stands.")
+    show.table(found.table, "sensitivities", COLUMNS if found.table["remark"].any() else COLUMNS[:-1])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Look closer at", found.indices.columns[2:], width=320)
+        if st.button("Open as a scenario", disabled=name is None):
+            workspace.try_scenario(found.recipes[name])
+            state.views()["Comparison"] = "Pinned scenarios"
+            st.rerun()

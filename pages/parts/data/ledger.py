@@ -1,0 +1,42 @@
+"""What became of every row: the files as read, and the exclusion ledger."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.display import shown
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.data import meaning, uploads
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
+
+
+def show_ledger(workspace: Workspace) -> None:
+    with suppress(InputError):  # The page has already said what is wrong.
+        sample = workspace.sample()
+        if workspace.confirmed:
+            meaning.show_meaning(workspace)
+        show.notes(sample.notes)
+        st.markdown("**Stations left out**, each under the first reason that it meets")
+        if sample.entries:
+            show.table(sample.exclusions, "exclusions")
+        else:
+            st.write("None.")
+        for role, records in (("catch", sample.pool.survey.catch), ("length", sample.pool.survey.lengths)):
+            if records is not None and (records.station < 0).any():
+                st.markdown(f"**Rows of the {role} table that match no station**")
+                show.table(records.unmatched(), f"unmatched_{role}_rows", style="short raw", verbatim=True)
+        if sample.pool.borrowed.any():
+            st.markdown("**Stations that borrowed a size share**")
+            show.table(sample.borrowing, "borrowed_shares", style="short")
+        show.download("↓ The stations in use, as CSV", "stations.csv", lambda: csv_bytes(sample.stations))
+
+
+def show_files(workspace: Workspace) -> None:
+    uploads.file_list(workspace)
+    for at, table in enumerate(workspace.tables().values()):
+        st.markdown(f"**{plain(table.describe())}**")
+        show.sheet(shown(table.frame(slice(5)), verbatim=True), "tight raw")
+        show.download("↓ CSV", "table_as_read.csv", lambda table=table: csv_bytes(table.frame()), key=f"table_{at}")  # type: ignore[misc]

@@ -1,0 +1,247 @@
+"""Which table is which, and what its columns are for."""
+
+import calendar
+from dataclasses import replace
+
+import streamlit as st
+
+from cpue_core.base.text import fold, fold_name, listing
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Catch, Recipe
+from cpue_core.recipe.source import Part
+from cpue_core.survey.drafting.draft import length_unit
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import navigation, state
+from pages.parts.widgets.text import plain
+
+BLANKS = {"Ask me if it is unclear": None, "Unknown: leave the station out": False, "No catch: zero": True}
+EMPTY = {"Is a zero, but warn me of gaps": None, "Is a zero": "zero"}
+EMPTY |= {"Is left out in a gap of a year or file": "leave-out-gaps", "Is always left out": "leave-out"}
+DUPLICATES = {"Warn me": None, "Count them all": "keep", "Count them once": "once"}
+MONTHS = {calendar.month_name[month]: month for month in range(1, 13)}
+
+
+def show(workspace: Workspace) -> None:
+    title = state.bound("title", workspace.recipe.title, lambda recipe, title: replace(recipe, title=title))
+    if unused := workspace.unused():
+        st.info(f"Not in use: {plain(listing(unused, 4))}. Give each a role below, or join it under Joined covariates.")
+    for column, role, part in zip(
+        st.columns(3), ("stations", "catch", "lengths"), (_stations, _catch, _lengths), strict=True
+    ):
+        with column.container(border=True, gap="xsmall"), navigation.messages():
+            _file(workspace, role)
+            part(workspace)
+    st.text_input("Title of this analysis", **title)
+
+
+def _file(workspace: Workspace, role: str) -> None:
+    source = getattr(workspace.recipe, role)
+    label, absent = {
+        "stations": ("Station table", ""),
+        "catch": ("Catch table", "None: catch is in the station table"),
+        "lengths": ("Length table", "None"),
+    }[role]
+    current = [
+        Part(workspace.files.files[p.file.lower()].name, p.sheet) if p.file.lower() in workspace.files.files else p
+        for p in (source.parts if source else ())
+    ]
+    parts = {str(part): part for part in state.with_current(list(workspace.tables()), *current)}
+    chosen = state.bound(
+        f"{role}.file",
+        list(map(str, current)),
+        lambda _, names: workspace.with_table(role, [parts[name] for name in names]),
+    )
+    hint = "Choose several to stack them. A table that repeats its stations can have more than one role."
+    st.multiselect(f"**{label}**", parts, placeholder=absent, help=hint, **chosen)
+
+
+def _spelling(table: Table, name: str) -> str:
+    column = table.get(name)
+    return column.name if column else name
+
+
+def _column(
+    label: str, table: Table, section: str, key: str, absent: str | None = None, hint: str | None = None
+) -> None:
+    current = getattr(getattr(state.workspace().recipe, section), key)
+    current = current and _spelling(table, current)
+    options = [*filter(None, [absent]), *state.with_current(_names(table, section), current)]
+
+    def choose(recipe: Recipe, name: str) -> Recipe:
+        if key == "amount":
+            return edits.set_amount(recipe, table, None if name == absent else name)
+        if key == "length":
+            return edits.change(recipe, section, length=name, unit=length_unit(name))
+        return edits.change(recipe, section, **{key: None if name == absent else name})
+
+    st.selectbox(label, options, help=hint, **state.bound(f"{section}.{key}", current or absent, choose))
+
+
+def _columns(label: str, table: Table, section: str, key: str, absent: str, hint: str | None = None) -> None:
+    current = [_spelling(table, name) for name in getattr(getattr(state.workspace().recipe, section), key)]
+    chosen = state.setting(section, key, lambda _: current)
+    st.multiselect(
+        label,
+        state.with_current(_names(table, section), *current),
+        placeholder=absent,
+        help=hint,
+        select_all=False,
+        **chosen,
+    )
+
+
+def _names(table: Table, section: str) -> list[str]:
+    source = getattr(state.workspace().recipe, "stations" if section == "effort" else section)
+    return state.with_current(table.names, *(name for name, _ in source.computed))
+
+
+def _species(label: str, table: Table, role: str) -> None:
+    current = [_spelling(table, name) for name in getattr(state.workspace().recipe, role).species_key]
+
+    def choose(recipe: Recipe, names: list[str]) -> Recipe:
+        return edits.change(recipe, role, species=names[0] if len(names) == 1 else names or None)
+
+    st.multiselect(
+        label,
+        state.with_current(table.names, *current),
+        placeholder="None: all rows are the target's",
+        help="Choose two where genus and species stand apart.",
+        select_all=False,
+        **state.bound(f"{role}.species", current, choose),
+    )
+
+
+def _repeated(roles: Catch, table: Table) -> None:
+    answers = {"Ask me if it is unclear": None, "Its own: add the rows": False, "A total: count it once": True}
+
+    def choose(recipe: Recipe, answer: bool | list[str] | None) -> Recipe:
+        return edits.change(recipe, "catch", repeated=True if answer == [] else answer)
+
+    state.worded(
+        "Each row's amount is", answers, "catch.repeated", roles.repeated_within is not None or roles.repeated, choose
+    )
+    if roles.repeated_within is not None:
+        current = [_spelling(table, name) for name in roles.repeated_within]
+        st.multiselect(
+            "Once for each station, species and",
+            state.with_current(table.names, *current),
+            placeholder="Nothing more",
+            select_all=False,
+            **state.bound("catch.repeated within", current, choose),
+        )
+
+
+def _stations(workspace: Workspace) -> None:
+    table = workspace.table("stations")
+    _columns(
+        "Station id",
+        table,
+        "stations",
+        "id",
+        "None: each row is a station",
+        "The columns that together tell stations apart.",
+    )
+    with st.container(horizontal=True, wrap=False):
+        _column("Year or date", table, "stations", "year")
+        state.choice("A year starts in", MONTHS, "stations", "year_starts")
+    year = table.get(workspace.recipe.stations.year)
+    if workspace.recipe.stations.year_starts != 1 and not (year and year.is_date):
+        _column("Month", table, "stations", "month", "(work it out)")
+    with st.container(horizontal=True, wrap=False):
+        _column("Latitude", table, "stations", "latitude", "(none)")
+        _column("Longitude", table, "stations", "longitude", "(none)")
+    _columns("Effort is the product of", table, "effort", "columns", "Nothing: 1 for each station")
+    with st.container(horizontal=True, wrap=False):
+        st.number_input("Divided by", format="%g", width=90, **state.setting("effort", "per", float))
+        st.text_input(
+            "Unit of effort",
+            placeholder=replace(workspace.recipe.effort, unit="").label,
+            **state.setting("effort", "unit"),
+        )
+    with st.container(horizontal=True, wrap=False):
+        _column(
+            "Times hours from",
+            table,
+            "effort",
+            "start",
+            "(none)",
+            "Soak time from a start and an end, across midnight too.",
+        )
+        _column("Until", table, "effort", "end", "(none)")
+    stations = workspace.recipe.stations
+    if stations.latitude:
+        with st.container(horizontal=True, wrap=False):
+            state.choice(
+                "Positions are", {"Work it out": None, "Degrees": "degrees", "DDMM.mm": "ddmm"}, "stations", "positions"
+            )
+            state.choice(
+                "Longitudes are", {"Work it out": None, "As signed": False, "All west": True}, "stations", "west"
+            )
+    if any(other and other.parts == stations.parts for other in (workspace.recipe.catch, workspace.recipe.lengths)):
+        answers = {"Stop and tell me": "refuse", "Treat the value as missing": "missing"}
+        state.choice("If rows of one station disagree", answers, "stations", "disagreements")
+
+
+def _own_id(workspace: Workspace, role: str, table: Table) -> None:
+    if getattr(workspace.recipe, role).id or not all(name in table for name in workspace.recipe.stations.id):
+        _columns(f"Station id in the {role} table", table, role, "id", "Same names as in the station table")
+
+
+def _catch(workspace: Workspace) -> None:
+    roles = workspace.recipe.catch
+    table = workspace.table("stations" if roles is None else "catch")
+    if roles is None:
+        _columns("Species columns", table, "stations", "species_columns", "Guessed from the table")
+    else:
+        _own_id(workspace, "catch", table)
+        _species("Species column", table, "catch")
+        _column("Amount caught", table, "catch", "amount", "(none: each row is one animal)")
+        if roles.amount:
+            _repeated(roles, table)
+    measure = state.bound(
+        "target.measure", workspace.recipe.target.measure, lambda r, new: edits.set_measure(r, table, new)
+    )
+    st.selectbox("The catch is a", ("number", "weight"), **measure)
+    state.choice("A blank catch means", BLANKS, "target", "blank_is_zero")
+    if roles is not None:
+        state.choice("A station with no row of any species", EMPTY, "catch", "empty_stations")
+        state.choice("Duplicate rows", DUPLICATES, "catch", "duplicates")
+
+
+def _lengths(workspace: Workspace) -> None:
+    roles = workspace.recipe.lengths
+    if roles is None:
+        st.caption("With a length table you can index size classes and see length histograms.")
+        return
+    table = workspace.table("lengths")
+    _own_id(workspace, "lengths", table)
+    _species("Species of the animal", table, "lengths")
+    with st.container(horizontal=True, wrap=False):
+        _column("Length", table, "lengths", "length")
+        units = state.with_current(["", "mm", "cm"], roles.unit)
+        st.selectbox("Unit", units, format_func=lambda unit: unit or "?", width=85, **state.setting("lengths", "unit"))
+    _column("Number at that length", table, "lengths", "count", "(none: each row is one animal)")
+    with st.container(horizontal=True, wrap=False):
+        _column("Sex", table, "lengths", "sex", "(none)")
+        _column(
+            "Estimated?",
+            table,
+            "lengths",
+            "kind",
+            "(none)",
+            "A column that tells measured lengths from estimated ones.",
+        )
+    if roles.sex and roles.sex in table:
+        codes = {
+            fold(text): fold(text) if table[roles.sex].is_number else text
+            for text in table[roles.sex].texts[:50].to_pylist()
+        }
+        with st.container(horizontal=True, wrap=False):
+            for sex in ("male", "female"):
+                current = [codes.get(fold(code), str(code)) for code in getattr(roles, sex)]
+                options = state.with_current(sorted(codes.values(), key=fold_name), *current)
+                chosen = state.setting("lengths", sex, lambda _, current=current: current)  # type: ignore[misc]
+                st.multiselect(
+                    f"{sex.capitalize()} codes", options, placeholder=sex[0].upper(), select_all=False, **chosen
+                )

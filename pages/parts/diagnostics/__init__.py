@@ -1,0 +1,1 @@
+"""The Diagnostics page's panels."""

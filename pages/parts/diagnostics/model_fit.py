@@ -1,0 +1,100 @@
+"""The Diagnostics page's tabs on how the models fit."""
+
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.review_outputs import residual_map
+from cpue_core.figures import diagnostics
+from cpue_core.models.words import rate_unit
+from cpue_core.review.diagnostics import residuals
+from cpue_core.review.review import Review
+from cpue_core.workspace import edits
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+
+
+def choose_submodel(review: Review) -> tuple[str, Any]:
+    """The submodel to show, and the row of controls that its list stands in."""
+    parts = review.result.submodels
+    if not parts:
+        st.info("The nominal series has no model. Choose another family in the sidebar.")
+        navigation.stop()
+    bar, names = st.container(horizontal=True, vertical_alignment="bottom"), list(parts)
+    chosen = state.view("submodel", names[-1], names)
+    titles = {
+        name: f"{name.capitalize()} ({part.fit.distribution.name})".replace(" (binomial)", "")
+        for name, part in parts.items()
+    }
+    return bar.selectbox("Submodel", names, format_func=titles.__getitem__, width=260, **chosen), bar
+
+
+def show_fit(review: Review) -> None:
+    result, (left, right) = review.result, st.columns(2)
+    with left:
+        histogram = residuals.log_cpue_histogram(result.sample.data)
+        show.chart(diagnostics.histogram_chart(histogram, rate_unit(result.recipe)), "log_cpue", 320, histogram)
+    if not result.submodels:
+        return
+    with right:
+        table = residuals.proportion_positive(result)
+        show.chart(diagnostics.proportion_chart(table), "proportion_positive_fit", 320, table)
+    for column, (name, own) in zip(st.columns(2), reversed(review.residuals.items()), strict=False):
+        with column:
+            qq = residuals.qq_table(own.quantile)
+            show.chart(diagnostics.qq_chart(qq, name), f"qq_{name}", 320, qq)
+    st.caption(
+        "Quantile residuals follow the dashed line if the model is right. With Year in a binomial, the predicted "
+        "proportion equals the observed one; the standardized one is what enters the index."
+    )
+
+
+def show_residuals(review: Review) -> None:
+    name, bar = choose_submodel(review)
+    kinds = ["Pearson", "Quantile"]
+    kind = bar.selectbox("Residuals", kinds, width=180, **state.view("residual kind", kinds[0], kinds))
+    own = review.residuals[name]
+    with bar:
+        show.download(
+            "↓ Every station's residuals, as CSV",
+            f"residuals_{name}.csv",
+            lambda: csv_bytes(residuals.station_residuals(review.result, name, own)),
+        )
+    table = residuals.residuals_by_level(review.result, name, own.pearson if kind == "Pearson" else own.quantile)
+    yearly, others = diagnostics.residual_charts(table, kind)
+    show.chart(yearly, f"residuals_by_year_{name}", 320, table)
+    if others:
+        show.chart(others, f"residuals_by_covariate_{name}")
+        st.caption("A continuous covariate is cut into bins of about equal count, each marked with its median.")
+
+
+def show_map(review: Review) -> None:
+    name, bar = choose_submodel(review)
+    if review.result.recipe.stations.latitude is None:
+        raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
+    years = ["All years", *review.result.submodels[name].fit.design.rows.data.year.labels]
+    year = bar.selectbox("Year", years, width=180, **state.view("residual year", years[0], years))
+    show.station_map(residual_map(review, name, None if year == years[0] else int(year)), f"residual_map_{name}")
+
+
+def show_details(review: Review) -> None:
+    name, _ = choose_submodel(review)
+    with st.spinner("Fitting the final models in statsmodels"):
+        details = review.details[name]
+    st.markdown("**The most influential stations**")
+    show.table(details.influential, f"influential_stations_{name}", list(details.influential.columns[1:]))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        station = st.selectbox("Station", details.influential["station"], width=260)
+        if st.button("Leave it out, as a scenario", type="primary", disabled=station is None):
+            workspace = state.workspace()
+            workspace.try_scenario(edits.leave_out(workspace.recipe, station))
+            state.views()["Comparison"] = "Pinned scenarios"
+            st.switch_page(navigation.path("Compare"))
+    st.markdown("**Coefficients**")
+    st.caption(
+        f"{details.source} On the link scale. Each factor's first level is the reference, and a covariate is measured "
+        "from its mean."
+    )
+    show.table(details.coefficients, f"coefficients_{name}", list(details.coefficients.columns[1:]))

@@ -1,0 +1,96 @@
+"""The Diagnostics page's tabs on what the index hangs on."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import ALL_CORES
+from cpue_core.export.review_outputs import retrospective_chart
+from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
+from cpue_core.models.effects import pictured_terms
+from cpue_core.review.bootstrap import SHOWN, bootstrap
+from cpue_core.review.diagnostics import influence
+from cpue_core.review.review import Review
+from pages.parts.diagnostics import model_fit
+from pages.parts.shell import state
+from pages.parts.widgets import jobs, show
+from pages.parts.widgets.text import plain
+
+_USUAL = {"refits": 1000, "seed": 1, "reselect": False}
+
+
+def show_checklist(review: Review) -> None:
+    table = review.checklist.sort_values("status", kind="stable", ignore_index=True)
+    st.markdown(f"**{review.flags} of {len(table)} lines flagged.** A flag is a question to answer, not a verdict.")
+    marks = dict.fromkeys(range(review.flags), "flagged")
+    show.table(
+        table,
+        "checklist",
+        ["status", "check", "finding"] + ["remedy"] * bool(review.flags),
+        style="checklist",
+        marks=marks,
+    )
+
+
+def show_influence(review: Review) -> None:
+    st.markdown(f"**{plain(review.explanation)}**")
+    if not review.result.submodels:
+        return
+    show.chart(step_panels(review.steps), "steps", data=review.steps)
+    name, _ = model_fit.choose_submodel(review)
+    own = review.influence[review.influence["submodel"] == name]
+    if own.empty:
+        st.info("This submodel has no term but Year, so nothing has influence in it.")
+        return
+    left, right = st.columns([3, 2])
+    with left:
+        show.chart(influence_chart(own, name), f"influence_{name}", 340, own)
+    with right:
+        st.caption("Above 1, the year's stations lay where the term makes catch high, and the index is lowered.")
+        show.table(influence.influence_summary(own), f"influence_summary_{name}", ["term", "overall", "trend"])
+    if terms := pictured_terms(review.result.submodels[name]):
+        term = st.selectbox("Term", terms, width=260, **state.view("influence term", terms[0], terms))
+        picture = influence.term_picture(review.result, name, term, own)
+        show.chart(picture_panels(picture, name, term), f"cdi_{name}", data=picture.effects)
+
+
+def show_retrospective(review: Review) -> None:
+    found = review.retrospective
+    st.markdown(f"**{plain(found.summary)}**")
+    if len(found.peels):
+        show.chart(retrospective_chart(review), "retrospective", 380, found.indices)
+        columns = ["years_removed", "year", "difference"] + ["remark"] * bool(found.peels["remark"].any())
+        show.table(found.peels, "retrospective_peels", columns)
+
+
+def show_bootstrap(review: Review) -> None:
+    st.caption("Draws each year's stations again, with replacement, and refits. The same seed gives the same limits.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", _USUAL["refits"]))
+        seed = st.number_input("Seed", 0, 2**31, width=160, **state.view("seed", _USUAL["seed"]))
+        reselect = st.checkbox("Repeat the selection in each refit", **state.view("reselect", _USUAL["reselect"]))
+    found = jobs.on_request(
+        "Run the bootstrap",
+        review.result.recipe,
+        ("bootstrap", refits, seed, reselect),
+        lambda progress: bootstrap(
+            review.result, refits, seed, reselect=reselect, workers=ALL_CORES, progress=progress
+        ),
+    )
+    if found is not None:
+        show.notes([found.note])
+        show.chart(bootstrap_chart(found.table), "bootstrap", 380)
+        show.table(found.table, "bootstrap", SHOWN)
+        st.caption("These limits go into the working paper and the workbook too.")
+
+
+def with_bootstrap(review: Review) -> Review:
+    """The review with the bootstrap that this tab shows for it, if one has been run."""
+    workspace, recipe = state.workspace(), review.result.recipe
+    name = "bootstrap", *(state.views().get(key, usual) for key, usual in _USUAL.items())
+    with suppress(InputError):
+        if workspace.has_cached(name, recipe):
+            return replace(review, bootstrap=workspace.cached(name, lambda: None, recipe))
+    return review

@@ -1,0 +1,1 @@
+"""The Lengths page's panels."""

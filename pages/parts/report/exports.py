@@ -1,0 +1,84 @@
+"""Assessment files, the workbook, the R script and the bundle."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from cpue_core.export import assessment, r_script
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.outputs import as_files, result_figures
+from cpue_core.export.review_outputs import review_figures
+from cpue_core.export.workbook import all_tables, workbook
+from cpue_core.export.writing import zipped
+from cpue_core.recipe import recipe_to_toml
+from cpue_core.report.paper import index_names
+from cpue_core.workspace.bundle import pack
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.diagnostics import robustness
+from pages.parts.report import paper
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
+
+
+def show_exports(workspace: Workspace) -> None:
+    boxes: dict[str, Callable[[Workspace], None]] = {"Bundle": _bundle, "Tables and figures": _tables}
+    boxes |= {"Stock Synthesis": _stock_synthesis, "JABBA": _jabba, "Check it in R": _script}
+    places = [*st.columns(2), *st.columns(2), *st.columns(2)]
+    for place, (title, fill) in zip(places, boxes.items(), strict=False):
+        with place.container(border=True, height="stretch", gap="xsmall"), navigation.messages():
+            st.markdown(f"**{title}**")
+            fill(workspace)
+
+
+def _bundle(workspace: Workspace) -> None:
+    st.caption("The recipe, tables and pins in one zip. Upload it, or give it to a command, to get the same numbers.")
+    hint = "The bundle then holds only the tables' names and checksums, and asks for the files when it is opened."
+    private = st.checkbox("Leave the data out", help=hint, **state.view("leave data out", False))
+    bundle, recipe = workspace.bundle(), workspace.saved_recipe()
+    with st.container(horizontal=True):
+        show.download("↓ Bundle", "bundle.zip", lambda: pack(bundle, with_data=not private))
+        show.download("↓ Recipe alone", "analysis.toml", lambda: recipe_to_toml(recipe))
+
+
+def _tables(workspace: Workspace) -> None:
+    review = robustness.with_bootstrap(workspace.review())
+    st.caption("The index, selection, stations and diagnostics, unrounded. The figures take about half a minute.")
+    with st.container(horizontal=True):
+        show.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(all_tables(review)))
+        show.download(
+            "↓ CSV and PNG files",
+            "results.zip",
+            lambda: zipped(
+                as_files(all_tables(review), result_figures(review.result, []) | review_figures(review, []))
+            ),
+        )
+
+
+def _stock_synthesis(workspace: Workspace) -> None:
+    result, settings = workspace.result(), workspace.recipe.report
+    with st.container(horizontal=True, wrap=False):
+        st.number_input("Fleet", step=1, width=90, **state.setting("report", "fleet"))
+        st.number_input("Month", step=1.0, format="%g", width=90, **state.setting("report", "month", float))
+        state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
+    show.notes(assessment.left_out(result))
+    show.download("↓ Index section", "index.ss", lambda: assessment.stock_synthesis(result, settings))
+
+
+def _jabba(workspace: Workspace) -> None:
+    results = [review.result for review in paper.reviews(workspace, paper.choose_indices(workspace, "Further indices"))]
+    files = assessment.jabba(dict(zip(index_names([result.recipe for result in results]), results, strict=True)))
+    show.notes(note for result in results for note in assessment.left_out(result))
+    with st.container(horizontal=True):
+        show.download("↓ Indices", "cpue.csv", lambda: files["cpue.csv"])
+        show.download("↓ Standard errors", "se.csv", lambda: files["se.csv"])
+
+
+def _script(workspace: Workspace) -> None:
+    result = workspace.result()
+    st.caption("The script refits the final models from the stations with R's own functions, and prints the index.")
+    for text in r_script.differences(result):
+        st.warning(plain(text))
+    with st.container(horizontal=True):
+        show.download("↓ R script", "index.R", lambda: r_script.r_script(result))
+        show.download("↓ Stations", "stations.csv", lambda: csv_bytes(result.stations))

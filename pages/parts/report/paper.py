@@ -1,0 +1,83 @@
+"""The working paper: the user's own words, the choice of indices, and the two files."""
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import ALL_CORES, Progress
+from cpue_core.report.paper import Paper, write_paper
+from cpue_core.review.batch import every_size
+from cpue_core.review.review import Review
+from cpue_core.survey.catch.species import target_name
+from cpue_core.workspace import edits
+from cpue_core.workspace.pins import Pin
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.diagnostics import robustness
+from pages.parts.shell import state
+from pages.parts.widgets import jobs, show
+from pages.parts.widgets.text import plain
+
+
+def choose_indices(workspace: Workspace, label: str) -> tuple[Pin, ...]:
+    """The current analysis, and any of its other size classes and the pins."""
+    current = Pin.of(target_name(workspace.recipe), workspace.recipe, workspace.files)
+    recipes = (
+        edits.change(workspace.recipe, "target", size_class=size)
+        for size in every_size(workspace.recipe)
+        if workspace.recipe.target.measure == "number"
+    )
+    others = {target_name(recipe): Pin(target_name(recipe), recipe, current.files) for recipe in recipes}
+    others.pop(current.name, None)
+    others |= {f"Pin: {pin.name}": pin for pin in workspace.pins if not workspace.is_current(pin)}
+    chosen = (
+        st.multiselect(label, others, placeholder="None", **state.view("more indices", [], list(others)))
+        if others
+        else []
+    )
+    return current, *(others[name] for name in chosen)
+
+
+def reviews(workspace: Workspace, indices: tuple[Pin, ...]) -> list[Review]:
+    found = []
+    for pin in indices:
+        try:
+            found.append(workspace.pipeline.review(pin.uploads, pin.recipe))
+        except InputError as error:
+            raise InputError(f"{pin.name} has no index. {error}") from None
+    return found
+
+
+def show_paper(workspace: Workspace) -> None:
+    recipe = workspace.recipe
+    left, right = st.columns(2)
+    left.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
+    right.text_input("Authors", **state.setting("report", "authors"))
+    hint = "Who ran it, where and when, with what gear and design. The rest is written from the analysis."
+    st.text_area("Description of the survey", placeholder=hint, height=170, **state.setting("report", "survey"))
+    indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
+
+    current = robustness.with_bootstrap(workspace.review())
+
+    def work(progress: Progress) -> Paper:
+        pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
+        return write_paper(recipe, [current, *reviews(workspace, indices[1:])], pins, ALL_CORES, progress)
+
+    paper = jobs.on_request(
+        "Write the paper",
+        recipe,
+        ("paper", indices, workspace.pins, recipe.title, recipe.report, current.bootstrap),
+        work,
+    )
+    if paper is None:
+        return
+    from cpue_core.report.web import to_html
+    from cpue_core.report.word import to_docx  # python-docx is slow to import
+
+    for text in (
+        *paper.skipped,
+        *(f"The pin {pin.name} is left out: its files are missing." for pin in workspace.pins if pin.awaited),
+    ):
+        st.warning(plain(text))
+    st.success("The paper is ready. Read it before you hand it in.")
+    with st.container(horizontal=True):
+        show.download("↓ Word", "working_paper.docx", lambda: to_docx(paper))
+        show.download("↓ HTML", "working_paper.html", lambda: to_html(paper))

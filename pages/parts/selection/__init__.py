@@ -1,0 +1,1 @@
+"""The Selection page's panels."""

@@ -1,0 +1,31 @@
+"""The final models: their Type 3 tests, variance components and effects."""
+
+import streamlit as st
+
+from cpue_core.analysis import Result
+from cpue_core.figures.models import effect_panels
+from cpue_core.models.effects import effects_table
+from cpue_core.models.words import formula
+from pages.parts.shell import state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
+
+
+def show_final(result: Result) -> None:
+    st.subheader("Final models: Type 3 tests", anchor=False)
+    for column, (name, submodel) in zip(st.columns(len(result.submodels)), result.submodels.items(), strict=True):
+        with column.container(gap="xsmall"):
+            st.markdown(f"**{name.capitalize()}:** {plain(formula(submodel, result.recipe.model))}")
+            tests = result.type3[result.type3["submodel"] == name]
+            show.table(tests, f"type3_{name}", list(tests.columns[1:]), style="tight")
+    if len(result.variance_components):
+        st.subheader("Random effects", anchor=False)
+        left, right = st.columns(2)
+        with left:
+            show.table(result.variance_components, "variance_components")
+        with right:
+            mixed = result.models[result.models["random"] != "none"]
+            show.table(mixed, "models", ["submodel", "minus_2_res_log_likelihood", "aic", "bic"])
+    effects = state.workspace().cached("effects", lambda: effects_table(result), result.recipe)
+    for name in effects["submodel"].unique():
+        show.chart(effect_panels(effects, name), f"effects_{name}", data=effects[effects["submodel"] == name])

@@ -1,0 +1,87 @@
+"""The list of pages, and the frame that each page script runs in."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from pages.parts.shell import state
+from pages.parts.widgets.text import plain
+
+PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
+_AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
+"""These go to the browser before the sidebar's many widgets. The others can hold the script for a long job."""
+_ROUTED = "routed"
+
+
+def path(title: str) -> str:
+    return f"pages/{title.lower()}.py"
+
+
+def _home() -> None:
+    st.switch_page(path("Data"))
+
+
+def build() -> Any:
+    st.set_page_config(page_title="CPUE dashboard", page_icon="🐟", layout="wide", initial_sidebar_state=330)
+    pages = [st.Page(path(title), title=title, url_path=title.lower()) for title in PAGES]
+    # Streamlit's default page has no address of its own, so a hidden one takes that place and /data stays a link.
+    return st.navigation([st.Page(_home, title="Home", default=True, visibility="hidden"), *pages], position="top")
+
+
+class _StopError(Exception):
+    """The page has no more to show."""
+
+
+def stop() -> NoReturn:
+    """Ends the page. Unlike st.stop, it leaves the sidebar to be drawn."""
+    raise _StopError
+
+
+def run(page: Any, sidebar: Callable[[], None]) -> None:
+    sidebar_last = page.title in _AHEAD_OF_SIDEBAR
+    if not sidebar_last:
+        sidebar()
+    st.session_state[_ROUTED] = True
+    try:
+        page.run()
+    except Exception as error:
+        if sidebar_last:
+            sidebar()
+        if not isinstance(error, _StopError):
+            raise
+    else:
+        if sidebar_last:
+            sidebar()
+
+
+def enter(*, needs_data: bool = True) -> None:
+    """Every page calls this first."""
+    if not st.session_state.pop(_ROUTED, False):
+        # On a fresh server a deep link runs the page without app.py, because its folder is named "pages".
+        build()
+        st.rerun()
+    for message in state.take_problems():
+        st.error(plain(message))
+    workspace = state.workspace()
+    if needs_data and workspace.current is None:
+        st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
+        st.page_link(path("Data"), label="**Go to the Data page**")
+        stop()
+    if needs_data and not workspace.confirmed:
+        st.page_link(
+            path("Data"), label="The column roles are still a guess. **Check them on the Data page.**", icon="⚠️"
+        )
+
+
+@contextmanager
+def messages() -> Iterator[None]:
+    """Bad input inside this block becomes one message, and the page goes on after it."""
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(str(error)))
+    except MemoryError:
+        st.error("This needs more memory than is free. Use fewer rows or factor levels.")

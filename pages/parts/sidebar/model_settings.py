@@ -1,0 +1,97 @@
+"""The model's less usual settings."""
+
+from itertools import combinations
+
+import streamlit as st
+
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.recipe.model import MARGINS, SELECTIONS, term_name
+from cpue_core.survey.covariates import Offer
+from cpue_core.workspace import edits
+from pages.parts.shell import state
+
+METHODS = {"backward": "Backward, by Type 3 tests", "forward": "Forward, by deviance", "none": "None: keep all"}
+
+
+def show(model: Model, offers: dict[str, Offer]) -> None:
+    if model.family != "nominal":
+        st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
+    box = st.expander("More model settings", key="more settings", on_change="rerun")
+    if not box.open:
+        return
+    with box:
+        if model.family != "nominal":
+            _terms(model, offers)
+            _estimator(model)
+        st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
+
+
+def _terms(model: Model, offers: dict[str, Offer]) -> None:
+    named = [term_name(term) for term in model.named_interactions]
+    options = state.with_current([*model.candidates, *named], *model.forced)
+    st.multiselect(
+        "Forced terms",
+        options,
+        placeholder="None",
+        help="Selection never drops these.",
+        **state.setting("model", "forced"),
+    )
+    search = state.bound("search interactions", model.interactions is True, _set_interactions)
+    st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
+    if model.interactions is not True:
+        pairs = [term_name(pair) for pair in combinations((YEAR, *model.candidates), 2)]
+        chosen = state.bound("named interactions", named, _set_interactions)
+        st.multiselect("Interactions", state.with_current(pairs, *named), placeholder="None", **chosen)
+    groups = [
+        name
+        for name, offer in offers.items()
+        if name not in model.continuous and (offer.form == "factor" or name in model.factors)
+    ]
+    options = [*(f"{YEAR}:{name}" for name in groups), *(name for name in groups if name not in model.factors)]
+    hint = "To make a factor such as vessel random, first turn it off above."
+    st.multiselect(
+        "Random effects",
+        state.with_current(options, *model.random),
+        placeholder="None",
+        help=hint,
+        **state.setting("model", "random"),
+    )
+    if model.selection == "forward" or model.interactions is True:
+        st.number_input(
+            "Least DELTA% to add a term", format="%g", step=0.5, **state.setting("model", "min_deviance_percent", float)
+        )
+    if any(curve == "spline" for _, curve in model.curves):
+        st.number_input("Degrees of freedom of a spline", 2, 10, **state.setting("model", "spline_df"))
+    if model.family == "tweedie":
+        st.number_input(
+            "Tweedie power",
+            value=None,
+            format="%g",
+            step=0.1,
+            placeholder="Estimated",
+            **state.setting("model", "tweedie_power"),
+        )
+
+
+def _set_interactions(recipe: Recipe, value: bool | list[str]) -> Recipe:
+    """An interaction that is taken out is no longer forced."""
+    model = recipe.model
+    gone = {term_name(term) for term in model.named_interactions} - set(value if isinstance(value, list) else ())
+    return edits.change(
+        recipe, "model", interactions=value or False, forced=[name for name in model.forced if name not in gone]
+    )
+
+
+def _estimator(model: Model) -> None:
+    hint = "How factor levels are weighted in a year's mean: all alike, or by their shares of the stations."
+    if FAMILIES[model.family].delta:
+        st.selectbox("Binomial margins", MARGINS, help=hint, **state.setting("model", "binomial_margins"))
+        st.selectbox("Positive margins", MARGINS, help=hint, **state.setting("model", "positive_margins"))
+        st.checkbox(
+            "Covariance term in the variance",
+            help="It can halve a CV when years are few.",
+            **state.setting("model", "covariance"),
+        )
+    else:
+        st.selectbox("Margins", MARGINS, help=hint, **state.setting("model", "positive_margins"))

@@ -1,0 +1,66 @@
+"""What a reviewer changes: species, size class, family, α and the covariates."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.survey.catch.species import known_species
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import state
+from pages.parts.sidebar import covariates, model_settings
+from pages.parts.widgets.text import plain
+
+ALL_SIZES = "All sizes"
+
+
+def show() -> None:
+    workspace = state.workspace()
+    if workspace.current is None:
+        return
+    with st.sidebar, st.container(gap="xsmall"):
+        with st.container(key="survey_title", horizontal=True, wrap=False, vertical_alignment="center"):
+            st.markdown(f"**{plain(workspace.recipe.title or 'Your survey')}**", width="stretch", wrap=True)
+            st.button("Undo", on_click=workspace.undo, disabled=not workspace.history, type="tertiary")
+        _target(workspace)
+        with st.container(horizontal=True, wrap=False):
+            st.selectbox(
+                "Family", FAMILIES, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family")
+            )
+            st.number_input("α", step=0.05, format="%g", width=70, **state.setting("model", "alpha"))
+        offers = covariates.show(workspace)
+        model_settings.show(workspace.recipe.model, offers)
+
+
+def species_options(workspace: Workspace) -> list[str]:
+    """The survey's species; none while it cannot be loaded."""
+    with suppress(InputError):
+        recipe = edits.tables_only(workspace.recipe)
+        return workspace.cached("species", lambda: known_species(workspace.survey(), recipe), recipe)
+    return []
+
+
+def _target(workspace: Workspace) -> None:
+    recipe = workspace.recipe
+    if recipe.catch is None or recipe.catch.species is not None:
+        options = [*(group.name for group in recipe.species_groups), *species_options(workspace)]
+        exact = [name for name in options if name in recipe.target.species]
+        spelled = {fold(name): name for name in (exact if len(exact) == len(recipe.target.species) else options)}
+        chosen = list(dict.fromkeys(spelled.get(fold(name), str(name)) for name in recipe.target.species))
+        bound = state.setting("target", "species", lambda _: chosen)
+        st.multiselect("Species", state.with_current(options, *chosen), placeholder="Choose one or more", **bound)
+    if recipe.size_classes:
+        st.selectbox(
+            "Size class",
+            [ALL_SIZES, *(size_class.name for size_class in recipe.size_classes)],
+            **state.bound(
+                "size_class",
+                recipe.size_class.name if recipe.size_class else ALL_SIZES,
+                lambda recipe, name: edits.change(recipe, "target", size_class=None if name == ALL_SIZES else name),
+            ),
+        )
+    elif recipe.lengths is not None:
+        st.caption("All sizes. Define size classes on the Lengths page.")

@@ -1,0 +1,99 @@
+"""Tables, figures and notes on a page, each table with its CSV button and each figure with its PNG button."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from cpue_core.base.errors import Note
+from cpue_core.base.text import count
+from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.display import Shown, shown
+from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.maps import MAX_POINTS, MapPanels, StationMap
+from cpue_core.figures.screen.charts import to_plotly
+from pages.parts.shell import state
+from pages.parts.widgets.text import plain
+
+MAX_ROWS = 300
+
+
+def download(label: str, file_name: str, make: Callable[[], bytes | str], key: str = "") -> None:
+    """The file is made only when the button is pressed."""
+    st.download_button(label, make, file_name, key=f"download_{key or file_name}", on_click="ignore")
+
+
+def png(figure: Chart | Panels | StationMap | MapPanels) -> bytes:
+    from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
+
+    return to_png(figure)
+
+
+def sheet(cells: Shown, style: str = "", marks: Mapping[int, str] | None = None) -> None:
+    st.html(f'<div class="sheet {style}" tabindex="0">{cells.html(marks)}</div>')
+
+
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    columns: Sequence[str] | None = None,
+    *,
+    style: str = "",
+    verbatim: bool = False,
+    marks: Mapping[int, str] | None = None,
+) -> None:
+    """The file holds every row and column, unrounded."""
+    sheet(shown(frame.head(MAX_ROWS), columns, verbatim=verbatim), style, marks)
+    if len(frame) > MAX_ROWS:
+        st.caption(f"The first {MAX_ROWS} of {len(frame):,} rows. The CSV file has them all.")
+    csv_button(frame, name)
+
+
+def csv_button(frame: pd.DataFrame, name: str) -> None:
+    download("↓ CSV", f"{name}.csv", lambda: csv_bytes(frame))
+
+
+def chart(
+    figure: Chart | Panels, name: str, height: int | None = None, data: pd.DataFrame | None = None, bar: Any = None
+) -> Any:
+    """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
+    config = {"displayModeBar": False}
+    st.plotly_chart(to_plotly(figure), theme=None, key=f"chart_{name}", height=height or "content", config=config)
+    bar = bar or st.container(horizontal=True, vertical_alignment="center")
+    with bar:
+        download("↓ PNG", f"{name}.png", lambda: png(figure))
+        if data is not None:
+            csv_button(data, name)
+    return bar
+
+
+def station_map(figure: StationMap, name: str) -> None:
+    from cpue_core.figures.screen.maps import (
+        legend_html,  # pydeck is slow to import
+        to_deck,  # pydeck is slow to import
+    )
+
+    st.pydeck_chart(to_deck(figure))
+    st.html(legend_html(figure))
+    if figure.aggregated:
+        st.caption(f"With more than {MAX_POINTS:,} stations, each symbol stands for a cell of a grid and its mean.")
+    if figure.missing:
+        st.caption(f"Not on the map, for lack of a valid position: {count(figure.missing, 'station')}.")
+    download("↓ PNG", f"{name}.png", lambda: png(figure))
+
+
+def notes(found: Iterable[Note]) -> None:
+    """Warnings in one box, and the other notes below it."""
+    found = list(found)
+    for box, warning in ((st.warning, True), (st.info, False)):
+        if texts := [plain(note.text) for note in found if note.warning == warning]:
+            box(texts[0] if len(texts) == 1 else "\n".join(f"- {text}" for text in texts))
+
+
+def tabs(name: str, labels: Sequence[str]) -> str:
+    """A row of tabs, of which only the open one is worked out."""
+    chosen = st.segmented_control(
+        name, labels, required=True, label_visibility="collapsed", **state.view(name, labels[0], labels)
+    )
+    return str(chosen)
