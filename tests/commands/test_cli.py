@@ -16,7 +16,7 @@ from cpue_core.export import writing
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.workspace.examples import EXAMPLES
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 COLUMNS = {
     "index": "year n positives frequency nominal index scaled cv lcl ucl",
     "selection": "submodel run term action num_df den_df chi_square f p_chi_square p_f aic",

@@ -27,7 +27,7 @@ from cpue_core.review.review import Review
 from cpue_core.workspace import edits
 from cpue_core.workspace.examples import EXAMPLES
 
-FROZEN = Path(__file__).parent / "frozen"
+FROZEN = Path(__file__).parents[1] / "frozen"
 GILLNET = EXAMPLES[0].path
 NASTY = '=1+1 <b>x</b> & "y"'
 
@@ -68,7 +68,7 @@ def assert_holds_index(tables, index):
 @pytest.fixture
 def quick(monkeypatch):
     """Makes a paper with one small picture in the place of each figure."""
-    small = (Path(__file__).parents[1] / "docs" / "screenshot.png").read_bytes()
+    small = (Path(__file__).parents[2] / "docs" / "screenshot.png").read_bytes()
     monkeypatch.setattr(papers, "draw", lambda _: small)
     return lambda *results: papers.write_paper(results[0].recipe, [Review(result) for result in results])
 

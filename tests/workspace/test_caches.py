@@ -17,7 +17,7 @@ from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 
-FROZEN = Path(__file__).parent / "frozen"
+FROZEN = Path(__file__).parents[1] / "frozen"
 BASE = cpue_core.read_recipe(FROZEN / "format_1.toml")
 READING = {"encoding": "cp1252", "separator": ";", "decimal": ",", "header_row": 2, "totals_row": True}
 READING |= {"date_order": "day-first", "na_is_missing": True, "missing": (50,), "missing_in": (("set", (9,)),)}

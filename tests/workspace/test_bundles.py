@@ -21,7 +21,7 @@ from cpue_core.intake.files import DataFile
 from cpue_core.workspace.bundle import pack, unpack
 from cpue_core.workspace.workspace import Workspace
 
-FROZEN = Path(__file__).parent / "frozen"
+FROZEN = Path(__file__).parents[1] / "frozen"
 STORED = pd.read_csv(FROZEN / "index.csv")
 
 

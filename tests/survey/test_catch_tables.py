@@ -9,7 +9,7 @@ import pytest
 
 from cpue_core.commands.cli import main
 
-CASES = Path(__file__).parent / "catch_tables"
+CASES = Path(__file__).parents[1] / "catch_tables"
 
 
 @pytest.mark.parametrize("case", sorted(path.name for path in CASES.iterdir() if path.is_dir()))
