@@ -1,6 +1,6 @@
 """What the user is told: errors that stop an analysis, and notes that do not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 class InputError(ValueError):
@@ -13,11 +13,20 @@ class FitError(InputError):
 
 @dataclass(frozen=True)
 class Note:
-    """Something done to the data or the model that the user must hear of. `code` names its kind."""
+    """Something found in the data or done to the model that the user must hear of. `code` names its kind.
+
+    The dashboard and the commands show the finding and the cure; the paper shows the finding alone.
+    """
 
     code: str
-    text: str
-    warning: bool = False
+    finding: str
+    cure: str = ""
+    """What the analyst can do about it."""
+    warning: bool = field(default=False, kw_only=True)
+
+    @property
+    def text(self) -> str:
+        return f"{self.finding} {self.cure}" if self.cure else self.finding
 
     def __str__(self) -> str:
         return self.text

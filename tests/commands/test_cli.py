@@ -77,7 +77,7 @@ def loaded_after(code):
 
 
 def test_help_imports_nothing_heavy():
-    loaded = loaded_after("from cpue_core.cli import parser; parser().format_help()")
+    loaded = loaded_after("from cpue_core.commands.cli import parser; parser().format_help()")
     assert not {b"numpy", b"pandas", b"scipy", b"streamlit"} & set(loaded)
 
 

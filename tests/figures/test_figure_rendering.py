@@ -11,7 +11,7 @@ from PIL import Image
 
 from cpue_core.figures import axes, marks
 from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Line, Panels, Points, Rule, Span, Whiskers
-from cpue_core.figures.image import png as paper
+from cpue_core.figures.image import png as image
 from cpue_core.figures.image.png import to_png
 from cpue_core.figures.screen.charts import to_plotly
 
@@ -53,7 +53,7 @@ def test_an_isolated_point_keeps_a_marker_and_an_error_bar():
     assert band.y[:4].tolist() == [0.5, 1.5, 2.5, 1.5]
     assert (bar.x.tolist(), bar.y.tolist(), bar.error_y.array.tolist()) == ([2004], [2.5], [1.0])
     assert (line.marker.size > 0).tolist() == [False, False, False, True, False]
-    assert paper.draw(chart(EVERY_LAYER[2])).axes[0].lines[0].get_markevery() == [3]
+    assert image.draw(chart(EVERY_LAYER[2])).axes[0].lines[0].get_markevery() == [3]
 
 
 def test_each_name_enters_the_legend_once():
@@ -61,7 +61,7 @@ def test_each_name_enters_the_legend_once():
     screen = to_plotly(figure)
     assert [trace.name for trace in screen.data if trace.showlegend] == ["index", "points", "bars"]
     assert [shape.name for shape in screen.layout.shapes if shape.showlegend] == ["early", "mean"]
-    names = [text.get_text() for text in paper.draw(figure).legends[0].get_texts()]
+    names = [text.get_text() for text in image.draw(figure).legends[0].get_texts()]
     assert names == ["early", "index", "points", "bars", "mean"]
 
 
@@ -82,7 +82,7 @@ def test_a_ranked_list_has_its_first_row_on_top():
     assert screen.data[0].x.tolist() == [9, 4]
     assert list(screen.layout.yaxis.ticktext) == ["cod", "haddock"]
     assert screen.layout.yaxis.range[0] > screen.layout.yaxis.range[1]
-    assert paper.draw(ranked).axes[0].yaxis_inverted()
+    assert image.draw(ranked).axes[0].yaxis_inverted()
 
 
 def test_an_infinite_span_stops_at_the_data():
@@ -117,7 +117,7 @@ def test_user_text_is_literal(text):
     for shown in (layout.title.text, layout.yaxis.title.text, layout.xaxis.ticktext[0], trace.name, trace.hovertext[0]):
         assert unescape(shown) == text
         assert not set(shown) & set("<>$%")
-    sheet = paper.draw(figure)
+    sheet = image.draw(figure)
     sheet.canvas.draw()
     assert sum(item.get_text() == text.replace("$", r"\$") for item in sheet.findobj(Text) if item.get_visible()) == 5
 
@@ -138,8 +138,8 @@ def test_sixty_panels_fit_a_page_at_300_dpi():
 
 
 def test_the_title_can_be_left_to_a_caption():
-    assert paper.draw(chart()).get_suptitle() == "Title"
-    assert paper.draw(chart(), titled=False).get_suptitle() == ""
+    assert image.draw(chart()).get_suptitle() == "Title"
+    assert image.draw(chart(), titled=False).get_suptitle() == ""
 
 
 def test_threads_draw_the_same_picture():

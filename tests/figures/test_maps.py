@@ -9,7 +9,7 @@ from PIL import Image
 
 from cpue_core.base.errors import InputError
 from cpue_core.figures import palette
-from cpue_core.figures.image import png as paper
+from cpue_core.figures.image import png as image
 from cpue_core.figures.image.maps import degrees
 from cpue_core.figures.maps import MAX_POINTS, station_map, year_panels
 from cpue_core.figures.screen.maps import legend_html, to_deck
@@ -151,13 +151,13 @@ def test_paper_maps_have_degree_axes_and_true_shape():
         "180°",
         "170°W",
     ]
-    assert paper.draw(draw(stations(latitude=60.0))).axes[0].get_aspect() == pytest.approx(2)
+    assert image.draw(draw(stations(latitude=60.0))).axes[0].get_aspect() == pytest.approx(2)
 
 
 def test_every_kind_of_map_fits_a_page():
     table = stations(year=range(2001, 2007), latitude=range(40, 52, 2), cpue=0.0, gear="_$\\bad$", residual=0.0)
     kinds = (draw(table, colour_by="gear"), draw(table, signed="residual"), draw(table, year=1990))
     for figure in (*kinds, *year_panels(table, unit="tow", title="Years")):
-        image = Image.open(io.BytesIO(paper.to_png(figure)))
+        image = Image.open(io.BytesIO(image.to_png(figure)))
         assert image.width == 1950
         assert image.height <= 2550

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cpue_core.figures import axes, palette
-from cpue_core.figures.image import page as paper_page
+from cpue_core.figures.image import page
 from cpue_core.figures.image.page import literal
 from cpue_core.figures.map_legend import Legend
 from cpue_core.figures.maps import MapPanels, StationMap
@@ -20,7 +20,7 @@ from cpue_core.geo import coast
 from cpue_core.geo.coast import Box
 
 # Inches left for maps once the degree labels are set, and taken by each panel's year.
-_WIDTH = paper_page.WIDTH - 0.65
+_WIDTH = page.WIDTH - 0.65
 _PANEL_TITLE = 0.24
 _SIZE_KEY = 0.62
 
@@ -31,13 +31,13 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     extent, legend = maps[0].extent, maps[0].legend
     stretch = 1 / max(math.cos(math.radians((extent.south + extent.north) / 2)), 0.1)
     shape = stretch * (extent.north - extent.south) / (extent.east - extent.west)
-    level_columns, level_height = paper_page.legend_shape([axes.shorten(label, 24) for label, _ in legend.levels])
+    level_columns, level_height = page.legend_shape([axes.shorten(label, 24) for label, _ in legend.levels])
     level_height = min(level_height + 0.2, 3.5) if legend.levels else 0.0
-    room = paper_page.MAX_HEIGHT - 0.85 - _SIZE_KEY - level_height
+    room = page.MAX_HEIGHT - 0.85 - _SIZE_KEY - level_height
     width, columns = _largest_panels(len(maps), shape, room, _PANEL_TITLE * panels)
     rows = math.ceil(len(maps) / columns)
     heights = [rows * (width * shape + _PANEL_TITLE * panels) + 0.3, _SIZE_KEY, level_height or 0.01]
-    sheet = paper_page.sheet(sum(heights), title)
+    sheet = page.sheet(sum(heights), title)
     body, size_key, level_key = sheet.subfigures(3, 1, height_ratios=heights, squeeze=False)[:, 0]
     cells = body.add_gridspec(rows, columns)
     # Symbols shrink more slowly than the panel, or they would vanish from a page of twenty.
@@ -151,7 +151,7 @@ def _key(ax: Axes, title: str, entries: list[tuple[str, Line2D]], columns: int, 
         columnspacing=1.2,
         labelspacing=spacing,
     )
-    paper_page.name_entries(key, [axes.shorten(label, 24) for label, _ in entries])
+    page.name_entries(key, [axes.shorten(label, 24) for label, _ in entries])
 
 
 def _colour_bar(ax: Axes, legend: Legend, title: str) -> None:

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Chart, Panels
-from cpue_core.figures.image import layers as paper_layers
-from cpue_core.figures.image import page as paper_page
+from cpue_core.figures.image import layers, page
 from cpue_core.figures.image.maps import draw_maps
 from cpue_core.figures.image.page import lines, literal
 from cpue_core.figures.maps import MapPanels, StationMap
@@ -20,8 +19,8 @@ _MAX_ROWS = 9
 
 def to_png(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> bytes:
     """A 300 dpi PNG, 6.5 in wide and at most 8.5 in tall. Leave the title off for a report that has captions."""
-    with paper_page.DRAWING:
-        return paper_page.encode(draw(figure, titled=titled))
+    with page.DRAWING:
+        return page.encode(draw(figure, titled=titled))
 
 
 def draw(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> Figure:
@@ -39,9 +38,9 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
     usual = grid.stretch * min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
     wanted = max(_height(frame.chart, usual) for frame in grid.frames) * grid.rows
-    legend_height = paper_page.legend_shape(list(entries))[1]
-    sheet = paper_page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)
-    row_height = min(wanted, paper_page.MAX_HEIGHT - 0.6 - legend_height) / grid.rows
+    legend_height = page.legend_shape(list(entries))[1]
+    sheet = page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)
+    row_height = min(wanted, page.MAX_HEIGHT - 0.6 - legend_height) / grid.rows
     # Shared labels go on an inner figure, where they cannot collide with the legend.
     body = sheet.subfigures(1, 1, squeeze=False)[0, 0]
     cells = body.add_gridspec(grid.rows, grid.columns)
@@ -52,7 +51,7 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     for place, frame in enumerate(grid.frames):
         ax = body.add_subplot(cells[frame.row, frame.column])
         for layer in frame.chart.layers:
-            key = paper_layers.draw(ax, layer, frame, small=panels)
+            key = layers.draw(ax, layer, frame, small=panels)
             if entries.get(layer.name) is layer:
                 keys[layer.name] = key
         room = int((5.9 / grid.columns - 0.15) * 120 / font)
@@ -66,7 +65,7 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
         body.supxlabel(lines(grid.x_label, 85), fontsize=9.5)
     if grid.y_label:
         body.supylabel(lines(grid.y_label, int(13 * row_height * grid.rows)), fontsize=9.5)
-    paper_page.add_legend(sheet, {name: keys[name] for name in entries})
+    page.add_legend(sheet, {name: keys[name] for name in entries})
     return sheet
 
 
