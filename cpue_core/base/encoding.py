@@ -48,8 +48,8 @@ def to_utf8(name: str, content: bytes, wanted: str | None, notes: list[Note]) ->
         word = shorten(_ACCENTED_WORD.findall(content, 0, _first_accent(content) + 40)[0].decode(encoding, "replace"))
         notes.append(Note("encoding", f'{name} is not UTF-8. It was read as {encoding}, which gives "{word}".'))
     elif encoding == wanted and not content.isascii() and _is_utf8(content) and text != content.decode():
-        text_note = f"{name} was read as {wanted}, as the recipe says, but it looks like UTF-8. Check its encoding."
-        notes.append(Note("encoding", text_note, warning=True))
+        finding = f"{name} was read as {wanted}, as specified, but it looks like UTF-8."
+        notes.append(Note("encoding", finding, "Check its encoding.", warning=True))
     return text.lstrip("\ufeff").encode("utf-8", "replace"), guessed
 
 
@@ -82,8 +82,8 @@ def _mended(name: str, content: bytes, notes: list[Note]) -> bytes:
     text = content.decode("utf-8", "surrogateescape")
     stray = re.search("[\udc80-\udcff]", text)
     row = text.count("\n", 0, stray.start() if stray else 0) + 1
-    told = f"{name} is UTF-8 but for some bytes, first in row {row}, which were read as cp1252. Check the text there."
-    notes.append(Note("encoding", told, warning=True))
+    told = f"{name} is UTF-8 but for some bytes, first in row {row}, which were read as cp1252."
+    notes.append(Note("encoding", told, "Check the text there.", warning=True))
     as_western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
     return text.translate(as_western).encode()
 

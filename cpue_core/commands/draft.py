@@ -58,7 +58,7 @@ def main(arguments: Namespace) -> None:
         tell([*survey.notes, *said], [*unused, f"The recipe does not run yet. {error}"])
         return
     print(f"\n{worked_station(pool, recipe).sentence}\n\n{shown(yearly_totals(pool)).text()}")
-    unsure = [replace(note, text=f"Unsure. {note.text}") for note in unsure_roles(survey, recipe)]
+    unsure = [replace(note, finding=f"Unsure. {note.finding}") for note in unsure_roles(survey, recipe)]
     tell([*pool.notes, *said, *unsure], unused)
 
 

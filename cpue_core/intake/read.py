@@ -8,7 +8,7 @@ from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold, fold_name, listing, suggest
 from cpue_core.intake import limits
-from cpue_core.intake.datras import exchange as datras
+from cpue_core.intake.datras import exchange
 from cpue_core.intake.files import DataFile, Files, base_name
 from cpue_core.intake.formats.detect import Opener, tables_in
 from cpue_core.intake.table import Table
@@ -70,7 +70,7 @@ class Reader:
         if len(tables) == 1:
             return tables[0]
         key = tuple(found), source.parts, source.reading, source.sources, tuple(table.name for table in tables)
-        return self._stacks.get(key, lambda: datras.stacked(tables, source.sources or source_labels(source.parts)))
+        return self._stacks.get(key, lambda: exchange.stacked(tables, source.sources or source_labels(source.parts)))
 
     def _part(self, file: DataFile, sheet: str, reading: Reading, needs: Sequence[str]) -> Table:
         if sheet or len(self.sheets(file)) == 1:
@@ -111,7 +111,7 @@ def source_labels(parts: Sequence[Part]) -> list[str]:
 
 def _read(opener: Opener, name: str, reading: Reading) -> Table:
     grid = opener(name, reading)
-    datras.clear_codes(grid)
+    exchange.clear_codes(grid)
     tidy(grid, reading.totals_row)
     limits.check_shape(name, len(grid.lines), len(grid.columns))
     table = typed_table(grid, reading)
@@ -127,7 +127,7 @@ def _read(opener: Opener, name: str, reading: Reading) -> Table:
     guessed |= {"times": (*reading.times, *times.items())} if times else {}
     guessed |= {"date_order": orders.pop()} if len(orders) == 1 else {}
     table = replace(table, columns=tuple(columns), guessed=guessed)
-    return datras.prepared(table)
+    return exchange.prepared(table)
 
 
 def read_table(file: DataFile, sheet: str = "", reading: Reading | None = None) -> Table:

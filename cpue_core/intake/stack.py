@@ -1,6 +1,8 @@
 """Several tables as one, with a column that tells them apart."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -30,21 +32,26 @@ def stack(tables: Sequence[Table], labels: Sequence[str]) -> Table:
     distinct = list(dict.fromkeys(labels))
     source = Levels(np.repeat([distinct.index(label) for label in labels], sizes), tuple(distinct))
     columns.append(labelled_column(f"{SOURCE} table" if SOURCE in names else SOURCE, origin, source))
-    notes = [note for table in tables for note in table.notes]
-    if len(notes) > 6:
-        first = {note.code: note for note in reversed(notes)}
-        times = {code: sum(note.code == code for note in notes) - 1 for code in first}
-        notes = [note for note in notes if note.warning or note.code == "row-skipped"]
-        notes += [
-            Note(c, n.text + f" Likewise in {times[c]} more." * bool(times[c]))
-            for c, n in first.items()
-            if n not in notes
-        ]
+    notes = _condensed([note for table in tables for note in table.notes])
     notes.append(Note("stacked", f"Stacked into one table, told apart by {columns[-1].name}: {listing(distinct, 5)}."))
     agreed = {
         key: value for key, value in tables[0].guessed.items() if all(t.guessed.get(key) == value for t in tables)
     }
     return Table(origin, tuple(columns), tuple(notes), agreed)
+
+
+def _condensed(notes: list[Note]) -> list[Note]:
+    """Of many notes, every warning and skipped row is told, and one of each other kind."""
+    if len(notes) <= 6:
+        return notes
+    told = [note for note in notes if note.warning or note.code == "row-skipped"]
+    first = {note.code: note for note in reversed(notes)}
+    times = Counter(note.code for note in notes)
+    return told + [
+        replace(note, finding=f"{note.finding} Likewise in {times[code] - 1} more.") if times[code] > 1 else note
+        for code, note in first.items()
+        if note not in told
+    ]
 
 
 def _stacked(name: str, tables: Sequence[Table], origin: Origin) -> Column:
@@ -68,7 +75,7 @@ def _stacked(name: str, tables: Sequence[Table], origin: Origin) -> Column:
     remarks = list(dict.fromkeys(remark for part in present for remark in part.remarks))
     if lacking := [table.name for table, part in zip(tables, parts, strict=True) if part is None]:
         remarks.append(
-            Note("stack-gap", f"{name} is not a column of {listing(lacking, 3)}, so it is missing there.", True)
+            Note("stack-gap", f"{name} is not a column of {listing(lacking, 3)}, so it is missing there.", warning=True)
         )
     return Column(
         name,

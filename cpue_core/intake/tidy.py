@@ -43,7 +43,7 @@ def tidy(grid: Grid, totals_row: bool | None) -> None:
 def _note(grid: Grid, rows: np.ndarray, what: str, warning: bool = False) -> None:
     quoted = shorten(" ".join(filter(None, (cells.at(rows[0]) for cells in grid.columns))), 50)
     text = f'Row {listing(grid.lines[rows], 5)} of {grid.name} {what} and was passed over ("{quoted}").'
-    grid.notes.append(Note("row-skipped", text, warning))
+    grid.notes.append(Note("row-skipped", text, warning=warning))
 
 
 def _number(text: str) -> bool:
@@ -93,7 +93,7 @@ def _foot(grid: Grid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> 
         elif blank and len(above) > 2 and _is_mostly_sums(grid, cells, above):
             _note(grid, rows[-1:], "holds totals")
         elif insist and not gone:
-            _note(grid, rows[-1:], "does not look like totals, but the recipe says it is,", warning=True)
+            _note(grid, rows[-1:], "does not look like totals, but was declared to be,", warning=True)
         else:
             break
         gone.append(row)
@@ -131,6 +131,6 @@ def _point_out_subtotals(grid: Grid) -> None:
             rows = listing(grid.lines[np.append(labels, False)[cells.codes]][:6], 6)
             text = f"{name} of {grid.name} says that some rows are totals, first {rows}, but they are read as data."
             grid.notes.append(
-                Note("subtotals", f"{text} If they sum other rows, remove them or filter them out.", True)
+                Note("subtotals", text, "If they sum other rows, remove them or filter them out.", warning=True)
             )
             return

@@ -6,6 +6,8 @@ from functools import cached_property
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.recipe import YEAR
 
+MAX_MODEL_COLUMNS = 2000
+
 
 @dataclass(frozen=True, eq=False)
 class ModelData:

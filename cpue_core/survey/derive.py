@@ -56,8 +56,8 @@ def passes(table: Table, rule: Filter, notes: list[Note], noun: str = "station")
     seen = {*map(fold, column.texts.filter(found).to_pylist()), *map(fold, column.values[found].tolist())}
     if absent := [value for value in named if fold(value) not in seen]:
         hint = suggest(str(absent[0]), column.texts[:2000].to_pylist(), "values")
-        text = f"The filter on {rule.name} names {listing(absent)}, which no {noun} has. {hint}"
-        notes.append(Note("filter-value", text, warning=True))
+        text = f"The filter on {rule.name} names {listing(absent)}, which no {noun} has."
+        notes.append(Note("filter-value", text, hint, warning=True))
     return good
 
 

@@ -29,13 +29,11 @@ def effort_factors(table: Table, effort: Effort, rows: Ints, notes: list[Note]) 
         notes += [*start.remarks, *end.remarks]
         hours = hours_between(start, end, rows)
         if all(column.hours is None and not (column.values > 24).any() for column in (start, end)):
-            text = (
-                f"{start.name} and {end.name} were read as HHMM, so that 14 is 00:14, but never pass 24. If they are "
-                "hours, say so on the Data page, under Reading (in a recipe: times)."
-            )
-            notes.append(Note("times", text, warning=True))
+            text = f"{start.name} and {end.name} were read as HHMM, so that 14 is 00:14, but never pass 24."
+            cure = "If they are hours, say so on the Data page, under Reading (in a recipe: times)."
+            notes.append(Note("times", text, cure, warning=True))
         if long := int((hours > 18).sum()) * (start.days is None or end.days is None):
             text = f"The soak from {start.name} to {end.name} is over 18 hours at {count(long, 'station')}."
-            notes.append(Note("long-soak", f"{text} Check that start and end are not swapped there.", warning=True))
+            notes.append(Note("long-soak", text, "Check that start and end are not swapped there.", warning=True))
         factors.append((f"hours from {effort.start} to {effort.end}", hours))
     return factors

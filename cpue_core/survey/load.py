@@ -193,7 +193,12 @@ def _positions(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Tab
         quoted = ", ".join(column.texts[column.codes[np.argmax(bad)]].as_py()[:30] for column in (north, east))
         what = f'The position is not valid, as in "{quoted}", at {{n}}'
         notes += flags.flag(
-            "bad-position", what, stations.origin, bad, "They are used, but not mapped. Check the two columns."
+            "bad-position",
+            what,
+            stations.origin,
+            bad,
+            "Check the two columns.",
+            remark="They are used, but not mapped.",
         )
     latitude, longitude = (
         np.where(valid, latitude, np.nan),

@@ -178,14 +178,14 @@ def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats]
         swamped = blanks > max(20 * zeros, len(caught) / 5)
         if column is not None and blanks and (swamped or not (column.values == 0).any()):
             never = "hardly ever" if (column.values == 0).any() else "never"
-            text = (
-                f"{column.name} is blank at {count(blanks, 'station')} and is {never} 0. Does a "
-                'blank mean no catch? Answer under "A blank catch means" on the Data page (in a recipe: [target] '
-                "blank_is_zero = true or false)."
+            text = f"{column.name} is blank at {count(blanks, 'station')} and is {never} 0."
+            cure = (
+                'Does a blank mean no catch? Answer under "A blank catch means" on the Data page (in a recipe: '
+                "[target] blank_is_zero = true or false)."
             )
             if swamped or not zeros:
-                raise InputError(text)
-            notes.append(Note("blanks", f"{text} For now their catch is unknown.", warning=True))
+                raise InputError(f"{text} {cure}")
+            notes.append(Note("blanks", f"{text} Their catch is taken as unknown.", cure, warning=True))
 
 
 def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows: Ints, notes: list[Note]) -> None:
@@ -195,8 +195,9 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
             notes += column.remarks
             table, own = survey.catch.table if survey.catch else survey.stations, catch_rows(survey, species, rows)
             if in_numbers and looks_like(column.name, "weight") and not looks_like(column.name, "number"):
-                text = f"{column.name} looks like a weight, but is taken as a number of animals. If it is a weight, "
-                notes.append(Note("measure", text + 'say so on the Data page (in a recipe: measure = "weight").', True))
+                text = f"{column.name} looks like a weight, but is taken as a number of animals."
+                cure = 'If it is a weight, say so on the Data page (in a recipe: measure = "weight").'
+                notes.append(Note("measure", text, cure, warning=True))
             elif in_numbers:
                 notes += flags.weight_without_count(table, column.name, own, survey.catch is None)
             elif not datras.counts_once(table, column.name):

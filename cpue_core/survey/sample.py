@@ -9,10 +9,9 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import fold_name, year_listing
-from cpue_core.models.selection.fitter import MAX_MODEL_COLUMNS
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
-from cpue_core.survey.data import ModelData
+from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Ledger, Pool, station_pool
@@ -123,8 +122,8 @@ def _gap_note(name: str, year: Ints, missing: Mask) -> Note:
     text = f"{name} is missing at {int(missing.sum()):,} of {len(missing):,} stations"
     if lost := years_emptied(year, np.ones(len(year), bool), ~missing):
         those = "that year" if len(lost) == 1 else "those years"
-        text += f", and at all of them in {year_listing(lost)}. Turn {name} off, or accept losing {those}."
-        return Note("gaps", text, warning=True)
+        text += f", and at all of them in {year_listing(lost)}."
+        return Note("gaps", text, f"Turn {name} off, or accept losing {those}.", warning=True)
     return Note("gaps", f"{text}, which are left out.")
 
 

@@ -12,7 +12,7 @@ from cpue_core.base.encoding import to_utf8, unix_lines
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold_name
-from cpue_core.intake.datras import amounts as datras_amounts
+from cpue_core.intake.datras import amounts
 from cpue_core.intake.datras.fields import (
     HAUL_KEY,
     LENGTH_CM,
@@ -99,10 +99,10 @@ def prepared(table: Table) -> Table:
     if not is_lengths(table):
         return table
     table = with_species(table)
-    table = table.with_column(_made(table, RAISED, datras_amounts.raised_numbers))
-    table = table.with_column(_made(table, LENGTH_CM, datras_amounts.lengths))
+    table = table.with_column(_made(table, RAISED, amounts.raised_numbers))
+    table = table.with_column(_made(table, LENGTH_CM, amounts.lengths))
     if find(table, "CatCatchWgt"):
-        table = table.with_column(_made(table, WEIGHT_KG, datras_amounts.weights))
+        table = table.with_column(_made(table, WEIGHT_KG, amounts.weights))
     text = (
         f"The DATRAS lengths gained the columns {SPECIES} (by the valid AphiaID), {RAISED} (the number at length × the "
         f"subsampling factor), {f'{WEIGHT_KG} (once for each category), ' * (WEIGHT_KG in table)}and {LENGTH_CM}. As a "

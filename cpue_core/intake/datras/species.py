@@ -80,4 +80,4 @@ def _code_faults(name: str, found: list[Taxon]) -> list[Note]:
     if shared := [code for code, own in species.items() if len(own) > 1]:
         faults.append(f"In {name}, one code stands for different species ({listing(shared, 3)}).")
     cure = f"Use {SPECIES} as the species column (in a recipe: [catch] species and [lengths] species)."
-    return [Note("datras-codes", f"{fault} {cure}", warning=True) for fault in faults]
+    return [Note("datras-codes", fault, cure, warning=True) for fault in faults]

@@ -5,7 +5,7 @@ from functools import partial
 
 from cpue_core.base.errors import InputError
 from cpue_core.intake import limits
-from cpue_core.intake.datras import exchange as datras
+from cpue_core.intake.datras import exchange
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.intake.formats import r_files, spreadsheet, typed_files
 from cpue_core.intake.formats.delimited import read_delimited
@@ -49,7 +49,7 @@ def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> di
     if content.startswith(r_files.R_OBJECT + r_files.R_WORKSPACE):
         frames = r_files.r_frames(name, content)
         return {key: _named(partial(_frame, frame)) for key, frame in frames.items()}
-    if sections := datras.sections(name, content):
+    if sections := exchange.sections(name, content):
         return {kind: _named(partial(_section, *section)) for kind, section in sections.items()}
     return {"": lambda label, reading: read_delimited(label, content, reading)}
 
@@ -77,7 +77,7 @@ def _frame(frame: r_files.Frame, label: str, _: Reading) -> Grid:
 
 
 def _section(lines: bytes, above: int, label: str, reading: Reading) -> Grid:
-    return datras.read_section(label, lines, above, reading)
+    return exchange.read_section(label, lines, above, reading)
 
 
 def _members(archive: Archive, unpacked: list[int]) -> dict[str, Opener]:

@@ -49,7 +49,7 @@ def read_header(name: str, head: Rows, reading: Reading) -> Header:
             raise _no_header(name, rows)
         if numbers:
             text = f'Row {at + 1} of {name} was taken as its header, though it holds numbers ("{_quoted(rows[at])}").'
-            header.notes.append(Note("header-numbers", f"{text} If it is data, name the columns {_WHERE}."))
+            header.notes.append(Note("header-numbers", text, f"If it is data, name the columns {_WHERE}."))
     return header
 
 
@@ -149,7 +149,7 @@ def _given(name: str, rows: Rows, names: Sequence[str]) -> Header:
     words, numbers, values = _evidence(rows, start)
     if own == given:
         header.above += 1
-        text = f"Row {start + 1} of {name} already holds the names given in header, and was not read as data."
+        text = f"Row {start + 1} of {name} already holds the names given for its columns, and was not read as data."
         header.notes.append(Note("header", text))
     elif sorted(own) == sorted(given):
         raise InputError(
@@ -158,5 +158,5 @@ def _given(name: str, rows: Rows, names: Sequence[str]) -> Header:
         )
     elif words > numbers + values or len(set(own) & set(given)) > len(given) / 2:
         text = f'Row {start + 1} of {name} looks like a header ("{_quoted(first)}"), but is read as data.'
-        header.notes.append(Note("header-as-data", f"{text} If it is one, remove the names {_WHERE}.", warning=True))
+        header.notes.append(Note("header-as-data", text, f"If it is one, remove the names {_WHERE}.", warning=True))
     return header

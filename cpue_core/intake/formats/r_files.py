@@ -106,10 +106,11 @@ def _columns(file: str, name: str, item: RObject, rows: int, notes: list[Note]) 
         names = [f"{name}.{label}" for label in labels or range(1, shape[1] + 1)]
         notes.append(Note("matrix-column", f"{name} in {file} is a matrix, and was read as {listing(names)}."))
         return [(heading, values[at * rows : (at + 1) * rows]) for at, heading in enumerate(names)]
-    text = f"{name} in {file} does not hold one number or text for each row, and was passed over."
+    text, cure = f"{name} in {file} does not hold one number or text for each row, and was passed over.", ""
     if "sfc" in item.classes:
-        text = f"{name} in {file} is a geometry, and was passed over. For positions, add sf::st_coordinates() in R."
-    notes.append(Note("column-skipped", text))
+        text = f"{name} in {file} is a geometry, and was passed over."
+        cure = "For positions, add sf::st_coordinates() in R."
+    notes.append(Note("column-skipped", text, cure))
     return []
 
 
@@ -165,9 +166,10 @@ def _local_times(where: str, seconds: np.ndarray, zone: str, notes: list[Note]) 
             pass
     text = (
         f"{where} has {f'the unknown time zone {zone}' if zone else 'no time zone'}, and was read as UTC, so its hours "
-        'and days may differ from those that R showed. For local times, set attr(x, "tzone") in R and save it again.'
+        "and days may differ from those that R showed."
     )
-    notes.append(Note("time-zone", text))
+    cure = 'For local times, set attr(x, "tzone") in R and save it again.'
+    notes.append(Note("time-zone", text, cure))
     return instants
 
 

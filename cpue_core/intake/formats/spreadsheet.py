@@ -99,8 +99,8 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
     )
     header.tell(grid)
     if errors is None:
-        text = f"Any errors such as #DIV/0! in {name} read as empty cells. To have them found, save it as .xlsx."
-        grid.notes.append(Note("error-cells", text, warning=True))
+        text = f"Any errors such as #DIV/0! in {name} read as empty cells."
+        grid.notes.append(Note("error-cells", text, "To have them found, save it as .xlsx.", warning=True))
     down = [
         (top, bottom, column - left)
         for (top, column), (bottom, right) in merged
@@ -113,8 +113,8 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
     if down:
         grid.notes.append(Note("merged-cells", f"In {name}, a cell merged over several rows counts for each of them."))
     if unworked:
-        text = f"{name} has formulas with no stored result, which read as empty. Open and save it in a spreadsheet."
-        grid.notes.append(Note("formulas", text, warning=True))
+        text = f"{name} has formulas with no stored result, which read as empty."
+        grid.notes.append(Note("formulas", text, "Open and save it in a spreadsheet.", warning=True))
     return grid
 
 

@@ -67,8 +67,9 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
         _add(columns, replace(column, as_written=is_as_written(column)))
     for name, _ in reading.missing_in:
         if fold_name(name) not in columns:
-            text = f'missing_in names "{name}", which {grid.name} lacks. {suggest(name, grid.header, "columns")}'
-            notes.append(Note("missing-in", text, warning=True))
+            text = f'Codes for missing values were declared for "{name}", which {grid.name} lacks.'
+            cure = f"Correct the name under missing_in. {suggest(name, grid.header, 'columns')}"
+            notes.append(Note("missing-in", text, cure, warning=True))
     if trimmed := [name for name, column in zip(grid.header, cells, strict=True) if column.trimmed]:
         notes.append(Note("trimmed", f"Spaces around values were ignored in {listing(trimmed)} of {grid.name}."))
     if guessed.get("decimal") and reading.decimal is None:
@@ -111,7 +112,7 @@ def _with_decimal(column: Column, found: Readings, in_file: set[str], wanted: st
     column, remarks = replace(column, values=found.values(min(marks) if len(marks) == 1 else ".")), list(column.remarks)
     if len(own) == 2:
         remarks.append(
-            Note("decimal", f"{name} has both decimal points and decimal commas; each was read as such.", True)
+            Note("decimal", f"{name} has both decimal points and decimal commas; each was read as such.", warning=True)
         )
     if unclear.any():
         at = int(np.argmax(unclear))
@@ -121,7 +122,7 @@ def _with_decimal(column: Column, found: Readings, in_file: set[str], wanted: st
             return replace(column, doubt=f'{name} holds "{text}" ({where}), which may be {either}. {_ASK_DECIMAL}')
         if abs(column.values[at]) >= 1000 and not wanted:
             read = f'"{text}" in {name} was read as {number_text(column.values[at])}, with a thousands mark.'
-            remarks.append(Note("thousands", read if own else f"{read} If that is wrong: {_ASK_DECIMAL}", not own))
+            remarks.append(Note("thousands", read, "" if own else f"If that is wrong: {_ASK_DECIMAL}", warning=not own))
     return replace(column, remarks=tuple(remarks))
 
 
@@ -155,7 +156,7 @@ def _point_out_codes(column: Column) -> Column:
     rows = int(column.spread(np.isin(column.values, codes), False).sum())
     text = (
         f"{column.name} holds {listing(map(number_text, codes))} in {count(rows, 'row')}, which looks like a code for "
-        "a missing value but is being read as a number. If it is one, declare it on the Data page, under Reading (in a "
-        "recipe: missing, or missing_in)."
+        "a missing value but is being read as a number."
     )
-    return replace(column, remarks=(*column.remarks, Note("suspect-code", text, warning=True)))
+    cure = "If it is one, declare it on the Data page, under Reading (in a recipe: missing, or missing_in)."
+    return replace(column, remarks=(*column.remarks, Note("suspect-code", text, cure, warning=True)))

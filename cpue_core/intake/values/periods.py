@@ -71,9 +71,11 @@ def first_years(column: Column, notes: list[Note]) -> Floats:
     said = (
         f"{column.name} holds fishing years, each named for the year of its start: {example} is {first_year(example)}."
     )
+    cure = ""
     if all(map(year_month, texts)):
-        said += " They could also be years and months. If so, write them like 2011M12."
-    notes.append(Note("fishing-year", said))
+        said += " They could also be years and months."
+        cure = "If so, write them like 2011M12."
+    notes.append(Note("fishing-year", said, cure))
     return np.where(np.isnan(column.values), np.array([first_year(text) for text in texts], float), column.values)
 
 

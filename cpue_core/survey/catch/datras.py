@@ -53,8 +53,8 @@ def draft(tables: Mapping[Part, Table], measure: str, said: list[Note]) -> Recip
     haul_parts = [part for part, table in tables.items() if is_hauls(table) and part not in length_parts]
     haul_parts = haul_parts or [part for part in length_parts if is_hauls(tables[part])]
     if length_parts and not haul_parts:
-        text = f"{length_parts[0]} holds DATRAS lengths (HL), but no table holds their hauls (HH). Add that table."
-        said.append(Note("datras", text, warning=True))
+        text = f"{length_parts[0]} holds DATRAS lengths (HL), but no table holds their hauls (HH)."
+        said.append(Note("datras", text, "Add that table.", warning=True))
     if not (haul_parts and length_parts):
         return None
     hauls, lengths = [tables[part] for part in haul_parts], [tables[part] for part in length_parts]
@@ -70,7 +70,9 @@ def draft(tables: Mapping[Part, Table], measure: str, said: list[Note]) -> Recip
     text = f"These are ICES DATRAS tables. The catch is {amount} in each haul, and the effort is {duration} in hours."
     said.append(Note("datras", text))
     if unused := [p for p, table in tables.items() if p not in (*haul_parts, *length_parts) and not is_ages(table)]:
-        said.append(Note("datras", f"Not used, being neither DATRAS hauls nor lengths: {listing(unused)}.", True))
+        said.append(
+            Note("datras", f"Not used, being neither DATRAS hauls nor lengths: {listing(unused)}.", warning=True)
+        )
     measured = _name(lengths, "LngtClass") and _name(lengths, "LngtCode")
     sex = _name(lengths, "Sex")
     return Recipe(
@@ -102,13 +104,14 @@ def _valid_hauls(hauls: Sequence[Table], said: list[Note]) -> tuple[Filter, ...]
     name, tally = _name(hauls, "HaulVal"), _tally(hauls, "HaulVal")
     codes = set(map(str.upper, tally))
     if name is None or not codes & set(VALID):
-        said.append(Note("datras", "No haul is marked as valid (HaulVal V), so all are kept. Check them.", True))
+        said.append(
+            Note("datras", "No haul is marked as valid (HaulVal V), so all are kept.", "Check them.", warning=True)
+        )
         return ()
     if others := _haul_codes(tally):
         text = f"A filter on {name} keeps the valid hauls. It leaves out {others}."
-        if "N" in codes:
-            text += " Hauls with no oxygen are often counted as zero catches: to do so, keep N too."
-        said.append(Note("datras", text, warning=bool(codes - {*VALID, "I"})))
+        cure = "Hauls with no oxygen are often counted as zero catches: to do so, keep N too." if "N" in codes else ""
+        said.append(Note("datras", text, cure, warning=bool(codes - {*VALID, "I"})))
     return (Filter(name, keep=tuple(code for code in VALID if code in codes)),)
 
 
@@ -136,18 +139,18 @@ def survey_notes(stations: Table, kept: Mask, recipe: Recipe) -> list[Note]:
     if validity and doubtful.any():
         text = (
             f"{count(doubtful.sum(), 'haul')} that ICES does not mark as valid went into the analysis: "
-            f"{_haul_codes(_tally([stations], 'HaulVal', doubtful))}. Add a filter on {validity.name} that keeps V."
+            f"{_haul_codes(_tally([stations], 'HaulVal', doubtful))}."
         )
-        notes.append(Note("datras-invalid", text, warning=True))
+        notes.append(Note("datras-invalid", text, f"Add a filter on {validity.name} that keeps V.", warning=True))
     for field in ("Survey", "Quarter", "Gear"):
         column, tally = find(stations, field), _tally([stations], field, kept)
         if column and len(tally) > 1:
             mix = listing(f"{label} ({count(number, 'haul')})" for label, number in tally.items())
             text = (
                 f"The hauls differ in {column.name}: {mix}. Unless {column.name} is in the model, a change in that "
-                "mix will look like a change in the stock. Put it there, or keep one with a filter."
+                "mix will look like a change in the stock."
             )
-            notes.append(Note("datras-mixed", text, warning=True))
+            notes.append(Note("datras-mixed", text, "Put it there, or keep one with a filter.", warning=True))
     return notes + _weight_of_some_lengths(recipe)
 
 
@@ -155,11 +158,9 @@ def _weight_of_some_lengths(recipe: Recipe) -> list[Note]:
     if recipe.catch is None or fold(recipe.catch.amount or "") != fold(WEIGHT_KG):
         return []
     by_length = set(map(fold, (LENGTH_CM, "LngtClass", *SYNONYMS["LngtClass"])))
-    text = (
-        "DATRAS weighs a whole category, not each length, so a filter on length gives a wrong weight. Remove that "
-        "filter, or use catch in numbers."
-    )
-    return [Note("datras-weights", text, True)] * any(fold(rule.name) in by_length for rule in recipe.catch.filters)
+    text = "DATRAS weighs a whole category, not each length, so a filter on length gives a wrong weight."
+    note = Note("datras-weights", text, "Remove that filter, or use catch in numbers.", warning=True)
+    return [note] * any(fold(rule.name) in by_length for rule in recipe.catch.filters)
 
 
 def counts_once(table: Table, amount: str) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count
-from cpue_core.intake.datras import amounts as datras_amounts
+from cpue_core.intake.datras import amounts
 from cpue_core.intake.datras.fields import (
     RAISED,
     SPECIES,
@@ -98,9 +98,10 @@ def _hours(hauls: Table, notes: list[Note]) -> tuple[Floats, Unknown]:
     if find(hauls, "DataType") is None:
         text = (
             f"{hauls.name} has no DataType, which says whether a catch is per haul or per hour. All were taken as per "
-            "haul. Use the DATRAS haul table (HH) for the stations."
+            "haul."
         )
-        notes.append(Note("datras-type", text, warning=True))
+        cure = "Use the DATRAS haul table (HH) for the stations."
+        notes.append(Note("datras-type", text, cure, warning=True))
         return np.ones(len(hauls)), []
     hours = np.where(among(hauls, "DataType", ["C"]), numbers(hauls, "HaulDur") / 60, 1.0)
     return hours, [
@@ -122,10 +123,10 @@ def _not_recorded(found: Catches, notes: list[Note]) -> Unknown:
     if zeros := int((partly & looked_for & ~present).sum()):
         text = (
             f"{found.species} is taken as 0 in {count(zeros, 'haul')} where only some species were recorded ({names} "
-            "is not 1), because the same country recorded it that year under the same codes. To leave such hauls out, "
-            "filter on those columns."
+            "is not 1), because the same country recorded it that year under the same codes."
         )
-        notes.append(Note("datras-recorded", text, warning=True))
+        cure = "To leave such hauls out, filter on those columns."
+        notes.append(Note("datras-recorded", text, cure, warning=True))
     return [
         (f"no standard species was recorded ({found.name(fields[0])} 0)", none),
         (f"the species was not among those recorded ({names})", partly & ~looked_for),
@@ -159,7 +160,7 @@ def _filtered_unseen(found: Catches) -> Mask:
 
 
 def _totals_disagree(found: Catches, caught: Floats, hours: Floats) -> list[Note]:
-    category, stated = datras_amounts.categories(found.table), numbers(found.table, "TotalNo")
+    category, stated = amounts.categories(found.table), numbers(found.table, "TotalNo")
     raised = sums(category, np.nan_to_num(found.table[RAISED].numbers()))
     gap = found.total(np.where(firsts(category) & (stated > 0), stated - raised, 0)) * hours
     odd = np.abs(gap) > np.maximum(0.1 * caught, 2)
@@ -168,13 +169,13 @@ def _totals_disagree(found: Catches, caught: Floats, hours: Floats) -> list[Note
     text = (
         f"The raised numbers at length of {found.species} add up to {caught[odd].sum():,.0f} in "
         f"{count(odd.sum(), 'haul')} where {found.name('TotalNo')} gives {(caught + gap)[odd].sum():,.0f}: "
-        f"{found.hauls.origin.describe(odd)}. The numbers at length were used. Check those hauls."
+        f"{found.hauls.origin.describe(odd)}. The numbers at length were used."
     )
-    return [Note("datras-totals", text, warning=True)]
+    return [Note("datras-totals", text, "Check those hauls.", warning=True)]
 
 
 def _shared_weights(found: Catches) -> list[Note]:
-    shared = found.where(datras_amounts.weighings(found.table)[1])
+    shared = found.where(amounts.weighings(found.table)[1])
     if not shared.any():
         return []
     text = (
@@ -189,9 +190,10 @@ def _unweighed(found: Catches, caught: Floats) -> list[Note]:
     lost = int(found.where(found.table[WEIGHT_KG].missing()).sum())
     text = (
         f"{found.species} has no weight in {count(lost, 'haul')} that caught it. Those hauls are left out while hauls "
-        "without it stay, so the index is too low in their years. Catch in numbers avoids this."
+        "without it stay, so the index is too low in their years."
     )
-    return [Note("datras-weights", text, warning=True)] if lost > 0.02 * (caught > 0).sum() else []
+    cure = "Catch in numbers avoids this."
+    return [Note("datras-weights", text, cure, warning=True)] if lost > 0.02 * (caught > 0).sum() else []
 
 
 def _other_amount(found: Catches, amount: str | None, by_weight: bool, caught: Floats, hours: Floats) -> list[Note]:
@@ -204,9 +206,10 @@ def _other_amount(found: Catches, amount: str | None, by_weight: bool, caught: F
     text = (
         f"{amount or 'The number of rows'} does not add up to the catch of {found.species} in each haul. In DATRAS a "
         "total stands on each of its length rows, a number at length may be of a subsample, and DataType C is per "
-        f"hour. Use {WEIGHT_KG if by_weight else RAISED} as the amount (in a recipe: [catch] amount)."
+        "hour."
     )
-    return [Note("datras-amount", text, warning=True)]
+    cure = f"Use {WEIGHT_KG if by_weight else RAISED} as the amount (in a recipe: [catch] amount)."
+    return [Note("datras-amount", text, cure, warning=True)]
 
 
 def _other_code_list(found: Catches) -> list[Note]:
@@ -219,7 +222,7 @@ def _other_code_list(found: Catches) -> list[Note]:
     hauls = set(found.haul_of_row[coded]) - set(found.haul_of_row[coded & readable[found.taxon_of_row]])
     text = (
         f"In {count(len(hauls), 'haul')} the species are coded in another list than {found.species}, and no valid "
-        "AphiaID ties the lists together, so its catch there is 0. Choose its code in each list, or download the data "
-        "again with ValidAphiaID."
+        "AphiaID ties the lists together, so its catch there is 0."
     )
-    return [Note("datras-codes", text, warning=True)] if hauls and found.own else []
+    cure = "Choose its code in each list, or download the data again with ValidAphiaID."
+    return [Note("datras-codes", text, cure, warning=True)] if hauls and found.own else []

@@ -47,7 +47,9 @@ def catch_in_class(
                 lost.append(int(one))
         if lost:
             text = f"{species} was caught but never measured in {year_listing(lost)}"
-            notes.append(Note("no-lengths", f"{text}, so all stations there are left out of the size class.", True))
+            notes.append(
+                Note("no-lengths", f"{text}, so all stations there are left out of the size class.", warning=True)
+            )
         sized.catch[:] += caught * share
     if sized.no_lengths[sum(catches.values(), np.zeros(len(stations))) > 0].all() and sized.no_lengths.any():
         raise InputError(
@@ -66,7 +68,7 @@ def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], statio
     if recipe.size_class and recipe.size_class.all is None and (unsexed := animals.count[animals.sex == 0].sum()):
         text = f"Unsexed, and counted half as male and half as female: {count(unsexed, 'measured animal')}."
         none_sexed = not (animals.sex == 1).any() or not (animals.sex == 2).any()
-        notes.append(Note("unsexed", text + " Check the codes for male and female." * none_sexed, warning=none_sexed))
+        notes.append(Note("unsexed", text, "Check the codes for male and female." * none_sexed, warning=none_sexed))
 
 
 def _nearest(survey: Survey, recipe: Recipe, stations: Ints, caught: Floats, takers: Ints, givers: Ints) -> Ints:

@@ -60,9 +60,8 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
             members = list(map(_text, group.species)) or known_species(survey, recipe)
             for name in map(_text, group.without):
                 if spelling(name) not in map(spelling, members):
-                    text = f'The group {group.name} leaves out "{name}", which is not in it. '
-                    text += suggest(name, members, "species")
-                    notes.append(Note("species-absent", text, warning=True))
+                    text = f'The group {group.name} leaves out "{name}", which is not in it.'
+                    notes.append(Note("species-absent", text, suggest(name, members, "species"), warning=True))
             members = [name for name in members if spelling(name) not in map(spelling, map(_text, group.without))]
             if not members:
                 raise InputError(f"The species group {group.name} is empty. Leave at least one species in it.")
@@ -72,10 +71,10 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
     known = survey.catch.species
     if absent := [name for key, name in chosen.items() if key not in known]:
         text = f"{listing(absent)} was never caught: it is not in {survey.catch.table.name}."
-        text += " " + suggest(absent[0], known.values(), "species")
+        hint = suggest(absent[0], known.values(), "species")
         if len(absent) == len(chosen):
-            raise InputError(text)
-        notes.append(Note("species-absent", text, warning=True))
+            raise InputError(f"{text} {hint}")
+        notes.append(Note("species-absent", text, hint, warning=True))
     return [known[key] for key in chosen if key in known]
 
 

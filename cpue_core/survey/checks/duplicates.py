@@ -74,4 +74,4 @@ def duplicates_note(records: Records, copies: Mask, year: Floats, dropped: bool)
         return Note("duplicates-dropped", f"{text} They were left out.")
     cure = "If they were pasted in twice, count them once on the Data page"
     cure += ' (in a recipe: [catch] duplicates = "once", or "keep").'
-    return Note("duplicates", f"{text} They add to the catch. {cure}", warning=True)
+    return Note("duplicates", f"{text} They add to the catch.", cure, warning=True)

@@ -95,9 +95,10 @@ def _change(name: str, shifts: dict[int, Floats], usual: float, side: int, test:
     text = (
         f"{name} may change its unit: it is about {_rounded(usual + side * shift)} at {stations:,} of the "
         f"{count(among, 'station')} of {year_listing(years)}, but about {_rounded(usual)} elsewhere. {why}"
-        "It is used as it stands. If the unit did change, convert it in the file or with a computed column."
+        "It is used as it stands."
     )
-    return [Note("effort-unit", text, warning=True)]
+    cure = "If the unit did change, convert it in the file or with a computed column."
+    return [Note("effort-unit", text, cure, warning=True)]
 
 
 def _is_sudden(shifts: dict[int, Floats], odd: dict[int, Floats], years: list[int], shift: float) -> bool:

@@ -23,13 +23,15 @@ _MEASURE_WORDS = re.compile(
 )
 
 
-def flag(code: str, what: str, origin: Origin, rows: Ints | Mask, cure: str, warning: bool = True) -> list[Note]:
-    lines = origin.lines[rows]
-    return (
-        [Note(code, f"{what.replace('{n}', count(len(lines), 'station'))}: {origin.describe(rows)}. {cure}", warning)]
-        if len(lines)
-        else []
-    )
+def flag(
+    code: str, what: str, origin: Origin, rows: Ints | Mask, cure: str, *, remark: str = "", warning: bool = True
+) -> list[Note]:
+    """A note on the rows, if there are any. Their number stands for {n} in `what`, and `remark` ends the finding."""
+    stations = len(origin.lines[rows])
+    if not stations:
+        return []
+    finding = f"{what.replace('{n}', count(stations, 'station'))}: {origin.describe(rows)}. {remark}"
+    return [Note(code, finding.rstrip(), cure, warning=warning)]
 
 
 def _cell_reach(degrees: Floats) -> tuple[float, Mask]:
@@ -109,19 +111,28 @@ def position_flags(latitude: Floats, longitude: Floats, origin: Origin) -> list[
     rows = np.flatnonzero(~np.isnan(latitude + longitude))
     if not len(rows):
         return []
+    far = rows[_far(latitude[rows], longitude[rows])]
+    return [
+        *_inland_flags(latitude, longitude, rows, origin),
+        *flag("far", "The position is far from all the rest at {n}", origin, far, "Check their signs and digits."),
+    ]
+
+
+def _inland_flags(latitude: Floats, longitude: Floats, rows: Ints, origin: Origin) -> list[Note]:
     inland = rows[_inland(latitude[rows], longitude[rows])]
-    cure = "Check their positions."
+    remark, cure = "", "Check their positions."
     if len(inland) > len(rows) / 2 and looks_west(latitude, longitude):
-        cure = "The longitudes look like degrees west with no sign: say so on the Data page (in a recipe: west = true)."
-    notes = flag("inland", f"The position is over {INLAND_KM} km inland at {{n}}", origin, inland, cure)
-    lat, lon = np.radians(latitude[rows]), np.radians(longitude[rows])
+        remark = "The longitudes look like degrees west with no sign."
+        cure = "If they are, say so on the Data page (in a recipe: west = true)."
+    return flag("inland", f"The position is over {INLAND_KM} km inland at {{n}}", origin, inland, cure, remark=remark)
+
+
+def _far(latitude: Floats, longitude: Floats) -> Mask:
+    lat, lon = np.radians(latitude), np.radians(longitude)
     points = 6371 * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     distance = np.linalg.norm(points - np.median(points, axis=1, keepdims=True), axis=0)
-    cells = 4 * _KM_A_DEGREE * max(_grid(latitude[rows], longitude[rows])[:2])
-    far = rows[distance > max(FAR_KM, cells, 5 * np.quantile(distance, 0.9, method="lower"))]
-    return notes + flag(
-        "far", "The position is far from all the rest at {n}", origin, far, "Check their signs and digits."
-    )
+    cells = 4 * _KM_A_DEGREE * max(_grid(latitude, longitude)[:2])
+    return np.asarray(distance > max(FAR_KM, cells, 5 * np.quantile(distance, 0.9, method="lower")))
 
 
 def length_slips(lengths: Floats, rows: Ints, origin: Origin, species: str) -> list[Note]:
@@ -146,9 +157,10 @@ def length_slips(lengths: Floats, rows: Ints, origin: Origin, species: str) -> l
 
 def overmeasured(caught: Floats, measured: Floats, rows: Ints, origin: Origin, species: str) -> list[Note]:
     raised = bool((measured % 1 != 0).any())
-    cure = "The numbers at length look raised, so this may be in order." if raised else "Check the catch there."
+    remark = "The numbers at length look raised, so this may be in order." if raised else ""
+    cure = "" if raised else "Check the catch there."
     what = f"More {species} were measured than caught at {{n}}"
-    return flag("overmeasured", what, origin, rows[measured > caught + 0.5], cure, warning=not raised)
+    return flag("overmeasured", what, origin, rows[measured > caught + 0.5], cure, remark=remark, warning=not raised)
 
 
 def weight_without_count(table: Table, counted: str, rows: Ints, wide: bool) -> list[Note]:
@@ -162,7 +174,7 @@ def weight_without_count(table: Table, counted: str, rows: Ints, wide: bool) -> 
     odd = rows[weight.spread(weight.values > 0, False, rows) & number.spread(number.values == 0, True, rows)]
     text = f"{weight.name} has a weight where {number.name} has no count: {table.origin.describe(odd)}."
     return (
-        [Note("weight-without-count", f"{text} The number caught there is too low or unknown.", True)]
+        [Note("weight-without-count", f"{text} The number caught there is too low or unknown.", warning=True)]
         if len(odd)
         else []
     )
@@ -183,9 +195,9 @@ def count_without_weight(table: Table, weighed: str, rows: Ints, year_of_row: Fl
         text = (
             f"{number.name} has a count where {weight.name} is 0 or blank, in {count(odd.sum(), 'row')}"
             f"{f' of {year_listing(years)}' * bool(years)}: {table.origin.describe(rows[odd])}. The weight caught "
-            "there is too low or unknown, and a 0 counts as no catch. Fill in the weights, or use the numbers."
+            "there is too low or unknown, and a 0 counts as no catch."
         )
-        return [Note("count-without-weight", text, warning=True)]
+        return [Note("count-without-weight", text, "Fill in the weights, or use the numbers.", warning=True)]
     return []
 
 

@@ -51,9 +51,10 @@ def unrecorded(survey: Survey, setting: str | None, stations: Ints, notes: list[
         return reason, empty
     gaps, where = catch_table_gaps(survey, stations, empty)
     if gaps.any() and setting is None:
-        text = (
-            f"{reason} for {count(gaps.sum(), 'station')}: {where}. They count as a catch of zero. If the table lacks "
-            'them, leave them out on the Data page (in a recipe: [catch] empty_stations = "leave-out-gaps", or "zero").'
+        text = f"{reason} for {count(gaps.sum(), 'station')}: {where}. They count as a catch of zero."
+        cure = (
+            "If the table lacks them, leave them out on the Data page "
+            '(in a recipe: [catch] empty_stations = "leave-out-gaps", or "zero").'
         )
-        notes.append(Note("empty-stations", text, warning=True))
+        notes.append(Note("empty-stations", text, cure, warning=True))
     return reason, gaps if setting == "leave-out-gaps" else none

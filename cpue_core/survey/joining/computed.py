@@ -90,8 +90,8 @@ def add_computed(table: Table, formulas: Sequence[tuple[str, str]], notes: list[
             notes.append(Note("computed-missing", f"{said}: {where}. {why}", warning=bool(missing.all())))
         if infinite.any():
             said = f"The computed column {name} is infinite in {count(infinite.sum(), 'row')}"
-            why = "It is taken as missing there. Look for a division by 0, or the log of 0."
-            notes.append(Note("computed-infinite", f"{said}: {table.origin.describe(infinite)}. {why}", warning=True))
+            finding = f"{said}: {table.origin.describe(infinite)}. It is taken as missing there."
+            notes.append(Note("computed-infinite", finding, "Look for a division by 0, or the log of 0.", warning=True))
         column = number_column(name, table.origin, np.where(infinite, np.nan, values))
         table = table.with_column(replace(column, remarks=tuple(remarks)))
     return table

@@ -154,9 +154,9 @@ def _lost_spellings(own: Column, other: Column) -> list[Note]:
         f"{own.name} of {own.origin.name} has ids that differ only in how a number is written, such as "
         f"{_ways(own, other.values[doubtful][0])}, but {other.name} of {other.origin.name} has only one of each such "
         f"pair. If a spreadsheet turned its ids into numbers, up to {count(rows.sum(), 'row')} went to the wrong id or "
-        f"to none: {other.origin.describe(rows)}. Save that table again from its source, with the ids as text."
+        f"to none: {other.origin.describe(rows)}."
     )
-    return [Note("ids-lost", text, warning=True)]
+    return [Note("ids-lost", text, "Save that table again from its source, with the ids as text.", warning=True)]
 
 
 def _respelled(own: Column, other: Column) -> list[Note]:
@@ -171,4 +171,4 @@ def _respelled(own: Column, other: Column) -> list[Note]:
     text = f"In {other.name} of {other.origin.name}, {keys} matched in another spelling: {shown}."
     # Where decimals are part of the ids, 1.10 may be a haul that `own` lacks, and not its 1.1.
     risky = (own.as_written or other.as_written) and bool((other.values[inexact[found >= 0]] % 1 > 0).any())
-    return [Note("spellings", text + " Check that these are the same." * risky, warning=risky)] if pairs else []
+    return [Note("spellings", text, "Check that these are the same." * risky, warning=risky)] if pairs else []

@@ -36,9 +36,9 @@ def station_years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[
     if (lost := np.isnan(month) & ~np.isnan(year)).any():
         text = (
             f"{months.name} is missing at {count(lost.sum(), 'station')}, so the fishing year is too: "
-            f"{stations.origin.describe(lost)}. Fill in the month, or accept losing them."
+            f"{stations.origin.describe(lost)}."
         )
-        notes.append(Note("no-month", text, warning=True))
+        notes.append(Note("no-month", text, "Fill in the month, or accept losing them.", warning=True))
     return stations, fishing_years(year, month, roles.year_starts)
 
 
