@@ -1,10 +1,10 @@
 """The dashboard: navigation and the sidebar."""
 
 from pages.parts.shell import navigation, session, style
-from pages.parts.sidebar import panel as sidebar
+from pages.parts.sidebar import panel
 
 page = navigation.build()
 style.apply()
 session.remember()
 session.admit()
-navigation.run(page, sidebar.show)
+navigation.run(page, panel.show)

@@ -1,15 +1,15 @@
 """Starting the dashboard's server."""
 
 import os
+import runpy
 import socket
 import sys
 import threading
-import time
-from importlib import import_module
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.paths import APP_DIR
 
+LAUNCHER = APP_DIR / "pages" / "parts" / "shell" / "launch.py"
 CODE_VARIABLE = "CPUE_ACCESS_CODE"
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 EVERYWHERE = ("0.0.0.0", "::")
@@ -27,16 +27,8 @@ def serve(host: str, port: int | None, code: str | None = None) -> int:
         print(
             "warning: Anyone who can reach this address can use the dashboard. Consider --access-code.", file=sys.stderr
         )
-    from streamlit import net_util
-    from streamlit.web import cli
-
-    # Streamlit would ask servers on the internet for this machine's addresses.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-    net_util.get_internal_ip = lambda: next(
-        (name for name in _addresses() if "." in name and not name.startswith("127.")), None
-    )
-    threading.Thread(target=_import_ahead, daemon=True).start()
-    cli.main(["run", str(APP_DIR / "app.py"), *server_flags(host, port)], "streamlit", standalone_mode=False)
+    sys.argv = [str(LAUNCHER), *server_flags(host, port)]
+    runpy.run_path(str(LAUNCHER), run_name="__main__")
     return 0
 
 
@@ -45,25 +37,15 @@ def server_flags(host: str, port: int | None) -> list[str]:
     if host in LOOPBACK[:2]:
         return flags
     name = socket.gethostname()
-    names = (*LOOPBACK, host, name, f"{name}.local", *(_addresses() if host in EVERYWHERE else ()))
+    names = (*LOOPBACK, host, name, f"{name}.local", *(addresses() if host in EVERYWHERE else ()))
     return flags + [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
 
 
-def _addresses() -> list[str]:
+def addresses() -> list[str]:
     import psutil
 
     found = (item for card in psutil.net_if_addrs().values() for item in card)
     return [item.address.partition("%")[0] for item in found if item.family in (socket.AF_INET, socket.AF_INET6)]
-
-
-def _import_ahead() -> None:
-    """Load the numerical libraries while the first browser is still loading the page."""
-    from streamlit import runtime
-
-    with IMPORTING:
-        while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
-            time.sleep(0.02)
-        import_module("cpue_core.workspace.workspace")
 
 
 def _check_address(host: str, port: int | None) -> None:

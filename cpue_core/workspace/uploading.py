@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
@@ -17,9 +16,7 @@ from cpue_core.survey.load import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.pins import Pin
-
-if TYPE_CHECKING:
-    from cpue_core.workspace.workspace import Workspace
+from cpue_core.workspace.tables import Tables
 
 
 def is_recipe(name: str) -> bool:
@@ -41,7 +38,7 @@ def _packed_analysis(file: DataFile) -> list[DataFile]:
     return [DataFile(base_name(name), archive.read(name)) for name in wanted]
 
 
-def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
+def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
     problems: list[str] = []
     # A bundle goes first, since the tables that came with it may be the ones that it left out.
     recipes, added, waiting = [], [], sorted(uploads, key=lambda file: not _is_sound_bundle(file))
@@ -86,7 +83,7 @@ def take_in(space: "Workspace", uploads: Sequence[DataFile]) -> list[str]:
     return problems
 
 
-def _receive(space: "Workspace", file: DataFile) -> bool:
+def _receive(space: Tables, file: DataFile) -> bool:
     """Whether this is a file that a bundle left out. One with such a name and other content is refused."""
     before = Bundle(Pin("", space.current, (), space.awaited), space.pins) if space.current else None
     if before is None or not any(pin.awaited for pin in (before.current, *before.pins)):
@@ -99,7 +96,7 @@ def _receive(space: "Workspace", file: DataFile) -> bool:
     return after != before
 
 
-def place(space: "Workspace", names: list[str]) -> None:
+def place(space: Tables, names: list[str]) -> None:
     """Guess roles for new tables, keeping every choice that the user has made."""
     used = [name.lower() for name in file_names(space.current)] if space.current else []
     tables = space.tables()

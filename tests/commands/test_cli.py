@@ -89,7 +89,7 @@ def test_the_core_never_imports_streamlit():
 
 
 def test_a_room_may_use_any_address_of_the_machine_and_no_other_name(monkeypatch):
-    monkeypatch.setattr(serve, "_addresses", lambda: ["192.0.2.7"])
+    monkeypatch.setattr(serve, "addresses", lambda: ["192.0.2.7"])
     assert serve.server_flags("127.0.0.1", None) == ["--server.address=127.0.0.1"]
     assert "--server.allowedHosts=192.0.2.7" in serve.server_flags("0.0.0.0", 80)
     assert not any(flag.endswith(("192.0.2.7", "*")) for flag in serve.server_flags("192.0.2.8", 80))

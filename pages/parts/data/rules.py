@@ -15,7 +15,6 @@ from cpue_core.survey.derive import add_derived, describe_derived, describe_filt
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
-from pages.parts.sidebar import panel as sidebar
 from pages.parts.widgets.text import plain
 
 MAX_OPTIONS = 2000
@@ -153,7 +152,7 @@ def _describe_group(group: SpeciesGroup) -> str:
 
 
 def species_groups(workspace: Workspace) -> None:
-    recipe, known = workspace.recipe, sidebar.species_options(workspace)
+    recipe, known = workspace.recipe, workspace.species()
     empty = "No group yet. You can also just choose several species in the sidebar."
     existing("species_groups", recipe.species_groups, _describe_group, empty)
     with st.container(border=True):

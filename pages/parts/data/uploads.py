@@ -1,14 +1,13 @@
 """Getting data in: the uploader, the examples, and the list of files."""
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cpue_core.base.text import count, listing
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.typed import split_labels
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import navigation, state
+from pages.parts.shell import internals, navigation, state
 from pages.parts.widgets.text import plain
 
 LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), a recipe or a bundle"
@@ -23,8 +22,7 @@ def uploader() -> None:
 def _take(key: str) -> None:
     files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
     st.session_state["uploads"] += 1
-    if context := get_script_run_ctx():  # Streamlit would hold its own copies until long after the visitor has left.
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
+    internals.release_uploads()
     workspace = state.workspace()
     if workspace.is_example:
         state.views().clear()

@@ -11,7 +11,7 @@ from cpue_core.review.batch import every_size, every_species, run_batch
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
-from pages.parts.sidebar import panel as sidebar
+from pages.parts.sidebar.panel import ALL_SIZES
 from pages.parts.widgets import jobs, show
 
 USUAL_SPECIES = 12
@@ -20,19 +20,19 @@ USUAL_SPECIES = 12
 def show_batch(workspace: Workspace) -> None:
     recipe, survey = workspace.recipe, workspace.survey()
     known = workspace.cached("batch species", lambda: every_species(survey, recipe), edits.tables_only(recipe))
-    sizes = {size or sidebar.ALL_SIZES: size for size in every_size(recipe)}
+    sizes = {size or ALL_SIZES: size for size in every_size(recipe)}
     st.caption("Runs the current settings for each species and size class, each with its own selection.")
     left, right = st.columns([3, 1])
     species = left.multiselect(
         "Species in the batch", known, **state.view("batch species", known[:USUAL_SPECIES], known)
     )
-    chosen = right.multiselect("Size classes", sizes, **state.view("batch sizes", [sidebar.ALL_SIZES], list(sizes)))
+    chosen = right.multiselect("Size classes", sizes, **state.view("batch sizes", [ALL_SIZES], list(sizes)))
     work = partial(run_batch, survey, recipe, species, [sizes[name] for name in chosen], ALL_CORES)
     batch = jobs.on_request("Run the batch", recipe, ("batch", tuple(species), tuple(chosen)), work)
     if batch is None:
         return
     show.download("↓ All indices, as CSV", "batch.csv", lambda: csv_bytes(batch.indices))
-    if sheets := batch_sheets(batch):
+    if sheets := batch_sheets(batch.indices, batch.summary):
         numbers = list(range(1, len(sheets) + 1))
         number = (
             st.selectbox("Sheet", numbers, width=120, **state.view("batch sheet", 1, numbers)) if len(sheets) > 1 else 1

@@ -6,12 +6,10 @@ import threading
 import time
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cpue_core.commands.serve import CODE_VARIABLE
 from cpue_core.workspace.keeper import Keeper, new_token
-from pages.parts.shell import state
+from pages.parts.shell import internals, state
 
 # sessionStorage belongs to one tab and one server; a cookie or an address would reach further.
 _SCRIPT = """
@@ -26,7 +24,7 @@ _ONE_GUESS = threading.Lock()
 
 @st.cache_resource(show_spinner=False)
 def _keeper() -> Keeper:
-    keeper = Keeper(lambda session: runtime.exists() and runtime.get_instance().is_active_session(session))
+    keeper = Keeper(internals.is_connected)
     keeper.start_sweeping()
     return keeper
 
@@ -40,16 +38,12 @@ def _claim() -> None:
 
 def remember() -> None:
     """Call on every run, before anything reads the workspace."""
-    token, workspace, context = (
-        st.session_state.setdefault("token", new_token()),
-        state.workspace(),
-        get_script_run_ctx(),
-    )
-    if context is None:
+    token, workspace = st.session_state.setdefault("token", new_token()), state.workspace()
+    if (session := internals.session_id()) is None:
         return
     if st.session_state.setdefault("kept", False) or not workspace.is_empty:
         st.session_state["kept"] = True
-        _keeper().keep(token, context.session_id, workspace)
+        _keeper().keep(token, session, workspace)
     data = {"token": token, "has_work": st.session_state["kept"], "tried": st.session_state.get("tried")}
     mount = st.components.v2.component("cpue_tab", js=_SCRIPT)
     mount(key="tab", data=data, on_earlier_change=_claim, height=0)

@@ -1,13 +1,9 @@
 """What a reviewer changes: species, size class, family, α and the covariates."""
 
-from contextlib import suppress
-
 import streamlit as st
 
-from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.survey.catch.species import known_species
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
@@ -35,18 +31,10 @@ def show() -> None:
         model_settings.show(workspace.recipe.model, offers)
 
 
-def species_options(workspace: Workspace) -> list[str]:
-    """The survey's species; none while it cannot be loaded."""
-    with suppress(InputError):
-        recipe = edits.tables_only(workspace.recipe)
-        return workspace.cached("species", lambda: known_species(workspace.survey(), recipe), recipe)
-    return []
-
-
 def _target(workspace: Workspace) -> None:
     recipe = workspace.recipe
     if recipe.catch is None or recipe.catch.species is not None:
-        options = [*(group.name for group in recipe.species_groups), *species_options(workspace)]
+        options = [*(group.name for group in recipe.species_groups), *workspace.species()]
         exact = [name for name in options if name in recipe.target.species]
         spelled = {fold(name): name for name in (exact if len(exact) == len(recipe.target.species) else options)}
         chosen = list(dict.fromkeys(spelled.get(fold(name), str(name)) for name in recipe.target.species))

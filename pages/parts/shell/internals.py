@@ -1,0 +1,32 @@
+"""Every use of Streamlit beyond its documented interface. Check each before raising the bound in requirements.txt."""
+
+from collections.abc import Callable
+
+from streamlit import net_util, runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+
+def stop_address_lookups(own_address: Callable[[], str | None]) -> None:
+    """Streamlit would ask servers on the internet for this machine's addresses, and has no setting against it."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    net_util.get_internal_ip = own_address
+
+
+def server_has_started() -> bool:
+    return runtime.exists() and runtime.get_instance().state is not runtime.RuntimeState.INITIAL
+
+
+def session_id() -> str | None:
+    """Of the visitor whose script this thread runs."""
+    context = get_script_run_ctx()
+    return context.session_id if context else None
+
+
+def is_connected(session: str) -> bool:
+    return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
+def release_uploads() -> None:
+    """Streamlit would hold its own copies of this visitor's files until long after they have left."""
+    if context := get_script_run_ctx():
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
