@@ -5,15 +5,15 @@ from functools import cached_property
 
 import pandas as pd
 
-from cpue_core.base.errors import InputError, Note
-from cpue_core.base.text import count
-from cpue_core.estimators.standardized.index import Estimate, estimate_index
-from cpue_core.estimators.table import index_table, year_notes
+from cpue_core.base.errors import Note
+from cpue_core.estimators.choose import estimate_index
+from cpue_core.estimators.estimate import Estimate, Exhibit
+from cpue_core.estimators.standardized.estimator import Standardized, standardized
+from cpue_core.estimators.table import index_table
 from cpue_core.models import tables
+from cpue_core.models.effects import effects_table
 from cpue_core.models.submodel import Choice, Submodel
-from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.data import ModelData
+from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 
@@ -34,8 +34,22 @@ class Result:
         return self.sample.recipe
 
     @property
+    def glm(self) -> Standardized | None:
+        """The estimate, if it is a GLM's. Whatever needs one (selection runs, residuals, influence) asks here."""
+        return self.estimate if isinstance(self.estimate, Standardized) else None
+
+    @property
     def submodels(self) -> dict[str, Submodel]:
-        return self.estimate.submodels
+        return _submodels(self.estimate)
+
+    @cached_property
+    def exhibits(self) -> list[Exhibit]:
+        """The estimator's own tables and figures."""
+        return self.estimate.exhibits()
+
+    @property
+    def headline(self) -> str:
+        return f"{self.estimate.headline()} Limits use z = {self.recipe.model.z:g}."
 
     @property
     def stations(self) -> pd.DataFrame:
@@ -54,6 +68,10 @@ class Result:
     def variance_components(self) -> pd.DataFrame:
         return tables.variance_table(self.submodels)
 
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        return effects_table(self.submodels, self.recipe.model.z)
+
     @property
     def warnings(self) -> list[str]:
         return [note.text for note in self.notes if note.warning]
@@ -65,8 +83,9 @@ class Result:
 
     def index_with(self, choices: dict[str, Choice]) -> pd.DataFrame:
         """The index table with other terms, on the same stations."""
-        data, model = self.sample.data, self.recipe.model
-        return index_table(data, estimate_index(data, model, choices), self.sample.years, model.z)
+        if self.glm is None:
+            return self.index
+        return index_table(standardized(self.sample.data, self.recipe, choices), self.sample.years)
 
     def index_at(self, run: int) -> pd.DataFrame:
         """The index from the fixed terms that each submodel has at a run (from 1), with Year always in."""
@@ -78,39 +97,17 @@ class Result:
         return self.index_with(choices)
 
 
+def _submodels(estimate: Estimate) -> dict[str, Submodel]:
+    return estimate.submodels if isinstance(estimate, Standardized) else {}
+
+
 def standardize(survey: Survey, recipe: Recipe) -> Result:
     """Select and fit the recipe's model and compute the index. Reads no file and keeps nothing between calls."""
     return standardize_sample(prepare(survey, recipe))
 
 
 def standardize_sample(sample: Sample) -> Result:
-    data, model = sample.data, sample.recipe.model
-    require_a_series(data, model, target_name(sample.recipe))
-    estimate = estimate_index(data, model)
-    return Result(
-        sample,
-        estimate,
-        index_table(data, estimate, sample.years, model.z),
-        tables.selection_table(estimate.submodels),
-        tables.models_table(estimate.submodels),
-        (*sample.notes, *year_notes(data, model, estimate), *estimate.notes),
-    )
-
-
-def require_a_series(data: ModelData, model: Model, name: str) -> None:
-    caught = data.year.named(data.year.counts(data.present) > 0)
-    if not caught:
-        raise InputError(
-            f"{name} was never caught at the {count(len(data), 'station')} in use. "
-            "Choose another species or size class, or loosen the filters."
-        )
-    if len(data.year.labels) == 1:
-        raise InputError(
-            f"The stations in use are all from one year ({data.year.labels[0]}), and an index compares two or more. "
-            "Add other years, or check the year column, the filters and the covariates with gaps."
-        )
-    if len(caught) == 1 and model.family != "nominal":
-        raise InputError(
-            f"{name} was caught in one year only ({caught[0]}), so a model has nothing to compare. "
-            "Use the nominal series, or pool species or size classes."
-        )
+    estimate = estimate_index(sample.data, sample.recipe)
+    notes = (*sample.notes, *estimate.year_notes(), *estimate.notes)
+    index, parts = index_table(estimate, sample.years), _submodels(estimate)
+    return Result(sample, estimate, index, tables.selection_table(parts), tables.models_table(parts), notes)

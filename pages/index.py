@@ -6,7 +6,6 @@ from cpue_core.base.text import count
 from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
-from cpue_core.models.words import model_line, rate_unit
 from pages.parts.data import meaning
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
@@ -22,8 +21,8 @@ with navigation.messages():
     for base in workspace.pins[:1]:
         with navigation.messages():
             behind.append(pinned_line(index, workspace.outline(base).index, base.name))
-    bar = show.chart(index_chart(index, recipe, *behind), "index", 400)
-    st.markdown(plain(model_line(result)))
+    bar = show.chart(index_chart(index, recipe, result.estimate.label, *behind), "index", 400)
+    st.markdown(plain(result.headline))
     with st.container():
         show.notes(note for note in result.notes if note.warning)
         meaning.show_cures(workspace, result.notes)
@@ -38,7 +37,7 @@ with navigation.messages():
                 show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
     st.caption(
         f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Index is in "
-        f"{plain(rate_unit(recipe))}. Scaled is Index over its mean, and LCL and UCL are its limits."
+        f"{plain(recipe.rate_unit)}. Scaled is Index over its mean, and LCL and UCL are its limits."
     )
     show.table(index, "index", INDEX_COLUMNS)
     show.notes(note for note in result.notes if not note.warning)

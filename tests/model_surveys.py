@@ -8,8 +8,7 @@ from scipy.special import expit
 
 import cpue_core
 from cpue_core.base.levels import Levels
-from cpue_core.estimators.standardized.index import estimate_index
-from cpue_core.estimators.table import year_notes
+from cpue_core.estimators.choose import ESTIMATORS
 from cpue_core.recipe import Effort, Model, Recipe, Stations, Target
 from cpue_core.survey.data import ModelData
 
@@ -31,8 +30,8 @@ def model_data(frame):
 def estimate(frame, **settings):
     """The estimate, with the notes on its years among its own."""
     data, model = model_data(frame), Model(**settings)
-    found = estimate_index(data, model)
-    return replace(found, notes=(*year_notes(data, model, found), *found.notes))
+    found = ESTIMATORS[model.way](data, Recipe(stations=Stations(file="stations.csv", year="year"), model=model))
+    return replace(found, notes=(*found.year_notes(), *found.notes))
 
 
 def notes(result, code):

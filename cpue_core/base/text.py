@@ -85,3 +85,8 @@ def unique_name(name: str, taken: Container[str], between: str = " ") -> str:
         number += 1
         found = f"{name}{between}{number}"
     return found
+
+
+def r_string(text: str) -> str:
+    """A string literal in plain ASCII, which nothing in the text can end."""
+    return '"' + "".join(c if " " <= c <= "~" and c not in '"\\' else f"\\U{{{ord(c):x}}}" for c in text) + '"'

@@ -7,7 +7,6 @@ from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
-from cpue_core.models.words import model_line
 from cpue_core.review.what_if.families import compare_families
 
 
@@ -24,4 +23,4 @@ def main(arguments: Namespace) -> None:
     write_folder(arguments.out, as_files(tables, figures), inputs(arguments.recipe, result.sample.pool.survey))
     tell(result.notes, skipped)
     print(shown(result.index, INDEX_COLUMNS).text())
-    print(f"\n{model_line(result)}")
+    print(f"\n{result.headline}")

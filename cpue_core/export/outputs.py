@@ -7,16 +7,12 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
-from cpue_core.figures.maps import MapPanels, StationMap, station_map, year_panels
-from cpue_core.figures.models import effect_panels
+from cpue_core.figures.maps import station_map, year_panels
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
-from cpue_core.models.effects import effects_table
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
-
-Figure = Chart | Panels | StationMap | MapPanels
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -27,12 +23,14 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "models": result.models,
         "stations": result.stations,
         "exclusions": result.exclusions,
+        # Every estimator writes these, if only with their headings, so that a program can count on the files.
         "type3": result.type3,
         "variance_components": result.variance_components,
-        "effects": effects_table(result),
+        "effects": result.effects,
         "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
         "notes": pd.DataFrame([(n.code, n.warning, n.text) for n in result.notes], columns=["code", "warning", "text"]),
     }
+    tables |= {own.name: own.content for own in result.exhibits if isinstance(own.content, pd.DataFrame)}
     if result.recipe.lengths is not None:
         tables["lengths_by_year"] = summaries.yearly_lengths(sample, summaries.sample_animals(sample))
     if result.recipe.size_class is not None:
@@ -44,12 +42,11 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     """`skipped` receives the reason for any figure that these data cannot give."""
     recipe, sample = result.recipe, result.sample
     figures: dict[str, Figure] = {
-        "index": index_chart(result.index, recipe),
+        "index": index_chart(result.index, recipe, result.estimate.label),
         "nominal": nominal_chart(result.index, recipe),
         "proportion_positive": frequency_chart(result.index),
     }
-    effects = effects_table(result)
-    figures |= {f"effects_{name}": effect_panels(effects, name) for name in effects["submodel"].unique()}
+    figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
     if recipe.lengths is not None and (animals := summaries.sample_animals(sample)).count.sum() > 0:
         width, open_from = summaries.usual_bins(animals)
         frequency = summaries.length_frequency(

@@ -6,15 +6,14 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import slug, unique_name
-from cpue_core.export.outputs import Figure
 from cpue_core.figures import diagnostics
 from cpue_core.figures.chart import Chart
+from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.models.effects import pictured_terms
-from cpue_core.models.selection.fitter import submodel_title
-from cpue_core.models.words import rate_unit
+from cpue_core.models.fitting.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import Sensitivities
@@ -58,7 +57,7 @@ def fit_figures(review: Review) -> dict[str, Figure]:
     if result.submodels:
         figures["proportion_positive_fit"] = diagnostics.proportion_chart(residuals.proportion_positive(result))
     histogram = residuals.log_cpue_histogram(result.sample.data)
-    figures["log_cpue"] = diagnostics.histogram_chart(histogram, rate_unit(result.recipe))
+    figures["log_cpue"] = diagnostics.histogram_chart(histogram, result.recipe.rate_unit)
     for name, own in review.residuals.items():
         yearly, others = diagnostics.residual_charts(residuals.residuals_by_level(result, name, own.pearson), "Pearson")
         figures |= {f"residuals_by_year_{name}": yearly} | (

@@ -1,16 +1,19 @@
 """Sheets of small plots, one for each series of a batch."""
 
+import pandas as pd
+
 from cpue_core.figures.chart import Band, Line, Panels
 from cpue_core.figures.series import by_year
-from cpue_core.review.batch import ALL_SIZES, Batch
 
 PER_SHEET = 24
+ALL_SIZES = "all"
+"""In a batch's `size_class` column."""
 
 
-def batch_sheets(batch: Batch) -> list[Panels]:
-    thin = {(row.species, row.size_class) for row in batch.summary.itertuples() if row.status == "thin"}
+def batch_sheets(indices: pd.DataFrame, summary: pd.DataFrame) -> list[Panels]:
+    thin = {(row.species, row.size_class) for row in summary.itertuples() if row.status == "thin"}
     charts = []
-    for (species, size), index in batch.indices.groupby(["species", "size_class"], sort=False):
+    for (species, size), index in indices.groupby(["species", "size_class"], sort=False):
         colour, name = int((species, size) in thin), species + f", {size}" * (size != ALL_SIZES)
         line = Line(index["year"], index["scaled"], "Few positives" if colour else "Index", colour, markers=False)
         # Wide limits must not flatten the index itself.

@@ -6,7 +6,7 @@ import pandas as pd
 from cpue_core.figures.chart import Bars, Boxes, Chart, Line, Panels, Points, Rule
 from cpue_core.figures.models import level_ticks
 from cpue_core.figures.series import by_year
-from cpue_core.models.selection.fitter import submodel_title
+from cpue_core.models.fitting.families import submodel_title
 from cpue_core.recipe import YEAR
 
 

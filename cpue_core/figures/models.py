@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Chart, Layer, Line, Panels, Points, Rule, Ticks, Whiskers
 from cpue_core.figures.series import SCALED, by_year
-from cpue_core.models.selection.fitter import submodel_title
+from cpue_core.models.fitting.families import submodel_title
 
 
 def level_ticks(labels: Sequence[object]) -> Ticks:
@@ -29,7 +29,7 @@ def effect_chart(rows: pd.DataFrame, submodel: str, term: str, title: str = "") 
 
 
 def effect_panels(effects: pd.DataFrame, submodel: str) -> Panels:
-    """A panel for each covariate of one submodel, from `review.effects.effects_table`."""
+    """A panel for each covariate of one submodel, from `models.effects.effects_table`."""
     terms = effects[effects["submodel"] == submodel].groupby("term", sort=False)
     charts = tuple(effect_chart(rows, submodel, str(term)) for term, rows in terms)
     return Panels(f"Effects in the {submodel_title(submodel)}, with their limits", charts, columns=min(len(charts), 3))

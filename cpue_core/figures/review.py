@@ -1,5 +1,6 @@
 """Charts of what the index hangs on: influence, the bootstrap and scenarios."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +9,7 @@ import pandas as pd
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.models import effect_chart, level_ticks
 from cpue_core.figures.series import SCALED, by_year
-from cpue_core.models.selection.fitter import submodel_title
-from cpue_core.review.diagnostics.influence import TermPicture
+from cpue_core.models.fitting.families import submodel_title
 
 
 def step_panels(steps: pd.DataFrame) -> Panels:
@@ -30,6 +30,17 @@ def influence_chart(influence: pd.DataFrame, submodel: str) -> Chart:
         layers.append(Line(years, rows.set_index("year")["influence"].reindex(years), str(term), colour))
     y_label = "Influence on the odds of a catch" if submodel == "binomial" else "Influence on the catch rate"
     return Chart(f"Influence in the {submodel_title(submodel)}", "Year", y_label, (Rule(y=1), *layers), whole_x=True)
+
+
+@dataclass(frozen=True, eq=False)
+class TermPicture:
+    """What a coefficient-distribution-influence plot shows."""
+
+    effects: pd.DataFrame
+    """`level, effect, lcl, ucl, stations`."""
+    shares: pd.DataFrame
+    """Each year's stations (rows), shared among those levels (columns)."""
+    influence: pd.DataFrame
 
 
 def picture_panels(picture: TermPicture, submodel: str, term: str) -> Panels:

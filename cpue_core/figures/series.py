@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Whiskers
-from cpue_core.models.words import rate_unit
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 
@@ -19,13 +18,13 @@ def limits_name(z: float) -> str:
     return "95% limits" if z in (2, 1.96) else f"Limits (z = {z:g})"
 
 
-def index_chart(index: pd.DataFrame, recipe: Recipe, *behind: Layer) -> Chart:
+def index_chart(index: pd.DataFrame, recipe: Recipe, label: str, *behind: Layer) -> Chart:
     """The scaled index with its limits, against the nominal series on the same scale."""
-    year, nominal_only = index["year"], recipe.model.family == "nominal"
+    year = index["year"]
     layers: list[Layer] = [Band(year, index["lcl"], index["ucl"], limits_name(recipe.model.z)), *behind]
-    if not nominal_only:
+    if label != "Nominal":
         layers.append(Line(year, index["nominal_scaled"], "Nominal", colour=1, dashed=True))
-    layers.append(Line(year, index["scaled"], "Nominal" if nominal_only else "Standardized"))
+    layers.append(Line(year, index["scaled"], label))
     return by_year(f"{target_name(recipe)}: index of abundance", SCALED, *layers)
 
 
@@ -43,7 +42,7 @@ def nominal_chart(nominal: pd.DataFrame, recipe: Recipe, *, with_sd: bool = Fals
     mean = nominal["nominal"]
     spread = nominal["nominal_sd"] if with_sd else mean * nominal["nominal_cv"]
     bars = Whiskers(nominal["year"], np.maximum(mean - spread, 0), mean + spread, "± 1 SD" if with_sd else "± 1 SE", 1)
-    return by_year("Nominal CPUE", f"CPUE ({rate_unit(recipe)})", bars, Line(nominal["year"], mean, "Mean", 1))
+    return by_year("Nominal CPUE", f"CPUE ({recipe.rate_unit})", bars, Line(nominal["year"], mean, "Mean", 1))
 
 
 def frequency_chart(nominal: pd.DataFrame) -> Chart:

@@ -1,9 +1,10 @@
 """Each kept covariate's effect, with the other terms averaged as they are for the index."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
@@ -16,16 +17,12 @@ def pictured_terms(submodel: Submodel) -> list[str]:
     return [term[0] for term in submodel.fit.terms if len(term) == 1 and term[0] != YEAR]
 
 
-def effects_table(result: Result) -> pd.DataFrame:
+def effects_table(submodels: Mapping[str, Submodel], z: float) -> pd.DataFrame:
     """`effect` multiplies the odds of a catch (binomial) or the catch rate, relative to the fit's average station.
 
     A factor has a row for each `level`, and a continuous covariate one for each of a range of `value`s.
     """
-    parts = [
-        effect_rows(submodel, name, result.recipe.model.z)
-        for submodel in result.submodels.values()
-        for name in pictured_terms(submodel)
-    ]
+    parts = [effect_rows(submodel, name, z) for submodel in submodels.values() for name in pictured_terms(submodel)]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
 
 

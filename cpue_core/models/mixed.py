@@ -15,8 +15,9 @@ from cpue_core.models.fitting.fit import Fit, RandomEffects
 from cpue_core.models.fitting.kernel import Kernel
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.fitting.reml import Reml, Solution
-from cpue_core.models.selection.fitter import MAX_MODEL_COLUMNS, Fitter
+from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe.model import Term, term_name
+from cpue_core.survey.data import MAX_MODEL_COLUMNS
 
 MAX_ROUNDS = 200
 MAX_VARIANCE = 1000
@@ -63,7 +64,8 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
         fitter.note(
             "random-overfit",
             f"With random {names} the binomial's dispersion fell to {solution.residual_variance:.2g}, where about 1 is "
-            "expected: the levels have too few stations each. Do not trust the index or its CV; group the levels.",
+            "expected: the levels have too few stations each, and neither the index nor its CV can be trusted.",
+            "Group the levels.",
             warning=True,
         )
     criterion = solution.criterion - float(np.log(weights).sum()) + 2 * fit.design.log_scale
@@ -115,7 +117,9 @@ def _identified(
         else:
             kept.append(term)
             continue
-        fitter.note("random-left-out", f"Random {term_name(term)} was left out of the {fitter.title}: {why}.", True)
+        fitter.note(
+            "random-left-out", f"Random {term_name(term)} was left out of the {fitter.title}: {why}.", warning=True
+        )
     return kept
 
 

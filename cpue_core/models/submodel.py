@@ -1,11 +1,12 @@
 """From candidates to each submodel's final fit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count, listing
+from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
@@ -30,6 +31,8 @@ class Submodel:
     random: tuple[Term, ...] = ()
     runs: tuple[Run, ...] = ()
     notes: tuple[Note, ...] = ()
+    aliased: tuple[str, ...] = ()
+    """The findings on candidates that went because they said the same as other terms."""
 
     @property
     def title(self) -> str:
@@ -49,11 +52,21 @@ class Choice:
         return cls(submodel.fit.terms, submodel.random, submodel.fit.shape)
 
 
+def fit_submodels(data: ModelData, model: Model, choices: Mapping[str, Choice] | None = None) -> dict[str, Submodel]:
+    """Select each submodel's terms, or with `choices` fit just those."""
+    with one_blas_thread():
+        return {
+            name: select_submodel(name, distribution, data, model)
+            if choices is None
+            else refit_submodel(name, distribution, data, model, choices.get(name, Choice(((YEAR,),))))
+            for name, distribution in parts_needed(data, model).items()
+        }
+
+
 def parts_needed(data: ModelData, model: Model) -> dict[str, Distribution]:
     """The submodels to fit. There is no binomial unless some year has both zeros and catch."""
     family = FAMILIES[model.family]
-    if family.distribution is None:
-        return {}
+    assert family.distribution is not None
     if not family.delta:
         return {"single": family.distribution}
     positives = data.year.counts(data.present)
@@ -62,25 +75,27 @@ def parts_needed(data: ModelData, model: Model) -> dict[str, Distribution]:
 
 
 def select_submodel(name: str, distribution: Distribution, data: ModelData, model: Model) -> Submodel:
-    shape = (
-        1.0 if distribution.has_shape else (model.tweedie_power or math.nan) if distribution is TWEEDIE else math.nan
-    )
-    fitter = Fitter(name, distribution, data, model, shape)
+    fitter = Fitter(name, distribution, data, model, _first_shape(distribution, model))
     candidates: list[Term] = [(YEAR,), *((term,) for term in model.candidates), *model.named_interactions]
     if distribution is TWEEDIE and model.tweedie_power is None:
         fitter.estimate_power(candidates)
-    runs: list[Run] = []
-    search = ForwardSearch(fitter) if model.selection == "forward" or model.interactions is True else None
-    if search is not None and model.selection == "forward":
+    if model.selection != "forward" and model.interactions is not True:
+        runs, fit = select_backward(fitter, candidates)
+        return _finish(fitter, fit, model.random_terms, runs)
+    search, runs = ForwardSearch(fitter), []
+    if model.selection == "forward":
         fit = fitter.fit(search.main_effects(fitter.plan(candidates).problem.design.terms))
     else:
-        backward, fit = select_backward(fitter, candidates)
-        runs += backward
-    if search is not None and model.interactions is True:
+        runs, fit = select_backward(fitter, candidates)
+    if model.interactions is True:
         fit = fitter.fit(search.interactions(fit.terms))
-    if search is not None:
-        runs += search.runs
-    return _finish(fitter, fit, (*model.random_terms, *(search.random if search else ())), runs)
+    return _finish(fitter, fit, (*model.random_terms, *search.random), [*runs, *search.runs])
+
+
+def _first_shape(distribution: Distribution, model: Model) -> float:
+    if distribution is TWEEDIE:
+        return model.tweedie_power or math.nan
+    return 1.0 if distribution.has_shape else math.nan
 
 
 def refit_submodel(name: str, distribution: Distribution, data: ModelData, model: Model, choice: Choice) -> Submodel:
@@ -92,7 +107,9 @@ def refit_submodel(name: str, distribution: Distribution, data: ModelData, model
 def _finish(fitter: Fitter, fit: Fit, random: tuple[Term, ...], runs: Sequence[Run]) -> Submodel:
     _describe(fitter, fit)
     final = add_random_effects(fitter, fit, random)
-    return Submodel(fitter.name, final, fit, fitter.margins, random, tuple(runs), tuple(fitter.notes))
+    return Submodel(
+        fitter.name, final, fit, fitter.margins, random, tuple(runs), tuple(fitter.notes), tuple(fitter.aliased)
+    )
 
 
 def _describe(fitter: Fitter, fit: Fit) -> None:

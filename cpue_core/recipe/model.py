@@ -92,6 +92,15 @@ class Model(Section):
             )
 
     @property
+    def way(self) -> str:
+        """The estimator that runs. The nominal series is chosen as a family."""
+        return "nominal" if self.family == "nominal" else "standardized"
+
+    @property
+    def has_terms(self) -> bool:
+        return self.way != "nominal"
+
+    @property
     def candidates(self) -> tuple[str, ...]:
         return self.factors + self.continuous
 

@@ -159,6 +159,11 @@ class Recipe(Section):
             )
 
     @property
+    def rate_unit(self) -> str:
+        """ "number per 100 hooks"."""
+        return f"{self.target.measure} per {self.effort.label}"
+
+    @property
     def size_class(self) -> SizeClass | None:
         """The target's size class; None for all sizes."""
         name = self.target.size_class

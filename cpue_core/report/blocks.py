@@ -4,8 +4,9 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
+from cpue_core.base.prose import Paragraph
 from cpue_core.export.display import Shown
-from cpue_core.export.outputs import Figure
+from cpue_core.figures.figure import Figure
 
 _OPEN, _CLOSE = "\ue000", "\ue001"
 _REFERENCE = re.compile(f"{_OPEN}((?:Table|Figure) \\d+){_CLOSE}")
@@ -17,14 +18,6 @@ class Heading:
     text: str
     level: int = 1
     new_page: bool = False
-
-
-@dataclass(frozen=True)
-class Paragraph:
-    """`style` is "body", "title", "authors", "bullet", "reference", "code" or "equation"."""
-
-    text: str
-    style: str = "body"
 
 
 @dataclass(frozen=True)
@@ -46,6 +39,8 @@ class Picture:
     """It takes the whole width; the others are set smaller, so that two fit on a page."""
 
 
+References = dict[str, list[str]]
+"""By topic, the words that refer to its tables or figures."""
 Block = Heading | Paragraph | Table | Picture
 
 
@@ -90,3 +85,8 @@ class Exhibits:
 def span(references: list[str]) -> str:
     """ "Figure 3", "Figure 3 and Figure 4", "Figure 3 to Figure 6"."""
     return " and ".join(references) if len(references) < 3 else f"{references[0]} to {references[-1]}"
+
+
+def see(*references: list[str]) -> str:
+    found = [span(some) for some in references if some]
+    return f" ({'; '.join(found)})" if found else ""

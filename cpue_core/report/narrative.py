@@ -1,19 +1,14 @@
 """What the paper says of one index's data and results."""
 
-import re
 from collections.abc import Iterable
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
+from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import count, listing, year_listing
-from cpue_core.models.fitting.families import FAMILIES, TWEEDIE
-from cpue_core.models.selection.backward import BackwardRun
-from cpue_core.models.selection.fitter import submodel_title
-from cpue_core.models.submodel import Submodel
-from cpue_core.models.words import formula, rate_unit, term_label
-from cpue_core.recipe import Model, SizeClass
-from cpue_core.report.blocks import Paragraph, span
-from cpue_core.report.exhibits import References
+from cpue_core.recipe import SizeClass
+from cpue_core.report import glm
+from cpue_core.report.blocks import References, see, span
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.catch.species import ALL_ROWS
@@ -21,9 +16,6 @@ from cpue_core.survey.derive import describe_derived
 from cpue_core.survey.load import sources
 from cpue_core.survey.preparation import describe_preparation
 
-_ADVICE = re.compile(
-    r"(Turn|Try|Check|Look|Use|Choose|Correct|Declare|Give|Add|Answer|Group|Do not|If) |.*(Data page|in a recipe)"
-)
 _TOLD_ELSEWHERE = (
     "left-out",
     "nominal",
@@ -36,15 +28,7 @@ _TOLD_ELSEWHERE = (
 
 
 def _facts(notes: Iterable[Note]) -> list[Paragraph]:
-    """The notes without their advice, which is for the analyst and not for the paper's reader."""
-    texts = (re.split(r"(?<=[.?]) (?=[A-Z])", note.text) for note in notes if note.code not in _TOLD_ELSEWHERE)
-    kept = (" ".join([first, *(part for part in rest if not _ADVICE.match(part))]) for first, *rest in texts)
-    return [Paragraph(text, "bullet") for text in kept]
-
-
-def _see(*references: list[str]) -> str:
-    found = [span(some) for some in references if some]
-    return f" ({'; '.join(found)})" if found else ""
+    return [Paragraph(note.finding, "bullet") for note in notes if note.code not in _TOLD_ELSEWHERE]
 
 
 def survey_paragraph(result: Result) -> Paragraph:
@@ -52,7 +36,7 @@ def survey_paragraph(result: Result) -> Paragraph:
     tables = {pool.survey.tables[role].name: len(pool.survey.tables[role]) for role in sources(recipe)}
     read = [f"{name} ({count(rows, 'row')})" for name, rows in tables.items()]
     text = f"The data were read from {listing(read, 20)}. "
-    text += f"{' '.join(describe_preparation(recipe))} Catch per unit effort (CPUE) is in {rate_unit(recipe)}."
+    text += f"{' '.join(describe_preparation(recipe))} Catch per unit effort (CPUE) is in {recipe.rate_unit}."
     if recipe.derived:
         text += f" These factors were derived: {'; '.join(map(describe_derived, recipe.derived))}."
     return Paragraph(text)
@@ -87,9 +71,9 @@ def stations_section(result: Result, tables: References, figures: References) ->
         ] * bool(gaps)
         text = (
             f"Of {count(total, 'station')}, "
-            f"{' and '.join(went)}{_see(tables['exclusions'])}. The other {len(data):,} were used"
+            f"{' and '.join(went)}{see(tables['exclusions'])}. The other {len(data):,} were used"
         )
-    text += f", in {year_listing(data.year.labels)}{_see(tables['stations'], figures['map'])}."
+    text += f", in {year_listing(data.year.labels)}{see(tables['stations'], figures['map'])}."
     text += f" The catch is the sum over {listing(species, 30)}." * (len(species) > 1 and species[0] != ALL_ROWS)
     if recipe.size_class is not None and recipe.lengths is not None:
         unit = f" {recipe.lengths.unit}" * bool(recipe.lengths.unit)
@@ -99,7 +83,7 @@ def stations_section(result: Result, tables: References, figures: References) ->
         )
     text += (
         f" There was catch at {count(data.present.sum(), 'station')}, or "
-        f"{data.present.mean():.1%}{_see(tables['factors'], figures['nominal'])}."
+        f"{data.present.mean():.1%}{see(tables['factors'], figures['nominal'])}."
     )
     if tables["lengths"]:
         text += f" Lengths are summarised in {span(tables['lengths'])} and {span(figures['lengths'])}."
@@ -109,26 +93,6 @@ def stations_section(result: Result, tables: References, figures: References) ->
         sum(note.code == "gaps" for note in sample.notes) > 1
     )
     return [Paragraph(text), *_facts(sample.notes)]
-
-
-def _submodel(submodel: Submodel, model: Model) -> str:
-    fit = submodel.fit
-    text = (
-        f"The final {submodel_title(submodel.name)} was {formula(submodel, model)}, fitted to {count(fit.n, 'station')}"
-    )
-    if fit.distribution.has_shape:
-        text += f", with θ = {fit.shape:.3g}"
-    elif not fit.firth:
-        text += (
-            ", with "
-            f"{f'a power of {fit.shape:.3f} and ' * (fit.distribution is TWEEDIE)}a dispersion of {fit.dispersion:.3g}"
-        )
-    if dropped := [run.dropped for run in submodel.runs if isinstance(run, BackwardRun) and run.dropped]:
-        text += (
-            ". Selection dropped "
-            f"{'in turn ' * (len(dropped) > 1)}{listing((term_label(term, model) for term in dropped), 100)}"
-        )
-    return text + "."
 
 
 def course(result: Result) -> str:
@@ -157,41 +121,39 @@ def course(result: Result) -> str:
 
 
 def summary(result: Result, name: str) -> Paragraph:
-    label, years = FAMILIES[result.recipe.model.family].label, result.sample.data.year.labels
-    kind = (
-        f"a {label if label == 'Tweedie' else label[0].lower() + label[1:]} index"
-        if result.submodels
-        else "a nominal index"
-    )
+    years, kind = result.estimate.years, f"a {result.estimate.kind} index"
     return Paragraph(
         f"{name}: {kind} from {count(len(result.sample.data), 'station')}, {years[0]} to {years[-1]}. {course(result)}"
     )
 
 
+def methods_section(result: Result) -> tuple[Paragraph, ...]:
+    limits = (
+        "The index was divided by its mean over the years that have one. With z = "
+        f"{result.recipe.model.z:g}, the limits of that scaled index, S, are"
+    )
+    formula = equation("S_{y} / C_{y}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})]).")
+    return *result.estimate.method(), Paragraph(limits), formula, *[glm.HOW_JUDGED] * bool(result.glm)
+
+
 def results_section(review: Review, tables: References, figures: References) -> list[Paragraph]:
-    result, blocks = review.result, []
-    if result.submodels:
-        text = " ".join(_submodel(submodel, result.recipe.model) for submodel in result.submodels.values())
-        text += f" The tests are in {span(tables['selection'])}"
-        text += f", the variance components in {span(tables['random'])}" if tables["random"] else ""
-        blocks.append(Paragraph(f"{text}, and the diagnostics in {span(figures['fit'])}."))
+    result, blocks = review.result, glm.final_models(review.result, tables, figures)
     blocks.append(
         Paragraph(f"The index is in {', '.join(tables['index'])} and {span(figures['index'])}. {course(result)}")
     )
-    if result.submodels:
-        blocks.append(
-            Paragraph(f"{review.explanation[:-1]}{_see(figures['influence'])}. {review.retrospective.summary}")
-        )
+    if result.recipe.model.has_terms:
+        why = f"{review.explanation[:-1]}{see(figures['influence'])}. " if result.glm else ""
+        blocks.append(Paragraph(why + review.retrospective.summary))
     if review.bootstrap:
         text = f"Resampling stations within years gave a mean CV of {review.bootstrap.table['cv'].mean():.2f}"
-        blocks.append(Paragraph(f"{text}{_see(tables['bootstrap'])}: {review.bootstrap.note.text}"))
+        blocks.append(Paragraph(f"{text}{see(tables['bootstrap'])}: {review.bootstrap.note.text}"))
     lines = review.checklist[review.checklist["status"] != "Not tested"]
     flagged = [Note("flag", f"{line.check}. {line.finding}") for line in lines.itertuples() if line.status == "Flagged"]
     found = f"flags {len(flagged)} of the {len(lines)} lines that apply" if flagged else "raises no flag"
     blocks += [
-        Paragraph(f"The checklist {found}{_see(tables['checklist'])}{':' if flagged else '.'}"),
+        Paragraph(f"The checklist {found}{see(tables['checklist'])}{':' if flagged else '.'}"),
         *_facts(flagged),
     ]
-    told = " ".join(note.text for note in flagged)
-    facts = _facts(note for note in result.notes if note not in result.sample.notes and note.text not in told)
+    told = " ".join(note.finding for note in flagged)
+    facts = _facts(note for note in result.notes if note not in result.sample.notes and note.finding not in told)
     return [*blocks, *[Paragraph("Also of note:")] * bool(facts), *facts]

@@ -12,17 +12,18 @@ import pandas as pd
 from cpue_core import __version__
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
+from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import listing, unique_name
-from cpue_core.estimators.standardized.methods import REFERENCES, method
 from cpue_core.export.display import shown
-from cpue_core.export.outputs import Figure
+from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import MapPanels
 from cpue_core.figures.models import overlay_chart
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report import narrative
-from cpue_core.report.blocks import Block, Exhibits, Heading, Paragraph, Picture
+from cpue_core.report.blocks import Block, Exhibits, Heading, Picture
 from cpue_core.report.exhibits import add_figures, add_tables, checklist_cells
+from cpue_core.report.references import REFERENCES
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_tables
 from cpue_core.survey.catch.species import target_name
@@ -88,7 +89,7 @@ def write_paper(
             *[Heading(name, 2)] * several,
             *narrative.stations_section(review.result, tables[name], figures[name]),
         ]
-    methods = _shared({name: method(review.result) for name, review in named.items()})
+    methods = _shared({name: narrative.methods_section(review.result) for name, review in named.items()})
     blocks += [Heading("Methods"), *methods, Heading("Results")]
     for name, review in named.items():
         blocks += [*[Heading(name, 2)] * several, *narrative.results_section(review, tables[name], figures[name])]

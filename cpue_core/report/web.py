@@ -4,7 +4,8 @@ from base64 import b64encode
 from html import escape
 from itertools import groupby
 
-from cpue_core.report.blocks import Block, Heading, Paragraph, Picture, pieces, printable
+from cpue_core.base.prose import Paragraph
+from cpue_core.report.blocks import Block, Heading, Picture, pieces, printable
 from cpue_core.report.paper import Paper
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

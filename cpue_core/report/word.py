@@ -11,7 +11,8 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from cpue_core.report.blocks import Heading, Paragraph, Picture, Table, pieces, printable
+from cpue_core.base.prose import Paragraph
+from cpue_core.report.blocks import Heading, Picture, Table, pieces, printable
 from cpue_core.report.paper import Paper
 from cpue_core.report.word_table import table_element
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from cpue_core.analysis import require_a_series
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
-from cpue_core.estimators.standardized.index import estimate_index
-from cpue_core.estimators.table import FEW_IN_YEAR, FEW_SHARE, few_positives, index_table, year_notes
+from cpue_core.estimators.choose import estimate_index, without_files
+from cpue_core.estimators.table import index_table
+from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positives
+from cpue_core.figures.batch import ALL_SIZES
 from cpue_core.models.words import formulas
-from cpue_core.recipe import Model, Recipe
-from cpue_core.survey.catch.species import in_other_measure, known_species, target_name
+from cpue_core.recipe import Recipe
+from cpue_core.survey.catch.species import in_other_measure, known_species
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
 
-ALL_SIZES = "all"
 SUMMARY = ["species", "size_class", "status", "stations", "positives", "mean_cv", "terms", "reason", "warnings"]
 
 
@@ -33,9 +33,8 @@ class Batch:
 class Job:
     """All that a worker needs for one series."""
 
-    name: str
     data: ModelData
-    model: Model
+    recipe: Recipe
     years: range
     warnings: tuple[str, ...]
 
@@ -59,29 +58,28 @@ def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -
     except InputError as error:
         return str(error)
     warnings = tuple(note.text for note in sample.notes if note.warning)
-    return Job(target_name(recipe), sample.data, recipe.model, sample.years, warnings)
+    return Job(sample.data, without_files(recipe), sample.years, warnings)
 
 
 def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
     """A row of the summary, and the index if there is one. A string is why no job could be made."""
     if isinstance(job, str):
         return {"status": "failed", "reason": job}, None
-    data, model = job.data, job.model
+    data = job.data
     row: dict[str, object] = {"stations": len(data), "positives": int(data.present.sum())}
     try:
-        require_a_series(data, model, job.name)
-        estimate = estimate_index(data, model)
+        estimate = estimate_index(data, job.recipe)
     except (ValueError, ArithmeticError, MemoryError) as error:  # InputError and LinAlgError are ValueErrors.
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, None
-    index, sparse = index_table(data, estimate, job.years, model.z), data.year.counts(data.present) < FEW_IN_YEAR
+    index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
     thin = few_positives(data) * bool(data.present.mean() < FEW_SHARE or sparse.mean() > 0.25)
-    notes = (*year_notes(data, model, estimate), *estimate.notes)
+    notes = (*estimate.year_notes(), *estimate.notes)
     row |= {
         "status": "thin" if thin else "done",
         "reason": f"Few positives: {thin}." * bool(thin),
         "mean_cv": index["cv"].mean(),
     }
-    row["terms"] = formulas(estimate.submodels, model)
+    row["terms"] = formulas(estimate.terms())
     row["warnings"] = " ".join(
         [*job.warnings, *(note.text for note in notes if note.warning and not (thin and note.code == "few-positives"))]
     )

@@ -1,8 +1,8 @@
 """Limits from resampling the stations within each year."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,10 @@ from cpue_core.base.errors import FitError, InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
-from cpue_core.estimators.standardized.index import estimate_index
+from cpue_core.estimators.choose import ESTIMATORS
+from cpue_core.estimators.estimate import Estimate, Refitter
 from cpue_core.estimators.table import on_years
-from cpue_core.models.submodel import Choice
-from cpue_core.recipe import Model
+from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
 
 MANY_FAILED = 0.05
@@ -32,9 +32,7 @@ class Bootstrap:
     note: Note
 
 
-def refit(
-    data: ModelData, model: Model, choices: Mapping[str, Choice] | None, seed: int, numbers: range
-) -> list[Floats | str]:
+def refit(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> list[Floats | str]:
     """For each replicate, its index or why there is none. Its stations depend on the seed and its number alone."""
     order = np.argsort(data.year.codes, kind="stable")
     sizes = np.bincount(data.year.codes)
@@ -45,14 +43,14 @@ def refit(
         try:
             # A year that loses all its catch counts as 0.
             caught = drawn.present.any()
-            out.append(
-                np.nan_to_num(estimate_index(drawn, model, choices).index)
-                if caught
-                else np.zeros(len(data.year.labels))
-            )
+            out.append(np.nan_to_num(refitter(drawn).index) if caught else np.zeros(len(data.year.labels)))
         except FitError as error:
             out.append(str(error))
     return out
+
+
+def _anew(recipe: Recipe, data: ModelData) -> Estimate:
+    return ESTIMATORS[recipe.model.way](data, recipe)
 
 
 def bootstrap(
@@ -70,7 +68,8 @@ def bootstrap(
     data, model, estimate = result.sample.data, result.recipe.model, result.estimate
     size = int(np.clip(200_000 // len(data), 1, 20))
     parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
-    tasks = ((data, model, None if reselect else estimate.choices, seed, part) for part in parts)
+    refitter = partial(_anew, estimate.recipe) if reselect else estimate.refitter()
+    tasks = ((data, refitter, seed, part) for part in parts)
     outcomes: list[Floats | str] = []
     for some in spread(refit, tasks, workers):
         outcomes += some
@@ -92,4 +91,6 @@ def bootstrap(
     what = "with the selection repeated" if reselect else "of the final terms"
     text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
     many = failed > MANY_FAILED * refits
-    return Bootstrap(table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, many))
+    return Bootstrap(
+        table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, warning=many)
+    )

@@ -7,7 +7,6 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
-from cpue_core.estimators.standardized.index import estimate_index
 from cpue_core.estimators.table import on_years
 
 PEELS = 5
@@ -38,10 +37,11 @@ def retrospective(result: Result) -> Retrospective:
     data, years, full = result.sample.data, result.sample.years, result.index["scaled"].to_numpy()
     year = np.array(list(map(int, data.year.labels)))[data.year.codes]
     ends = [years[at] for at in np.flatnonzero(full > 0)][1:-1][::-1][:PEELS]
+    refit = result.estimate.refitter()
     indices, rows = {"year": np.array(years), "All years": full}, []
     for removed, end in enumerate(ends, 1):
         try:
-            estimate = estimate_index(data.take(year <= end), result.recipe.model, result.estimate.choices)
+            estimate = refit(data.take(year <= end))
         except FitError as error:
             rows.append((removed, end, np.nan, str(error)))
             continue

@@ -15,12 +15,13 @@ import surveys
 from agreement import run
 
 import cpue_core
+from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import year_listing
 from cpue_core.commands.cli import main
 from cpue_core.export import assessment, workbook
 from cpue_core.recipe import Report
 from cpue_core.report import paper as papers
-from cpue_core.report.blocks import Heading, Paragraph, Picture, Table
+from cpue_core.report.blocks import Heading, Picture, Table
 from cpue_core.report.web import to_html
 from cpue_core.report.word import to_docx
 from cpue_core.review.review import Review

@@ -158,6 +158,6 @@ def test_every_kind_of_map_fits_a_page():
     table = stations(year=range(2001, 2007), latitude=range(40, 52, 2), cpue=0.0, gear="_$\\bad$", residual=0.0)
     kinds = (draw(table, colour_by="gear"), draw(table, signed="residual"), draw(table, year=1990))
     for figure in (*kinds, *year_panels(table, unit="tow", title="Years")):
-        image = Image.open(io.BytesIO(image.to_png(figure)))
-        assert image.width == 1950
-        assert image.height <= 2550
+        picture = Image.open(io.BytesIO(image.to_png(figure)))
+        assert picture.width == 1950
+        assert picture.height <= 2550

@@ -9,7 +9,6 @@ import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
 import cpue_core
-from cpue_core.models.effects import effects_table
 from cpue_core.recipe import Model
 from cpue_core.review.what_if.families import compare_families
 from cpue_core.workspace.examples import EXAMPLES
@@ -65,7 +64,7 @@ def test_a_curve_and_its_band():
     result = longline()
     hits = result.stations.query("catch > 0")
     fit = smf.ols("np.log(cpue)" + TERMS, hits).fit()
-    curve = effects_table(result).query("submodel == 'positive' and term == 'depth_m'")
+    curve = result.effects.query("submodel == 'positive' and term == 'depth_m'")
     weights = np.zeros((len(curve), len(fit.params)))
     weights[:, -2] = curve["value"] - hits["depth_m"].mean()
     weights[:, -1] = curve["value"] ** 2 - (hits["depth_m"] ** 2).mean()

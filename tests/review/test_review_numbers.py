@@ -149,7 +149,7 @@ def test_a_year_that_loses_its_catch_counts_as_zero(tmp_path):
 def test_failed_refits_are_counted(tmp_path):
     frame = pd.DataFrame({"year": np.repeat([1, 2], 8) + 2000, "catch": [1, 3, *[0] * 6, 2, *[0] * 7], "effort": 1})
     result = review(tmp_path, frame).result
-    outcomes = refit(result.sample.data, result.recipe.model, result.estimate.choices, 1, range(100))
+    outcomes = refit(result.sample.data, result.estimate.refitter(), 1, range(100))
     found = bootstrap(result, 100)
     assert 5 < found.failed == sum(isinstance(outcome, str) for outcome in outcomes)
     assert found.note.warning

@@ -1,4 +1,7 @@
-"""The yearly index and its variance, from the submodels' least-squares means."""
+"""From the submodels to each year's index and CV. It follows "The index" in docs/method.md step by step.
+
+Variances are kept relative to the square of their estimate: that of a tiny index would underflow to a CV of 0.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,59 +12,32 @@ from cpue_core.base.errors import FitError, Note
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.text import year_listing
 from cpue_core.estimators.standardized.lognormal import lognormal_mean
-from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.models.fitting.families import LOGNORMAL, logistic
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.selection.aside import certain_share
-from cpue_core.models.submodel import Choice, Submodel, parts_needed, refit_submodel, select_submodel
-from cpue_core.recipe import YEAR, Model
+from cpue_core.models.submodel import Submodel
+from cpue_core.recipe import YEAR
 from cpue_core.survey.data import ModelData
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
-    """Arrays run over `years`, the years that have stations. NaN marks a year with no index."""
+class Proportion:
+    """The proportion positive, p."""
 
-    years: tuple[str, ...]
-    index: Floats
-    cv: Floats
-    submodels: dict[str, Submodel]
-    notes: tuple[Note, ...] = ()
-    cv_independent: Floats | None = None
-    """The CV without the covariance term, where that term was used."""
+    p: Floats
+    se: Floats
     certain: float = 0.0
-    proportion: Floats | None = None
-    """The standardized proportion positive, in a delta family."""
-
-    @property
-    def choices(self) -> dict[str, Choice]:
-        return {name: Choice.of(submodel) for name, submodel in self.submodels.items()}
+    """s, the weight of the levels that always have catch."""
 
 
-def estimate_index(data: ModelData, model: Model, choices: Mapping[str, Choice] | None = None) -> Estimate:
-    """Select and fit the submodels, or with `choices` fit just those terms, and combine them."""
-    with one_blas_thread():
-        parts = {
-            name: select_submodel(name, distribution, data, model)
-            if choices is None
-            else refit_submodel(name, distribution, data, model, choices.get(name, Choice(((YEAR,),))))
-            for name, distribution in parts_needed(data, model).items()
-        }
-        return _combine(data, model, parts) if parts else _nominal(data)
+@dataclass(frozen=True, eq=False)
+class Rate:
+    """The catch rate, c: of the positive stations in a delta family, and otherwise of all."""
 
-
-def yearly_mean(year: Levels, values: Floats) -> tuple[Floats, Floats]:
-    """Each year's mean and standard deviation; the latter is NaN with one station."""
-    n = year.counts()
-    with np.errstate(invalid="ignore", divide="ignore"):
-        mean = year.counts(values) / n
-        return mean, np.sqrt(year.counts((values - mean[year.codes]) ** 2) / np.where(n > 1, n - 1, np.nan))
-
-
-def _nominal(data: ModelData) -> Estimate:
-    mean, sd = yearly_mean(data.year, data.catch / data.effort)
-    cv = sd / np.sqrt(data.year.counts()) / np.where(mean > 0, mean, np.nan)
-    return Estimate(data.year.labels, mean, cv, {})
+    c: Floats
+    cv: Floats
+    rough: Floats
+    """The large-sample form of c, which the covariance term takes."""
 
 
 def year_means(submodel: Submodel, years: tuple[str, ...]) -> tuple[Floats, Floats]:
@@ -74,51 +50,65 @@ def year_means(submodel: Submodel, years: tuple[str, ...]) -> tuple[Floats, Floa
     return out[0], out[1]
 
 
-def _combine(data: ModelData, model: Model, parts: dict[str, Submodel]) -> Estimate:
-    years = data.year.labels
-    notes = [note for part in parts.values() for note in part.notes]
-    p, se_p, certain = np.ones(len(years)), np.zeros(len(years)), 0.0
-    if binomial := parts.get("binomial"):
-        eta, variance = year_means(binomial, years)
-        if not binomial.fit.firth:
-            certain = certain_share(data, binomial.fit.design.factor_names, binomial.margins)
-        q = logistic(eta)
-        p = np.nan_to_num(certain + (1 - certain) * q, nan=1.0)
-        se_p = np.nan_to_num((1 - certain) * q * (1 - q) * np.sqrt(variance))
-        if certain:
-            text = f"Levels that always have catch carry {certain:.1%} of the weight in the proportion positive."
-            notes.append(Note("certain-levels", text))
+def catch_part(submodels: Mapping[str, Submodel]) -> Submodel:
+    return submodels.get("positive") or submodels["single"]
 
-    other = parts.get("positive") or parts["single"]
-    mean, variance = year_means(other, years)
-    has_index = ~np.isnan(mean)
-    # Variances are relative to the square of their estimate: that of a tiny index would underflow to a CV of 0.
-    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        c = rough = np.exp(mean)
-        relative_c = variance
-        if other.fit.distribution is LOGNORMAL:
-            rough = np.exp(mean + variance / 2)
-            g, var_g, failed = lognormal_mean(np.zeros(len(mean)), variance, other.fit.dispersion, other.fit.den_df)
-            c, relative_c = c * g, (np.sqrt(var_g) / g) ** 2
-            if (failed & has_index).any() and other.fit.dispersion > TINY_DISPERSION:
-                notes.append(_fallback_note(data.year.named(failed & has_index)))
-            if (loose := ~failed & (variance > max(other.fit.dispersion * 1.000001, 1))).any():
-                notes.append(_loose_note(data.year.named(loose)))
-        index = c * p
-        independent = relative_c + (se_p / p) ** 2
-        total = independent
-        if model.covariance and other.name == "positive":
-            rho = _correlation(p[has_index], rough[has_index], notes)
-            total = np.maximum(independent + 2 * rho * np.sqrt(relative_c) * se_p / p, 0)
-        cv = np.sqrt(total)
-    if (broken := has_index & ~(np.isfinite(cv) & np.isfinite(index) & (index > 0))).any():
+
+def proportion_positive(binomial: Submodel | None, data: ModelData, notes: list[Note]) -> Proportion:
+    """p = s + (1 − s) q and SE(p) = (1 − s) q (1 − q) SE(η). A year that the binomial did not see has p = 1."""
+    years = data.year.labels
+    if binomial is None:
+        return Proportion(np.ones(len(years)), np.zeros(len(years)))
+    eta, variance = year_means(binomial, years)
+    s = 0.0 if binomial.fit.firth else certain_share(data, binomial.fit.design.factor_names, binomial.margins)
+    q = logistic(eta)
+    p, se = s + (1 - s) * q, (1 - s) * q * (1 - q) * np.sqrt(variance)
+    if s:
+        text = f"Levels that always have catch carry {s:.1%} of the weight in the proportion positive."
+        notes.append(Note("certain-levels", text))
+    return Proportion(np.nan_to_num(p, nan=1.0), np.nan_to_num(se), s)
+
+
+def catch_rate(submodel: Submodel, year: Levels, notes: list[Note]) -> Rate:
+    """c = exp(L), with V(c) = c² v; in the lognormal, times Finney's correction g."""
+    fit, (mean, variance) = submodel.fit, year_means(submodel, year.labels)
+    if fit.distribution is not LOGNORMAL:
+        return Rate(np.exp(mean), np.sqrt(variance), np.exp(mean))
+    g, variance_of_g, failed = lognormal_mean(np.zeros(len(mean)), variance, fit.dispersion, fit.den_df)
+    if (fell_back := failed & ~np.isnan(mean)).any() and fit.dispersion > TINY_DISPERSION:
+        notes.append(_fallback_note(year.named(fell_back)))
+    if (loose := ~failed & (variance > max(fit.dispersion * 1.000001, 1))).any():
+        notes.append(_loose_note(year.named(loose)))
+    return Rate(np.exp(mean) * g, np.sqrt(variance_of_g) / g, np.exp(mean + variance / 2))
+
+
+def index_cv(rate: Rate, proportion: Proportion, rho: float = 0.0) -> Floats:
+    """√V(I) / I, where I = c p and V(I) = V(c) p² + c² V(p) + 2 c p ρ SE(c) SE(p)."""
+    cv_of_p = proportion.se / proportion.p
+    return np.sqrt(np.maximum(rate.cv**2 + cv_of_p**2 + 2 * rho * rate.cv * cv_of_p, 0))
+
+
+def correlation(rate: Rate, proportion: Proportion, notes: list[Note]) -> float:
+    """ρ, of p and c over the years that have an index."""
+    p, c = (values[~np.isnan(rate.rough)] for values in (proportion.p, rate.rough))
+    if len(p) < 3:
+        why = "fewer than three years have an index"
+    elif np.ptp(p) <= 1e-9 * p.max() or np.ptp(c) <= 1e-9 * c.max():
+        why = "the proportion positive or the positive catch rate is the same in every year"
+    else:
+        rho = float(np.corrcoef(p, c)[0, 1])
+        notes.append(Note("covariance", f"The variance includes the covariance term, with ρ = {rho:.3f}."))
+        return rho
+    notes.append(Note("no-covariance", f"The covariance term is 0, because {why}."))
+    return 0.0
+
+
+def require_finite(rate: Rate, index: Floats, cv: Floats, year: Levels) -> None:
+    if (broken := ~np.isnan(rate.rough) & ~(np.isfinite(cv) & np.isfinite(index) & (index > 0))).any():
         raise FitError(
-            f"The model gives no finite index for {year_listing(data.year.named(broken))}: it extrapolates far beyond "
+            f"The model gives no finite index for {year_listing(year.named(broken))}: it extrapolates far beyond "
             "the data. Look for a mistyped covariate value, or turn off some covariates."
         )
-    without = None if total is independent else np.sqrt(independent)
-    proportion = np.where(has_index, p, np.nan) if other.name == "positive" else None
-    return Estimate(years, index, cv, parts, tuple(notes), without, certain, proportion)
 
 
 def _fallback_note(years: list[str]) -> Note:
@@ -130,19 +120,7 @@ def _loose_note(years: list[str]) -> Note:
     return Note(
         "lognormal-extrapolated",
         f"In {year_listing(years)} the model knows the mean less well than one station would tell it. The lognormal "
-        "correction then lowers the index and understates its CV. Look for a covariate that goes with those years.",
+        "correction then lowers the index and understates its CV.",
+        "Look for a covariate that goes with those years.",
         warning=True,
     )
-
-
-def _correlation(p: Floats, c: Floats, notes: list[Note]) -> float:
-    if len(p) < 3:
-        why = "fewer than three years have an index"
-    elif np.ptp(p) <= 1e-9 * p.max() or np.ptp(c) <= 1e-9 * c.max():
-        why = "the proportion positive or the positive catch rate is the same in every year"
-    else:
-        rho = float(np.corrcoef(p, c)[0, 1])
-        notes.append(Note("covariance", f"The variance includes the covariance term, with ρ = {rho:.3f}."))
-        return rho
-    notes.append(Note("no-covariance", f"The covariance term is 0, because {why}."))
-    return 0.0

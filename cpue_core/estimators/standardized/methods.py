@@ -1,77 +1,45 @@
-"""The methods section, true to the family, selection, margins and variance that were used."""
+"""The standardized index in words, true to the family, selection, margins and variance that were used."""
 
-from cpue_core.analysis import Result
+from collections.abc import Mapping
+
+from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import listing
-from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL
+from cpue_core.estimators.standardized.index import catch_part
+from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL, TWEEDIE
+from cpue_core.models.submodel import Submodel
+from cpue_core.models.words import formula
 from cpue_core.recipe import Model
 from cpue_core.recipe.model import term_name
-from cpue_core.report.blocks import Paragraph
 
-REFERENCES = {
-    "Bentley et al. 2012": "Bentley, N., Kendrick, T.H., Starr, P.J. and Breen, P.A. "
-    "2012. Influence plots and metrics: "
-    "tools for better understanding fisheries catch-per-unit-effort standardizations. ICES Journal of Marine Science "
-    "69: 84–88.",
-    "Dunn and Smyth 1996": "Dunn, P.K. and Smyth, G.K. 1996. Randomized quantile residuals. Journal of Computational "
-    "and Graphical Statistics 5: 236–244.",
-    "Dunn and Smyth 2005": "Dunn, P.K. and Smyth, G.K. 2005. Series evaluation of Tweedie exponential dispersion model "
-    "densities. Statistics and Computing 15: 267–280.",
-    "Finney 1941": "Finney, D.J. 1941. On the distribution of a variate whose logarithm is normally distributed. "
-    "Supplement to the Journal of the Royal Statistical Society 7: 155–161.",
-    "Firth 1993": "Firth, D. 1993. Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38.",
-    "Lo et al. 1992": "Lo, N.C.H., Jacobson, L.D. and Squire, J.L. 1992. Indices of "
-    "relative abundance from fish spotter "
-    "data based on delta-lognormal models. Canadian Journal of Fisheries and Aquatic Sciences 49: 2515–2526.",
-    "Maunder and Punt 2004": "Maunder, M.N. and Punt, A.E. 2004. Standardizing catch "
-    "and effort data: a review of recent "
-    "approaches. Fisheries Research 70: 141–159.",
-    "Mohn 1999": "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using "
-    "cod fishery and simulated data. ICES Journal of Marine Science 56: 473–488.",
-    "Wolfinger and O'Connell 1993": "Wolfinger, R. and O'Connell, M. 1993. Generalized linear mixed models: a "
-    "pseudo-likelihood approach. Journal of Statistical Computation and Simulation 48: 233–243.",
-}
-_CATCH_MODELS = {
-    "delta-lognormal": "a normal linear model of log CPUE",
-    "delta-gamma": "a gamma model of CPUE with a log link",
-    "delta-poisson": "a Poisson model of the catch with a log link and log effort as an offset",
-    "negative-binomial": "a negative binomial model of the catch, with a log link, log effort as an offset, and "
-    "variance μ + μ²/θ",
-    "tweedie": "a Tweedie model of CPUE, with a log link and variance in proportion to a power of the mean",
-}
+Parts = Mapping[str, Submodel]
 _MARGINS = {"equal": "with equal weights", "observed": "in proportion to their numbers of stations"}
 
 
-def _equation(text: str) -> Paragraph:
-    return Paragraph(text, "equation")
+def headline(parts: Parts, model: Model) -> str:
+    """The final models, their margins and the variance."""
+    said = [f"{FAMILIES[model.family].label}."]
+    for submodel in parts.values():
+        fit, details = submodel.fit, [f"{submodel.margins} margins"]
+        if fit.firth:
+            details.append("Firth's method")
+        if fit.distribution.has_shape or fit.distribution is TWEEDIE:
+            details.append(f"{'shape' if fit.distribution.has_shape else 'power'} {fit.shape:.4g}")
+        name = "Model" if submodel.name == "single" else submodel.name.capitalize()
+        said.append(f"{name}: {formula(submodel, model)} ({', '.join(details)}).")
+    if FAMILIES[model.family].delta:
+        said.append(f"Variance {'with' if model.covariance else 'without'} the covariance term.")
+    return " ".join(said)
 
 
-def method(result: Result) -> tuple[Paragraph, ...]:
-    model = result.recipe.model
-    limits = (
-        Paragraph(
-            "The index was divided by its mean over the years that have one. With z = "
-            f"{model.z:g}, the limits of that scaled index, S, are"
-        ),
-        _equation("S_{y} / C_{y}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})])."),
-    )
-    if not result.submodels:
-        text = (
-            "No model was fitted. The index is each year's mean CPUE, zeros included. With SD the "
-            "standard deviation of its n stations, its coefficient of variation is"
-        )
-        return Paragraph(text), _equation("CV_{y} = SD_{y} / (I_{y} √n_{y})."), *limits
-    review = (
-        "The CV takes the selected terms as given. Fit was judged from Pearson residuals and randomized quantile "
-        "residuals (Dunn and Smyth 1996), each term's effect on the index from its influence (Bentley et al. 2012), "
-        "and stability from refits without the last one to five years (Mohn 1999)."
-    )
-    words = (_family(result), _candidates(model), _selection(model, len(result.submodels)), _special_cases(result))
-    return *(Paragraph(text) for text in words if text), *_estimator(result), *limits, Paragraph(review)
+def method(parts: Parts, model: Model, codes: set[str], certain: float) -> list[Paragraph]:
+    """`codes` are those of the estimate's notes."""
+    words = _family(parts, model), _candidates(model), _selection(model, len(parts)), _special_cases(parts, codes)
+    return [*(Paragraph(text) for text in words if text), *_estimator(parts, model, certain)]
 
 
-def _family(result: Result) -> str:
-    model, parts = result.recipe.model, result.submodels
-    family, catch = FAMILIES[model.family], _CATCH_MODELS[model.family]
+def _family(parts: Parts, model: Model) -> str:
+    family = FAMILIES[model.family]
+    catch = family.described
     if not family.delta:
         text = f"The index comes from {catch}, fitted to stations with and without catch (Maunder and Punt 2004)."
     else:
@@ -150,8 +118,8 @@ def _selection(model: Model, submodels: int) -> str:
     return text
 
 
-def _special_cases(result: Result) -> str:
-    parts, codes, text = result.submodels, {note.code for note in result.notes}, []
+def _special_cases(parts: Parts, codes: set[str]) -> str:
+    text = []
     if "empty-years" in codes:
         text.append("A year with no catch has no index, and its stations are in no fit.")
     if "certain-years" in codes:
@@ -179,9 +147,8 @@ def _special_cases(result: Result) -> str:
     return " ".join(text)
 
 
-def _estimator(result: Result) -> list[Paragraph]:
-    model, parts = result.recipe.model, result.submodels
-    catch = parts.get("positive") or parts["single"]
+def _estimator(parts: Parts, model: Model, certain: float) -> list[Paragraph]:
+    catch = catch_part(parts)
     weights = _MARGINS[catch.margins]
     if (binomial := parts.get("binomial")) and binomial.margins != catch.margins:
         weights = f"{_MARGINS[binomial.margins]} in the binomial, and {weights} in the positive submodel"
@@ -196,8 +163,8 @@ def _estimator(result: Result) -> list[Paragraph]:
         )
         blocks = [
             Paragraph(text),
-            _equation("c_{y} = exp(L_{y}) g_{y},   g_{y} = _{0}F_{1}(m/2; m(σ^{2} − v_{y})/4),"),
-            _equation("V(c_{y}) = exp(2L_{y}) [g_{y}^{2} − _{0}F_{1}(m/2; m(σ^{2} − 2v_{y})/2)],"),
+            equation("c_{y} = exp(L_{y}) g_{y},   g_{y} = _{0}F_{1}(m/2; m(σ^{2} − v_{y})/4),"),
+            equation("V(c_{y}) = exp(2L_{y}) [g_{y}^{2} − _{0}F_{1}(m/2; m(σ^{2} − 2v_{y})/2)],"),
             Paragraph("where F is the confluent hypergeometric limit function."),
         ]
     else:
@@ -208,7 +175,7 @@ def _estimator(result: Result) -> list[Paragraph]:
         )
         blocks = [
             Paragraph(f"{text} From the {what} and its variance are"),
-            _equation(f"{symbol}_{{y}} = exp(L_{{y}}),   V({symbol}_{{y}}) = {symbol}_{{y}}^{{2}} v_{{y}}."),
+            equation(f"{symbol}_{{y}} = exp(L_{{y}}),   V({symbol}_{{y}}) = {symbol}_{{y}}^{{2}} v_{{y}}."),
         ]
     if not binomial:
         return [
@@ -217,21 +184,21 @@ def _estimator(result: Result) -> list[Paragraph]:
                 "The index, I, is that catch rate. " * (catch.fit.distribution is LOGNORMAL) + "Its CV is √V / I."
             ),
         ]
-    return [*blocks, *_delta(result, model.covariance)]
+    return [*blocks, *_delta(catch, model.covariance, certain)]
 
 
-def _delta(result: Result, covariance: bool) -> list[Paragraph]:
+def _delta(positive: Submodel, covariance: bool, certain: float) -> list[Paragraph]:
     text = "From the binomial's mean η, the proportion positive and its standard error are"
     proportion = "p_{y} = 1 / (1 + exp(−η_{y})),   SE(p_{y}) = p_{y}(1 − p_{y}) SE(η_{y})."
-    if result.estimate.certain:
-        text = f"The levels that always have catch carry the weight s = {result.estimate.certain:.3f}. {text}"
+    if certain:
+        text = f"The levels that always have catch carry the weight s = {certain:.3f}. {text}"
         proportion = (
             "p_{y} = s + (1 − s) q_{y},   q_{y} = 1 / (1 + exp(−η_{y})),   "
             "SE(p_{y}) = (1 − s) q_{y}(1 − q_{y}) SE(η_{y})."
         )
     variance = "I_{y} = c_{y} p_{y},   V(I_{y}) = p_{y}^{2} V(c_{y}) + c_{y}^{2} V(p_{y})"
     variance += " + 2ρ c_{y} p_{y} SE(c_{y}) SE(p_{y})," if covariance else ","
-    rough = " (with exp(L + v/2) for c)" * (result.submodels["positive"].fit.distribution is LOGNORMAL)
+    rough = " (with exp(L + v/2) for c)" * (positive.fit.distribution is LOGNORMAL)
     last = (
         f"where ρ is the correlation over years between p and c{rough}"
         if covariance
@@ -239,8 +206,8 @@ def _delta(result: Result, covariance: bool) -> list[Paragraph]:
     )
     return [
         Paragraph(text),
-        _equation(proportion),
+        equation(proportion),
         Paragraph("The index and its variance are"),
-        _equation(variance),
+        equation(variance),
         Paragraph(f"{last}. The CV is √V(I) / I."),
     ]

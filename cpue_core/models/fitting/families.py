@@ -174,14 +174,32 @@ class Family:
     label: str
     distribution: Distribution | None
     """Of the positive stations in a delta family, else of all; None for the nominal series."""
+    described: str = ""
+    """That distribution's model, in the paper's words."""
     delta: bool = False
+
+    @property
+    def in_a_sentence(self) -> str:
+        return self.label if self.distribution is TWEEDIE else self.label[0].lower() + self.label[1:]
+
+
+def submodel_title(name: str) -> str:
+    return "model" if name == "single" else f"{name} submodel"
 
 
 FAMILIES = {
-    "delta-lognormal": Family("Delta-lognormal", LOGNORMAL, delta=True),
-    "delta-gamma": Family("Delta-gamma", GAMMA, delta=True),
-    "delta-poisson": Family("Delta-Poisson", POISSON, delta=True),
-    "negative-binomial": Family("Negative binomial", NEGATIVE_BINOMIAL),
-    "tweedie": Family("Tweedie", TWEEDIE),
+    "delta-lognormal": Family("Delta-lognormal", LOGNORMAL, "a normal linear model of log CPUE", delta=True),
+    "delta-gamma": Family("Delta-gamma", GAMMA, "a gamma model of CPUE with a log link", delta=True),
+    "delta-poisson": Family(
+        "Delta-Poisson", POISSON, "a Poisson model of the catch with a log link and log effort as an offset", delta=True
+    ),
+    "negative-binomial": Family(
+        "Negative binomial",
+        NEGATIVE_BINOMIAL,
+        "a negative binomial model of the catch, with a log link, log effort as an offset, and variance μ + μ²/θ",
+    ),
+    "tweedie": Family(
+        "Tweedie", TWEEDIE, "a Tweedie model of CPUE, with a log link and variance in proportion to a power of the mean"
+    ),
     "nominal": Family("Nominal only", None),
 }

@@ -68,7 +68,7 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
             fitter.note(
                 "aside-returned",
                 f"{dropped[0]} was dropped from the {fitter.title}, and {count(fit.n - before.n, 'station')} that were "
-                f"set aside came back ({listing(aside.levels(dropped[0]))}). Its test never saw them. "
+                f"set aside came back ({listing(aside.levels(dropped[0]))}). Its test never saw them.",
                 "If those levels really differ, force it to stay or filter them out.",
                 warning=True,
             )

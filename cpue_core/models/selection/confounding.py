@@ -18,6 +18,7 @@ class Confounded:
     term: Term
     reason: str
     with_year: bool = False
+    constant: bool = False
 
 
 def find_confounded(design: Design, gram: Floats, margins: str) -> Confounded | None:

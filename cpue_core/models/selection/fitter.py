@@ -2,38 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from cpue_core.base.errors import FitError, Note
-from cpue_core.base.levels import Ints
-from cpue_core.base.text import count, year_listing
-from cpue_core.models.fitting.algebra import Rank
-from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import BINOMIAL, Distribution
+from cpue_core.models.fitting.families import BINOMIAL, Distribution, submodel_title
 from cpue_core.models.fitting.fit import Fit
-from cpue_core.models.fitting.glm import Problem, UnsettledError, problem, warm_start
-from cpue_core.models.selection.aside import Aside, set_aside
-from cpue_core.models.selection.confounding import Confounded, find_confounded
+from cpue_core.models.fitting.glm import Problem, UnsettledError, warm_start
+from cpue_core.models.selection.confounding import Confounded
+from cpue_core.models.selection.plan import Plan, Planner
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
-
-MAX_MODEL_COLUMNS = 2000
-
-
-def submodel_title(name: str) -> str:
-    return "model" if name == "single" else f"{name} submodel"
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What to fit: `firth` holds the reason, if the ordinary binomial will not do."""
-
-    problem: Problem
-    aside: Aside
-    firth: str = ""
 
 
 class Fitter:
@@ -44,24 +24,13 @@ class Fitter:
         self.margins = model.binomial_margins if name == "binomial" else model.positive_margins
         self.title = submodel_title(name)
         self.notes: list[Note] = []
+        self.aliased: list[str] = []
         self.last: Fit | None = None
         self.last_plan: Plan | None = None
-        self._rows: list[Rows] = []
-        self._asides: dict[frozenset[str], Aside] = {}
-        self._positives = data.year.counts(data.present)
-        in_play = data.catch > 0 if name == "positive" else (self._positives > 0)[data.year.codes]
-        self.base = self.rows(np.flatnonzero(in_play))
-        """The positive stations, or for the other submodels all stations of the years with catch."""
+        self.planner = Planner(name, distribution, data, model, self.margins)
 
-    def rows(self, index: Ints) -> Rows:
-        for rows in self._rows:
-            if len(rows) == len(index) and np.array_equal(rows.index, index):
-                return rows
-        self._rows = [*self._rows[:1], *self._rows[1:][-1:], Rows(self.data, index, self.model)]
-        return self._rows[-1]
-
-    def note(self, code: str, text: str, warning: bool = False) -> None:
-        note = Note(code, text, warning)
+    def note(self, code: str, finding: str, cure: str = "", *, warning: bool = False) -> None:
+        note = Note(code, finding, cure, warning=warning)
         if note not in self.notes:
             self.notes.append(note)
 
@@ -80,6 +49,7 @@ class Fitter:
         except (UnsettledError, np.linalg.LinAlgError) as error:
             raise self.not_converged(error) from None
         self.last, self.last_plan = fit, plan
+        self.planner.last = fit
         if self.distribution.has_shape:
             self.shape = fit.shape
         return fit
@@ -104,88 +74,13 @@ class Fitter:
 
     def plan(self, terms: Sequence[Term], firth: str = "") -> Plan:
         terms = list(terms)
-        while isinstance(outcome := self.try_plan(terms, firth), Confounded):
+        while isinstance(outcome := self.planner.try_plan(terms, firth), Confounded):
             gone = outcome.term
             text = f"{term_name(gone)} was dropped from the {self.title} without a test: {outcome.reason}."
             self.note("confounded", text, warning=True)
+            self.aliased += [text] * (not outcome.constant and text not in self.aliased)
             terms = [term for term in terms if not set(gone) <= set(term)]
         return outcome
-
-    def try_plan(self, terms: Sequence[Term], firth: str = "") -> Plan | Confounded:
-        """The stations and method for these terms, or else the first term that must go."""
-        if constant := self._constant(self.base, terms, factors_too=True):
-            return constant
-        self._check_size(self.base, terms)
-        aside = Aside(self.base.index) if firth or self.name == "positive" else self._aside(terms)
-        rows = self.rows(aside.index)
-        if rows is self.base:
-            outcome = self._screen(rows, terms)
-            return outcome if isinstance(outcome, Confounded) else Plan(outcome, aside, firth)
-
-        lost = self._years_lost(rows)
-        trimmed = None if lost else self._constant(rows, terms, factors_too=False) or self._screen(rows, terms)
-        if isinstance(trimmed, Problem):
-            return Plan(trimmed, aside)
-        whole = self._screen(self.base, terms)
-        if self.distribution is not BINOMIAL or (trimmed is not None and not trimmed.with_year):
-            assert trimmed is not None  # Only the binomial can lose a year with catch.
-            return trimmed
-        if isinstance(whole, Confounded):
-            return whole
-        years = year_listing(lost) if lost else "some years"
-        reason = f"setting aside the levels with no catch or no zeros would leave {years} without an estimate"
-        return Plan(whole, Aside(self.base.index), reason)
-
-    def _aside(self, terms: Sequence[Term]) -> Aside:
-        factors = [term[0] for term in terms if len(term) == 1 and term[0] in self.data.factors]
-        if frozenset(factors) not in self._asides:
-            found = set_aside(self.data, factors, certain_too=self.distribution is BINOMIAL)
-            self._asides = {frozenset(factors): found}
-        return self._asides[frozenset(factors)]
-
-    def _years_lost(self, rows: Rows) -> list[str]:
-        needed = self.data.year.named((self._positives > 0) & (self._positives < self.data.year.counts()))
-        return [year for year in needed if year not in rows.data.year.labels]
-
-    def _constant(self, rows: Rows, terms: Sequence[Term], *, factors_too: bool) -> Confounded | None:
-        for name in sorted(term[0] for term in terms if len(term) == 1 and term[0] != YEAR):
-            if (factors_too or name in self.data.continuous) and rows.is_constant(name):
-                return Confounded((name,), "it has the same value at every station of that fit")
-        return None
-
-    def _screen(self, rows: Rows, terms: Sequence[Term]) -> Problem | Confounded:
-        design, last = Design(rows, terms), self.last
-        if last is not None and last.design.rows is rows and last.rank.is_full and set(terms) <= set(last.terms):
-            return problem(self.distribution, design, Rank.full(design.width))
-        task = problem(self.distribution, design)
-        if len(task.rank) >= len(rows):
-            raise self._too_many(rows, terms, design.width)
-        return task if task.rank.is_full else find_confounded(design, task.kernel.gram(), self.margins) or task
-
-    def _check_size(self, rows: Rows, terms: Sequence[Term]) -> None:
-        width = 1 + sum(map(rows.width, terms))
-        if width > MAX_MODEL_COLUMNS:
-            largest = max(sorted(terms), key=rows.width)
-            raise FitError(
-                f"The model would have {width:,} columns, and the limit is {MAX_MODEL_COLUMNS:,}: {term_name(largest)} "
-                f"alone needs {rows.width(largest):,}. Turn it off, group its levels, or make it a random effect."
-            )
-        if width >= len(rows) and any(len(term) == 1 for term in terms):
-            mains = [term for term in terms if len(term) == 1]
-            if (needed := 1 + sum(map(rows.width, mains))) >= len(rows):
-                raise self._too_many(rows, mains, needed)
-
-    def _too_many(self, rows: Rows, terms: Sequence[Term], width: int) -> FitError:
-        others = sorted(term for term in terms if term != (YEAR,))
-        cure = "Use the nominal series, or pool species or size classes."
-        if others:
-            largest = term_name(max(others, key=rows.width))
-            most = f" ({largest} takes the most)" * (max(map(rows.width, others)) > 1)
-            cure = f"Turn off some covariates{most}, or use the nominal series."
-        stations = count(len(rows), "positive station" if self.name == "positive" else "station")
-        return FitError(
-            f"There are more terms than data: the {self.title} needs {width:,} coefficients from {stations}. {cure}"
-        )
 
     def estimate_power(self, terms: Sequence[Term]) -> None:
         """Set the Tweedie's power by profile likelihood on these terms."""
@@ -207,5 +102,5 @@ class Fitter:
         self.note("tweedie-power", f"The Tweedie power is {self.shape:.3f}, by profile likelihood with all candidates.")
         if not 1.02 < self.shape < 1.98:
             other = "a count family" if self.shape < 1.5 else "the delta-gamma"
-            text = f"The Tweedie power ran to the edge of its range (1.01 to 1.99). Try {other}, or give a power."
-            self.note("tweedie-edge", text, warning=True)
+            text = "The Tweedie power ran to the edge of its range (1.01 to 1.99)."
+            self.note("tweedie-edge", text, f"Try {other}, or give a power.", warning=True)

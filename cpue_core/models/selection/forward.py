@@ -14,9 +14,10 @@ from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.glm import UnsettledError, problem
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.selection.confounding import Confounded
-from cpue_core.models.selection.fitter import MAX_MODEL_COLUMNS, Fitter
+from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
+from cpue_core.survey.data import MAX_MODEL_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,9 @@ class ForwardSearch:
 
     def __init__(self, fitter: Fitter) -> None:
         self.fitter = fitter
-        self.rows = fitter.base if fitter.name == "positive" else fitter.rows(np.arange(len(fitter.data)))
+        self.rows = (
+            fitter.planner.base if fitter.name == "positive" else fitter.planner.rows(np.arange(len(fitter.data)))
+        )
         self.runs: list[ForwardRun] = []
         self.random: list[Term] = []
 
@@ -141,14 +144,16 @@ class ForwardSearch:
         if 1 + sum(map(self.rows.width, [*terms, term])) <= MAX_MODEL_COLUMNS:
             return True
         why = f"the model would pass {MAX_MODEL_COLUMNS:,} columns"
-        self.fitter.note("not-tried", f"{term_name(term)} was not tried in the {self.fitter.title}: {why}.", True)
+        self.fitter.note(
+            "not-tried", f"{term_name(term)} was not tried in the {self.fitter.title}: {why}.", warning=True
+        )
         return False
 
     def _refuse(self, terms: list[Term], term: Term) -> bool:
         if len(term) == 1:
             return False
         try:
-            outcome = self.fitter.try_plan([other for other in [*terms, term] if other not in self.random])
+            outcome = self.fitter.planner.try_plan([other for other in [*terms, term] if other not in self.random])
         except FitError:
             outcome = Confounded(term, "there are too few stations to estimate it")
         if isinstance(outcome, Confounded):

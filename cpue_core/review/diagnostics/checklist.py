@@ -9,7 +9,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Levels
 from cpue_core.base.text import count, fold_name, listing, year_listing
-from cpue_core.estimators.table import few_positives
+from cpue_core.estimators.thin_years import few_positives
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
@@ -49,7 +49,7 @@ def _losses(result: Result, _: ByName) -> Finding:
 def _set_aside(result: Result, _: ByName) -> Finding:
     if not result.submodels:
         return NO_MODEL
-    found = [note.text for note in result.notes if note.code in ("aside", "aside-returned", "firth")]
+    found = [note.finding for note in result.notes if note.code in ("aside", "aside-returned", "firth")]
     return bool(found), " ".join(found) or "No level was set aside."
 
 
@@ -78,7 +78,7 @@ def _collinearity(result: Result, _: ByName) -> Finding:
         f"{name} ({'over 1,000' if value > 1000 else f'{value:.1f}'})" for name, value in factors.items() if value > 5
     ]
     found = [f"The variance inflation factor is above 5 for {listing(high)}."] * bool(high)
-    found += [note.text for note in result.notes if note.code == "confounded" and "same value" not in note.text]
+    found += [text for submodel in result.submodels.values() for text in submodel.aliased]
     return bool(found), " ".join(
         found
     ) or f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."
@@ -152,8 +152,8 @@ def _effort_twice(result: Result, _: ByName) -> Finding:
 
 
 def _covariance(result: Result, _: ByName) -> Finding:
-    estimate = result.estimate
-    if estimate.cv_independent is None:
+    estimate = result.glm
+    if estimate is None or estimate.cv_independent is None:
         return False, "The covariance term is not used."
     ratios = estimate.cv / np.where(estimate.cv_independent > 0, estimate.cv_independent, np.nan)
     ratio = float(np.nanmean(ratios)) if np.isfinite(ratios).any() else 1.0

@@ -1,7 +1,7 @@
 """Why the standardized index differs from the nominal: influence, after Bentley et al. (2012)."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats
+from cpue_core.figures.review import TermPicture
 from cpue_core.models.effects import effect_rows
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.words import term_label
@@ -63,7 +64,7 @@ def influence_summary(influence: pd.DataFrame) -> pd.DataFrame:
 
 def step_table(result: Result) -> pd.DataFrame:
     """The scaled index as the final terms come in one at a time. A step that cannot be fitted joins the next."""
-    index, model, choices = result.index, result.recipe.model, result.estimate.choices
+    index, model, choices = result.index, result.recipe.model, result.glm.choices if result.glm else {}
     fixed = dict.fromkeys(term for choice in choices.values() for term in choice.terms)
     random = dict.fromkeys(term for part in result.submodels.values() if part.fit.random for term in part.random)
     order: list[tuple[Term, bool]] = [((YEAR,), False)] * bool(choices)
@@ -109,17 +110,6 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
         return f"{start} {label}: allowing for it {change}."
     where = "unfavourable" if move > 0 else "favourable"
     return f"{start} {label}: the stations of {year} had {where} values of it, and allowing for that {change}."
-
-
-@dataclass(frozen=True, eq=False)
-class TermPicture:
-    """What a coefficient-distribution-influence plot shows."""
-
-    effects: pd.DataFrame
-    """`level, effect, lcl, ucl, stations`."""
-    shares: pd.DataFrame
-    """Each year's stations (rows), shared among those levels (columns)."""
-    influence: pd.DataFrame
 
 
 def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) -> TermPicture:

@@ -85,8 +85,8 @@ def proportion_positive(result: Result) -> pd.DataFrame:
         chance[submodel.fit.design.rows.index] = _chance_of_catch(submodel.fit)
     predicted = on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts())
     table = pd.DataFrame({"year": result.index["year"], "observed": result.index["frequency"], "predicted": predicted})
-    if result.estimate.proportion is not None:
-        table["standardized"] = on_years(years, data.year.labels, result.estimate.proportion)
+    if result.glm and result.glm.proportion is not None:
+        table["standardized"] = on_years(years, data.year.labels, result.glm.proportion)
     return table
 
 

@@ -56,7 +56,7 @@ def compare_families(sample: Sample, progress: Progress | None = None) -> Family
             result = in_family(sample, name)
             indices[family.label] = result.index["scaled"].to_numpy()
             row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "remark": ""}
-            row["terms"] = formulas(result.submodels, result.recipe.model)
+            row["terms"] = formulas(result.estimate.terms())
             log_likelihood, parameters = data_likelihood(result)
             row |= {
                 "parameters": parameters,

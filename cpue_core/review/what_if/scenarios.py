@@ -10,7 +10,6 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Ints
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.intake.files import base_name
-from cpue_core.models.words import term_labels
 from cpue_core.recipe import Recipe
 from cpue_core.review.what_if.changes import recipe_changes
 
@@ -31,9 +30,8 @@ class Outline:
 
     @classmethod
     def of(cls, result: Result) -> "Outline":
-        terms = {name: term_labels(submodel, result.recipe.model) for name, submodel in result.submodels.items()}
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
-        return cls(result.recipe, result.index, terms, checksums, result.sample.rows)
+        return cls(result.recipe, result.index, result.estimate.terms(), checksums, result.sample.rows)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.review_outputs import residual_map
 from cpue_core.figures import diagnostics
-from cpue_core.models.words import rate_unit
 from cpue_core.review.diagnostics import residuals
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
@@ -35,7 +34,7 @@ def show_fit(review: Review) -> None:
     result, (left, right) = review.result, st.columns(2)
     with left:
         histogram = residuals.log_cpue_histogram(result.sample.data)
-        show.chart(diagnostics.histogram_chart(histogram, rate_unit(result.recipe)), "log_cpue", 320, histogram)
+        show.chart(diagnostics.histogram_chart(histogram, result.recipe.rate_unit), "log_cpue", 320, histogram)
     if not result.submodels:
         return
     with right:

@@ -4,9 +4,7 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.figures.models import effect_panels
-from cpue_core.models.effects import effects_table
 from cpue_core.models.words import formula
-from pages.parts.shell import state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
@@ -26,6 +24,6 @@ def show_final(result: Result) -> None:
         with right:
             mixed = result.models[result.models["random"] != "none"]
             show.table(mixed, "models", ["submodel", "minus_2_res_log_likelihood", "aic", "bic"])
-    effects = state.workspace().cached("effects", lambda: effects_table(result), result.recipe)
+    effects = result.effects
     for name in effects["submodel"].unique():
         show.chart(effect_panels(effects, name), f"effects_{name}", data=effects[effects["submodel"] == name])

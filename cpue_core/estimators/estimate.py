@@ -1,0 +1,95 @@
+"""The seam: all that the rest of the program knows of a way of making an index."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.prose import Paragraph
+from cpue_core.figures.figure import Figure
+from cpue_core.recipe import Recipe
+from cpue_core.survey.data import ModelData
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A table or figure of the estimator's own. It is written as `name`, and is in the paper if it has a caption."""
+
+    name: str
+    content: pd.DataFrame | Figure
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class RCode:
+    """R that turns the data frame `stations` into the vectors `index` and `cv`, over `years`."""
+
+    lines: tuple[str, ...]
+    needs: str = "only R itself"
+    differences: tuple[str, ...] = ()
+    """Why R's index will not be ours."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimate(ABC):
+    """Each year's value and its CV. Arrays run over `years`, and NaN marks a year with no index."""
+
+    data: ModelData
+    recipe: Recipe
+    index: Floats
+    cv: Floats
+    notes: tuple[Note, ...] = ()
+    """On how it was fitted."""
+
+    @property
+    def years(self) -> tuple[str, ...]:
+        """Those that have stations."""
+        return self.data.year.labels
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """Its line's name in a chart."""
+
+    @property
+    def kind(self) -> str:
+        """The words between "a" and "index"."""
+        return self.label.lower()
+
+    @abstractmethod
+    def headline(self) -> str:
+        """What was done, in a line to stand under the chart."""
+
+    @abstractmethod
+    def method(self) -> list[Paragraph]:
+        """What was done, for the paper, as far as the index and its CV."""
+
+    @abstractmethod
+    def refitter(self) -> "Refitter":
+        """The same choices, to be tried on other stations. It is sent to workers, so it holds no stations."""
+
+    @abstractmethod
+    def r_code(self, column: Callable[[str], str]) -> RCode:
+        """`column` gives the R expression for a covariate's cells, as text."""
+
+    def year_notes(self) -> list[Note]:
+        """What a reader of the index table should know about single years."""
+        return []
+
+    def terms(self) -> dict[str, tuple[str, ...]]:
+        """The terms of each part of the model, in words."""
+        return {}
+
+    def columns(self) -> dict[str, Floats]:
+        """More columns for the index table."""
+        return {}
+
+    def exhibits(self) -> list[Exhibit]:
+        return []
+
+
+Estimator = Callable[[ModelData, Recipe], Estimate]
+Refitter = Callable[[ModelData], Estimate]

@@ -1,0 +1,94 @@
+"""The standardized index: select the submodels, then combine their yearly means."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats
+from cpue_core.base.prose import Paragraph
+from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter
+from cpue_core.estimators.standardized import index as steps
+from cpue_core.estimators.standardized import methods
+from cpue_core.estimators.standardized.r_code import r_code
+from cpue_core.estimators.thin_years import model_year_notes
+from cpue_core.figures.models import effect_panels
+from cpue_core.models import tables, words
+from cpue_core.models.effects import effects_table
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.submodel import Choice, Submodel, fit_submodels
+from cpue_core.recipe import Recipe
+from cpue_core.survey.data import ModelData
+
+
+def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] | None = None) -> "Standardized":
+    """With `choices`, fit just those terms and select nothing."""
+    submodels = fit_submodels(data, recipe.model, choices)
+    notes, is_delta = [note for part in submodels.values() for note in part.notes], "positive" in submodels
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        proportion = steps.proportion_positive(submodels.get("binomial"), data, notes)
+        rate = steps.catch_rate(steps.catch_part(submodels), data.year, notes)
+        index, cv, cv_independent = rate.c * proportion.p, steps.index_cv(rate, proportion), None
+        if recipe.model.covariance and is_delta:
+            cv_independent, cv = cv, steps.index_cv(rate, proportion, steps.correlation(rate, proportion, notes))
+    steps.require_finite(rate, index, cv, data.year)
+    return Standardized(
+        data=data,
+        recipe=recipe,
+        index=index,
+        cv=cv,
+        notes=tuple(notes),
+        submodels=submodels,
+        cv_independent=cv_independent,
+        certain=proportion.certain,
+        proportion=np.where(np.isnan(index), np.nan, proportion.p) if is_delta else None,
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Standardized(Estimate):
+    label = "Standardized"
+    submodels: dict[str, Submodel]
+    cv_independent: Floats | None
+    """The CV without the covariance term, where that term was used."""
+    certain: float
+    proportion: Floats | None
+    """The standardized proportion positive, in a delta family."""
+
+    @property
+    def choices(self) -> dict[str, Choice]:
+        return {name: Choice.of(submodel) for name, submodel in self.submodels.items()}
+
+    @property
+    def kind(self) -> str:
+        return FAMILIES[self.recipe.model.family].in_a_sentence
+
+    def headline(self) -> str:
+        return methods.headline(self.submodels, self.recipe.model)
+
+    def method(self) -> list[Paragraph]:
+        codes = {note.code for note in (*self.year_notes(), *self.notes)}
+        return methods.method(self.submodels, self.recipe.model, codes, self.certain)
+
+    def refitter(self) -> Refitter:
+        return partial(standardized, recipe=self.recipe, choices=self.choices)
+
+    def r_code(self, column: Callable[[str], str]) -> RCode:
+        return r_code(self.submodels, self.data, self.recipe.model, column)
+
+    def year_notes(self) -> list[Note]:
+        firth = any(part.fit.firth for part in self.submodels.values())
+        return model_year_notes(self.data, FAMILIES[self.recipe.model.family], firth=firth)
+
+    def terms(self) -> dict[str, tuple[str, ...]]:
+        return {name: words.term_labels(submodel, self.recipe.model) for name, submodel in self.submodels.items()}
+
+    def exhibits(self) -> list[Exhibit]:
+        effects = effects_table(self.submodels, self.recipe.model.z)
+        variances = tables.variance_table(self.submodels)
+        return [
+            Exhibit("variance_components", variances, "variance components." * bool(len(variances))),
+            *(Exhibit(f"effects_{name}", effect_panels(effects, name)) for name in effects["submodel"].unique()),
+        ]

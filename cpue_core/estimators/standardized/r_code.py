@@ -1,0 +1,122 @@
+"""The final fixed-effect models and their index, in R."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from cpue_core.base.text import r_string, slug, unique_name
+from cpue_core.estimators.estimate import RCode
+from cpue_core.estimators.standardized.index import catch_part
+from cpue_core.models.fitting.families import BINOMIAL, LOGNORMAL, TWEEDIE
+from cpue_core.models.submodel import Submodel
+from cpue_core.recipe import YEAR, Model
+from cpue_core.survey.data import ModelData
+
+_RESERVED = "if else repeat while function for in next break year catch effort cpue present log poly offset"
+_COVARIANCE = """both <- cbind(p, {rough})[!is.na(rate), , drop = FALSE]
+rho <- if (nrow(both) > 2 && all(apply(both, 2, function(x) diff(range(x)) > 1e-9 * max(x)))) cor(both)[1, 2] else 0
+variance <- pmax(variance + 2 * rho * rate * p * sqrt(rate_variance) * se_p, 0)"""
+
+
+def r_code(parts: Mapping[str, Submodel], data: ModelData, model: Model, column: Callable[[str], str]) -> RCode:
+    names, lines = read_covariates(parts, data, column)
+    catch = catch_part(parts)
+    lines += [Path(__file__).with_name("refit.R").read_text(encoding="utf-8")]
+    lines += [*_binomial(parts.get("binomial"), names), "", *_fit(catch, names)]
+    if is_lognormal := catch.fit.distribution is LOGNORMAL:
+        lines += ["unbiased <- lognormal_mean(means, model)", "rate <- unbiased$rate"]
+        lines.append("rate_variance <- unbiased$variance")
+    else:
+        lines += ["rate <- exp(means$mean)", "rate_variance <- rate^2 * means$variance"]
+    lines += ["", "index <- rate * p", "variance <- p^2 * rate_variance + rate^2 * se_p^2"]
+    if model.covariance and "binomial" in parts:
+        lines.append(_COVARIANCE.format(rough="exp(means$mean + means$variance / 2)" if is_lognormal else "rate"))
+    lines.append("cv <- sqrt(variance) / index")
+    return RCode(tuple(lines), "only R itself (and MASS, for the negative binomial)", _differences(parts))
+
+
+def read_covariates(
+    parts: Mapping[str, Submodel], data: ModelData, column: Callable[[str], str]
+) -> tuple[dict[str, str], list[str]]:
+    """A name that R accepts for each covariate in use, and the lines that put it in `stations`."""
+    names, lines = {YEAR: YEAR}, []
+    for name in (name for part in parts.values() for term in part.fit.terms for name in term):
+        if name not in names:
+            usual = slug(name) if slug(name)[0].isalpha() else f"x{slug(name)}"
+            names[name] = unique_name(usual, [*_RESERVED.split(), *names.values()], "_")
+            kind = "factor" if name in data.factors else "as.numeric"
+            lines.append(f"stations${names[name]} <- {kind}({column(name)})")
+    return names, lines
+
+
+def _differences(parts: Mapping[str, Submodel]) -> tuple[str, ...]:
+    found = []
+    for name, submodel in parts.items():
+        if submodel.fit.random:
+            found.append(
+                f"The dashboard's {name} model has random effects, which this "
+                "script leaves out, so the index and CV differ."
+            )
+        if submodel.fit.firth:
+            found.append(
+                "The dashboard fits the binomial by Firth's method, and this script by "
+                "ordinary glm, so the proportions positive and CV differ."
+            )
+    return tuple(found)
+
+
+def _binomial(submodel: Submodel | None, names: dict[str, str]) -> list[str]:
+    if submodel is None:
+        return ["p <- 1", "se_p <- 0"]
+    return [
+        *_fit(submodel, names),
+        "s <- 0" if submodel.fit.firth else f's <- certain_share(stations, factors, "{submodel.margins}")',
+        "q <- plogis(means$mean)",
+        "p <- ifelse(is.na(q), 1, s + (1 - s) * q)",
+        "se_p <- ifelse(is.na(q), 0, (1 - s) * q * (1 - q) * sqrt(means$variance))",
+    ]
+
+
+def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
+    fit, distribution = submodel.fit, submodel.fit.distribution
+    terms = [":".join(_covariate(submodel, name, names[name]) for name in term) for term in fit.terms]
+    response = (
+        "present"
+        if distribution is BINOMIAL
+        else "catch"
+        if distribution.counts
+        else "log(cpue)"
+        if distribution is LOGNORMAL
+        else "cpue"
+    )
+    formula = f"{response} ~ {' + '.join(terms + ['offset(log(effort))'] * distribution.counts)}"
+    rows = f"set_aside(stations, factors, {str(distribution is BINOMIAL).upper()})"
+    if submodel.name == "positive" or fit.firth:
+        rows = 'set_aside(stations, "year", FALSE)' if fit.firth else "stations[stations$catch > 0, ]"
+    families = {"binomial": "quasibinomial()", "gamma": 'Gamma("log")', "Poisson": "quasipoisson()"}
+    families["negative binomial"] = "poisson()"  # At its limit, where glm.nb fails.
+    if distribution is LOGNORMAL:
+        call = f"lm(usable({formula}, data), data)"
+    elif distribution.has_shape and not fit.at_poisson_limit:
+        start = f"init.theta = {fit.shape:.3g}, control = glm.control(1e-10, 200)"
+        call = f"MASS::glm.nb(usable({formula}, data), data, {start})"
+    else:
+        family = f"tweedie_family({fit.shape!r})" if distribution is TWEEDIE else families[distribution.name]
+        call = f"settled_glm({formula}, {family}, data)"
+    return [
+        f"# The {submodel.title} model",
+        f"factors <- c({', '.join(r_string(names[name]) for name in fit.design.factor_names)})",
+        f"data <- droplevels({rows})",
+        f"model <- {call}",
+        f'means <- year_means(model, data, "{submodel.margins}", years)',
+    ]
+
+
+def _covariate(submodel: Submodel, name: str, variable: str) -> str:
+    rows = submodel.fit.design.rows
+    if name in rows.data.factors:
+        return variable
+    curve = rows.curve(name)
+    if curve.knots:
+        inner, ends = (", ".join(map(repr, some)) for some in (curve.knots[1:-1], (curve.knots[0], curve.knots[-1])))
+        return f"splines::ns({variable}, knots = c({inner}), Boundary.knots = c({ends}))"
+    return {"log": f"log({variable})", "quadratic": f"poly({variable}, 2, raw = TRUE)"}.get(curve.form, variable)
