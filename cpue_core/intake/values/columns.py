@@ -54,10 +54,7 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
     for name, own, found, is_number, na in zip(grid.header, cells, readings, numeric, has_na, strict=True):
         remarks = []
         if na.any() and not is_number:
-            how = "missing" if na_is_missing else "a level, since no number column of the file uses it for a gap"
-            remarks.append(
-                Note("na", f'"NA" in {name} is taken as {how if reading.na_is_missing is not False else "a level"}.')
-            )
+            remarks.append(_na_note(name, na_is_missing, reading))
             guessed["na_is_missing"] = na_is_missing
         if is_number or na_is_missing:
             own, found = own.without(na), found.take(~na)
@@ -65,16 +62,30 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
         column = _with_decimal(column, found, marks, reading.decimal, grid) if is_number else column
         column = _point_out_codes(_without_codes(column, reading))
         _add(columns, replace(column, as_written=is_as_written(column)))
-    for name, _ in reading.missing_in:
-        if fold_name(name) not in columns:
-            text = f'Codes for missing values were declared for "{name}", which {grid.name} lacks.'
-            cure = f"Correct the name under missing_in. {suggest(name, grid.header, 'columns')}"
-            notes.append(Note("missing-in", text, cure, warning=True))
+    notes += _absent_columns(grid, reading, columns)
     if trimmed := [name for name, column in zip(grid.header, cells, strict=True) if column.trimmed]:
         notes.append(Note("trimmed", f"Spaces around values were ignored in {listing(trimmed)} of {grid.name}."))
     if guessed.get("decimal") and reading.decimal is None:
         notes.append(Note("decimal", f"{grid.name} was read with a decimal comma."))
     return Table(origin, tuple(columns.values()), tuple(notes), guessed)
+
+
+def _na_note(name: str, is_missing: bool, reading: Reading) -> Note:
+    why = ", since no number column of the file uses it for a gap" if reading.na_is_missing is None else ""
+    return Note("na", f'"NA" in {name} is taken as {"missing" if is_missing else f"a level{why}"}.')
+
+
+def _absent_columns(grid: Grid, reading: Reading, columns: dict[str, Column]) -> list[Note]:
+    return [
+        Note(
+            "missing-in",
+            f'Codes for missing values were declared for "{name}", which {grid.name} lacks.',
+            f"Correct the name under missing_in. {suggest(name, grid.header, 'columns')}",
+            warning=True,
+        )
+        for name, _ in reading.missing_in
+        if fold_name(name) not in columns
+    ]
 
 
 def _add(columns: dict[str, Column], column: Column) -> None:

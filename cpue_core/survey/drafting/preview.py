@@ -79,25 +79,34 @@ def _cells(table: Table, rows: Ints, names: list[str | None]) -> pd.DataFrame:
 
 def unsure_roles(survey: Survey, recipe: Recipe) -> list[Note]:
     """The roles that another column could fill as well, or that no column was found for."""
-    stations, catch, doubts = survey.stations, recipe.catch, []
+    stations, catch = survey.stations, recipe.catch
     if catch and survey.catch and catch.amount and datras.counts_once(survey.catch.table, catch.amount):
         return []
     amounts = [catch.amount or ""] if catch else list(map(str, recipe.target.species))
-    effort, rate = recipe.effort, any(map(is_rate, amounts))
+    doubts = _effort_doubts(stations, recipe, amounts)
+    if not looks_like(recipe.stations.year, "year", "date") and not stations[recipe.stations.year].is_date:
+        doubts.append(f"Year: {recipe.stations.year} is not named like a year or a date.")
+    doubts += _catch_doubts(survey, recipe, amounts)
+    return [Note("unsure", text, warning=True) for text in doubts]
+
+
+def _effort_doubts(stations: Table, recipe: Recipe, amounts: list[str]) -> list[str]:
+    effort = recipe.effort
+    in_use = bool(effort.columns or effort.start)
+    if any(map(is_rate, amounts)):
+        outcome = "and is divided by effort once more" if in_use else "so it is not divided by effort"
+        return [f"Effort: {listing(amounts)} is named like a rate, {outcome}."]
+    if not in_use:
+        return ["Effort: no column is in use, so every station counts alike."]
     named = (
         find(stations, role, number=True, but=effort.columns) for role in ("swept", "hooks", "distance", "duration")
     )
     others = list(dict.fromkeys(filter(None, named)))
-    if rate and (effort.columns or effort.start):
-        doubts.append(f"Effort: {listing(amounts)} is named like a rate, and is divided by effort once more.")
-    elif rate:
-        doubts.append(f"Effort: {listing(amounts)} is named like a rate, so it is not divided by effort.")
-    elif not effort.columns and not effort.start:
-        doubts.append("Effort: no column is in use, so every station counts alike.")
-    elif others:
-        doubts.append(f"Effort: {listing(others)} could be part of it too.")
-    if not looks_like(recipe.stations.year, "year", "date") and not stations[recipe.stations.year].is_date:
-        doubts.append(f"Year: {recipe.stations.year} is not named like a year or a date.")
+    return [f"Effort: {listing(others)} could be part of it too."] if others else []
+
+
+def _catch_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[str]:
+    catch, doubts = recipe.catch, []
     if catch and survey.catch:
         table = survey.catch.table
         rivals = [n for n in amount_columns(table, survey.catch.key, recipe.target.measure) if n != catch.amount]
@@ -109,4 +118,4 @@ def unsure_roles(survey: Survey, recipe: Recipe) -> list[Note]:
             doubts.append(f"Species: all rows count as the target's, though there is a column {column}.")
     elif not any(looks_like(name, "catch", "number", "weight") for name in amounts):
         doubts.append(f"Catch: nothing in the name of {listing(amounts)} says whether it is a number or a weight.")
-    return [Note("unsure", text, warning=True) for text in doubts]
+    return doubts
