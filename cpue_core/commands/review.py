@@ -5,7 +5,8 @@ from argparse import Namespace
 from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import analyse, inputs, progress, tell
 from cpue_core.export import review_outputs
-from cpue_core.export.outputs import Figure, as_files
+from cpue_core.export.outputs import as_files
+from cpue_core.figures.figure import Figure
 from cpue_core.export.writing import write_folder
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+REFIT = "cpue_core/estimators/standardized/refit.R"
 
 
 def python(*arguments: str | Path, cwd: Path, site: Path | None = None) -> str:
@@ -64,4 +65,4 @@ def test_the_installed_copy_gives_the_index_from_any_folder(site: Path, tmp_path
 
 
 def test_the_r_functions_are_shipped(site: Path) -> None:
-    assert (site / "cpue_core/export/refit.R").read_bytes() == (ROOT / "cpue_core/export/refit.R").read_bytes()
+    assert (site / REFIT).read_bytes() == (ROOT / REFIT).read_bytes()
