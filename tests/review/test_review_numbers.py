@@ -142,7 +142,7 @@ def test_a_year_that_loses_its_catch_counts_as_zero(tmp_path):
     result = review(tmp_path, frame).result
     found = bootstrap(result, 200)
     assert (found.failed, found.table["lcl"][2]) == (0, 0)
-    zeros = np.mean([index[2] == 0 for index in refit(result.sample.data, result.recipe.model, None, 1, range(300))])
+    zeros = np.mean([index[2] == 0 for index in refit(result.sample.data, result.estimate.refitter(), 1, range(300))])
     assert zeros == pytest.approx((39 / 40) ** 40, abs=0.08)
 
 
@@ -157,7 +157,7 @@ def test_failed_refits_are_counted(tmp_path):
     seed = next(
         s
         for s in range(99)
-        if any(isinstance(o, str) for o in refit(result.sample.data, result.recipe.model, None, s, range(2)))
+        if any(isinstance(o, str) for o in refit(result.sample.data, result.estimate.refitter(), s, range(2)))
     )
     with pytest.raises(FitError, match="no bootstrap limits"):
         bootstrap(result, 2, seed)
