@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from cpue_core.base.errors import Note
-from cpue_core.estimators.choose import estimate_index
+from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.standardized.estimator import Standardized, standardized
 from cpue_core.estimators.table import index_table
@@ -49,7 +49,7 @@ class Result:
 
     @property
     def headline(self) -> str:
-        return f"{self.estimate.headline()} Limits use z = {self.recipe.model.z:g}."
+        return f"{self.recipe.shown.label(self.estimate.headline())} Limits use z = {self.recipe.model.z:g}."
 
     @property
     def stations(self) -> pd.DataFrame:
@@ -80,6 +80,10 @@ class Result:
     def steps(self) -> int:
         """The most selection runs of any submodel."""
         return max((len(submodel.runs) for submodel in self.submodels.values()), default=0)
+
+    def with_sample(self, sample: Sample) -> "Result":
+        """The same result, for a sample whose recipe differs in its words alone."""
+        return replace(self, sample=sample, estimate=replace(self.estimate, recipe=without_files(sample.recipe)))
 
     def index_with(self, choices: dict[str, Choice]) -> pd.DataFrame:
         """The index table with other terms, on the same stations."""

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
-from pages.parts.data import computed, ledger, meaning, reading, roles, rules, uploads
+from pages.parts.data import computed, ledger, meaning, names, reading, roles, rules, uploads
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -44,7 +44,7 @@ with st.container():
         left_out = len(sample.pool.table) - len(sample.data)
         warnings = [note for note in sample.notes if note.warning]
         grave = [note for note in warnings if note.code in meaning.GRAVE]
-        show.notes(grave)
+        show.notes(grave, raw=True)
         meaning.show_cures(workspace, grave)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
@@ -67,6 +67,7 @@ TABS = {
     "Derived factors": rules.derived,
     "Joined covariates": reading.show_joins,
     "Species groups": rules.species_groups,
+    "Names": names.show_names,
     "Ledger": ledger.show_ledger,
     "Files": ledger.show_files,
 }

@@ -37,7 +37,8 @@ with navigation.messages():
                 show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
     st.caption(
         f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Index is in "
-        f"{plain(recipe.rate_unit)}. Scaled is Index over its mean, and LCL and UCL are its limits."
+        f"{plain(recipe.shown.sentence(recipe.rate_unit))}. Scaled is Index over its mean, "
+        "and LCL and UCL are its limits."
     )
     show.table(index, "index", INDEX_COLUMNS)
     show.notes(note for note in result.notes if not note.warning)

@@ -36,6 +36,6 @@ with navigation.messages():
         spans = [f"{page.maps[0].title} to {page.maps[-1].title}" for page in pages]
         at = spans.index(controls.selectbox("Years", spans, width=200, **state.view("map page", spans[0], spans)))
         with st.spinner("Drawing the panels"):
-            picture = workspace.cached(("map panels", at), lambda: show.png(pages[at]), sample.recipe)
+            picture = workspace.cached(("map panels", at, title), lambda: show.png(pages[at]), sample.recipe)
         st.image(picture, width=950)
         show.download("↓ PNG", f"map_by_year_{at + 1}.png", lambda: picture)

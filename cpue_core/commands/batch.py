@@ -35,7 +35,7 @@ def main(arguments: Namespace) -> None:
     )
     write_folder(
         arguments.out,
-        as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets),
+        as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets, recipe.shown),
         inputs(arguments.recipe, survey),
     )
     warned = ["Some series have warnings of their own: see batch_summary.csv."] * bool(batch.summary["warnings"].any())

@@ -11,7 +11,7 @@ from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
 from cpue_core.review.review import Review
-from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.catch.species import target_key
 from cpue_core.survey.load import load_survey
 from cpue_core.workspace.bundle import Bundle, pack, portable
 from cpue_core.workspace.opening import open_bundle
@@ -32,7 +32,7 @@ def main(arguments: Namespace) -> None:
     elif to == "ss3":
         write_files({out: assessment.stock_synthesis(result, recipe.report)}, read)
     elif to == "jabba":
-        write_folder(out, assessment.jabba({target_name(recipe): result}), read)
+        write_folder(out, assessment.jabba({target_key(recipe): result}), read)
     elif to == "xlsx":
         write_files({out: workbook(all_tables(Review(result)))}, read)
     else:

@@ -6,8 +6,8 @@ from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import analyse, inputs, progress, tell
 from cpue_core.export import review_outputs
 from cpue_core.export.outputs import as_files
-from cpue_core.figures.figure import Figure
 from cpue_core.export.writing import write_folder
+from cpue_core.figures.figure import Figure
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import sensitivities, usual_factor
@@ -29,7 +29,11 @@ def main(arguments: Namespace) -> None:
     else:
         skipped.append("No sensitivities were run: only one year has catch.")
     figures = {} if arguments.no_figures else figures | review_outputs.review_figures(found, skipped)
-    write_folder(arguments.out, as_files(tables, figures), inputs(arguments.recipe, result.sample.pool.survey))
+    write_folder(
+        arguments.out,
+        as_files(tables, figures, result.recipe.shown),
+        inputs(arguments.recipe, result.sample.pool.survey),
+    )
     tell([*result.notes, *([limits.note] if limits else [])], skipped)
     for line in found.checklist.itertuples():
         print(f"{line.status:<11}{line.check}. {line.finding} {line.remedy}".rstrip())

@@ -20,7 +20,11 @@ def main(arguments: Namespace) -> None:
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
         if figures:
             figures["families"] = overlay_chart(comparison.indices, "The index in each family")
-    write_folder(arguments.out, as_files(tables, figures), inputs(arguments.recipe, result.sample.pool.survey))
+    write_folder(
+        arguments.out,
+        as_files(tables, figures, result.recipe.shown),
+        inputs(arguments.recipe, result.sample.pool.survey),
+    )
     tell(result.notes, skipped)
     print(shown(result.index, INDEX_COLUMNS).text())
     print(f"\n{result.headline}")

@@ -11,7 +11,7 @@ from cpue_core.base.text import slug, unique_name, year_listing
 from cpue_core.estimators.scaling import log_se
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.recipe import Report
-from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.catch.species import target_key, target_name
 
 
 def observations(result: Result) -> pd.DataFrame:
@@ -35,7 +35,7 @@ def stock_synthesis(result: Result, settings: Report) -> bytes:
     """The index section of a Stock Synthesis 3.30 data file, for one fleet."""
     units = int(result.recipe.target.measure == "weight") if settings.units is None else settings.units
     lines = [
-        f"#_{slug(target_name(result.recipe))}",
+        f"#_{slug(target_key(result.recipe))}",
         "#_fleet units errtype sd_report",
         f"{settings.fleet} {units} 0 0",
     ]

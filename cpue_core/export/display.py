@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.text import number_text
+from cpue_core.recipe.names import Names
 
 Style = Callable[[Any], str]
 BLANK = "–"
@@ -98,6 +99,25 @@ class Shown:
     headings: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     numeric: tuple[bool, ...]
+
+    def named(self, names: Names) -> "Shown":
+        """With people's names in the text cells. A level belongs to the factor or term last given to its left."""
+        rows, column = [], ""
+        for row in self.rows:
+            cells = list(row)
+            for at, (heading, cell) in enumerate(zip(self.headings, row, strict=True)):
+                if self.numeric[at] or not cell:
+                    continue
+                if heading in ("Factor", "Term"):
+                    column, cells[at] = cell, names.given(cell) or names.label(cell)
+                elif heading == "Level":
+                    cells[at] = names.level(column, cell)
+                elif heading in ("Species", "Size class"):
+                    cells[at] = names(cell)
+                else:
+                    cells[at] = names.label(cell) if heading in ("Terms", "Scenario") else names.sentence(cell)
+            rows.append(tuple(cells))
+        return Shown(tuple(map(names.label, self.headings)), tuple(rows), self.numeric)
 
     def text(self) -> str:
         widths = [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]

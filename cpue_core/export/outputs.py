@@ -10,7 +10,9 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
 from cpue_core.figures.maps import station_map, year_panels
+from cpue_core.figures.naming import named
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
+from cpue_core.recipe.names import Names
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 
@@ -64,10 +66,10 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     return figures
 
 
-def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> dict[str, bytes]:
+def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure], names: Names) -> dict[str, bytes]:
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
     if figures:
         from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
-        files |= {f"{name}.png": to_png(figure) for name, figure in figures.items()}
+        files |= {f"{name}.png": to_png(named(figure, names)) for name, figure in figures.items()}
     return files

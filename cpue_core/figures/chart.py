@@ -128,6 +128,8 @@ class Chart:
     horizontal: bool = False
     y_reach: tuple[float, ...] = ()
     """Values that the y axis must include."""
+    levels_of: str = ""
+    """The column whose levels the layers are named for, if they are."""
 
 
 @dataclass(frozen=True)

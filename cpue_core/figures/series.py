@@ -1,5 +1,7 @@
 """Charts of the index and of the catch, by year."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -56,4 +58,4 @@ def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:
     layers = [Bars(counts["year"], shown[level], str(level), colour) for colour, level in enumerate(shown)]
     if (rest := levels.shape[1] - shown.shape[1]) > 0:
         layers.append(Bars(counts["year"], counts["total"] - shown.sum(axis=1), f"{rest} other levels", -1))
-    return by_year(f"Stations by year and {factor}", "Stations", *layers)
+    return replace(by_year(f"Stations by year and {factor}", "Stations", *layers), levels_of=factor)

@@ -1,7 +1,8 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.model import YEAR, Model
-from cpue_core.recipe.sections import Derived, Recipe, Report, SizeClass, SpeciesGroup, Target, analysis_only
+from cpue_core.recipe.report import Report
+from cpue_core.recipe.sections import Derived, Recipe, SizeClass, SpeciesGroup, Target, analysis_only, with_words_of
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 
@@ -24,4 +25,5 @@ __all__ = [
     "parse_recipe",
     "read_recipe",
     "recipe_to_toml",
+    "with_words_of",
 ]

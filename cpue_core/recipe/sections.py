@@ -1,6 +1,7 @@
 """The recipe, and its sections that say how tables become stations. docs/recipe.md describes each key."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,12 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, suggest
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
+from cpue_core.recipe.names import Names
+from cpue_core.recipe.report import Report
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 
 FORMAT = 1
+_names = lru_cache(64)(Names)
 
 
 @dataclass(frozen=True)
@@ -94,25 +98,6 @@ class Target(Section):
         )
 
 
-@dataclass(frozen=True)
-class Report(Section):
-    """The user's own words for the working paper, and the settings of the assessment files."""
-
-    title: str = ""
-    authors: str = ""
-    survey: str = ""
-    fleet: int = 1
-    month: float = 7
-    units: int | None = None
-
-    def check(self) -> None:
-        require(1 <= self.fleet <= 9999, f"The fleet is {self.fleet}. Give its number in Stock Synthesis, from 1.")
-        require(
-            1 <= self.month < 13, f"The month is {self.month:g}. Give a number from 1 to under 13, such as 7 or 6.5."
-        )
-        require(self.units in (None, 0, 1), f"The units are {self.units}. Give 0 for numbers or 1 for biomass.")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Recipe(Section):
     """The whole state of an analysis. Change one with `dataclasses.replace`, which checks it again."""
@@ -130,7 +115,8 @@ class Recipe(Section):
     species_groups: tuple[SpeciesGroup, ...] = ()
     target: Target = Target()
     model: Model = field(default=Model())
-    report: Report = Report()
+    report: Report = field(default=Report())
+    names: tuple[tuple[str, str], ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
     packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
     """The files that came with it in a bundle, which stand in for the folder."""
@@ -139,6 +125,21 @@ class Recipe(Section):
         for key in ("covariates", "derived", "filters", "size_classes", "species_groups"):
             require_distinct((item.name for item in getattr(self, key)), f"[{key}]")
         self._check_size_classes()
+        require_distinct((raw for raw, _ in self.names), "[names]")
+        for raw, shown in self.names:
+            require(bool(shown.strip()), f"The name for {raw} is empty. Give one, or take the entry out.")
+
+    @property
+    def shown(self) -> Names:
+        """How this analysis's names are shown."""
+        tables = [table for table in (self.stations, self.catch, self.lengths) if table is not None]
+        others = [*self.effort.columns, *(name for table in tables for name, _ in table.computed)]
+        others += [rule.name for table in (self, self.catch, self.lengths) if table for rule in table.filters]
+        others += [name for rule in self.derived for name in (rule.name, rule.source)]
+        others += [item.name for item in self.size_classes] + [str(name) for name in self.target.species]
+        others += [self.catch.amount] if self.catch and self.catch.amount else []
+        others += [raw for raw, _ in self.names]
+        return _names(self.names, (*self.model.candidates, *self.model.random_factors), tuple(others))
 
     def _check_size_classes(self) -> None:
         for first, second in combinations(self.size_classes, 2):
@@ -178,4 +179,9 @@ class Recipe(Section):
 
 def analysis_only(recipe: Recipe) -> Recipe:
     """The recipe without the words and settings that no number depends on."""
-    return replace(recipe, title="", report=Report())
+    return replace(recipe, title="", report=Report(), names=())
+
+
+def with_words_of(recipe: Recipe, other: Recipe) -> Recipe:
+    """One recipe's analysis, with the title, names and report settings of another."""
+    return replace(recipe, title=other.title, report=other.report, names=other.names)

@@ -207,3 +207,9 @@ def tables_only(recipe: Recipe) -> Recipe:
     return replace(
         recipe, target=Target(measure=recipe.target.measure), model=Model(), filters=(), size_classes=(), leave_out=()
     )
+
+
+def set_name(recipe: Recipe, raw: str, shown: str) -> Recipe:
+    """An empty name takes the entry out."""
+    others = tuple(pair for pair in recipe.names if fold_name(pair[0]) != fold_name(raw))
+    return replace(recipe, names=others + ((raw, " ".join(shown.split())),) * bool(shown.strip()))

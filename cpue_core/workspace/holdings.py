@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.intake.files import DataFile, Uploads, base_name
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Recipe, with_words_of
 from cpue_core.survey.load import file_names, with_file_names
 from cpue_core.workspace.bundle import Bundle
 from cpue_core.workspace.pins import Pin, Pins
@@ -106,7 +106,7 @@ class Holdings:
             tuple(old for file in pin.files if (old := self.files.files.get(file.name.lower(), file)) is not file)
         )
         self.files = Uploads([*self.files.files.values(), *pin.files])
-        self.current = replace(pin.recipe, title=self.recipe.title, report=self.recipe.report)
+        self.current = with_words_of(pin.recipe, self.recipe)
         self.awaited = pin.awaited
 
     def adopt(self, recipe: Recipe) -> None:

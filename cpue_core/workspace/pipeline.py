@@ -23,14 +23,14 @@ class Pipeline:
     def __init__(self) -> None:
         self.reader = Reader()
         self._surveys, self._pools = Cache(2), Cache(3)
-        self._samples, self._results, self._extras = Cache(3), Cache(6), Cache(48)
-        self._outlines = Cache(MAX_PINS + 4)
+        self._samples, self._results, self._extras = Cache(4), Cache(6), Cache(48)
+        self._reviews, self._outlines = Cache(6), Cache(MAX_PINS + 4)
 
     def keep_only(self, files: list[DataFile]) -> None:
         """Free all that came from any other file."""
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
-        for cache in (self._pools, self._samples, self._results, self._extras, self._outlines):
+        for cache in (self._pools, self._samples, self._results, self._reviews, self._extras, self._outlines):
             cache.discard(lambda key: not set(key[0][0]) <= set(files))
 
     def key(self, files: Files, recipe: Recipe) -> Hashable:
@@ -49,11 +49,21 @@ class Pipeline:
 
     def sample(self, files: Files, recipe: Recipe) -> Sample:
         key = self._whole_key(files, recipe)
-        return self._samples.get(key, lambda: complete_stations(self.pool(files, recipe), analysis_only(recipe)))
+        sample = self._samples.get(key, lambda: complete_stations(self.pool(files, recipe), analysis_only(recipe)))
+        if not recipe.names:
+            return sample
+        named = replace(sample.recipe, names=recipe.names)
+        return self._samples.get(self._whole_key(files, recipe, recipe.names), lambda: replace(sample, recipe=named))
 
     def review(self, files: Files, recipe: Recipe) -> Review:
-        key = self._whole_key(files, recipe)
-        return self._results.get(key, lambda: Review(standardize_sample(self.sample(files, recipe))))
+        """A change of names fits nothing again."""
+
+        def named() -> Review:
+            key = self._whole_key(files, recipe)
+            result = self._results.get(key, lambda: standardize_sample(self.sample(files, analysis_only(recipe))))
+            return Review(result.with_sample(self.sample(files, recipe)) if recipe.names else result)
+
+        return self._reviews.get(self._whole_key(files, recipe, recipe.names), named)
 
     def result(self, files: Files, recipe: Recipe) -> Result:
         return self.review(files, recipe).result

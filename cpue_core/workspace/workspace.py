@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import unique_name
 from cpue_core.intake.files import DataFile, Folder, Uploads
-from cpue_core.recipe import Recipe, analysis_only, read_recipe
+from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import known_species
@@ -93,7 +92,7 @@ class Workspace(Tables):
         """Change to this recipe. If there is no base yet, the analysis as it stands is pinned as one."""
         if not self.pins:
             self.pin(self.next_pin_name())
-        self.set_recipe(replace(recipe, title=self.recipe.title, report=self.recipe.report))
+        self.set_recipe(with_words_of(recipe, self.recipe))
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

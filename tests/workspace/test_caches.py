@@ -26,6 +26,7 @@ READING |= {"header": ("a", "b"), "computed": (("twice", "2 * set"),)}
 OTHER = {
     "": {
         "title": "Another",
+        "names": (("depth", "Depth (m)"),),
         "leave_out": ("8",),
         "covariates": (Covariates(file="simulated_sets.csv", id=("set",), name="again"),),
         "derived": (Derived("season", "month", breaks=(9,)),),
@@ -48,7 +49,9 @@ OTHER = {
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
     | {"positive_margins": "equal", "min_deviance_percent": 0.0, "tweedie_power": 1.3, "interactions": ("area:season",)}
     | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4},
-    "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1},
+    "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
+    | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
+    | {"page_size": "Letter", "first_year": 1950, "last_year": 2050},
 }
 CHANGES = [(section, key) for section, values in OTHER.items() for key in values]
 
@@ -85,9 +88,12 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
-    words_only = section == "report" or key == "title"
+    words_only = section == "report" or key in ("title", "names")
     assert space.has_cached("extra", new) == words_only == (recipe_changes(old, new) == [])
-    if words_only:
+    if key == "names":
+        assert space.result().index is result.index
+        assert space.result().recipe.names == new.names
+    elif words_only:
         assert space.result() is result
     elif section == "model":
         assert space.pool() is pool

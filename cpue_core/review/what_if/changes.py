@@ -22,9 +22,11 @@ _NAMES |= {"random": "The list of random effects", "interactions": "The choice o
 
 
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
-    """Every field but the title is covered, so that no two analyses are said to be the same when they are not."""
+    """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
     changes = _candidate_changes(before.model, after.model)
-    for name in (item.name for item in fields(Recipe) if item.compare and item.name not in ("title", "report")):
+    for name in (
+        item.name for item in fields(Recipe) if item.compare and item.name not in ("title", "report", "names")
+    ):
         old, new = getattr(before, name), getattr(after, name)
         if old == new:
             continue

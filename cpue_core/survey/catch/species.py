@@ -126,7 +126,16 @@ def places(survey: Survey, stations: Ints) -> Ints:
 
 
 def target_name(recipe: Recipe) -> str:
-    """ "Spiny dogfish, juvenile"."""
+    """ "Spiny dogfish, young of year", for people."""
+    shown, size = recipe.shown, recipe.target.size_class
+    names = [shown(_text(name)) for name in recipe.target.species]
+    species = listing(names) if len(names) <= 3 else f"{', '.join(names[:2])} and {len(names) - 2} other species"
+    name = ", ".join(filter(None, [species or "Catch", size and shown(size)]))
+    return name[0].upper() + name[1:]
+
+
+def target_key(recipe: Recipe) -> str:
+    """The target as the tables spell it, for files that a program reads."""
     names = [_text(name) for name in recipe.target.species]
     species = listing(names) if len(names) <= 2 else f"{len(names)} species"
     return ", ".join(filter(None, [species or "Catch", recipe.target.size_class]))

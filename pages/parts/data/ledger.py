@@ -18,7 +18,7 @@ def show_ledger(workspace: Workspace) -> None:
         sample = workspace.sample()
         if workspace.confirmed:
             meaning.show_meaning(workspace)
-        show.notes(sample.notes)
+        show.notes(sample.notes, raw=True)
         st.markdown("**Stations left out**, each under the first reason that it meets")
         if sample.entries:
             show.table(sample.exclusions, "exclusions")

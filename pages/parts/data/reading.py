@@ -81,7 +81,9 @@ def _options(role: str, source: Source, guessed: dict[str, Any]) -> None:
 
 
 def _findings(role: str, source: Source, table: Table) -> None:
-    show.notes([*table.notes, *(note for c in table.columns for note in c.notes(as_factor=not c.is_number))][:30])
+    show.notes(
+        ([*table.notes, *(note for c in table.columns for note in c.notes(as_factor=not c.is_number))][:30]), raw=True
+    )
     for doubt in dict.fromkeys(column.doubt for column in table.columns if column.doubt):
         st.warning(plain(doubt))
     with st.container(horizontal=True):

@@ -35,7 +35,7 @@ def show_checklist(review: Review) -> None:
 
 
 def show_influence(review: Review) -> None:
-    st.markdown(f"**{plain(review.explanation)}**")
+    st.markdown(f"**{plain(show.names().label(review.explanation))}**")
     if not review.result.submodels:
         return
     show.chart(step_panels(review.steps), "steps", data=review.steps)

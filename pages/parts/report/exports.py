@@ -50,7 +50,11 @@ def _tables(workspace: Workspace) -> None:
             "↓ CSV and PNG files",
             "results.zip",
             lambda: zipped(
-                as_files(all_tables(review), result_figures(review.result, []) | review_figures(review, []))
+                as_files(
+                    all_tables(review),
+                    result_figures(review.result, []) | review_figures(review, []),
+                    review.result.recipe.shown,
+                )
             ),
         )
 

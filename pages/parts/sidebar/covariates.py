@@ -67,7 +67,10 @@ def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None) -> None:
     name, on = offer.name, offer.name in workspace.recipe.model.candidates
     form = workspace.forms.get(name, offer.form)
     with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False, gap="xsmall"):
-        st.toggle(plain(name), **state.bound(f"covariate:{name}", on, partial(_switch, name, form)))
+        st.toggle(
+            plain(workspace.recipe.shown.given(name) or name),
+            **state.bound(f"covariate:{name}", on, partial(_switch, name, form)),
+        )
         if offer.numeric or form != "factor":
             key = f"form:{name}"
             st.menu_button(

@@ -33,17 +33,28 @@ def show() -> None:
 
 def _target(workspace: Workspace) -> None:
     recipe = workspace.recipe
+
+    def given(raw: str) -> str:
+        return recipe.shown.given(raw) or raw
+
     if recipe.catch is None or recipe.catch.species is not None:
         options = [*(group.name for group in recipe.species_groups), *workspace.species()]
         exact = [name for name in options if name in recipe.target.species]
         spelled = {fold(name): name for name in (exact if len(exact) == len(recipe.target.species) else options)}
         chosen = list(dict.fromkeys(spelled.get(fold(name), str(name)) for name in recipe.target.species))
         bound = state.setting("target", "species", lambda _: chosen)
-        st.multiselect("Species", state.with_current(options, *chosen), placeholder="Choose one or more", **bound)
+        st.multiselect(
+            "Species",
+            state.with_current(options, *chosen),
+            format_func=given,
+            placeholder="Choose one or more",
+            **bound,
+        )
     if recipe.size_classes:
         st.selectbox(
             "Size class",
             [ALL_SIZES, *(size_class.name for size_class in recipe.size_classes)],
+            format_func=given,
             **state.bound(
                 "size_class",
                 recipe.size_class.name if recipe.size_class else ALL_SIZES,

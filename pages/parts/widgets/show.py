@@ -11,8 +11,11 @@ from cpue_core.base.text import count
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
-from cpue_core.figures.maps import MAX_POINTS, MapPanels, StationMap
+from cpue_core.figures.figure import Figure
+from cpue_core.figures.maps import MAX_POINTS, StationMap
+from cpue_core.figures.naming import named
 from cpue_core.figures.screen.charts import to_plotly
+from cpue_core.recipe.names import Names
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 
@@ -24,13 +27,19 @@ def download(label: str, file_name: str, make: Callable[[], bytes | str], key: s
     st.download_button(label, make, file_name, key=f"download_{key or file_name}", on_click="ignore")
 
 
-def png(figure: Chart | Panels | StationMap | MapPanels) -> bytes:
+def names() -> Names:
+    recipe = state.workspace().current
+    return Names() if recipe is None else recipe.shown
+
+
+def png(figure: Figure) -> bytes:
     from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
     return to_png(figure)
 
 
 def sheet(cells: Shown, style: str = "", marks: Mapping[int, str] | None = None) -> None:
+    cells = cells if "raw" in style.split() else cells.named(names())
     st.html(f'<div class="sheet {style}" tabindex="0">{cells.html(marks)}</div>')
 
 
@@ -58,7 +67,7 @@ def chart(
     figure: Chart | Panels, name: str, height: int | None = None, data: pd.DataFrame | None = None, bar: Any = None
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
-    config = {"displayModeBar": False}
+    figure, config = named(figure, names()), {"displayModeBar": False}
     st.plotly_chart(to_plotly(figure), theme=None, key=f"chart_{name}", height=height or "content", config=config)
     bar = bar or st.container(horizontal=True, vertical_alignment="center")
     with bar:
@@ -74,6 +83,7 @@ def station_map(figure: StationMap, name: str) -> None:
         to_deck,  # pydeck is slow to import
     )
 
+    figure = named(figure, names())
     st.pydeck_chart(to_deck(figure))
     st.html(legend_html(figure))
     if figure.aggregated:
@@ -83,11 +93,13 @@ def station_map(figure: StationMap, name: str) -> None:
     download("↓ PNG", f"{name}.png", lambda: png(figure))
 
 
-def notes(found: Iterable[Note]) -> None:
-    """Warnings in one box, and the other notes below it."""
+def notes(found: Iterable[Note], *, raw: bool = False) -> None:
+    """Warnings in one box, and the other notes below it. With `raw`, columns keep the names that the files have."""
     found = list(found)
     for box, warning in ((st.warning, True), (st.info, False)):
-        if texts := [plain(note.text) for note in found if note.warning == warning]:
+        if texts := [
+            plain(note.text if raw else names().sentence(note.text)) for note in found if note.warning == warning
+        ]:
             box(texts[0] if len(texts) == 1 else "\n".join(f"- {text}" for text in texts))
 
 

@@ -1,0 +1,78 @@
+"""How columns, species, levels and size classes are shown to people. No number or CSV file depends on it."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+
+from cpue_core.base.text import fold_name
+
+_UNITS = {"mm": "mm", "cm": "cm", "km": "km", "km2": "km²", "kg": "kg", "ft": "ft", "knots": "knots", "nmi": "nmi"}
+
+
+def tidy(raw: str) -> str:
+    """ "young of year", "Spiny dogfish", "secchi (cm)". Short capitals, as in SST, are taken for an abbreviation."""
+    words = re.sub(r"(?<=[^\W_])_+(?=[^\W_])|(?<=[^\W\d_]{2})\.(?=[^\W\d_]{2})", " ", raw).split()
+    if raw.isupper() and any(len(word) > 3 and word.isalpha() for word in words):
+        words = " ".join(words).capitalize().split()
+    if len(words) > 1 and "_" in raw:
+        last = words[-1].lower()
+        if unit := "m" if last == "m" and "depth" in raw.lower() else _UNITS.get(last):
+            words[-1] = f"({unit})"
+    return " ".join(words)
+
+
+class Names:
+    """`given` are the user's own. `covariates` and `others` are the raw names that the analysis speaks of."""
+
+    def __init__(
+        self, given: Iterable[tuple[str, str]] = (), covariates: Iterable[str] = (), others: Iterable[str] = ()
+    ) -> None:
+        self._given = {fold_name(raw): shown for raw, shown in given}
+        self._covariates, self._others = tuple(covariates), tuple(others)
+
+    def __call__(self, raw: str) -> str:
+        """A column, species or size class."""
+        return self.given(raw) or tidy(raw)
+
+    def given(self, raw: str) -> str | None:
+        return self._given.get(fold_name(raw))
+
+    def level(self, column: str, raw: str) -> str:
+        """A level is named by itself, or for one column alone as "SEX: 1". Codes stay as they are."""
+        return self.given(f"{column}: {raw}") or self.given(raw) or (tidy(raw) if raw.islower() else raw)
+
+    def label(self, text: str) -> str:
+        """A heading, a legend's entry or a list of terms, with each raw name in it replaced."""
+        return self._in_labels(text)
+
+    def sentence(self, text: str) -> str:
+        """As `label`, but a name that is an ordinary word stays: "time" may be part of "one at a time"."""
+        return self._in_sentences(text)
+
+    @cached_property
+    def _in_labels(self) -> "_Replacer":
+        return _Replacer(self, [*self._covariates, *filter(_is_code, self._others)])
+
+    @cached_property
+    def _in_sentences(self) -> "_Replacer":
+        return _Replacer(self, filter(_is_code, [*self._covariates, *self._others]))
+
+
+def _is_code(raw: str) -> bool:
+    return (
+        tidy(raw) != raw
+        or (not raw.replace(" ", "").isalpha() and any(map(str.isalpha, raw)))
+        or (len(raw) > 2 and raw[1:] != raw[1:].lower())
+    )
+
+
+class _Replacer:
+    def __init__(self, names: Names, raw: Iterable[str]) -> None:
+        changed = {name: names(name) for name in raw if names(name) != name}
+        # What is shown already stands for itself, so that naming twice does no harm.
+        self.shown = {shown: shown for shown in changed.values()} | changed
+        longest_first = "|".join(map(re.escape, sorted(self.shown, key=len, reverse=True)))
+        self.pattern = re.compile(rf"(?<![\w/])(?:{longest_first})(?!\w|\.\w)") if changed else None
+
+    def __call__(self, text: str) -> str:
+        return self.pattern.sub(lambda found: self.shown[found[0]], text) if self.pattern else text
