@@ -114,6 +114,8 @@ class Lengths(Joined):
     male: tuple[Value, ...] = ()
     female: tuple[Value, ...] = ()
     kind: str | None = None
+    label: str = ""
+    """The kind of length, such as "fork length"."""
 
     def check(self) -> None:
         super().check()

@@ -6,6 +6,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Levels
 from cpue_core.intake.guess import looks_like
+from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import SEXES, Animals, measured_animals
 from cpue_core.survey.sample import Sample
 
@@ -44,6 +45,13 @@ def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
     return table
 
 
+def stations_with_totals(sample: Sample, name: str) -> pd.DataFrame:
+    """`stations_by_year` for display: the years are text, and a last row has the totals."""
+    table = stations_by_year(sample, name).astype({"year": str})
+    totals = pd.DataFrame([["Total", *table.iloc[:, 1:].sum()]], columns=table.columns)
+    return pd.concat([table, totals], ignore_index=True)
+
+
 def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
     """Stations, positives and mean CPUE in each level of these factors."""
     data = sample.data
@@ -55,6 +63,13 @@ def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
             [name] * len(n), levels.labels, n.astype(int), positives.astype(int), positives / n, total / n, strict=True
         )
     return pd.DataFrame(rows, columns=["factor", "level", "n", "positives", "frequency", "nominal"])
+
+
+def length_words(recipe: Recipe) -> str:
+    """Such as "fork length (mm)", for axes and captions."""
+    roles = recipe.lengths
+    words = roles.label.strip() if roles else ""
+    return (words or "length") + (f" ({roles.unit})" if roles and roles.unit else "")
 
 
 def sample_animals(sample: Sample) -> Animals:
