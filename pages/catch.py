@@ -5,9 +5,10 @@ import streamlit as st
 
 from cpue_core.estimators.table import nominal_columns
 from cpue_core.export.display import NOMINAL_COLUMNS, shown
-from cpue_core.figures.series import frequency_chart, nominal_chart, stations_chart
+from cpue_core.figures.series import frequency_chart, nominal_chart, positive_catch_chart, stations_chart
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.positives import positive_frequency
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import show
@@ -26,6 +27,9 @@ with navigation.messages():
     with right:
         show.chart(frequency_chart(nominal), "proportion_positive", 340)
     show.table(nominal, "nominal", NOMINAL_COLUMNS, style="short")
+
+    sizes = positive_frequency(sample.data)
+    show.chart(positive_catch_chart(sizes, recipe.target.measure), "positive_catches", 300, sizes)
 
     st.subheader("By factor", anchor=False)
     factors = covariates.factor_names(workspace)

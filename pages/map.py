@@ -3,9 +3,9 @@
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.figures.maps import station_map, year_panels
+from cpue_core.figures.maps import station_map, study_area_map, year_panels
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.summaries import stations_with
+from cpue_core.survey.summaries import area_factor, stations_with
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import show
@@ -22,7 +22,7 @@ with navigation.messages():
     unit, title = recipe.effort.label, target_name(recipe)
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
-        layout = show.tabs("Map layout", ["One map", "A panel for each year"])
+        layout = show.tabs("Map layout", ["One map", "A panel for each year", "Study area"])
     if layout == "One map":
         years, factors = [ALL_YEARS, *sample.data.year.labels], [NO_COLOUR, *covariates.factor_names(workspace)]
         year = controls.selectbox("Year", years, width=180, **state.view("map year", ALL_YEARS, years))
@@ -31,6 +31,12 @@ with navigation.messages():
         chosen = None if year == ALL_YEARS else int(year)
         heading = title if chosen is None else f"{title}, {year}"
         show.station_map(station_map(stations, unit=unit, title=heading, year=chosen, colour_by=colour), "map")
+    elif layout == "Study area":
+        factors = [NO_COLOUR, *covariates.factor_names(workspace)]
+        usual = state.view("map regions", area_factor(sample) or NO_COLOUR, factors)
+        regions = controls.selectbox("Regions", state.with_current(factors, area_factor(sample)), width=240, **usual)
+        stations, colour = (sample.stations, None) if regions == NO_COLOUR else stations_with(sample, regions)
+        show.station_map(study_area_map(stations, colour), "study_area")
     else:
         pages = year_panels(sample.stations, unit=unit, title=title)
         spans = [f"{page.maps[0].title} to {page.maps[-1].title}" for page in pages]

@@ -9,12 +9,13 @@ from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
-from cpue_core.figures.maps import station_map, year_panels
+from cpue_core.figures.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.naming import named
-from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart
+from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.recipe.names import Names
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.positives import positive_frequency
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -47,6 +48,7 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         "index": index_chart(result.index, recipe, result.estimate.label),
         "nominal": nominal_chart(result.index, recipe),
         "proportion_positive": frequency_chart(result.index),
+        "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
     figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
     if recipe.lengths is not None and (animals := summaries.sample_animals(sample)).count.sum() > 0:
@@ -58,7 +60,10 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     if recipe.stations.latitude is not None:
         unit, title = recipe.effort.label, target_name(recipe)
         try:
-            figures["map"] = station_map(result.stations, unit=unit, title=title)
+            figures["map"] = overview_map(result.stations, unit=unit, title=title)
+            regions = summaries.area_factor(sample)
+            stations, regions = summaries.stations_with(sample, regions) if regions else (result.stations, None)
+            figures["study_area"] = study_area_map(stations, regions)
             pages = year_panels(result.stations, unit=unit, title=title)
             figures |= {f"map_by_year_{number}": page for number, page in enumerate(pages, 1)}
         except InputError as error:

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Floats
 from cpue_core.base.text import slug, unique_name
 from cpue_core.figures import diagnostics
-from cpue_core.figures.chart import Chart
+from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart
@@ -15,6 +17,7 @@ from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_p
 from cpue_core.models.effects import pictured_terms
 from cpue_core.models.fitting.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
+from cpue_core.review.diagnostics.outliers import outliers
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import Sensitivities
 
@@ -51,6 +54,11 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
     return tables
 
 
+def residual_boxes(result: Result, name: str, values: Floats, kind: str) -> tuple[Chart, Panels | None]:
+    by_level = residuals.residuals_by_level(result, name, values)
+    return diagnostics.residual_charts(by_level, outliers(result, name, values), kind)
+
+
 def fit_figures(review: Review) -> dict[str, Figure]:
     """The working papers' diagnostic plots."""
     result, figures = review.result, dict[str, Figure]()
@@ -59,7 +67,7 @@ def fit_figures(review: Review) -> dict[str, Figure]:
     histogram = residuals.log_cpue_histogram(result.sample.data)
     figures["log_cpue"] = diagnostics.histogram_chart(histogram, result.recipe.rate_unit)
     for name, own in review.residuals.items():
-        yearly, others = diagnostics.residual_charts(residuals.residuals_by_level(result, name, own.pearson), "Pearson")
+        yearly, others = residual_boxes(result, name, own.pearson, "Pearson")
         figures |= {f"residuals_by_year_{name}": yearly} | (
             {f"residuals_by_covariate_{name}": others} if others else {}
         )

@@ -57,6 +57,8 @@ class Points:
     labels: ArrayLike | None = None
     largest: float = 1.0
     """Multiplies the usual diameter of the largest marker."""
+    fine: bool = False
+    """Small markers, however few they are."""
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,15 @@ from cpue_core.models.fitting.families import submodel_title
 from cpue_core.recipe import YEAR
 
 
-def residual_charts(by_level: pd.DataFrame, kind: str) -> tuple[Chart, Panels | None]:
-    """One submodel's residuals by year, and by the other terms, from `review.residuals.residuals_by_level`."""
+def residual_charts(by_level: pd.DataFrame, outliers: pd.DataFrame, kind: str) -> tuple[Chart, Panels | None]:
+    """One submodel's residuals by year, and by the other terms, from `residuals_by_level` and `outliers`."""
     y_label, where, charts = f"{kind} residual", submodel_title(by_level["submodel"].iloc[0]), {}
     for term, rows in by_level.groupby("term", sort=False):
         x = rows["level"].astype(int) if term == YEAR else np.arange(len(rows))
         boxes = Boxes(x, rows["low"], rows["q1"], rows["median"], rows["q3"], rows["high"], "Middle 50% and 95%")
-        layers = Rule(y=0), boxes, Points(x, rows["mean"], "Mean", 1)
+        own = outliers[outliers["term"] == term]
+        beyond = Points(np.asarray(x)[own["place"].to_numpy(int)], own["residual"], "The other 5%", -1, fine=True)
+        layers = Rule(y=0), beyond, boxes, Points(x, rows["mean"], "Mean", 1)
         if term == YEAR:
             charts[term] = Chart(f"Residuals of the {where}, by year", "Year", y_label, layers, whole_x=True)
         else:

@@ -20,7 +20,7 @@ class Legend:
     """The scales of a map. Radii are in screen pixels.
 
     `limit` is the CPUE of the largest circle or, if `signed`, the value at each end of the colour scale. Values beyond
-    it are drawn as if at it, so that one huge catch does not shrink all the others.
+    it are drawn as if at it, so that one huge catch does not shrink all the others. With no title, size says nothing.
     """
 
     title: str
@@ -48,7 +48,7 @@ class Legend:
     @property
     def sizes(self) -> tuple[tuple[str, float], ...]:
         """The label and radius of each circle in the key."""
-        if self.signed or not self.limit:
+        if self.signed or not self.limit or not self.title:
             return ()
         values = [round_number(self.limit / 20), round_number(self.limit / 3), self.limit]
         labels = [value_text(values[0]), value_text(values[1]), f"{value_text(self.limit)} or more"]

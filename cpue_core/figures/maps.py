@@ -19,7 +19,9 @@ MAX_POINTS = 25_000
 """With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
 
 _CROWD = 2_000
-_CELLS_ACROSS = 64
+_FEW = 500
+_CELLS_ACROSS, _OVERVIEW_CELLS = 64, 36
+_MOST_PLACES = 12
 _LEAST_MARGIN = 0.02
 
 
@@ -48,6 +50,8 @@ class StationMap:
     legend: Legend
     missing: int
     aggregated: bool
+    places: tuple[tuple[float, float, str], ...] = ()
+    """Words on the map, each at a longitude and latitude."""
 
     @property
     def crowded(self) -> bool:
@@ -95,6 +99,37 @@ def station_map(
     """
     everything, unplaced = _all_stations(stations, unit, colour_by, signed)
     return _view(everything, unplaced, title, year)
+
+
+def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap:
+    """All years on paper, which cannot zoom: where stations would cover each other, a grid of their means."""
+    everything, unplaced = _all_stations(stations, unit, None, None)
+    if everything.symbols.value.size <= _FEW:
+        return _view(everything, unplaced, title, None)
+    cells = _cells(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
+    legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=9)
+    return StationMap(title, cells, everything.extent, legend, unplaced.size, aggregated=True)
+
+
+def study_area_map(stations: pd.DataFrame, regions: str | None) -> StationMap:
+    """A dot for each station, in the colour of its region. Regions that lie apart are named where they lie."""
+    everything, unplaced = _all_stations(stations.assign(cpue=1.0), "", regions, None)
+    symbols = everything.symbols.take(np.arange(0, len(everything.symbols.value), 1 + len(stations) // MAX_POINTS))
+    legend = replace(everything.legend, title="", limit=1.0, max_radius=2.0 if len(stations) > _CROWD else 3.5)
+    return StationMap(
+        "The study area", symbols, everything.extent, legend, unplaced.size, False, _places(symbols, legend)
+    )
+
+
+def _places(symbols: Symbols, legend: Legend) -> tuple[tuple[float, float, str], ...]:
+    if not 1 < len(legend.levels) <= _MOST_PLACES:
+        return ()
+    points = np.column_stack([symbols.longitude, symbols.latitude])
+    members = {at: points[symbols.level == at] for at in np.unique(symbols.level)}
+    if sum(len(own) * own.var(axis=0).sum() for own in members.values()) > 0.5 * len(points) * points.var(axis=0).sum():
+        return ()
+    middles = {at: own[np.argmin(((own - np.median(own, axis=0)) ** 2).sum(axis=1))] for at, own in members.items()}
+    return tuple((float(x), float(y), legend.levels[at][0]) for at, (x, y) in middles.items())
 
 
 def year_panels(stations: pd.DataFrame, *, unit: str, title: str, per_page: int = 20) -> tuple[MapPanels, ...]:
@@ -183,14 +218,14 @@ def _extent(longitude: Floats, latitude: Floats) -> Box:
     return Box(x - across, max(y - up, -90), x + across, min(y + up, 90))
 
 
-def _cells(symbols: Symbols, everything: Symbols) -> Symbols:
+def _cells(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROSS) -> Symbols:
     """Means by grid cell, each at its stations' mean position so that it stays off the land."""
     # The grid fits the bulk of all years' stations: one stray position must not make it coarse.
-    step = everything.value.size // MAX_POINTS
+    step = everything.value.size // MAX_POINTS or 1
     west, east = np.quantile(everything.longitude[::step], (0.01, 0.99))
     south, north = np.quantile(everything.latitude[::step], (0.01, 0.99))
     shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
-    side = max((east - west) * shrink, north - south, 0.01) / _CELLS_ACROSS
+    side = max((east - west) * shrink, north - south, 0.01) / across
     while True:
         column = np.floor(symbols.longitude * shrink / side).astype(np.int64)
         cell, occupied = pd.factorize(column * 2**32 + np.floor(symbols.latitude / side).astype(np.int64))

@@ -42,4 +42,5 @@ def _map(figure: StationMap, names: Names) -> StationMap:
     key, column = figure.legend, figure.legend.colour_title
     levels = tuple((names.level(column, label), colour) for label, colour in key.levels)
     legend = replace(key, title=names.label(key.title), colour_title=names(column), levels=levels)
-    return replace(figure, legend=legend)
+    places = tuple((x, y, names.level(column, words)) for x, y, words in figure.places)
+    return replace(figure, legend=legend, places=places)

@@ -59,3 +59,12 @@ def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:
     if (rest := levels.shape[1] - shown.shape[1]) > 0:
         layers.append(Bars(counts["year"], counts["total"] - shown.sum(axis=1), f"{rest} other levels", -1))
     return replace(by_year(f"Stations by year and {factor}", "Stations", *layers), levels_of=factor)
+
+
+def positive_catch_chart(frequency: pd.DataFrame, measure: str) -> Chart:
+    """From `survey.positives.positive_frequency`."""
+    low, width = frequency["from"], frequency["from"].diff().max() if len(frequency) > 1 else 1.0
+    whole = width == 1 and low.iloc[0] == 1
+    label = f"Catch at a station ({measure})" + f"; the last bar is {low.iloc[-1]:g} and over" * (len(low) > 1)
+    bars = Bars(low if whole else low + width / 2, frequency["stations"], width=0.85 if whole else width)
+    return Chart("Frequency of positive catches", label, "Stations", (bars,), whole_x=bool(whole), from_zero=True)

@@ -95,7 +95,7 @@ def _whiskers(ax: Axes, table: Floats, colour: str, chart: Chart, scale: float) 
 def _points(ax: Axes, points: Points, chart: Chart, scale: float) -> Artist:
     x, y = floats(points.x), floats(points.y)
     kept = marks.thin(x, y, _MAX_POINTS)
-    crowded = kept.size > 300
+    crowded = points.fine or kept.size > 300
     diameter = (2.8 if crowded else 5.5) if points.size is None else 13 * marks.diameters(points, chart)[kept]
     colour = palette.colour(points.colour)
     symbol = _SYMBOLS[palette.cycle(points.colour) % len(_SYMBOLS)]

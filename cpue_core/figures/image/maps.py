@@ -31,12 +31,16 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     extent, legend = maps[0].extent, maps[0].legend
     stretch = 1 / max(math.cos(math.radians((extent.south + extent.north) / 2)), 0.1)
     shape = stretch * (extent.north - extent.south) / (extent.east - extent.west)
-    level_columns, level_height = page.legend_shape([axes.shorten(label, 24) for label, _ in legend.levels])
+    level_columns, level_height = page.legend_shape([axes.shorten(label, 40) for label, _ in legend.levels])
     level_height = min(level_height + 0.2, 3.5) if legend.levels else 0.0
     room = page.MAX_HEIGHT - 0.85 - _SIZE_KEY - level_height
     width, columns = _largest_panels(len(maps), shape, room, _PANEL_TITLE * panels)
     rows = math.ceil(len(maps) / columns)
-    heights = [rows * (width * shape + _PANEL_TITLE * panels) + 0.3, _SIZE_KEY, level_height or 0.01]
+    heights = [
+        rows * (width * shape + _PANEL_TITLE * panels) + 0.3,
+        _SIZE_KEY if legend.title else 0.01,
+        level_height or 0.01,
+    ]
     sheet = page.sheet(sum(heights), title)
     body, size_key, level_key = sheet.subfigures(3, 1, height_ratios=heights, squeeze=False)[:, 0]
     cells = body.add_gridspec(rows, columns)
@@ -56,7 +60,7 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
         heading = f"Mean {heading} in each grid cell"
     if legend.signed:
         _colour_bar(size_key.add_axes((0.3, 0.72, 0.4, 0.18)), legend, heading)
-    else:
+    elif legend.title:
         _key(size_key.add_axes((0, 0, 1, 1)), heading, _size_entries(legend, points_per_pixel), 4, spacing=1.1)
     if legend.levels:
         entries = [(label, _marker("o", 6, colour, colour)) for label, colour in legend.levels]
@@ -106,8 +110,11 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
         s=(2 * scale * legend.radii(circles.value)) ** 2,
         facecolors=np.insert(legend.colours(circles.value, circles.level) / 255, 3, map.opacity, axis=1),
         edgecolors=[to_rgba(*map.outline)],
-        linewidths=0.6 * scale,
+        linewidths=0.6 * scale * bool(legend.title),
     )
+    box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "boxstyle": "round,pad=0.2"}
+    for x, y, words in map.places:
+        ax.text(x, y, literal(words), ha="center", va="center", size=8.5, weight="bold", bbox=box, in_layout=False)
 
 
 def degrees(value: float, negative: str, positive: str) -> str:
@@ -151,7 +158,7 @@ def _key(ax: Axes, title: str, entries: list[tuple[str, Line2D]], columns: int, 
         columnspacing=1.2,
         labelspacing=spacing,
     )
-    page.name_entries(key, [axes.shorten(label, 24) for label, _ in entries])
+    page.name_entries(key, [axes.shorten(label, 40) for label, _ in entries])
 
 
 def _colour_bar(ax: Axes, legend: Legend, title: str) -> None:

@@ -15,6 +15,8 @@ from cpue_core.figures.image.page import lines, literal
 from cpue_core.figures.maps import MapPanels, StationMap
 
 _MAX_ROWS = 9
+_LONGEST = 28
+"""Characters in a slanted label."""
 
 
 def to_png(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> bytes:
@@ -37,14 +39,15 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     grid = axes.arrange(figure, columns)
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
     usual = grid.stretch * min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5
-    wanted = max(_height(frame.chart, usual) for frame in grid.frames) * grid.rows
+    font = 9.0 if not panels else 8.0 if grid.columns < 4 else 6.5
+    room = int((5.9 / grid.columns - 0.15) * 120 / font)
+    wanted = max(_height(frame.chart, usual) + _slant(frame, room, font) for frame in grid.frames) * grid.rows
     legend_height = page.legend_shape(list(entries))[1]
     sheet = page.sheet(wanted + legend_height + 0.25 * bool(grid.x_label), title)
     row_height = min(wanted, page.MAX_HEIGHT - 0.6 - legend_height) / grid.rows
     # Shared labels go on an inner figure, where they cannot collide with the legend.
     body = sheet.subfigures(1, 1, squeeze=False)[0, 0]
     cells = body.add_gridspec(grid.rows, grid.columns)
-    font = 9.0 if not panels else 8.0 if grid.columns < 4 else 6.5
     one_y = len({(frame.y_range, frame.chart.y_ticks) for frame in grid.frames}) == 1
     one_x = len({(frame.x_range, frame.chart.x_ticks) for frame in grid.frames}) == 1
     keys: dict[str, Artist] = {}
@@ -54,10 +57,9 @@ def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
             key = layers.draw(ax, layer, frame, small=panels)
             if entries.get(layer.name) is layer:
                 keys[layer.name] = key
-        room = int((5.9 / grid.columns - 0.15) * 120 / font)
         _dress(ax, frame, room, row_height, font)
         if panels:
-            ax.set_title(lines(frame.chart.title, room - 2, 2), loc="left", size=font + 0.5, weight="bold", pad=3, y=1)
+            ax.set_title(lines(frame.chart.title, room - 2), loc="left", size=font + 0.5, weight="bold", pad=3, y=1)
         if not frame.chart.horizontal:
             crowded = grid.rows > 4 and one_x and place + grid.columns < len(grid.frames)
             ax.tick_params(labelleft=not (one_y and frame.column), labelbottom=not crowded)
@@ -75,6 +77,12 @@ def _height(chart: Chart, usual: float) -> float:
     return max(usual, min(0.6 + 0.16 * len(chart.y_ticks), 2 * usual))
 
 
+def _slant(frame: Frame, room: int, font: float) -> float:
+    """The inches that slanted labels take from a frame's height."""
+    ticks, slanted = axes.bottom_ticks(frame, room, _LONGEST)
+    return 0.0055 * font * max(len(label) for _, label in ticks) if slanted else 0.0
+
+
 def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> None:
     """Set the limits, ticks and labels of axes about `room` characters wide and `height` inches tall."""
     sideways = frame.chart.horizontal
@@ -83,7 +91,7 @@ def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> Non
     ax.ticklabel_format(useOffset=False, scilimits=(-5, 7))
     ax.locator_params(axis="x", nbins=max(2, min(room // 7, 9)), steps=[1, 2, 5, 10])
     ax.locator_params(axis="y", nbins=max(3, min(int(height * 2.5), 7)), steps=[1, 2, 5, 10])
-    ticks, slanted = axes.bottom_ticks(frame, room, longest=20 if height > 2.5 else 12 if height > 1.2 else 6)
+    ticks, slanted = axes.bottom_ticks(frame, room, longest=_LONGEST if height > 1.6 else 12 if height > 1.2 else 6)
     if ticks:
         ax.set_xticks([at for at, _ in ticks], [literal(label) for _, label in ticks])
     if slanted:
@@ -92,8 +100,8 @@ def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> Non
     if ticks := axes.side_ticks(frame, int((height - 0.4) * 66 / font), longest=max(room // 2, 6)):
         ax.set_yticks([at for at, _ in ticks], [literal(label) for _, label in ticks])
     bottom, side = (frame.y_label, frame.x_label) if sideways else (frame.x_label, frame.y_label)
-    ax.set_xlabel(lines(bottom, room, 2), fontsize=font + 0.5)
-    ax.set_ylabel(lines(side, int((height - slanted) * 110 / font), 2), fontsize=font + 0.5)
+    ax.set_xlabel(lines(bottom, room), fontsize=font + 0.5)
+    ax.set_ylabel(lines(side, int((height - _slant(frame, room, font)) * 110 / font)), fontsize=font + 0.5)
     ax.tick_params(labelsize=font, length=2.5, color=palette.GREY)
     ax.grid(axis="x" if sideways else "y", color=palette.GRID, linewidth=0.6)
     ax.set_axisbelow(True)

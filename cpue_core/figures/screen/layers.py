@@ -119,7 +119,7 @@ def _whiskers(table: Floats, layer: Band | Whiskers, chart: Chart) -> Spec:
 def _points(points: Points, chart: Chart, max_points: int) -> Spec:
     x, y = floats(points.x), floats(points.y)
     kept = marks.thin(x, y, max_points)
-    crowded = kept.size > 300
+    crowded = points.fine or kept.size > 300
     marker = {
         "color": palette.colour(points.colour),
         "symbol": _style(_SYMBOLS, points.colour),

@@ -104,6 +104,7 @@ def _tooltip(map: StationMap) -> str:
     # An invisible word joiner stops braces in the user's text from naming a field.
     value, factor = (text.replace("{", "{\u2060") for text in (map.legend.title, map.legend.colour_title))
     lines = ["Stations: {2}", f"Mean {value}: {{3}}"] if map.aggregated else ["Year: {2}", f"{value}: {{3}}"]
+    lines = lines if value else lines[:1]
     if map.legend.levels:
         lines.append(f"{'Commonest ' if map.aggregated else ''}{factor}:{{8}}")
     return "\n".join(lines)
@@ -168,7 +169,7 @@ def legend_html(map: StationMap) -> str:
         )
     ink = palette.GREY if legend.levels else palette.colour(0)
     sizes = [_entry(_disc(radius, palette.rgba(ink, 0.43), ink), label) for label, radius in legend.sizes]
-    key = _key(title, [_entry(f'<span style="color:{palette.ZERO}">×</span>', "0"), *sizes])
+    key = _key(title, [_entry(f'<span style="color:{palette.ZERO}">×</span>', "0"), *sizes]) * bool(title)
     if legend.levels:
         key += _key(legend.colour_title, [_entry(_disc(6, colour, colour), label) for label, colour in legend.levels])
     return key

@@ -15,6 +15,7 @@ from cpue_core.models.fitting.likelihoods import tweedie_dispersion
 from cpue_core.review.diagnostics.quantiles import quantile_residuals
 from cpue_core.survey.data import ModelData
 
+BINS = 6
 BOX = {"low": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "high": 0.975}
 
 
@@ -55,7 +56,7 @@ def residuals_by_level(result: Result, name: str, values: Floats) -> pd.DataFram
     """The spread of one submodel's residuals in each year, and in each level or bin of every candidate."""
     data, parts = result.submodels[name].fit.design.rows.data, []
     for term in (*data.factors, *data.continuous):
-        levels = grouped(data, term, 6)
+        levels = grouped(data, term, BINS)
         groups = pd.Series(values).groupby(levels.codes)
         columns = {"submodel": name, "term": term, "level": levels.labels, "n": groups.size(), "mean": groups.mean()}
         parts.append(pd.DataFrame(columns | {key: groups.quantile(share) for key, share in BOX.items()}))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.export.review_outputs import residual_map
+from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
 from cpue_core.review.diagnostics import residuals
 from cpue_core.review.review import Review
@@ -61,8 +61,9 @@ def show_residuals(review: Review) -> None:
             f"residuals_{name}.csv",
             lambda: csv_bytes(residuals.station_residuals(review.result, name, own)),
         )
-    table = residuals.residuals_by_level(review.result, name, own.pearson if kind == "Pearson" else own.quantile)
-    yearly, others = diagnostics.residual_charts(table, kind)
+    values = own.pearson if kind == "Pearson" else own.quantile
+    table = residuals.residuals_by_level(review.result, name, values)
+    yearly, others = residual_boxes(review.result, name, values, kind)
     show.chart(yearly, f"residuals_by_year_{name}", 320, table)
     if others:
         show.chart(others, f"residuals_by_covariate_{name}")
