@@ -6,6 +6,7 @@ import streamlit as st
 from cpue_core.estimators.table import nominal_columns
 from cpue_core.export.display import NOMINAL_COLUMNS, shown
 from cpue_core.figures.series import frequency_chart, nominal_chart, positive_catch_chart, stations_chart
+from cpue_core.recipe import YEAR
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
@@ -43,6 +44,7 @@ with navigation.messages():
         show.chart(stations_chart(counts, factor), "stations_by_year", 380)
     with right:
         summary = summaries.factor_summary(sample, [factor])
-        show.table(summary, "factor_summary", list(summary.columns[1:]), style="short")
-    show.sheet(shown(counts, verbatim=True), "short raw")
+        years_last = summary.sort_values("factor", key=lambda names: names == YEAR, kind="stable")
+        show.table(years_last, "factor_summary", style="short")
+    show.sheet(shown(summaries.stations_with_totals(sample, factor), verbatim=True), "short raw")
     show.csv_button(counts, "stations_by_year")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.base.text import count
 from cpue_core.figures.lengths import length_chart
-from cpue_core.survey import summaries
+from cpue_core.survey import lengths
 from cpue_core.survey.catch.species import target_name
 from pages.parts.lengths import size_classes
 from pages.parts.shell import navigation, state
@@ -20,29 +20,41 @@ if roles is None:
 
 left, right = st.columns([2, 3], gap="medium")
 with left, navigation.messages():
+    if roles.kind or not roles.use_estimated:
+        hint = "In size classes and histograms. The table by year always shows them apart."
+        st.toggle("Use estimated lengths", help=hint, **state.setting("lengths", "use_estimated"))
     size_classes.show(workspace)
 
 with navigation.messages():
     sample = workspace.all_sizes()
-    animals, name = summaries.sample_animals(sample), target_name(sample.recipe)
+    every, name = lengths.sample_animals(sample), target_name(sample.recipe)
+    animals = every.in_use(sample.recipe)
+    if estimated := every.count[every.estimated].sum():
+        left.caption(f"Estimated: {estimated:,.0f} of the {count(every.count.sum(), 'length')}.")
+    show.notes(note for note in sample.notes if note.code == "estimated-lengths")
     if not animals.count.sum():
         right.info(f"No {plain(name)} was measured at the stations in use. Choose another species.")
         navigation.stop()
     if sample.recipe.size_classes and (outside := animals.in_no_class(sample.recipe.size_classes)) > 0:
-        left.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'measured animal')}.")
+        left.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'animal')}.")
 
     splits: dict[str, str | None] = {"Nothing": None, "Sex": "sex", "Year": "year", "Measured or estimated": "kind"}
     offered = [label for label, by in splits.items() if by not in ("sex", "kind") or getattr(roles, by)]
-    usual_width, usual_last = summaries.usual_bins(animals)
+    width, usual_last = lengths.chosen_bins(animals, sample.recipe)
     with right.container(horizontal=True, wrap=False):
         by = splits[st.selectbox("Split by", offered, **state.view("lengths by", "Nothing", offered))]
-        width = st.number_input("Bin width", format="%g", step=usual_width, **state.view(f"bin:{name}", usual_width))
+        typed = state.setting("lengths", "bin_width", lambda value: value and float(value))
+        st.number_input("Bin width", value=None, format="%g", step=1.0, placeholder=f"{width:g}", **typed)
         last = st.number_input(
-            "Open last bin from", format="%g", step=width or None, **state.view(f"last:{name}", usual_last)
+            "Open last bin from", format="%g", step=float(width), **state.view(f"last:{name}", usual_last)
         )
     with st.container() if by == "year" else right, navigation.messages():
-        frequency = summaries.length_frequency(animals, summaries.animal_groups(sample, animals, by), width, last)
+        frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, by), width, last)
         show.chart(length_chart(frequency, sample.recipe, width, by), "lengths", data=frequency)
 
     st.subheader(f"Lengths of {plain(name)} by year", anchor=False)
-    show.table(summaries.yearly_lengths(sample, animals), "lengths_by_year")
+    words = lengths.length_words(sample.recipe)
+    st.caption(
+        plain(words[0].upper() + words[1:]) + ". Min to SD are of the measured animals alone." * bool(roles.kind)
+    )
+    show.table(lengths.yearly_lengths(sample, every), "lengths_by_year")

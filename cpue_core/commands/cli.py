@@ -76,6 +76,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--units", type=int, choices=(0, 1), help="for ss3: 0 numbers, 1 biomass; default: as the catch"
     )
+    for end in ("first", "last"):
+        hint = f"for jabba: the {end} year of the catch series; default: the recipe's, or the index's"
+        export.add_argument(f"--{end}-year", metavar="YEAR", type=int, help=hint)
     export.add_argument("--no-data", action="store_true", help="leave the tables out of a bundle")
 
     batch = commands.add_parser("batch", help="write an index for every species and size class")

@@ -11,7 +11,6 @@ from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
 from cpue_core.review.review import Review
-from cpue_core.survey.catch.species import target_key
 from cpue_core.survey.load import load_survey
 from cpue_core.workspace.bundle import Bundle, pack, portable
 from cpue_core.workspace.opening import open_bundle
@@ -21,9 +20,11 @@ def main(arguments: Namespace) -> None:
     to, out = arguments.to, arguments.out
     if arguments.no_data and to != "bundle":
         raise InputError("--no-data is only for a bundle. Take it away, or use --to bundle.")
+    if to not in ("jabba", "bundle") and (arguments.first_year, arguments.last_year) != (None, None):
+        raise InputError("--first-year and --last-year are for JABBA. Take them away, or use --to jabba.")
     opened = open_bundle(arguments.recipe)
     recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
-    recipe = with_options(recipe, arguments, "fleet", "month", "units")
+    recipe = with_options(recipe, arguments, "fleet", "month", "units", "first_year", "last_year")
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     if to == "bundle":
@@ -32,11 +33,12 @@ def main(arguments: Namespace) -> None:
     elif to == "ss3":
         write_files({out: assessment.stock_synthesis(result, recipe.report)}, read)
     elif to == "jabba":
-        write_folder(out, assessment.jabba({target_key(recipe): result}), read)
+        write_folder(out, assessment.jabba(assessment.by_heading([result]), recipe.report), read)
     elif to == "xlsx":
         write_files({out: workbook(all_tables(Review(result)))}, read)
     else:
         write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
     gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
+    gaps += assessment.unpadded(recipe.report) if to == "jabba" else []
     tell([*result.notes, *gaps], r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")

@@ -1,6 +1,6 @@
 """The index as stock assessment programs take it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,19 @@ from cpue_core.estimators.scaling import log_se
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.recipe import Report
 from cpue_core.survey.catch.species import target_key, target_name
+
+STOCK_SYNTHESIS_STEPS = {
+    "In a new data file": (
+        "Paste parts 1, 2 and 3 as the index section.",
+        "Give every other fleet N a set-up line, N 1 0 0, so that part 1 has a line for each fleet, in their order.",
+    ),
+    "In a data file that has other fleets": (
+        "Put part 1 in the place of this fleet's set-up line, or after the last set-up line if the fleet is new.",
+        "Delete this fleet's old observations, and paste part 2 just above the -9999 line of the index section.",
+        "Leave part 3 out: the section must have only one -9999 line.",
+    ),
+    "In both": ("The fleet must be among the data file's fleets, and needs a catchability (Q) in the control file.",),
+}
 
 
 def observations(result: Result) -> pd.DataFrame:
@@ -34,26 +47,55 @@ def left_out(result: Result) -> list[Note]:
 def stock_synthesis(result: Result, settings: Report) -> bytes:
     """The index section of a Stock Synthesis 3.30 data file, for one fleet."""
     units = int(result.recipe.target.measure == "weight") if settings.units is None else settings.units
-    lines = [
-        f"#_{slug(target_key(result.recipe))}",
-        "#_fleet units errtype sd_report",
-        f"{settings.fleet} {units} 0 0",
-    ]
-    lines.append("#_year month fleet obs se")
+    lines = [f"#_{slug(target_key(result.recipe))}"]
+    for case, steps in STOCK_SYNTHESIS_STEPS.items():
+        lines += [f"# {case}:", *(f"#   {step}" for step in steps)]
+    lines += ["# Part 1: the set-up line", "#_fleet units errtype sd_report", f"{settings.fleet} {units} 0 0"]
+    lines += ["# Part 2: the observations", "#_year month fleet obs se"]
     for year, index, se in observations(result).dropna().itertuples():
         lines.append(f"{year} {settings.month:g} {settings.fleet} {index:.10g} {se:.10g}")
-    return "\n".join([*lines, "-9999 0 0 0 0", ""]).encode("ascii")
+    return "\n".join([*lines, "# Part 3: the end of the list", "-9999 0 0 0 0", ""]).encode("ascii")
 
 
-def jabba(results: Mapping[str, Result]) -> dict[str, bytes]:
-    """JABBA's two tables, by file name, with a column for each index."""
+def by_heading(results: Sequence[Result]) -> dict[str, Result]:
+    """Each index under its target as the tables spell it. Twins are told apart by title or family, if they can be."""
+    headed: dict[str, Result] = {}
+    for result in results:
+        recipe, name = result.recipe, target_key(result.recipe)
+        twins = [other.recipe for other in results if target_key(other.recipe) == name]
+        if len({other.title for other in twins}) > 1:
+            name += f" {recipe.title}"
+        elif len({other.model.family for other in twins}) > 1:
+            name += f" {recipe.model.family}"
+        headed[unique_name(slug(name), headed, "_")] = result
+    return headed
+
+
+def jabba(results: Mapping[str, Result], settings: Report | None = None) -> dict[str, bytes]:
+    """JABBA's two tables, by file name, with a column for each index and a row for each year of the catch series."""
     series: dict[str, pd.DataFrame] = {}
     for name, result in results.items():
         series[unique_name(slug(name), series, "_")] = observations(result)
     files = {}
     for file, column in (("cpue.csv", "index"), ("se.csv", "se")):
         table = pd.DataFrame({name: found[column] for name, found in series.items()})
-        files[file] = csv_bytes(
-            table.reindex(pd.RangeIndex(table.index.min(), table.index.max() + 1, name="Year")).reset_index()
-        )
+        files[file] = csv_bytes(table.reindex(_catch_years(table, settings or Report())).reset_index())
     return files
+
+
+def _catch_years(table: pd.DataFrame, settings: Report) -> pd.RangeIndex:
+    first, last = settings.first_year or table.index.min(), settings.last_year or table.index.max()
+    if lost := [year for year in sorted(table.dropna(how="all").index) if not first <= year <= last]:
+        raise InputError(
+            f"The first and last year of the catch series would cut off the index in {year_listing(lost)}. Widen them, "
+            "or filter those years out of the stations."
+        )
+    return pd.RangeIndex(first, last + 1, name="Year")
+
+
+def unpadded(settings: Report) -> list[Note]:
+    if settings.first_year is not None and settings.last_year is not None:
+        return []
+    text = "JABBA pairs these rows with its catch series by position, not by year."
+    cure = "Give that series' first and last year (--first-year and --last-year), and the rows are padded to them."
+    return [Note("export-years", text, cure)]

@@ -13,7 +13,7 @@ from cpue_core.figures.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.naming import named
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.recipe.names import Names
-from cpue_core.survey import summaries
+from cpue_core.survey import lengths, summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
 
@@ -35,7 +35,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     }
     tables |= {own.name: own.content for own in result.exhibits if isinstance(own.content, pd.DataFrame)}
     if result.recipe.lengths is not None:
-        tables["lengths_by_year"] = summaries.yearly_lengths(sample, summaries.sample_animals(sample))
+        tables["lengths_by_year"] = lengths.yearly_lengths(sample, lengths.sample_animals(sample))
     if result.recipe.size_class is not None:
         tables["borrowed_shares"] = sample.borrowing
     return tables
@@ -51,11 +51,9 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
     figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
-    if recipe.lengths is not None and (animals := summaries.sample_animals(sample)).count.sum() > 0:
-        width, open_from = summaries.usual_bins(animals)
-        frequency = summaries.length_frequency(
-            animals, summaries.animal_groups(sample, animals, None), width, open_from
-        )
+    if recipe.lengths is not None and (animals := lengths.sample_animals(sample).in_use(recipe)).count.sum() > 0:
+        width, open_from = lengths.chosen_bins(animals, recipe)
+        frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, None), width, open_from)
         figures["lengths"] = length_chart(frequency, recipe, width)
     if recipe.stations.latitude is not None:
         unit, title = recipe.effort.label, target_name(recipe)

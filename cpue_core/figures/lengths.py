@@ -6,12 +6,13 @@ import pandas as pd
 from cpue_core.base.text import number_text
 from cpue_core.figures.chart import Bars, Chart, Layer, Panels, Span, Ticks
 from cpue_core.recipe import Recipe
+from cpue_core.survey.lengths import length_words
 
 
 def length_chart(frequency: pd.DataFrame, recipe: Recipe, width: float, by: str | None = None) -> Chart | Panels:
     """Size classes are shaded. By sex and by year there is a panel for each; measured and estimated lengths stack."""
-    unit = recipe.lengths.unit if recipe.lengths else ""
-    x_label = f"Length ({unit})" if unit else "Length (unit as recorded)"
+    words = length_words(recipe) + ("" if recipe.lengths and recipe.lengths.unit else " (unit as recorded)")
+    x_label = words[0].upper() + words[1:]
     groups = dict(iter(frequency.groupby("group", sort=False)))
     ticks = _ticks(frequency["from"].unique(), 4 if by == "year" else 9)
     reach = float(frequency["from"].min()), float(frequency["from"].max()) + width

@@ -114,13 +114,20 @@ class Lengths(Joined):
     male: tuple[Value, ...] = ()
     female: tuple[Value, ...] = ()
     kind: str | None = None
+    """The column that tells measured lengths from estimated ones."""
+    estimated: tuple[Value, ...] = ()
+    """Its values that mean estimated, where they are not the usual ones."""
+    use_estimated: bool = True
     label: str = ""
     """The kind of length, such as "fork length"."""
+    bin_width: float | None = None
 
     def check(self) -> None:
         super().check()
         both = set(map(fold, self.male)) & set(map(fold, self.female))
         require(not both, f"The sex code {min(both, default='')} is both male and female. Keep it in one list.")
+        if self.bin_width is not None and not 1e-6 <= self.bin_width < math.inf:
+            raise InputError(f"The bin width is {self.bin_width:g}. Give a length above 0, such as 10, or none.")
 
 
 @dataclass(frozen=True, kw_only=True)

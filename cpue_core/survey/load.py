@@ -16,6 +16,7 @@ from cpue_core.intake.values.positions import decimal_positions, valid_positions
 from cpue_core.recipe import Catch, Recipe, Stations
 from cpue_core.recipe.source import Source
 from cpue_core.survey.catch import datras
+from cpue_core.survey.catch.estimated import doubt_notes
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
 from cpue_core.survey.joining.computed import add_computed
@@ -97,7 +98,8 @@ def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
 
 def joining_key(recipe: Recipe) -> object:
     """All of a recipe that `load_survey` depends on."""
-    return replace(recipe.stations, species_columns=()), recipe.catch, recipe.lengths, recipe.covariates
+    lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
+    return replace(recipe.stations, species_columns=()), recipe.catch, lengths, recipe.covariates
 
 
 def _reading_key(source: Source) -> object:
@@ -150,11 +152,13 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
     for source in recipe.covariates:
         stations = join_covariates(source, tables[f"covariates.{source.name}"], stations, notes)
     stations = add_computed(stations, roles.computed[early:], notes)
-    catch = repeat = None
+    catch = lengths = repeat = None
     if recipe.catch:
         catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes)
         catch, repeat = _counted(catch, recipe.catch, year, notes)
-    lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes) if recipe.lengths else None
+    if recipe.lengths:
+        lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes)
+        notes += doubt_notes(lengths.table, recipe.lengths, np.flatnonzero(lengths.kept))
     told = tuple(dict.fromkeys(notes))
     return Survey(recipe, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat)
 

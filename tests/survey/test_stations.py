@@ -8,7 +8,7 @@ from surveys import note, sample, write
 import cpue_core
 from cpue_core import InputError
 from cpue_core.recipe import Model, ready
-from cpue_core.survey import summaries
+from cpue_core.survey import lengths
 from cpue_core.survey.covariates import gap_costs
 from cpue_core.survey.derive import add_derived
 
@@ -125,10 +125,10 @@ def test_a_covariate_cannot_overwrite_an_output_column(tmp_path):
 
 def test_length_summaries(tmp_path):
     made = joined(tmp_path, COD)
-    animals = summaries.sample_animals(made)
-    first = summaries.yearly_lengths(made, animals).iloc[0].tolist()
+    animals = lengths.sample_animals(made)
+    first = lengths.yearly_lengths(made, animals).iloc[0].tolist()
     assert first == pytest.approx([2001, 3, 20, 5, 40, 60, 53, 57.5**0.5])
-    bins = summaries.length_frequency(animals, summaries.animal_groups(made, animals, None), 5, 55)
+    bins = lengths.length_frequency(animals, lengths.animal_groups(made, animals, None), 5, 55)
     assert bins[["from", "animals"]].to_numpy().tolist() == [[40, 1], [45, 0], [50, 0], [55, 4]]
     assert bins["to"].iloc[-1] == float("inf")
 
@@ -139,7 +139,7 @@ def test_length_summaries(tmp_path):
         (COD + '[model]\ncontinuous = ["dept"]', {}, 'no column "dept". Did you mean "depth"'),
         (COD, {"stations": STATIONS + "A,1,2004,30,-88,1,1,1,East\n"}, "A / 1 is in rows 2 and 6 of stations.csv"),
         ('[target]\nspecies = ["cods"]', {}, 'cods was never caught.*Did you mean "cod"'),
-        (COD + "[filters]\nyear = { min = 2003 }", {}, "cod was never caught at the 1 station"),
+        (COD + "[filters]\nyear = { min = 2003 }", {}, "Cod was never caught at the 1 station"),
         (COD + "[filters]\nyear = { max = 2001 }", {}, r"all from one year \(2001\)"),
         (COD + '[filters]\narea = { keep = ["Eastt"] }', {}, 'No station is left.*Did you mean "East"'),
         (COD, {"catch": CATCH + "B,2,cod,-1\n"}, "negative catch: row 9 of catch.csv"),

@@ -8,6 +8,7 @@ import numpy as np
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.recipe import Recipe, SizeClass
+from cpue_core.survey.catch.estimated import estimated_rows
 from cpue_core.survey.catch.species import ALL_ROWS, amounts, places
 from cpue_core.survey.load import Survey
 
@@ -26,6 +27,14 @@ class Animals:
     count: Floats
     sex: Ints
     """A place in SEXES."""
+    estimated: Mask
+
+    def only(self, wanted: Mask) -> "Animals":
+        return Animals(*(values[wanted] for values in vars(self).values()))
+
+    def in_use(self, recipe: Recipe) -> "Animals":
+        """Those that count in size classes and histograms."""
+        return self if recipe.lengths is None or recipe.lengths.use_estimated else self.only(~self.estimated)
 
     def share_in(self, size_class: SizeClass) -> Floats:
         """1 inside the class and 0 outside. An unsexed animal counts half as a male and half as a female."""
@@ -65,4 +74,5 @@ def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], sta
         male = column.isin(roles.male) if roles.male else column.isin(USUAL_MALE) & ~column.isin(roles.female)
         female = column.isin(roles.female) if roles.female else column.isin(USUAL_FEMALE) & ~male
         sex = column.spread(male + 2 * female, 0, rows)
-    return Animals(rows, place[records.station[rows]], amounts(table[roles.length], rows, "length"), count, sex)
+    length = amounts(table[roles.length], rows, "length")
+    return Animals(rows, place[records.station[rows]], length, count, sex, estimated_rows(table, roles, rows))

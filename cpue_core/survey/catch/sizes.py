@@ -31,7 +31,7 @@ def catch_in_class(
     assert size_class is not None
     sized = SizedCatch(np.zeros(len(stations)), np.zeros(len(stations), bool), np.zeros(len(stations), bool))
     for species, caught in catches.items():
-        animals = measured_animals(survey, recipe, [species], stations)
+        animals = measured_animals(survey, recipe, [species], stations).in_use(recipe)
         measured = np.bincount(animals.station, animals.count, len(stations))
         inside = np.bincount(animals.station, animals.count * animals.share_in(size_class), len(stations))
         share = inside / np.where(measured > 0, measured, 1)
@@ -61,7 +61,12 @@ def catch_in_class(
 
 
 def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], stations: Ints, notes: list[Note]) -> None:
-    animals = measured_animals(survey, recipe, species, stations)
+    every = measured_animals(survey, recipe, species, stations)
+    animals = every.in_use(recipe)
+    if estimated := every.count[every.estimated].sum():
+        fate = "are used in" if animals is every else "are left out of"
+        text = f"Estimated lengths {fate} the size classes: {estimated:,.0f} of {count(every.count.sum(), 'length')}."
+        notes.append(Note("estimated-used", text))
     if (outside := animals.in_no_class(recipe.size_classes)) > 0:
         total = f"{count(animals.count.sum(), 'animal')} measured at the filtered stations."
         notes.append(Note("size-gap", f"In no size class: {outside:,.0f} of the {total}"))

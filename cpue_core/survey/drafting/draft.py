@@ -200,6 +200,13 @@ def length_unit(column: str) -> str:
     return found.group() if found else ""
 
 
+def length_label(column: str) -> str:
+    """The kind of length that a column's name gives away, if it gives just one."""
+    kinds = {"fork": "fork|fl", "total": "total|tl", "standard": "standard|sl", "precaudal": "precaudal|pcl"}
+    found = [kind for kind, spellings in kinds.items() if re.search(rf"\b({spellings})\b", words(column))]
+    return f"{found[0]} length" if len(found) == 1 else ""
+
+
 def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...]) -> Lengths:
     made = (column.name for column in table.columns if column.made and looks_like(column.name, "length"))
     length = next(made, None) or find(table, "length", number=True, but=key) or table.names[-1]
@@ -212,6 +219,7 @@ def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...]) -> Leng
         **where,
         length=length,
         unit=length_unit(length),
+        label=length_label(length),
         species=species,
         count=next((name for name in counts if not _repeat(records, name)), None),
         sex=sex,

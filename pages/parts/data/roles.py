@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpue_core.base.text import fold, fold_name, listing
+from cpue_core.base.text import listing
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
-from cpue_core.survey.drafting.draft import length_unit
+from cpue_core.survey.drafting.draft import length_label, length_unit
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.lengths import codes
 from pages.parts.shell import navigation, state
 from pages.parts.widgets.text import plain
 
@@ -72,7 +73,11 @@ def _column(
         if key == "amount":
             return edits.set_amount(recipe, table, None if name == absent else name)
         if key == "length":
-            return edits.change(recipe, section, length=name, unit=length_unit(name))
+            return edits.change(recipe, section, length=name, unit=length_unit(name), label=length_label(name))
+        if key == "kind":
+            return edits.change(
+                recipe, section, kind=None if name == absent else name, estimated=(), use_estimated=True
+            )
         return edits.change(recipe, section, **{key: None if name == absent else name})
 
     st.selectbox(label, options, help=hint, **state.bound(f"{section}.{key}", current or absent, choose))
@@ -221,6 +226,7 @@ def _lengths(workspace: Workspace) -> None:
         _column("Length", table, "lengths", "length")
         units = state.with_current(["", "mm", "cm"], roles.unit)
         st.selectbox("Unit", units, format_func=lambda unit: unit or "?", width=85, **state.setting("lengths", "unit"))
+    st.text_input("Kind of length", placeholder="such as fork length", **state.setting("lengths", "label"))
     _column("Number at that length", table, "lengths", "count", "(none: each row is one animal)")
     with st.container(horizontal=True, wrap=False):
         _column("Sex", table, "lengths", "sex", "(none)")
@@ -232,16 +238,4 @@ def _lengths(workspace: Workspace) -> None:
             "(none)",
             "A column that tells measured lengths from estimated ones.",
         )
-    if roles.sex and roles.sex in table:
-        codes = {
-            fold(text): fold(text) if table[roles.sex].is_number else text
-            for text in table[roles.sex].texts[:50].to_pylist()
-        }
-        with st.container(horizontal=True, wrap=False):
-            for sex in ("male", "female"):
-                current = [codes.get(fold(code), str(code)) for code in getattr(roles, sex)]
-                options = state.with_current(sorted(codes.values(), key=fold_name), *current)
-                chosen = state.setting("lengths", sex, lambda _, current=current: current)  # type: ignore[misc]
-                st.multiselect(
-                    f"{sex.capitalize()} codes", options, placeholder=sex[0].upper(), select_all=False, **chosen
-                )
+    codes.show(roles, table)

@@ -11,7 +11,6 @@ from cpue_core.export.review_outputs import review_figures
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
-from cpue_core.report.paper import index_names
 from cpue_core.workspace.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
@@ -67,11 +66,18 @@ def _stock_synthesis(workspace: Workspace) -> None:
         state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
     show.notes(assessment.left_out(result))
     show.download("↓ Index section", "index.ss", lambda: assessment.stock_synthesis(result, settings))
+    with st.expander("Where its three parts go"):
+        for case, steps in assessment.STOCK_SYNTHESIS_STEPS.items():
+            st.markdown(f"**{case}.** {' '.join(steps)}")
 
 
 def _jabba(workspace: Workspace) -> None:
     results = [review.result for review in paper.reviews(workspace, paper.choose_indices(workspace, "Further indices"))]
-    files = assessment.jabba(dict(zip(index_names([result.recipe for result in results]), results, strict=True)))
+    st.caption("JABBA pairs rows with its catch series by position. Give that series' years, and the rows are padded.")
+    with st.container(horizontal=True, wrap=False):
+        for label, key in (("First year of catch", "first_year"), ("Last year of catch", "last_year")):
+            st.number_input(label, value=None, step=1, placeholder="As the index", **state.setting("report", key))
+    files = assessment.jabba(assessment.by_heading(results), workspace.recipe.report)
     show.notes(note for result in results for note in assessment.left_out(result))
     with st.container(horizontal=True):
         show.download("↓ Indices", "cpue.csv", lambda: files["cpue.csv"])
