@@ -39,7 +39,7 @@ with navigation.messages():
         navigation.stop()
     factor = st.selectbox("Factor", factors, width=320, **state.view("catch factor", factors[0], factors))
     counts = summaries.stations_by_year(sample, factor)
-    left, right = st.columns([3, 2])
+    left, right = st.columns([4, 5])
     with left:
         show.chart(stations_chart(counts, factor), "stations_by_year", 380)
     with right:
