@@ -1,15 +1,18 @@
 """What a paper is made of, with no word on how it looks: `word` and `web` both set these records."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from cpue_core.base.prose import Paragraph
+from cpue_core.base.text import listing
 from cpue_core.export.display import Shown
 from cpue_core.figures.figure import Figure
 
 _OPEN, _CLOSE = "\ue000", "\ue001"
 _REFERENCE = re.compile(f"{_OPEN}((?:Table|Figure) \\d+){_CLOSE}")
+_CITATION = re.compile(f"{_OPEN}(\\d+){_CLOSE}")
+_CITATIONS = re.compile(f"(?:{_OPEN}\\d+{_CLOSE})+")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -39,8 +42,6 @@ class Picture:
     """It takes the whole width; the others are set smaller, so that two fit on a page."""
 
 
-References = dict[str, list[str]]
-"""By topic, the words that refer to its tables or figures."""
 Block = Heading | Paragraph | Table | Picture
 
 
@@ -48,45 +49,64 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
 
 
+def own_words(text: str, style: str = "body") -> list[Paragraph]:
+    """The user's text, a paragraph to a line. Nothing in it is taken for a citation."""
+    lines = (line.strip() for line in re.sub(f"[{_OPEN}{_CLOSE}]", "", text).splitlines())
+    return [Paragraph(line, style) for line in lines if line]
+
+
 def pieces(paragraph: Paragraph) -> Iterator[tuple[str, str]]:
-    """Stretches of "text", and each "reference" to a table or figure; in an equation, "sub" and "sup": x_{y}^{2}."""
-    text = printable(paragraph.text)
-    if paragraph.style == "equation":
-        for kind, raised, plain in re.findall(r"([_^])\{(.*?)\}|([^_^]+)", text):
-            yield {"_": "sub", "^": "sup", "": "text"}[kind], raised or plain
-    else:
-        yield from (("reference" if at % 2 else "text", part) for at, part in enumerate(_REFERENCE.split(text)) if part)
+    """Stretches of "text", and each "reference" to a table or figure."""
+    parts = _REFERENCE.split(printable(paragraph.text))
+    yield from (("reference" if at % 2 else "text", part) for at, part in enumerate(parts) if part)
 
 
 class Exhibits:
-    """Numbers the tables and figures. One that several indices share is shown once."""
+    """The tables and figures. One that several indices share is shown once.
+
+    Adding one gives a citation to put in a paragraph. Citations with nothing between them are worded as one list.
+    """
 
     def __init__(self) -> None:
-        self.blocks: dict[str, list[Table | Picture]] = {"Table": [], "Figure": []}
+        self._blocks: list[Table | Picture] = []
         self._seen: dict[Hashable, str] = {}
 
-    def table(
-        self, caption: str, cells: Shown, bands: dict[int, str] | None = None, *, same_as: Hashable = None
-    ) -> str:
-        return self._add("Table", Table("", caption, cells, bands or {}), same_as)
+    def add(self, block: Table | Picture, same_as: Hashable = None) -> str:
+        if same_as is None or same_as not in self._seen:
+            self._seen[same_as] = f"{_OPEN}{len(self._blocks)}{_CLOSE}"
+            self._blocks.append(block)
+        return self._seen[same_as]
 
-    def figure(self, caption: str, figure: Figure, *, same_as: Hashable = None) -> str:
-        return self._add("Figure", Picture("", caption, figure), same_as)
+    def numbered(self, text: Iterable[Block]) -> tuple[list[Block], list[Table], list[Picture]]:
+        """The text with its citations worded, and the tables and the figures in the order of their first citation."""
+        order: dict[str, dict[int, int]] = {"Table": {}, "Figure": {}}
 
-    def _add(self, kind: str, block: Table | Picture, key: Hashable) -> str:
-        """Returns the words that refer to it in a paragraph."""
-        if key is None or key not in self._seen:
-            label = f"{kind} {len(self.blocks[kind]) + 1}"
-            self.blocks[kind].append(replace(block, label=label))
-            self._seen[key] = f"{_OPEN}{label}{_CLOSE}"
-        return self._seen[key]
+        def number(at: int) -> tuple[str, int]:
+            kind = "Table" if isinstance(self._blocks[at], Table) else "Figure"
+            return kind, order[kind].setdefault(at, len(order[kind]) + 1)
+
+        def worded(found: re.Match[str]) -> str:
+            cited = {number(at) for at in map(int, _CITATION.findall(found[0])) if at < len(self._blocks)}
+            return "; ".join(filter(None, (_list(kind, sorted(n for k, n in cited if k == kind)) for kind in order)))
+
+        cited = [replace(b, text=_CITATIONS.sub(worded, b.text)) if isinstance(b, Paragraph) else b for b in text]
+        places = sorted((number(at), at) for at in range(len(self._blocks)))
+        blocks = [replace(self._blocks[at], label=f"{kind} {n}") for (kind, n), at in places]
+        return cited, [b for b in blocks if isinstance(b, Table)], [b for b in blocks if isinstance(b, Picture)]
 
 
-def span(references: list[str]) -> str:
-    """ "Figure 3", "Figure 3 and Figure 4", "Figure 3 to Figure 6"."""
-    return " and ".join(references) if len(references) < 3 else f"{references[0]} to {references[-1]}"
+def _list(kind: str, numbers: list[int]) -> str:
+    """ "Figure 3", "Figure 3 and Figure 5", "Figure 3 to Figure 6"."""
+    labels = [f"{_OPEN}{kind} {number}{_CLOSE}" for number in numbers]
+    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"{labels[0]} to {labels[-1]}"
+    return listing(labels, len(labels))
 
 
-def see(*references: list[str]) -> str:
-    found = [span(some) for some in references if some]
-    return f" ({'; '.join(found)})" if found else ""
+def see(*citations: str) -> str:
+    return f" ({''.join(citations)})" * any(citations)
+
+
+def capital(text: str) -> str:
+    """For the start of a sentence. A word such as pH, or a file's name, keeps its case."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z][a-z-]*(?:[ ,:]|\.?$)", text) else text

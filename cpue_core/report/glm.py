@@ -1,117 +1,104 @@
 """The parts of the paper that only a GLM has: its selection, its residuals and its terms' influence."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from cpue_core.analysis import Result
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import count, listing
-from cpue_core.export.display import Shown, shown
 from cpue_core.export.review_outputs import fit_figures, influence_figures
-from cpue_core.export.runs import run_view
+from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure, together
+from cpue_core.figures.series import limits_name
 from cpue_core.models.fitting.families import TWEEDIE, submodel_title
+from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.selection.backward import BackwardRun
-from cpue_core.models.selection.forward import ForwardRun
 from cpue_core.models.submodel import Submodel
-from cpue_core.models.tables import WALD
 from cpue_core.models.words import formula, term_label
-from cpue_core.recipe import Model
-from cpue_core.report.blocks import References, span
-from cpue_core.review.review import Review
-
-HOW_JUDGED = Paragraph(
-    "The CV takes the selected terms as given. Fit was judged from Pearson residuals and randomized quantile "
-    "residuals (Dunn and Smyth 1996), each term's effect on the index from its influence (Bentley et al. 2012), "
-    "and stability from refits without the last one to five years (Mohn 1999)."
-)
+from cpue_core.report.blocks import see
+from cpue_core.report.selection import selection_tables
+from cpue_core.report.subject import Subject
 
 
-def final_models(result: Result, tables: References, figures: References) -> list[Paragraph]:
+def how_judged(result: Result) -> list[str]:
     if result.glm is None:
         return []
-    text = " ".join(_submodel(submodel, result.recipe.model) for submodel in result.submodels.values())
-    text += f" The tests are in {span(tables['selection'])}"
-    if variances := tables["variance_components"]:
-        text += f", the variance components in {span(variances)}"
-    return [Paragraph(f"{text}, and the diagnostics in {span(figures['fit'])}.")]
+    fit = "Fit was judged from Pearson residuals and randomized quantile residuals (Dunn and Smyth 1996)"
+    influence = ", and each term's bearing on the index from its influence (Bentley et al. 2012)"
+    has_covariates = any(len(part.fit.terms) > 1 for part in result.submodels.values())
+    return ["The CV takes the final terms as given.", f"{fit}{influence * has_covariates}."]
 
 
-def _submodel(submodel: Submodel, model: Model) -> str:
-    fit = submodel.fit
-    text = (
-        f"The final {submodel_title(submodel.name)} was {formula(submodel, model)}, fitted to {count(fit.n, 'station')}"
-    )
-    if fit.distribution.has_shape:
-        text += f", with θ = {fit.shape:.3g}"
-    elif not fit.firth:
-        text += (
-            ", with "
-            f"{f'a power of {fit.shape:.3f} and ' * (fit.distribution is TWEEDIE)}a dispersion of {fit.dispersion:.3g}"
-        )
+def final_models(subject: Subject) -> list[Paragraph]:
+    tests = "".join(subject.table(*table) for table in selection_tables(subject.result))
+    said = [f"The tests of the terms are in {tests}."] * bool(tests)
+    limits, effects = limits_name(subject.recipe.model.z).lower(), ""
+    for name in subject.result.submodels:
+        caption = f"the effect of each term in the {submodel_title(name)}, with {limits}."
+        effects += subject.figure(caption, subject.figures.get(f"effects_{name}"))
+    said += [f"Each term's effect is drawn in {effects}."] * bool(effects)
+    *others, last = (_submodel(subject, submodel) for submodel in subject.result.submodels.values())
+    return [*map(Paragraph, others), Paragraph(" ".join([last, *said]))]
+
+
+def _submodel(subject: Subject, submodel: Submodel) -> str:
+    model, label = subject.recipe.model, subject.names.label
+    text = f"The final {submodel_title(submodel.name)} was {label(formula(submodel, model))}, "
+    text += f"fitted to {count(submodel.fit.n, 'station')}."
     if dropped := [run.dropped for run in submodel.runs if isinstance(run, BackwardRun) and run.dropped]:
-        text += (
-            ". Selection dropped "
-            f"{'in turn ' * (len(dropped) > 1)}{listing((term_label(term, model) for term in dropped), 100)}"
-        )
-    return text + "."
+        terms = listing((label(term_label(term, model)) for term in dropped), 100)
+        text += f" Selection dropped{', in turn,' * (len(dropped) > 1)} {terms}."
+    return f"{text} {_dispersion(submodel.fit)}"
 
 
-def selection_tables(result: Result) -> Iterator[tuple[str, Shown, dict[int, str]]]:
-    model, parts = result.recipe.model, result.submodels.values()
-    for submodel in parts:
-        yield from _selection(submodel, model)
-    if any(part.fit.random or isinstance(part.runs[-1], ForwardRun) for part in parts):
-        labels = [term_label(term, model) for part in parts for term in part.fit.terms]
-        cells = shown(result.type3.assign(term=labels), ["submodel", "term", *WALD])
-        yield "Type 3 tests of the final terms.", cells, {}
+def _dispersion(fit: Fit) -> str:
+    """Where the fit's own is not Pearson's, which the checks give, the two are told apart."""
+    checked = "the dispersion among the checks is Pearson's χ² over the residual degrees of freedom"
+    if fit.distribution.has_shape:
+        return f"Its shape θ is {fit.shape:.3g}."
+    if fit.by_year is not None:
+        low, high = fit.by_year.values.min(), fit.by_year.values.max()
+        return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}; {checked}, over all years."
+    if fit.firth:
+        return f"Its dispersion was fixed at 1, whereas {checked}."
+    text = f"Its {f'power is {fit.shape:.3f} and its ' * (fit.distribution is TWEEDIE)}dispersion is "
+    text += f"{fit.dispersion:.3g}" if fit.distribution.free_scale else f"{fit.dispersion:.2f}"
+    if fit.random:
+        text += ", as estimated together with the variance components"
+        text += f"; {checked}, which makes no allowance for the random effects" * (not fit.distribution.free_scale)
+    return f"{text}."
 
 
-def _selection(submodel: Submodel, model: Model) -> list[tuple[str, Shown, dict[int, str]]]:
-    """A table of the backward runs and one of the forward runs, with a line across it above each run."""
-    tables, where = [], submodel_title(submodel.name)
-    captions = {
-        False: f"Type 3 tests of the {where}."
-        if model.selection == "none"
-        else f"backward selection of the {where}, by Type 3 tests.",
-        True: f"forward selection of the {where}. %DIFF is the fall in deviance "
-        "per degree of freedom from the null model, "
-        "DELTA% the term's own part of it, and L the log likelihood.",
-    }
-    captions[False] += (
-        " AIC is from the restricted pseudo-likelihood, as SAS prints it, and cannot "
-        "rank runs; the likelihood AIC can, where N is the same."
-    ) * (not submodel.fit.distribution.has_shape)
-    for forward, caption in captions.items():
-        rows: list[tuple[str, ...]] = []
-        bands, cells = {}, None
-        for number, run in enumerate(submodel.runs, 1):
-            if isinstance(run, ForwardRun) == forward and run.rows():
-                view = run_view(submodel, number, model)
-                bands[len(rows)], cells = f"Run {number}. {view.summary}", view.table
-                rows += [row for at, row in enumerate(cells.rows) if view.marks.get(at) != "gone"]
-        if cells is not None:
-            tables.append((caption, replace(cells, rows=tuple(rows)), bands))
-    return tables
+def diagnostics(subject: Subject) -> list[Paragraph]:
+    if subject.result.glm is None:
+        return []
+    return [Paragraph(_residuals(subject)), Paragraph(_influence(subject))]
 
 
-def diagnostic_figures(review: Review) -> Iterator[tuple[str, str, Figure]]:
-    """The topic and caption of each, and the figure."""
-    result = review.result
-    if result.glm is None:
-        return
-    drawn, parts = fit_figures(review) | influence_figures(review), {n: submodel_title(n) for n in result.submodels}
-    shapes = [drawn[key] for key in ("log_cpue", "proportion_positive_fit", *(f"qq_{name}" for name in parts))]
+def _residuals(subject: Subject) -> str:
+    drawn, parts = fit_figures(subject.review), subject.result.submodels
+    shapes = together(*(drawn[key] for key in ("log_cpue", "proportion_positive_fit", *(f"qq_{n}" for n in parts))))
     caption = "log CPUE of the stations with catch, the proportion positive, and QQ plots of the quantile residuals."
-    yield "fit", caption, together(*shapes)
-    for name, title in parts.items():
-        yield "fit", f"Pearson residuals of the {title}, by year.", drawn[f"residuals_by_year_{name}"]
-    binned = " Continuous ones are binned, and marked with each bin's median." * bool(result.recipe.model.continuous)
-    for name, title in parts.items():
-        if figure := drawn.get(f"residuals_by_covariate_{name}"):
-            yield "fit", f"Pearson residuals of the {title}, by candidate.{binned}", figure
-    yield "influence", "the scaled index as the final terms are added one at a time.", drawn["steps"]
-    meaning = "Above 1, the year's stations lay where the term makes catch high."
-    for name, title in parts.items():
-        if figure := drawn.get(f"influence_{name}"):
-            yield "influence", f"influence of each term in the {title}. {meaning}", figure
+    overall, cited = subject.figure(caption, shapes), ""
+    for name, submodel in parts.items():
+        kept = {column for term in submodel.fit.terms for column in term}
+        others = [chart for chart in _charts(drawn.get(f"residuals_by_covariate_{name}")) if chart.x_label in kept]
+        charts = tuple(replace(chart, title="") for chart in (*_charts(drawn[f"residuals_by_year_{name}"]), *others))
+        caption = f"Pearson residuals of the {submodel_title(name)}, by year{' and by each other term' * bool(others)}."
+        if kept & set(subject.recipe.model.continuous):
+            caption += " Continuous covariates are binned, and marked with each bin's median."
+        cited += subject.figure(caption, Panels("", charts, min(len(charts), 2)))
+    return f"The fit is shown in {overall}, and the residuals by each term in {cited}."
+
+
+def _charts(figure: Figure | None) -> tuple[Chart, ...]:
+    return figure.charts if isinstance(figure, Panels) else (figure,) if isinstance(figure, Chart) else ()
+
+
+def _influence(subject: Subject) -> str:
+    drawn = influence_figures(subject.review)
+    cited = subject.figure("the scaled index as the final terms are added one at a time.", drawn["steps"])
+    for name in subject.result.submodels:
+        caption = f"influence of each term in the {submodel_title(name)}. "
+        caption += "Above 1, the year's stations lay where the term makes catch high."
+        cited += subject.figure(caption, drawn.get(f"influence_{name}"))
+    return f"{subject.names.label(subject.review.explanation).removesuffix('.')}{see(cited)}."

@@ -1,20 +1,19 @@
-"""What the paper says of one index's data and results."""
+"""What the paper says of one index's results, whichever estimator made it."""
 
 from collections.abc import Iterable
 
-from cpue_core.analysis import Result
+import pandas as pd
+
 from cpue_core.base.errors import Note
-from cpue_core.base.prose import Paragraph, equation
-from cpue_core.base.text import count, listing, year_listing
-from cpue_core.recipe import SizeClass
-from cpue_core.report import glm
-from cpue_core.report.blocks import References, see, span
-from cpue_core.review.review import Review
-from cpue_core.review.what_if.scenarios import Shift
-from cpue_core.survey.catch.species import ALL_ROWS
-from cpue_core.survey.derive import describe_derived
-from cpue_core.survey.load import sources
-from cpue_core.survey.preparation import describe_preparation
+from cpue_core.base.prose import Paragraph
+from cpue_core.base.text import count, year_listing
+from cpue_core.export.display import shown
+from cpue_core.export.review_outputs import retrospective_chart
+from cpue_core.report import exhibits, glm
+from cpue_core.report.blocks import see
+from cpue_core.report.course import course
+from cpue_core.report.subject import Subject
+from cpue_core.review.bootstrap import SHOWN
 
 _TOLD_ELSEWHERE = (
     "left-out",
@@ -27,133 +26,96 @@ _TOLD_ELSEWHERE = (
 )
 
 
-def _facts(notes: Iterable[Note]) -> list[Paragraph]:
-    return [Paragraph(note.finding, "bullet") for note in notes if note.code not in _TOLD_ELSEWHERE]
+def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:
+    facts = [subject.bullet(note.finding) for note in notes if note.code not in _TOLD_ELSEWHERE]
+    return [Paragraph(facts[0].text)] if len(facts) == 1 else [Paragraph(opening)] * bool(facts) + facts
 
 
-def survey_paragraph(result: Result) -> Paragraph:
-    recipe, pool = result.recipe, result.sample.pool
-    tables = {pool.survey.tables[role].name: len(pool.survey.tables[role]) for role in sources(recipe)}
-    read = [f"{name} ({count(rows, 'row')})" for name, rows in tables.items()]
-    text = f"The data were read from {listing(read, 20)}. "
-    text += f"{' '.join(describe_preparation(recipe))} Catch per unit effort (CPUE) is in {recipe.rate_unit}."
-    if recipe.derived:
-        text += f" These factors were derived: {'; '.join(map(describe_derived, recipe.derived))}."
-    return Paragraph(text)
+def index_section(subject: Subject) -> list[Paragraph]:
+    table, figure = exhibits.index(subject)
+    return [Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.index)}")]
 
 
-def _bounds(size_class: SizeClass, unit: str) -> str:
-    def reach(bounds: tuple[float, ...]) -> str:
-        low, high = (f"{value:g}" for value in bounds)
-        return (
-            f"{low}{unit} and over"
-            if high == "inf"
-            else f"up to {high}{unit}"
-            if bounds[0] <= 0
-            else f"{low} to {high}{unit}"
-        )
-
-    if size_class.all is not None:
-        return f"animals of {reach(size_class.all)}"
-    return " and ".join(
-        f"{sex}s of {reach(bounds)}" for sex in ("male", "female") if (bounds := size_class.bounds(sex))
-    )
-
-
-def stations_section(result: Result, tables: References, figures: References) -> list[Paragraph]:
-    sample, recipe = result.sample, result.recipe
-    data, total, species = sample.data, len(sample.pool.table), sample.pool.species
+def stations_section(subject: Subject) -> list[Paragraph]:
+    sample = subject.result.sample
+    used, total = len(sample.data), len(sample.pool.table)
     text = f"All {count(total, 'station')} were used"
     if sample.entries:
-        chosen, gaps = total - sample.pool.filtered, sample.pool.filtered - len(data)
-        went = [f"{chosen:,} were removed by filters{' or by name' * bool(recipe.leave_out)}"] * bool(chosen) + [
-            f"{gaps:,} lacked a value that the analysis needs"
-        ] * bool(gaps)
-        text = (
-            f"Of {count(total, 'station')}, "
-            f"{' and '.join(went)}{see(tables['exclusions'])}. The other {len(data):,} were used"
-        )
-    text += f", in {year_listing(data.year.labels)}{see(tables['stations'], figures['map'])}."
-    text += f" The catch is the sum over {listing(species, 30)}." * (len(species) > 1 and species[0] != ALL_ROWS)
-    if recipe.size_class is not None and recipe.lengths is not None:
-        unit = f" {recipe.lengths.unit}" * bool(recipe.lengths.unit)
-        text += (
-            f" The size class holds {_bounds(recipe.size_class, unit)}. Its catch is each "
-            "station's total times the class's share of the animals measured there."
-        )
-    text += (
-        f" There was catch at {count(data.present.sum(), 'station')}, or "
-        f"{data.present.mean():.1%}{see(tables['factors'], figures['nominal'])}."
-    )
-    if tables["lengths"]:
-        text += f" Lengths are summarised in {span(tables['lengths'])} and {span(figures['lengths'])}."
-    if figures["years"]:
-        text += f" Each year is mapped in {span(figures['years'])}."
-    text += " A station can lack several covariates, so the gaps below overlap." * (
-        sum(note.code == "gaps" for note in sample.notes) > 1
-    )
-    return [Paragraph(text), *_facts(sample.notes)]
+        chosen, gaps = total - sample.pool.filtered, sample.pool.filtered - used
+        went = [f"{chosen:,} {'was' if chosen == 1 else 'were'} excluded from the outset"] * bool(chosen)
+        went += [f"{gaps:,} lacked a value that the analysis needs"] * bool(gaps)
+        text = f"Of {count(total, 'station')}, {' and '.join(went)}{see(exhibits.exclusions(subject))}. "
+        text += f"The other {used:,} were used"
+    where = see(exhibits.stations_by_year(subject), exhibits.study_area(subject))
+    overlap = " (a station can lack several covariates, so those counts overlap)"
+    opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in sample.notes) > 1)}:"
+    text += f", in {year_listing(sample.data.year.labels)}{where}."
+    return [Paragraph(text), *_facts(subject, opening, sample.notes)]
 
 
-def course(result: Result) -> str:
-    """The index's range, precision and trend."""
-    index = result.index[result.index["index"] > 0].set_index("year")
-    scaled, cv = index["scaled"], index["cv"].dropna()
-    text = (
-        f"The scaled index is highest in {scaled.idxmax()} ({scaled.max():.2f}) "
-        f"and lowest in {scaled.idxmin()} ({scaled.min():.2f})"
-    )
-    text += (
-        f", and stands at {scaled.iloc[-1]:.2f} in {scaled.index[-1]}."
-        if scaled.index[-1] not in (scaled.idxmax(), scaled.idxmin())
-        else "."
-    )
-    if len(cv):
-        text += f" Its CV runs from {cv.min():.2f} to {cv.max():.2f}, with a mean of {cv.mean():.2f}."
-    if len(scaled) > 2:
-        text += (
-            " A straight line through its logarithm has a slope of "
-            f"{Shift.between(result.index, result.index).trends[0]:+z.1%} a year."
-        )
-    if empty := result.index.query("n > 0 and positives == 0")["year"].tolist():
-        text += f" These figures leave out {year_listing(empty)}, when nothing was caught."
-    return text
-
-
-def summary(result: Result, name: str) -> Paragraph:
-    years, kind = result.estimate.years, f"a {result.estimate.kind} index"
-    return Paragraph(
-        f"{name}: {kind} from {count(len(result.sample.data), 'station')}, {years[0]} to {years[-1]}. {course(result)}"
-    )
-
-
-def methods_section(result: Result) -> tuple[Paragraph, ...]:
-    limits = (
-        "The index was divided by its mean over the years that have one. With z = "
-        f"{result.recipe.model.z:g}, the limits of that scaled index, S, are"
-    )
-    formula = equation("S_{y} / C_{y}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})]).")
-    return *result.estimate.method(), Paragraph(limits), formula, *[glm.HOW_JUDGED] * bool(result.glm)
-
-
-def results_section(review: Review, tables: References, figures: References) -> list[Paragraph]:
-    result, blocks = review.result, glm.final_models(review.result, tables, figures)
-    blocks.append(
-        Paragraph(f"The index is in {', '.join(tables['index'])} and {span(figures['index'])}. {course(result)}")
-    )
-    if result.recipe.model.has_terms:
-        why = f"{review.explanation[:-1]}{see(figures['influence'])}. " if result.glm else ""
-        blocks.append(Paragraph(why + review.retrospective.summary))
-    if review.bootstrap:
-        text = f"Resampling stations within years gave a mean CV of {review.bootstrap.table['cv'].mean():.2f}"
-        blocks.append(Paragraph(f"{text}{see(tables['bootstrap'])}: {review.bootstrap.note.text}"))
-    lines = review.checklist[review.checklist["status"] != "Not tested"]
-    flagged = [Note("flag", f"{line.check}. {line.finding}") for line in lines.itertuples() if line.status == "Flagged"]
-    found = f"flags {len(flagged)} of the {len(lines)} lines that apply" if flagged else "raises no flag"
-    blocks += [
-        Paragraph(f"The checklist {found}{see(tables['checklist'])}{':' if flagged else '.'}"),
-        *_facts(flagged),
+def catch_section(subject: Subject) -> list[Paragraph]:
+    present = subject.result.sample.data.present
+    said = [
+        f"There was catch at {count(present.sum(), 'station')}, or {present.mean():.1%}"
+        f"{see(exhibits.factors(subject), exhibits.nominal(subject))}."
     ]
-    told = " ".join(note.finding for note in flagged)
-    facts = _facts(note for note in result.notes if note not in result.sample.notes and note.finding not in told)
-    return [*blocks, *[Paragraph("Also of note:")] * bool(facts), *facts]
+    if cited := exhibits.positive_catches(subject):
+        said.append(f"{cited} shows how large those catches were.")
+    overall, yearly = exhibits.maps(subject)
+    if overall:
+        said.append(f"CPUE is mapped for all years in {overall}{f', and for each year in {yearly}' * bool(yearly)}.")
+    if lengths := exhibits.lengths(subject):
+        said.append(f"Lengths are summarized in {lengths[0]} and {lengths[1]}.")
+    return [Paragraph(" ".join(said))]
+
+
+def estimate_section(subject: Subject) -> list[Paragraph]:
+    said = []
+    for own in subject.result.exhibits:
+        if not own.caption:
+            continue
+        what = own.caption.split(". ")[0].removesuffix(".")
+        if isinstance(own.content, pd.DataFrame):
+            said.append(f"{subject.table(own.caption, shown(own.content))} gives {what}.")
+        else:
+            said.append(f"{subject.figure(own.caption, own.content)} shows {what}.")
+    opening = glm.final_models(subject) if subject.result.glm else [subject.say(subject.result.estimate.headline())]
+    return [*opening, *[subject.say(" ".join(said))] * bool(said)] if subject.result.glm or said else []
+
+
+def diagnostics_section(subject: Subject) -> list[Paragraph]:
+    review, blocks = subject.review, glm.diagnostics(subject)
+    if subject.recipe.model.has_terms:
+        blocks.append(_retrospective(subject))
+    if review.bootstrap:
+        table = review.bootstrap.table
+        cited = subject.table("the bootstrap's CV and limits, beside the formula's.", shown(table, SHOWN))
+        text = f"A bootstrap gave a mean CV of {table['cv'].mean():.2f}{see(cited)}. {review.bootstrap.note.finding}"
+        blocks.append(subject.say(text))
+    return blocks + _checks(subject)
+
+
+def _retrospective(subject: Subject) -> Paragraph:
+    found = subject.review.retrospective
+    if (moves := found.peels.set_index("year")["difference"].dropna()).empty:
+        return Paragraph(found.summary)
+    caption = "retrospective analysis. Each shorter series is scaled to the full one over the years that they share."
+    cited, year = subject.figure(caption, retrospective_chart(subject.review)), moves.abs().idxmax()
+    return Paragraph(
+        f"In the retrospective analysis{see(cited)}, the last year of a shorter series differs from the full index by "
+        f"at most {abs(moves[year]):.1%} ({year}). Mohn's ρ, the mean relative difference, is "
+        + f"{found.mohns_rho:z.3f}.".replace("-", "−")
+    )
+
+
+def _checks(subject: Subject) -> list[Paragraph]:
+    result, lines = subject.result, subject.review.checklist.query("status != 'Not tested'")
+    flagged = lines[lines["status"] == "Flagged"]
+    found = f"{len(flagged)} raised a concern:" if len(flagged) else "none raised a concern."
+    told = " ".join(flagged["finding"])
+    others = (note for note in result.notes if note not in result.sample.notes and note.finding not in told)
+    return [
+        Paragraph(f"Of the {len(lines)} checks that apply{see(exhibits.checklist(subject))}, {found}"),
+        *(subject.bullet(f"{line.check}. {line.finding}") for line in flagged.itertuples()),
+        *_facts(subject, "The following also bear on the estimate:", others),
+    ]

@@ -12,6 +12,8 @@ REFERENCES = {
     "Finney 1941": "Finney, D.J. 1941. On the distribution of a variate whose logarithm is normally distributed. "
     "Supplement to the Journal of the Royal Statistical Society 7: 155–161.",
     "Firth 1993": "Firth, D. 1993. Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38.",
+    "Kenward and Roger 1997": "Kenward, M.G. and Roger, J.H. 1997. Small sample inference for fixed effects from "
+    "restricted maximum likelihood. Biometrics 53: 983–997.",
     "Lo et al. 1992": "Lo, N.C.H., Jacobson, L.D. and Squire, J.L. 1992. Indices of "
     "relative abundance from fish spotter "
     "data based on delta-lognormal models. Canadian Journal of Fisheries and Aquatic Sciences 49: 2515–2526.",

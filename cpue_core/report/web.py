@@ -6,16 +6,18 @@ from itertools import groupby
 
 from cpue_core.base.prose import Paragraph
 from cpue_core.report.blocks import Block, Heading, Picture, pieces, printable
+from cpue_core.report.equations import mathml, parse
 from cpue_core.report.paper import Paper
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CSS = """
 body { font: 17px/1.5 Georgia, "Times New Roman", serif; color: #1c2833; overflow-wrap: break-word; }
 body { max-width: 50rem; margin: 2rem auto; padding: 0 1rem; }
-h1, h2, h3, table, figcaption { font-family: Calibri, Carlito, Arial, sans-serif; line-height: 1.25; }
+h1, h2, h3, h4, table, figcaption { font-family: Calibri, Carlito, Arial, sans-serif; line-height: 1.25; }
 h2 { margin-top: 2.2rem; }
-h1, .authors, .equation { text-align: center; }
-.equation { font-style: italic; white-space: pre-wrap; }
+h1, .authors, .cover { text-align: center; }
+.authors { font-size: 1.2rem; }
+math { margin: 1rem 0; padding: 0.2rem 0; overflow-x: auto; }
 .reference { padding-left: 2rem; text-indent: -2rem; }
 figure { margin: 2rem 0; overflow-x: auto; }
 figcaption { font-size: 0.92rem; margin: 0.4rem 0; }
@@ -28,7 +30,14 @@ tbody th { background: #eef2f6; }
 .number { text-align: right; }
 pre { font-size: 0.8rem; background: #f5f7fa; padding: 1rem; white-space: pre-wrap; }
 a { color: #0062a0; text-decoration: none; }
-@media print { body { font-size: 11pt; margin: 0; } figure { break-inside: avoid; } }
+@page { margin: 1in; @bottom-center { content: counter(page); } }
+@page :first { @bottom-center { content: none; } }
+@media print {
+  body { font-size: 11pt; margin: 0; }
+  h1 { margin-top: 2in; }
+  figure { break-inside: avoid; }
+  .new-page { break-before: page; }
+}
 """
 _TAGS = {"title": "h1", "code": "pre", "bullet": "li"}
 
@@ -40,12 +49,15 @@ def _anchor(label: str) -> str:
 def _piece(kind: str, text: str) -> str:
     if kind == "reference":
         return f'<a href="#{_anchor(text)}">{text}</a>'
-    return escape(text) if kind == "text" else f"<{kind}>{escape(text)}</{kind}>"
+    return escape(text)
 
 
 def _block(block: Block) -> str:
     if isinstance(block, Heading):
-        return f"<h{block.level + 1}>{escape(block.text)}</h{block.level + 1}>"
+        kind = ' class="new-page"' * block.new_page
+        return f"<h{block.level + 1}{kind}>{escape(block.text)}</h{block.level + 1}>"
+    if isinstance(block, Paragraph) and block.style == "equation":
+        return f'<math display="block">{mathml(parse(block.text))}</math>'
     if isinstance(block, Paragraph):
         tag = _TAGS.get(block.style, "p")
         return f'<{tag} class="{block.style}">{"".join(_piece(*piece) for piece in pieces(block))}</{tag}>'
@@ -65,7 +77,8 @@ def to_html(paper: Paper) -> bytes:
         '<meta name="viewport" content="width=device-width">',
     ]
     lines.append(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">')
-    lines.append(f"<title>{escape(paper.title)}</title><style>{_CSS}</style></head><body>")
+    style = f"{_CSS}@page {{ size: {paper.page_size}; }}"
+    lines.append(f"<title>{escape(paper.title)}</title><style>{style}</style></head><body>")
     for bullets, blocks in groupby(
         paper.blocks, lambda block: isinstance(block, Paragraph) and block.style == "bullet"
     ):

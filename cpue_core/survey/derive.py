@@ -1,6 +1,6 @@
 """Derived factors and filters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -65,16 +65,19 @@ def _listed(items: Sequence[str | float]) -> str:
     return ", ".join(item if isinstance(item, str) else number_text(item) for item in items) or "nothing"
 
 
-def describe_derived(rule: Derived) -> str:
+def derived_levels(rule: Derived) -> list[str]:
+    """Each with the values that it holds."""
     if rule.groups:
-        levels = [f"{label} ({_listed(members)})" for label, members in rule.groups]
-    else:
-        bins = bin_labels(rule.breaks)
-        levels = [f"{label} ({span})" for label, span in zip(rule.labels, bins, strict=False)] or bins
-    return f"{rule.name}, from {rule.source}: {', '.join(levels)}"
+        return [f"{label} ({_listed(members)})" for label, members in rule.groups]
+    bins = bin_labels(rule.breaks)
+    return [f"{label} ({span})" for label, span in zip(rule.labels, bins, strict=False)] or bins
 
 
-def describe_filter(rule: Filter) -> str:
+def describe_derived(rule: Derived) -> str:
+    return f"{rule.name}, from {rule.source}: {', '.join(derived_levels(rule))}"
+
+
+def describe_filter(rule: Filter, shown: Callable[[str], str] = str) -> str:
     """What a station must be to stay: "Depth_m is at most 400"."""
     parts = []
     if rule.keep is not None:
@@ -85,4 +88,18 @@ def describe_filter(rule: Filter) -> str:
         parts.append(f"at least {number_text(rule.min)}")
     if rule.max is not None:
         parts.append(f"at most {number_text(rule.max)}")
-    return f"{rule.name} is {' and '.join(parts)}"
+    return f"{shown(rule.name)} is {' and '.join(parts)}"
+
+
+def describe_failure(rule: Filter, some_missing: bool) -> str:
+    """Why a station went out: "Depth_m is over 400". `some_missing` is whether any of them had no value."""
+    parts = []
+    if rule.keep is not None:
+        parts.append(f"{'not' if len(rule.keep) == 1 else 'none of'} {_listed(rule.keep)}" if rule.keep else "anything")
+    if rule.drop:
+        parts.append(f"{'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
+    if rule.min is not None:
+        parts.append(f"under {number_text(rule.min)}")
+    if rule.max is not None:
+        parts.append(f"over {number_text(rule.max)}")
+    return f"{rule.name} is {' or is '.join(parts + ['missing'] * some_missing)}"

@@ -18,7 +18,7 @@ from cpue_core.survey.catch.species import amount_column, catch_rows, station_ca
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.unrecorded import unrecorded
-from cpue_core.survey.derive import add_derived, describe_filter, passes
+from cpue_core.survey.derive import add_derived, describe_failure, passes
 from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
@@ -42,7 +42,7 @@ class Ledger:
         if not self.kept.any():
             reasons = "; ".join(f"{reason} ({number:,})" for reason, number in self.entries)
             hints = "".join(f" {note.text}" for note in notes if note.code == "filter-value")
-            raise InputError(f"No station is left. They went out for: {reasons}. Loosen or mend these.{hints}")
+            raise InputError(f"No station is left. The reasons: {reasons}. Loosen or mend these.{hints}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,9 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
     ledger = Ledger(len(table))
     for rule in recipe.filters:
         notes += table[rule.name].remarks
-        ledger.exclude(f"filter: {describe_filter(rule)}", ~passes(table, rule, notes))
+        leaving = ledger.kept & ~passes(table, rule, notes)
+        why = describe_failure(rule, bool((leaving & table[rule.name].missing()).any()))
+        ledger.exclude(f"filtered out because {why}", leaving)
     if recipe.leave_out:
         ledger.exclude("left out by name", _named_stations(table, recipe))
     chosen, filtered = len(ledger.entries), int(ledger.kept.sum())

@@ -4,6 +4,8 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import ALL_CORES, Progress
+from cpue_core.recipe import Recipe
+from cpue_core.recipe.report import PAGE_SIZES
 from cpue_core.report.paper import Paper, write_paper
 from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
@@ -46,13 +48,28 @@ def reviews(workspace: Workspace, indices: tuple[Pin, ...]) -> list[Review]:
     return found
 
 
-def show_paper(workspace: Workspace) -> None:
-    recipe = workspace.recipe
+def _own_words(recipe: Recipe) -> None:
     left, right = st.columns(2)
     left.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
     right.text_input("Authors", **state.setting("report", "authors"))
     hint = "Who ran it, where and when, with what gear and design. The rest is written from the analysis."
-    st.text_area("Description of the survey", placeholder=hint, height=170, **state.setting("report", "survey"))
+    st.text_area("Description of the survey", placeholder=hint, height=110, **state.setting("report", "survey"))
+    with st.expander("Cover and page size"):
+        affiliation, number, date, size = st.columns([3, 2, 2, 1])
+        affiliation.text_input("Affiliation", **state.setting("report", "affiliation"))
+        number.text_input("Document number", **state.setting("report", "number"))
+        date.text_input("Date", placeholder="This month", **state.setting("report", "date"))
+        size.selectbox("Page size", PAGE_SIZES, **state.setting("report", "page_size"))
+        st.text_input("Suggested citation", placeholder="Written from the above", **state.setting("report", "citation"))
+    with st.expander("Abstract, introduction and discussion"):
+        st.text_area("Abstract", placeholder="Written from the results if empty", **state.setting("report", "abstract"))
+        for key in ("introduction", "discussion"):
+            st.text_area(key.capitalize(), placeholder="Left out if empty", **state.setting("report", key))
+
+
+def show_paper(workspace: Workspace) -> None:
+    recipe = workspace.recipe
+    _own_words(recipe)
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
     current = robustness.with_bootstrap(workspace.review())
@@ -64,7 +81,7 @@ def show_paper(workspace: Workspace) -> None:
     paper = jobs.on_request(
         "Write the paper",
         recipe,
-        ("paper", indices, workspace.pins, recipe.title, recipe.report, current.bootstrap),
+        ("paper", indices, workspace.pins, recipe.title, recipe.names, recipe.report, current.bootstrap),
         work,
     )
     if paper is None:

@@ -1,0 +1,75 @@
+"""Indices side by side: those that the paper reports, and the pinned scenarios."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.prose import Paragraph
+from cpue_core.base.text import count, unique_name
+from cpue_core.export.display import Shown, shown
+from cpue_core.figures.models import overlay_chart
+from cpue_core.report.blocks import Block, Heading, Picture, Table, see
+from cpue_core.report.subject import Subject
+from cpue_core.review.what_if.scenarios import SAME, Outline, Shift, differences, scenario_tables
+
+MOST_IN_A_TABLE = 5
+
+
+def indices_together(subjects: Sequence[Subject]) -> Paragraph:
+    indices = {subject.name: subject.result.index.set_index("year") for subject in subjects}
+    scaled, cv = (pd.DataFrame({name: own[key] for name, own in indices.items()}) for key in ("scaled", "cv"))
+    years = pd.RangeIndex(scaled.index.min(), scaled.index.max() + 1, name="year")
+    scaled, cv, exhibits, tables = scaled.reindex(years), cv.reindex(years), subjects[0].exhibits, ""
+    caption = "The indices side by side, each scaled to a mean of 1 over its own years and followed by its CV."
+    for start in range(0, len(subjects), MOST_IN_A_TABLE):
+        names = list(indices)[start : start + MOST_IN_A_TABLE]
+        tables += exhibits.add(Table("", caption, _side_by_side(scaled[names], cv[names])))
+    shared, over = scaled.notna().all(axis=1), "its own years"
+    if shared.sum() > 1 and (scaled[shared].mean() > 0).all():
+        scaled, over = scaled / scaled[shared].mean(), f"the {count(shared.sum(), 'year')} that all have"
+    chart = overlay_chart(scaled.reset_index(allow_duplicates=True), "")
+    figure = exhibits.add(Picture("", f"The indices together, each scaled to a mean of 1 over {over}.", chart))
+    return Paragraph(f"The {len(subjects)} indices are set side by side in {tables} and {figure}.")
+
+
+def _side_by_side(scaled: pd.DataFrame, cv: pd.DataFrame) -> Shown:
+    pairs = [shown(pd.DataFrame({"scaled": scaled[name], "cv": cv[name]})).rows for name in scaled]
+    rows = tuple((str(year), *(cell for pair in pairs for cell in pair[at])) for at, year in enumerate(scaled.index))
+    headings = ("Year", *(heading for name in scaled for heading in (str(name), "CV")))
+    return Shown(headings, rows, (True,) * len(headings))
+
+
+def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
+    if not pins:
+        return []
+    base, cited = Outline.of(subject.result), ""
+    outlines, blocks = {unique_name("As reported", pins): base}, list[Block]()
+    for label, pin in pins.items():
+        blocks.append(Heading(label, 3))
+        try:
+            blocks.append(Paragraph(_shift(Shift.between(base.index, pin.index))))
+            outlines[label] = pin
+        except InputError as error:
+            blocks.append(Paragraph(str(error)))
+        blocks += [subject.bullet(f"{topic}: {' '.join(lines)}") for topic, lines in differences(base, pin).items()]
+    try:
+        indices, table = scenario_tables(outlines)
+        caption = "the sensitivity runs, and how far each moves the scaled index over the years that all share."
+        cited = subject.table(caption, shown(table.drop(columns="trend")))
+        caption = "the sensitivity runs, each scaled over the years that all share."
+        cited += subject.figure(caption, overlay_chart(indices, ""))
+    except InputError as error:
+        subject.skipped.append(f"The pinned scenarios were not drawn. {error}")
+    opening = Paragraph(f"Each run is measured from the reported index of {subject.name}{see(cited)}.")
+    return [Heading("Sensitivity runs", 2), opening, *blocks]
+
+
+def _shift(shift: Shift) -> str:
+    found, years = shift.figures(), count(shift.table["ratio"].count(), "shared year")
+    text = f"The scaled index is the same in the {years}."
+    if abs(found["largest_change"]) >= SAME:
+        text = f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, "
+        text += f"and most in {found['in_year']} ({found['largest_change']:+z.1%})."
+    before, after = shift.mean_cvs
+    return text + f" The mean CV goes from {before:.3f} to {after:.3f}." * bool(pd.notna(before + after))

@@ -1,0 +1,51 @@
+"""The cover and the abstract."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from cpue_core.base.prose import Paragraph
+from cpue_core.base.text import count, listing
+from cpue_core.recipe import Report
+from cpue_core.report.blocks import own_words
+from cpue_core.report.course import course
+from cpue_core.report.subject import Subject
+
+
+def cover(title: str, words: Report) -> list[Paragraph]:
+    when = words.date.strip() or f"{date.today():%B %Y}"
+    lines = [words.affiliation, words.number, when, f"Please cite this document as: {citation(title, words, when)}"]
+    return [
+        *own_words(" ".join(title.split()), "title"),
+        *own_words(words.authors, "authors"),
+        *(paragraph for line in lines for paragraph in own_words(line, "cover")),
+    ]
+
+
+def citation(title: str, words: Report, when: str) -> str:
+    if words.citation.strip():
+        return " ".join(words.citation.split())
+    year = found[0] if (found := re.search(r"\b\d{4}\b", when)) else when
+    first = (words.authors, year, title) if words.authors.strip() else (title, year)
+    parts = (" ".join(part.split()) for part in (*first, words.number, words.affiliation))
+    return " ".join(part if part[-1] in ".?!" else f"{part}." for part in parts if part)
+
+
+def abstract(subjects: Sequence[Subject]) -> list[Paragraph]:
+    if len(subjects) == 1:
+        opening = f"This paper presents an index of relative abundance for {subjects[0].name}. It is"
+        return [Paragraph(f"{opening} {_summary(subjects[0])}")]
+    opening = f"This paper presents {len(subjects)} indices of relative abundance."
+    return [Paragraph(opening), *(Paragraph(f"{subject.name}: {_summary(subject)}") for subject in subjects)]
+
+
+def _summary(subject: Subject) -> str:
+    result = subject.result
+    years, data = result.estimate.years, result.sample.data
+    when = f"{len(years)} years from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
+    text = f"a {result.estimate.kind} index from {count(len(data), 'station')} sampled in {when}; "
+    text += f"{data.present.mean():.1%} of the stations had catch."
+    terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
+    if terms:
+        text += f" Besides year, the model allows for {listing(map(subject.names.label, terms), 100)}."
+    return f"{text} {course(result.index)}"

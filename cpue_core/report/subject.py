@@ -1,0 +1,62 @@
+"""One index of a paper. Its words, tables and figures pass through here, and get its names for people."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+from cpue_core.analysis import Result
+from cpue_core.base.prose import Paragraph
+from cpue_core.export.display import Shown
+from cpue_core.export.outputs import result_figures
+from cpue_core.figures.figure import Figure
+from cpue_core.figures.naming import named
+from cpue_core.recipe import Recipe
+from cpue_core.recipe.names import Names
+from cpue_core.report.blocks import Exhibits, Picture, Table, capital
+from cpue_core.review.review import Review
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    name: str
+    review: Review
+    exhibits: Exhibits
+    skipped: list[str]
+
+    @property
+    def result(self) -> Result:
+        return self.review.result
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.result.recipe
+
+    @property
+    def names(self) -> Names:
+        return self.recipe.shown
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        return result_figures(self.result, self.skipped)
+
+    def say(self, text: str, style: str = "body") -> Paragraph:
+        return Paragraph(text if style == "equation" else self.names.sentence(text), style)
+
+    def bullet(self, text: str) -> Paragraph:
+        return Paragraph(capital(self.names.sentence(text)), "bullet")
+
+    def table(self, caption: str, cells: Shown, bands: dict[int, str] | None = None, *, shared: bool = False) -> str:
+        """Returns its citation. One that is `shared` does not bear the index's name."""
+        lines = {at: self.names.label(text) for at, text in (bands or {}).items()}
+        table = Table("", self._caption(caption, shared), cells.named(self.names), lines)
+        return self.exhibits.add(table, (table.caption, table.cells) if shared else None)
+
+    def figure(self, caption: str, figure: Figure | None, *, same_as: Hashable = None) -> str:
+        """Returns its citation, which is empty if there is no such figure."""
+        if figure is None:
+            return ""
+        picture = Picture("", self._caption(caption, same_as is not None), named(figure, self.names))
+        return self.exhibits.add(picture, None if same_as is None else (picture.caption, same_as))
+
+    def _caption(self, text: str, shared: bool) -> str:
+        return f"{self.name}: " * (not shared) + self.names.sentence(text)
