@@ -12,6 +12,7 @@ from cpue_core.estimators.standardized.estimator import Standardized, standardiz
 from cpue_core.estimators.table import index_table
 from cpue_core.models import tables
 from cpue_core.models.effects import effects_table
+from cpue_core.models.mixed_steps import mixed_models_table
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.load import Survey
@@ -67,6 +68,11 @@ class Result:
     @cached_property
     def variance_components(self) -> pd.DataFrame:
         return tables.variance_table(self.submodels)
+
+    @cached_property
+    def mixed_models(self) -> pd.DataFrame:
+        """−2 residual log likelihood, AIC and BIC, as the random effects come in one at a time."""
+        return mixed_models_table(self.submodels, self.sample.data, self.recipe.model)
 
     @cached_property
     def effects(self) -> pd.DataFrame:

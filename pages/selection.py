@@ -8,7 +8,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.runs import run_view
 from cpue_core.figures.series import run_chart
 from cpue_core.models.selection.forward import ForwardRun
-from pages.parts.selection import final_models, stepper
+from pages.parts.selection import final_models, own_terms, stepper
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -21,6 +21,7 @@ with navigation.messages():
     if not result.submodels:
         st.info("The nominal series has no model to select. Choose another family in the sidebar.")
         navigation.stop()
+    own_terms.controls(result)
     bar = st.container(horizontal=True, vertical_alignment="center")
     run = stepper.controls(bar, result.steps)
     with navigation.messages():
@@ -28,7 +29,7 @@ with navigation.messages():
             workspace.cached(("run", at), partial(result.index_at, at), result.recipe) if at else None
             for at in (run, run - 1)
         )
-        show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
+        show.chart(run_chart(now, before, run), "index_at_run", 220, data=now, bar=bar)
 
     shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
     # The forward table is too wide for two to stand side by side on a projector.

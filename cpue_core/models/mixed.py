@@ -46,7 +46,7 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
             return fit
         solution, eta, weights = _iterate(fit, fixed, [groups[term] for term in order])
     except np.linalg.LinAlgError:
-        cure = "take it out" if order[0] in fitter.model.random_terms else "turn off the search for interactions"
+        cure = "take it out" if order[0] in fitter.scope.random else "turn off the search for interactions"
         raise FitError(
             f"The {fitter.title} did not converge with random effects, so there is no index. "
             f"The likely cause is {term_name(order[0])}: {cure}, or group its levels."
@@ -79,7 +79,9 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
         criterion,
         criterion + 2 * parameters,
         criterion + parameters * math.log(fit.den_df),
+        tuple(groups[order[k]] for k in shown),
     )
+    fitter.note("containment", f"With random effects, the {fitter.title}'s tests use containment degrees of freedom.")
     return replace(
         fit,
         coefficients=fit.coefficients + fit.rank.expand(solution.coefficients),

@@ -1,24 +1,28 @@
 """From candidates to each submodel's final fit."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import FitError, Note
 from cpue_core.base.text import count, listing
 from cpue_core.models.fitting.algebra import one_blas_thread
+from cpue_core.models.fitting.by_year import NoYearlyFitError
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
 from cpue_core.models.selection.backward import BackwardRun, select_backward
-from cpue_core.models.selection.fitter import Fitter
+from cpue_core.models.selection.fitter import Fitter, YearlyFirthError
 from cpue_core.models.selection.forward import ForwardRun, ForwardSearch
 from cpue_core.recipe import YEAR, Model
-from cpue_core.recipe.model import Term
+from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
 
 Run = BackwardRun | ForwardRun
+ONE_DISPERSION = "one-dispersion"
+"""The code of the note that a dispersion for each year could not be fitted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,7 @@ class Submodel:
     name: str
     fit: Fit
     fixed: Fit
-    """The final fit before any random effects were added."""
+    """The final fit with no random effects and one dispersion."""
     margins: str
     random: tuple[Term, ...] = ()
     runs: tuple[Run, ...] = ()
@@ -46,10 +50,11 @@ class Choice:
     terms: tuple[Term, ...]
     random: tuple[Term, ...] = ()
     shape: float = math.nan
+    by_year: bool = False
 
     @classmethod
     def of(cls, submodel: Submodel) -> "Choice":
-        return cls(submodel.fit.terms, submodel.random, submodel.fit.shape)
+        return cls(submodel.fit.terms, submodel.random, submodel.fit.shape, submodel.fit.by_year is not None)
 
 
 def fit_submodels(data: ModelData, model: Model, choices: Mapping[str, Choice] | None = None) -> dict[str, Submodel]:
@@ -75,21 +80,63 @@ def parts_needed(data: ModelData, model: Model) -> dict[str, Distribution]:
 
 
 def select_submodel(name: str, distribution: Distribution, data: ModelData, model: Model) -> Submodel:
-    fitter = Fitter(name, distribution, data, model, _first_shape(distribution, model))
-    candidates: list[Term] = [(YEAR,), *((term,) for term in model.candidates), *model.named_interactions]
-    if distribution is TWEEDIE and model.tweedie_power is None:
-        fitter.estimate_power(candidates)
-    if model.selection != "forward" and model.interactions is not True:
-        runs, fit = select_backward(fitter, candidates)
-        return _finish(fitter, fit, model.random_terms, runs)
-    search, runs = ForwardSearch(fitter), []
-    if model.selection == "forward":
+    make = partial(Fitter, name, distribution, data, model, _first_shape(distribution, model))
+    if name != "binomial" or not model.by_year:
+        return _select(make())
+    try:
+        return _by_year(_select, make)
+    except YearlyFirthError as error:
+        raise FitError(
+            f"The binomial cannot have a dispersion for each year: {error}. "
+            "Use one common dispersion, or leave the cause out of the binomial."
+        ) from None
+    except NoYearlyFitError as error:
+        return _with_one_dispersion(_select, make, error)
+
+
+def _by_year(work: Callable[[Fitter], Submodel], make: Callable[[], Fitter]) -> Submodel:
+    fitter = make()
+    fitter.by_year = True
+    return work(fitter)
+
+
+def _with_one_dispersion(work: Callable[[Fitter], Submodel], make: Callable[[], Fitter], why: Exception) -> Submodel:
+    fitter = make()
+    text = f"A dispersion for each year could not be fitted ({why}), so the binomial has one for all years throughout."
+    fitter.note(ONE_DISPERSION, text, warning=True)
+    return work(fitter)
+
+
+def _select(fitter: Fitter) -> Submodel:
+    model, scope = fitter.model, fitter.scope
+    candidates: list[Term] = [(YEAR,), *scope.terms]
+    if fitter.distribution is TWEEDIE and model.tweedie_power is None:
+        _estimate_power(fitter)
+    search, runs = None, list[BackwardRun]()
+    if model.selection == "forward" and not model.is_frozen(fitter.name):
+        search = ForwardSearch(fitter)
         fit = fitter.fit(search.main_effects(fitter.plan(candidates).problem.design.terms))
     else:
         runs, fit = select_backward(fitter, candidates)
-    if model.interactions is True:
+    if scope.search:
+        search = search or ForwardSearch(fitter)
         fit = fitter.fit(search.interactions(fit.terms))
-    return _finish(fitter, fit, (*model.random_terms, *search.random), [*runs, *search.runs])
+    if search is None:
+        return _finish(fitter, fit, scope.random, runs)
+    if search.random and fitter.by_year:
+        raise FitError(
+            f"The search added random {term_name(search.random[0])} to the binomial, which then cannot have a "
+            "dispersion for each year. Use one common dispersion, or turn off the search for interactions."
+        )
+    return _finish(fitter, fit, (*scope.random, *search.random), [*runs, *search.runs])
+
+
+def _estimate_power(fitter: Fitter) -> None:
+    """With all the model's candidates, so that freezing the terms does not move it."""
+    whole = Fitter(fitter.name, fitter.distribution, fitter.data, fitter.model, math.nan)
+    whole.estimate_power([(YEAR,), *fitter.model.shared_scope.terms])
+    fitter.shape = whole.shape
+    fitter.notes += [note for note in whole.notes if note.code != "confounded"]
 
 
 def _first_shape(distribution: Distribution, model: Model) -> float:
@@ -100,15 +147,23 @@ def _first_shape(distribution: Distribution, model: Model) -> float:
 
 def refit_submodel(name: str, distribution: Distribution, data: ModelData, model: Model, choice: Choice) -> Submodel:
     """Fit given terms with no selection. The rules on set-aside levels and confounding still apply."""
-    fitter = Fitter(name, distribution, data, model, choice.shape)
-    return _finish(fitter, fitter.fit(choice.terms), choice.random, [])
+    make = partial(Fitter, name, distribution, data, model, choice.shape)
+
+    def refit(fitter: Fitter) -> Submodel:
+        return _finish(fitter, fitter.fit(choice.terms), choice.random, [])
+
+    try:
+        return _by_year(refit, make) if choice.by_year else refit(make())
+    except NoYearlyFitError as error:
+        return _with_one_dispersion(refit, make, error)
 
 
 def _finish(fitter: Fitter, fit: Fit, random: tuple[Term, ...], runs: Sequence[Run]) -> Submodel:
     _describe(fitter, fit)
-    final = add_random_effects(fitter, fit, random)
+    final, fixed = add_random_effects(fitter, fit, random), fitter.last
+    assert fixed is not None
     return Submodel(
-        fitter.name, final, fit, fitter.margins, random, tuple(runs), tuple(fitter.notes), tuple(fitter.aliased)
+        fitter.name, final, fixed, fitter.margins, random, tuple(runs), tuple(fitter.notes), tuple(fitter.aliased)
     )
 
 

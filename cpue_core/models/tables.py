@@ -39,8 +39,11 @@ def models_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
         fit, random = submodel.fit, submodel.fit.random
         method = "restricted pseudo-likelihood" if random else "Firth" if fit.firth else "maximum likelihood"
         mixed = (random.minus_2_log_likelihood, random.aic, random.bic) if random else (math.nan, fit.aic, math.nan)
+        if fit.by_year:
+            method = "restricted pseudo-likelihood, dispersion by year"
+            mixed = (fit.by_year.minus_2_log_likelihood, fit.aic, math.nan)
         fixed_terms, random_terms = (" + ".join(map(term_name, t)) for t in (fit.terms, random.terms if random else ()))
-        fitted = (fit.n, fit.den_df, fit.dispersion, fit.deviance, fit.log_likelihood)
+        fitted = (fit.n, fit.den_df, math.nan if fit.by_year else fit.dispersion, fit.deviance, fit.log_likelihood)
         how = (fit.distribution.name, method, submodel.margins, fit.shape, random_terms or "none")
         rows.append((name, fixed_terms, *fitted, *how, *mixed))
     return pd.DataFrame(rows, columns=MODELS)

@@ -1,26 +1,28 @@
 """A model's terms in words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
 
+Namer = Callable[[str], str]
 
-def term_label(term: Term, model: Model) -> str:
+
+def term_label(term: Term, model: Model, shown: Namer = str) -> str:
     """ "Year × area", "depth (spline)"."""
     curves = {name: "" if model.curve(name) == "linear" else f" ({model.curve(name)})" for name in term}
-    return " × ".join("Year" if name == YEAR else name + curves[name] for name in term)
+    return " × ".join("Year" if name == YEAR else shown(name) + curves[name] for name in term)
 
 
-def term_labels(submodel: Submodel, model: Model) -> tuple[str, ...]:
+def term_labels(submodel: Submodel, model: Model, shown: Namer = str) -> tuple[str, ...]:
     fit = submodel.fit
-    random = (f"random {term_label(term, model)}" for term in (fit.random.terms if fit.random else ()))
-    return (*(term_label(term, model) for term in fit.terms), *random)
+    random = (f"random {term_label(term, model, shown)}" for term in (fit.random.terms if fit.random else ()))
+    return (*(term_label(term, model, shown) for term in fit.terms), *random)
 
 
-def formula(submodel: Submodel, model: Model) -> str:
-    return " + ".join(term_labels(submodel, model))
+def formula(submodel: Submodel, model: Model, shown: Namer = str) -> str:
+    return " + ".join(term_labels(submodel, model, shown))
 
 
 def formulas(terms: Mapping[str, tuple[str, ...]]) -> str:

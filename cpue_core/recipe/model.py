@@ -1,24 +1,21 @@
 """The [model] section of a recipe."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name, suggest
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
+from cpue_core.recipe.parts import PARTS, YEAR, Part, Scope, Term, term_name
 
-YEAR = "year"
+__all__ = ["YEAR", "Model", "Term", "term_name"]
+
 FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie", "nominal")
 SELECTIONS = ("backward", "forward", "none")
 MARGINS = ("equal", "observed")
+DISPERSIONS = ("common", "by-year")
 CURVES = ("linear", "log", "quadratic", "spline")
-
-Term = tuple[str, ...]
-"""One name for a main effect, two for an interaction."""
-
-
-def term_name(term: Term) -> str:
-    return ":".join(term)
 
 
 @dataclass(frozen=True)
@@ -39,12 +36,16 @@ class Model(Section):
     random: tuple[str, ...] = ()
     curves: tuple[tuple[str, str], ...] = ()
     spline_df: int = 3
+    binomial_dispersion: str = "common"
+    binomial: Part = field(default=Part())
+    positive: Part = field(default=Part())
 
     def check(self) -> None:
         require_choice(self.family, FAMILIES, "[model] family")
         require_choice(self.selection, SELECTIONS, "[model] selection")
         require_choice(self.binomial_margins, MARGINS, "[model] binomial_margins")
         require_choice(self.positive_margins, MARGINS, "[model] positive_margins")
+        require_choice(self.binomial_dispersion, DISPERSIONS, "[model] binomial_dispersion")
         require(0 < self.alpha < 1, f"[model] alpha is {self.alpha:g}. Give a number between 0 and 1, such as 0.05.")
         require(0 < self.z <= 10, f"[model] z is {self.z:g}. Give a number above 0 and up to 10, such as 2 or 1.96.")
         require(0 <= self.min_deviance_percent <= 100, "[model] min_deviance_percent must lie from 0 to 100.")
@@ -63,6 +64,15 @@ class Model(Section):
             'Interactions cannot be searched for with selection = "none". Name them, or choose a selection method.',
         )
         self._check_terms()
+        self._check_random(self.shared_scope, "[model]")
+        for name in PARTS:
+            self.scope(name).check(f"[model.{name}]")
+            self._check_random(self.scope(name), f"[model.{name}]")
+        require(
+            not (self.by_year and self.family.startswith("delta") and self.scope("binomial").random),
+            "A binomial with random effects cannot have a dispersion for each year. Use one common dispersion, "
+            "or give the random effects to the positive submodel alone.",
+        )
 
     def _check_terms(self) -> None:
         require_distinct((":".join(sorted(term)) for term in self.named_interactions), "[model] interactions")
@@ -72,17 +82,6 @@ class Model(Section):
                 len(term) == 1 or term in self.named_interactions,
                 f"{term_name(term)} is forced, but is not among [model] interactions. Add it there.",
             )
-        for term in self.random_terms:
-            if fold_name(term[-1]) == YEAR:
-                raise InputError("Year cannot be random: its means are the index. Take it out of [model] random.")
-            require(
-                term[-1] not in self.continuous,
-                f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
-            )
-            require(
-                len(term) == 2 or term[0] not in self.factors,
-                f"{term[0]} is both a fixed factor and a random one. Keep one of the two.",
-            )
         require_distinct((name for name, _ in self.curves), "[model] curves")
         for name, curve in self.curves:
             require_choice(curve, CURVES, f"The curve of {name}")
@@ -90,6 +89,23 @@ class Model(Section):
                 fold_name(name) in map(fold_name, self.continuous),
                 f"{name} has a curve, but is not among [model] continuous. Add it there, or remove its curve.",
             )
+
+    def _check_random(self, scope: Scope, where: str) -> None:
+        for term in scope.random:
+            if fold_name(term[-1]) == YEAR:
+                raise InputError(f"Year cannot be random: its means are the index. Take it out of {where} random.")
+            require(
+                term[-1] not in self.continuous,
+                f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
+            )
+            require(
+                len(term) == 2 or term not in scope.terms,
+                f"{term[0]} is both a fixed factor and a random one. Keep one of the two.",
+            )
+
+    @property
+    def by_year(self) -> bool:
+        return self.binomial_dispersion == "by-year"
 
     @property
     def way(self) -> str:
@@ -108,7 +124,7 @@ class Model(Section):
     def named_interactions(self) -> tuple[Term, ...]:
         if isinstance(self.interactions, bool):
             return ()
-        terms = tuple(self._term(text, "interactions") for text in self.interactions)
+        terms = tuple(self._term(text, "[model] interactions") for text in self.interactions)
         for term in terms:
             require(len(set(term)) == 2, f'An interaction joins two terms, as in "year:area", not "{term_name(term)}".')
         return terms
@@ -116,7 +132,7 @@ class Model(Section):
     @property
     def forced_terms(self) -> frozenset[Term]:
         named = {frozenset(term): term for term in self.named_interactions}
-        terms = (self._term(text, "forced") for text in self.forced)
+        terms = (self._term(text, "[model] forced") for text in self.forced)
         return frozenset({(YEAR,), *(named.get(frozenset(term), term) for term in terms)})
 
     @property
@@ -125,8 +141,53 @@ class Model(Section):
 
     @property
     def random_factors(self) -> tuple[str, ...]:
-        """The columns that only random effects need."""
-        return tuple(dict.fromkeys(term[-1] for term in self.random_terms if term[-1] not in self.factors))
+        """The columns that only random effects need, in either submodel."""
+        random = self.scope("single").random
+        return tuple(dict.fromkeys(term[-1] for term in random if term[-1] not in self.factors))
+
+    @property
+    def shared_scope(self) -> Scope:
+        terms = (*((name,) for name in self.candidates), *self.named_interactions)
+        return Scope(terms, self.forced_terms - {(YEAR,)}, self.random_terms, self.interactions is True)
+
+    def scope(self, submodel: str) -> Scope:
+        """The "single" model of a one-part family describes both presence and amount, so it takes what either has."""
+        if submodel == "single":
+            return self.scope("binomial").joined(self.scope("positive"))
+        part, shared = getattr(self, submodel), self.shared_scope
+        terms = shared.terms
+        if part.terms is not None:
+            terms = self._terms(part.terms, f"[model.{submodel}] terms", shared.terms)
+        forced = shared.forced.intersection(terms)
+        if part.forced is not None:
+            forced = frozenset(self._terms(part.forced, f"[model.{submodel}] forced", terms))
+        random = shared.random if part.random is None else tuple(map(self._random_term, part.random))
+        return Scope(terms, forced, random, shared.search and part.search_interactions)
+
+    def is_frozen(self, submodel: str) -> bool:
+        """Whether this submodel has terms of its own and must keep them all."""
+        parts = [getattr(self, name) for name in (PARTS if submodel == "single" else [submodel])]
+        listed = all(part.terms is not None and part.forced is not None for part in parts)
+        return listed and self.scope(submodel).is_settled
+
+    def edited(self, **values: Any) -> "Model":
+        """This model with other settings. A submodel with lists of its own gains and loses what the model does."""
+        bare = replace(self, binomial=Part(), positive=Part(), binomial_dispersion="common", **values)
+        parts: dict[str, Any] = {}
+        for name in PARTS:
+            scope = self.scope(name).following(self.shared_scope, bare.shared_scope, frozen=self.is_frozen(name))
+            parts[name] = scope.as_part(bare.shared_scope, getattr(self, name))
+        return replace(bare, binomial_dispersion=self.binomial_dispersion, **parts)
+
+    def without_column(self, name: str) -> "Model":
+        """As `without`, and with no random effect of that column."""
+        model = self.without(name)
+
+        def others(texts: tuple[str, ...] | None) -> Any:
+            return texts and tuple(text for text in texts if model._random_term(text)[-1] != name)
+
+        binomial, positive = (replace(part, random=others(part.random)) for part in (model.binomial, model.positive))
+        return replace(model, random=others(model.random), binomial=binomial, positive=positive)
 
     def curve(self, name: str) -> str:
         return next((curve for other, curve in self.curves if fold_name(other) == fold_name(name)), "linear")
@@ -136,11 +197,10 @@ class Model(Section):
         interactions = self.interactions
         if not isinstance(interactions, bool):
             interactions = tuple(term_name(term) for term in self.named_interactions if name not in term) or False
-        return replace(
-            self,
+        return self.edited(
             factors=tuple(other for other in self.factors if other != name),
             continuous=tuple(other for other in self.continuous if other != name),
-            forced=tuple(text for text in self.forced if name not in self._term(text, "forced")),
+            forced=tuple(text for text in self.forced if name not in self._term(text, "[model] forced")),
             curves=tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name)),
             interactions=interactions,
         )
@@ -155,10 +215,17 @@ class Model(Section):
         curves = tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name))
         if form not in ("factor", "linear"):
             curves += ((name, form),)
-        return replace(self, factors=tuple(factors), continuous=tuple(continuous), curves=curves)
+        return self.edited(factors=tuple(factors), continuous=tuple(continuous), curves=curves)
 
     def _spellings(self) -> dict[str, str]:
         return {fold_name(name): name for name in (YEAR, *self.candidates)}
+
+    def _terms(self, texts: tuple[str, ...], key: str, like: tuple[Term, ...]) -> tuple[Term, ...]:
+        """Without Year, and with each interaction the way round that `like` has it."""
+        known, terms = {frozenset(term): term for term in like}, [self._term(text, key) for text in texts]
+        for term in terms:
+            require(len(set(term)) == len(term), f'An interaction joins two terms, not "{term_name(term)}".')
+        return tuple(known.get(frozenset(term), term) for term in terms if term != (YEAR,))
 
     def _term(self, text: str, key: str) -> Term:
         known = self._spellings()
@@ -171,7 +238,7 @@ class Model(Section):
                 return (YEAR, known[left]) if right == YEAR else (known[left], known[right])
         unknown = next((part for part in text.split(":") if fold_name(part) not in known), text)
         raise InputError(
-            f'[model] {key} names "{unknown}", which is not a candidate. Add it to factors or continuous. '
+            f'{key} names "{unknown}", which is not a candidate. Add it to factors or continuous. '
             + suggest(unknown, known.values(), "candidates")
         )
 

@@ -16,6 +16,7 @@ from cpue_core.base.text import count
 from cpue_core.estimators.choose import ESTIMATORS
 from cpue_core.estimators.estimate import Estimate, Refitter
 from cpue_core.estimators.table import on_years
+from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
 
@@ -49,6 +50,18 @@ def refit(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> lis
     return out
 
 
+def _counted(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> tuple[list[Floats | str], int]:
+    """As `refit`, with the number of replicates that fell back to one binomial dispersion."""
+    codes: list[str] = []
+
+    def watched(drawn: ModelData) -> Estimate:
+        estimate = refitter(drawn)
+        codes.extend(note.code for note in estimate.notes)
+        return estimate
+
+    return refit(data, watched, seed, numbers), codes.count(ONE_DISPERSION)
+
+
 def _anew(recipe: Recipe, data: ModelData) -> Estimate:
     return ESTIMATORS[recipe.model.way](data, recipe)
 
@@ -71,7 +84,9 @@ def bootstrap(
     refitter = partial(_anew, estimate.recipe) if reselect else estimate.refitter()
     tasks = ((data, refitter, seed, part) for part in parts)
     outcomes: list[Floats | str] = []
-    for some in spread(refit, tasks, workers):
+    fell_back = 0
+    for some, simpler in spread(_counted, tasks, workers):
+        fell_back += simpler
         outcomes += some
         if progress:
             progress(len(outcomes), refits)
@@ -90,6 +105,7 @@ def bootstrap(
     )
     what = "with the selection repeated" if reselect else "of the final terms"
     text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
+    text += f" In {fell_back:,}, the binomial had to take one dispersion for all years." * bool(fell_back)
     many = failed > MANY_FAILED * refits
     return Bootstrap(
         table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, warning=many)

@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
 from cpue_core.estimators.table import on_years
+from cpue_core.models.submodel import ONE_DISPERSION
 
 PEELS = 5
 
@@ -48,6 +49,7 @@ def retrospective(result: Result) -> Retrospective:
         short = on_years(years, estimate.years, estimate.index)
         shared = ~np.isnan(short + full)
         indices[f"To {end}"] = short = short * full[shared].mean() / short[shared].mean()
-        rows.append((removed, end, short[end - years.start] / full[end - years.start] - 1, ""))
+        remark = " ".join(note.finding for note in estimate.notes if note.code == ONE_DISPERSION)
+        rows.append((removed, end, short[end - years.start] / full[end - years.start] - 1, remark))
     peels = pd.DataFrame(rows, columns=["years_removed", "year", "difference", "remark"])
     return Retrospective(pd.DataFrame(indices), peels.astype({"difference": float}))

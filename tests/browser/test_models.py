@@ -29,3 +29,25 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     user.click("Compare families")
     assert len(user.table("ΔAIC")) == 1 + 5
     assert {"Delta-gamma", "Tweedie"} < set(user.traces())
+
+
+def test_terms_are_frozen_overridden_and_unfrozen(visit):
+    user = visit()
+    user.example("Shelf longline survey")
+    selected = user.table("UCL")
+    user.go("Selection")
+    user.click("Next")
+    assert [row[-1] for row in user.table("Pr > F")].count("dropped") == 1
+    user.click("Freeze terms")
+    assert "Run 1 of 1" in user.text()
+    user.go("Index")
+    assert user.table("UCL") == selected
+    user.go("Selection")
+    user.click("Override a term")
+    user.page.get_by_text("Leave out").first.click()
+    user.settle()
+    user.page.keyboard.press("Escape")
+    assert ["area" in [row[0] for row in user.table("Pr > F", at)] for at in (0, 1)] == [False, True]
+    user.click("Unfreeze")
+    user.go("Index")
+    assert user.table("UCL") == selected

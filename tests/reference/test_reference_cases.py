@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from agreement import assert_index_agrees, assert_selection_agrees, run
+from by_year_agreement import assert_by_year_agrees
 
 from cpue_core.estimators.scaling import scale_index
 
@@ -34,6 +35,11 @@ def test_case_agrees_with_r(reference_dir, case):
     assert_index_agrees(result.index, folder / "expected", CASES[case])
     assert_selection_agrees(result.selection, folder / "expected", CASES[case])
     assert len(result.stations) + result.exclusions["stations"].sum() == len(result.sample.pool.table)
+
+
+def test_a_dispersion_for_each_year_agrees_with_r(reference_dir):
+    folder = reference_dir / "cases_papers" / "texas_by_year"
+    assert_by_year_agrees(run(folder / "analysis.toml"), folder / "expected")
 
 
 def test_published_limits_follow_from_index_and_cv(reference_dir):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
@@ -19,7 +20,7 @@ from cpue_core.models import tables, words
 from cpue_core.models.effects import effects_table
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.data import ModelData
 
 
@@ -27,6 +28,7 @@ def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] 
     """With `choices`, fit just those terms and select nothing."""
     submodels = fit_submodels(data, recipe.model, choices)
     notes, is_delta = [note for part in submodels.values() for note in part.notes], "positive" in submodels
+    notes += _settings_notes(submodels, recipe.model)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         proportion = steps.proportion_positive(submodels.get("binomial"), data, notes)
         rate = steps.catch_rate(steps.catch_part(submodels), data.year, notes)
@@ -44,7 +46,23 @@ def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] 
         cv_independent=cv_independent,
         certain=proportion.certain,
         proportion=np.where(np.isnan(index), np.nan, proportion.p) if is_delta else None,
+        proportion_se=np.where(np.isnan(index), np.nan, proportion.se) if is_delta else None,
     )
+
+
+def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Note]:
+    """On the settings that speak of a submodel which this analysis does not have."""
+    notes = []
+    if model.by_year and "binomial" not in submodels:
+        text = "There is no binomial submodel, so no dispersion was estimated for each year."
+        notes.append(Note("no-binomial", text, warning=True))
+    if "single" in submodels and model.scope("binomial") != model.scope("positive"):
+        text = (
+            "This family has one model, so it took every term, forced term and random effect "
+            "given to either the binomial or the positive submodel."
+        )
+        notes.append(Note("parts-joined", text, "To leave a term out, leave it out of both.", warning=True))
+    return notes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +74,7 @@ class Standardized(Estimate):
     certain: float
     proportion: Floats | None
     """The standardized proportion positive, in a delta family."""
+    proportion_se: Floats | None
 
     @property
     def choices(self) -> dict[str, Choice]:
@@ -70,7 +89,7 @@ class Standardized(Estimate):
 
     def method(self) -> list[Paragraph]:
         codes = {note.code for note in (*self.year_notes(), *self.notes)}
-        return methods.method(self.submodels, self.recipe.model, codes, self.certain)
+        return methods.method(self.submodels, self.recipe.model, codes, self.certain, self.recipe.shown)
 
     def refitter(self) -> Refitter:
         return partial(standardized, recipe=self.recipe, choices=self.choices)
@@ -85,10 +104,28 @@ class Standardized(Estimate):
     def terms(self) -> dict[str, tuple[str, ...]]:
         return {name: words.term_labels(submodel, self.recipe.model) for name, submodel in self.submodels.items()}
 
+    def columns(self) -> dict[str, Floats]:
+        if not self.recipe.model.by_year or self.proportion is None or self.proportion_se is None:
+            return {}
+        dispersion = np.full(len(self.years), np.nan)
+        if binomial := self.submodels.get("binomial"):
+            fit = binomial.fit
+            seen = [self.years.index(year) for year in fit.design.rows.data.year.labels]
+            dispersion[seen] = fit.by_year.values if fit.by_year else fit.dispersion
+        return {"proportion": self.proportion, "proportion_se": self.proportion_se, "binomial_dispersion": dispersion}
+
     def exhibits(self) -> list[Exhibit]:
         effects = effects_table(self.submodels, self.recipe.model.z)
         variances = tables.variance_table(self.submodels)
         return [
+            *self._dispersions(),
             Exhibit("variance_components", variances, "variance components." * bool(len(variances))),
             *(Exhibit(f"effects_{name}", effect_panels(effects, name)) for name in effects["submodel"].unique()),
         ]
+
+    def _dispersions(self) -> list[Exhibit]:
+        if not any(part.fit.by_year for part in self.submodels.values()):
+            return []
+        table = pd.DataFrame({"year": list(map(int, self.years))} | self.columns())
+        caption = "the standardized proportion positive, its standard error, and the binomial's dispersion, by year."
+        return [Exhibit("binomial_by_year", table, caption)]

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 
 from cpue_core.base.prose import Paragraph, equation
-from cpue_core.base.text import listing
 from cpue_core.estimators.standardized.index import catch_part
-from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL, TWEEDIE
-from cpue_core.models.submodel import Submodel
-from cpue_core.models.words import formula
+from cpue_core.estimators.standardized.term_words import candidates, selection, term_listing
+from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL, TWEEDIE, submodel_title
+from cpue_core.models.submodel import ONE_DISPERSION, Submodel
+from cpue_core.models.words import Namer, formula
 from cpue_core.recipe import Model
-from cpue_core.recipe.model import term_name
 
 Parts = Mapping[str, Submodel]
 _MARGINS = {"equal": "with equal weights", "observed": "in proportion to their numbers of stations"}
@@ -20,6 +19,10 @@ def headline(parts: Parts, model: Model) -> str:
     said = [f"{FAMILIES[model.family].label}."]
     for submodel in parts.values():
         fit, details = submodel.fit, [f"{submodel.margins} margins"]
+        if model.is_frozen(submodel.name):
+            details.append("terms frozen")
+        if fit.by_year:
+            details.append("a dispersion for each year")
         if fit.firth:
             details.append("Firth's method")
         if fit.distribution.has_shape or fit.distribution is TWEEDIE:
@@ -31,9 +34,10 @@ def headline(parts: Parts, model: Model) -> str:
     return " ".join(said)
 
 
-def method(parts: Parts, model: Model, codes: set[str], certain: float) -> list[Paragraph]:
+def method(parts: Parts, model: Model, codes: set[str], certain: float, shown: Namer) -> list[Paragraph]:
     """`codes` are those of the estimate's notes."""
-    words = _family(parts, model), _candidates(model), _selection(model, len(parts)), _special_cases(parts, codes)
+    words = [_family(parts, model), candidates(model, parts, shown), selection(model, parts)]
+    words += [_special_cases(parts, codes), _variances(parts, codes, shown)]
     return [*(Paragraph(text) for text in words if text), *_estimator(parts, model, certain)]
 
 
@@ -64,58 +68,8 @@ def _family(parts: Parts, model: Model) -> str:
             else " The power was estimated by profile likelihood with all candidates (Dunn and Smyth 2005)."
         )
     firth = any(part.fit.firth for part in parts.values())
-    mixed = any(part.fit.random for part in parts.values())
+    mixed = any(part.fit.random or part.fit.by_year for part in parts.values())
     return f"{text} Dispersion was estimated from Pearson's χ²{', except as stated below' * (firth or mixed)}."
-
-
-def _candidates(model: Model) -> str:
-    if not model.candidates:
-        return "Year, as a factor, was the only fixed term."
-    forms = {"linear": "", "log": " (as its logarithm)", "quadratic": " (as a quadratic)"}
-    forms["spline"] = f" (as a natural cubic spline with up to {model.spline_df} degrees of freedom)"
-    groups = {
-        "factor": list(model.factors),
-        "continuous covariate": [name + forms[model.curve(name)] for name in model.continuous],
-        "interaction": [" × ".join(term) for term in model.named_interactions],
-    }
-    named = [f"the {kind}{'s' * (len(names) > 1)} {listing(names, 100)}" for kind, names in groups.items() if names]
-    forced = f" Selection could not drop {listing(model.forced, 100)}." * (
-        bool(model.forced) and model.selection != "none"
-    )
-    return f"Year, as a factor, is in every final model. The candidates were {'; '.join(named)}.{forced}"
-
-
-def _selection(model: Model, submodels: int) -> str:
-    if not model.candidates:
-        return ""
-    each = "Each submodel was selected separately. " * (submodels > 1)
-    forward = (
-        "lowered the deviance per degree of freedom most, provided that the "
-        f"fall was at least {model.min_deviance_percent:g}% "
-        f"of the null model's and its χ² test gave p below {model.alpha:g}."
-    )
-    text = {
-        "none": "No selection was made: every candidate that could be estimated was kept.",
-        "backward": (
-            f"{each}Starting from all candidates, the term with the largest p-value in a Type 3 F test was dropped "
-            f"and the model refitted, until none that could be dropped exceeded α = {model.alpha:g}."
-        ),
-        "forward": (
-            f"{each}Starting from the intercept, each run added the term that "
-            f"{forward} Year was added last if it had not entered."
-        ),
-    }[model.selection]
-    if model.interactions is True:
-        rule = (
-            "in the same way."
-            if model.selection == "forward"
-            else f"one at a time: each run added the one that {forward}"
-        )
-        text += (
-            f" Interactions between the kept terms were then tried {rule} One "
-            "between Year and a factor entered as a random effect."
-        )
-    return text
 
 
 def _special_cases(parts: Parts, codes: set[str]) -> str:
@@ -136,13 +90,29 @@ def _special_cases(parts: Parts, codes: set[str]) -> str:
             "The ordinary binomial had no usable maximum, so it was fitted by "
             "penalised likelihood (Firth 1993), with a dispersion of 1."
         )
-    if random := dict.fromkeys(term for part in parts.values() if part.fit.random for term in part.fit.random.terms):
+    return " ".join(text)
+
+
+def _variances(parts: Parts, codes: set[str], shown: Namer) -> str:
+    text = []
+    if any(part.fit.by_year for part in parts.values()):
         text.append(
-            "Normal random intercepts for "
-            f"{listing(term_name(term).replace(':', ' × ') for term in random)} were added "
-            "to the final fixed terms, "
-            "and fitted with a free residual variance by restricted pseudo-likelihood "
-            "(Wolfinger and O'Connell 1993). They stand at zero in the index."
+            "The binomial had a dispersion for each year, estimated by restricted pseudo-likelihood "
+            "(Wolfinger and O'Connell 1993). Its standard errors, F tests and their denominator degrees of freedom "
+            "allow for the error in those dispersions (Kenward and Roger 1997)."
+        )
+    if ONE_DISPERSION in codes:
+        text.append("A dispersion for each year could not be fitted, so every run of the binomial had a single one.")
+    random = {name: term_listing(part.fit.random.terms, shown) for name, part in parts.items() if part.fit.random}
+    if random:
+        which = ", and for ".join(f"{terms} in the {submodel_title(name)}" for name, terms in random.items())
+        if len(random) == len(parts) and len(set(random.values())) == 1:
+            which = next(iter(random.values()))
+        text.append(
+            f"Normal random intercepts for {which} were added to the final fixed terms, and fitted with a free "
+            "residual variance by restricted pseudo-likelihood (Wolfinger and O'Connell 1993). They stand at zero in "
+            "the index. The final tests use containment degrees of freedom: a term that is part of a random effect is "
+            "tested on that effect's, and any other on those left after all fixed and random effects."
         )
     return " ".join(text)
 

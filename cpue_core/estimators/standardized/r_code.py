@@ -56,6 +56,11 @@ def _differences(parts: Mapping[str, Submodel]) -> tuple[str, ...]:
                 f"The dashboard's {name} model has random effects, which this "
                 "script leaves out, so the index and CV differ."
             )
+        if submodel.fit.by_year:
+            found.append(
+                "The dashboard's binomial has a dispersion for each year, and this script's has one for all years, "
+                "so the proportions positive, the index and the CV differ."
+            )
         if submodel.fit.firth:
             found.append(
                 "The dashboard fits the binomial by Firth's method, and this script by "

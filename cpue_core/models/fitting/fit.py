@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.fitting.algebra import Rank
+from cpue_core.models.fitting.containment import containment_df
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.families import Distribution
+from cpue_core.models.fitting.kenward_roger import KenwardRoger
+from cpue_core.models.fitting.kernel import Kernel
 from cpue_core.models.fitting.likelihoods import MAX_SHAPE
 from cpue_core.recipe.model import Term
 
@@ -26,19 +29,34 @@ class RandomEffects:
     """Of the residual pseudo-likelihood."""
     aic: float
     bic: float
+    groups: tuple[Ints, ...]
+    """Each term's level at each station."""
+
+
+@dataclass(frozen=True, eq=False)
+class YearlyDispersion:
+    values: Floats
+    """Over the years of the fit."""
+    tests: KenwardRoger
+    minus_2_log_likelihood: float
+    """Of the residual pseudo-likelihood."""
+    common_log_likelihood: float
+    """The ordinary binomial's, with the same terms: this fit has none of its own."""
 
 
 @dataclass(frozen=True)
 class WaldTest:
     term: Term
     num_df: int
-    den_df: int
+    den_df: float
     chi_square: float
     """NaN for a term that has no degree of freedom left to test."""
+    scale: float = 1.0
+    """Kenward and Roger's λ."""
 
     @property
     def f(self) -> float:
-        return self.chi_square / self.num_df if self.num_df else math.nan
+        return self.scale * self.chi_square / self.num_df if self.num_df else math.nan
 
     @property
     def p_chi_square(self) -> float:
@@ -57,6 +75,7 @@ class Fit:
     coefficients: Floats
     covariance: Floats
     dispersion: float
+    """With `by_year`, the value over all years together, which enters no test or variance."""
     y: Floats
     eta: Floats
     """The linear predictor, with any offset and random effects."""
@@ -65,6 +84,7 @@ class Fit:
     shape: float = math.nan
     firth: bool = False
     random: RandomEffects | None = None
+    by_year: YearlyDispersion | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -96,6 +116,8 @@ class Fit:
         """With any dispersion at its maximum. A mixed fit has only a pseudo-likelihood, and so NaN."""
         if self.random is not None:
             return math.nan
+        if self.by_year is not None:
+            return self.by_year.common_log_likelihood
         likelihood = self.distribution.log_likelihood
         return -self.deviance / 2 if likelihood is None else likelihood(self.y, self.mean, self.shape)
 
@@ -112,6 +134,8 @@ class Fit:
         """The AIC of the working papers: SAS's, from the restricted pseudo-likelihood."""
         if self.random is not None:
             return self.random.aic
+        if self.by_year is not None:
+            return self.by_year.minus_2_log_likelihood + 2 * len(self.by_year.values)
         if self.distribution.has_shape:
             return self.likelihood_aic
         log_weights = float(np.log(self.distribution.weights(self.eta, self.shape)).sum())
@@ -132,4 +156,25 @@ class Fit:
             hypothesis = self.rank.testable(self.design.hypothesis(term))
             effect, variance = hypothesis @ self.coefficients, hypothesis @ self.covariance @ hypothesis.T
         chi_square = float(effect @ np.linalg.solve(variance, effect)) if len(effect) else math.nan
-        return WaldTest(term, len(effect), self.den_df, chi_square)
+        if self.by_year is None or not len(effect):
+            return WaldTest(term, len(effect), self._term_df.get(term, self.den_df), chi_square)
+        hypothesis = self.rank.testable(self.design.hypothesis(term))
+        den_df, scale = self.by_year.tests.df_and_scale(hypothesis[:, self.rank.columns])
+        return WaldTest(term, len(effect), den_df, chi_square, scale)
+
+    @cached_property
+    def _term_df(self) -> dict[Term, int]:
+        """In a mixed model. The empty term is the intercept, which every random term contains."""
+        if self.random is None:
+            return {}
+        fixed = Kernel(self.design).sparse_matrix()[:, self.rank.columns]
+        return containment_df(fixed, [(), *self.terms], dict(zip(self.random.terms, self.random.groups, strict=True)))
+
+    def coefficient_df(self) -> Floats:
+        """The degrees of freedom of each coefficient's t test."""
+        df = np.full(self.design.width, float(self.den_df))
+        for term, own in self._term_df.items():
+            df[self.design.spans[term] if term else slice(1)] = own
+        if self.by_year is not None:
+            df[self.rank.columns] = [self.by_year.tests.df_and_scale(row[None])[0] for row in np.eye(len(self.rank))]
+        return df

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.models.fitting.fit import Fit, WaldTest
 from cpue_core.models.selection.fitter import Fitter
-from cpue_core.recipe.model import Term, term_name
+from cpue_core.recipe.model import YEAR, Term, term_name
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
 
 def _weakest(tests: Sequence[WaldTest], fitter: Fitter) -> Term | None:
     held: set[Term] = {(name,) for test in tests if len(test.term) == 2 and test.num_df for name in test.term}
-    held |= fitter.model.forced_terms
+    held |= {(YEAR,), *fitter.scope.forced}
     free = [test for test in tests if test.term not in held and test.num_df and test.p_f > fitter.model.alpha]
     # Rounded, so that a true tie goes by name and not by the last bits of the arithmetic.
     weakest = max(free, key=lambda test: (round(test.p_f, 9), sorted(map(fold_name, test.term))), default=None)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpue_core.base.errors import FitError, Note
+from cpue_core.models.fitting.by_year import NoYearlyFitError, with_yearly_dispersion
 from cpue_core.models.fitting.families import BINOMIAL, Distribution, submodel_title
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import Problem, UnsettledError, warm_start
@@ -16,6 +17,10 @@ from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
 
 
+class YearlyFirthError(NoYearlyFitError):
+    """A dispersion for each year was asked of a fit that needs Firth's method."""
+
+
 class Fitter:
     """`name` is "binomial", "positive" or "single"."""
 
@@ -23,9 +28,12 @@ class Fitter:
         self.name, self.distribution, self.data, self.model, self.shape = name, distribution, data, model, shape
         self.margins = model.binomial_margins if name == "binomial" else model.positive_margins
         self.title = submodel_title(name)
+        self.scope = model.scope(name)
+        self.by_year = False
         self.notes: list[Note] = []
         self.aliased: list[str] = []
         self.last: Fit | None = None
+        """The latest fit, with one dispersion."""
         self.last_plan: Plan | None = None
         self.planner = Planner(name, distribution, data, model, self.margins)
 
@@ -52,7 +60,9 @@ class Fitter:
         self.planner.last = fit
         if self.distribution.has_shape:
             self.shape = fit.shape
-        return fit
+        if self.by_year and fit.firth:
+            raise YearlyFirthError(f"it needs Firth's method, because {plan.firth}")
+        return with_yearly_dispersion(fit) if self.by_year else fit
 
     def not_converged(self, error: Exception) -> FitError:
         term = error.term if isinstance(error, UnsettledError) else None

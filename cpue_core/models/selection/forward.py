@@ -98,7 +98,7 @@ class ForwardSearch:
     def main_effects(self, candidates: Sequence[Term]) -> list[Term]:
         """The terms chosen, with Year and the forced terms, in the candidates' order."""
         chosen = self._search([], [term for term in candidates if len(term) == 1])
-        wanted = {*chosen, *self.fitter.model.forced_terms}
+        wanted = {*chosen, (YEAR,), *self.fitter.scope.forced}
         wanted |= {(name,) for term in wanted for name in term}
         kept = [term for term in candidates if term in wanted]
         named = [term for term in candidates if len(term) == 2 and term not in wanted]
@@ -106,11 +106,11 @@ class ForwardSearch:
 
     def interactions(self, kept: Sequence[Term]) -> list[Term]:
         """The fixed terms after trying each pair of those kept. Pairs with Year go to `random`."""
-        model, continuous = self.fitter.model, self.rows.data.continuous
+        continuous, taken = self.rows.data.continuous, [set(term) for term in (*kept, *self.fitter.scope.random)]
         pairs: list[Term] = [
             (first, second)
-            for first, second in combinations([term[0] for term in kept], 2)
-            if not (first == YEAR and second in continuous) and (first, second) not in model.random_terms
+            for first, second in combinations([term[0] for term in kept if len(term) == 1], 2)
+            if not (first == YEAR and second in continuous) and {first, second} not in taken
         ]
         return [term for term in self._search(list(kept), pairs) if term not in self.random]
 
@@ -138,7 +138,7 @@ class ForwardSearch:
         return terms
 
     def _is_random(self, term: Term) -> bool:
-        return len(term) == 2 and term[0] == YEAR and self.fitter.model.interactions is True
+        return len(term) == 2 and term[0] == YEAR and self.fitter.scope.search and term not in self.fitter.scope.terms
 
     def _fits_limit(self, terms: list[Term], term: Term) -> bool:
         if 1 + sum(map(self.rows.width, [*terms, term])) <= MAX_MODEL_COLUMNS:

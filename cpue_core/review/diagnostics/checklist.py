@@ -91,6 +91,11 @@ def _dispersion(result: Result, residuals: ByName) -> Finding:
         if fit.distribution.free_scale:
             found.append(f"The {fit.distribution.name}'s is estimated, as {fit.dispersion:.3g}.")
             continue
+        if fit.by_year:
+            least, most = fit.by_year.values.min(), fit.by_year.values.max()
+            found.append(f"The binomial's is estimated for each year, from {least:.2f} to {most:.2f}.")
+            flagged |= least < 0.2 or most > 5
+            continue
         ratio, se = measures.dispersion(fit, residuals[name].pearson)
         # Random effects, Firth's penalty and the Poisson's missing zeros all lower it by design.
         low = ratio < min(1 / 1.5, 1 - 4 * se) and not (fit.random or fit.firth or fit.distribution is POISSON)

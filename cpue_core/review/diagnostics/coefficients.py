@@ -47,12 +47,14 @@ def model_details(result: Result, name: str) -> Details:
     obstacles = {
         "has no Firth fit": fit.firth,
         "has no such mixed model": fit.random is not None,
+        "has no dispersion for each year": fit.by_year is not None,
         "cannot take an exact fit": fit.dispersion <= TINY_DISPERSION,
         "needs too much memory": fit.n * len(fit.rank) > MAX_DENSE_CELLS,
     }
     if why := next((text for text, found in obstacles.items() if found), None):
         measures, source = own_measures(fit, submodel.fixed), f"From this program's own fit, since statsmodels {why}."
         source += " Cook's distances are those of the model without random effects." * bool(fit.random)
+        source += " Cook's distances are those of the model with one dispersion." * bool(fit.by_year)
     else:
         measures, source = statsmodels_measures(fit), "From statsmodels."
     return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)
@@ -103,7 +105,7 @@ def _coefficients(name: str, fit: Fit, measures: Measures) -> pd.DataFrame:
     estimate, se = values / table.pop("scale").to_numpy()
     t = estimate / np.where(se > 0, se, np.nan)
     table.insert(0, "submodel", name)
-    return table.assign(estimate=estimate, se=se, t=t, p=2 * stdtr(fit.den_df, -np.abs(t)))
+    return table.assign(estimate=estimate, se=se, t=t, p=2 * stdtr(fit.coefficient_df(), -np.abs(t)))
 
 
 def column_names(design: Design) -> list[tuple[str, str, float]]:

@@ -8,6 +8,7 @@ from cpue_core.base.text import listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
 from cpue_core.recipe.base import Section
+from cpue_core.recipe.parts import PARTS, Part, term_name
 from cpue_core.survey.derive import describe_derived, describe_filter
 
 _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -19,11 +20,13 @@ _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 _NAMES = {"alpha": "α", "z": "z", "covariance": "The covariance term", "forced": "The list of forced terms"}
 _NAMES |= {"random": "The list of random effects", "interactions": "The choice of interactions"}
+_PART_NAMES = {"terms": "the terms go", "forced": "the forced terms go", "random": "the random effects go"}
+_PART_NAMES |= {"search_interactions": "the search for interactions goes"}
 
 
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
     """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
-    changes = _candidate_changes(before.model, after.model)
+    changes = _candidate_changes(before.model, after.model) + _part_changes(before.model, after.model)
     for name in (
         item.name for item in fields(Recipe) if item.compare and item.name not in ("title", "report", "names")
     ):
@@ -56,11 +59,30 @@ def _candidate_changes(before: Model, after: Model) -> list[str]:
     ]
 
 
+def _part_changes(before: Model, after: Model) -> list[str]:
+    changes = []
+    for name in PARTS:
+        old, new = getattr(before, name), getattr(after, name)
+        if old == new:
+            continue
+        scope = after.scope(name)
+        if new == Part():
+            changes.append(f"The {name} submodel no longer has terms of its own.")
+        elif after.is_frozen(name):
+            terms = ["Year", *map(term_name, scope.terms), *(f"random {term_name(term)}" for term in scope.random)]
+            changes.append(f"The {name} submodel is frozen at {' + '.join(terms)}.")
+        else:
+            for key, label in _PART_NAMES.items():
+                was, now = (_value(getattr(part, key), "the model's") for part in (old, new))
+                changes += [f"In the {name} submodel, {label} from {was} to {now}."] * (was != now)
+    return changes
+
+
 def _section_changes(section: str, before: Section, after: Section) -> list[str]:
     changes = []
     for key, old in vars(before).items():
         new = getattr(after, key)
-        if old != new and key not in ("factors", "continuous", "curves"):
+        if old != new and key not in ("factors", "continuous", "curves", *PARTS):
             label = key.replace("_", " ")
             label = _NAMES.get(key, label.capitalize()) if section in ("model", "target") else f"In {section}, {label}"
             if key == "family":

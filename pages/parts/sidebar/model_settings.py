@@ -1,6 +1,7 @@
 """The model's less usual settings."""
 
 from itertools import combinations
+from typing import Any
 
 import streamlit as st
 
@@ -8,15 +9,20 @@ from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import MARGINS, SELECTIONS, term_name
 from cpue_core.survey.covariates import Offer
-from cpue_core.workspace import edits
+from cpue_core.workspace import terms
 from pages.parts.shell import state
 
 METHODS = {"backward": "Backward, by Type 3 tests", "forward": "Forward, by deviance", "none": "None: keep all"}
+DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 
 
 def show(model: Model, offers: dict[str, Offer]) -> None:
     if model.family != "nominal":
         st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
+        if model.is_frozen("single"):
+            st.caption("The terms are frozen, so nothing is selected. Unfreeze them on the Selection page.")
+        elif terms.has_own_terms(model):
+            st.caption("The submodels have terms of their own: see the Selection page.")
     box = st.expander("More model settings", key="more settings", on_change="rerun")
     if not box.open:
         return
@@ -35,7 +41,7 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
         options,
         placeholder="None",
         help="Selection never drops these.",
-        **state.setting("model", "forced"),
+        **_shared(model, "forced"),
     )
     search = state.bound("search interactions", model.interactions is True, _set_interactions)
     st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
@@ -55,7 +61,7 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
         state.with_current(options, *model.random),
         placeholder="None",
         help=hint,
-        **state.setting("model", "random"),
+        **_shared(model, "random"),
     )
     if model.selection == "forward" or model.interactions is True:
         st.number_input(
@@ -74,12 +80,19 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
         )
 
 
+def _shared(model: Model, key: str) -> dict[str, Any]:
+    """As `state.setting`, but the change reaches a submodel that has a list of its own."""
+    return state.bound(
+        f"model.{key}", list(getattr(model, key)), lambda recipe, new: terms.set_shared(recipe, **{key: new})
+    )
+
+
 def _set_interactions(recipe: Recipe, value: bool | list[str]) -> Recipe:
     """An interaction that is taken out is no longer forced."""
     model = recipe.model
     gone = {term_name(term) for term in model.named_interactions} - set(value if isinstance(value, list) else ())
-    return edits.change(
-        recipe, "model", interactions=value or False, forced=[name for name in model.forced if name not in gone]
+    return terms.set_shared(
+        recipe, interactions=value or False, forced=[name for name in model.forced if name not in gone]
     )
 
 
@@ -88,6 +101,7 @@ def _estimator(model: Model) -> None:
     if FAMILIES[model.family].delta:
         st.selectbox("Binomial margins", MARGINS, help=hint, **state.setting("model", "binomial_margins"))
         st.selectbox("Positive margins", MARGINS, help=hint, **state.setting("model", "positive_margins"))
+        state.choice("Binomial dispersion", DISPERSIONS, "model", "binomial_dispersion")
         st.checkbox(
             "Covariance term in the variance",
             help="It can halve a CV when years are few.",

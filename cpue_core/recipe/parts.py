@@ -1,0 +1,95 @@
+"""[model.binomial] and [model.positive]: the terms of one submodel, where they differ from the model's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from cpue_core.recipe.base import Section, require, require_distinct
+
+YEAR = "year"
+PARTS = ("binomial", "positive")
+
+Term = tuple[str, ...]
+"""One name for a main effect, two for an interaction."""
+
+
+def term_name(term: Term) -> str:
+    return ":".join(term)
+
+
+@dataclass(frozen=True)
+class Part(Section):
+    """A list that is None is the model's own."""
+
+    terms: tuple[str, ...] | None = None
+    forced: tuple[str, ...] | None = None
+    random: tuple[str, ...] | None = None
+    search_interactions: bool = True
+    """False keeps this submodel out of the model's search for interactions."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What one submodel's selection starts from, and what it must keep. Year is in both, and is not listed."""
+
+    terms: tuple[Term, ...]
+    forced: frozenset[Term]
+    random: tuple[Term, ...]
+    search: bool
+    """Whether interactions are searched for."""
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing is left to select."""
+        return not self.search and self.forced >= set(self.terms)
+
+    def check(self, where: str) -> None:
+        require_distinct((term_name(tuple(sorted(term))) for term in self.terms), f"{where} terms")
+        require_distinct(map(term_name, self.random), f"{where} random")
+        for term in self.terms:
+            for name in term:
+                require(
+                    name == YEAR or (name,) in self.terms,
+                    f"{where} terms has {term_name(term)} without {name}. Add {name}, or take the interaction out.",
+                )
+        for term in sorted(self.forced):
+            require(term in self.terms, f"{term_name(term)} is forced, but is not among {where} terms. Add it there.")
+
+    def joined(self, other: "Scope") -> "Scope":
+        """All that either has."""
+        spelled = {frozenset(term): term for term in (*other.terms, *self.terms)}
+        terms = dict.fromkeys(spelled[frozenset(term)] for term in (*self.terms, *other.terms))
+        forced = frozenset(spelled[frozenset(term)] for term in self.forced | other.forced)
+        random = tuple(dict.fromkeys((*self.random, *other.random)))
+        return Scope(tuple(sorted(terms, key=len)), forced, random, self.search or other.search)
+
+    def adding(self, terms: Iterable[Term], *, forced: bool) -> "Scope":
+        """With these terms, and the main effects that they need."""
+        new = tuple(terms)
+        mains = tuple((name,) for term in new for name in term if name != YEAR and (name,) not in self.terms)
+        return self.joined(Scope((*mains, *new), frozenset((*mains, *new) if forced else ()), (), False))
+
+    def leaving_out(self, terms: Iterable[Term]) -> "Scope":
+        """Without these terms, and the interactions that need them."""
+        gone = [set(term) for term in terms]
+        kept = tuple(term for term in self.terms if not any(names <= set(term) for names in gone))
+        return replace(self, terms=kept, forced=self.forced.intersection(kept))
+
+    def following(self, old: "Scope", new: "Scope", *, frozen: bool) -> "Scope":
+        """With the change that took the whole model from `old` to `new`. A frozen submodel keeps what it gains."""
+        scope = self.leaving_out(term for term in old.terms if term not in new.terms)
+        scope = scope.adding((term for term in new.terms if term not in old.terms), forced=frozen)
+        scope = scope.adding(sorted(new.forced - old.forced), forced=True)
+        random = [term for term in self.random if term in new.random or term not in old.random]
+        random += [term for term in new.random if term not in old.random and term not in random]
+        search = new.search and (self.search or not old.search)
+        return Scope(scope.terms, scope.forced - (old.forced - new.forced), tuple(random), search)
+
+    def as_part(self, shared: "Scope", like: Part) -> Part:
+        """The section that gives this scope. It lists what `like` lists, and whatever differs from the model's."""
+        inherited = (set(shared.terms), shared.forced.intersection(self.terms), set(shared.random))
+        own = (self.terms, [term for term in self.terms if term in self.forced], self.random)
+        terms, forced, random = (
+            None if given is None and set(mine) == theirs else tuple(map(term_name, mine))
+            for given, mine, theirs in zip((like.terms, like.forced, like.random), own, inherited, strict=True)
+        )
+        return Part(terms, forced, random, self.search or not shared.search)

@@ -1,0 +1,64 @@
+"""Edits to one submodel's terms: freezing them, and overriding the selection."""
+
+from dataclasses import replace
+from typing import Any
+
+from cpue_core.analysis import Result
+from cpue_core.models.submodel import ONE_DISPERSION
+from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.recipe.parts import PARTS, Part, Scope, Term
+
+SELECT, FORCE, LEAVE_OUT = RULES = ("Select", "Force in", "Leave out")
+
+
+def freeze(recipe: Recipe, result: Result) -> Recipe:
+    """The recipe whose submodels are those of `result`, whatever the data. It gives the same index.
+
+    The candidates stay on, so that their gaps cost the same stations.
+    """
+    changes: dict[str, Any] = {}
+    for name in PARTS:
+        submodel = result.submodels.get(name) or result.submodels.get("single")
+        terms = tuple(term for term in submodel.fit.terms if term != (YEAR,)) if submodel else ()
+        scope = Scope(terms, frozenset(terms), submodel.random if submodel else (), search=False)
+        changes[name] = scope.as_part(recipe.model.shared_scope, Part((), (), ()))
+    if any(note.code == ONE_DISPERSION for note in result.notes):
+        changes["binomial_dispersion"] = "common"  # The final terms alone might take one for each year.
+    return replace(recipe, model=replace(recipe.model, **changes))
+
+
+def unfreeze(recipe: Recipe) -> Recipe:
+    """Both submodels go back to the model's terms."""
+    return replace(recipe, model=replace(recipe.model, binomial=Part(), positive=Part()))
+
+
+def has_own_terms(model: Model) -> bool:
+    return (model.binomial, model.positive) != (Part(), Part())
+
+
+def offered(model: Model) -> tuple[Term, ...]:
+    """The fixed terms that can be overridden."""
+    return model.shared_scope.joined(model.scope("single")).terms
+
+
+def rule_of(model: Model, submodel: str, term: Term) -> str:
+    scope = model.scope(submodel)
+    own = next((other for other in scope.terms if set(other) == set(term)), None)
+    return LEAVE_OUT if own is None else FORCE if own in scope.forced else SELECT
+
+
+def override(recipe: Recipe, submodel: str, term: Term, rule: str) -> Recipe:
+    """Put one term under one of RULES. An interaction brings its main effects in, and goes out with either."""
+    model, changes = recipe.model, dict[str, Any]()
+    for name in PARTS if submodel == "single" else [submodel]:
+        scope = model.scope(name)
+        scope = scope.leaving_out([term]) if rule == LEAVE_OUT else scope.adding([term], forced=rule == FORCE)
+        if rule == SELECT:
+            scope = replace(scope, forced=frozenset(other for other in scope.forced if set(other) != set(term)))
+        changes[name] = scope.as_part(model.shared_scope, getattr(model, name))
+    return replace(recipe, model=replace(model, **changes))
+
+
+def set_shared(recipe: Recipe, **values: Any) -> Recipe:
+    """Change the model's forced terms, interactions or random effects, in both submodels."""
+    return replace(recipe, model=recipe.model.edited(**values))
