@@ -24,6 +24,7 @@ def test_length_settings_and_catch_years_reach_the_files_and_the_recipe(visit):
     assert (bins["animals"].sum(), set(bins["from"].diff().dropna())) == (yearly["measured"].sum(), {125})
     assert "Total length (mm)" in user.text()
     user.go("Report")
+    user.tab("Files and bundle")
     user.type("First year of catch", "2000")
     assert "would cut off the index" in user.text()
     user.type("First year of catch", "1960")
