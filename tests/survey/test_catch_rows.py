@@ -13,7 +13,10 @@ from cpue_core.commands.cli import main
 from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
-from cpue_core.report.narrative import survey_paragraph
+from cpue_core.report.blocks import Exhibits
+from cpue_core.report.methods import data_section
+from cpue_core.report.subject import Subject
+from cpue_core.review.review import Review
 from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.workspace import edits
 from cpue_core.workspace.cures import cures
@@ -164,7 +167,8 @@ def test_length_rows_are_filtered_and_a_formula_may_use_a_station_column(tmp_pat
     assert len(found.pool.survey.lengths.rows("cod")) == (COD["sex"] == "F").sum()
     assert parse_recipe(recipe_to_toml(found.recipe)) == found.recipe
     result = cpue_core.standardize(found.pool.survey, found.recipe)
-    for text in (survey_paragraph(result).text, r_script(result).decode()):
+    paragraph = data_section(Subject("Cod", Review(result), Exhibits(), []))[0]
+    for text in (paragraph.text, r_script(result).decode()):
         assert "per_haul = number * minutes / 60" in text
         assert "Only length rows where sex is F count" in text
 
