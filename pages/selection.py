@@ -21,15 +21,15 @@ with navigation.messages():
     if not result.submodels:
         st.info("The nominal series has no model to select. Choose another family in the sidebar.")
         navigation.stop()
-    own_terms.controls(result)
     bar = st.container(horizontal=True, vertical_alignment="center")
     run = stepper.controls(bar, result.steps)
+    own_terms.controls(bar, result)
     with navigation.messages():
         now, before = (
             workspace.cached(("run", at), partial(result.index_at, at), result.recipe) if at else None
             for at in (run, run - 1)
         )
-        show.chart(run_chart(now, before, run), "index_at_run", 220, data=now, bar=bar)
+        show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
 
     shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
     # The forward table is too wide for two to stand side by side on a projector.
@@ -40,8 +40,10 @@ with navigation.messages():
         with column.container(gap="xsmall"):
             title = submodel.title[0].upper() + submodel.title[1:]
             ended = " (its last)" * (shown_runs[name] == len(submodel.runs))
-            st.markdown(f"**{title}, run {shown_runs[name]}{ended}.** {plain(view.verdict)}")
-            st.caption(plain(view.summary))
+            st.markdown(
+                f"**{title}, run {shown_runs[name]}{ended}.** {plain(result.recipe.shown.sentence(view.verdict))}"
+            )
+            st.caption(plain(result.recipe.shown.sentence(view.summary)))
             show.sheet(view.table, "" if wide else "tight", view.marks)
             show.csv_button(view.data, f"selection_{name}_run_{shown_runs[name]}")
     if "aic" in result.selection:

@@ -38,7 +38,7 @@ def dropped_before(submodel: Submodel, number: int) -> list[Term]:
 
 def _verdict(run: Run, submodel: str, model: Model) -> str:
     if model.is_frozen(submodel):
-        return "The terms are frozen, so none goes."
+        return "The terms are frozen."
     return "No selection is made, so no term goes." if model.selection == "none" else run.explain(model.alpha)
 
 

@@ -76,7 +76,7 @@ def _run_cells(submodel: Submodel, number: int) -> dict[Term, tuple[str, ...]]:
 def _test_cells(test: WaldTest) -> tuple[str, ...]:
     if not test.num_df:
         return "0", "", "", "untested"
-    df = f"{test.num_df},\N{NO-BREAK SPACE}{test.den_df:.1f}".removesuffix(".0")
+    df = f"{test.num_df}/{test.den_df:.1f}".removesuffix(".0")
     return df, fixed(2)(test.chi_square), fixed(2)(test.f), p_value(test.p_f)
 
 
@@ -89,7 +89,7 @@ def _backward_caption(parts: Sequence[Submodel], model: Model) -> str:
     else:
         text = f"backward selection of {where}, by Type 3 tests."
     text += " The tests are made before random effects are added." * any(part.fit.random for part in parts)
-    text += f" DF are those of the numerator and the denominator.{_kenward_roger(parts)}"
+    text += f" DF is numerator/denominator.{_kenward_roger(parts)}"
     if parts[0].fit.distribution.has_shape:
         return text
     return (

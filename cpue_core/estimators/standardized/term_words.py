@@ -56,7 +56,7 @@ def selection(model: Model, submodels: Collection[str]) -> str:
     text = {
         "none": "No selection was made: every candidate that could be estimated was kept.",
         "backward": (
-            f"{each}Starting from all candidates, the term with the largest p-value in a Type 3 F test was dropped "
+            f"{each}Starting from the full model, the term with the largest p-value in a Type 3 F test was dropped "
             f"and the model refitted, until none that could be dropped exceeded α = {model.alpha:g}."
         ),
         "forward": (

@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-import streamlit as st
-
 from cpue_core.analysis import Result
 from cpue_core.models.words import term_label
 from cpue_core.recipe import Recipe
@@ -13,18 +11,14 @@ from cpue_core.workspace import terms
 from pages.parts.shell import state
 
 
-def controls(result: Result) -> None:
+def controls(bar: Any, result: Result) -> None:
     model = result.recipe.model
-    frozen = all(map(model.is_frozen, result.submodels))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if not frozen:
-            hint = "Keep the final terms, so that later what-ifs change the data and not the model."
-            st.button("Freeze terms", help=hint, **state.on_click(terms.freeze, result))
-        if terms.has_own_terms(model):
-            st.button("Unfreeze" if frozen else "Clear overrides", **state.on_click(terms.unfreeze))
-        box = st.popover("Override a term", key="override", on_change="rerun", disabled=not terms.offered(model))
-        if frozen:
-            st.caption("The terms are frozen: what-ifs change the data, and not the model.", width="content")
+    if all(map(model.is_frozen, result.submodels)):
+        bar.button("Unfreeze", **state.on_click(terms.unfreeze))
+    else:
+        hint = "Keep the final terms, so that later what-ifs change the data and not the model."
+        bar.button("Freeze terms", help=hint, **state.on_click(terms.freeze, result))
+    box = bar.popover("Override a term", key="override", on_change="rerun", disabled=not terms.offered(model))
     if box.open and terms.offered(model):
         _override(box, result)
 

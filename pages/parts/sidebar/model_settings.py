@@ -19,10 +19,11 @@ DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 def show(model: Model, offers: dict[str, Offer]) -> None:
     if model.family != "nominal":
         st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
-        if model.is_frozen("single"):
-            st.caption("The terms are frozen, so nothing is selected. Unfreeze them on the Selection page.")
-        elif terms.has_own_terms(model):
-            st.caption("The submodels have terms of their own: see the Selection page.")
+        if terms.has_own_terms(model):
+            frozen = model.is_frozen("single")
+            st.caption("The terms are frozen, so nothing is selected." if frozen else "Submodels have their own terms.")
+            # Also here, since the Selection page has no buttons while a model cannot be fitted.
+            st.button("Select all terms afresh", **state.on_click(terms.unfreeze))
     box = st.expander("More model settings", key="more settings", on_change="rerun")
     if not box.open:
         return
