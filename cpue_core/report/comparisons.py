@@ -30,7 +30,7 @@ def indices_together(subjects: Sequence[Subject]) -> Paragraph:
         scaled, over = scaled / scaled[shared].mean(), f"the {count(shared.sum(), 'year')} that all have"
     chart = overlay_chart(scaled.reset_index(allow_duplicates=True), "")
     figure = exhibits.add(Picture("", f"The indices together, each scaled to a mean of 1 over {over}.", chart))
-    return Paragraph(f"The {len(subjects)} indices are set side by side in {tables} and {figure}.")
+    return Paragraph(f"The indices are set side by side in {tables} and {figure}.")
 
 
 def _side_by_side(scaled: pd.DataFrame, cv: pd.DataFrame) -> Shown:

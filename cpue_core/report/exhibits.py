@@ -10,7 +10,7 @@ from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 
-MOST_COLUMNS = 11
+MOST_COLUMNS, MOST_NARROW_COLUMNS = 11, 16
 
 
 def index(subject: Subject) -> tuple[str, str]:
@@ -39,7 +39,8 @@ def stations_by_year(subject: Subject) -> str:
         return cited
     counts = summaries.stations_with_totals(sample, area)
     columns = list(counts.columns[1:])
-    parts = -(-len(columns) // MOST_COLUMNS)
+    narrow = all(len(names.level(area, str(level))) <= 3 for level in columns if level != "total")
+    parts = -(-len(columns) // (MOST_NARROW_COLUMNS if narrow else MOST_COLUMNS))
     for part in range(parts):
         own = columns[part * len(columns) // parts : (part + 1) * len(columns) // parts]
         headings = ("Year", *("Total" if level == "total" else names.level(area, str(level)) for level in own))
@@ -102,6 +103,7 @@ def lengths(subject: Subject) -> tuple[str, str] | None:
         shown(summaries.yearly_lengths(sample, summaries.sample_animals(sample))),
     )
     table = f"{species}, all sizes: numbers collected and measured at the stations used, and their {length}."
+    table += " Estimated lengths (Est.) are summarized apart." * ("Estimated" in cells.headings)
     figure = f"{species}: length frequency at the stations used." + " Size classes are shaded." * bool(
         recipe.size_classes
     )

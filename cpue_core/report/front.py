@@ -11,6 +11,8 @@ from cpue_core.report.blocks import own_words
 from cpue_core.report.course import course
 from cpue_core.report.subject import Subject
 
+_NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 9: "nine"}
+
 
 def cover(title: str, words: Report) -> list[Paragraph]:
     when = words.date.strip() or f"{date.today():%B %Y}"
@@ -35,7 +37,7 @@ def abstract(subjects: Sequence[Subject]) -> list[Paragraph]:
     if len(subjects) == 1:
         opening = f"This paper presents an index of relative abundance for {subjects[0].name}. It is"
         return [Paragraph(f"{opening} {_summary(subjects[0])}")]
-    opening = f"This paper presents {len(subjects)} indices of relative abundance."
+    opening = f"This paper presents {_NUMBERS.get(len(subjects), len(subjects))} indices of relative abundance."
     return [Paragraph(opening), *(Paragraph(f"{subject.name}: {_summary(subject)}") for subject in subjects)]
 
 
@@ -47,5 +49,6 @@ def _summary(subject: Subject) -> str:
     text += f"{data.present.mean():.1%} of the stations had catch."
     terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
     if terms:
-        text += f" Besides year, the model allows for {listing(map(subject.names.label, terms), 100)}."
+        in_order = sorted(terms, key=lambda term: "×" in term)
+        text += f" Besides year, the model allows for {listing(map(subject.names.label, in_order), 100)}."
     return f"{text} {course(result.index)}"

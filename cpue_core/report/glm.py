@@ -33,21 +33,21 @@ def final_models(subject: Subject) -> list[Paragraph]:
     said = [f"The tests of the terms are in {tests}."] * bool(tests)
     limits, effects = limits_name(subject.recipe.model.z).lower(), ""
     for name in subject.result.submodels:
-        caption = f"the effect of each term in the {submodel_title(name)}, with {limits}."
+        caption = f"each term's effect in the {submodel_title(name)}, relative to the average station, with {limits}."
         effects += subject.figure(caption, subject.figures.get(f"effects_{name}"))
     said += [f"Each term's effect is drawn in {effects}."] * bool(effects)
-    *others, last = (_submodel(subject, submodel) for submodel in subject.result.submodels.values())
-    return [*map(Paragraph, others), Paragraph(" ".join([last, *said]))]
+    models = [Paragraph(_submodel(subject, submodel)) for submodel in subject.result.submodels.values()]
+    return models + [Paragraph(" ".join(said))] * bool(said)
 
 
 def _submodel(subject: Subject, submodel: Submodel) -> str:
     model, label = subject.recipe.model, subject.names.label
     text = f"The final {submodel_title(submodel.name)} was {label(formula(submodel, model))}, "
-    text += f"fitted to {count(submodel.fit.n, 'station')}."
+    text += f"fitted to {count(submodel.fit.n, 'station')}. {_dispersion(submodel.fit)}"
     if dropped := [run.dropped for run in submodel.runs if isinstance(run, BackwardRun) and run.dropped]:
         terms = listing((label(term_label(term, model)) for term in dropped), 100)
         text += f" Selection dropped{', in turn,' * (len(dropped) > 1)} {terms}."
-    return f"{text} {_dispersion(submodel.fit)}"
+    return text
 
 
 def _dispersion(fit: Fit) -> str:
@@ -57,14 +57,15 @@ def _dispersion(fit: Fit) -> str:
         return f"Its shape θ is {fit.shape:.3g}."
     if fit.by_year is not None:
         low, high = fit.by_year.values.min(), fit.by_year.values.max()
-        return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}; {checked}, over all years."
+        text = f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}"
+        return f"{text}; {checked}, for all years together."
     if fit.firth:
         return f"Its dispersion was fixed at 1, whereas {checked}."
     text = f"Its {f'power is {fit.shape:.3f} and its ' * (fit.distribution is TWEEDIE)}dispersion is "
     text += f"{fit.dispersion:.3g}" if fit.distribution.free_scale else f"{fit.dispersion:.2f}"
     if fit.random:
         text += ", as estimated together with the variance components"
-        text += f"; {checked}, which makes no allowance for the random effects" * (not fit.distribution.free_scale)
+        text += f"; {checked}, and can differ" * (not fit.distribution.free_scale)
     return f"{text}."
 
 

@@ -23,8 +23,7 @@ def data_section(subject: Subject) -> list[Paragraph]:
         said.insert(0, f"Only stations where {kept} were used.")
     blocks = [Paragraph(f"The data were read from {read}. {names.sentence(' '.join(said))}")]
     derived = [
-        f"The factor {names(rule.name)} was derived from {names(rule.source)}, with the levels "
-        f"{'; '.join(derived_levels(rule))}."
+        f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."
         for rule in recipe.derived
     ]
     return blocks + [Paragraph(" ".join(derived))] * bool(derived)

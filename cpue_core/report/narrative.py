@@ -23,6 +23,7 @@ _TOLD_ELSEWHERE = (
     "certain-levels",
     "few-positives",
     "empty-years",
+    "containment",
 )
 
 
@@ -47,10 +48,14 @@ def stations_section(subject: Subject) -> list[Paragraph]:
         text = f"Of {count(total, 'station')}, {' and '.join(went)}{see(exhibits.exclusions(subject))}. "
         text += f"The other {used:,} were used"
     where = see(exhibits.stations_by_year(subject), exhibits.study_area(subject))
+    return [Paragraph(f"{text}, in {year_listing(sample.data.year.labels)}{where}.")]
+
+
+def limitations_section(subject: Subject) -> list[Paragraph]:
+    notes = subject.result.sample.notes
     overlap = " (a station can lack several covariates, so those counts overlap)"
-    opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in sample.notes) > 1)}:"
-    text += f", in {year_listing(sample.data.year.labels)}{where}."
-    return [Paragraph(text), *_facts(subject, opening, sample.notes)]
+    opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in notes) > 1)}:"
+    return _facts(subject, opening, notes)
 
 
 def catch_section(subject: Subject) -> list[Paragraph]:

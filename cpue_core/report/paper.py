@@ -114,8 +114,18 @@ def _methods(subjects: Sequence[Subject], survey: str) -> list[Block]:
         Heading("Materials and methods"),
         *_under(Heading("The survey", 2), own_words(survey)),
         *_under(Heading("Data", 2), [*data, *[Heading("Species and sizes", 3)] * (apart and bool(targets)), *targets]),
-        *_under(Heading("Index construction", 2), _each(subjects, methods.index_section)),
+        *_under(Heading("Index construction", 2), _construction(subjects)),
     ]
+
+
+def _construction(subjects: Sequence[Subject]) -> list[Block]:
+    """Indices whose models differ mostly end with the same equations, which are then given once."""
+    said = {subject: methods.index_section(subject) for subject in subjects}
+    first, *others = said.values()
+    endings = (first[at:] for at, block in enumerate(first) if block.style == "body" and block.text[:1].isupper())
+    ending = next((some for some in endings if all(own[-len(some) :] == some for own in others)), [])
+    apart = _each(subjects, lambda subject: said[subject][: len(said[subject]) - len(ending)])
+    return [*apart, *_under(Heading("All indices", 3), ending)] if apart else list(ending)
 
 
 def _results(subjects: Sequence[Subject]) -> list[Block]:
@@ -123,6 +133,7 @@ def _results(subjects: Sequence[Subject]) -> list[Block]:
     together = [comparisons.indices_together(subjects)] if several else []
     sections = {
         "Stations": narrative.stations_section,
+        "Limitations of the data": narrative.limitations_section,
         "Catch": narrative.catch_section,
         "Estimation": narrative.estimate_section,
         "Diagnostics": narrative.diagnostics_section,

@@ -28,6 +28,8 @@ def _layout(cells: Shown, width: int) -> tuple[float, list[int]]:
     least = np.array(
         [max((_length(word) for cell in column for word in cell.split()), default=1) + 0.5 for column in columns]
     )
+    bold = [1.15 * max(map(_length, heading.split()), default=0) + 0.5 for heading in cells.headings]
+    least = np.maximum(least, bold)
     most = np.maximum([min(max(map(len, column)), 70) for column in columns], least)
     room = width - _PADDING * len(columns)
     size = next((size for size in (8.5, 8, 7.5) if least.sum() * size * _TWIPS_PER_POINT <= room), 7)

@@ -56,8 +56,13 @@ def test_the_paper_and_a_batch(visit):
     user.click("Run the bootstrap")
     user.go("Report")
     user.type("Authors", "The <i>survey</i> team")
+    user.expand("Cover and page size")
+    user.type("Document number", "DW-07")
+    user.choose("Page size", "Letter")
     user.click("Write the paper")
-    assert docx.Document(io.BytesIO(user.download("working_paper.docx"))).paragraphs[1].text == "The <i>survey</i> team"
+    document = docx.Document(io.BytesIO(user.download("working_paper.docx")))
+    assert [item.text for item in document.paragraphs[1:3]] == ["The <i>survey</i> team", "DW-07"]
+    assert document.sections[0].page_width.inches == 8.5
     page = user.download("working_paper.html")
     assert b"The &lt;i&gt;survey" in page
     assert b"40 refits of the final terms" in page
