@@ -147,13 +147,17 @@ def _mathml(node: Node) -> str:
     first, second, third = (*map(mathml, node.parts), "", "")[:3]
     match node.kind:
         case "script":
-            return f"<msubsup>{first}{second}{third}</msubsup>"
+            has_sub, has_sup = map(bool, node.parts[1:])
+            tag = f"m{'sub' * has_sub}{'sup' * has_sup}"
+            return f"<{tag}>{first}{second * has_sub}{third * has_sup}</{tag}>"
         case "prescript":
             return f"<mmultiscripts>{first}<mprescripts></mprescripts>{second}{third}</mmultiscripts>"
         case "sum":
             return f"<munderover><mo>∑</mo>{second}{third}</munderover>{first}"
         case "brackets":
-            return f"<mrow><mo>{node.text}</mo>{first}<mo>{_CLOSERS[node.text]}</mo></mrow>"
+            # A browser without a mathematical font stretches brackets too far around a mere subscript.
+            sign = "<mo>" if "<mfrac>" in first or "<munderover>" in first else '<mo stretchy="false">'
+            return f"<mrow>{sign}{node.text}</mo>{first}{sign}{_CLOSERS[node.text]}</mo></mrow>"
         case "root":
             return f"<msqrt>{first}</msqrt>"
         case "accent":

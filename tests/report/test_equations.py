@@ -35,6 +35,8 @@ def test_structure_in_word(text, word):
 def test_structure_in_mathml():
     found = outline(ElementTree.fromstring(mathml(parse(r"\frac{Σ_{h} a}{√b}"))))
     assert found == "mrow<mfrac<mrow<munderover<∑mrow<h>mrow<>>mrow<a>>mrow<msqrt<mrow<b>>>>>"
+    found = outline(ElementTree.fromstring(mathml(parse("(x_{y})^{2}"))))
+    assert found == "mrow<msup<mrow<mrow<(mrow<msub<mrow<x>mrow<y>>>)>>mrow<2>>>"
 
 
 @pytest.mark.parametrize("text", ["(a", "x_{y", r"\frac{a}", r"\sum"])
