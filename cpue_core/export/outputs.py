@@ -33,6 +33,8 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
         "notes": pd.DataFrame([(n.code, n.warning, n.text) for n in result.notes], columns=["code", "warning", "text"]),
     }
+    if len(result.mixed_models):
+        tables["mixed_models"] = result.mixed_models
     tables |= {own.name: own.content for own in result.exhibits if isinstance(own.content, pd.DataFrame)}
     if result.recipe.lengths is not None:
         tables["lengths_by_year"] = lengths.yearly_lengths(sample, lengths.sample_animals(sample))

@@ -2,7 +2,16 @@
 
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
-from cpue_core.recipe.sections import Derived, Recipe, SizeClass, SpeciesGroup, Target, analysis_only, with_words_of
+from cpue_core.recipe.sections import (
+    Derived,
+    Recipe,
+    SizeClass,
+    SpeciesGroup,
+    Target,
+    analysis_only,
+    as_shown,
+    with_words_of,
+)
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 
@@ -22,6 +31,7 @@ __all__ = [
     "Stations",
     "Target",
     "analysis_only",
+    "as_shown",
     "parse_recipe",
     "read_recipe",
     "recipe_to_toml",

@@ -179,7 +179,13 @@ class Recipe(Section):
 
 def analysis_only(recipe: Recipe) -> Recipe:
     """The recipe without the words and settings that no number depends on."""
-    return replace(recipe, title="", report=Report(), names=())
+    lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
+    return replace(recipe, title="", report=Report(), names=(), lengths=lengths)
+
+
+def as_shown(recipe: Recipe) -> Recipe:
+    """The analysis, with the names and bins that its tables and figures are drawn with."""
+    return replace(recipe, title="", report=Report())
 
 
 def with_words_of(recipe: Recipe, other: Recipe) -> Recipe:

@@ -10,7 +10,6 @@ from cpue_core.intake.guess import guess_species_columns, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
 from cpue_core.recipe.base import Value
-from cpue_core.recipe.model import term_name
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive
 from cpue_core.survey.drafting import draft, draft_keys
@@ -19,7 +18,8 @@ from cpue_core.survey.load import sources, with_source
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
     **{("effort", key): {"unit": ""} for key in ("columns", "per", "start", "end")},
     ("catch", "amount"): {"repeated": None},
-    ("lengths", "length"): {"unit": ""},
+    ("lengths", "length"): {"unit": "", "label": ""},
+    ("lengths", "kind"): {"estimated": (), "use_estimated": True},
     ("lengths", "sex"): {"male": (), "female": ()},
     ("stations", "latitude"): {"positions": None},
     ("stations", "longitude"): {"west": None},
@@ -117,9 +117,8 @@ def remove(recipe: Recipe, section: str, name: str) -> Recipe:
 
 
 def _forget_column(recipe: Recipe, name: str) -> Recipe:
-    random = [term_name(term) for term in recipe.model.random_terms if term[-1] != name]
     filters = tuple(rule for rule in recipe.filters if fold_name(rule.name) != fold_name(name))
-    return replace(recipe, filters=filters, model=replace(recipe.model.without(name), random=tuple(random)))
+    return replace(recipe, filters=filters, model=recipe.model.without_column(name))
 
 
 def add_derived(recipe: Recipe, rule: Derived, stations: Table) -> Recipe:

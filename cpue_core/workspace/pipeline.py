@@ -8,7 +8,7 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.cache import Cache
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
-from cpue_core.recipe import Recipe, analysis_only
+from cpue_core.recipe import Recipe, analysis_only, as_shown
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.load import Survey, file_names, joining_key, load_survey
@@ -50,10 +50,10 @@ class Pipeline:
     def sample(self, files: Files, recipe: Recipe) -> Sample:
         key = self._whole_key(files, recipe)
         sample = self._samples.get(key, lambda: complete_stations(self.pool(files, recipe), analysis_only(recipe)))
-        if not recipe.names:
+        if (named := as_shown(recipe)) == analysis_only(recipe):
             return sample
-        named = replace(sample.recipe, names=recipe.names)
-        return self._samples.get(self._whole_key(files, recipe, recipe.names), lambda: replace(sample, recipe=named))
+        named = replace(named, model=sample.recipe.model)
+        return self._samples.get(self._whole_key(files, recipe, named), lambda: replace(sample, recipe=named))
 
     def review(self, files: Files, recipe: Recipe) -> Review:
         """A change of names fits nothing again."""
@@ -61,9 +61,10 @@ class Pipeline:
         def named() -> Review:
             key = self._whole_key(files, recipe)
             result = self._results.get(key, lambda: standardize_sample(self.sample(files, analysis_only(recipe))))
-            return Review(result.with_sample(self.sample(files, recipe)) if recipe.names else result)
+            sample = self.sample(files, recipe)
+            return Review(result if sample.recipe == result.recipe else result.with_sample(sample))
 
-        return self._reviews.get(self._whole_key(files, recipe, recipe.names), named)
+        return self._reviews.get(self._whole_key(files, recipe, as_shown(recipe)), named)
 
     def result(self, files: Files, recipe: Recipe) -> Result:
         return self.review(files, recipe).result

@@ -8,6 +8,8 @@ import pytest
 from agreement import assert_index_agrees, assert_selection_agrees
 from PIL import Image
 
+from cpue_core.recipe.names import tidy
+
 pytestmark = [pytest.mark.browser, pytest.mark.reference]
 
 
@@ -41,8 +43,8 @@ def test_texas_sharks(visit, reference_dir):
             if len(rows):
                 table = user.table("Pr > F", at)
                 assert [row[3] for row in table[1 : len(rows) + 1]] == [f"{x:.2f}" for x in rows["chi_square"]]
-                going = [f"{term}: Dropped" for term in rows.query("action == 'dropped'")["term"]]
-                assert [row[0] for row in table if row[0].endswith("Dropped")] == going
+                going = [f"{tidy(term)}: To go" for term in rows.query("action == 'dropped'")["term"]]
+                assert [row[0] for row in table if row[0].endswith("To go")] == going
         if run < expected["run"].max():
             user.click("Next")
     assert_selection_agrees(csv(user.download("selection.csv")), case / "expected")

@@ -13,6 +13,7 @@ from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Covariates, Derived, Filter, Recipe, SizeClass, SpeciesGroup
 from cpue_core.recipe.base import Section
+from cpue_core.recipe.parts import Part
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
@@ -43,12 +44,14 @@ OTHER = {
     | {"empty_stations": "leave-out", "filters": (Filter("length", min=60),)},
     "lengths": READING
     | {"length": "set", "unit": "mm", "species": None, "count": "length", "sex": "species"}
-    | {"male": ("x",), "female": ("x",), "kind": "sex", "filters": (Filter("length", min=60),)},
+    | {"male": ("x",), "female": ("x",), "kind": "sex", "filters": (Filter("length", min=60),)}
+    | {"estimated": ("x",), "use_estimated": False, "label": "fork length", "bin_width": 5.0},
     "target": {"species": ("Ray",), "size_class": None, "measure": "weight", "blank_is_zero": True},
     "model": {"family": "tweedie", "selection": "forward", "factors": ("area",), "continuous": ("depth", "lat")}
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
     | {"positive_margins": "equal", "min_deviance_percent": 0.0, "tweedie_power": 1.3, "interactions": ("area:season",)}
-    | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4},
+    | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4}
+    | {"binomial_dispersion": "by-year", "binomial": Part(terms=()), "positive": Part(terms=())},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
     | {"page_size": "Letter", "first_year": 1950, "last_year": 2050},
@@ -88,11 +91,11 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
-    words_only = section == "report" or key in ("title", "names")
+    words_only = section == "report" or key in ("title", "names", "label", "bin_width")
     assert space.has_cached("extra", new) == words_only == (recipe_changes(old, new) == [])
-    if key == "names":
+    if key in ("names", "label", "bin_width"):
         assert space.result().index is result.index
-        assert space.result().recipe.names == new.names
+        assert (space.result().recipe.names, space.result().recipe.lengths) == (new.names, new.lengths)
     elif words_only:
         assert space.result() is result
     elif section == "model":

@@ -6,7 +6,7 @@ from typing import Any
 
 from cpue_core.base.text import listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Filter, Model, Recipe
+from cpue_core.recipe import Filter, Model, Recipe, analysis_only
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import PARTS, Part, term_name
 from cpue_core.survey.derive import describe_derived, describe_filter
@@ -26,10 +26,9 @@ _PART_NAMES |= {"search_interactions": "the search for interactions goes"}
 
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
     """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
+    before, after = analysis_only(before), analysis_only(after)
     changes = _candidate_changes(before.model, after.model) + _part_changes(before.model, after.model)
-    for name in (
-        item.name for item in fields(Recipe) if item.compare and item.name not in ("title", "report", "names")
-    ):
+    for name in (item.name for item in fields(Recipe) if item.compare):
         old, new = getattr(before, name), getattr(after, name)
         if old == new:
             continue

@@ -75,9 +75,7 @@ def _column(
         if key == "length":
             return edits.change(recipe, section, length=name, unit=length_unit(name), label=length_label(name))
         if key == "kind":
-            return edits.change(
-                recipe, section, kind=None if name == absent else name, estimated=(), use_estimated=True
-            )
+            return edits.change(recipe, section, kind=None if name == absent else name)
         return edits.change(recipe, section, **{key: None if name == absent else name})
 
     st.selectbox(label, options, help=hint, **state.bound(f"{section}.{key}", current or absent, choose))
