@@ -51,11 +51,11 @@ class Names:
 
     @cached_property
     def _in_labels(self) -> "_Replacer":
-        return _Replacer(self, [*self._covariates, *filter(_is_code, self._others)])
+        return _Replacer(self, [*self._covariates, *filter(_is_code, self._others)], self._covariates)
 
     @cached_property
     def _in_sentences(self) -> "_Replacer":
-        return _Replacer(self, filter(_is_code, [*self._covariates, *self._others]))
+        return _Replacer(self, filter(_is_code, [*self._covariates, *self._others]), self._covariates)
 
 
 def _is_code(raw: str) -> bool:
@@ -67,8 +67,11 @@ def _is_code(raw: str) -> bool:
 
 
 class _Replacer:
-    def __init__(self, names: Names, raw: Iterable[str]) -> None:
+    def __init__(self, names: Names, raw: Iterable[str], covariates: tuple[str, ...]) -> None:
         changed = {name: names(name) for name in raw if names(name) != name}
+        for other in covariates:
+            changed[f"year:{other}"] = f"Year × {names(other)}"
+            changed |= {f"{one}:{other}": f"{names(one)} × {names(other)}" for one in covariates[:30]}
         # What is shown already stands for itself, so that naming twice does no harm.
         self.shown = {shown: shown for shown in changed.values()} | changed
         longest_first = "|".join(map(re.escape, sorted(self.shown, key=len, reverse=True)))

@@ -57,8 +57,7 @@ def _dispersion(fit: Fit) -> str:
         return f"Its shape θ is {fit.shape:.3g}."
     if fit.by_year is not None:
         low, high = fit.by_year.values.min(), fit.by_year.values.max()
-        text = f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}"
-        return f"{text}; {checked}, for all years together."
+        return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}."
     if fit.firth:
         return f"Its dispersion was fixed at 1, whereas {checked}."
     text = f"Its {f'power is {fit.shape:.3f} and its ' * (fit.distribution is TWEEDIE)}dispersion is "

@@ -29,10 +29,12 @@ def _with_gaps(levels: Levels) -> Levels:
 
 
 def area_factor(sample: Sample) -> str | None:
-    """The candidate that is named like an area, else such a column, else the first factor."""
+    """The candidate that is named like an area, else such a column, else the first factor. Few levels go first."""
     factors, table = sample.recipe.model.factors, sample.pool.table
     columns = [c.name for c in table.columns if looks_like(c.name, "area") and 1 < len(c.texts) <= 30]
-    return next(iter([*(name for name in factors if looks_like(name, "area")), *columns, *factors]), None)
+    areas = [*(name for name in factors if looks_like(name, "area")), *columns]
+    coarse = (name for name in areas if 1 < table[name].level_count(sample.rows) <= 12)
+    return next(iter([*coarse, *areas, *factors]), None)
 
 
 def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:

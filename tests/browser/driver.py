@@ -1,6 +1,7 @@
 """A real server and a real browser, driven as a user would."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -147,12 +148,18 @@ class User:
         field.press("Tab")
         self.settle()
 
+    def switch(self, label):
+        """A toggle or checkbox by its label, or a covariate's by its column."""
+        boxes = self.page.get_by_test_id("stCheckbox").filter(has=self.page.get_by_text(label, exact=True))
+        key = re.sub(r"[^\w-]", "-", f"covariate:{label}")
+        return boxes.or_(self.page.locator(f".st-key-{key}").get_by_test_id("stCheckbox")).first
+
     def toggle(self, label):
-        self.page.get_by_test_id("stCheckbox").get_by_text(label, exact=True).click()
+        self.switch(label).get_by_test_id("stWidgetLabel").click()
         self.settle()
 
     def is_on(self, label):
-        return self.page.get_by_label(label, exact=True).is_checked()
+        return self.switch(label).locator("input").is_checked()
 
     def expand(self, label):
         self.page.get_by_test_id("stExpander").get_by_text(label).click()

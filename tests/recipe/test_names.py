@@ -59,3 +59,8 @@ def test_names_reach_tables_and_figures_but_no_csv_file():
     figures = result_figures(result, [])
     assert figures["index"].title.startswith("Grey fish")
     assert "Statistical zone" in [chart.x_label for chart in named(figures["effects_positive"], recipe.shown).charts]
+
+
+def test_an_interaction_is_written_with_a_cross():
+    names = Names([], ["area", "hook_type"])
+    assert names.sentence("year:area and area:hook_type") == "Year × area and area × hook type"

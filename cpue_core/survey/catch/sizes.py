@@ -71,7 +71,7 @@ def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], statio
         total = f"{count(animals.count.sum(), 'animal')} measured at the filtered stations."
         notes.append(Note("size-gap", f"In no size class: {outside:,.0f} of the {total}"))
     if recipe.size_class and recipe.size_class.all is None and (unsexed := animals.count[animals.sex == 0].sum()):
-        text = f"Unsexed, and counted half as male and half as female: {count(unsexed, 'measured animal')}."
+        text = f"Unsexed, and counted half as male and half as female: {count(unsexed, 'animal')}."
         none_sexed = not (animals.sex == 1).any() or not (animals.sex == 2).any()
         notes.append(Note("unsexed", text, "Check the codes for male and female." * none_sexed, warning=none_sexed))
 

@@ -68,7 +68,7 @@ def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None) -> None:
     form = workspace.forms.get(name, offer.form)
     with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False, gap="xsmall"):
         st.toggle(
-            plain(workspace.recipe.shown.given(name) or name),
+            plain(workspace.recipe.shown(name)),
             **state.bound(f"covariate:{name}", on, partial(_switch, name, form)),
         )
         if offer.numeric or form != "factor":
