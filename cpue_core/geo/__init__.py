@@ -1,1 +1,1 @@
-"""The coastline, and other things of the map that know nothing of catches."""
+"""The coastline, projections, meshes and grids. Nothing here knows of catches."""

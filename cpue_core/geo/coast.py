@@ -108,6 +108,13 @@ def inland_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     return distance
 
 
+def on_land(latitude: Floats, longitude: Floats) -> Mask:
+    longitude = (longitude + 180) % 360 - 180
+    order, ashore = np.argsort(longitude), np.zeros(len(longitude), bool)
+    ashore[order] = _on_land(longitude[order], latitude[order])
+    return ashore
+
+
 def _rings_near(x: Floats, y: Floats, degrees: int) -> NDArray[np.intp]:
     """The rings whose bounds come within so many whole degrees of a position, from a summed-area table."""
     occupied = np.zeros((362, 182), dtype=np.int64)

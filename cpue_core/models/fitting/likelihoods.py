@@ -78,7 +78,7 @@ def tweedie_dispersion(y: Floats, mean: Floats, power: float) -> tuple[float, fl
     exponent = float(np.sum(y * mean ** (1 - power) * steep + mean ** (2 - power) / (2 - power)))
 
     def slopes(log_dispersion: float) -> tuple[float, float]:
-        _, terms, spread = _tweedie_series(positive, power, log_dispersion)
+        _, terms, spread, _ = tweedie_series(positive, power, log_dispersion)
         pull = exponent * np.exp(-log_dispersion)
         return pull - steep * (times @ terms), steep**2 * (times @ spread) - pull
 
@@ -91,37 +91,45 @@ def tweedie_dispersion(y: Floats, mean: Floats, power: float) -> tuple[float, fl
         peaks.append(_peak(slopes, lattice, lattice - 0.5, lattice + 0.5))
 
     def height(log_dispersion: float) -> float:
-        log_series = _tweedie_series(positive, power, log_dispersion)[0]
+        log_series = tweedie_series(positive, power, log_dispersion)[0]
         return float(times @ (log_series - np.log(positive)) - exponent * np.exp(-log_dispersion))
 
     highest, best = max((height(peak), peak) for peak in peaks)
     return float(np.exp(best)), highest
 
 
-def _tweedie_series(y: Floats, power: float, log_dispersion: float) -> tuple[Floats, Floats, Floats]:
-    """The log of the series in the density (Dunn and Smyth 2005), and the mean and variance of its term number.
+def tweedie_series(y: Floats, power: float, log_dispersion: float, *, in_power: bool = False) -> Floats:
+    """The log of the series in the density (Dunn and Smyth 2005), the mean and variance of its term number, and with
+    `in_power` the log's derivative in the power.
 
     Terms are summed ten standard deviations either side of the largest; where they are many, every k-th stands for
     k. The two moments give the derivatives in the dispersion, which scipy's log_wright_bessel does not.
     """
     shape = (2 - power) / (power - 1)
-    out = np.empty((3, len(y)))
+    out = np.zeros((4, len(y)))
     for at in range(0, len(y), 4096):
         part = y[at : at + 4096, None]
         log_base = shape * np.log(part / (power - 1)) - (1 + shape) * log_dispersion - np.log(2 - power)
         largest = part ** (2 - power) * np.exp(-log_dispersion) / (2 - power)
         stride = np.maximum(1, np.floor(np.sqrt(largest / (1 + shape)) / 1.2))
         number = np.maximum(1, np.round(largest) - 24 * stride) + stride * np.arange(49)
-        if number.max() < 1e5:
-            every = np.arange(number.max() + 1)
-            divisor = (gammaln(every + 1) + gammaln(every * shape))[number.astype(np.intp)]
-        else:
-            divisor = gammaln(number + 1) + gammaln(number * shape)
-        log_terms = number * log_base - divisor
+        log_terms = number * log_base - _tabled(lambda j: gammaln(j + 1) + gammaln(j * shape), number)
         top = log_terms.max(axis=1, keepdims=True)
         terms = np.exp(log_terms - top)
         total = terms.sum(axis=1, keepdims=True)
         centre = (terms * number).sum(axis=1, keepdims=True) / total
         spread = (terms * (number - centre) ** 2).sum(axis=1, keepdims=True) / total
-        out[:, at : at + 4096] = np.hstack([top + np.log(total * stride), centre, spread]).T
-    return out[0], out[1], out[2]
+        out[:3, at : at + 4096] = np.hstack([top + np.log(total * stride), centre, spread]).T
+        if in_power:
+            steep = 1 / (power - 1)
+            of_base = 1 / (2 - power) - shape * steep - steep**2 * (np.log(part * steep) - log_dispersion)
+            of_divisor = (terms * _tabled(lambda j: j * digamma(j * shape), number)).sum(axis=1, keepdims=True) / total
+            out[3, at : at + 4096] = (centre * of_base + steep**2 * of_divisor)[:, 0]
+    return out
+
+
+def _tabled(function: Callable[[Floats], Floats], number: Floats) -> Floats:
+    """A costly function of whole numbers from 1, worked out once for each where that is less work."""
+    if number.max() >= number.size:
+        return function(number)
+    return function(np.arange(1.0, number.max() + 1))[number.astype(np.intp) - 1]

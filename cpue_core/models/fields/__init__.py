@@ -1,0 +1,1 @@
+"""A model with Gaussian random fields, fitted by the Laplace approximation. docs/spatial.md gives the equations."""

@@ -1,0 +1,163 @@
+"""The outer parameters at which the Laplace approximation is highest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cpue_core.base.levels import Floats, Mask
+from cpue_core.models.fields.laplace import Point, Problem
+from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
+
+MAX_STEPS = 80
+COLLAPSED = 0.01
+"""A σ below this, and still falling, belongs to a field that is not needed."""
+CLOSE = 2e-6
+"""The search ends when the log likelihood that it expects still to gain is below half of this."""
+MEMORY = 6
+"""How many of the last steps mend the Hessian."""
+NEAR = 1e-3
+Bounds = dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    point: Point
+    free: Mask
+    """The outer parameters that are not held at a bound."""
+    hessian: Floats
+    """Among the free ones."""
+    neighbours: dict[int, "Neighbour"]
+    dropped: tuple[str, ...]
+
+    @property
+    def is_maximum(self) -> bool:
+        scale = np.sqrt(np.abs(self.hessian.diagonal())) + 1e-300
+        return bool(np.linalg.eigvalsh(self.hessian / scale / scale[:, None]).min() > 1e-9)
+
+    @property
+    def shortfall(self) -> float:
+        """About how many standard errors the parameters are from the maximum."""
+        gradient = self.point.gradient[self.free]
+        return float(np.sqrt(gradient @ _solve(self.hessian, gradient)))
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbour:
+    """The fields' mode a small `step` along one parameter."""
+
+    step: float
+    fields: Floats
+    gradient: Floats
+
+
+def _solve(hessian: Floats, gradient: Floats) -> Floats:
+    """A Newton step that goes downhill even where the curvature is 0 or negative."""
+    scale = np.sqrt(np.abs(hessian.diagonal()) + 1e-12)
+    values, vectors = np.linalg.eigh(hessian / scale / scale[:, None])
+    return np.asarray(vectors @ ((gradient / scale) @ vectors / np.maximum(np.abs(values), 1e-9)) / scale)
+
+
+class Search:
+    """Quasi-Newton steps: the point's own information, mended by BFGS with what the last steps showed."""
+
+    def __init__(self, problem: Problem, bounds: Bounds, tick: Callable[[], object]) -> None:
+        self.problem, self.bounds, self.tick = problem, bounds, tick
+        own = dict(zip(problem.response.names, problem.response.bounds, strict=True)) | bounds
+        self.width = problem.matrix.shape[1]
+        limits = [(-np.inf, np.inf)] * self.width + [own[name] for name in (*problem.response.names, *problem.fields)]
+        self.low, self.high = np.array(limits).T
+        self.secants: list[tuple[Floats, Floats]] = []
+
+    def climb(self, outer: Floats, eta: Floats, dropped: tuple[str, ...] = ()) -> Summit:
+        point = Point(self.problem, np.clip(outer, self.low, self.high), eta)
+        for _ in range(MAX_STEPS):
+            self.tick()
+            if gone := self._collapsed(point):
+                return self._without(gone, point, dropped)
+            step = self._step(point, self._curvature(point))
+            if -point.gradient @ step < CLOSE or (better := self._along(point, step)) is None:
+                break
+            point = better
+        summit = self._summit(point, dropped)
+        for _ in range(4):  # With the true Hessian, where the likeness of it stopped short.
+            hessian = np.eye(len(point.outer))
+            hessian[np.ix_(summit.free, summit.free)] = summit.hessian
+            if summit.shortfall < 0.01 or (better := self._along(point, self._step(point, hessian))) is None:
+                break
+            point = better
+            if gone := self._collapsed(point):
+                return self._without(gone, point, dropped)
+            summit = self._summit(point, dropped)
+        return summit
+
+    def _free(self, point: Point) -> Mask:
+        at, slope = point.outer, point.gradient
+        return ~(((at <= self.low) & (slope >= 0)) | ((at >= self.high) & (slope <= 0)))
+
+    def _curvature(self, point: Point) -> Floats:
+        hessian = point.information + 1e-6 * np.eye(len(point.outer))
+        for step, change in self.secants[-MEMORY:]:
+            along = hessian @ step
+            expected, found = float(step @ along), float(step @ change)
+            if found < 0.2 * expected:  # Powell's damping keeps it positive definite.
+                share = 0.8 * expected / (expected - found)
+                change = share * change + (1 - share) * along
+            hessian = hessian + np.outer(change, change) / (step @ change) - np.outer(along, along) / expected
+        return hessian
+
+    def _step(self, point: Point, hessian: Floats) -> Floats:
+        """No parameter but β moves by more than 1. One that would is held to that, and the others allow for it."""
+        low, high = np.maximum(self.low - point.outer, -1), np.minimum(self.high - point.outer, 1)
+        low[: self.width], high[: self.width] = -np.inf, np.inf
+        free, step = self._free(point), np.zeros(len(point.outer))
+        while True:
+            pull = point.gradient[free] + hessian[np.ix_(free, ~free)] @ step[~free]
+            step[free] = -_solve(hessian[np.ix_(free, free)], pull)
+            worst = int(np.argmax(np.maximum(step - high, low - step)))
+            if low[worst] <= step[worst] <= high[worst]:
+                break
+            step[worst], free[worst] = np.clip(step[worst], low[worst], high[worst]), False
+        if point.gradient @ step >= 0:
+            step = np.clip(-point.gradient / np.abs(hessian.diagonal()), low, high)
+        return step / max(1.0, np.abs(self.problem.matrix @ step[: self.width]).max() / 3)
+
+    def _along(self, point: Point, step: Floats) -> Point | None:
+        slope = float(point.gradient @ step)
+        for share in 0.35 ** np.arange(8):
+            outer = np.clip(point.outer + share * step, self.low, self.high)
+            try:
+                new = Point(self.problem, outer, point.eta_at(outer))
+            except np.linalg.LinAlgError:
+                continue
+            if new.loss <= point.loss + 1e-4 * share * slope + 1e-5 * (slope > -1e-3):
+                self.secants.append((outer - point.outer, new.gradient - point.gradient))
+                return new
+            self.tick()
+        return None
+
+    def _collapsed(self, point: Point) -> str | None:
+        slopes = dict(zip(self.problem.fields, self.problem.split(point.gradient)[2], strict=True))
+        values = point.prior.values
+        return next((name for name in (YEARLY, SHARED) if values.get(name, 1) < COLLAPSED and slopes[name] > 0), None)
+
+    def _without(self, gone: str, point: Point, dropped: tuple[str, ...]) -> Summit:
+        old = self.problem.fields
+        kept = tuple(name for name in old if name != gone and not (name == RHO and gone == YEARLY))
+        kept = () if kept == (RANGE,) else kept
+        outer = point.outer[[True] * (len(point.outer) - len(old)) + [name in kept for name in old]]
+        search = Search(replace(self.problem, fields=kept), self.bounds, self.tick)
+        return search.climb(outer, point.eta, (*dropped, gone))
+
+    def _summit(self, point: Point, dropped: tuple[str, ...]) -> Summit:
+        """The Hessian by differences of the gradient; among the β, which may be many, their information."""
+        free, hessian, neighbours = self._free(point), point.information.copy(), {}
+        moved = [int(at) for at in np.flatnonzero(free) if at >= self.width]
+        for at in moved:
+            self.tick()
+            outer = point.outer + NEAR * (np.arange(len(free)) == at)
+            near = Point(self.problem, outer, point.eta_at(outer))
+            neighbours[at] = Neighbour(NEAR, near.fields, near.gradient)
+            hessian[at] = (near.gradient - point.gradient) / NEAR
+        hessian[: self.width, self.width :] = hessian[self.width :, : self.width].T
+        return Summit(point, free, (hessian + hessian.T)[np.ix_(free, free)] / 2, neighbours, dropped)
