@@ -41,7 +41,7 @@ class Result:
 
     @property
     def submodels(self) -> dict[str, Submodel]:
-        return _submodels(self.estimate)
+        return self.glm.submodels if self.glm else {}
 
     @cached_property
     def exhibits(self) -> list[Exhibit]:
@@ -107,17 +107,14 @@ class Result:
         return self.index_with(choices)
 
 
-def _submodels(estimate: Estimate) -> dict[str, Submodel]:
-    return estimate.submodels if isinstance(estimate, Standardized) else {}
-
-
 def standardize(survey: Survey, recipe: Recipe) -> Result:
     """Select and fit the recipe's model and compute the index. Reads no file and keeps nothing between calls."""
     return standardize_sample(prepare(survey, recipe))
 
 
-def standardize_sample(sample: Sample) -> Result:
-    estimate = estimate_index(sample.data, sample.recipe)
+def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Result:
+    """A slow estimator starts from `earlier`, if it can."""
+    estimate = estimate_index(sample.data, sample.recipe, earlier)
     notes = (*sample.notes, *estimate.year_notes(), *estimate.notes)
-    index, parts = index_table(estimate, sample.years), _submodels(estimate)
-    return Result(sample, estimate, index, tables.selection_table(parts), tables.models_table(parts), notes)
+    index = index_table(estimate, sample.years)
+    return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)

@@ -6,6 +6,7 @@ from copy import copy
 from typing import Any, TypeVar
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
 
 T = TypeVar("T")
 
@@ -30,14 +31,16 @@ class Cache:
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         entry = self._entries.pop(key, None)
         if entry is None:
-            while len(self._entries) >= self.size:
-                self._entries.popitem(last=False)
             try:
                 entry = make(), None
+            except PendingError:
+                raise
             except InputError as error:
                 # A copy: the exception's traceback would keep every array of the failed work alive.
                 entry = None, copy(error)
         self._entries[key] = entry
+        while len(self._entries) > self.size:
+            self._entries.popitem(last=False)
         if entry[1] is not None:
             raise copy(entry[1])
         value: T = entry[0]

@@ -14,7 +14,8 @@ from cpue_core.base.errors import InputError
 T = TypeVar("T")
 Progress = Callable[[int, int], object]
 """Told how many of how many jobs are done."""
-IDLE_SECONDS = 30
+IDLE_SECONDS = 120
+_WORKER_LOST = "A worker stopped, perhaps for lack of memory. Try again with fewer jobs, or a smaller model."
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,23 @@ def spread(work: Callable[..., T], tasks: Iterable[tuple[Any, ...]], workers: Wo
             while waiting:
                 yield waiting.popleft().result()
         except (BrokenExecutor, CancelledError):
-            raise InputError("A worker stopped, perhaps for lack of memory. Try again with fewer jobs.") from None
+            raise InputError(_WORKER_LOST) from None
         finally:
             for future in waiting:
                 future.cancel()
+
+
+@contextmanager
+def submitted(work: Callable[..., T], *arguments: Any) -> Iterator[Future[T]]:
+    """One task in a worker process. It is withdrawn if it has not started when the block ends."""
+    with _processes(None) as (executor, _):
+        future = executor.submit(work, *arguments)
+        try:
+            yield future
+        except (BrokenExecutor, CancelledError):
+            raise InputError(_WORKER_LOST) from None
+        finally:
+            future.cancel()
 
 
 def _give_way() -> None:

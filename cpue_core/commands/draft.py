@@ -20,9 +20,10 @@ from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.catch.species import known_species, target_species
 from cpue_core.survey.drafting.draft import draft_recipe
 from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
-from cpue_core.survey.load import Survey, load_survey, sources
+from cpue_core.survey.load import Survey, load_survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.sources import sources
 from cpue_core.workspace import edits
 from cpue_core.workspace.headers import file_tables, with_headers
 

@@ -6,7 +6,9 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import count
 from cpue_core.estimators.estimate import Estimate, Estimator
 from cpue_core.estimators.nominal import nominal
+from cpue_core.estimators.spatiotemporal.estimator import spatiotemporal
 from cpue_core.estimators.standardized.estimator import standardized
+from cpue_core.estimators.stratified import stratified
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.data import ModelData
@@ -14,6 +16,8 @@ from cpue_core.survey.data import ModelData
 ESTIMATORS: dict[str, Estimator] = {
     "nominal": nominal,
     "standardized": standardized,
+    "stratified": stratified,
+    "spatiotemporal": spatiotemporal,
 }
 
 
@@ -22,9 +26,10 @@ def without_files(recipe: Recipe) -> Recipe:
     return recipe if recipe.packed is None else replace(recipe, packed=None)
 
 
-def estimate_index(data: ModelData, recipe: Recipe) -> Estimate:
+def estimate_index(data: ModelData, recipe: Recipe, earlier: Estimate | None = None) -> Estimate:
     _require_a_series(data, recipe)
-    return ESTIMATORS[recipe.model.way](data, without_files(recipe))
+    recipe = without_files(recipe)
+    return (earlier and earlier.again(data, recipe)) or ESTIMATORS[recipe.model.way](data, recipe)
 
 
 def _require_a_series(data: ModelData, recipe: Recipe) -> None:

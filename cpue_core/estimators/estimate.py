@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import pandas as pd
 
@@ -10,6 +11,8 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
 from cpue_core.figures.figure import Figure
+from cpue_core.models import tables
+from cpue_core.models.fitting.fit import Fit
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
 
@@ -33,6 +36,17 @@ class RCode:
     """Why R's index will not be ours."""
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """A line of the checklist."""
+
+    code: str
+    title: str
+    flagged: bool
+    finding: str
+    cure: str
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Estimate(ABC):
     """Each year's value and its CV. Arrays run over `years`, and NaN marks a year with no index."""
@@ -43,6 +57,8 @@ class Estimate(ABC):
     cv: Floats
     notes: tuple[Note, ...] = ()
     """On how it was fitted."""
+    no_bootstrap: ClassVar[str] = ""
+    """Why resampling stations within years would not do."""
 
     @property
     def years(self) -> tuple[str, ...]:
@@ -73,7 +89,7 @@ class Estimate(ABC):
 
     @abstractmethod
     def r_code(self, column: Callable[[str], str]) -> RCode:
-        """`column` gives the R expression for a covariate's cells, as text."""
+        """`column` gives the R expression for the text of a covariate, or of ":stratum", ":x_km" or ":y_km"."""
 
     def year_notes(self) -> list[Note]:
         """What a reader of the index table should know about single years."""
@@ -86,6 +102,23 @@ class Estimate(ABC):
     def columns(self) -> dict[str, Floats]:
         """More columns for the index table."""
         return {}
+
+    def checks(self) -> list[Verdict]:
+        return []
+
+    def fits(self) -> dict[str, Fit]:
+        """By part of the model, for its residuals."""
+        return {}
+
+    def selection_table(self) -> pd.DataFrame:
+        return tables.selection_table({})
+
+    def models_table(self) -> pd.DataFrame:
+        return tables.models_table({})
+
+    def again(self, data: ModelData, recipe: Recipe) -> "Estimate | None":
+        """The estimate for another recipe, if this one is a head start on it."""
+        return None
 
     def exhibits(self) -> list[Exhibit]:
         return []

@@ -5,6 +5,7 @@ import numpy as np
 from cpue_core.base.errors import Note
 from cpue_core.base.text import year_listing
 from cpue_core.models.fitting.families import Family
+from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
 
 FEW_SHARE = 0.10
@@ -61,4 +62,12 @@ def _not_counts(stations: int, has_shape: bool) -> Note:
         f"is for counts. {consequence}, and its likelihood is no true one.",
         "Delta-gamma and Tweedie suit such data.",
         warning=True,
+    )
+
+
+def total_note(recipe: Recipe) -> Note:
+    return Note(
+        "total",
+        "The total is the index times the domain's area. It is an absolute amount only if effort "
+        f"({recipe.effort.label}) is in the domain's unit of area, and the gear takes all that is there.",
     )

@@ -39,7 +39,14 @@ def _preparation(result: Result) -> list[str]:
 
 
 def _code(result: Result) -> RCode:
-    return result.estimate.r_code(lambda name: f"raw[[{r_string(str(defuse(result.sample.covariate_column(name))))}]]")
+    def column(name: str) -> str:
+        sample = result.sample
+        own = name[1:] in ("stratum", "x_km", "y_km") and name[0] == ":"
+        return (
+            f"raw[[{r_string(str(defuse(sample.place_column(name[1:]) if own else sample.covariate_column(name))))}]]"
+        )
+
+    return result.estimate.r_code(column)
 
 
 def differences(result: Result) -> tuple[str, ...]:

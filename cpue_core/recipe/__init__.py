@@ -1,5 +1,6 @@
 """The frozen, validated description of an analysis."""
 
+from cpue_core.recipe.area import Domain, MeshFiles, Spatial
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.sections import (
@@ -20,13 +21,16 @@ __all__ = [
     "Catch",
     "Covariates",
     "Derived",
+    "Domain",
     "Effort",
     "Filter",
     "Lengths",
+    "MeshFiles",
     "Model",
     "Recipe",
     "Report",
     "SizeClass",
+    "Spatial",
     "SpeciesGroup",
     "Stations",
     "Target",

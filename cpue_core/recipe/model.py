@@ -12,6 +12,7 @@ from cpue_core.recipe.parts import PARTS, YEAR, Part, Scope, Term, term_name
 __all__ = ["YEAR", "Model", "Term", "term_name"]
 
 FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie", "nominal")
+ESTIMATORS = ("standardized", "stratified", "spatiotemporal")
 SELECTIONS = ("backward", "forward", "none")
 MARGINS = ("equal", "observed")
 DISPERSIONS = ("common", "by-year")
@@ -39,8 +40,10 @@ class Model(Section):
     binomial_dispersion: str = "common"
     binomial: Part = field(default=Part())
     positive: Part = field(default=Part())
+    estimator: str = "standardized"
 
     def check(self) -> None:
+        require_choice(self.estimator, ESTIMATORS, "[model] estimator")
         require_choice(self.family, FAMILIES, "[model] family")
         require_choice(self.selection, SELECTIONS, "[model] selection")
         require_choice(self.binomial_margins, MARGINS, "[model] binomial_margins")
@@ -110,11 +113,11 @@ class Model(Section):
     @property
     def way(self) -> str:
         """The estimator that runs. The nominal series is chosen as a family."""
-        return "nominal" if self.family == "nominal" else "standardized"
+        return "nominal" if (self.estimator, self.family) == ("standardized", "nominal") else self.estimator
 
     @property
     def has_terms(self) -> bool:
-        return self.way != "nominal"
+        return self.way not in ("nominal", "stratified")
 
     @property
     def candidates(self) -> tuple[str, ...]:

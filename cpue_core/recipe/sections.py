@@ -8,6 +8,7 @@ from typing import Any
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, suggest
+from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
@@ -117,6 +118,8 @@ class Recipe(Section):
     model: Model = field(default=Model())
     report: Report = field(default=Report())
     names: tuple[tuple[str, str], ...] = ()
+    domain: Domain | None = None
+    spatial: Spatial = field(default=Spatial())
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
     packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
     """The files that came with it in a bundle, which stand in for the folder."""

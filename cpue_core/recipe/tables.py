@@ -55,6 +55,9 @@ class Stations(Computing):
     west: bool | None = None
     species_columns: tuple[str, ...] = ()
     disagreements: str = "refuse"
+    x: str | None = None
+    y: str | None = None
+    """Positions on a plane, in km."""
 
     def check(self) -> None:
         super().check()

@@ -9,8 +9,8 @@ from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import ALL_ROWS
 from cpue_core.survey.derive import derived_levels, describe_filter
-from cpue_core.survey.load import sources
 from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.sources import sources
 
 
 def data_section(subject: Subject) -> list[Paragraph]:

@@ -26,7 +26,7 @@ from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.load import with_file_names
+from cpue_core.survey.sources import with_file_names
 
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
 

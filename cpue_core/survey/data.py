@@ -1,12 +1,49 @@
 """The stations as a model sees them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
+from cpue_core.geo.grid import Grid
+from cpue_core.geo.mesh import Mesh
+from cpue_core.geo.plane import Plane
 from cpue_core.recipe import YEAR
 
 MAX_MODEL_COLUMNS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Strata:
+    """The domain's strata, and each station's among them."""
+
+    labels: tuple[str, ...]
+    areas: Floats
+    codes: Ints
+
+    def take(self, rows: Ints | Mask) -> "Strata":
+        return replace(self, codes=self.codes[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The stations on a plane, in km, with what the user gave of the domain and the mesh."""
+
+    places: Floats
+    plane: Plane | None
+    """None if no position is in degrees."""
+    survey: Floats
+    """Every station of the pool. Our own domain and mesh are built on these, so that no what-if moves them."""
+    survey_years: Ints
+    grid: Grid | None = None
+    mesh: Mesh | None = None
+    cell_values: Mapping[str, Levels | Floats] = field(default_factory=dict)
+    """The candidates that the user's grid has."""
+    positions: Mapping[str, str] = field(default_factory=dict)
+    """The candidates that are coordinates, which every cell has: "x", "y", "longitude" or "latitude"."""
+
+    def take(self, rows: Ints | Mask) -> "Ground":
+        return replace(self, places=self.places[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +54,8 @@ class ModelData:
     effort: Floats
     factors: dict[str, Levels]
     continuous: dict[str, Floats]
+    strata: Strata | None = None
+    ground: Ground | None = None
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -35,4 +74,6 @@ class ModelData:
             self.effort[rows],
             {name: levels.take(rows) for name, levels in self.factors.items()},
             {name: values[rows] for name, values in self.continuous.items()},
+            self.strata and self.strata.take(rows),
+            self.ground and self.ground.take(rows),
         )

@@ -1,8 +1,6 @@
 """A survey: the station table, with the other tables joined to it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -25,6 +23,7 @@ from cpue_core.survey.joining.records import Records, join_covariates, join_reco
 from cpue_core.survey.joining.repeats import one_row_each
 from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
 from cpue_core.survey.joining.years import station_years
+from cpue_core.survey.sources import file_names, joining_key, sources, with_source
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,49 +68,16 @@ class Survey:
         return recipe
 
 
-def sources(recipe: Recipe) -> dict[str, Source]:
-    """By role: "stations", "catch", "lengths", and "covariates.NAME"."""
-    roles: dict[str, Source | None] = {"stations": recipe.stations, "catch": recipe.catch, "lengths": recipe.lengths}
-    roles |= {f"covariates.{table.name}": table for table in recipe.covariates}
-    return {role: source for role, source in roles.items() if source is not None}
-
-
-def with_source(recipe: Recipe, role: str, **keys: Any) -> Recipe:
-    """The recipe with some keys of one source set anew."""
-    old = sources(recipe)[role]
-    new: Any = replace(old, **keys)
-    if role.startswith("covariates."):
-        return replace(recipe, covariates=tuple(new if table is old else table for table in recipe.covariates))
-    return replace(recipe, **{role: new})
-
-
-def file_names(recipe: Recipe) -> list[str]:
-    return list(dict.fromkeys(part.file for source in sources(recipe).values() for part in source.parts))
-
-
-def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
-    for role, source in sources(recipe).items():
-        file = rename(source.file) if isinstance(source.file, str) else tuple(map(rename, source.file))
-        recipe = with_source(recipe, role, file=file)
-    return recipe
-
-
-def joining_key(recipe: Recipe) -> object:
-    """All of a recipe that `load_survey` depends on."""
-    lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
-    return replace(recipe.stations, species_columns=()), recipe.catch, lengths, recipe.covariates
-
-
 def _reading_key(source: Source) -> object:
     return [(base_name(part.file), part.sheet) for part in source.parts], source.reading, source.sources
 
 
 def read_source(recipe: Recipe, role: str, files: Files, reader: Reader) -> Table:
     source = sources(recipe)[role]
-    named = (getattr(source, key, None) for key in ("year", "latitude", "amount", "length", "count"))
+    named = (getattr(source, key, None) for key in ("year", "latitude", "amount", "length", "count", "area"))
     computed = [name for name, _ in getattr(source, "computed", ())]
     needs = [
-        *(source.id or recipe.stations.id),
+        *(source.id or (recipe.stations.id if role in ("stations", "catch", "lengths") else ())),
         *filter(None, named),
         *getattr(source, "species_key", ()),
         *(recipe.effort.columns if role == "stations" else ()),

@@ -10,7 +10,7 @@ from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, fold, listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Model, Recipe, analysis_only
+from cpue_core.recipe import Model, Recipe, Spatial, analysis_only
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
@@ -69,7 +69,7 @@ class Pool:
 
 def pool_key(recipe: Recipe) -> Recipe:
     """All of a recipe that `station_pool` depends on."""
-    return replace(analysis_only(recipe), model=Model())
+    return replace(analysis_only(recipe), model=Model(), spatial=Spatial(mesh=recipe.spatial.mesh))
 
 
 def station_pool(survey: Survey, recipe: Recipe) -> Pool:

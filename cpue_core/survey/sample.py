@@ -1,6 +1,6 @@
 """The modelled stations: those of the pool with a value for every candidate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,10 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.base.text import fold_name, year_listing
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.base.text import fold_name, unique_name, year_listing
+from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.survey.area.ground import station_ground
+from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
 from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 from cpue_core.survey.joining.join import key_texts
@@ -77,7 +79,15 @@ class Sample:
             if name != YEAR:
                 columns[self.covariate_column(name)] = pd.Categorical.from_codes(levels.codes, levels.labels)
         columns |= {self.covariate_column(name): values for name, values in data.continuous.items()}
+        if data.strata is not None:
+            columns[self.place_column("stratum")] = pd.Categorical.from_codes(data.strata.codes, data.strata.labels)
+        if data.ground is not None:
+            columns |= {self.place_column(name): data.ground.places[:, at] for at, name in enumerate(("x_km", "y_km"))}
         return pd.DataFrame(columns)
+
+    def place_column(self, name: str) -> str:
+        """The name in `stations` of "stratum", "x_km" or "y_km", unless the station table has taken it."""
+        return unique_name(name, (*self.recipe.stations.id, *self.recipe.model.candidates), "_")
 
 
 def prepare(survey: Survey, recipe: Recipe) -> Sample:
@@ -86,6 +96,8 @@ def prepare(survey: Survey, recipe: Recipe) -> Sample:
 
 
 def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
+    if recipe.model.way == "stratified":  # Covariates play no part in it, so their gaps cost no station.
+        recipe = replace(recipe, model=Model(estimator="stratified", z=recipe.model.z))
     model, table = recipe.model, pool.table
     ledger, notes = Ledger(len(pool.rows)), list(pool.notes)
     ledger.entries += pool.exclusions
@@ -95,6 +107,8 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         ledger.exclude(f"{name} is missing", missing)
         if missing.any():
             notes.append(_gap_note(name, pool.year, missing))
+    strata = station_strata(pool, recipe, ledger, notes) if model.way == "stratified" else None
+    ground = station_ground(pool, recipe, ledger, notes) if model.way == "spatiotemporal" else None
     ledger.require_some(notes)
     kept, rows = ledger.kept, pool.rows[ledger.kept]
     year = Levels(pool.year[kept] - pool.years.start, tuple(map(str, pool.years))).take(slice(None))
@@ -107,7 +121,14 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     factors = {YEAR: year} | {name: _factor(pool, name, rows) for name in model.factors}
     factors |= {name: table[name].levels(rows) for name in model.random_factors}
     continuous = {name: _continuous(pool, name, rows, model.curve(name)) for name in model.continuous}
-    data = ModelData(pool.catch[kept], pool.effort[kept], factors, continuous)
+    data = ModelData(
+        pool.catch[kept],
+        pool.effort[kept],
+        factors,
+        continuous,
+        strata and strata.take(kept),
+        ground and ground.take(kept),
+    )
     return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(dict.fromkeys(notes)))
 
 

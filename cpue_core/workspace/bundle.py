@@ -14,7 +14,8 @@ from cpue_core.intake.files import DataFile, base_name
 from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.read import source_labels
 from cpue_core.recipe import Recipe, parse_recipe, recipe_to_toml
-from cpue_core.survey.load import Survey, file_names, sources, with_file_names, with_source
+from cpue_core.survey.load import Survey
+from cpue_core.survey.sources import file_names, sources, with_file_names, with_source
 from cpue_core.workspace.pins import Pin, Pins
 
 FORMAT = 1

@@ -13,7 +13,7 @@ from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive
 from cpue_core.survey.drafting import draft, draft_keys
-from cpue_core.survey.load import sources, with_source
+from cpue_core.survey.sources import sources, with_source
 
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
     **{("effort", key): {"unit": ""} for key in ("columns", "per", "start", "end")},

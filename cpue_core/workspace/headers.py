@@ -7,7 +7,7 @@ from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import Part, Reading
-from cpue_core.survey.load import sources, with_source
+from cpue_core.survey.sources import sources, with_source
 
 Headers = Mapping[str, tuple[str, ...]]
 

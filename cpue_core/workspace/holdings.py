@@ -8,7 +8,7 @@ from typing import Any, Self
 from cpue_core.base.errors import InputError, Note
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.recipe import Recipe, with_words_of
-from cpue_core.survey.load import file_names, with_file_names
+from cpue_core.survey.sources import file_names, with_file_names
 from cpue_core.workspace.bundle import Bundle
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.pipeline import Pipeline

@@ -6,7 +6,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name
 from cpue_core.intake.files import DataFile, Files, Uploads, base_name
 from cpue_core.recipe import Recipe
-from cpue_core.survey.load import file_names
+from cpue_core.survey.sources import file_names
 
 MAX_PINS = 20
 

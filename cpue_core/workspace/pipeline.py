@@ -6,14 +6,17 @@ from typing import TypeVar
 
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.cache import Cache
+from cpue_core.base.jobs import Jobs
+from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only, as_shown
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.survey.load import Survey, file_names, joining_key, load_survey
+from cpue_core.survey.load import Survey, load_survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
+from cpue_core.survey.sources import file_names, joining_key
 from cpue_core.workspace.pins import MAX_PINS
 
 T = TypeVar("T")
@@ -21,7 +24,9 @@ T = TypeVar("T")
 
 class Pipeline:
     def __init__(self) -> None:
-        self.reader = Reader()
+        self.reader, self.jobs = Reader(), Jobs()
+        self._current: Hashable = None
+        self._last_slow: Estimate | None = None
         self._surveys, self._pools = Cache(2), Cache(3)
         self._samples, self._results, self._extras = Cache(4), Cache(6), Cache(48)
         self._reviews, self._outlines = Cache(6), Cache(MAX_PINS + 4)
@@ -30,7 +35,16 @@ class Pipeline:
         """Free all that came from any other file."""
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
-        for cache in (self._pools, self._samples, self._results, self._reviews, self._extras, self._outlines):
+        self._last_slow = None
+        for cache in (
+            self.jobs,
+            self._pools,
+            self._samples,
+            self._results,
+            self._reviews,
+            self._extras,
+            self._outlines,
+        ):
             cache.discard(lambda key: not set(key[0][0]) <= set(files))
 
     def key(self, files: Files, recipe: Recipe) -> Hashable:
@@ -60,17 +74,34 @@ class Pipeline:
 
         def named() -> Review:
             key = self._whole_key(files, recipe)
-            result = self._results.get(key, lambda: standardize_sample(self.sample(files, analysis_only(recipe))))
+            result = self._results.get(key, lambda: self._fitted(key, self.sample(files, analysis_only(recipe))))
             sample = self.sample(files, recipe)
             return Review(result if sample.recipe == result.recipe else result.with_sample(sample))
 
         return self._reviews.get(self._whole_key(files, recipe, as_shown(recipe)), named)
 
+    def _fitted(self, key: Hashable, sample: Sample) -> Result:
+        if sample.recipe.model.way != "spatiotemporal":
+            return standardize_sample(sample)
+        earlier = self._last_slow
+        result = self.jobs.outcome(key, lambda _: standardize_sample(sample, earlier))
+        self._last_slow = result.estimate
+        return result
+
+    def supersede(self, files: Files, recipe: Recipe) -> None:
+        """This is now the user's analysis, so a fit of the one before need not go on."""
+        if (key := self._whole_key(files, recipe)) != self._current:
+            self.jobs.forget(self._current)
+            self._current = key
+
     def result(self, files: Files, recipe: Recipe) -> Result:
         return self.review(files, recipe).result
 
     def outline(self, files: Files, recipe: Recipe) -> Outline:
-        return self._outlines.get(self._whole_key(files, recipe), lambda: Outline.of(self.result(files, recipe)))
+        return self._outlines.get(
+            self._whole_key(files, recipe),
+            lambda: replace(Outline.of(self.result(files, recipe)), recipe=analysis_only(recipe)),
+        )
 
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))

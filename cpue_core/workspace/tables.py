@@ -9,7 +9,8 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import Part, Source, part_keys
 from cpue_core.survey.catch.species import known_species
-from cpue_core.survey.load import Survey, read_source, sources
+from cpue_core.survey.load import Survey, read_source
+from cpue_core.survey.sources import sources
 from cpue_core.workspace import edits
 from cpue_core.workspace.headers import file_tables, with_headers
 from cpue_core.workspace.holdings import Holdings

@@ -12,7 +12,7 @@ from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.recipe import Recipe, Target, parse_recipe
 from cpue_core.survey.drafting.draft import draft_recipe
-from cpue_core.survey.load import file_names, sources
+from cpue_core.survey.sources import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.pins import Pin

@@ -13,9 +13,9 @@ from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import known_species
-from cpue_core.survey.load import file_names
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
+from cpue_core.survey.sources import file_names
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.bundle import Bundle, portable
 from cpue_core.workspace.headers import file_tables
@@ -61,9 +61,11 @@ class Workspace(Tables):
         return self.pipeline.all_sizes(self.files, self.recipe)
 
     def result(self, recipe: Recipe | None = None) -> Result:
-        return self.pipeline.result(self.files, recipe or self.recipe)
+        """Raises PendingError while a slow model is being fitted."""
+        return self.pipeline.result(self.files, recipe) if recipe else self.review().result
 
     def review(self) -> Review:
+        self.pipeline.supersede(self.files, self.recipe)
         return self.pipeline.review(self.files, self.recipe)
 
     def outline(self, pin: Pin | None = None) -> Outline:

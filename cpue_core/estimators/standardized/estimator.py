@@ -19,6 +19,7 @@ from cpue_core.figures.models import effect_panels
 from cpue_core.models import tables, words
 from cpue_core.models.effects import effects_table
 from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.data import ModelData
@@ -113,6 +114,15 @@ class Standardized(Estimate):
             seen = [self.years.index(year) for year in fit.design.rows.data.year.labels]
             dispersion[seen] = fit.by_year.values if fit.by_year else fit.dispersion
         return {"proportion": self.proportion, "proportion_se": self.proportion_se, "binomial_dispersion": dispersion}
+
+    def fits(self) -> dict[str, Fit]:
+        return {name: submodel.fit for name, submodel in self.submodels.items()}
+
+    def selection_table(self) -> pd.DataFrame:
+        return tables.selection_table(self.submodels)
+
+    def models_table(self) -> pd.DataFrame:
+        return tables.models_table(self.submodels)
 
     def exhibits(self) -> list[Exhibit]:
         effects = effects_table(self.submodels, self.recipe.model.z)

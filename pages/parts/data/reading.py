@@ -12,7 +12,7 @@ from cpue_core.intake.values.columns import suspect_codes
 from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import DATE_ORDERS, Source, part_keys
 from cpue_core.recipe.typed import split_labels
-from cpue_core.survey.load import sources
+from cpue_core.survey.sources import sources
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import rules

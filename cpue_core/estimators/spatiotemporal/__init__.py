@@ -1,0 +1,1 @@
+"""The spatiotemporal index: a model with random fields, summed over the domain."""

@@ -1,0 +1,120 @@
+"""The domain and the mesh: the user's, or else our own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Levels
+from cpue_core.geo.grid import Grid, neighbour_distance, station_spacing, water_near
+from cpue_core.geo.lattice import extent, inner_vertices, lattice_mesh, lattice_vertices
+from cpue_core.geo.mesh import Located, Mesh
+from cpue_core.geo.plane import Plane
+from cpue_core.recipe import Recipe
+from cpue_core.survey.data import Ground
+
+MAX_VERTICES = 3000
+MAX_CHAINED = 60_000_000
+"""Years times the square of the vertices. AR(1) fields hold two dense matrices for each year."""
+MAX_CELL_YEARS = 10_000_000
+BUDGET = 4.5
+"""Seconds for each part of the model, by `fit_seconds`."""
+_ROUND = np.array([1, 1.1, 1.2, 1.35, 1.5, 1.65, 1.8, 2, 2.2, 2.5, 2.75, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7, 8, 9])
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    grid: Grid
+    mesh: Mesh
+    cells: Located
+    plane: Plane | None
+    cell_values: dict[str, Levels | Floats]
+    spacing: float
+    """Of the mesh, among the stations."""
+    station_spacing: float
+    notes: tuple[Note, ...]
+
+
+def lay_out(ground: Ground, recipe: Recipe) -> Layout:
+    reach, notes = station_spacing(ground.survey, ground.survey_years), list[Note]()
+    grid, mesh, years = ground.grid, ground.mesh, len(np.unique(ground.survey_years))
+    if grid is None:
+        grid = water_near(ground.survey, reach, ground.plane)
+        notes.append(_own_domain_note(grid, max(reach, extent(ground.survey) / 200), ground, recipe))
+    if len(grid) * years > MAX_CELL_YEARS:
+        raise InputError(f"{len(grid):,} cells in {years} years are too many. Give a domain with larger cells.")
+    points = np.vstack([ground.survey, grid.places])
+    limit = most_vertices(years, recipe.spatial.yearly)
+    if mesh is None:
+        spacing = recipe.spatial.spacing_km or usual_spacing(ground, points, recipe.spatial.yearly)
+        _require_room(_vertices(points, spacing), limit, f"A spacing of {spacing:g} km gives a mesh that")
+        mesh = lattice_mesh(points, spacing)
+    else:
+        _require_room(len(mesh), limit, "The mesh")
+        spacing = mesh.spacing_at(mesh.locate(ground.places))
+    cells = mesh.locate(grid.places)
+    if cells.outside.any():  # The user's own grid has been checked, so this one is ours.
+        notes.append(Note("domain-cut", f"The mesh leaves out {cells.outside.mean():.1%} of that domain."))
+        grid, cells = Grid(grid.places[~cells.outside], grid.areas[~cells.outside]), cells.take(~cells.outside)
+    values = _coordinates(grid, ground) | dict(ground.cell_values)
+    return Layout(grid, mesh, cells, ground.plane, values, spacing, reach, tuple(notes))
+
+
+def most_vertices(years: int, yearly: str) -> int:
+    return min(MAX_VERTICES, int(np.sqrt(MAX_CHAINED / years))) if yearly == "ar1" else MAX_VERTICES
+
+
+def _vertices(points: Floats, spacing: float) -> float:
+    return np.inf if spacing < 1e-6 * np.abs(points).max() else len(lattice_vertices(points, spacing)[0])
+
+
+def _require_room(vertices: float, limit: int, subject: str) -> None:
+    if vertices > limit:
+        size = f"{vertices:,.0f}" if np.isfinite(vertices) else "far too many"
+        why = " for AR(1) fields in this many years" * (limit < MAX_VERTICES)
+        raise InputError(f"{subject} has {size} vertices, and the limit{why} is {limit:,}. Use a wider spacing.")
+
+
+def usual_spacing(ground: Ground, points: Floats, yearly: str) -> float:
+    """The finest round spacing that keeps to the budget. It is worked out and not timed, so every machine agrees."""
+    size = extent(points)
+    finest = max(neighbour_distance(ground.survey), size / 500)
+    ladder = np.round(np.outer(10.0 ** np.arange(-3, 5), _ROUND).ravel(), 6)
+    ladder = ladder[(ladder >= min(finest, size / 25)) & (ladder <= size / 4)]
+    years = [ground.survey[ground.survey_years == year] for year in np.unique(ground.survey_years)]
+    low, high = 0, len(ladder) - 1
+    while low < high:
+        middle = (low + high) // 2
+        touched = [(len(own), len(inner_vertices(own, ladder[middle]))) for own in years]
+        quick = fit_seconds(_vertices(points, ladder[middle]), np.array(touched, float), yearly) <= BUDGET
+        low, high = (low, middle) if quick else (middle + 1, high)
+    return float(ladder[low])
+
+
+def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
+    """About how long one part takes on one core. `years` has each year's stations, and the vertices beside them.
+
+    The passes over the stations are left out, since no mesh changes them. Yearly fields that are off count as
+    independent, so that turning them off does not also change the mesh.
+    """
+    if yearly == "ar1":
+        return len(years) * (9e-9 * vertices**3 + 1.2e-6 * vertices**2)
+    stations, touched = years.T
+    own = np.where(stations <= 1.3 * touched, 4e-9 * stations**3, 1e-8 * touched**3) + 8e-7 * touched**2
+    return float(1.7e-9 * vertices**3 + 5e-7 * vertices**2 + own.sum() + len(years) * 2e-8 * vertices**2)
+
+
+def _coordinates(grid: Grid, ground: Ground) -> dict[str, Levels | Floats]:
+    known = {"x": grid.places[:, 0], "y": grid.places[:, 1]}
+    if ground.plane is not None and ground.positions:
+        known["longitude"], known["latitude"] = ground.plane.to_degrees(grid.places).T
+    return {name: known[role] for name, role in ground.positions.items() if role in known}
+
+
+def _own_domain_note(grid: Grid, reach: float, ground: Ground, recipe: Recipe) -> Note:
+    what = "water" if ground.plane is not None else "ground"
+    text = f"The domain is the {what} within {reach:.3g} km of a station of any year: {grid.areas.sum():,.0f} km² "
+    text += f"in {len(grid):,} cells."
+    text += " Without latitudes and longitudes, no land could be left out." * (ground.plane is None)
+    text += " The table of strata has no positions, so it is not used." * (recipe.domain is not None)
+    return Note("own-domain", text, "To sum over the survey's own area, give a grid as the domain.")

@@ -1,0 +1,90 @@
+"""The spatiotemporal index in words."""
+
+from cpue_core.base.prose import Paragraph, equation
+from cpue_core.base.text import listing
+from cpue_core.estimators.spatiotemporal.index import Surface
+from cpue_core.estimators.spatiotemporal.parts import Part
+from cpue_core.estimators.standardized.term_words import candidates, selection
+from cpue_core.models.fields.prior import RHO, SHARED, YEARLY
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.words import term_labels
+from cpue_core.recipe import YEAR, Recipe
+
+_DISTRIBUTIONS = {
+    "tweedie": "The catch follows a Tweedie distribution (Dunn and Smyth 2005), with a log link",
+    "negative-binomial": "The catch follows a negative binomial distribution, with a log link",
+    "delta-gamma": "Presence follows a binomial distribution with a logit link, and the catch where there is any a "
+    "gamma distribution with a log link",
+    "delta-lognormal": "Presence follows a binomial distribution with a logit link, and the catch where there is any a "
+    "lognormal distribution whose mean has a log link",
+}
+_YEARLY = {
+    "independent": "The yearly fields are independent.",
+    "ar1": "The yearly fields are a stationary AR(1) series, with a correlation of ρ from one year to the next.",
+    "off": "There are no yearly fields.",
+}
+
+
+def field_words(part: Part) -> list[str]:
+    yearly = "AR(1) yearly fields" if RHO in part.fields else "yearly fields"
+    return ["shared field"] * (SHARED in part.fields) + [yearly] * (YEARLY in part.fields)
+
+
+def headline(surface: Surface, recipe: Recipe) -> str:
+    said, layout = [f"Spatiotemporal {FAMILIES[recipe.model.family].in_a_sentence}."], surface.layout
+    for name, part in surface.parts.items():
+        terms = " + ".join([*term_labels(part.submodel, recipe.model), *field_words(part)])
+        said.append(f"{'Model' if name == 'single' else name.capitalize()}: {terms}.")
+    said.append(f"The mesh has {len(layout.mesh):,} vertices, {layout.spacing:.3g} km apart.")
+    return " ".join([*said, "The index is corrected for bias."])
+
+
+def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
+    model, layout = recipe.model, surface.layout
+    submodels = {name: part.submodel for name, part in surface.parts.items()}
+    opening = (
+        "The index comes from a spatiotemporal model (Thorson et al. 2015), in the form that sdmTMB fits "
+        f"(Anderson et al. 2025). {_DISTRIBUTIONS[model.family]}; log effort is an offset to the catch."
+        f"{' The two parts share nothing, and were fitted apart.' * (len(submodels) > 1)} "
+        "At a place s in year t, the linear predictor is"
+    )
+    fields = (
+        f"where ω is a field that all years share, and ε one for each year. {_YEARLY[recipe.spatial.yearly]} They are "
+        "Gaussian Matérn fields with a σ each and one range, approximated on a mesh (Lindgren et al. 2011) of "
+        f"{len(layout.mesh):,} vertices, about {layout.spacing:.3g} km apart among the stations. The likelihood was "
+        "maximized with the fields integrated out by the Laplace approximation."
+    )
+    if model.tweedie_power and model.family == "tweedie":
+        fields += f" The Tweedie power was set to {model.tweedie_power:g}."
+    chosen = selection(model, submodels)
+    chosen += " The selection was made without the fields." * bool(chosen and model.selection != "none")
+    total = (
+        f"Over the domain's {len(layout.grid):,} cells, each of area a, with a chance p of catch and a mean catch μ "
+        "for one unit of effort, the total is"
+    )
+    last = (
+        f"{'where p is 1. ' * (len(submodels) == 1)}{_covariates(surface, recipe)}The total was corrected for the "
+        "curvature of the exponential in the fields (Thorson and Kristensen 2016), and the index is that total over "
+        "the domain's area. Its CV is the standard error of ln T before the correction, by the delta method over the "
+        "fields and the parameters together (Kass and Steffey 1989). The centre of gravity is not corrected."
+    )
+    return [
+        Paragraph(opening),
+        equation("η(s, t) = x β + ω(s) + ε_{t}(s),"),
+        Paragraph(fields),
+        Paragraph(f"{candidates(model, submodels, recipe.shown)} {chosen}".strip()),
+        Paragraph(total),
+        equation("T_{t} = Σ_{c} a_{c} p_{c,t} μ_{c,t}" + ("," if len(submodels) == 1 else ".")),
+        Paragraph(last),
+    ]
+
+
+def _covariates(surface: Surface, recipe: Recipe) -> str:
+    parts = surface.parts.values()
+    names = dict.fromkeys(name for part in parts for term in part.submodel.fit.terms for name in term if name != YEAR)
+    local = [recipe.shown(name) for name in names if name in surface.layout.cell_values]
+    gear = [recipe.shown(name) for name in names if name not in surface.layout.cell_values]
+    text = f"Each cell has its own {listing(local, 30)}. " * bool(local)
+    return text + f"The domain does not give {listing(gear, 30)}, so all cells have the stations' average. " * bool(
+        gear
+    )

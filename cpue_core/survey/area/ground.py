@@ -1,0 +1,144 @@
+"""The stations' places in km, and the user's grid and mesh on the same plane."""
+
+import numpy as np
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Levels, Mask
+from cpue_core.base.text import count, fold_name
+from cpue_core.geo.grid import Grid, nearest
+from cpue_core.geo.lattice import extent
+from cpue_core.geo.plane import EqualArea, Matched, Plane
+from cpue_core.intake.guess import looks_like
+from cpue_core.intake.table import Table
+from cpue_core.intake.values.positions import valid_positions
+from cpue_core.recipe import Domain, Recipe
+from cpue_core.survey.area.mesh_files import given_mesh, require_inside
+from cpue_core.survey.area.strata import domain_areas
+from cpue_core.survey.data import Ground
+from cpue_core.survey.derive import add_derived
+from cpue_core.survey.pool import Ledger, Pool
+
+MOST_KM = 20_000
+MAX_CELLS = 200_000
+
+
+def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Ground:
+    """Over the pool. Stations with no position go to the ledger."""
+    places, plane = _places(pool, recipe)
+    placed = np.isfinite(places.sum(axis=1))
+    ledger.exclude("position is missing or not valid", ~placed)
+    if not placed.all():
+        text = f"Left out: {count((~placed).sum(), 'station')} with no valid position."
+        notes.append(Note("no-position", text, "Fill in their positions to use them.", warning=True))
+    _require_spread(places[placed], recipe)
+    tables, grid, values = pool.survey.tables, None, {}
+    if recipe.domain is not None and recipe.domain.is_grid:
+        grid = _grid(tables["domain"], recipe.domain, plane, has_km=recipe.stations.x is not None)
+        _require_near(grid, places[placed], tables["domain"], notes)
+        values = _cell_values(tables["domain"], recipe)
+    mesh = given_mesh(tables["mesh.vertices"], tables["mesh.triangles"]) if recipe.spatial.mesh else None
+    if mesh is not None:
+        require_inside(mesh, places, ledger.kept, pool.table.origin.take(pool.rows), "station")
+        if grid is not None:
+            require_inside(mesh, grid.places, np.ones(len(grid), bool), tables["domain"].origin, "cell")
+    roles = {fold_name(getattr(recipe.stations, key) or ""): key for key in ("x", "y", "longitude", "latitude")}
+    positions = {name: roles[fold_name(name)] for name in recipe.model.continuous if fold_name(name) in roles}
+    return Ground(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions)
+
+
+def _places(pool: Pool, recipe: Recipe) -> tuple[Floats, Plane | None]:
+    survey, roles = pool.survey, recipe.stations
+    degrees = None
+    if survey.latitude is not None and survey.longitude is not None:
+        degrees = np.column_stack([survey.longitude, survey.latitude])[pool.rows]
+    if roles.x is None and roles.y is None:
+        if degrees is None or np.isnan(degrees).all():
+            raise InputError(
+                "The spatiotemporal model needs each station's position, and these have none. Choose the latitude and "
+                "longitude columns on the Data page (in a recipe: [stations] latitude and longitude, or x and y in km)."
+            )
+        plane = EqualArea.about(degrees[~np.isnan(degrees).any(axis=1)])
+        return plane.to_km(degrees), plane
+    if roles.x is None or roles.y is None:
+        raise InputError("A position on a plane needs both x and y. Name both columns, or neither.")
+    km = np.column_stack([pool.table[name].numbers(pool.rows) for name in (roles.x, roles.y)])
+    if looks_like(roles.y, "latitude") and np.nanmax(np.abs(km[:, 1]), initial=0) <= 90:
+        raise InputError(f"{roles.y} looks like degrees, but x and y must be in km. Give it as the latitude instead.")
+    if degrees is None:
+        return km, None
+    both = np.isfinite(km + degrees).all(axis=1)
+    return km, Matched.of(degrees[both], km[both])
+
+
+def _require_spread(places: Floats, recipe: Recipe) -> None:
+    if (len(np.unique(places[:5000], axis=0)) < 5 and len(np.unique(places, axis=0)) < 5) or not extent(places) > 0:
+        raise InputError(
+            "The stations lie at too few places to show a field. Check the position columns, or use another estimator."
+        )
+    if recipe.stations.x and (extent(places) > MOST_KM or np.abs(np.median(places, axis=0)).max() > 2 * MOST_KM):
+        raise InputError(
+            f"{recipe.stations.x} and {recipe.stations.y} reach {np.abs(places).max():,.0f}, too far for km. "
+            "If they are in metres, make computed columns that divide them by 1000."
+        )
+
+
+def _grid(table: Table, domain: Domain, plane: Plane | None, *, has_km: bool) -> Grid:
+    areas = domain_areas(table, domain)
+    if len(areas) > MAX_CELLS:
+        raise InputError(f"{table.name} has {len(areas):,} cells, and the limit is {MAX_CELLS:,}. Use larger cells.")
+    if domain.x and domain.y and has_km:
+        places = np.column_stack([table[domain.x].numbers(), table[domain.y].numbers()])
+        bad: Mask = ~np.isfinite(places.sum(axis=1))
+    elif domain.latitude and domain.longitude and plane is not None:
+        degrees = np.column_stack([table[domain.longitude].numbers(), table[domain.latitude].numbers()])
+        bad, places = ~valid_positions(*degrees.T[::-1]), plane.to_km(degrees)
+    else:
+        theirs, ours = ("x and y", "in degrees") if domain.x else ("latitude and longitude", "as x and y")
+        raise InputError(
+            f"The domain's cells have {theirs}, but the stations' positions are {ours}. Give both in the same form."
+        )
+    if bad.any():
+        raise InputError(f"A cell has no valid position: {table.origin.describe(bad)}. Correct it, or take it out.")
+    _, first, times = np.unique(places, axis=0, return_index=True, return_counts=True)
+    if (times > 1).mean() > 0.5:
+        raise InputError(
+            f"{table.name} lists its cells more than once, as in {table.origin.describe(np.sort(first[times > 1]))}. "
+            "Give one row for each cell, for all years together."
+        )
+    return Grid(places, areas)
+
+
+def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note]) -> None:
+    size = extent(stations)
+    away = float(np.quantile(nearest(grid.places, stations), 0.1))
+    if away > size / 4 or extent(grid.places) > 50 * size:
+        raise InputError(
+            f"The cells of {table.name} lie {np.median(nearest(grid.places, stations)):,.0f} km from the nearest "
+            f"station, in a survey {size:,.0f} km across. Check that both are in the same projection and unit (km, "
+            "not metres), that x and y are not swapped, and that west is negative in both."
+        )
+    ratio = float(np.median(grid.areas)) / grid.side**2 if grid.side else 1.0
+    if not 0.5 < ratio < 2:
+        text = f"The domain's cells are {grid.side:.3g} km apart, but their usual area is {np.median(grid.areas):.3g}, "
+        text += "so the areas are not in km². The total is in their unit; the index does not depend on it."
+        notes.append(Note("area-unit", text, "If that is not meant, check the area's column.", warning=True))
+    outside = float((nearest(stations, grid.places) > 2 * grid.side + size / 50).mean())
+    if outside > 0.1:
+        text = f"{outside:.0%} of the stations lie outside the domain. They inform the model, but not the total."
+        notes.append(Note("outside-grid", text, "Check that the domain is this survey's.", warning=outside > 0.25))
+
+
+def _cell_values(table: Table, recipe: Recipe) -> dict[str, Levels | Floats]:
+    for rule in recipe.derived:
+        table = add_derived(table, [rule]) if rule.source in table and rule.name not in table else table
+    values: dict[str, Levels | Floats] = {}
+    for name in (name for name in recipe.model.candidates if name in table):
+        column = table[name]
+        if recipe.domain is not None and fold_name(name) == fold_name(recipe.domain.area):
+            continue  # The cells' area has only a name in common with a factor called "area".
+        if (gaps := column.missing()).any():
+            raise InputError(f"{name} is missing in {table.origin.describe(gaps)}. Fill it in, or turn {name} off.")
+        if recipe.model.curve(name) == "log":
+            column.refuse(column.values <= 0, "has no logarithm", cure="Choose another curve, or take the cell out.")
+        values[name] = column.levels() if name in recipe.model.factors else column.numbers()
+    return values
