@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from pages.parts.shell import state
+from cpue_core.base.jobs import PendingError
+from pages.parts.shell import state, waiting
 from pages.parts.widgets.text import plain
 
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
@@ -41,6 +42,7 @@ def stop() -> NoReturn:
 
 
 def run(page: Any, sidebar: Callable[[], None]) -> None:
+    waiting.new_run()
     sidebar_last = page.title in _AHEAD_OF_SIDEBAR
     if not sidebar_last:
         sidebar()
@@ -78,9 +80,11 @@ def enter(*, needs_data: bool = True) -> None:
 
 @contextmanager
 def messages() -> Iterator[None]:
-    """Bad input inside this block becomes one message, and the page goes on after it."""
+    """Bad input inside this block becomes one message, and a slow fit a progress bar. The page goes on after it."""
     try:
         yield
+    except PendingError as pending:
+        waiting.for_fit(pending)
     except InputError as error:
         st.error(plain(str(error)))
     except MemoryError:
