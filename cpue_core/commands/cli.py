@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cpue_core import __version__
 from cpue_core.base.errors import InputError
-from cpue_core.recipe.model import FAMILIES, SELECTIONS
+from cpue_core.recipe.model import ESTIMATORS, FAMILIES, SELECTIONS
 
 RECIPE_HELP = "a .toml recipe, or a bundle"
 
@@ -47,6 +47,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
     run.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
     run.add_argument("--no-figures", action="store_true", help="write the tables only")
+    run.add_argument("--estimator", choices=ESTIMATORS, help="in place of the recipe's")
     run.add_argument("--family", choices=FAMILIES, help="in place of the recipe's")
     run.add_argument("--selection", choices=SELECTIONS, help="in place of the recipe's")
     run.add_argument("--compare-families", action="store_true", help="also fit every family, and write their AICs")

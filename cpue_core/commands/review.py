@@ -10,7 +10,7 @@ from cpue_core.export.writing import write_folder
 from cpue_core.figures.figure import Figure
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
-from cpue_core.review.what_if.sensitivities import sensitivities, usual_factor
+from cpue_core.review.what_if.sensitivities import NOTHING_TO_VARY, sensitivities, usual_factor, usual_scenarios
 
 
 def main(arguments: Namespace) -> None:
@@ -22,8 +22,11 @@ def main(arguments: Namespace) -> None:
         )
     found = Review(result, arguments.seed, limits)
     tables, figures, skipped = review_outputs.review_tables(found), dict[str, Figure](), list[str]()
-    if (result.index["index"] > 0).sum() > 1:
-        scenarios = sensitivities(result, arguments.factor or usual_factor(result.sample), progress)
+    factor = arguments.factor or usual_factor(result.sample)
+    if not usual_scenarios(result.sample, factor):
+        skipped.append(f"No sensitivities were run. {NOTHING_TO_VARY}")
+    elif (result.index["index"] > 0).sum() > 1:
+        scenarios = sensitivities(result, factor, progress)
         tables |= {"sensitivities": scenarios.table, "sensitivity_indices": scenarios.indices}
         figures["sensitivities"] = review_outputs.sensitivity_chart(scenarios)
     else:

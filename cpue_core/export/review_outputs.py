@@ -48,6 +48,9 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
                 residuals.residuals_by_level(result, name, own.pearson) for name, own in found
             ),
             "proportion_positive_fit": residuals.proportion_positive(result),
+        }
+    if review.details:
+        tables |= {
             "coefficients": _stacked(details.coefficients for details in review.details.values()),
             "influential_stations": _stacked(details.influential for details in review.details.values()),
         }
@@ -62,7 +65,7 @@ def residual_boxes(result: Result, name: str, values: Floats, kind: str) -> tupl
 def fit_figures(review: Review) -> dict[str, Figure]:
     """The working papers' diagnostic plots."""
     result, figures = review.result, dict[str, Figure]()
-    if result.submodels:
+    if review.residuals:
         figures["proportion_positive_fit"] = diagnostics.proportion_chart(residuals.proportion_positive(result))
     histogram = residuals.log_cpue_histogram(result.sample.data)
     figures["log_cpue"] = diagnostics.histogram_chart(histogram, result.recipe.rate_unit)
@@ -106,7 +109,8 @@ def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
         for term in pictured_terms(submodel):
             picture = influence.term_picture(result, name, term, review.influence)
             figures[unique_name(f"cdi_{name}_{slug(term)}", figures, "_")] = picture_panels(picture, name, term)
-        if result.recipe.stations.latitude is not None:
+    if result.recipe.stations.latitude is not None:
+        for name in review.residuals:
             try:
                 figures[f"residual_map_{name}"] = residual_map(review, name)
             except InputError as error:

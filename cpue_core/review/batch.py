@@ -58,7 +58,7 @@ def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -
     except InputError as error:
         return str(error)
     warnings = tuple(note.text for note in sample.notes if note.warning)
-    return Job(sample.data, without_files(recipe), sample.years, warnings)
+    return Job(sample.data, without_files(sample.recipe), sample.years, warnings)
 
 
 def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:

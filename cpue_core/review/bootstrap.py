@@ -76,6 +76,8 @@ def bootstrap(
     progress: Progress | None = None,
 ) -> Bootstrap:
     """Refit the final terms, or with `reselect` repeat the selection. Any number of workers gives the same answer."""
+    if result.estimate.no_bootstrap:
+        raise InputError(f"{result.estimate.no_bootstrap} Use the limits in the index table.")
     if refits < 2:
         raise InputError("A bootstrap needs at least 2 refits. Ask for 1,000 or so.")
     data, model, estimate = result.sample.data, result.recipe.model, result.estimate

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.base.errors import FitError
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
 from cpue_core.estimators.table import on_years
 from cpue_core.models.submodel import ONE_DISPERSION
 
@@ -33,7 +34,7 @@ class Retrospective:
         )
 
 
-def retrospective(result: Result) -> Retrospective:
+def retrospective(result: Result, progress: Progress | None = None) -> Retrospective:
     """Refit the final terms without the last 1 to 5 of the years that have an index."""
     data, years, full = result.sample.data, result.sample.years, result.index["scaled"].to_numpy()
     year = np.array(list(map(int, data.year.labels)))[data.year.codes]
@@ -41,9 +42,11 @@ def retrospective(result: Result) -> Retrospective:
     refit = result.estimate.refitter()
     indices, rows = {"year": np.array(years), "All years": full}, []
     for removed, end in enumerate(ends, 1):
+        if progress:
+            progress(removed - 1, len(ends))
         try:
             estimate = refit(data.take(year <= end))
-        except FitError as error:
+        except InputError as error:
             rows.append((removed, end, np.nan, str(error)))
             continue
         short = on_years(years, estimate.years, estimate.index)
@@ -51,5 +54,7 @@ def retrospective(result: Result) -> Retrospective:
         indices[f"To {end}"] = short = short * full[shared].mean() / short[shared].mean()
         remark = " ".join(note.finding for note in estimate.notes if note.code == ONE_DISPERSION)
         rows.append((removed, end, short[end - years.start] / full[end - years.start] - 1, remark))
+    if progress and ends:
+        progress(len(ends), len(ends))
     peels = pd.DataFrame(rows, columns=["years_removed", "year", "difference", "remark"])
     return Retrospective(pd.DataFrame(indices), peels.astype({"difference": float}))

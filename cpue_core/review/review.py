@@ -25,7 +25,7 @@ class Review:
 
     @cached_property
     def residuals(self) -> dict[str, Residuals]:
-        return {name: Residuals.of(submodel.fit, self.seed) for name, submodel in self.result.submodels.items()}
+        return {name: Residuals.of(fit, self.seed) for name, fit in self.result.estimate.fits().items()}
 
     @cached_property
     def checklist(self) -> pd.DataFrame:

@@ -1,168 +1,14 @@
 """What a review panel checks, each line passed or flagged with its remedy. docs/review.md gives the thresholds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.base.levels import Levels
-from cpue_core.base.text import count, fold_name, listing, year_listing
-from cpue_core.estimators.thin_years import few_positives
-from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
-from cpue_core.recipe import YEAR
-from cpue_core.review.diagnostics import measures
-from cpue_core.review.diagnostics.residuals import Residuals
-
-Finding = tuple[bool | None, str]
-"""Whether the line is flagged (None if it cannot be tested), and what was found."""
-ByName = Mapping[str, Residuals]
-NO_MODEL: Finding = None, "The nominal series has no model."
-
-
-def _few_positives(result: Result, _: ByName) -> Finding:
-    data = result.sample.data
-    if reasons := few_positives(data):
-        return True, f"{reasons[0].upper()}{reasons[1:]}."
-    least = data.year.counts(data.present).min()
-    return False, f"{data.present.mean():.0%} of stations have catch, and at least {least:,.0f} in every year."
-
-
-def _extreme_years(result: Result, _: ByName) -> Finding:
-    year, present = result.sample.data.year, result.sample.data.present
-    empty, certain = (year.named(year.counts(present) == n) for n in (0, year.counts()))
-    found = [f"Nothing was caught in {year_listing(empty)}."] * bool(empty)
-    if certain and FAMILIES[result.recipe.model.family].delta and not present.all():
-        found.append(f"Every station has catch in {year_listing(certain)}.")
-    return bool(found), " ".join(found) or "Every year has catch, and none rests on a certain catch alone."
-
-
-def _losses(result: Result, _: ByName) -> Finding:
-    pool, data = result.sample.pool, result.sample.data
-    lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(map(int, data.year.labels)))
-    text = f"Gaps cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
-    return bool(years) or lost > 0.1 * pool.filtered, text + f", and all of {year_listing(years)}" * bool(years) + "."
-
-
-def _set_aside(result: Result, _: ByName) -> Finding:
-    if not result.submodels:
-        return NO_MODEL
-    found = [note.finding for note in result.notes if note.code in ("aside", "aside-returned", "firth")]
-    return bool(found), " ".join(found) or "No level was set aside."
-
-
-def _imbalance(result: Result, _: ByName) -> Finding:
-    data, factors, found = result.sample.data, result.recipe.model.factors, []
-    if not factors:
-        return None, "No candidate is a factor."
-    halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
-    for name in factors:
-        yearly = measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
-        # A slow drift passes in every single year, yet it is what biases a trend most.
-        drift = measures.imbalance(halves, data.factors[name], 0.08, len(factors))
-        if yearly.any():
-            years, most = year_listing(data.year.named(yearly > 0)), yearly.max()
-            found.append(f"The mix of {name} is far from the usual in {years} (by up to {most:.0%} of stations).")
-        elif drift.any():
-            found.append(f"The mix of {name} drifts from the earlier years to the later.")
-    return bool(found), " ".join(found) or "No factor's mix of levels changes much between years."
-
-
-def _collinearity(result: Result, _: ByName) -> Finding:
-    if not result.submodels:
-        return NO_MODEL
-    factors = measures.inflation(result.sample.data, result.recipe.model)
-    high = [
-        f"{name} ({'over 1,000' if value > 1000 else f'{value:.1f}'})" for name, value in factors.items() if value > 5
-    ]
-    found = [f"The variance inflation factor is above 5 for {listing(high)}."] * bool(high)
-    found += [text for submodel in result.submodels.values() for text in submodel.aliased]
-    return bool(found), " ".join(
-        found
-    ) or f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."
-
-
-def _dispersion(result: Result, residuals: ByName) -> Finding:
-    flagged, found = any(note.code in ("random-overfit", "exact-fit") for note in result.notes), []
-    for name, submodel in result.submodels.items():
-        fit = submodel.fit
-        if fit.distribution.free_scale:
-            found.append(f"The {fit.distribution.name}'s is estimated, as {fit.dispersion:.3g}.")
-            continue
-        if fit.by_year:
-            least, most = fit.by_year.values.min(), fit.by_year.values.max()
-            found.append(f"The binomial's is estimated for each year, from {least:.2f} to {most:.2f}.")
-            flagged |= least < 0.2 or most > 5
-            continue
-        ratio, se = measures.dispersion(fit, residuals[name].pearson)
-        # Random effects, Firth's penalty and the Poisson's missing zeros all lower it by design.
-        low = ratio < min(1 / 1.5, 1 - 4 * se) and not (fit.random or fit.firth or fit.distribution is POISSON)
-        flagged |= low or ratio > max(1.5, 1 + 4 * se)
-        found.append(f"The {fit.distribution.name}'s is {ratio:.2f}, where 1 is expected.")
-    return (flagged, " ".join(found)) if found else NO_MODEL
-
-
-def _normality(result: Result, residuals: ByName) -> Finding:
-    for name, submodel in result.submodels.items():
-        fit = submodel.fit
-        if fit.distribution is not BINOMIAL and fit.dispersion > TINY_DISPERSION:
-            skewness, kurtosis = measures.shape_of(residuals[name].quantile)
-            flagged = abs(skewness) > max(0.5, 3.5 * np.sqrt(6 / fit.n)) or abs(kurtosis) > max(
-                1, 5 * np.sqrt(24 / fit.n)
-            )
-            text = f"The {fit.distribution.name}'s quantile residuals have skewness {skewness:.2f}"
-            return flagged, f"{text} and excess kurtosis {kurtosis:.2f}, where 0 is expected."
-    return (None, "The model fits exactly, so it has no residuals.") if result.submodels else NO_MODEL
-
-
-def _own_trends(result: Result, residuals: ByName) -> Finding:
-    sample, survey = result.sample, result.sample.pool.survey
-    groups = {f"{name} ": levels for name, levels in sample.data.factors.items() if name != YEAR}
-    if survey.latitude is not None and survey.longitude is not None:
-        parts = measures.thirds(survey.latitude[sample.rows], survey.longitude[sample.rows])
-        groups |= {"": parts} if parts else {}
-    if not groups or not result.submodels:
-        return (None, "There is no factor, and no position.") if result.submodels else NO_MODEL
-    year, found = sample.pool.year[sample.kept].astype(float), []
-    for name, submodel in result.submodels.items():
-        fit, rows = submodel.fit, residuals[name].stations
-        weights = fit.distribution.weights(fit.eta, fit.shape)
-        score = np.sqrt(weights) * residuals[name].pearson
-        for label, levels in groups.items():
-            trend = measures.own_trend(year[rows], weights, score, fit.dispersion, levels.take(rows))
-            if trend.p < 0.002 / len(groups) and abs(trend.slope) * trend.span > np.log(1.3):
-                what = "odds of a catch" if name == "binomial" else "catch rate"
-                found.append(
-                    (trend.p, f"in {label}{trend.level}, by {np.expm1(trend.slope):+.1%} a year in the {what}")
-                )
-    if not found:
-        return False, "No area or factor level has a trend of its own."
-    return True, f"The trend departs from the whole {'; '.join(text for _, text in sorted(found)[:3])}."
-
-
-def _effort_twice(result: Result, _: ByName) -> Finding:
-    recipe = result.recipe
-    effort = set(map(fold_name, recipe.effort.columns))
-    for rule in recipe.derived:
-        effort |= {fold_name(rule.name)} if fold_name(rule.source) in effort else set()
-    twice = [name for name in recipe.model.candidates if fold_name(name) in effort and result.submodels]
-    return (
-        bool(twice),
-        f"Effort divides the catch, and is a candidate too: {listing(twice)}."
-        if twice
-        else "No candidate is part of the effort.",
-    )
-
-
-def _covariance(result: Result, _: ByName) -> Finding:
-    estimate = result.glm
-    if estimate is None or estimate.cv_independent is None:
-        return False, "The covariance term is not used."
-    ratios = estimate.cv / np.where(estimate.cv_independent > 0, estimate.cv_independent, np.nan)
-    ratio = float(np.nanmean(ratios)) if np.isfinite(ratios).any() else 1.0
-    return ratio < 0.95, f"The term changes the CV by {ratio - 1:+.0%} in an average year."
+from cpue_core.estimators.estimate import Verdict
+from cpue_core.review.diagnostics import findings
+from cpue_core.review.diagnostics.findings import ByName, Finding
 
 
 @dataclass(frozen=True)
@@ -177,79 +23,80 @@ CHECKS = (
     Check(
         "few-positives",
         "Few positives",
-        _few_positives,
+        findings.few_positives,
         "Pool species or size classes, keep to the species' range, or report the "
         "nominal series. Expect the limits to be too narrow.",
     ),
     Check(
         "extreme-years",
         "Empty or certain years",
-        _extreme_years,
-        "An empty year has no index, and a certain one too small a CV. Say so, or pool species or size classes.",
+        findings.extreme_years,
+        "An empty year has no CV, and a certain one too small a CV. Say so, or pool species or size classes.",
     ),
     Check(
         "losses",
         "Stations and years lost",
-        _losses,
+        findings.losses,
         "See the ledger on the Data page. Turn off the covariate with the gaps, and compare.",
     ),
-    Check("set-aside", "Levels set aside", _set_aside, "Group those levels with their neighbours, or filter them out."),
+    Check(
+        "set-aside",
+        "Levels set aside",
+        findings.set_aside,
+        "Group those levels with their neighbours, or filter them out.",
+    ),
     Check(
         "imbalance",
         "A factor unbalanced over years",
-        _imbalance,
+        findings.imbalance,
         "Force the factor to stay, or keep to the levels that every year has, and compare.",
     ),
     Check(
         "collinearity",
         "Collinear covariates",
-        _collinearity,
+        findings.collinearity,
         "Keep one of the covariates that say the same. If one goes with Year, compare the index with and without it.",
     ),
     Check(
         "dispersion",
         "Dispersion",
-        _dispersion,
+        findings.dispersion,
         "Look for a missing covariate or an outlier, or try another family. Check the limits by bootstrap.",
     ),
     Check(
         "normality",
         "Non-normal residuals",
-        _normality,
-        "Compare families, and check the limits by bootstrap. A few huge catches hurt the negative binomial most.",
+        findings.normality,
+        "Compare families, and check a GLM's limits by bootstrap. A few huge catches hurt the negative binomial most.",
     ),
     Check(
         "own-trends",
         "A trend by area that differs from the whole",
-        _own_trends,
+        findings.own_trends,
         "Add a random Year × factor effect, or make an index for each part.",
     ),
     Check(
         "effort-twice",
         "Effort in the rate and as a covariate",
-        _effort_twice,
+        findings.effort_twice,
         "Turn it off, unless you mean to let catch grow out of proportion to effort; then say so.",
     ),
     Check(
         "covariance",
         "A covariance term that shrinks the CV",
-        _covariance,
+        findings.covariance,
         "Turn the term off, or report both CVs: it rests on a correlation over a few years.",
     ),
 )
 
 
 def checklist(result: Result, residuals: ByName) -> pd.DataFrame:
-    rows = []
-    for check in CHECKS:
-        flagged, finding = check.find(result, residuals)
-        rows.append(
-            (
-                check.code,
-                check.title,
-                "Not tested" if flagged is None else "Flagged" if flagged else "Passed",
-                finding,
-                check.remedy * bool(flagged),
-            )
-        )
+    """The estimator's own lines come first."""
+    rows = [_row(line, line.flagged, line.finding, line.cure) for line in result.estimate.checks()]
+    rows += [_row(check, *check.find(result, residuals), check.remedy) for check in CHECKS]
     return pd.DataFrame(rows, columns=["code", "check", "status", "finding", "remedy"])
+
+
+def _row(line: Check | Verdict, flagged: bool | None, finding: str, remedy: str) -> tuple[str, ...]:
+    status = "Not tested" if flagged is None else "Flagged" if flagged else "Passed"
+    return line.code, line.title, status, finding, remedy * bool(flagged)

@@ -88,8 +88,11 @@ def step_table(result: Result) -> pd.DataFrame:
 
 def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame) -> str:
     """One sentence, from the step that changes the index's shape most."""
-    if not result.submodels:
+    if result.recipe.model.way == "nominal":
         return "This is the nominal series itself, so nothing is standardized."
+    if result.glm is None:
+        gap = (result.index["scaled"] / result.index["nominal_scaled"] - 1).abs().mean()
+        return f"The {result.estimate.kind} index differs from the nominal by {gap:.0%} in an average year."
     logs = np.log(steps.set_index("year").dropna())
     gap = float(np.expm1(logs.iloc[:, -1] - logs[NOMINAL]).abs().mean())
     if gap < 0.02:

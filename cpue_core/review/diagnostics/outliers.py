@@ -24,7 +24,7 @@ def _spread_out(ordered: Floats) -> Floats:
 
 def outliers(result: Result, name: str, values: Floats) -> pd.DataFrame:
     """`place` counts a term's levels as `residuals_by_level` lists them."""
-    data = result.submodels[name].fit.design.rows.data
+    data = result.estimate.fits()[name].design.rows.data
     rows = [
         (term, place, value)
         for term in (*data.factors, *data.continuous)

@@ -35,7 +35,7 @@ class Residuals:
 
 def station_residuals(result: Result, name: str, residuals: Residuals) -> pd.DataFrame:
     """A row for each station of the submodel `name`, on the scale of its response."""
-    fit, stations = result.submodels[name].fit, result.stations.iloc[residuals.stations]
+    fit, stations = result.estimate.fits()[name], result.stations.iloc[residuals.stations]
     columns = {"submodel": name, "station": result.sample.ids(residuals.stations)}
     columns |= {key: stations[key].to_numpy() for key in ("year", "latitude", "longitude") if key in stations}
     values = {"observed": fit.y, "fitted": fit.mean, "pearson": residuals.pearson, "quantile": residuals.quantile}
@@ -54,7 +54,7 @@ def grouped(data: ModelData, name: str, bins: int) -> Levels:
 
 def residuals_by_level(result: Result, name: str, values: Floats) -> pd.DataFrame:
     """The spread of one submodel's residuals in each year, and in each level or bin of every candidate."""
-    data, parts = result.submodels[name].fit.design.rows.data, []
+    data, parts = result.estimate.fits()[name].design.rows.data, []
     for term in (*data.factors, *data.continuous):
         levels = grouped(data, term, BINS)
         groups = pd.Series(values).groupby(levels.codes)
@@ -82,8 +82,9 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     """By year: the observed share with catch, the mean of the stations' fitted chances, and the standardized share."""
     data, years = result.sample.data, result.sample.years
     chance = data.present.copy()  # A station that was set aside is fitted exactly.
-    if submodel := result.submodels.get("binomial") or result.submodels.get("single"):
-        chance[submodel.fit.design.rows.index] = _chance_of_catch(submodel.fit)
+    fits = result.estimate.fits()
+    if fit := fits.get("binomial") or fits.get("single"):
+        chance[fit.design.rows.index] = _chance_of_catch(fit)
     predicted = on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts())
     table = pd.DataFrame({"year": result.index["year"], "observed": result.index["frequency"], "predicted": predicted})
     if result.glm and result.glm.proportion is not None:

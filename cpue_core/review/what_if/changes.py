@@ -1,12 +1,13 @@
 """What differs between two recipes, in words."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from cpue_core.base.text import listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe, analysis_only
+from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import PARTS, Part, term_name
 from cpue_core.survey.derive import describe_derived, describe_filter
@@ -20,6 +21,9 @@ _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 _NAMES = {"alpha": "α", "z": "z", "covariance": "The covariance term", "forced": "The list of forced terms"}
 _NAMES |= {"random": "The list of random effects", "interactions": "The choice of interactions"}
+_NAMES |= {"estimator": "The estimator"}
+_ESTIMATORS = {"standardized": "the GLM", "stratified": "the stratified mean"}
+_ESTIMATORS |= {"spatiotemporal": "the spatiotemporal model"}
 _PART_NAMES = {"terms": "the terms go", "forced": "the forced terms go", "random": "the random effects go"}
 _PART_NAMES |= {"search_interactions": "the search for interactions goes"}
 
@@ -27,6 +31,10 @@ _PART_NAMES |= {"search_interactions": "the search for interactions goes"}
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
     """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
     before, after = analysis_only(before), analysis_only(after)
+    if "stratified" in (before.model.way, after.model.way):  # It has no terms and no family to differ in.
+        before, after = (
+            replace(one, model=Model(estimator=one.model.estimator, z=one.model.z)) for one in (before, after)
+        )
     changes = _candidate_changes(before.model, after.model) + _part_changes(before.model, after.model)
     for name in (item.name for item in fields(Recipe) if item.compare):
         old, new = getattr(before, name), getattr(after, name)
@@ -39,6 +47,8 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             noun, describe = _LISTS[name]
             changes += [f"{noun} removed: {describe(item)}." for item in old if item not in new]
             changes += [f"{noun} added: {describe(item)}." for item in new if item not in old]
+        elif name == "spatial":
+            changes += _spatial_changes(old, new)
         elif old is None or new is None:
             changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
         else:
@@ -77,6 +87,22 @@ def _part_changes(before: Model, after: Model) -> list[str]:
     return changes
 
 
+def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
+    def yearly(spatial: Spatial) -> str:
+        return "AR(1)" if spatial.yearly == "ar1" else spatial.yearly
+
+    def mesh(spatial: Spatial) -> str:
+        if spatial.mesh:
+            return f"the one in {spatial.mesh.vertices} and {spatial.mesh.triangles}"
+        return f"a spacing of {number_text(spatial.spacing_km)} km" if spatial.spacing_km else "the default spacing"
+
+    return [
+        f"{subject} from {words(before)} to {words(after)}."
+        for subject, words in (("The yearly fields go", yearly), ("The mesh goes", mesh))
+        if words(before) != words(after)
+    ]
+
+
 def _section_changes(section: str, before: Section, after: Section) -> list[str]:
     changes = []
     for key, old in vars(before).items():
@@ -86,6 +112,8 @@ def _section_changes(section: str, before: Section, after: Section) -> list[str]
             label = _NAMES.get(key, label.capitalize()) if section in ("model", "target") else f"In {section}, {label}"
             if key == "family":
                 old, new = FAMILIES[old].label, FAMILIES[new].label
+            if key == "estimator":
+                old, new = _ESTIMATORS[old], _ESTIMATORS[new]
             if key == "computed":
                 old, new = (tuple(f"{name} = {text}" for name, text in pairs) for pairs in (old, new))
             unset = {"size_class": "all sizes", "tweedie_power": "estimated"}.get(key, "not set")

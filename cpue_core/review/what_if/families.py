@@ -9,12 +9,13 @@ import pandas as pd
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES, Spatiotemporal
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import UnsettledError, problem
 from cpue_core.models.words import formulas
-from cpue_core.recipe import YEAR
+from cpue_core.recipe import YEAR, Model
 from cpue_core.survey.sample import Sample
 
 MODELLED = [name for name, family in FAMILIES.items() if family.distribution is not None]
@@ -37,7 +38,11 @@ class FamilyComparison:
     indices: pd.DataFrame
     """`year`, then each family's scaled index."""
     table: pd.DataFrame
-    """AICs compare within one `scale` (CPUE or counts), never across."""
+    """AICs compare within one `scale` (CPUE or counts; with fields, catch or counts), never across."""
+
+
+def families_for(model: Model) -> list[str]:
+    return {"stratified": [], "spatiotemporal": SPATIAL_FAMILIES}.get(model.way, MODELLED)
 
 
 def in_family(sample: Sample, family: str) -> Result:
@@ -47,11 +52,14 @@ def in_family(sample: Sample, family: str) -> Result:
 
 def compare_families(sample: Sample, progress: Progress | None = None) -> FamilyComparison:
     """Each family makes its own selection. One that fails is listed with its reason."""
+    if not (names := families_for(sample.recipe.model)):
+        raise InputError("The stratified mean has no model, so it has no family. Choose another estimator to compare.")
     indices, rows = {"year": np.array(sample.years)}, []
-    for done, name in enumerate(MODELLED, 1):
+    amount = "catch" if sample.recipe.model.way == "spatiotemporal" else "CPUE"
+    for done, name in enumerate(names, 1):
         family = FAMILIES[name]
         assert family.distribution is not None
-        row: dict[str, object] = {"family": family.label, "scale": "counts" if family.distribution.counts else "CPUE"}
+        row: dict[str, object] = {"family": family.label, "scale": "counts" if family.distribution.counts else amount}
         try:
             result = in_family(sample, name)
             indices[family.label] = result.index["scaled"].to_numpy()
@@ -67,7 +75,7 @@ def compare_families(sample: Sample, progress: Progress | None = None) -> Family
             row["remark"] = str(error)
         rows.append(row)
         if progress:
-            progress(done, len(MODELLED))
+            progress(done, len(names))
     table = pd.DataFrame(rows, columns=COLUMNS).sort_values("scale", kind="stable", ignore_index=True)
     table["delta_aic"] = table["aic"] - table.groupby("scale")["aic"].transform("min")
     return FamilyComparison(pd.DataFrame(indices), table)
@@ -78,12 +86,13 @@ def data_likelihood(result: Result) -> tuple[float, int]:
 
     A station that a fit set aside has probability 1, at the price of its level's coefficient.
     """
+    if isinstance(result.estimate, Spatiotemporal):
+        return _with_fields(result.estimate)
     data, parts = result.sample.data, result.submodels
     if any(part.fit.random for part in parts.values()):
         raise InputError("No AIC: a mixed model has only a pseudo-likelihood.")
     fit = (parts.get("positive") or parts["single"]).fit
-    if fit.distribution.counts and (np.abs(data.catch - np.round(data.catch)) > 1e-9).any():
-        raise InputError("No AIC: the catch is not in whole numbers.")
+    _require_whole(fit)
     everywhere = Rows(data, np.arange(len(data)), result.recipe.model)
     total, parameters = fit.log_likelihood + _to_data_scale(fit), fit.parameters
     if "single" in parts:
@@ -97,6 +106,25 @@ def data_likelihood(result: Result) -> tuple[float, int]:
             raise InputError("No AIC: the binomial's likelihood has no maximum.") from None
         parameters += len(task.rank)
     return total, parameters
+
+
+def _require_whole(fit: Fit) -> None:
+    catch = fit.design.rows.data.catch
+    if fit.distribution.counts and (np.abs(catch - np.round(catch)) > 1e-9).any():
+        raise InputError("No AIC: the catch is not in whole numbers.")
+
+
+def _with_fields(estimate: Spatiotemporal) -> tuple[float, int]:
+    """The likelihood is of the catch, with the fields integrated out."""
+    data, parts, fits = estimate.data, estimate.surface.parts.values(), estimate.fits()
+    _require_whole(fits.get("positive") or fits["single"])
+    parameters = sum(part.parameters for part in parts)
+    if fit := fits.get("binomial") or fits.get("single"):
+        everywhere = Design(Rows(data, np.arange(len(data)), estimate.recipe.model), fit.terms)
+        parameters += len(problem(fit.distribution, everywhere).rank) - len(fit.rank)
+    elif not data.present.all():
+        raise InputError("No AIC: every station was set aside from the binomial.")
+    return sum(part.log_likelihood for part in parts), parameters
 
 
 def _to_data_scale(fit: Fit) -> float:

@@ -10,13 +10,18 @@ from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold, fold_name
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Filter, Recipe
-from cpue_core.review.what_if.families import MODELLED
+from cpue_core.review.what_if.families import families_for
 from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.pool import pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
 
 MAX_LEVELS = 200
 BASE = "As it stands"
+_YEARLY = {"independent": "Independent yearly fields", "off": "No yearly fields"}
+"""AR(1) fields are left to the user, since they take a coarser mesh or much longer."""
+NOTHING_TO_VARY = (
+    "The stratified mean has no covariate or family to vary. Name a factor, to leave out each of its levels in turn."
+)
 COLUMNS = ["scenario", "stations", "mean_change", "largest_change", "in_year", "years", "trend", "mean_cv", "remark"]
 
 
@@ -46,7 +51,10 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
         if len(labels) > MAX_LEVELS:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
         scenarios |= {f"Without {factor} = {label}": _without_level(recipe, factor, label) for label in labels}
-    others = [name for name in MODELLED if name != model.family]
+    if model.way == "spatiotemporal":
+        for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
+            scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
+    others = [name for name in families_for(model) if name != model.family]
     return scenarios | {FAMILIES[name].label: replace(recipe, model=replace(model, family=name)) for name in others}
 
 
@@ -66,7 +74,8 @@ def sensitivities(base: Result, factor: str | None = None, progress: Progress | 
     pool, scaled = base.sample.pool, base.index.set_index("year")["scaled"]
     if (scaled > 0).sum() < 2:
         raise InputError("Only one year has catch, so no sensitivity can move the index. Pool species or size classes.")
-    recipes = usual_scenarios(base.sample, factor)
+    if not (recipes := usual_scenarios(base.sample, factor)):
+        raise InputError(NOTHING_TO_VARY)
     indices, rows = {BASE: scaled}, []
     for done, (name, recipe) in enumerate(recipes.items(), 1):
         try:
