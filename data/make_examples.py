@@ -5,12 +5,13 @@ from pathlib import Path
 
 from numpy.random import RandomState
 
-from simulate import gillnet, longline, trawl
+from simulate import drift, gillnet, longline, trawl
 
 SURVEYS = {
     "bay_gillnet": (gillnet.simulate, 1),
     "shelf_longline": (longline.simulate, 2),
     "rare_trawl": (trawl.simulate, 3),
+    "drifting_trawl": (drift.simulate, 4),
 }
 
 

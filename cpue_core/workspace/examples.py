@@ -21,4 +21,5 @@ EXAMPLES = (
     Example("bay_gillnet", "Bay gillnet survey", "About 280 sets, 13 candidates, sharks with sex and length."),
     Example("shelf_longline", "Shelf longline survey", "About 3,800 stations, with a design that drifts over time."),
     Example("rare_trawl", "Trawl survey, rare species", "About 10,000 tows, and years with no catch."),
+    Example("drifting_trawl", "Drifting trawl survey", "800 tows that drift south, with a spatiotemporal model."),
 )
