@@ -1,0 +1,233 @@
+"""How fast is the spatiotemporal model? The reference surveys are read from CPUE_REFERENCE_DIR.
+
+python -m benchmarks.spatial cases [CASE...] [--stored]   CPU time beside sdmTMB's
+python -m benchmarks.spatial large [RUN...]               time and memory on 50 years of the Maritimes survey
+python -m benchmarks.spatial default [SURVEY...]          seconds with the default mesh
+"""
+
+import argparse
+import gzip
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import case, reference
+from cpue_core import InputError, Recipe, load_survey, read_recipe
+from cpue_core.analysis import standardize_sample
+from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
+from cpue_core.estimators.spatiotemporal.layout import lay_out
+from cpue_core.geo.lattice import extent, lattice_vertices
+from cpue_core.intake.files import DataFile, Uploads
+from cpue_core.recipe import Model
+from cpue_core.recipe.area import Spatial
+from cpue_core.survey.load import Survey
+from cpue_core.survey.sample import prepare
+from cpue_core.workspace.examples import EXAMPLES
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Timing:
+    """From the loaded tables to the bias-corrected index and its checklist. The memory is the whole process's."""
+
+    stations: int
+    years: int
+    vertices: int
+    spacing: float
+    cpu: float
+    wall: float
+    gib: float
+
+    def __str__(self) -> str:
+        size = f"{self.stations:6,} stations {self.years:3} years {self.vertices:5,} vertices {self.spacing:5.1f} km"
+        return f"{size} {self.wall:7.2f} s {self.cpu:7.2f} CPU s {self.gib:5.2f} GiB"
+
+
+@dataclass(frozen=True)
+class Size:
+    vertices: int = 400
+    yearly: str = "independent"
+    half_the_years: bool = False
+    half_the_stations: bool = False
+
+
+SIZES = {
+    "400": Size(),
+    "half-years": Size(half_the_years=True),
+    "half-stations": Size(half_the_stations=True),
+    "200": Size(200),
+    "700": Size(700),
+    "1000": Size(1000),
+    "ar1": Size(yearly="ar1"),
+}
+
+
+def timed(recipe: Recipe, survey: Survey | None = None) -> Timing:
+    survey = survey or load_survey(recipe)
+    cpu, wall = time.process_time(), time.perf_counter()
+    estimate = standardize_sample(prepare(survey, recipe)).estimate
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    assert isinstance(estimate, Spatiotemporal)
+    layout = estimate.surface.layout
+    gib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    return Timing(len(estimate.data), len(estimate.years), len(layout.mesh), layout.spacing, cpu, wall, gib)
+
+
+def afresh(work: Callable[[], T]) -> T:
+    """In a new process, so that the peak memory is this run's and no cache is warm."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work).result()
+
+
+def chosen(names: list[str], offered: Iterable[str]) -> list[str]:
+    offered = list(offered)
+    if unknown := [name for name in names if name not in offered]:
+        sys.exit(f"There is no {', '.join(unknown)}. Choose from {', '.join(offered)}.")
+    return names or offered
+
+
+def area_case(name: str) -> Recipe:
+    return read_recipe(reference("cases_area", name, "analysis.toml"))
+
+
+def has_sdmtmb() -> bool:
+    ask = ["Rscript", "-e", 'quit(status = !requireNamespace("sdmTMB", quietly = TRUE))']
+    return shutil.which("Rscript") is not None and subprocess.run(ask, capture_output=True).returncode == 0
+
+
+def sdmtmb_seconds(fit_json: Path) -> tuple[float, str]:
+    """CPU seconds and the version. The uncorrected index is not counted, since a user need not ask for it."""
+    fit = json.loads(fit_json.read_text())
+    cpu = fit["cpu_seconds"]
+    seconds = cpu["fit"] + cpu["predict"] + cpu["index_bc"] if isinstance(cpu, dict) else cpu
+    return seconds, fit.get("sdmTMB_version") or fit["sdmTMB"]
+
+
+def run_sdmtmb(name: str) -> tuple[float, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = reference("reference", "sdmtmb.R"), reference("data", "pacific_surveys"), folder
+        # Idle BLAS threads spin, which would count against sdmTMB. Ours are held to one as well.
+        one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        done = subprocess.run(["Rscript", *map(str, paths), name], capture_output=True, text=True, env=one_thread)
+        if done.returncode:
+            sys.exit(f"sdmTMB failed on {name}. Use --stored to go without it. R said:\n{done.stderr}")
+        return sdmtmb_seconds(Path(folder, name, "fit.json"))
+
+
+def time_case(name: str) -> Timing:
+    return timed(area_case(name))
+
+
+def cases(given: argparse.Namespace) -> None:
+    meshed = sorted(path.parent.name for path in reference("cases_area").glob("*/mesh_vertices.csv"))
+    names, live = chosen(given.names, meshed), not given.stored and has_sdmtmb()
+    if live:
+        print("sdmTMB is timed in this run: fit, prediction and bias-corrected index.")
+    else:
+        why = "--stored was given" if given.stored else "sdmTMB is not installed"
+        print(f"{why}, so sdmTMB's times are those in expected/fit.json. They were not taken in this run.")
+    for name in names:
+        ours = afresh(partial(time_case, name))
+        stored = reference("cases_area", name, "expected", "fit.json")
+        theirs, version = run_sdmtmb(name) if live else sdmtmb_seconds(stored)
+        times = f"ours {ours.cpu:6.2f} CPU s   sdmTMB {version} {theirs:6.1f} CPU s   ratio {theirs / ours.cpu:5.1f}"
+        print(f"{name:28} {ours.vertices:4} vertices   {times}", flush=True)
+
+
+def maritimes() -> Recipe:
+    return replace(case("dogfish"), model=Model(estimator="spatiotemporal", selection="none"))
+
+
+def spacing_for(vertices: int) -> float:
+    """A spacing whose mesh over the whole Maritimes survey has about this many vertices."""
+    recipe = maritimes()
+    ground = prepare(load_survey(recipe), recipe).data.ground
+    assert ground is not None
+    points = np.vstack([ground.survey, lay_out(ground, recipe).grid.places])
+    spacing, tried = extent(points) / np.sqrt(vertices), {}
+    for _ in range(8):
+        found = len(lattice_vertices(points, spacing := round(float(spacing), 1))[0])
+        tried[spacing] = abs(found - vertices)
+        spacing *= np.sqrt(found / vertices)
+    return float(min(tried, key=tried.__getitem__))
+
+
+def halved(size: Size, recipe: Recipe) -> Survey:
+    """Every second year, or every second station, so that the ground covered stays about the same."""
+    survey = load_survey(recipe)
+    if not (size.half_the_years or size.half_the_stations):
+        return survey
+    assert recipe.catch is not None
+    folder, stations_file, catch_file = reference("cases", "dogfish"), str(recipe.stations.file), str(recipe.catch.file)
+    table = pd.read_csv(folder / stations_file, dtype=str, keep_default_na=False)
+    kept = table[pd.to_numeric(table[recipe.stations.year]) % 2 == 0] if size.half_the_years else table[::2]
+    stations = DataFile(stations_file, kept.to_csv(index=False).encode())
+    catch = pd.read_csv(folder / catch_file, dtype=str, keep_default_na=False)
+    catch = catch.merge(kept[list(recipe.stations.id)].drop_duplicates())
+    packed = gzip.compress(catch.to_csv(index=False).encode())
+    return load_survey(recipe, Uploads([stations, DataFile(catch_file, packed)]))
+
+
+def time_size(size: Size, spacing: float) -> Timing:
+    recipe = replace(maritimes(), spatial=Spatial(size.yearly, spacing))
+    return timed(recipe, halved(size, recipe))
+
+
+def report(name: str, work: Callable[[], Timing]) -> None:
+    try:
+        print(f"{name:16} {afresh(work)}", flush=True)
+    except InputError as error:
+        print(f"{name:16} refused: {error}", flush=True)
+
+
+def large(given: argparse.Namespace) -> None:
+    names = chosen(given.names, SIZES)
+    spacings = {count: afresh(partial(spacing_for, count)) for count in {SIZES[name].vertices for name in names}}
+    for name in names:
+        report(name, partial(time_size, SIZES[name], spacings[SIZES[name].vertices]))
+
+
+def time_default(name: str) -> Timing:
+    if name == "maritimes":
+        return timed(maritimes())
+    paths = {example.name: example.path for example in EXAMPLES}
+    recipe = read_recipe(paths[name]) if name in paths else area_case("pcod_tweedie")
+    return timed(replace(recipe, model=replace(recipe.model, estimator="spatiotemporal"), spatial=Spatial()))
+
+
+def default(given: argparse.Namespace) -> None:
+    for name in chosen(given.names, ["pcod", "maritimes", *(example.name for example in EXAMPLES)]):
+        report(name, partial(time_default, name))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = parser.add_subparsers(required=True)
+    for work in (cases, large, default):
+        command = commands.add_parser(work.__name__)
+        command.add_argument("names", nargs="*", help="all, if none is named")
+        command.set_defaults(work=work)
+        if work is cases:
+            command.add_argument("--stored", action="store_true", help="use the stored times of sdmTMB")
+    given = parser.parse_args()
+    given.work(given)
+
+
+if __name__ == "__main__":
+    main()
