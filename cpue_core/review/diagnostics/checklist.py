@@ -23,7 +23,7 @@ CHECKS = (
     Check(
         "few-positives",
         "Few positives",
-        findings.few_positives,
+        findings.thin_catch,
         "Pool species or size classes, keep to the species' range, or report the "
         "nominal series. Expect the limits to be too narrow.",
     ),

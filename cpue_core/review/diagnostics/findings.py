@@ -25,7 +25,7 @@ def _no_model(result: Result) -> Finding:
     return None, f"The {'stratified mean' if stratified else 'nominal series'} has no model."
 
 
-def few_positives(result: Result, _: ByName) -> Finding:
+def thin_catch(result: Result, _: ByName) -> Finding:
     data = result.sample.data
     if reasons := few_positives(data):
         return True, f"{reasons[0].upper()}{reasons[1:]}."
