@@ -82,11 +82,13 @@ def usual_spacing(ground: Ground, points: Floats, yearly: str) -> float:
     ladder = np.round(np.outer(10.0 ** np.arange(-3, 5), _ROUND).ravel(), 6)
     ladder = ladder[(ladder >= min(finest, size / 25)) & (ladder <= size / 4)]
     years = [ground.survey[ground.survey_years == year] for year in np.unique(ground.survey_years)]
+    worth_having = max(500, 1.5 * len(np.unique(ground.survey, axis=0)))
     low, high = 0, len(ladder) - 1
     while low < high:
         middle = (low + high) // 2
         touched = [(len(own), len(inner_vertices(own, ladder[middle]))) for own in years]
-        quick = fit_seconds(_vertices(points, ladder[middle]), np.array(touched, float), yearly) <= BUDGET
+        vertices = _vertices(points, ladder[middle])
+        quick = vertices <= worth_having and fit_seconds(vertices, np.array(touched, float), yearly) <= BUDGET
         low, high = (low, middle) if quick else (middle + 1, high)
     return float(ladder[low])
 
@@ -100,8 +102,8 @@ def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
     if yearly == "ar1":
         return len(years) * (9e-9 * vertices**3 + 1.2e-6 * vertices**2)
     stations, touched = years.T
-    own = np.where(stations <= 1.3 * touched, 4e-9 * stations**3, 1e-8 * touched**3) + 8e-7 * touched**2
-    return float(1.7e-9 * vertices**3 + 5e-7 * vertices**2 + own.sum() + len(years) * 2e-8 * vertices**2)
+    own = np.where(stations <= 1.3 * touched, 2.5e-9 * stations**3, 6e-9 * touched**3) + 4.5e-7 * touched**2
+    return float(1.2e-9 * vertices**3 + 4e-7 * vertices**2 + own.sum() + len(years) * 1.5e-8 * vertices**2)
 
 
 def _coordinates(grid: Grid, ground: Ground) -> dict[str, Levels | Floats]:

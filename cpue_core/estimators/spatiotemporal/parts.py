@@ -122,7 +122,7 @@ def _problem(submodel: Submodel, spde: Spde, stations: Located, order: Ints, fie
 
 def _bounds(layout: Layout, recipe: Recipe) -> Bounds:
     """Far below the mesh's spacing, or far above the domain's size, one range is as good as another."""
-    reach = float(np.log(layout.spacing / 4)), float(np.log(20 * max(extent(layout.grid.places), layout.spacing)))
+    reach = float(np.log(layout.spacing / 8)), float(np.log(20 * max(extent(layout.grid.places), layout.spacing)))
     bounds = {RANGE: reach, SHARED: (-6.0, 4.6), YEARLY: (-6.0, 4.6), RHO: (-3.0, 3.0)}
     if (power := recipe.model.tweedie_power) is not None:
         bounds["power"] = (responses.Tweedie.scale_of(power),) * 2
@@ -153,7 +153,7 @@ def _from_earlier(
     """Its parameters; and where the catches are the same, its η too."""
     before, now = (part.fit.design.rows.data for part in (earlier.submodel, submodel))
     outer, eta = _from_glm(problem, submodel, layout)
-    known = {name: value for name, value in earlier.fields.items() if name == RHO or value > 0.05}
+    known = dict.fromkeys(earlier.dropped, 0.05) | earlier.fields
     outer[problem.matrix.shape[1] :] = [*earlier.psi, *_usual_fields(problem, layout, known)]
     if np.array_equal(before.catch, now.catch) and np.array_equal(before.effort, now.effort):
         eta = earlier.eta[order]

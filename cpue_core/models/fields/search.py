@@ -1,6 +1,7 @@
 """The outer parameters at which the Laplace approximation is highest."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,9 +15,12 @@ COLLAPSED = 0.01
 """A σ below this, and still falling, belongs to a field that is not needed."""
 CLOSE = 2e-6
 """The search ends when the log likelihood that it expects still to gain is below half of this."""
-MEMORY = 6
+MEMORY = 2
 """How many of the last steps mend the Hessian."""
 NEAR = 1e-3
+UNLIKE = 0.03
+FEW, MANY = 30, 150
+"""Numbers of β: up to the first, differences are worth a better CV; up to the second, worth saving the fit."""
 Bounds = dict[str, tuple[float, float]]
 
 
@@ -48,7 +52,6 @@ class Neighbour:
 
     step: float
     fields: Floats
-    gradient: Floats
 
 
 def _solve(hessian: Floats, gradient: Floats) -> Floats:
@@ -67,6 +70,8 @@ class Search:
         self.width = problem.matrix.shape[1]
         limits = [(-np.inf, np.inf)] * self.width + [own[name] for name in (*problem.response.names, *problem.fields)]
         self.low, self.high = np.array(limits).T
+        self.is_field = np.arange(len(limits)) >= len(limits) - len(problem.fields)
+        self.tried: dict[str, float] = {}
         self.secants: list[tuple[Floats, Floats]] = []
 
     def climb(self, outer: Floats, eta: Floats, dropped: tuple[str, ...] = ()) -> Summit:
@@ -75,6 +80,9 @@ class Search:
             self.tick()
             if gone := self._collapsed(point):
                 return self._without(gone, point, dropped)
+            if fallen := self._fallen(point):
+                point = fallen
+                continue
             step = self._step(point, self._curvature(point))
             if -point.gradient @ step < CLOSE or (better := self._along(point, step)) is None:
                 break
@@ -96,7 +104,8 @@ class Search:
         return ~(((at <= self.low) & (slope >= 0)) | ((at >= self.high) & (slope <= 0)))
 
     def _curvature(self, point: Point) -> Floats:
-        hessian = point.information + 1e-6 * np.eye(len(point.outer))
+        # The information vanishes with σ⁴, but on a log scale the curvature is never much less than the slope.
+        hessian = point.information + np.diag(1e-6 + np.abs(point.gradient) * self.is_field / 2)
         for step, change in self.secants[-MEMORY:]:
             along = hessian @ step
             expected, found = float(step @ along), float(step @ change)
@@ -136,6 +145,19 @@ class Search:
             self.tick()
         return None
 
+    def _fallen(self, point: Point) -> Point | None:
+        """The point with a σ put at nearly 0, if it is heading there. On a log scale it would take many steps."""
+        for at, name in zip(np.flatnonzero(self.is_field), self.problem.fields, strict=True):
+            heading_there = 2 * point.information[at, at] < point.gradient[at] < 0.5
+            if name in (SHARED, YEARLY) and heading_there and point.outer[at] < self.tried.get(name, np.inf) - 0.7:
+                self.tried[name], outer = point.outer[at], point.outer.copy()
+                outer[at] = np.log(COLLAPSED / 2)
+                with suppress(np.linalg.LinAlgError):
+                    new = Point(self.problem, outer, point.eta)
+                    if new.loss < point.loss and new.gradient[at] > 0:
+                        return new
+        return None
+
     def _collapsed(self, point: Point) -> str | None:
         slopes = dict(zip(self.problem.fields, self.problem.split(point.gradient)[2], strict=True))
         values = point.prior.values
@@ -150,14 +172,33 @@ class Search:
         return search.climb(outer, point.eta, (*dropped, gone))
 
     def _summit(self, point: Point, dropped: tuple[str, ...]) -> Summit:
-        """The Hessian by differences of the gradient; among the β, which may be many, their information."""
+        """The Hessian by differences of the gradient. Among the β, which may be many, their information stands in
+        for it, unless a trial shows that it is a poor likeness, as it is when catches are few."""
         free, hessian, neighbours = self._free(point), point.information.copy(), {}
-        moved = [int(at) for at in np.flatnonzero(free) if at >= self.width]
-        for at in moved:
-            self.tick()
-            outer = point.outer + NEAR * (np.arange(len(free)) == at)
-            near = Point(self.problem, outer, point.eta_at(outer))
-            neighbours[at] = Neighbour(NEAR, near.fields, near.gradient)
-            hessian[at] = (near.gradient - point.gradient) / NEAR
-        hessian[: self.width, self.width :] = hessian[self.width :, : self.width].T
-        return Summit(point, free, (hessian + hessian.T)[np.ix_(free, free)] / 2, neighbours, dropped)
+        axes, fixed = np.eye(len(free)), slice(self.width)
+        for at in (int(at) for at in np.flatnonzero(free) if at >= self.width):
+            near, hessian[at] = self._near(point, axes[at])
+            neighbours[at] = Neighbour(NEAR, near.fields)
+        hessian[fixed, self.width :] = hessian[self.width :, fixed].T
+
+        def summit() -> Summit:
+            return Summit(point, free, (hessian + hessian.T)[np.ix_(free, free)] / 2, neighbours, dropped)
+
+        if self.width <= MANY and (not summit().is_maximum or (self.width <= FEW and self._unlike(point) > UNLIKE)):
+            for at in range(self.width):
+                hessian[at, fixed] = self._near(point, axes[at])[1][fixed]
+        return summit()
+
+    def _near(self, point: Point, direction: Floats) -> tuple[Point, Floats]:
+        """The point a small step away, and the Hessian times the direction."""
+        self.tick()
+        outer = point.outer + NEAR * direction
+        near = Point(self.problem, outer, point.eta_at(outer))
+        return near, (near.gradient - point.gradient) / NEAR
+
+    def _unlike(self, point: Point) -> float:
+        """How far the information is from the Hessian in β, relative to itself, in one mixed direction."""
+        root = np.linalg.cholesky(point.information[: self.width, : self.width])
+        mixed, direction = (-1.0) ** np.arange(self.width) / np.sqrt(self.width), np.zeros(len(point.outer))
+        direction[: self.width] = np.linalg.solve(root.T, mixed)
+        return float(np.linalg.norm(np.linalg.solve(root, self._near(point, direction)[1][: self.width]) - mixed))
