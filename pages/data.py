@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
-from pages.parts.data import computed, ledger, meaning, names, reading, roles, rules, uploads
+from pages.parts.data import computed, domain, ledger, meaning, names, reading, roles, rules, uploads
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -66,6 +66,7 @@ TABS = {
     "Filters": rules.filters,
     "Derived factors": rules.derived,
     "Joined covariates": reading.show_joins,
+    "Domain": domain.show_domain,
     "Species groups": rules.species_groups,
     "Names": names.show_names,
     "Ledger": ledger.show_ledger,

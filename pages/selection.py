@@ -8,6 +8,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.runs import run_view
 from cpue_core.figures.series import run_chart
 from cpue_core.models.selection.forward import ForwardRun
+from cpue_core.workspace import area
 from pages.parts.selection import final_models, own_terms, stepper
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
@@ -17,17 +18,18 @@ navigation.enter()
 workspace = state.workspace()
 
 with navigation.messages():
-    result = workspace.result()
+    result, recipe = area.selecting(workspace), workspace.recipe
     if not result.submodels:
-        st.info("The nominal series has no model to select. Choose another family in the sidebar.")
+        show.no_model(recipe, "model to select")
         navigation.stop()
+    if recipe.model.way == "spatiotemporal":
+        st.info("The fixed terms are selected without the fields, so this page's tests and index are a GLM's.")
     bar = st.container(horizontal=True, vertical_alignment="center")
     run = stepper.controls(bar, result.steps)
     own_terms.controls(bar, result)
     with navigation.messages():
         now, before = (
-            workspace.cached(("run", at), partial(result.index_at, at), result.recipe) if at else None
-            for at in (run, run - 1)
+            workspace.cached(("run", at), partial(result.index_at, at), recipe) if at else None for at in (run, run - 1)
         )
         show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
 

@@ -1,7 +1,7 @@
 """Long work that goes on beside the pages: on a thread of its own, with its arithmetic in another process."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Container, Hashable
 from contextvars import ContextVar
 from copy import copy
 from multiprocessing import Pipe
@@ -84,13 +84,13 @@ class Jobs:
 
     def outcome(self, key: Hashable, work: Callable[[Progress], T], patience: float = 0.05) -> T:
         """Starts the work unless it has been. Raises PendingError until it is done, then hands it over once."""
-        if key not in self._jobs:
+        if (job := self._jobs.get(key)) is None:
             for old in list(self._jobs)[: 1 - MOST_JOBS]:
                 self.forget(old)
-            self._jobs[key] = Job(work)
-        if not (job := self._jobs[key]).wait(patience):
+            job = self._jobs[key] = Job(work)
+        if not job.wait(patience):
             raise PendingError(job, lambda: self.forget(key))
-        del self._jobs[key]
+        self._jobs.pop(key, None)
         value: T = job.result()
         return value
 
@@ -99,8 +99,14 @@ class Jobs:
             job.stop()
 
     def discard(self, unwanted: Callable[[Any], bool] = lambda _: True) -> None:
-        for key in [key for key in self._jobs if unwanted(key)]:
+        for key in filter(unwanted, list(self._jobs)):
             self.forget(key)
+
+    def abandon(self, wanted: Container[Hashable]) -> None:
+        """Forget the unfinished ones, but for those `wanted`."""
+        for key, job in list(self._jobs.items()):
+            if key not in wanted and not job.wait(0):
+                self.forget(key)
 
 
 _job: ContextVar[Job[Any] | None] = ContextVar("job", default=None)

@@ -96,7 +96,14 @@ def _with_species(survey: Survey, recipe: Recipe) -> Recipe:
 
 def _roles(recipe: Recipe) -> list[str]:
     roles = recipe.stations
-    told = [f"{role.capitalize()}: {listing(source.parts)}." for role, source in sources(recipe).items()]
+    told = [
+        f"{role.replace('mesh.', 'mesh ').capitalize()}: {listing(source.parts)}."
+        for role, source in sources(recipe).items()
+    ]
     told.append(f"Station id: {listing(roles.id, 12) or 'none, so each row is a station'}. Year: {roles.year}.")
     told += [f"Position: {roles.latitude} and {roles.longitude}."] * bool(roles.latitude)
+    told += [f"Position in km: {roles.x} and {roles.y}."] * bool(roles.x)
+    if domain := recipe.domain:
+        strata = f", and its strata are {domain.on or domain.stratum} in the stations" * bool(domain.stratum)
+        told.append(f"The domain's areas are in {domain.area}{strata}. Set [model] estimator to use it.")
     return [*told, f"Target: {listing(recipe.target.species) or 'every row'}, by {recipe.target.measure}."]

@@ -60,6 +60,11 @@ PATTERNS = {
         r"^(\w+ )?reference$|^index$",
     ),
     "area": (r"area|region|strat|sector|division|zone(?<!depth zone)",),
+    "stratum": (r"^(e?strat(um|a|o|e)?)( (id|code|no|number|name))?$", r"strat"),
+    "surface": (r"(km|nmi?|mi|\bm) ?2\b|\bsq ?(km|nmi?|mi)|\b(hectares?|ha)\b", r"\b(area|surface|superficie)\b"),
+    "x": (r"^(utm )?(x|eastings?)( km| utm)?$",),
+    "y": (r"^(utm )?(y|northings?)( km| utm)?$",),
+    "corner": (r"^([abcijk]|(v|x|tv|vertex|node|corner) ?[123abc])$",),
     "coded": (
         r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
     ),

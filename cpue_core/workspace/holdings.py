@@ -28,6 +28,7 @@ class Earlier:
 
 class Holdings:
     def __init__(self) -> None:
+        self.pipeline = Pipeline()
         self.clear()
 
     def clear(self) -> None:
@@ -51,13 +52,13 @@ class Holdings:
         self.forget_results()
 
     def forget_results(self) -> None:
+        self.pipeline.jobs.discard()
         self.pipeline = Pipeline()
 
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.history, twin.forms, twin.views = list(self.history), dict(self.forms), copy.deepcopy(self.views)
-        twin.headers = dict(self.headers)
-        twin.forget_results()
+        twin.headers, twin.pipeline = dict(self.headers), Pipeline()
         return twin
 
     @property

@@ -15,6 +15,8 @@ KEEP_SECONDS = 3600
 MAX_KEPT_BYTES = 2**30
 MAX_KEPT = 200
 SWEEP_SECONDS = 10
+JOB_SECONDS = 60
+"""How long a job goes on after its visitor has left, who may only be reloading."""
 
 
 def new_token() -> str:
@@ -26,6 +28,7 @@ class _Entry:
     session: str
     workspace: Workspace
     left_at: float | None = None
+    results_until: float | None = None
 
 
 class Keeper:
@@ -54,9 +57,11 @@ class Keeper:
             changed, size = False, 0
             for entry in self._entries.values():
                 if self._is_connected(entry.session):
-                    entry.left_at = None
+                    entry.left_at = entry.results_until = None
                 elif entry.left_at is None:
-                    entry.left_at, changed = now, True
+                    entry.left_at, entry.results_until = now, now + JOB_SECONDS * entry.workspace.pipeline.jobs.running
+                if entry.results_until is not None and now >= entry.results_until:
+                    entry.results_until, changed = None, True
                     entry.workspace.forget_results()
             left = [(entry.left_at, token) for token, entry in self._entries.items() if entry.left_at is not None]
             for place, (left_at, token) in enumerate(sorted(left, reverse=True)):

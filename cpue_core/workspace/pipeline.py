@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.cache import Cache
 from cpue_core.base.jobs import Jobs
+from cpue_core.base.parallel import Progress
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
@@ -17,25 +18,27 @@ from cpue_core.survey.load import Survey, load_survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
 from cpue_core.survey.sources import file_names, joining_key
-from cpue_core.workspace.pins import MAX_PINS
+from cpue_core.workspace.pins import MAX_PINS, Pins
 
 T = TypeVar("T")
+USUAL_RESULTS = 6
 
 
 class Pipeline:
     def __init__(self) -> None:
         self.reader, self.jobs = Reader(), Jobs()
         self._current: Hashable = None
+        self._requests: dict[str, Hashable] = {}
         self._last_slow: Estimate | None = None
         self._surveys, self._pools = Cache(2), Cache(3)
-        self._samples, self._results, self._extras = Cache(4), Cache(6), Cache(48)
-        self._reviews, self._outlines = Cache(6), Cache(MAX_PINS + 4)
+        self._samples, self._results, self._extras = Cache(4), Cache(USUAL_RESULTS), Cache(48)
+        self._reviews, self._outlines = Cache(USUAL_RESULTS), Cache(MAX_PINS + 4)
 
     def keep_only(self, files: list[DataFile]) -> None:
         """Free all that came from any other file."""
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
-        self._last_slow = None
+        self._last_slow, self._requests = None, {}
         for cache in (
             self.jobs,
             self._pools,
@@ -88,11 +91,15 @@ class Pipeline:
         self._last_slow = result.estimate
         return result
 
-    def supersede(self, files: Files, recipe: Recipe) -> None:
-        """This is now the user's analysis, so a fit of the one before need not go on."""
+    def supersede(self, files: Files, recipe: Recipe, pins: Pins) -> None:
+        """This is now the user's analysis, so work on the one before need not go on, unless it is a pin's fit."""
         if (key := self._whole_key(files, recipe)) != self._current:
-            self.jobs.forget(self._current)
+            self.jobs.abandon([key, *(self._whole_key(pin.uploads, pin.recipe) for pin in pins if not pin.awaited)])
             self._current = key
+
+    def make_room(self, results: int) -> None:
+        """For a page that needs this many at once, and would otherwise fit them again on every run."""
+        self._results.size = self._reviews.size = max(USUAL_RESULTS, results + 1)
 
     def result(self, files: Files, recipe: Recipe) -> Result:
         return self.review(files, recipe).result
@@ -112,3 +119,15 @@ class Pipeline:
     def extra(self, files: Files, recipe: Recipe, name: Hashable, make: Callable[[], T]) -> T:
         """Anything else that follows from these files, this recipe and `name`."""
         return self._extras.get(self._whole_key(files, recipe, name), make)
+
+    def is_requested(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
+        key = self._whole_key(files, recipe, name)
+        return key in self._extras or key in self.jobs
+
+    def request(self, files: Files, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T]) -> T:
+        """As `extra`, in the background. `name` starts with the kind of work, of which one runs at a time."""
+        key = self._whole_key(files, recipe, name)
+        if key not in self._extras and (before := self._requests.get(name[0])) != key:
+            self.jobs.forget(before)
+            self._requests[name[0]] = key
+        return self._extras.get(key, lambda: self.jobs.outcome(key, work))

@@ -10,8 +10,12 @@ from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats.detect import TABLE_ENDINGS
 from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
+from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, Target, parse_recipe
+from cpue_core.recipe.area import Spatial
+from cpue_core.recipe.source import Part
 from cpue_core.survey.drafting.draft import draft_recipe
+from cpue_core.survey.drafting.draft_area import area_kind, with_area
 from cpue_core.survey.sources import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers
@@ -67,7 +71,7 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
         except InputError as error:
             # A table that cannot be read as it stands is kept: a recipe may say how to read it.
             problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
-    if added and space.is_example:
+    if space.is_example and not all(_is_area(space, file) for file in added):
         space.files, space.current, space.history, space.pins, space.is_example = Uploads([]), None, [], (), False
     space.files = Uploads([*space.files.files.values(), *added])
     if len(recipes) > 1:
@@ -81,6 +85,12 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
         problems.append(str(error))
     space.tidy()
     return problems
+
+
+def _is_area(space: Tables, file: DataFile) -> bool:
+    with suppress(InputError):
+        return all(map(area_kind, space.pipeline.reader.all_tables(file).values()))
+    return False
 
 
 def _receive(space: Tables, file: DataFile) -> bool:
@@ -102,6 +112,27 @@ def place(space: Tables, names: list[str]) -> None:
     tables = space.tables()
     if not tables or all(name.lower() in used for name in names):
         return
+    new = [table for part, table in tables.items() if part.file in names]
+    if space.current is None or not new or not all(map(area_kind, new)):
+        _place_survey(space, tables, names)
+    if any(map(area_kind, new)):
+        _place_area(space, names)
+
+
+def _place_area(space: Tables, names: list[str]) -> None:
+    """No other role changes. A mesh's two files may come one at a time."""
+    tables = space.tables()
+    free = {
+        p: tables[p] for p in space.unused() if p.file in names or area_kind(tables[p]) in ("vertices", "triangles")
+    }
+    space.set_recipe(with_headers(with_area(space.recipe, free, space.station_table()), space.headers))
+    for part in space.unused():
+        if part.file in names and (kind := area_kind(tables[part])) in ("grid", "strata"):
+            what = "a grid" if kind == "grid" else "a table of strata"
+            raise InputError(f"{part} looks like {what}, and is not in use. Choose it under Domain on the Data page.")
+
+
+def _place_survey(space: Tables, tables: dict[Part, Table], names: list[str]) -> None:
     said: list[Note] = []
     guess = with_headers(draft_recipe(tables, None, said), space.headers)
     before, space.drafted = space.drafted[0], (guess, said)
@@ -113,13 +144,13 @@ def place(space: Tables, names: list[str]) -> None:
         space.confirmed = False
     elif guess.stations.parts == space.current.stations.parts:
         for role, source in sources(guess).items():
-            if any(part.file in names for part in source.parts) and (
-                getattr(space.current, role) is None or not space.confirmed
-            ):
+            is_new = role in ("stations", "catch", "lengths") and any(part.file in names for part in source.parts)
+            if is_new and (getattr(space.current, role) is None or not space.confirmed):
                 space.set_recipe(space.with_table(role, list(source.parts)))
                 space.confirmed = False
     space.choose_a_species()
 
 
 def _roles(recipe: Recipe) -> Recipe:
-    return replace(recipe, target=Target())
+    stations = replace(recipe.stations, x=None, y=None)
+    return replace(recipe, target=Target(), stations=stations, domain=None, spatial=Spatial())

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
+from cpue_core.base.parallel import Progress
 from cpue_core.base.text import unique_name
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
@@ -65,11 +67,17 @@ class Workspace(Tables):
         return self.pipeline.result(self.files, recipe) if recipe else self.review().result
 
     def review(self) -> Review:
-        self.pipeline.supersede(self.files, self.recipe)
+        self.supersede()
         return self.pipeline.review(self.files, self.recipe)
+
+    def supersede(self) -> None:
+        """Stop what is still being worked out for an earlier analysis."""
+        with suppress(InputError):
+            self.pipeline.supersede(self.files, self.recipe, self.pins)
 
     def outline(self, pin: Pin | None = None) -> Outline:
         """Of a pin, or of the current analysis."""
+        self.supersede()
         return self.pipeline.outline(*((pin.uploads, pin.recipe) if pin else (self.files, self.recipe)))
 
     def has_cached(self, name: Hashable, recipe: Recipe) -> bool:
@@ -79,11 +87,20 @@ class Workspace(Tables):
         """Something that follows from the files, `name` and the recipe that it was made with, not the current one."""
         return self.pipeline.extra(self.files, recipe, name, make)
 
+    def is_requested(self, name: Hashable, recipe: Recipe) -> bool:
+        return self.pipeline.is_requested(self.files, recipe, name)
+
+    def request(self, name: tuple[Any, ...], work: Callable[[Progress], T], recipe: Recipe) -> T:
+        """Raises PendingError until `work` is done. That runs on another thread, so it must not use the workspace."""
+        self.supersede()
+        return self.pipeline.request(self.files, recipe, name, work)
+
     def next_pin_name(self) -> str:
         return unique_name("Scenario" if self.pins else "Base", [pin.name for pin in self.pins])
 
     def pin(self, name: str) -> None:
-        self.outline()  # Only an analysis that gives an index can be pinned.
+        with suppress(PendingError):
+            self.outline()  # An analysis that is known to give no index cannot be pinned.
         self.set_pins(pins.added(self.pins, Pin.of(name, self.recipe, self.files)))
 
     def is_current(self, pin: Pin) -> bool:

@@ -85,11 +85,12 @@ class User:
         self.settle()
 
     def settle(self):
-        """Wait until the server has been idle, and the page fresh, for a moment."""
+        """Wait until the server has been idle, with no job under way and the page fresh, for a moment."""
         self.page.wait_for_function(
             """() => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]')
-                    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+                    && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+                    && !document.querySelector('[data-testid="stProgress"]');
                 if (!idle || !window.idleSince) window.idleSince = performance.now();
                 const done = idle && performance.now() - window.idleSince > 350;
                 if (done) window.idleSince = 0;
@@ -104,8 +105,12 @@ class User:
         self.page.wait_for_url(f"**/{title.lower()}")
         self.settle()
 
-    def click(self, name, nth=0):
+    def press(self, name, nth=0):
+        """A click that does not wait for what it starts."""
         self.page.get_by_role("button", name=name, exact=True).filter(visible=True).nth(nth).click()
+
+    def click(self, name, nth=0):
+        self.press(name, nth)
         self.settle()
 
     def tab(self, name):
@@ -127,7 +132,7 @@ class User:
         boxes = self.page.locator(", ".join(f'[data-testid="{kind}"]' for kind in kinds))
         return boxes.filter(has=self.page.get_by_test_id("stWidgetLabel").get_by_text(label, exact=True)).first
 
-    def choose(self, label, *options):
+    def choose(self, label, *options, wait=True):
         for option in options:
             field = self.widget(label, "stSelectbox", "stMultiSelect").locator("input").first
             field.click()
@@ -135,7 +140,8 @@ class User:
             self.page.get_by_role("option", name=option, exact=True).first.click()
             if self.widget(label, "stMultiSelect").count():
                 self.page.keyboard.press("Escape")
-            self.settle()
+            if wait:
+                self.settle()
 
     def clear(self, label):
         self.widget(label, "stMultiSelect").get_by_role("button", name="Clear all").click()

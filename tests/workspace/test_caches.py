@@ -11,7 +11,8 @@ from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
-from cpue_core.recipe import Covariates, Derived, Filter, Recipe, SizeClass, SpeciesGroup
+from cpue_core.recipe import Covariates, Derived, Domain, Filter, Recipe, SizeClass, SpeciesGroup
+from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
 from cpue_core.review.what_if.changes import recipe_changes
@@ -34,10 +35,12 @@ OTHER = {
         "filters": (Filter("depth", max=70),),
         "size_classes": (SizeClass("small", all=(0, 80)),),
         "species_groups": (SpeciesGroup("Sharks"),),
+        "domain": Domain(file="other.csv", area="length", stratum="species"),
     },
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
-    | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"},
+    | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"}
+    | {"x": "depth", "y": "depth"},
     "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
     "catch": READING
     | {"species": "sex", "amount": "length", "repeated": False, "duplicates": "once"}
@@ -51,7 +54,9 @@ OTHER = {
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
     | {"positive_margins": "equal", "min_deviance_percent": 0.0, "tweedie_power": 1.3, "interactions": ("area:season",)}
     | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4}
-    | {"binomial_dispersion": "by-year", "binomial": Part(terms=()), "positive": Part(terms=())},
+    | {"binomial_dispersion": "by-year", "binomial": Part(terms=()), "positive": Part(terms=())}
+    | {"estimator": "stratified"},
+    "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
     | {"page_size": "Letter", "first_year": 1950, "last_year": 2050},
@@ -100,7 +105,7 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
         assert space.result() is result
     elif section == "model":
         assert space.pool() is pool
-    elif section in ("target", "") and key != "covariates":
+    elif section in ("target", "") and key not in ("covariates", "domain"):
         assert space.survey() is survey
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.text import fold_name
+from cpue_core.base.text import fold_name, listing
 from cpue_core.intake.guess import find, guess_species_columns, looks_like, words
 from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
@@ -20,6 +20,7 @@ from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey.catch import datras
 from cpue_core.survey.checks.flags import looks_west
+from cpue_core.survey.drafting.draft_area import area_kind, with_area, with_plane
 from cpue_core.survey.drafting.draft_keys import columns_of, draft_effort, long_key, shared_key
 from cpue_core.survey.joining.records import Records, join_records
 from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
@@ -31,8 +32,17 @@ def draft_recipe(tables: Mapping[Part, Table], measure: str | None = None, said:
     """Guess which table is which and what their columns are for. `said` receives what a known format has to add."""
     if not tables:
         raise InputError("There is no table yet. Upload at least a station table.")
-    if known := datras.draft(tables, measure or "number", [] if said is None else said):
-        return known
+    areas = {part: table for part, table in tables.items() if area_kind(table)}
+    if not (tables := {part: table for part, table in tables.items() if part not in areas}):
+        raise InputError(
+            f"{listing(areas)} can only be strata, a grid or a mesh, for stations need a year. Add the station table."
+        )
+    recipe = datras.draft(tables, measure or "number", [] if said is None else said) or _survey(tables, measure)
+    stations = tables.get(recipe.stations.parts[0], next(iter(tables.values())))
+    return with_area(recipe if recipe.stations.latitude else with_plane(recipe, stations), areas, stations)
+
+
+def _survey(tables: Mapping[Part, Table], measure: str | None) -> Recipe:
     stacks = _stacks(tables)
     home = max(stacks, key=lambda parts: _station_score(stacks[parts]))
     stations = stacks[home]

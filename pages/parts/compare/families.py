@@ -10,9 +10,12 @@ from pages.parts.widgets import jobs, show
 
 def show_families(workspace: Workspace) -> None:
     sample = workspace.sample()
+    if sample.recipe.model.way == "stratified":
+        st.info("The stratified mean assumes no distribution, so it has no families to compare.")
+        return
     st.caption("Fits every family to the same stations, each with its own selection.")
     comparison = jobs.on_request(
-        "Compare families", sample.recipe, "families", lambda progress: compare_families(sample, progress)
+        "Compare families", sample.recipe, ("families",), lambda progress: compare_families(sample, progress)
     )
     if comparison is None:
         return

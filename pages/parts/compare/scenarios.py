@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
 from cpue_core.base.text import unique_name
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import ratio_chart
@@ -14,7 +15,7 @@ from cpue_core.review.what_if.scenarios import Shift, differences, scenario_tabl
 from cpue_core.workspace import pins
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import navigation, state
+from pages.parts.shell import navigation, state, waiting
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
@@ -56,6 +57,9 @@ def _comparison(workspace: Workspace) -> None:
         try:
             Shift.between(outlines[base.name].index, workspace.outline(pin).index)
             outlines[pin.name] = workspace.outline(pin)
+        except PendingError as pending:
+            st.caption(plain(f"{pin.name} is shown once it is fitted."))
+            waiting.for_fit(pending)
         except InputError as error:
             st.warning(plain(f"{pin.name} is not shown. {error}"))
     indices, table = scenario_tables(outlines)

@@ -1,5 +1,6 @@
 """The usual what-ifs in one click."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -16,7 +17,12 @@ NO_FACTOR = "(none)"
 
 def show_sensitivities(workspace: Workspace) -> None:
     result, factors = workspace.result(), [NO_FACTOR, *covariates.factor_names(workspace)]
-    st.caption("Runs the analysis again without each covariate, without each level of one factor, and in each family.")
+    if is_stratified := result.recipe.model.way == "stratified":
+        st.caption("Runs the analysis again without each level of one factor.")
+    else:
+        st.caption(
+            "Runs the analysis again without each covariate, without each level of one factor, and in each family."
+        )
     chosen = state.view("sensitivity factor", usual_factor(result.sample) or NO_FACTOR, factors)
     factor = st.selectbox("Leave out each level of", factors, width=320, **chosen)
     work = partial(sensitivities, result, None if factor == NO_FACTOR else factor)
@@ -29,6 +35,8 @@ def show_sensitivities(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Look closer at", found.indices.columns[2:], width=320)
         if st.button("Open as a scenario", disabled=name is None):
-            workspace.try_scenario(found.recipes[name])
+            # The stratified mean runs without the model's settings, which must not be lost on that account.
+            recipe = found.recipes[name]
+            workspace.try_scenario(replace(recipe, model=workspace.recipe.model) if is_stratified else recipe)
             state.views()["Comparison"] = "Pinned scenarios"
             st.rerun()

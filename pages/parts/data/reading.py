@@ -40,7 +40,7 @@ def _set(role: str, key: str, recipe: Recipe, value: Any) -> Recipe:
 
 def show_reading(workspace: Workspace) -> None:
     roles = {source.parts: role for role, source in reversed(sources(workspace.recipe).items())}
-    for role in reversed(roles.values()):
+    for role in (role for role in reversed(roles.values()) if not role.startswith("mesh.")):
         source = sources(workspace.recipe)[role]
         with st.container(border=True, gap="xsmall"):
             st.markdown(f"**{plain(listing(source.parts, 3))}**")

@@ -26,7 +26,13 @@ MONTHS = {calendar.month_name[month]: month for month in range(1, 13)}
 def show(workspace: Workspace) -> None:
     title = state.bound("title", workspace.recipe.title, lambda recipe, title: replace(recipe, title=title))
     if unused := workspace.unused():
-        st.info(f"Not in use: {plain(listing(unused, 4))}. Give each a role below, or join it under Joined covariates.")
+        st.info(
+            f"Not in use: {plain(listing(unused, 4))}. Give each a role below, under Joined covariates or under Domain."
+        )
+    if domain := workspace.recipe.domain:
+        st.caption(
+            f"{plain(listing(domain.parts))} is the {'grid' if domain.is_grid else 'table of strata'}: see Domain."
+        )
     for column, role, part in zip(
         st.columns(3), ("stations", "catch", "lengths"), (_stations, _catch, _lengths), strict=True
     ):

@@ -17,15 +17,14 @@ from pages.parts.widgets import show
 
 def choose_submodel(review: Review) -> tuple[str, Any]:
     """The submodel to show, and the row of controls that its list stands in."""
-    parts = review.result.submodels
+    parts = review.result.estimate.fits()
     if not parts:
-        st.info("The nominal series has no model. Choose another family in the sidebar.")
+        show.no_model(review.result.recipe, "model to check")
         navigation.stop()
     bar, names = st.container(horizontal=True, vertical_alignment="bottom"), list(parts)
     chosen = state.view("submodel", names[-1], names)
     titles = {
-        name: f"{name.capitalize()} ({part.fit.distribution.name})".replace(" (binomial)", "")
-        for name, part in parts.items()
+        name: f"{name.capitalize()} ({fit.distribution.name})".replace(" (binomial)", "") for name, fit in parts.items()
     }
     return bar.selectbox("Submodel", names, format_func=titles.__getitem__, width=260, **chosen), bar
 
@@ -35,7 +34,9 @@ def show_fit(review: Review) -> None:
     with left:
         histogram = residuals.log_cpue_histogram(result.sample.data)
         show.chart(diagnostics.histogram_chart(histogram, result.recipe.rate_unit), "log_cpue", 320, histogram)
-    if not result.submodels:
+    if not result.estimate.fits():
+        with right:
+            show.no_model(result.recipe, "model to check")
         return
     with right:
         table = residuals.proportion_positive(result)
@@ -74,12 +75,17 @@ def show_map(review: Review) -> None:
     name, bar = choose_submodel(review)
     if review.result.recipe.stations.latitude is None:
         raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
-    years = ["All years", *review.result.submodels[name].fit.design.rows.data.year.labels]
+    years = ["All years", *review.result.estimate.fits()[name].design.rows.data.year.labels]
     year = bar.selectbox("Year", years, width=180, **state.view("residual year", years[0], years))
     show.station_map(residual_map(review, name, None if year == years[0] else int(year)), f"residual_map_{name}")
 
 
 def show_details(review: Review) -> None:
+    if review.result.recipe.model.way == "spatiotemporal":
+        st.info(
+            "Leverages and coefficients are worked out for the GLM alone. The fields' estimates are on the Index page."
+        )
+        return
     name, _ = choose_submodel(review)
     with st.spinner("Fitting the final models in statsmodels"):
         details = review.details[name]

@@ -13,6 +13,7 @@ from cpue_core.models.effects import pictured_terms
 from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.diagnostics import influence
 from cpue_core.review.review import Review
+from cpue_core.workspace.area import refitted
 from pages.parts.diagnostics import model_fit
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
@@ -37,6 +38,7 @@ def show_checklist(review: Review) -> None:
 def show_influence(review: Review) -> None:
     st.markdown(f"**{plain(show.names().label(review.explanation))}**")
     if not review.result.submodels:
+        st.info("Each term's influence is worked out for the GLM alone. Compare shows what a change does.")
         return
     show.chart(step_panels(review.steps), "steps", data=review.steps)
     name, _ = model_fit.choose_submodel(review)
@@ -56,7 +58,22 @@ def show_influence(review: Review) -> None:
         show.chart(picture_panels(picture, name, term), f"cdi_{name}", data=picture.effects)
 
 
+def after_refits(review: Review, label: str) -> Review | None:
+    """A spatiotemporal model's retrospective is slow, so whatever needs it waits for a click."""
+    if review.result.recipe.model.way != "spatiotemporal":
+        return review
+    st.caption("The retrospective fits the model again, up to five times.")
+    recipe = review.result.recipe
+    done = jobs.on_request(label, recipe, ("retrospective",), lambda progress: refitted(review, progress).retrospective)
+    if done is None:
+        return None
+    vars(review)["retrospective"] = done  # After a change of names, this is another review of the same fit.
+    return review
+
+
 def show_retrospective(review: Review) -> None:
+    if after_refits(review, "Run the retrospective") is None:
+        return
     found = review.retrospective
     st.markdown(f"**{plain(found.summary)}**")
     if len(found.peels):
@@ -66,6 +83,9 @@ def show_retrospective(review: Review) -> None:
 
 
 def show_bootstrap(review: Review) -> None:
+    if why := review.result.estimate.no_bootstrap:
+        st.info(why)
+        return
     st.caption("Draws each year's stations again, with replacement, and refits. The same seed gives the same limits.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", _USUAL["refits"]))
@@ -91,6 +111,6 @@ def with_bootstrap(review: Review) -> Review:
     workspace, recipe = state.workspace(), review.result.recipe
     name = "bootstrap", *(state.views().get(key, usual) for key, usual in _USUAL.items())
     with suppress(InputError):
-        if workspace.has_cached(name, recipe):
-            return replace(review, bootstrap=workspace.cached(name, lambda: None, recipe))
+        if workspace.is_requested(name, recipe):
+            return replace(review, bootstrap=workspace.request(name, lambda _: None, recipe))
     return review

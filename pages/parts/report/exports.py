@@ -43,6 +43,8 @@ def _bundle(workspace: Workspace) -> None:
 def _tables(workspace: Workspace) -> None:
     review = robustness.with_bootstrap(workspace.review())
     st.caption("The index, selection, stations and diagnostics, unrounded. The figures take about half a minute.")
+    if robustness.after_refits(review, "Prepare the tables and figures") is None:
+        return
     with st.container(horizontal=True):
         show.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(all_tables(review)))
         show.download(
@@ -86,7 +88,7 @@ def _jabba(workspace: Workspace) -> None:
 
 def _script(workspace: Workspace) -> None:
     result = workspace.result()
-    st.caption("The script refits the final models from the stations with R's own functions, and prints the index.")
+    st.caption("The script works the index out again from the stations, in R, and prints it.")
     for text in r_script.differences(result):
         st.warning(plain(text))
     with st.container(horizontal=True):

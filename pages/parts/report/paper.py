@@ -3,6 +3,7 @@
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.report import PAGE_SIZES
@@ -11,6 +12,7 @@ from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace import edits
+from cpue_core.workspace.area import refitted
 from cpue_core.workspace.pins import Pin
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
@@ -40,9 +42,12 @@ def choose_indices(workspace: Workspace, label: str) -> tuple[Pin, ...]:
 
 def reviews(workspace: Workspace, indices: tuple[Pin, ...]) -> list[Review]:
     found = []
+    workspace.pipeline.make_room(len(indices))
     for pin in indices:
         try:
             found.append(workspace.pipeline.review(pin.uploads, pin.recipe))
+        except PendingError:
+            raise
         except InputError as error:
             raise InputError(f"{pin.name} has no index. {error}") from None
     return found
@@ -73,10 +78,14 @@ def show_paper(workspace: Workspace) -> None:
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
     current = robustness.with_bootstrap(workspace.review())
+    pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
+    chosen = [current, *reviews(workspace, indices)[1:]]
 
     def work(progress: Progress) -> Paper:
-        pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
-        return write_paper(recipe, [current, *reviews(workspace, indices[1:])], pins, ALL_CORES, progress)
+        for review in chosen:
+            if review.result.recipe.model.way == "spatiotemporal":
+                refitted(review, progress)
+        return write_paper(recipe, chosen, pins, ALL_CORES, progress)
 
     paper = jobs.on_request(
         "Write the paper",

@@ -13,7 +13,7 @@ from pages.parts.widgets.text import plain
 
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
 _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
-"""These go to the browser before the sidebar's many widgets. The others can hold the script for a long job."""
+"""These go to the browser before the sidebar's many widgets. The others can hold the script for longer."""
 _ROUTED = "routed"
 
 
@@ -43,6 +43,7 @@ def stop() -> NoReturn:
 
 def run(page: Any, sidebar: Callable[[], None]) -> None:
     waiting.new_run()
+    state.workspace().supersede()
     sidebar_last = page.title in _AHEAD_OF_SIDEBAR
     if not sidebar_last:
         sidebar()

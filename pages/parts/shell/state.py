@@ -22,6 +22,7 @@ def workspace() -> Workspace:
 
 
 def start_with(new: Workspace) -> None:
+    workspace().forget_results()
     st.session_state["workspace"] = new
 
 

@@ -17,7 +17,7 @@ DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 
 
 def show(model: Model, offers: dict[str, Offer]) -> None:
-    if model.family != "nominal":
+    if model.has_terms:
         st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
         if terms.has_own_terms(model):
             frozen = model.is_frozen("single")
@@ -28,10 +28,24 @@ def show(model: Model, offers: dict[str, Offer]) -> None:
     if not box.open:
         return
     with box:
-        if model.family != "nominal":
+        if model.way == "spatiotemporal":
+            _mesh()
+        if model.has_terms:
             _terms(model, offers)
+        if model.way == "standardized":
             _estimator(model)
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
+
+
+def _mesh() -> None:
+    if state.workspace().recipe.spatial.mesh:
+        st.caption("The mesh is your own: see Domain on the Data page.")
+        return
+    hint = "A finer mesh follows small patches better, and takes longer."
+    spacing = state.setting("spatial", "spacing_km")
+    st.number_input(
+        "Mesh spacing (km)", value=None, format="%g", step=1.0, placeholder="Chosen for you", help=hint, **spacing
+    )
 
 
 def _terms(model: Model, offers: dict[str, Offer]) -> None:
@@ -45,25 +59,17 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
         **_shared(model, "forced"),
     )
     search = state.bound("search interactions", model.interactions is True, _set_interactions)
-    st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
+    is_glm = (
+        model.way == "standardized"
+    )  # The fields take the place of random effects, which show only to be turned off.
+    if is_glm or model.interactions is True:
+        st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
     if model.interactions is not True:
         pairs = [term_name(pair) for pair in combinations((YEAR, *model.candidates), 2)]
         chosen = state.bound("named interactions", named, _set_interactions)
         st.multiselect("Interactions", state.with_current(pairs, *named), placeholder="None", **chosen)
-    groups = [
-        name
-        for name, offer in offers.items()
-        if name not in model.continuous and (offer.form == "factor" or name in model.factors)
-    ]
-    options = [*(f"{YEAR}:{name}" for name in groups), *(name for name in groups if name not in model.factors)]
-    hint = "To make a factor such as vessel random, first turn it off above."
-    st.multiselect(
-        "Random effects",
-        state.with_current(options, *model.random),
-        placeholder="None",
-        help=hint,
-        **_shared(model, "random"),
-    )
+    if is_glm or model.random:
+        _random(model, offers)
     if model.selection == "forward" or model.interactions is True:
         st.number_input(
             "Least DELTA% to add a term", format="%g", step=0.5, **state.setting("model", "min_deviance_percent", float)
@@ -79,6 +85,23 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
             placeholder="Estimated",
             **state.setting("model", "tweedie_power"),
         )
+
+
+def _random(model: Model, offers: dict[str, Offer]) -> None:
+    groups = [
+        name
+        for name, offer in offers.items()
+        if name not in model.continuous and (offer.form == "factor" or name in model.factors)
+    ]
+    options = [*(f"{YEAR}:{name}" for name in groups), *(name for name in groups if name not in model.factors)]
+    hint = "To make a factor such as vessel random, first turn it off above."
+    st.multiselect(
+        "Random effects",
+        state.with_current(options, *model.random),
+        placeholder="None",
+        help=hint,
+        **_shared(model, "random"),
+    )
 
 
 def _shared(model: Model, key: str) -> dict[str, Any]:

@@ -1,9 +1,11 @@
-"""What a reviewer changes: species, size class, family, α and the covariates."""
+"""What a reviewer changes: species, size class, estimator, family, α and the covariates."""
 
 import streamlit as st
 
 from cpue_core.base.text import fold
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Model
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
@@ -11,6 +13,12 @@ from pages.parts.sidebar import covariates, model_settings
 from pages.parts.widgets.text import plain
 
 ALL_SIZES = "All sizes"
+ESTIMATORS = {
+    "Standardized (GLM)": "standardized",
+    "Stratified mean": "stratified",
+    "Spatiotemporal model": "spatiotemporal",
+}
+YEARLY_FIELDS = {"Independent": "independent", "AR(1)": "ar1", "Off": "off"}
 
 
 def show() -> None:
@@ -22,13 +30,26 @@ def show() -> None:
             st.markdown(f"**{plain(workspace.recipe.title or 'Your survey')}**", width="stretch", wrap=True)
             st.button("Undo", on_click=workspace.undo, disabled=not workspace.history, type="tertiary")
         _target(workspace)
-        with st.container(horizontal=True, wrap=False):
-            st.selectbox(
-                "Family", FAMILIES, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family")
-            )
-            st.number_input("α", step=0.05, format="%g", width=70, **state.setting("model", "alpha"))
-        offers = covariates.show(workspace)
-        model_settings.show(workspace.recipe.model, offers)
+        model = workspace.recipe.model
+        state.choice("Estimator", ESTIMATORS, "model", "estimator")
+        if model.way == "stratified":
+            st.caption("The strata's areas weight the mean. It takes no family and no covariates.")
+            model_settings.show(model, {})
+            return
+        _family(model)
+        model_settings.show(model, covariates.show(workspace))
+
+
+def _family(model: Model) -> None:
+    spatial = model.way == "spatiotemporal"
+    families = state.with_current(SPATIAL_FAMILIES if spatial else list(FAMILIES), model.family)
+    with st.container(horizontal=True, wrap=False):
+        st.selectbox(
+            "Family", families, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family")
+        )
+        st.number_input("α", step=0.05, format="%g", width=70, **state.setting("model", "alpha"))
+    if spatial:
+        state.choice("Yearly fields", YEARLY_FIELDS, "spatial", "yearly")
 
 
 def _target(workspace: Workspace) -> None:

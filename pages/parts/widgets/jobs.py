@@ -1,28 +1,30 @@
-"""Work that waits for a click, and shows its progress."""
+"""Work that waits for a click, and then goes on in the background."""
 
-from collections.abc import Callable, Hashable
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
 from cpue_core.recipe import Recipe
-from pages.parts.shell import state
+from pages.parts.shell import state, waiting
 
 T = TypeVar("T")
 
 
-def on_request(label: str, recipe: Recipe, name: Hashable, work: Callable[[Progress], T]) -> T | None:
-    """A button, and after it the work's result for as long as the analysis stays the same."""
+def on_request(label: str, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T]) -> T | None:
+    """A button, then progress, then the work's result for as long as the analysis stays the same.
+
+    `work` runs on another thread, so it must use neither the workspace nor Streamlit.
+    """
     workspace, place = state.workspace(), st.empty()
-    if not workspace.has_cached(name, recipe) and not place.button(label, type="primary"):
+    if not workspace.is_requested(name, recipe) and not place.button(label, type="primary"):
         return None
-
-    def run() -> T:
-        place.progress(0.0, "Starting")
-        return work(lambda done, total: place.progress(done / total, f"{done:,} of {total:,} done"))
-
+    place.empty()
     try:
-        return workspace.cached(name, run, recipe)
-    finally:
-        place.empty()
+        return workspace.request(name, work, recipe)
+    except PendingError as pending:
+        with place.container():
+            waiting.for_request(pending, label)
+        return None

@@ -15,6 +15,7 @@ from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import MAX_POINTS, StationMap
 from cpue_core.figures.naming import named
 from cpue_core.figures.screen.charts import to_plotly
+from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
@@ -59,8 +60,8 @@ def table(
     csv_button(frame, name)
 
 
-def csv_button(frame: pd.DataFrame, name: str) -> None:
-    download("↓ CSV", f"{name}.csv", lambda: csv_bytes(frame))
+def csv_button(frame: pd.DataFrame, name: str, label: str = "↓ CSV") -> None:
+    download(label, f"{name}.csv", lambda: csv_bytes(frame))
 
 
 def chart(
@@ -101,6 +102,12 @@ def notes(found: Iterable[Note], *, raw: bool = False) -> None:
             plain(note.text if raw else names().sentence(note.text)) for note in found if note.warning == warning
         ]:
             box(texts[0] if len(texts) == 1 else "\n".join(f"- {text}" for text in texts))
+
+
+def no_model(recipe: Recipe, lacking: str) -> None:
+    """Why a page that is about the model has nothing to show."""
+    what, cure = ("stratified mean", "estimator") if recipe.model.way == "stratified" else ("nominal series", "family")
+    st.info(f"The {what} has no {lacking}. Choose another {cure} in the sidebar.")
 
 
 def tabs(name: str, labels: Sequence[str]) -> str:

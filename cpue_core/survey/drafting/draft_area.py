@@ -1,0 +1,122 @@
+"""Guesses at which tables are strata, a grid or a mesh, and at their columns."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold
+from cpue_core.intake.guess import find, looks_like, words
+from cpue_core.intake.table import Column, Table
+from cpue_core.intake.values.periods import holds_fishing_years
+from cpue_core.recipe import Domain, Recipe
+from cpue_core.recipe.area import MeshFiles
+from cpue_core.recipe.source import Part, part_keys
+from cpue_core.survey.joining.join import key_codes
+
+
+def area_kind(table: Table) -> str | None:
+    """One of "triangles", "vertices", "grid" and "strata"; None for a table of anything else."""
+    columns = [column for column in table.columns if not column.made]
+    if len(columns) == 3 and all(column.is_number and looks_like(column.name, "corner") for column in columns):
+        return "triangles"
+    if find(table, "species") or find(table, "length", number=True):
+        return None
+    roles = _roles(table)
+    when = [column for column in columns if column.name not in roles.values() and _tells_time(column)]
+    if "x" in roles or "latitude" in roles:
+        if when and not _is_copied_for_each_year(columns, when):
+            return None
+        return "vertices" if len(columns) == 2 and "x" in roles else "grid"
+    return "strata" if not when and "area" in roles and "stratum" in roles else None
+
+
+def _tells_time(column: Column) -> bool:
+    if looks_like(column.name, "year", "date") or column.is_date or holds_fishing_years(column):
+        return True
+    return column.is_number and len(column.values) > 1 and all(1800 <= value <= 2100 for value in column.values)
+
+
+def _is_copied_for_each_year(columns: list[Column], when: list[Column]) -> bool:
+    """As prediction grids often are. Stations at fixed places differ from year to year in their catch."""
+    rest = [column for column in columns if not any(column is other for other in when)]
+    named = any(looks_like(column.name, "id", "swept", "hooks", "duration", "distance", "catch") for column in rest)
+    years = when[0].level_count()
+    return not named and years > 1 and (int(key_codes(rest)[0].max()) + 1) * years == len(when[0].codes) >= 200 * years
+
+
+def plane_columns(table: Table) -> dict[str, str]:
+    x, y = find(table, "x", number=True), find(table, "y", number=True)
+    return {"x": x, "y": y} if x and y else {}
+
+
+def _roles(table: Table) -> dict[str, str]:
+    roles = plane_columns(table)
+    latitude, longitude = find(table, "latitude", number=True), find(table, "longitude", number=True)
+    if latitude and longitude:
+        roles |= {"latitude": latitude, "longitude": longitude}
+    codes = [name for name in table.names if re.search(r"\b(code|id|no|number|name|swept)\b", words(name))]
+    area = find(table, "surface", number=True, but=codes)
+    stratum = find(table, "stratum", but=[area or ""])
+    if not stratum and not roles:
+        stratum = find(table, "area", but=[area or ""])
+    if stratum and roles and table[stratum].level_count() == len(table):
+        roles = {}  # Each stratum's centre, and no cell.
+    return roles | {role: name for role, name in (("area", area), ("stratum", stratum)) if name}
+
+
+def _matching(strata: Column, stations: Table) -> str | None:
+    """The stations' column that holds these strata, where it has another name."""
+    if strata.name in stations:
+        return None
+    known = set(map(fold, strata.levels().labels))
+    shared = {
+        name: len(known & set(map(fold, stations[name].levels().labels)))
+        for name in stations.names
+        if looks_like(name, "area", "stratum")
+    }
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else None
+
+
+def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Recipe:
+    """A table whose names give nothing away gets its first column as the stratum, for the user to correct."""
+    roles: dict[str, Any] = _roles(table)
+    if "area" not in roles:
+        if area_kind(table) or not (numbers := [column.name for column in table.columns[1:] if column.is_number]):
+            raise InputError(f'{part} has no column of areas. Add one named "area", and upload it again.')
+        roles["area"] = numbers[-1]
+    if "latitude" in roles and recipe.stations.latitude and not recipe.stations.x:
+        roles |= {"x": None, "y": None}
+    if not roles.keys() & {"stratum", "x", "latitude"}:
+        roles["stratum"] = table.names[0]
+    if "stratum" in roles:
+        roles["on"] = _matching(table[roles["stratum"]], stations)
+    recipe = replace(recipe, domain=Domain(**(part_keys([part]) | roles)))
+    return with_plane(recipe, stations) if roles.get("x") else recipe
+
+
+def with_plane(recipe: Recipe, stations: Table) -> Recipe:
+    """The stations' x and y, if they have such columns and none are chosen."""
+    found: dict[str, Any] = {} if recipe.stations.x or recipe.stations.y else plane_columns(stations)
+    return replace(recipe, stations=replace(recipe.stations, **found))
+
+
+def with_area(recipe: Recipe, tables: Mapping[Part, Table], stations: Table) -> Recipe:
+    """Gives the domain and the mesh to those of `tables` that fit, where the recipe has none yet."""
+    kinds = {part: area_kind(table) for part, table in tables.items()}
+    key = recipe.stations.id
+    domains = [
+        part
+        for part, table in tables.items()
+        if kinds[part] in ("grid", "strata") and "area" in _roles(table)
+        if not (key and all(name in table for name in key))  # That is more about the stations.
+    ]
+    if domains and recipe.domain is None:
+        part = max(domains, key=lambda part: ("stratum" in _roles(tables[part]), kinds[part] == "grid"))
+        recipe = with_domain(recipe, part, tables[part], stations)
+    files = {kind: part.file for part, kind in kinds.items() if not part.sheet}
+    if "vertices" in files and "triangles" in files and recipe.spatial.mesh is None:
+        mesh = MeshFiles(files["vertices"], files["triangles"])
+        recipe = with_plane(replace(recipe, spatial=replace(recipe.spatial, mesh=mesh, spacing_km=None)), stations)
+    return recipe

@@ -1,0 +1,76 @@
+"""What the dashboard offers beside an area-based index: other tables for it, a finer mesh, and its neighbours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpue_core.analysis import Result, standardize_sample
+from cpue_core.base.parallel import Progress
+from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
+from cpue_core.estimators.spatiotemporal.layout import most_vertices
+from cpue_core.geo.lattice import lattice_vertices
+from cpue_core.recipe import Recipe
+from cpue_core.recipe.area import MeshFiles
+from cpue_core.recipe.source import Part
+from cpue_core.review.retrospective import retrospective
+from cpue_core.review.review import Review
+from cpue_core.survey.drafting import draft_area
+from cpue_core.workspace import edits
+from cpue_core.workspace.headers import with_headers
+from cpue_core.workspace.workspace import Workspace
+
+FINER = (0.7, 0.75, 0.8, 0.85, 0.9)
+"""Shares of the present spacing. The first that keeps within the limit on vertices is taken."""
+
+
+def with_domain(space: Workspace, part: Part | None) -> Recipe:
+    if part is None:
+        return replace(space.recipe, domain=None)
+    recipe = draft_area.with_domain(space.recipe, part, space.tables()[part], space.station_table())
+    return with_headers(recipe, space.headers)
+
+
+def with_mesh(space: Workspace, vertices: str | None, triangles: str | None) -> Recipe:
+    if vertices is None or triangles is None:
+        return edits.change(space.recipe, "spatial", mesh=None)
+    recipe = edits.change(space.recipe, "spatial", mesh=MeshFiles(vertices, triangles), spacing_km=None)
+    return draft_area.with_plane(recipe, space.station_table())
+
+
+def with_spacing(recipe: Recipe, spacing: float) -> Recipe:
+    return edits.change(recipe, "spatial", mesh=None, spacing_km=spacing)
+
+
+def finer_spacing(result: Result) -> float | None:
+    """None where the mesh is as fine as it may be."""
+    estimate, ground = result.estimate, result.sample.data.ground
+    assert isinstance(estimate, Spatiotemporal) and ground is not None
+    layout = estimate.surface.layout
+    points = np.vstack([ground.survey, layout.grid.places])
+    limit = most_vertices(len(np.unique(ground.survey_years)), result.recipe.spatial.yearly)
+    spacings = (float(f"{share * layout.spacing:.3g}") for share in FINER)
+    return next((spacing for spacing in spacings if len(lattice_vertices(points, spacing)[0]) <= limit), None)
+
+
+def level_change(base: Result, other: Result) -> float:
+    """Of the mean index, relative. Scaling to a mean of 1 hides it."""
+    return float(other.index["index"].mean() / base.index["index"].mean() - 1)
+
+
+def selecting(space: Workspace) -> Result:
+    """The result that holds the selection: for the spatiotemporal model, a GLM of the same stations."""
+    sample = space.sample()
+    if sample.recipe.model.way != "spatiotemporal":
+        return space.result()
+    glm = replace(sample, recipe=edits.change(sample.recipe, "model", estimator="standardized"))
+    return space.cached(("selecting", sample.recipe), lambda: standardize_sample(glm), sample.recipe)
+
+
+def refitted(review: Review, progress: Progress) -> Review:
+    """The review, once it holds its retrospective.
+
+    Not through the property: before Python 3.12 that has one lock for all reviews, so other visitors would wait.
+    """
+    if "retrospective" not in vars(review):
+        vars(review)["retrospective"] = retrospective(review.result, progress)
+    return review

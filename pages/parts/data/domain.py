@@ -1,0 +1,105 @@
+"""The area that an index stands for: strata or a grid, and a mesh."""
+
+import streamlit as st
+
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Domain, Recipe
+from cpue_core.workspace import area, edits
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import navigation, state
+
+NONE = "(none)"
+
+
+def show_domain(workspace: Workspace) -> None:
+    st.caption(
+        "The stratified mean needs a table of strata and their areas. The spatiotemporal model needs only positions, "
+        "but takes a grid and a mesh if you have them. Upload them above, and choose the estimator in the sidebar."
+    )
+    for column, part in zip(st.columns(2), (_domain, _plane), strict=True):
+        with column.container(border=True, gap="xsmall"), navigation.messages():
+            part(workspace)
+
+
+def _domain(workspace: Workspace) -> None:
+    domain = workspace.recipe.domain
+    current = domain and domain.parts[0]
+    parts = {str(part): part for part in state.with_current(workspace.unused(), current)}
+    chosen = state.bound(
+        "domain.file", str(current or NONE), lambda _, name: area.with_domain(workspace, parts.get(name))
+    )
+    st.selectbox("**Strata or grid**", [NONE, *parts], **chosen)
+    if domain is None:
+        return
+    table = workspace.table("domain")
+    with st.container(horizontal=True, wrap=False):
+        _column("Area", table, "domain", "area", absent=None)
+        _column("Stratum", table, "domain", "stratum")
+        if domain.stratum:
+            _column("In the stations it is", workspace.station_table(), "domain", "on", "(same name)")
+    with st.container(horizontal=True, wrap=False):
+        _pair("Cells' x and y, in km", table, domain, ("x", "y"))
+        _pair("Or latitude and longitude", table, domain, ("latitude", "longitude"))
+
+
+def _column(label: str, table: Table, section: str, key: str, absent: str | None = NONE) -> None:
+    current = getattr(getattr(state.workspace().recipe, section), key)
+    current = table[current].name if current and current in table else current
+    computed = [name for name, _ in state.workspace().recipe.stations.computed if section == "stations"]
+    options = state.with_current([*filter(None, [absent]), *table.names, *computed], current)
+
+    def choose(recipe: Recipe, name: str) -> Recipe:
+        return edits.change(recipe, section, **{key: None if name == absent else name})
+
+    st.selectbox(label, options, **state.bound(f"{section}.{key}", current or absent, choose))
+
+
+def _pair(label: str, table: Table, domain: Domain, keys: tuple[str, str]) -> None:
+    """A recipe takes both columns or neither, so the first of two waits among the views."""
+    key, views = f"domain.{keys[0]}", state.views()
+    current = [name for name in views.get(key) or (getattr(domain, role) for role in keys) if name]
+
+    def choose(recipe: Recipe, names: list[str]) -> Recipe:
+        views[key] = names if len(names) == 1 else None
+        return (
+            recipe
+            if views[key]
+            else edits.change(recipe, "domain", **dict(zip(keys, names or [None, None], strict=True)))
+        )
+
+    options = state.with_current(table.names, *current)
+    hint = "Two columns, in this order."
+    st.multiselect(
+        label,
+        options,
+        max_selections=2,
+        placeholder="None",
+        help=hint,
+        select_all=False,
+        **state.bound(key, current, choose),
+    )
+    if len(current) == 1:
+        st.caption(":orange[Choose the second column too.]")
+
+
+def _plane(workspace: Workspace) -> None:
+    st.markdown("**Your own projection and mesh**")
+    st.caption("Without x and y, the stations' latitudes and longitudes are projected for you.")
+    with st.container(horizontal=True, wrap=False):
+        for key in ("x", "y"):
+            _column(f"Stations' {key}, in km", workspace.station_table(), "stations", key)
+    mesh, views = workspace.recipe.spatial.mesh, state.views()
+    files = {key: getattr(mesh, key, None) or views.get(f"mesh {key}") for key in ("vertices", "triangles")}
+    free = [part.file for part in workspace.unused() if not part.sheet]
+
+    def choose(key: str, name: str) -> Recipe:
+        new = files | {key: None if name == NONE else name}
+        views.update({f"mesh {role}": None if all(new.values()) else file for role, file in new.items()})
+        return area.with_mesh(workspace, **new)
+
+    with st.container(horizontal=True, wrap=False):
+        for key, file in files.items():
+            chosen = state.bound(f"mesh.{key}", file or NONE, lambda _, name, key=key: choose(key, name))  # type: ignore[misc]
+            st.selectbox(f"Mesh {key}", state.with_current([NONE, *free], file), **chosen)
+    if mesh is None:
+        st.caption("Without both files, a mesh is built for you.")

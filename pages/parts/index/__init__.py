@@ -1,0 +1,1 @@
+"""The Index page's panels."""
