@@ -58,13 +58,15 @@ def stock_synthesis(result: Result, settings: Report) -> bytes:
 
 
 def by_heading(results: Sequence[Result]) -> dict[str, Result]:
-    """Each index under its target as the tables spell it. Twins are told apart by title or family, if they can be."""
+    """Each index under its target as the tables spell it. Twins are told apart by title, estimator or family."""
     headed: dict[str, Result] = {}
     for result in results:
         recipe, name = result.recipe, target_key(result.recipe)
         twins = [other.recipe for other in results if target_key(other.recipe) == name]
         if len({other.title for other in twins}) > 1:
             name += f" {recipe.title}"
+        elif len({other.model.estimator for other in twins}) > 1:
+            name += f" {recipe.model.way}"
         elif len({other.model.family for other in twins}) > 1:
             name += f" {recipe.model.family}"
         headed[unique_name(slug(name), headed, "_")] = result

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
@@ -11,11 +12,14 @@ from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
 from cpue_core.figures.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.naming import named
+from cpue_core.figures.plane_maps import PlaneMap, Scale, points_map
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
+from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
+from cpue_core.survey.sample import Sample
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -68,7 +72,24 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
             figures |= {f"map_by_year_{number}": page for number, page in enumerate(pages, 1)}
         except InputError as error:
             skipped.append(f"No map was drawn. {error}")
+    elif has_x_and_y(recipe):
+        try:
+            figures["map"] = catch_map_in_km(sample)
+        except InputError as error:
+            skipped.append(f"No map was drawn. {error}")
     return figures
+
+
+def has_x_and_y(recipe: Recipe) -> bool:
+    return recipe.stations.x is not None and recipe.stations.y is not None
+
+
+def catch_map_in_km(sample: Sample, *, by_year: bool = False) -> PlaneMap:
+    """For stations that have x and y, but no degrees."""
+    recipe, cpue = sample.recipe, sample.data.catch / sample.data.effort
+    places = [sample.pool.table[str(name)].numbers(sample.rows) for name in (recipe.stations.x, recipe.stations.y)]
+    scale, years = Scale.over(f"CPUE ({recipe.rate_unit})", cpue, log=True), sample.pool.year[sample.kept]
+    return points_map(target_name(recipe), np.column_stack(places), cpue, scale, years=years if by_year else None)
 
 
 def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure], names: Names) -> dict[str, bytes]:

@@ -13,6 +13,7 @@ from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import StationMap, station_map
 from cpue_core.figures.models import overlay_chart
+from cpue_core.figures.plane_maps import PlaneMap, points_map, residual_scale
 from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.models.effects import pictured_terms
 from cpue_core.models.fitting.families import submodel_title
@@ -90,6 +91,15 @@ def residual_map(review: Review, name: str, year: int | None = None) -> StationM
     return station_map(stations, unit="", title=f"Residuals of the {submodel_title(name)}", year=year, signed=label)
 
 
+def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> PlaneMap:
+    """Of a spatiotemporal model, whose stations may have no degrees."""
+    own, sample = review.residuals[name], review.result.sample
+    ground, years = sample.data.ground, sample.pool.year[sample.kept][own.stations] if by_year else None
+    assert ground is not None
+    title, scale = f"Residuals of the {submodel_title(name)}", residual_scale(own.quantile)
+    return points_map(title, ground.places[own.stations], own.quantile, scale, ground.plane, years)
+
+
 def retrospective_chart(review: Review) -> Chart:
     return overlay_chart(review.retrospective.indices, "The index without its last years", from_first=True)
 
@@ -109,7 +119,9 @@ def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
         for term in pictured_terms(submodel):
             picture = influence.term_picture(result, name, term, review.influence)
             figures[unique_name(f"cdi_{name}_{slug(term)}", figures, "_")] = picture_panels(picture, name, term)
-    if result.recipe.stations.latitude is not None:
+    if result.sample.data.ground is not None:
+        figures |= {f"residual_map_{name}": residuals_on_plane(review, name) for name in review.residuals}
+    elif result.recipe.stations.latitude is not None:
         for name in review.residuals:
             try:
                 figures[f"residual_map_{name}"] = residual_map(review, name)

@@ -2,8 +2,9 @@
 
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.figures.plane_maps import PlaneMap
 
-Figure = Chart | Panels | StationMap | MapPanels
+Figure = Chart | Panels | StationMap | MapPanels | PlaneMap
 
 
 def together(*figures: Figure) -> Panels:

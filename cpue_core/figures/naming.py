@@ -6,6 +6,7 @@ from typing import TypeVar
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.figures.plane_maps import PlaneMap
 from cpue_core.recipe.names import Names
 
 F = TypeVar("F", bound=Figure)
@@ -21,6 +22,8 @@ def named(figure: F, names: Names) -> F:
         new = _map(figure, names)
     elif isinstance(figure, MapPanels):
         new = replace(figure, maps=tuple(_map(one, names) for one in figure.maps))
+    elif isinstance(figure, PlaneMap) and figure.scale:
+        new = replace(figure, scale=replace(figure.scale, title=names.label(figure.scale.title)))
     return new  # type: ignore[return-value]
 
 

@@ -11,8 +11,11 @@ GRID = "#E4E7EB"
 SEA = "#F4F9FC"
 LAND = "#DFDACB"
 SHORE = "#A9A495"
+DOMAIN = "#A8D4EE"
 ZERO = "#555A60"
 MISSING = "#B4B8BD"
+# Points along viridis (van der Walt and Smith), whose lightness rises evenly.
+RISING = ("#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#FDE725")
 DIVERGING = ("#053F73", "#4A9BD1", "#F2F0EB", "#EE9550", "#A33500")
 
 

@@ -1,11 +1,13 @@
 """Charts of the index and of the catch, by year."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Whiskers
+from cpue_core.base.levels import Floats
+from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Whiskers
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 
@@ -49,6 +51,15 @@ def nominal_chart(nominal: pd.DataFrame, recipe: Recipe, *, with_sd: bool = Fals
 
 def frequency_chart(nominal: pd.DataFrame) -> Chart:
     return by_year("Proportion positive", "Share of stations with catch", Line(nominal["year"], nominal["frequency"]))
+
+
+def centre_chart(years: Sequence[int], positions: Mapping[str, Floats]) -> Panels:
+    """A panel for each coordinate, by its label."""
+    every, charts = range(years[0], years[-1] + 1), []
+    for label, values in positions.items():
+        line = Line(every, pd.Series(values, index=years).reindex(every))
+        charts.append(Chart(label, "Year", "", (line,), whole_x=True))
+    return Panels("The centre of gravity", tuple(charts))
 
 
 def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:

@@ -1,11 +1,11 @@
-"""The parts of the paper that only a GLM has: its selection, its residuals and its terms' influence."""
+"""The parts of the paper that need a model: its residuals, and a GLM's selection and influence."""
 
 from dataclasses import replace
 
 from cpue_core.analysis import Result
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import count, listing
-from cpue_core.export.review_outputs import fit_figures, influence_figures
+from cpue_core.export.review_outputs import fit_figures, influence_figures, residuals_on_plane
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure, together
 from cpue_core.figures.series import limits_name
@@ -20,9 +20,11 @@ from cpue_core.report.subject import Subject
 
 
 def how_judged(result: Result) -> list[str]:
-    if result.glm is None:
+    if not result.estimate.fits():
         return []
     fit = "Fit was judged from Pearson residuals and randomized quantile residuals (Dunn and Smyth 1996)"
+    if result.glm is None:
+        fit += ", with the fields drawn once from their posterior"
     influence = ", and each term's bearing on the index from its influence (Bentley et al. 2012)"
     has_covariates = any(len(part.fit.terms) > 1 for part in result.submodels.values())
     return ["The CV takes the final terms as given.", f"{fit}{influence * has_covariates}."]
@@ -69,18 +71,26 @@ def _dispersion(fit: Fit) -> str:
 
 
 def diagnostics(subject: Subject) -> list[Paragraph]:
-    if subject.result.glm is None:
+    if not subject.review.residuals:
         return []
-    return [Paragraph(_residuals(subject)), Paragraph(_influence(subject))]
+    return [Paragraph(_residuals(subject)), Paragraph(_influence(subject) if subject.result.glm else _mapped(subject))]
+
+
+def _mapped(subject: Subject) -> str:
+    cited = ""
+    for name in subject.review.residuals:
+        caption = f"quantile residuals of the {submodel_title(name)}, in all years."
+        cited += subject.figure(caption, residuals_on_plane(subject.review, name))
+    return f"The residuals are mapped in {cited}. {subject.review.explanation}"
 
 
 def _residuals(subject: Subject) -> str:
-    drawn, parts = fit_figures(subject.review), subject.result.submodels
+    drawn, parts = fit_figures(subject.review), subject.result.estimate.fits()
     shapes = together(*(drawn[key] for key in ("log_cpue", "proportion_positive_fit", *(f"qq_{n}" for n in parts))))
     caption = "log CPUE of the stations with catch, the proportion positive, and QQ plots of the quantile residuals."
     overall, cited = subject.figure(caption, shapes), ""
-    for name, submodel in parts.items():
-        kept = {column for term in submodel.fit.terms for column in term}
+    for name, fit in parts.items():
+        kept = {column for term in fit.terms for column in term}
         others = [chart for chart in _charts(drawn.get(f"residuals_by_covariate_{name}")) if chart.x_label in kept]
         charts = tuple(replace(chart, title="") for chart in (*_charts(drawn[f"residuals_by_year_{name}"]), *others))
         caption = f"Pearson residuals of the {submodel_title(name)}, by year{' and by each other term' * bool(others)}."

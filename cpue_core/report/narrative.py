@@ -79,11 +79,12 @@ def estimate_section(subject: Subject) -> list[Paragraph]:
     for own in subject.result.exhibits:
         if not own.caption:
             continue
-        what = own.caption.split(". ")[0].removesuffix(".")
+        caption = own.caption[0].lower() + own.caption[1:]
+        what = caption.split(". ")[0].removesuffix(".")
         if isinstance(own.content, pd.DataFrame):
-            said.append(f"{subject.table(own.caption, shown(own.content))} gives {what}.")
+            said.append(f"{subject.table(caption, shown(own.content))} gives {what}.")
         else:
-            said.append(f"{subject.figure(own.caption, own.content)} shows {what}.")
+            said.append(f"{subject.figure(caption, own.content)} shows {what}.")
     opening = glm.final_models(subject) if subject.result.glm else [subject.say(subject.result.estimate.headline())]
     return [*opening, *[subject.say(" ".join(said))] * bool(said)] if subject.result.glm or said else []
 

@@ -17,6 +17,7 @@ from cpue_core.export.display import shown
 from cpue_core.figures.chart import Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import MapPanels
+from cpue_core.figures.plane_maps import PlaneMap
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report import comparisons, front, methods, narrative
@@ -50,6 +51,8 @@ def index_names(recipes: Sequence[Recipe]) -> list[str]:
         twins = [other for other in recipes if target_name(other) == target_name(recipe)]
         if len({other.title for other in twins}) > 1 and recipe.title:
             name += f" ({recipe.title})"
+        elif len({other.model.estimator for other in twins}) > 1:
+            name += f" ({recipe.model.way})"
         elif len({other.model.family for other in twins}) > 1:
             name += f" ({recipe.model.family})"
         names.append(unique_name(name, names))
@@ -179,11 +182,15 @@ def draw(figure: Figure) -> bytes:
     return to_png(figure, titled=False)
 
 
+def _is_wide(figure: Figure | None) -> bool:
+    return isinstance(figure, MapPanels | Panels) or (isinstance(figure, PlaneMap) and len(figure.views) > 1)
+
+
 def _with_pictures(blocks: list[Block], workers: Workers, progress: Progress | None) -> tuple[Block, ...]:
     pictures = {at: block for at, block in enumerate(blocks) if isinstance(block, Picture)}
     drawn = spread(draw, ((picture.figure,) for picture in pictures.values()), workers)
     for done, ((at, picture), png) in enumerate(zip(pictures.items(), drawn, strict=True), 1):
-        blocks[at] = replace(picture, figure=None, png=png, wide=isinstance(picture.figure, MapPanels | Panels))
+        blocks[at] = replace(picture, figure=None, png=png, wide=_is_wide(picture.figure))
         if progress:
             progress(done, len(pictures))
     return tuple(blocks)

@@ -5,18 +5,21 @@ import os
 import shutil
 import subprocess
 
+import area_surveys
 import numpy as np
 import pandas as pd
 import pytest
 from agreement import run
 from model_surveys import standardize, survey
 
+from cpue_core.estimators.spatiotemporal.cells import CellDesign
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.export.r_script import r_script
-from cpue_core.recipe import Model
+from cpue_core.export.r_script import differences, r_script
+from cpue_core.recipe import Model, read_recipe
 from cpue_core.workspace.examples import EXAMPLES
 
 pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
+WITHOUT_FIELDS = [one for one in EXAMPLES if read_recipe(one.path).model.way != "spatiotemporal"]
 ALL = {"selection": "none", "factors": ("area", "gear"), "continuous": ("depth", "temp")}
 
 
@@ -35,7 +38,7 @@ def assert_r_agrees(result, folder, **options):
     np.testing.assert_allclose(table, result.index[result.index["n"] > 0][list(table)], rtol=1e-5)
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+@pytest.mark.parametrize("example", WITHOUT_FIELDS, ids=lambda example: example.name)
 def test_the_examples(example, tmp_path):
     assert_r_agrees(run(example.path), tmp_path)
 
@@ -89,3 +92,46 @@ def test_the_script_says_what_differs_for_mixed_and_firth_fits(tmp_path):
 def test_a_negative_binomial_that_became_a_poisson(tmp_path):
     frame = survey().assign(effort=1.0, catch=np.arange(500) % 3)
     assert_r_agrees(standardize(frame, Model(family="negative-binomial"), tmp_path), tmp_path)
+
+
+def test_the_stratified_mean_with_a_lonely_and_a_missed_stratum(tmp_path):
+    stations = area_surveys.tables()[0].query("not (year == 2002 and zone == 'w')")
+    stations = stations.drop(stations.query("year == 2004 and zone == 'e'").index[1:])
+    assert_r_agrees(run(area_surveys.write(tmp_path, area_surveys.STRATIFIED, stations=stations)), tmp_path)
+
+
+def test_the_sdmtmb_script_holds_our_mesh_domain_and_design(tmp_path):
+    """R runs all that comes before sdmTMB. Our fixed effects must lie in its columns, and give our cells' values."""
+    model = 'family = "delta-gamma"\nfactors = ["gear", "zone"]\ncontinuous = ["depth", "tow"]\n'
+    model += 'curves = { depth = "spline", tow = "quadratic" }\ninteractions = ["gear:zone", "year:tow"]'
+    result = run(area_surveys.write(tmp_path, area_surveys.SPATIAL + model))
+    surface, script = result.estimate.surface, r_script(result)
+    (tmp_path / "whole.R").write_bytes(script)
+    (tmp_path / "stations.csv").write_bytes(csv_bytes(result.stations))
+    saving = """invisible(parse("whole.R"))
+    for (name in c("vertices", "triangles", "cells")) write.csv(get(name), paste0(name, ".out"), row.names = FALSE)
+    for (part in c("binomial", "positive")) for (rows in c("stations", "grid"))
+      write.csv(model.matrix(get(paste0("formula_", part))[-2], get(rows)), paste0(part, rows, ".out"), row.names = F)
+    """
+    (tmp_path / "start.R").write_bytes(script.split(b"library(sdmTMB)")[0] + saving.encode())
+    done = subprocess.run(["Rscript", "start.R"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    found, layout = {path.stem: pd.read_csv(path).to_numpy() for path in tmp_path.glob("*.out")}, surface.layout
+    np.testing.assert_allclose(found["vertices"], layout.mesh.vertices, atol=1e-8)
+    np.testing.assert_array_equal(np.sort(found["triangles"] - 1), np.sort(layout.mesh.triangles))
+    np.testing.assert_allclose(found["cells"][:, :3], np.column_stack([layout.grid.places, layout.grid.areas]))
+    for name, part in surface.parts.items():
+        fit, cells = part.submodel.fit, CellDesign(part.submodel, result.sample.data, layout, [])
+        assert found[f"{name}stations"].shape[1] == fit.design.width
+        beta = np.random.default_rng(1).normal(size=fit.design.width)
+        theirs = np.linalg.lstsq(found[f"{name}stations"][fit.design.rows.index], fit.design.matrix() @ beta)[0]
+        ours = np.concatenate([cells.fixed(year, beta) for year in range(len(area_surveys.YEARS))])
+        np.testing.assert_allclose(found[f"{name}grid"] @ theirs, ours, atol=1e-6)
+    assert b"family = delta_gamma()" in script
+    assert not differences(result)
+
+
+def test_the_sdmtmb_script_says_that_a_certain_year_differs(tmp_path):
+    stations = area_surveys.tables()[0].query("year != 2002 or cod > 0")
+    result = run(area_surveys.write(tmp_path, area_surveys.SPATIAL, stations=stations))
+    assert "sets aside years or levels" in differences(result)[0]

@@ -6,9 +6,17 @@ import pandas as pd
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.checks import far_shares
 from cpue_core.estimators.spatiotemporal.index import Surface
+from cpue_core.figures.chart import Panels
+from cpue_core.figures.plane_maps import PlaneMap, Scale, cells_map, mesh_map
+from cpue_core.figures.region import Region
+from cpue_core.figures.series import centre_chart
 from cpue_core.models import tables
+from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
 from cpue_core.recipe import Recipe
+from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.data import ModelData
+
+_FIELD_HEADINGS = {RANGE: "range (km)", SHARED: "SD, shared field", YEARLY: "SD, yearly fields", RHO: "correlation"}
 
 
 def models_table(surface: Surface) -> pd.DataFrame:
@@ -42,13 +50,56 @@ def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     return table.assign(far_share=far_shares(surface, data)[0])[~np.isnan(surface.plain)].reset_index(drop=True)
 
 
-def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]:
-    layout = surface.layout
-    cells = pd.DataFrame(layout.grid.places, columns=["x", "y"]).assign(area=layout.grid.areas)
+def fields_summary(surface: Surface) -> pd.DataFrame:
+    """For people: a row for each part."""
+    rows = [{"model": part.title} | part.fields for part in surface.parts.values()]
+    table = pd.DataFrame(rows, columns=["model", *_FIELD_HEADINGS]).dropna(axis=1, how="all")
+    return table.rename(columns=_FIELD_HEADINGS)
+
+
+def centre_figure(surface: Surface, data: ModelData) -> Panels:
+    known, layout = ~np.isnan(surface.plain), surface.layout
+    centres, labels = surface.centres[known], ("x (km)", "y (km)")
+    if layout.plane is not None:
+        centres, labels = Region(centres, layout.plane).in_degrees(centres), ("Longitude (°E)", "Latitude (°N)")
+    return centre_chart(list(map(int, data.year.named(known))), dict(zip(labels, centres.T, strict=True)))
+
+
+def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str, PlaneMap]:
+    """ "density" and "uncertainty" with a view for each year, and "mesh". Nothing is drawn yet."""
+    assert data.ground is not None
+    layout, years, name = surface.layout, data.year.labels, target_name(recipe)
+    region = Region(layout.grid.places, layout.plane, layout.grid.places)
+    density = Scale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
+    spread = Scale.over("SD of log density", surface.log_sd, log=False)
+    return {
+        "density": cells_map(f"{name}: predicted density", region, years, surface.density, density),
+        "uncertainty": cells_map(f"{name}: uncertainty of the density", region, years, surface.log_sd, spread),
+        "mesh": mesh_map(layout.mesh, layout.grid.places, data.ground.places, layout.plane),
+    }
+
+
+def _pages(name: str, figure: PlaneMap, what: str, remark: str) -> list[Exhibit]:
     return [
-        Exhibit("fields", fields_table(surface), "The fields' ranges (km), standard deviations and any correlation."),
+        Exhibit(f"{name}_by_year_{number}", page, f"{what}, {page.period}. {remark}")
+        for number, page in enumerate(figure.pages(), 1)
+    ]
+
+
+def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]:
+    layout, maps = surface.layout, surface_maps(surface, data, recipe)
+    cells = pd.DataFrame(layout.grid.places, columns=["x", "y"]).assign(area=layout.grid.areas)
+    one_scale = "All years share one colour scale. The fields are at their mode, with no correction for bias."
+    of_fields = "It is the standard deviation of log density that comes from the fields alone."
+    return [
+        Exhibit("fields", fields_table(surface)),
+        Exhibit("fields_summary", fields_summary(surface), "The parameters of the fields."),
         Exhibit("centre", centre_table(surface, data)),
         Exhibit("domain", cells),
         Exhibit("mesh_vertices", pd.DataFrame(layout.mesh.vertices, columns=["x", "y"])),
         Exhibit("mesh_triangles", pd.DataFrame(layout.mesh.triangles + 1, columns=["a", "b", "c"])),
+        Exhibit("mesh", maps["mesh"], "The mesh. The domain is shaded, and the dots are stations."),
+        *_pages("density", maps["density"], "The predicted density", one_scale),
+        *_pages("uncertainty", maps["uncertainty"], "The uncertainty of the density", of_fields),
+        Exhibit("centre_of_gravity", centre_figure(surface, data), "The centre of gravity of the predicted density."),
     ]

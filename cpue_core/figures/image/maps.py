@@ -16,6 +16,7 @@ from cpue_core.figures.image import page
 from cpue_core.figures.image.page import literal
 from cpue_core.figures.map_legend import Legend
 from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.figures.region import degrees
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box
 
@@ -34,7 +35,7 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     level_columns, level_height = page.legend_shape([axes.shorten(label, 40) for label, _ in legend.levels])
     level_height = min(level_height + 0.2, 3.5) if legend.levels else 0.0
     room = page.MAX_HEIGHT - 0.85 - _SIZE_KEY - level_height
-    width, columns = _largest_panels(len(maps), shape, room, _PANEL_TITLE * panels)
+    width, columns = largest_panels(len(maps), shape, room, _PANEL_TITLE * panels)
     rows = math.ceil(len(maps) / columns)
     heights = [
         rows * (width * shape + _PANEL_TITLE * panels) + 0.3,
@@ -68,7 +69,7 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     return sheet
 
 
-def _largest_panels(count: int, shape: float, room: float, heading: float) -> tuple[float, int]:
+def largest_panels(count: int, shape: float, room: float, heading: float) -> tuple[float, int]:
     """The panel width and number of columns that make the most of the page."""
     return max(
         (min((_WIDTH + 0.08) / columns - 0.08, (room / math.ceil(count / columns) - heading) / shape), columns)
@@ -115,13 +116,6 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
     box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "boxstyle": "round,pad=0.2"}
     for x, y, words in map.places:
         ax.text(x, y, literal(words), ha="center", va="center", size=8.5, weight="bold", bbox=box, in_layout=False)
-
-
-def degrees(value: float, negative: str, positive: str) -> str:
-    """-170 or 190 as "170°W"."""
-    wrapped = round((value + 180) % 360 - 180, 4)
-    side = "" if wrapped in (0, -180, 180) else negative if wrapped < 0 else positive
-    return f"{abs(wrapped):.7g}°{side}"
 
 
 def _degree_axes(ax: Axes, extent: Box, width: float, height: float, font: float) -> None:

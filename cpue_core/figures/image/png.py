@@ -9,24 +9,29 @@ from matplotlib.figure import Figure
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.figure import Figure as AnyFigure
 from cpue_core.figures.image import layers, page
 from cpue_core.figures.image.maps import draw_maps
 from cpue_core.figures.image.page import lines, literal
+from cpue_core.figures.image.plane_maps import draw_plane_map
 from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.figures.plane_maps import PlaneMap
 
 _MAX_ROWS = 9
 _LONGEST = 28
 """Characters in a slanted label."""
 
 
-def to_png(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> bytes:
+def to_png(figure: AnyFigure, *, titled: bool = True) -> bytes:
     """A 300 dpi PNG, 6.5 in wide and at most 8.5 in tall. Leave the title off for a report that has captions."""
     with page.DRAWING:
         return page.encode(draw(figure, titled=titled))
 
 
-def draw(figure: Chart | Panels | StationMap | MapPanels, *, titled: bool = True) -> Figure:
+def draw(figure: AnyFigure, *, titled: bool = True) -> Figure:
     title = figure.title if titled else ""
+    if isinstance(figure, PlaneMap):
+        return draw_plane_map(figure, title)
     if isinstance(figure, StationMap | MapPanels):
         return draw_maps(figure, title)
     return _draw_charts(figure, title)

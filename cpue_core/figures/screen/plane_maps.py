@@ -1,0 +1,86 @@
+"""One view of a map in km, through plotly."""
+
+import html
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from cpue_core.base.levels import Floats
+from cpue_core.figures import palette
+from cpue_core.figures.plane_maps import PlaneMap, Scale
+from cpue_core.figures.region import Region
+
+_HOVER = "%{customdata:.3~r}<extra></extra>"
+
+
+def plane_to_plotly(figure: PlaneMap) -> go.Figure:
+    region, marks = figure.region, figure.region.marks(6)
+    layout: dict[str, Any] = {
+        "template": "none",
+        "title": {"text": f"<b>{html.escape(figure.title, quote=False)}</b>", "x": 0, "xref": "paper"},
+        "font": {"color": palette.INK},
+        "height": int(np.clip(150 + 800 * region.shape, 420, 620)),
+        "margin": {"l": 70, "r": 10, "t": 45, "b": 45},
+        "plot_bgcolor": palette.SEA if region.plane else "white",
+        "shapes": _land(region),
+        "coloraxis": _colour_axis(figure.scale),
+        "legend": {"orientation": "h"},
+        "uirevision": str(region.frame),  # A zoom outlasts a change of year.
+    }
+    for at, name in enumerate("xy"):
+        axis = {"range": region.frame[at].tolist(), "constrain": "domain", "showgrid": False, "zeroline": False}
+        axis |= {"showline": True, "mirror": True, "linecolor": palette.GREY, "ticks": "outside"}
+        layout[f"{name}axis"] = axis | (_ticks(marks[at]) if marks else {"title": {"text": f"{name} (km)"}})
+    layout["yaxis"]["scaleanchor"] = "x"
+    return go.Figure(_traces(figure), layout)
+
+
+def _ticks(marks: list[tuple[float, str]]) -> dict[str, Any]:
+    return {"tickvals": [at for at, _ in marks], "ticktext": [label for _, label in marks]}
+
+
+def _land(region: Region) -> list[dict[str, Any]]:
+    style = {"type": "path", "layer": "below", "opacity": 1, "line": {"color": palette.SHORE, "width": 0.5}}
+    return [
+        style
+        | {
+            "path": "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in one.ring.tolist()) + "Z" for one in run),
+            "fillcolor": palette.LAND if land else palette.SEA,
+            "fillrule": "nonzero",
+        }
+        for land, run in groupby(region.land, lambda shore: shore.land)
+    ]
+
+
+def _colour_axis(scale: Scale | None) -> dict[str, Any]:
+    if scale is None:
+        return {"colorscale": [palette.DOMAIN] * 2, "showscale": False}
+    bar = {"title": {"text": html.escape(scale.title, quote=False), "side": "right"}, "thickness": 14}
+    return {"colorscale": list(scale.colours), "cmin": 0, "cmax": 1, "colorbar": bar | _ticks(scale.marks)}
+
+
+def _scatter(points: Floats, mode: str = "markers", **style: Any) -> go.Scatter:
+    return go.Scatter(x=points[:, 0], y=points[:, 1], mode=mode, showlegend="name" in style, **style)
+
+
+def _traces(figure: PlaneMap) -> list[Any]:
+    (view,), scale, traces = figure.views, figure.scale, list[Any]()
+    if view.cells is not None:
+        (x, y), values = figure.region.pixels, figure.region.raster(view.cells).astype(np.float32)
+        hover = {"customdata": values, "hovertemplate": _HOVER} if scale else {"hoverinfo": "skip"}
+        shares = scale.share(values).astype(np.float32) if scale else values
+        traces.append(go.Heatmap(x=x, y=y, z=shares, coloraxis="coloraxis", hoverongaps=False, **hover))
+    if figure.mesh is not None:
+        traces.append(_scatter(figure.edges, "lines", line={"color": palette.GREY, "width": 0.6}, hoverinfo="skip"))
+    if view.stations is not None and scale is None:
+        traces.append(_scatter(view.stations, marker={"color": palette.INK, "size": 3}, hoverinfo="skip"))
+    elif view.stations is not None and scale is not None:
+        crosses, dots, found = figure.crosses_and_dots(view)
+        cross = {"symbol": "x-thin", "size": 4, "line": {"color": palette.MISSING, "width": 1}}
+        dot = {"color": scale.share(found), "coloraxis": "coloraxis", "size": 5 if len(dots) > 2000 else 8}
+        dot["line"] = {"color": palette.GREY, "width": 0.4}
+        traces.append(_scatter(crosses, marker=cross, name="No catch", hoverinfo="skip"))
+        traces.append(_scatter(dots, marker=dot, customdata=found, hovertemplate=_HOVER))
+    return traces

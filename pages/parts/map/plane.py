@@ -1,0 +1,32 @@
+"""Maps in km, and pages of panels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.figures.figure import Figure
+from cpue_core.figures.naming import named
+from cpue_core.figures.plane_maps import PlaneMap
+from cpue_core.figures.screen.plane_maps import plane_to_plotly
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import state
+from pages.parts.widgets import show
+
+
+def one_view(figure: PlaneMap, name: str) -> None:
+    figure = named(figure, show.names())
+    config = {"displayModeBar": False}
+    st.plotly_chart(plane_to_plotly(figure), theme=None, key=f"chart_{name}", width=950, config=config)
+    show.download("↓ PNG", f"{name}.png", lambda: show.png(figure))
+
+
+def page_of_panels(workspace: Workspace, controls: Any, pages: Mapping[str, Figure], name: str) -> None:
+    """`pages` go by the years that they span."""
+    spans = list(pages)
+    span = controls.selectbox("Years", spans, width=200, **state.view("map page", spans[0], spans))
+    figure = named(pages[span], show.names())
+    with st.spinner("Drawing the panels"):
+        picture = workspace.cached((name, span, figure.title), lambda: show.png(figure), workspace.recipe)
+    st.image(picture, width=950)
+    show.download("↓ PNG", f"{name}_by_year_{spans.index(span) + 1}.png", lambda: picture)
