@@ -106,7 +106,7 @@ def _far_cells(surface: Surface, data: ModelData) -> Verdict:
     years = data.year.named(shares > FAR_SHARE)
     where = f"of the index comes from cells over {far:.3g} km from that year's stations"
     finding = f"In {year_listing(years)}, up to" if years else "In any year, at most"
-    cure = "Those years lean on the other years' stations. Try AR(1) fields, or a smaller domain, and compare."
+    cure = "Those years lean on the other years' stations. Try a smaller domain, or other yearly fields, and compare."
     return Verdict(
         "far-cells", "Cells far from stations", bool(years), f"{finding} {np.nanmax(shares):.0%} {where}.", cure
     )
