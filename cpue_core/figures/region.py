@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.figures.map_legend import round_number
 from cpue_core.geo.coast import Box, Shore, shores
 from cpue_core.geo.plane import Plane
 
 PIXELS = 400
+_STEPS = np.outer(10.0 ** np.arange(-4, 2), (1, 2, 5)).ravel()
 Marks = list[tuple[float, str]]
 
 
@@ -52,7 +52,7 @@ class Region:
         return x, y
 
     @cached_property
-    def _cell_at(self) -> Ints:
+    def cell_at(self) -> Ints:
         """The nearest cell, or -1 beyond half its diagonal. Cells may differ in size, so its neighbours tell that."""
         from scipy.spatial import KDTree  # slow to import
 
@@ -65,7 +65,7 @@ class Region:
 
     def raster(self, values: Floats) -> Floats:
         """The cells' values by pixel, from the south-west; NaN outside the domain."""
-        return np.append(values, np.nan)[self._cell_at]
+        return np.append(values, np.nan)[self.cell_at]
 
     def in_degrees(self, km: Floats) -> Floats:
         """Longitudes run on past ±180, so that the region stays in one piece."""
@@ -105,7 +105,7 @@ class Region:
                 along = self.in_degrees(edge)[:, axis]
                 if not (np.diff(along) > 0).all():
                     return None
-            step = round_number(np.ptp(along) / most)
+            step = _STEPS[np.argmin(np.abs(np.log(_STEPS * most / np.ptp(along))))]
             values = np.arange(np.ceil(along[0] / step), np.floor(along[-1] / step) + 1) * step
             found.append([(float(np.interp(one, along, edge[:, axis])), degrees(one, *sides)) for one in values])
         return found[0], found[1]

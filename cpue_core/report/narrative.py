@@ -24,6 +24,7 @@ _TOLD_ELSEWHERE = (
     "few-positives",
     "empty-years",
     "containment",
+    "total",
 )
 
 
@@ -44,7 +45,8 @@ def stations_section(subject: Subject) -> list[Paragraph]:
     if sample.entries:
         chosen, gaps = total - sample.pool.filtered, sample.pool.filtered - used
         went = [f"{chosen:,} {'was' if chosen == 1 else 'were'} excluded from the outset"] * bool(chosen)
-        went += [f"{gaps:,} lacked a value that the analysis needs"] * bool(gaps)
+        outside = "lay outside the strata or " * (sample.data.strata is not None)
+        went += [f"{gaps:,} {outside}lacked a value that the analysis needs"] * bool(gaps)
         text = f"Of {count(total, 'station')}, {' and '.join(went)}{see(exhibits.exclusions(subject))}. "
         text += f"The other {used:,} were used"
     where = see(exhibits.stations_by_year(subject), exhibits.study_area(subject))

@@ -1,9 +1,13 @@
 """Maps in km: the right cell under each pixel, one scale, and land in its place."""
 
+from urllib.request import urlopen
+
 import numpy as np
 import pytest
 import shapely
+from PIL import Image
 
+from cpue_core.figures import palette
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.plane_maps import Scale, cells_map
 from cpue_core.figures.region import Region
@@ -33,9 +37,12 @@ def test_all_years_share_a_scale_on_screen_and_on_paper():
     figure = cells_map("Cod", Region(CELLS, None, CELLS), ["2001", "2002", "2003"], values, scale)
     assert [view.title for view in figure.views] == ["2001", "2003"]
     on_paper = [ax.images[0].get_array().filled(np.nan) for ax in draw(figure).axes if ax.images]
-    on_screen = [plane_to_plotly(figure.only(view)).data[0].z for view in figure.views]
-    for drawn in (on_paper, on_screen):
-        np.testing.assert_allclose([(np.nanmin(z), np.nanmax(z)) for z in drawn], [(0, 0.5), (0.5, 1)], atol=1e-6)
+    np.testing.assert_allclose([(np.nanmin(z), np.nanmax(z)) for z in on_paper], [(0, 0.5), (0.5, 1)], atol=1e-6)
+    for view, shares in zip(figure.views, [(0, 0.5), (0.5, 1)], strict=True):
+        with urlopen(plane_to_plotly(figure.only(view)).data[0].source) as picture:
+            pixels = np.asarray(Image.open(picture))
+        corners = [at(figure.region, pixels, *cell)[:3] for cell in CELLS[[0, -1]]]
+        np.testing.assert_allclose(corners, palette.ramp(palette.RISING, shares), atol=1)
     assert (pytest.approx(0.5), "10") in scale.marks
 
 

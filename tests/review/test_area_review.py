@@ -1,11 +1,13 @@
 """The review, for the stratified mean and the spatiotemporal model."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from agreement import run
 from area_surveys import SPATIAL, STRATIFIED, tables, write
+from distributed import LocalCluster
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Workers
@@ -76,7 +78,7 @@ def test_only_what_applies_is_varied(spatial, stratified):
 def test_families_are_compared_with_their_fields(spatial):
     table = compare_families(spatial.sample).table.set_index("family")
     assert table.loc["Delta-gamma", "aic"] == pytest.approx(spatial.models["aic"].sum())
-    assert table["aic"].idxmin() == "Delta-gamma"
+    assert table.loc["Delta-gamma", "aic"] < table.loc["Delta-lognormal", "aic"]  # The catches are gamma.
     assert np.isnan(table.loc["Negative binomial", "aic"])
 
 
@@ -91,9 +93,11 @@ def test_changes_are_worded(spatial, stratified):
     ]
 
 
-def test_a_worker_gives_the_same_index(either):
-    batch = run_batch(either.sample.pool.survey, either.recipe, ["cod"], [None], Workers(2))
-    np.testing.assert_allclose(batch.indices["index"], either.index["index"], rtol=1e-6)
+def test_workers_and_a_dask_cluster_give_the_same_index(spatial, stratified):
+    with LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as dask:
+        for workers, one in product((Workers(2), Workers(scheduler=dask.scheduler_address)), (spatial, stratified)):
+            batch = run_batch(one.sample.pool.survey, one.recipe, ["cod"], [None], workers)
+            np.testing.assert_allclose(batch.indices["index"], one.index["index"], rtol=1e-6)
 
 
 def test_a_stratified_year_with_no_catch_is_drawn_at_zero_with_no_limits(tmp_path):

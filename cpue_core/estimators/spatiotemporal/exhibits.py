@@ -52,7 +52,7 @@ def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
 
 def fields_summary(surface: Surface) -> pd.DataFrame:
     """For people: a row for each part."""
-    rows = [{"model": part.title} | part.fields for part in surface.parts.values()]
+    rows = [{"model": part.title.capitalize()} | part.fields for part in surface.parts.values()]
     table = pd.DataFrame(rows, columns=["model", *_FIELD_HEADINGS]).dropna(axis=1, how="all")
     return table.rename(columns=_FIELD_HEADINGS)
 

@@ -18,10 +18,12 @@ _DISTRIBUTIONS = {
     "delta-lognormal": "Presence follows a binomial distribution with a logit link, and the catch where there is any a "
     "lognormal distribution whose mean has a log link",
 }
-_YEARLY = {
-    "independent": "The yearly fields are independent.",
-    "ar1": "The yearly fields are a stationary AR(1) series, with a correlation of ρ from one year to the next.",
-    "off": "There are no yearly fields.",
+_BOTH = "where ω is a field that all years share, and ε one for each year. {} Both are Gaussian Matérn fields, with "
+_BOTH += "one range and a σ each"
+_FIELDS = {
+    "independent": _BOTH.format("The yearly fields are independent."),
+    "ar1": _BOTH.format("The yearly fields are a stationary AR(1) series, correlated by ρ from one year to the next."),
+    "off": "where ω is a Gaussian Matérn field that all years share",
 }
 
 
@@ -46,11 +48,10 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         "The index comes from a spatiotemporal model (Thorson et al. 2015), in the form that sdmTMB fits "
         f"(Anderson et al. 2025). {_DISTRIBUTIONS[model.family]}; log effort is an offset to the catch."
         f"{' The two parts share nothing, and were fitted apart.' * (len(submodels) > 1)} "
-        "At a place s in year t, the linear predictor is"
+        f"At a place s in year t, the linear predictor{' of each' * (len(submodels) > 1)} is"
     )
     fields = (
-        f"where ω is a field that all years share, and ε one for each year. {_YEARLY[recipe.spatial.yearly]} They are "
-        "Gaussian Matérn fields with a σ each and one range, approximated on a mesh (Lindgren et al. 2011) of "
+        f"{_FIELDS[recipe.spatial.yearly]}, approximated on a mesh (Lindgren et al. 2011) of "
         f"{len(layout.mesh):,} vertices, about {layout.spacing:.3g} km apart among the stations. The likelihood was "
         "maximized with the fields integrated out by the Laplace approximation."
     )
@@ -70,7 +71,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     )
     return [
         Paragraph(opening),
-        equation("η(s, t) = x β + ω(s) + ε_{t}(s),"),
+        equation("η(s, t) = x β + ω(s)" + " + ε_{t}(s)" * (recipe.spatial.yearly != "off") + ","),
         Paragraph(fields),
         Paragraph(f"{candidates(model, submodels, recipe.shown)} {chosen}".strip()),
         Paragraph(total),

@@ -11,7 +11,7 @@ from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import Part
-from cpue_core.models.fields.prior import RHO, SHARED, YEARLY
+from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
 from cpue_core.models.fitting.curves import Curve
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.data import ModelData
@@ -31,7 +31,14 @@ times <- sort(unique(stations$time))
 grid <- cells[rep(seq_len(nrow(cells)), length(times)), ]
 grid$time <- rep(times, each = nrow(cells))
 grid$year <- factor(grid$time)
-
+stations$weight <- 1"""
+_GAPS = """
+# The AR(1) series runs through the years between, each of which gets a station of no weight.
+# sdmTMB's own extra_time cannot be used with a formula for each part.
+for (gap in setdiff(min(times):max(times), times)) {
+  stations <- rbind(stations, transform(stations[1, ], time = gap, weight = 0))
+}"""
+_MESH = """
 library(sdmTMB)
 mesh <- make_mesh(stations, c("x_km", "y_km"), mesh = fmesher::fm_rcdt_2d_inla(loc = vertices, tv = triangles))"""
 _INDEX = """invisible(sanity(fit))
@@ -55,8 +62,8 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
     lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")] * bool(names)
     for part in parts.values():
         lines += _formula(part, names, surface.layout, column)
-    lines += [_YEARS, _call(parts, recipe), _INDEX]
-    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(parts.values(), data))
+    lines += [_YEARS, *[_GAPS] * _is_chained(parts), _MESH, _call(parts, recipe), _INDEX]
+    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data))
 
 
 def _numbers(values: Floats | Ints) -> str:
@@ -117,6 +124,10 @@ def _formula(part: Part, names: dict[str, str], layout: Layout, column: Callable
     return [*lines, f'formula_{submodel.name} <- reformulate(c({", ".join(terms)}), "catch")']
 
 
+def _is_chained(parts: dict[str, Part]) -> bool:
+    return any(RHO in part.fields and YEARLY in part.fields for part in parts.values())
+
+
 def _call(parts: dict[str, Part], recipe: Recipe) -> str:
     def each(values: Iterable[str]) -> str:
         return f"list({', '.join(values)})" if len(parts) > 1 else next(iter(values))
@@ -131,8 +142,8 @@ def _call(parts: dict[str, Part], recipe: Recipe) -> str:
         "spatiotemporal": each('"off"' if YEARLY not in own else '"ar1"' if RHO in own else '"iid"' for own in fields),
     }
     start, held = [], ""
-    if any(RHO in own and YEARLY in own for own in fields):
-        settings["extra_time"] = "if (any(diff(times) > 1)) setdiff(min(times):max(times), times)"
+    if _is_chained(parts):
+        settings["weights"] = "stations$weight"
         # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
         start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")
     if model.family == "tweedie" and model.tweedie_power:
@@ -144,14 +155,19 @@ def _call(parts: dict[str, Part], recipe: Recipe) -> str:
     return f"fit <- sdmTMB(\n  {said},\n  data = stations, mesh = mesh\n)"
 
 
-def _differences(parts: Iterable[Part], data: ModelData) -> tuple[str, ...]:
+def _differences(surface: Surface, data: ModelData) -> tuple[str, ...]:
     found, in_caught_years = [], int(data.year.counts()[data.year.counts(data.present) > 0].sum())
-    for part in parts:
+    for part in surface.parts.values():
         fit = part.submodel.fit
         if part.submodel.name != "positive" and fit.n < in_caught_years:
             found.append(
                 f"The dashboard sets aside years or levels where all or none of the stations had catch from the "
                 f"{part.title}. sdmTMB keeps them, so it may not converge, and its index and CV may differ."
+            )
+        if part.fields.get(RANGE, np.inf) < surface.layout.spacing / 3:
+            found.append(
+                f"The range in the {part.title} is far below the mesh's spacing. The dashboard has a floor for it "
+                "and sdmTMB has none, so the index may differ a little."
             )
         if len(fit.rank) < fit.design.width:
             found.append(

@@ -1,11 +1,14 @@
 """One view of a map in km, through plotly."""
 
+import base64
 import html
+import io
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from PIL import Image
 
 from cpue_core.base.levels import Floats
 from cpue_core.figures import palette
@@ -65,13 +68,21 @@ def _scatter(points: Floats, mode: str = "markers", **style: Any) -> go.Scatter:
     return go.Scatter(x=points[:, 0], y=points[:, 1], mode=mode, showlegend="name" in style, **style)
 
 
+def _cells(region: Region, values: Floats, scale: Scale | None) -> go.Image:
+    """A picture is far smaller than a heat map, which keeps the year slider quick."""
+    colours = palette.ramp(scale.colours, np.nan_to_num(scale.share(values))) if scale else palette.rgb(palette.DOMAIN)
+    cells = np.column_stack([np.broadcast_to(colours, (len(values), 3)), 255 * ~np.isnan(values)])
+    pixels, (x, y), png = np.vstack([cells, np.zeros(4)]).astype(np.uint8)[region.cell_at], region.pixels, io.BytesIO()
+    Image.fromarray(pixels).save(png, "png", compress_level=1)
+    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    return go.Image(source=source, x0=x[0], dx=x[1] - x[0], y0=y[0], dy=y[1] - y[0], hoverinfo="skip")
+
+
 def _traces(figure: PlaneMap) -> list[Any]:
     (view,), scale, traces = figure.views, figure.scale, list[Any]()
     if view.cells is not None:
-        (x, y), values = figure.region.pixels, figure.region.raster(view.cells).astype(np.float32)
-        hover = {"customdata": values, "hovertemplate": _HOVER} if scale else {"hoverinfo": "skip"}
-        shares = scale.share(values).astype(np.float32) if scale else values
-        traces.append(go.Heatmap(x=x, y=y, z=shares, coloraxis="coloraxis", hoverongaps=False, **hover))
+        traces.append(_cells(figure.region, view.cells, scale))
+        traces.append(_scatter(np.full((1, 2), np.nan), marker={"color": [0], "coloraxis": "coloraxis"}))  # the key
     if figure.mesh is not None:
         traces.append(_scatter(figure.edges, "lines", line={"color": palette.GREY, "width": 0.6}, hoverinfo="skip"))
     if view.stations is not None and scale is None:
