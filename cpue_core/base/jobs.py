@@ -64,7 +64,7 @@ class Job(Generic[T]):
 class PendingError(InputError):
     """The answer is on its way, or was stopped. `forget` lets it be asked for anew."""
 
-    def __init__(self, job: Job[Any], forget: Callable[[], object]) -> None:
+    def __init__(self, job: Job[Any], forget: Callable[[], None]) -> None:
         super().__init__("The model is still being fitted. Wait for it, then try again.")
         self.job, self.forget = job, forget
 

@@ -92,7 +92,8 @@ def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Re
         roles["stratum"] = table.names[0]
     if "stratum" in roles:
         roles["on"] = _matching(table[roles["stratum"]], stations)
-    recipe = replace(recipe, domain=Domain(**(part_keys([part]) | roles)))
+    roles |= part_keys([part])
+    recipe = replace(recipe, domain=Domain(**roles))
     return with_plane(recipe, stations) if roles.get("x") else recipe
 
 

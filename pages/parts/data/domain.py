@@ -64,7 +64,7 @@ def _pair(label: str, table: Table, domain: Domain, keys: tuple[str, str]) -> No
         return (
             recipe
             if views[key]
-            else edits.change(recipe, "domain", **dict(zip(keys, names or [None, None], strict=True)))
+            else edits.change(recipe, "domain", **dict(zip(keys, names or (None, None), strict=True)))
         )
 
     options = state.with_current(table.names, *current)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.export.display import shown
-from cpue_core.figures.chart import Chart, Layer, Panels
+from cpue_core.figures.chart import Chart, Layer, Line, Panels
 from cpue_core.figures.models import overlay_chart
 from cpue_core.figures.review import pinned_line
 from cpue_core.recipe import analysis_only
@@ -32,7 +32,8 @@ def stratified_line(workspace: Workspace, result: Result) -> list[Layer]:
     found = (note for note in other.notes if note.warning and note.code not in known)
     show.notes(replace(note, finding=f"In the stratified mean: {note.finding}") for note in found)
     line = pinned_line(result.index, other.index, "")
-    return [replace(line, name=other.estimate.label, colour=2, faint=False)]  # type: ignore[call-arg]
+    assert isinstance(line, Line)
+    return [Line(line.x, line.y, other.estimate.label, colour=2)]
 
 
 def finer_mesh(workspace: Workspace, result: Result) -> None:
@@ -51,7 +52,7 @@ def finer_mesh(workspace: Workspace, result: Result) -> None:
         st.markdown(plain(f"{shift.sentence()} Unscaled, its mean moves by {area.level_change(result, finer):+z.1%}."))
         st.button("Use the finer mesh", type="primary", **state.on_click(area.with_spacing, spacing))
         both = shift.table.drop(columns="ratio").rename(columns={"base": "This mesh", "other": "Finer mesh"})
-        show.chart(overlay_chart(both, "The index on both meshes"), "finer_mesh", 280, both)
+        show.chart(overlay_chart(both, "The index on both meshes", "Scaled index"), "finer_mesh", 280, both)
 
 
 def exhibits(result: Result) -> None:

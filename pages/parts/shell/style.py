@@ -15,6 +15,7 @@ _CSS = """
 .st-key-covariates button p { font-size: 0.82rem; }
 .st-key-covariates > [data-testid="stElementContainer"] { margin-top: -0.45rem; padding-left: 2.5rem; }
 .st-key-covariates [data-testid="stCaptionContainer"] p { font-size: 0.82rem; line-height: 1.25; }
+.st-key-view-Data-section button { padding-left: 0.5rem; padding-right: 0.5rem; }
 .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
 [class*="st-key-download"] button p { font-size: 0.85rem; }

@@ -35,7 +35,7 @@ def for_request(pending: PendingError, label: str) -> None:
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _bar(job: Job[Any], words: str, stop: Callable[[], object], key: str) -> None:
+def _bar(job: Job[Any], words: str, stop: Callable[[], None], key: str) -> None:
     if job.stopped or job.wait(0):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
