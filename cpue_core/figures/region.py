@@ -78,7 +78,9 @@ class Region:
         """In km, in the order to paint."""
         if self.plane is None:
             return ()
-        lattice = np.stack(np.meshgrid(*np.linspace(*self.frame.T, 25).T), axis=-1).reshape(-1, 2)
+        lattice = np.stack(np.meshgrid(*(np.linspace(low, high, 25) for low, high in self.frame)), axis=-1).reshape(
+            -1, 2
+        )
         with np.errstate(invalid="ignore"):
             seen = self.in_degrees(lattice)
         seen = seen[np.isfinite(seen).all(axis=1)]
@@ -100,7 +102,7 @@ class Region:
         found = []
         for axis, sides in enumerate(("WE", "SN")):
             edge = np.tile(self.frame[:, 0], (60, 1))
-            edge[:, axis] = np.linspace(*self.frame[axis], 60)
+            edge[:, axis] = np.linspace(self.frame[axis, 0], self.frame[axis, 1], 60)
             with np.errstate(invalid="ignore"):
                 along = self.in_degrees(edge)[:, axis]
                 if not (np.diff(along) > 0).all():

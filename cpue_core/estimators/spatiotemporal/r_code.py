@@ -50,7 +50,7 @@ cv <- totals$se"""
 
 
 def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str]) -> RCode:
-    parts = {name: surface.parts[name] for name in ("binomial", "positive", "single") if name in surface.parts}
+    parts = {name: surface.parts[name] for name in sorted(surface.parts)}  # The binomial comes first.
     names: dict[str, str] = {}
     for name in (name for part in parts.values() for term in part.submodel.fit.terms for name in term):
         if name != YEAR and name not in names:

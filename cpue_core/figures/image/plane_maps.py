@@ -1,6 +1,7 @@
 """Maps in km for files and reports, through matplotlib."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -66,12 +67,12 @@ def _draw_view(ax: Axes, figure: PlaneMap, view: View, colours: Colormap, width:
         return
     size = float(np.clip(4000 * width / len(view.stations), 2, 4 * width))
     if scale is None:
-        ax.scatter(*view.stations.T, s=size / 4, color=palette.INK, linewidths=0, zorder=3)
+        ax.scatter(view.stations[:, 0], view.stations[:, 1], s=size / 4, color=palette.INK, linewidths=0, zorder=3)
         return
     crosses, dots, values = figure.crosses_and_dots(view)
-    ax.scatter(*crosses.T, s=size / 2, color=palette.MISSING, marker="x", linewidths=0.5, zorder=2)
-    style = {"edgecolors": palette.GREY, "linewidths": 0.15, "zorder": 3}
-    ax.scatter(*dots.T, s=size, c=scale.share(values), cmap=colours, norm=norm, **style)
+    ax.scatter(crosses[:, 0], crosses[:, 1], s=size / 2, color=palette.MISSING, marker="x", linewidths=0.5, zorder=2)
+    style: dict[str, Any] = {"edgecolors": palette.GREY, "linewidths": 0.15, "zorder": 3}
+    ax.scatter(dots[:, 0], dots[:, 1], s=size, c=scale.share(values), cmap=colours, norm=norm, **style)
 
 
 def _dress(ax: Axes, region: Region, width: float, font: float) -> bool:
