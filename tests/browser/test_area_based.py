@@ -7,6 +7,8 @@ import pytest
 from patchy_survey import files, stratified_means
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.browser
+
 
 def upload(user, folder, name):
     (folder / f"{name}.csv").write_bytes(files()[name].content)

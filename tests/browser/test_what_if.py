@@ -36,7 +36,7 @@ def test_a_pin_and_a_toggle_show_both_indices_and_their_difference(visit):
     assert "The scaled index is the same" in user.text()
     user.tab("Sensitivities")
     user.click("Run the sensitivities")
-    assert user.table("Mean change")[2][0] == "Without hook_type"
+    assert user.table("Mean change")[2][0] == "Without hook type"
 
 
 def test_every_diagnostic_shows_and_a_station_is_left_out(visit):
