@@ -81,6 +81,7 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "se": ("SE", None),
     "cpue": ("CPUE", None),
     "mean_cv": ("Mean CV", fixed(3)),
+    "area_sampled": ("Area sampled", percent),
     "share": ("Share", percent),
     "t": ("t", fixed(2)),
     "leverage": ("Leverage", fixed(3)),

@@ -5,7 +5,8 @@ import numpy as np
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.geo.mesh import Mesh
 
-_AXES = np.array([[1, 0], [0.5, np.sqrt(3) / 2]])
+_AXES = np.array([[1, 0], [0.5001, np.sqrt(3) / 2]])
+"""Sheared by a hair, so that no four vertices lie on a circle, and any program finds the same Delaunay triangles."""
 _AROUND = np.array([[1, 0], [0, 1], [-1, 1], [-1, 0], [0, -1], [1, -1]])
 RIM = 0.08
 """Of the points' extent. At a mesh's edge the field's variance is too large, so the edge is kept away from them."""

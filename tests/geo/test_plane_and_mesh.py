@@ -44,7 +44,7 @@ def test_the_mesh_holds_every_point_in_an_equal_triangle(shape):
     mesh = lattice_mesh(points, 12)
     located = mesh.locate(points)
     assert located.matrix @ mesh.vertices == pytest.approx(points, abs=1e-6)
-    assert mesh.spacing_at(located) == pytest.approx(12)
+    assert mesh.spacing_at(located) == pytest.approx(12, abs=0.001)
     assert (mesh.areas / np.linalg.norm(mesh.sides, axis=2).max(axis=1) ** 2).min() > 0.03
     assert mesh.locate(points + 1e5).outside.all()
 
