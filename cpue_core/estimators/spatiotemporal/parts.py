@@ -1,6 +1,7 @@
 """One part of the model, from the GLM that chose its terms to its fit with the fields."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,7 +86,8 @@ def fit_part(
     if earlier is not None and earlier.submodel.fit.distribution is submodel.fit.distribution:
         summit = _climb(search, *_from_earlier(problem, submodel, order, layout, earlier))
     if summit is None or not _has_arrived(summit):
-        summit = _climb(Search(problem, search.bounds, tick), *_from_glm(problem, submodel, layout))
+        start = _from_glm(problem, submodel, layout)
+        summit = _climb(Search(problem, search.bounds, tick), *_from_independent(search, *start))
     if summit is None or not _has_arrived(summit):
         raise _not_converged(submodel, summit)
     point, back = summit.point, np.argsort(order)
@@ -145,6 +147,18 @@ def _from_glm(problem: Problem, submodel: Submodel, layout: Layout) -> tuple[Flo
         spread = float(np.clip(np.sqrt(fit.dispersion), 0.1, 2))
         known = {SHARED: 0.5 * spread, YEARLY: 0.4 * spread}
     return np.concatenate([beta, psi, _usual_fields(problem, layout, known)]), eta
+
+
+def _from_independent(search: Search, outer: Floats, eta: Floats) -> tuple[Floats, Floats]:
+    """AR(1) fields start from independent ones, whose steps cost a tenth as much."""
+    problem = search.problem
+    if RHO in problem.fields:
+        with suppress(np.linalg.LinAlgError):
+            point = Search(replace(problem, fields=FIELDS["independent"]), search.bounds, search.tick).approach(
+                outer[:-1], eta
+            )
+            return np.append(point.outer, outer[-1]), point.eta
+    return outer, eta
 
 
 def _from_earlier(

@@ -19,8 +19,10 @@ MEMORY = 2
 """How many of the last steps mend the Hessian."""
 NEAR = 1e-3
 UNLIKE = 0.03
-FEW, MANY = 30, 150
-"""Numbers of β: up to the first, differences are worth a better CV; up to the second, worth saving the fit."""
+CHEAP = 100_000
+"""Stations times β. Up to this, differences in every β are worth their time for a better CV."""
+MANY = 150
+"""Up to this many β, they are worth it to save a fit."""
 Bounds = dict[str, tuple[float, float]]
 
 
@@ -73,6 +75,16 @@ class Search:
         self.is_field = np.arange(len(limits)) >= len(limits) - len(problem.fields)
         self.tried: dict[str, float] = {}
         self.secants: list[tuple[Floats, Floats]] = []
+
+    def approach(self, outer: Floats, eta: Floats) -> Point:
+        """A few steps towards the maximum, as a start for a costlier model."""
+        point = Point(self.problem, np.clip(outer, self.low, self.high), eta)
+        for _ in range(8):
+            step = self._step(point, self._curvature(point))
+            if -point.gradient @ step < 0.1 or (better := self._along(point, step)) is None:
+                break
+            point = better
+        return point
 
     def climb(self, outer: Floats, eta: Floats, dropped: tuple[str, ...] = ()) -> Summit:
         point = Point(self.problem, np.clip(outer, self.low, self.high), eta)
@@ -184,7 +196,8 @@ class Search:
         def summit() -> Summit:
             return Summit(point, free, (hessian + hessian.T)[np.ix_(free, free)] / 2, neighbours, dropped)
 
-        if self.width <= MANY and (not summit().is_maximum or (self.width <= FEW and self._unlike(point) > UNLIKE)):
+        cheap = self.problem.matrix.size <= CHEAP
+        if self.width <= MANY and (not summit().is_maximum or (cheap and self._unlike(point) > UNLIKE)):
             for at in range(self.width):
                 hessian[at, fixed] = self._near(point, axes[at])[1][fixed]
         return summit()
