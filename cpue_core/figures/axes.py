@@ -82,7 +82,7 @@ def y_range(charts: Sequence[Chart]) -> Range:
     fixed = bool(tops.max() > low)
     if fixed:
         high = float(tops.max())
-    margin = 0.05 * (high - low) if high > low else abs(high) / 2 or 1.0
+    margin = 0.05 * (high - low) if high - low > 1e-9 * abs(high) else abs(high) / 2 or 1.0
     labelled = any(isinstance(layer, Span) and layer.name for layer in charts[0].layers) and len(charts) == 1
     grounded = low == 0 and not charts[0].y_ticks
     return low if grounded else low - margin, high + margin * (0.4 if fixed else 3.5 if labelled else 1)
@@ -102,12 +102,25 @@ def whole_ticks(limits: Range, most: int) -> Ticks:
     return tuple((float(at), str(at)) for at in range(math.ceil(low / step) * step, math.floor(high) + 1, step))
 
 
+def round_ticks(limits: Range, most: int) -> Ticks:
+    """At least two round numbers within the limits, and seldom more than `most`."""
+    low, high = limits
+    power = math.floor(math.log10((high - low) / most))
+    steps = [digit * 10.0**exponent for exponent in (power + 1, power, power - 1) for digit in (5, 2, 1)]
+    counts = {step: math.floor(high / step) - math.ceil(low / step) + 1 for step in steps}
+    step = min(min(step for step in steps if counts[step] <= most), max(step for step in steps if counts[step] > 1))
+    decimals, largest = max(-math.floor(math.log10(step) + 1e-9), 0), max(abs(low), abs(high))
+    style = f"{',' * (largest >= 1e4)}.{decimals}f" if decimals < 7 and largest < 1e9 else ".6g"
+    values = [at * step for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return tuple((value, format(value, style).replace("-", "−")) for value in values)
+
+
 def fit_ticks(ticks: Ticks, room: int, longest: int = 16) -> tuple[Ticks, bool]:
     """Category labels for an axis `room` characters long, and whether they must be slanted to fit."""
     widest = max((len(label) for _, label in ticks), default=0) + 1
     if widest * len(ticks) <= room:
         return ticks, False
-    if widest <= 5 and all(label.isdigit() for _, label in ticks):
+    if widest <= 5 and all(label.rstrip("+").isdigit() for _, label in ticks):
         return ticks[:: math.ceil((widest + 1) * len(ticks) / room)], False
     share = room // len(ticks) - 1
     folded = [textwrap.wrap(label, max(share, 1), break_long_words=False) for _, label in ticks]

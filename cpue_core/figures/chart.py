@@ -1,4 +1,4 @@
-"""What a figure shows, with no word on how: `screen` and `paper` both draw these records.
+"""What a figure shows, with no word on how: `screen` and `image` both draw these records.
 
 `colour` is an index into the palette, or -1 for neutral grey. Only named layers enter the legend, and layers that
 share a name share an entry.
@@ -25,7 +25,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Band:
-    """A shaded interval, broken at NaN. An isolated `x` gets an error bar."""
+    """A shaded interval, broken at NaN. If any `x` is isolated, each gets a shaded column."""
 
     x: ArrayLike
     low: ArrayLike

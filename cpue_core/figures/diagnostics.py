@@ -49,3 +49,10 @@ def proportion_chart(table: pd.DataFrame) -> Chart:
         layers.append(Line(year, table["standardized"], "Standardized", 2, dashed=True, markers=False))
     observed = Points(year, table["observed"], "Observed", 1)
     return by_year("Proportion positive, observed and predicted", "Share of stations with catch", *layers, observed)
+
+
+def fitted_mean_chart(table: pd.DataFrame, unit: str) -> Chart:
+    """From `fitted_means`."""
+    every = table.set_index("year")["fitted"].reindex(range(table["year"].min(), table["year"].max() + 1))
+    layers = Line(every.index, every, "Fitted"), Points(table["year"], table["observed"], "Observed", 1)
+    return by_year("Mean CPUE at each year's stations, observed and fitted", f"CPUE ({unit})", *layers)

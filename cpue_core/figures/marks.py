@@ -23,18 +23,31 @@ def complete(*columns: ArrayLike) -> Floats:
     return table[:, ~np.isnan(table).any(axis=0)]
 
 
-def isolated(present: Mask) -> Mask:
-    """Where a value has no neighbour to be joined to."""
-    padded = np.pad(present, 1)
-    return present & ~padded[:-2] & ~padded[2:]
+def _isolated(present: Mask) -> Mask:
+    padded = np.r_[False, present, False]
+    return np.asarray(present & ~padded[:-2] & ~padded[2:])
 
 
-def band_parts(band: Band) -> tuple[list[Floats], Floats]:
-    """The unbroken stretches of a band, and its isolated intervals; each has rows x, low and high."""
+def unjoined(present: Mask) -> Mask:
+    """Where a line has no neighbour to join. If that is so of half a series, as in a biennial one, none is joined."""
+    alone = _isolated(present)
+    return present if 2 * alone.sum() >= present.sum() else alone
+
+
+def stretches(present: Mask) -> list[slice]:
+    """The runs that a line joins."""
+    edges = np.flatnonzero(np.diff(np.r_[False, present & ~unjoined(present), False]))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def band_parts(band: Band) -> list[Floats]:
+    """The shapes to shade, each with rows x, low and high: ribbons, or if any x is alone, a column at every x."""
     table = np.array([floats(band.x), floats(band.low), floats(band.high)])
     present = np.asarray(~np.isnan(table).any(axis=0))
-    edges = np.flatnonzero(np.diff(np.pad(present, 1))).reshape(-1, 2)
-    return [table[:, start:stop] for start, stop in edges if stop - start > 1], table[:, isolated(present)]
+    if not _isolated(present).any():
+        return [table[:, run] for run in stretches(present)]
+    half = min(0.3, 0.015 * float(np.ptp(table[0, present])) or 0.05)
+    return [np.array([[x - half, x + half], [low, low], [high, high]]) for x, low, high in table[:, present].T]
 
 
 def mark_width(layer: Bars | Boxes, chart: Chart) -> float:

@@ -177,17 +177,21 @@ class User:
         button = self.page.get_by_role("button", name=label) if label else self.page.locator(key)
         with self.page.expect_download(timeout=120_000) as waiting:
             button.filter(visible=True).first.click()
+        self.downloaded = waiting.value.suggested_filename
         return Path(waiting.value.path()).read_bytes()
 
     def table(self, heading, nth=0):
         """The rows of a table that has this column heading."""
         tables = self.main.locator("table").filter(has=self.page.get_by_role("columnheader", name=heading, exact=True))
         tables.nth(nth).wait_for()
-        return tables.nth(nth).evaluate("t => [...t.rows].map(row => [...row.cells].map(cell => cell.textContent))")
+        return tables.nth(nth).evaluate(
+            "t => [...t.querySelectorAll('tr:not(.groups)')].map(row => [...row.cells].map(cell => cell.textContent))"
+        )
 
     def traces(self, nth=0):
         """The names of the series in a chart."""
-        return self.main.locator(".js-plotly-plot").nth(nth).evaluate("plot => plot.data.map(trace => trace.name)")
+        chart = self.main.locator("figure.chart").nth(nth)
+        return chart.evaluate("chart => [...chart.querySelectorAll('.key')].map(key => key.textContent)")
 
     def text(self):
         return self.main.inner_text()

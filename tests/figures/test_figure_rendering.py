@@ -1,10 +1,9 @@
 import io
-import json
+import re
 from concurrent.futures import ThreadPoolExecutor
-from html import unescape
+from xml.etree import ElementTree
 
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 from matplotlib.text import Text
 from PIL import Image
@@ -13,7 +12,7 @@ from cpue_core.figures import axes, marks
 from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Line, Panels, Points, Rule, Span, Whiskers
 from cpue_core.figures.image import png as image
 from cpue_core.figures.image.png import to_png
-from cpue_core.figures.screen.charts import to_plotly
+from cpue_core.figures.screen.charts import to_html
 
 NAN = float("nan")
 YEARS = [2001, 2002, 2003, 2004, 2005]
@@ -39,34 +38,77 @@ def pixels(png):
     return Image.open(io.BytesIO(png))
 
 
+def screen(figure):
+    return ElementTree.fromstring(to_html(figure))
+
+
+def texts(page, path):
+    return ["".join(found.itertext()) for found in page.findall(path)]
+
+
+def corners(path):
+    return [float(number) for number in re.findall(r"-?[\d.]+", path.get("d"))]
+
+
+def read_off(page, top):
+    """The value at a height, as a reader finds it from the labels of the side axis."""
+    ticks = [(float(one.get("style")[4:-1]), float(one.text)) for one in page.findall(".//*[@class='side']/span")]
+    return np.polyval(np.polyfit(*zip(*ticks, strict=True), 1), top)
+
+
 @pytest.mark.parametrize("horizontal", [False, True])
-def test_the_unvalidated_figure_passes_plotly_validation(horizontal):
+def test_every_layer_is_drawn_in_finite_numbers(horizontal):
     one = chart(*EVERY_LAYER, horizontal=horizontal, whole_x=True)
-    for figure in (one, Panels("Panels", (one, one, one))):
-        checked = go.Figure(to_plotly(figure).to_dict())
-        assert {trace.type for trace in checked.data} == {"scatter", "bar", "box"}
+    for figure, charts in ((one, 1), (Panels("Panels", (one, one, one)), 3)):
+        assert [len(group) > 0 for group in screen(figure).findall(".//g[@data-series]")] == [True] * 9 * charts
+        assert not re.search(r"nan|inf", to_html(figure))
         assert pixels(to_png(figure)).width == 1950
 
 
-def test_an_isolated_point_keeps_a_marker_and_an_error_bar():
-    band, bar, line = to_plotly(chart(*EVERY_LAYER[1:3])).data
-    assert band.y[:4].tolist() == [0.5, 1.5, 2.5, 1.5]
-    assert (bar.x.tolist(), bar.y.tolist(), bar.error_y.array.tolist()) == ([2004], [2.5], [1.0])
-    assert (line.marker.size > 0).tolist() == [False, False, False, True, False]
+def test_markers_lie_where_the_axes_say_and_tell_their_values():
+    page = screen(chart(Line(YEARS, [0.31, 2.5, NAN, 1.25, 4], "index"), whole_x=True))
+    dots = page.findall(".//circle[@data-tip]")
+    assert read_off(page, [float(dot.get("cy")[:-1]) for dot in dots]) == pytest.approx([0.31, 2.5, 1.25, 4], abs=0.001)
+    years = {tick.get("style"): tick[0].text for tick in page.find(".//*[@class='ticks wide']")}
+    assert [years[f"left:{dot.get('cx')}"] for dot in dots] == ["2001", "2002", "2004", "2005"]
+    assert dots[2].get("data-tip") == "index\n2004: 1.25"
+    assert page.find(".//g[@data-series]//path").get("d").count("M") == 2
+
+
+@pytest.mark.parametrize(
+    ("limits", "labels"),
+    [((0, 3.2), "0 1 2 3"), ((-0.21, 0.21), "−0.2 −0.1 0.0 0.1 0.2"), ((0, 45_000), "0 10,000 20,000 30,000 40,000")],
+)
+def test_ticks_are_round(limits, labels):
+    assert [label for _, label in axes.round_ticks(limits, 5)] == labels.split()
+
+
+def test_an_isolated_point_keeps_a_marker_and_its_limits():
+    page = screen(chart(*EVERY_LAYER[1:3]))
+    assert [float(dot.get("r")) > 1 for dot in page.findall(".//circle[@data-tip]")] == [False, False, True]
+    shaded = read_off(page, corners(page.find(".//g[@data-series]//path"))[1::2]).reshape(3, 4)
+    assert shaded[:, [0, 2]] == pytest.approx(np.array([[0.5, 1.5], [1.5, 2.5], [2.5, 3.5]]), abs=0.001)
     assert image.draw(chart(EVERY_LAYER[2])).axes[0].lines[0].get_markevery() == [3]
+
+
+def test_a_biennial_series_is_drawn_in_one_way_throughout():
+    years, index = np.arange(2003, 2012), np.array([1, 2, 3, NAN, 2, NAN, 1, NAN, 2])
+    assert marks.stretches(~np.isnan(index)) == []
+    columns = marks.band_parts(Band(years, index - 1, index + 1))
+    assert [part[0].mean() for part in columns] == pytest.approx([2003, 2004, 2005, 2007, 2009, 2011])
+    (ribbon,) = marks.band_parts(Band(years[:3], index[:3] - 1, index[:3] + 1))
+    assert ribbon.tolist() == [[2003, 2004, 2005], [0, 1, 2], [2, 3, 4]]
 
 
 def test_each_name_enters_the_legend_once():
     figure = Panels("Panels", (chart(*EVERY_LAYER),) * 3)
-    screen = to_plotly(figure)
-    assert [trace.name for trace in screen.data if trace.showlegend] == ["index", "points", "bars"]
-    assert [shape.name for shape in screen.layout.shapes if shape.showlegend] == ["early", "mean"]
     names = [text.get_text() for text in image.draw(figure).legends[0].get_texts()]
-    assert names == ["early", "index", "points", "bars", "mean"]
+    assert names == texts(screen(figure), ".//*[@class='key']") == ["early", "index", "points", "bars", "mean"]
 
 
 def test_marker_area_is_proportional_to_size():
-    assert to_plotly(chart(EVERY_LAYER[4])).data[0].marker.size.tolist() == [5.5, 11, 22]
+    page = screen(chart(Points([1, 2, 3], [1, 2, 3], size=[1, 4, 16])))
+    assert [float(dot.get("r")) for dot in page.iter("circle")] == [2.75, 5.5, 11]
 
 
 def test_bars_stack_by_position_and_set_the_range():
@@ -78,21 +120,23 @@ def test_bars_stack_by_position_and_set_the_range():
 
 def test_a_ranked_list_has_its_first_row_on_top():
     ranked = chart(Bars([0, 1], [9, 4]), x_ticks=((0, "cod"), (1, "haddock")), horizontal=True)
-    screen = to_plotly(ranked)
-    assert screen.data[0].x.tolist() == [9, 4]
-    assert list(screen.layout.yaxis.ticktext) == ["cod", "haddock"]
-    assert screen.layout.yaxis.range[0] > screen.layout.yaxis.range[1]
+    page = screen(ranked)
+    cod, haddock = (corners(bar) for bar in page.findall(".//path[@data-tip]"))
+    assert cod[2] / haddock[2] == pytest.approx(9 / 4, abs=0.001)
+    assert cod[1] < haddock[1]
+    assert texts(page, ".//*[@class='side']/span") == ["cod", "haddock"]
     assert image.draw(ranked).axes[0].yaxis_inverted()
 
 
 def test_an_infinite_span_stops_at_the_data():
-    (shape,) = to_plotly(chart(Line([0, 100], [1, 2]), Span(40, np.inf, "adult"))).layout.shapes
-    assert (shape.x0, shape.x1, shape.label.text) == (40, 103, "adult")
+    page = screen(chart(Line([0, 100], [1, 2]), Span(40, np.inf, "adult")))
+    assert corners(page.find(".//path[@data-tip]"))[:3] == pytest.approx([100 * 43 / 106, 100, 100], abs=0.01)
+    assert texts(page, ".//*[@class='plot']/span") == ["adult"]
 
 
 def test_years_get_whole_ticks():
-    layout = to_plotly(chart(Line([2019, 2020], [1, 2]), whole_x=True)).layout
-    assert list(layout.xaxis.ticktext) == ["2019", "2020"]
+    page = screen(chart(Line([2019, 2020], [1, 2]), whole_x=True))
+    assert texts(page, ".//*[@class='ticks wide']/span") == ["2019", "2020"]
 
 
 def test_many_long_categories_are_thinned_and_stay_distinct():
@@ -104,19 +148,19 @@ def test_many_long_categories_are_thinned_and_stay_distinct():
 
 def test_thinning_keeps_the_extremes():
     x, y = np.random.default_rng(0).normal(size=(2, 50_000))
-    (trace,) = to_plotly(chart(Points(x, y))).data
-    assert 4_500 < len(trace.x) <= 5_000
-    assert (trace.x.min(), trace.x.max(), trace.y.min(), trace.y.max()) == (x.min(), x.max(), y.min(), y.max())
+    kept = marks.thin(x, y, 5_000)
+    assert 4_500 < to_html(chart(Points(x, y))).count("h.001") == len(kept) <= 5_000
+    assert (x[kept].min(), x[kept].max(), y[kept].min(), y[kept].max()) == (x.min(), x.max(), y.min(), y.max())
 
 
-@pytest.mark.parametrize("text", ["<b>x</b>", "<a href='x'>y</a>", "$x^2$", r"$\bad$", "%{x}", "_a", "![](x)", "&lt;"])
+@pytest.mark.parametrize(
+    "text", ["<b>x</b>", '" id="x', "<a href='x'>y</a>", "$x^2$", r"$\bad$", "%{x}", "_a", "![](x)", "&lt;"]
+)
 def test_user_text_is_literal(text):
     figure = Chart(text, text, text, (Points([0], [1], text, labels=[text]),), x_ticks=((0, text),))
-    screen = to_plotly(figure)
-    layout, trace = screen.layout, screen.data[0]
-    for shown in (layout.title.text, layout.yaxis.title.text, layout.xaxis.ticktext[0], trace.name, trace.hovertext[0]):
-        assert unescape(shown) == text
-        assert not set(shown) & set("<>$%")
+    page = screen(figure)
+    assert list(page.itertext()).count(text) == 7
+    assert page.find(".//circle[@data-tip]").get("data-tip") == text
     sheet = image.draw(figure)
     sheet.canvas.draw()
     assert sum(item.get_text() == text.replace("$", r"\$") for item in sheet.findobj(Text) if item.get_visible()) == 5
@@ -127,7 +171,7 @@ def test_nothing_to_draw_is_an_empty_chart(values):
     layers = (Line(values, values), Points(values, values, size=values), Bars(values, values), Span(-np.inf, np.inf))
     empty = chart(*layers, Band(*[values] * 3), Whiskers(*[values] * 3), Boxes(*[values] * 6), whole_x=True)
     for figure in (empty, Panels("Panels", (empty, chart())), Panels("None", ())):
-        assert json.loads(to_plotly(figure).to_json())["layout"]["yaxis"]["range"] == pytest.approx([0, 1], abs=0.06)
+        assert read_off(screen(figure), [100, 0]) == pytest.approx([0, 1], abs=0.06)
         assert pixels(to_png(figure)).width == 1950
 
 

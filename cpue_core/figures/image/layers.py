@@ -30,11 +30,9 @@ def draw(ax: Axes, layer: Layer, frame: Frame, *, small: bool) -> Artist:
         case Line():
             return _line(ax, layer, chart, scale)
         case Band():
-            stretches, alone = marks.band_parts(layer)
             fill = ax.fill_betweenx if chart.horizontal else ax.fill_between
-            for x, low, high in stretches:
+            for x, low, high in marks.band_parts(layer):
                 fill(x, low, high, color=colour, alpha=0.2, linewidth=0, zorder=2)
-            _whiskers(ax, alone, colour, chart, scale)
             return Patch(color=colour, alpha=0.2, linewidth=0)
         case Whiskers():
             _whiskers(ax, marks.complete(layer.x, layer.low, layer.high), colour, chart, scale)
@@ -67,7 +65,8 @@ def _rectangles(x: Floats, width: float, low: Floats, high: Floats, chart: Chart
 
 def _line(ax: Axes, line: Line, chart: Chart, scale: float) -> Artist:
     x, y = floats(line.x), floats(line.y)
-    alone = marks.isolated(~np.isnan(x + y))
+    present = ~np.isnan(x + y)
+    alone, hollow = marks.unjoined(present), line.dashed and line.markers
     dashes = _DASHES[::-1][:-1] if line.dashed else _DASHES
     cycle = palette.cycle(line.colour)
     (drawn,) = ax.plot(
@@ -75,10 +74,11 @@ def _line(ax: Axes, line: Line, chart: Chart, scale: float) -> Artist:
         color=palette.colour(line.colour),
         alpha=0.45 if line.faint else 1,
         linewidth=(4.5 if line.heavy else 0.9 if line.faint else 1.5) * scale,
-        linestyle=dashes[cycle % len(dashes)],
+        linestyle=dashes[cycle % len(dashes)] if marks.stretches(present) else "",
         marker=_SYMBOLS[cycle % len(_SYMBOLS)] if line.markers or alone.any() else "",
-        markersize=(3 if line.faint else 4.5) * scale,
-        markeredgewidth=0,
+        markersize=(8 if line.heavy else 3 if line.faint else 4.5) * scale,
+        markeredgewidth=scale * hollow,
+        markerfacecolor="white" if hollow else palette.colour(line.colour),
         markevery=None if line.markers else np.flatnonzero(alone).tolist(),
     )
     return drawn
@@ -127,7 +127,9 @@ def _span(ax: Axes, span: Span, frame: Frame, *, labelled: bool) -> Artist:
             turn = [other for other in frame.chart.layers if isinstance(other, Span)].index(span) % 2
             place = (0.9, middle) if sideways else (middle, 0.985 - 0.055 * turn)
             transform = ax.get_yaxis_transform() if sideways else ax.get_xaxis_transform()
-            ax.text(*place, literal(span.name), transform=transform, ha="center", va="top", fontsize=8.5)
+            along = (middle - frame.x_range[0]) / np.ptp(frame.x_range)
+            side = "center" if sideways or 0.1 < along < 0.9 else "left" if along < 0.5 else "right"
+            ax.text(*place, literal(span.name), transform=transform, ha=side, va="top", fontsize=8.5)
     return Patch(color=colour, alpha=0.14, linewidth=0)
 
 

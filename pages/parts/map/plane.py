@@ -18,14 +18,14 @@ def one_view(figure: PlaneMap, name: str) -> None:
     figure = named(figure, show.names())
     config = {"displayModeBar": False}
     st.plotly_chart(plane_to_plotly(figure), theme=None, key=f"chart_{name}", width=950, config=config)
-    show.download("↓ PNG", f"{name}.png", lambda: show.png(figure))
+    show.png_button(figure, name)
 
 
 def page_of_panels(workspace: Workspace, controls: Any, pages: Mapping[str, Figure], name: str) -> None:
     """`pages` go by the years that they span."""
     spans = list(pages)
     span = controls.selectbox("Years", spans, width=200, **state.view("map page", spans[0], spans))
-    figure = named(pages[span], show.names())
+    figure = show.titled(named(pages[span], show.names()), name)
     with st.spinner("Drawing the panels"):
         picture = workspace.cached((name, span, figure.title), lambda: show.png(figure), workspace.recipe)
     st.image(picture, width=950)

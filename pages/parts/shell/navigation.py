@@ -15,6 +15,8 @@ PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics",
 _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
 """These go to the browser before the sidebar's many widgets. The others can hold the script for longer."""
 _ROUTED = "routed"
+# As a tab's icon, an emoji needs a font and a Material icon is fetched from Google.
+_FISH = '<svg viewBox="0 0 16 16"><path fill="#0072B2" d="M0 8Q6 0 12 7L16 3V13L12 9Q6 16 0 8"/></svg>'
 
 
 def path(title: str) -> str:
@@ -26,7 +28,7 @@ def _home() -> None:
 
 
 def build() -> Any:
-    st.set_page_config(page_title="CPUE dashboard", page_icon="🐟", layout="wide", initial_sidebar_state=330)
+    st.set_page_config(page_title="CPUE dashboard", page_icon=_FISH, layout="wide", initial_sidebar_state=330)
     pages = [st.Page(path(title), title=title, url_path=title.lower()) for title in PAGES]
     # Streamlit's default page has no address of its own, so a hidden one takes that place and /data stays a link.
     return st.navigation([st.Page(_home, title="Home", default=True, visibility="hidden"), *pages], position="top")
@@ -75,7 +77,9 @@ def enter(*, needs_data: bool = True) -> None:
         stop()
     if needs_data and not workspace.confirmed:
         st.page_link(
-            path("Data"), label="The column roles are still a guess. **Check them on the Data page.**", icon="⚠️"
+            path("Data"),
+            label="The column roles are still a guess. **Check them on the Data page.**",
+            icon=":material/warning:",
         )
 
 

@@ -1,7 +1,10 @@
 """The dashboard's few rules of style beyond the theme."""
 
+from importlib.resources import files
+
 import streamlit as st
 
+_CHARTS = files("cpue_core.figures.screen").joinpath("charts.css").read_text("utf-8")
 _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
@@ -46,4 +49,4 @@ _CSS = """
 
 
 def apply() -> None:
-    st.html(f"<style>{_CSS}</style>")
+    st.html(f"<style>{_CSS}{_CHARTS}</style>")

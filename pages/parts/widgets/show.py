@@ -1,6 +1,8 @@
 """Tables, figures and notes on a page, each table with its CSV button and each figure with its PNG button."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from importlib.resources import files
 from typing import Any
 
 import pandas as pd
@@ -14,18 +16,21 @@ from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import MAX_POINTS, StationMap
 from cpue_core.figures.naming import named
-from cpue_core.figures.screen.charts import to_plotly
+from cpue_core.figures.screen.charts import to_html
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from pages.parts.shell import state
+from pages.parts.widgets.subject import subject_of
 from pages.parts.widgets.text import plain
 
 MAX_ROWS = 300
+_CHART_SCRIPT = files("cpue_core.figures.screen").joinpath("charts.js").read_text("utf-8")
 
 
 def download(label: str, file_name: str, make: Callable[[], bytes | str], key: str = "") -> None:
-    """The file is made only when the button is pressed."""
-    st.download_button(label, make, file_name, key=f"download_{key or file_name}", on_click="ignore")
+    """The file is made only when the button is pressed. Its name starts with what it is about."""
+    full_name = subject_of(state.workspace(), file_name).file_name(file_name)
+    st.download_button(label, make, full_name, key=f"download_{key or file_name}", on_click="ignore")
 
 
 def names() -> Names:
@@ -37,6 +42,16 @@ def png(figure: Figure) -> bytes:
     from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
 
     return to_png(figure)
+
+
+def titled(figure: Figure, name: str) -> Figure:
+    """A picture leaves the page, so its title must say what it is of."""
+    return subject_of(state.workspace(), name).titled(figure)
+
+
+def png_button(figure: Figure, name: str) -> None:
+    whole = titled(figure, name)
+    download("↓ PNG", f"{name}.png", lambda: png(whole))
 
 
 def sheet(cells: Shown, style: str = "", marks: Mapping[int, str] | None = None) -> None:
@@ -68,11 +83,13 @@ def chart(
     figure: Chart | Panels, name: str, height: int | None = None, data: pd.DataFrame | None = None, bar: Any = None
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
-    figure, config = named(figure, names()), {"displayModeBar": False}
-    st.plotly_chart(to_plotly(figure), theme=None, key=f"chart_{name}", height=height or "content", config=config)
+    figure = named(figure, names())
+    # st.html would strip the SVG.
+    mount = st.components.v2.component("cpue_chart", js=_CHART_SCRIPT, isolate_styles=False)
+    mount(key=f"chart_{re.sub('_+', '_', name)}", data={"html": to_html(figure, height)})
     bar = bar or st.container(horizontal=True, vertical_alignment="center")
     with bar:
-        download("↓ PNG", f"{name}.png", lambda: png(figure))
+        png_button(figure, name)
         if data is not None:
             csv_button(data, name)
     return bar
@@ -91,7 +108,7 @@ def station_map(figure: StationMap, name: str) -> None:
         st.caption(f"With more than {MAX_POINTS:,} stations, each symbol stands for a cell of a grid and its mean.")
     if figure.missing:
         st.caption(f"Not on the map, for lack of a valid position: {count(figure.missing, 'station')}.")
-    download("↓ PNG", f"{name}.png", lambda: png(figure))
+    png_button(figure, name)
 
 
 def notes(found: Iterable[Note], *, raw: bool = False) -> None:
