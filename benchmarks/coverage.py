@@ -13,6 +13,7 @@ from scipy.special import expit
 from cpue_core import InputError, load_survey, standardize
 from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import ALL_CORES, spread
+from cpue_core.estimators.scaling import small_sample_limits
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Model, Recipe, Stations, Target
 from cpue_core.review.bootstrap import bootstrap
@@ -103,6 +104,11 @@ def one_survey(name: str, number: int, refits: int, seed: int) -> list[dict[str,
         change = np.polyfit(np.flatnonzero(has), np.log(scaled / truth), 1)[0] * (len(YEAR_EFFECTS) - 1)
         row |= {"failed": 0, "bias": change, "error": np.abs(scaled / truth - 1).mean()}
         row["coverage"] = ((low <= truth) & (truth <= high)).mean()
+        cv, positives = limits["cv"].to_numpy(), result.index["positives"].to_numpy()
+        low, high = (
+            side[has] for side in small_sample_limits(result.index["index"].to_numpy(), cv, positives, model.z)
+        )
+        row["small-sample coverage"] = ((low <= truth) & (truth <= high)).mean()
         if method == "Delta-lognormal":
             lines = Review(result).checklist
             row |= {
@@ -128,7 +134,8 @@ def main() -> None:
     means, errors = (
         table.unstack().loc[list(METHODS)] for table in (groups.mean(), groups[["bias", "coverage"]].sem())
     )
-    for name, style in (("coverage", "{:.0%}"), ("bias", "{:+.0%}"), ("error", "{:.0%}"), ("failed", "{:.0%}")):
+    for name in ("coverage", "small-sample coverage", "bias", "error", "failed"):
+        style = "{:+.0%}" if name == "bias" else "{:.0%}"
         values = np.expm1(means[name].astype(float)) if name == "bias" else means[name]
         print(f"\n{name}\n{markdown(values[list(DESIGNS)].map(style.format))}")
     print(f"\nlargest Monte Carlo SE\n{markdown(errors.max().unstack()[list(DESIGNS)].map('{:.1%}'.format))}")

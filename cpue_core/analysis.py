@@ -50,7 +50,9 @@ class Result:
 
     @property
     def headline(self) -> str:
-        return f"{self.recipe.shown.label(self.estimate.headline())} Limits use z = {self.recipe.model.z:g}."
+        model = self.recipe.model
+        limits = "Limits" if model.limits == "papers" else "Small-sample limits"
+        return f"{self.recipe.shown.label(self.estimate.headline())} {limits} use z = {model.z:g}."
 
     @property
     def stations(self) -> pd.DataFrame:

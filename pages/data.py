@@ -4,6 +4,7 @@ import streamlit as st
 
 from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
+from cpue_core.review.diagnostics.gravest import MISREAD
 from pages.parts.data import computed, domain, ledger, meaning, names, reading, roles, rules, uploads
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
@@ -43,7 +44,7 @@ with st.container():
         sample = workspace.sample()
         left_out = len(sample.pool.table) - len(sample.data)
         warnings = [note for note in sample.notes if note.warning]
-        grave = [note for note in warnings if note.code in meaning.GRAVE]
+        grave = [note for note in warnings if note.code in MISREAD]
         show.notes(grave, raw=True)
         meaning.show_cures(workspace, grave)
         with st.container(horizontal=True, vertical_alignment="center"):

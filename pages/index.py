@@ -3,11 +3,11 @@
 import streamlit as st
 
 from cpue_core.base.text import count
-from cpue_core.export.display import INDEX_COLUMNS, NOMINAL_COLUMNS
+from cpue_core.export.display import NOMINAL_COLUMNS, index_cells
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
 from pages.parts.data import meaning
-from pages.parts.index import area_based
+from pages.parts.index import area_based, findings
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -18,19 +18,21 @@ workspace = state.workspace()
 with navigation.messages():
     result = workspace.result()
     recipe, index = result.recipe, result.index
-    behind = []
+    above, behind = st.container(gap="xsmall"), []
     for base in workspace.pins[:1]:
         with navigation.messages():
             behind.append(pinned_line(index, workspace.outline(base).index, base.name))
     with navigation.messages():
         behind += area_based.stratified_line(workspace, result)
-    bar = show.chart(index_chart(index, recipe, result.estimate.label, *behind), "index", 400)
+    bar = show.chart(index_chart(index, recipe, result.estimate.label, *behind), "index", 380)
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))
     st.markdown(plain(result.headline))
+    with above:  # Filled after the chart, so that the index is on its way before the checks begin.
+        warnings = findings.show_gravest(workspace)
     with st.container():
-        show.notes(note for note in result.notes if note.warning)
-        meaning.show_cures(workspace, result.notes)
+        show.notes(warnings)
+        meaning.show_cures(workspace, warnings)
         if recipe.model.way == "spatiotemporal":
             area_based.finer_mesh(workspace, result)
         thin = any(note.code == "few-positives" for note in result.notes)
@@ -44,14 +46,19 @@ with navigation.messages():
                 show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
     of_area = [name for name in ("total", "area_sampled") if name in result.estimate.columns()]
     st.caption(
-        f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Index is in "
-        f"{plain(recipe.shown.sentence(recipe.rate_unit))}. Scaled is Index over its mean, "
-        "and LCL and UCL are its limits." + " Total is Index times the domain's area." * bool(of_area)
+        f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Mean CPUE and Index are in "
+        f"{plain(recipe.shown.sentence(recipe.rate_unit))}."
+        + " Total is Index times the domain's area."
+        * bool(of_area)
     )
-    show.table(index, "index", [*INDEX_COLUMNS, *of_area])
+    show.sheet(index_cells(index, of_area))
+    show.csv_button(index, "index")
     show.notes(note for note in result.notes if not note.warning)
-    # Last, so that the index is on the screen before the checks begin.
     flags = workspace.review().flags
     label = f"Checklist: **{count(flags, 'flag')}**"
-    bar.page_link(navigation.path("Diagnostics"), label=f"{label} →", icon="⚠️" if flags else "✅")
+    bar.page_link(
+        navigation.path("Diagnostics"),
+        label=f"{label} →",
+        icon=":material/warning:" if flags else ":material/check_circle:",
+    )
     area_based.exhibits(result)

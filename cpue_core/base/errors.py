@@ -1,6 +1,14 @@
 """What the user is told: errors that stop an analysis, and notes that do not."""
 
+import re
 from dataclasses import dataclass, field
+
+_FOR_RECIPES = re.compile(r" \(in a recipe: [^()]*\)")
+
+
+def for_page(message: str) -> str:
+    """A message may name a recipe's keys only inside "(in a recipe: …)". The commands print that; a page does not."""
+    return _FOR_RECIPES.sub("", message)
 
 
 class InputError(ValueError):
@@ -23,6 +31,8 @@ class Note:
     cure: str = ""
     """What the analyst can do about it."""
     warning: bool = field(default=False, kw_only=True)
+    about: str = field(default="", kw_only=True)
+    """The column that a cure would act on, if there is one."""
 
     @property
     def text(self) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from cpue_core.base.levels import Floats
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.nominal import yearly_mean
-from cpue_core.estimators.scaling import scale_index
+from cpue_core.estimators.scaling import scale_index, small_sample_limits
 from cpue_core.survey.data import ModelData
 
 
@@ -38,6 +38,8 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
     extra = {name: columns.pop(name) for name in ("nominal_sd", "nominal_cv")}
     index, cv = (on_years(years, estimate.years, values) for values in (estimate.index, estimate.cv))
     scaled, lcl, ucl = scale_index(index, cv, estimate.recipe.model.z)
+    if estimate.recipe.model.limits == "small-sample":
+        lcl, ucl = small_sample_limits(index, cv, columns["positives"], estimate.recipe.model.z)
     # On the same years as the index, so that the two lines compare.
     extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][~np.isnan(index)].mean()
     extra |= {name: on_years(years, estimate.years, values) for name, values in estimate.columns().items()}

@@ -4,15 +4,16 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import year_listing
-from cpue_core.models.fitting.families import Family
-from cpue_core.recipe import Recipe
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.data import ModelData
 
 FEW_SHARE = 0.10
 FEW_IN_YEAR = 5
 
 
-def model_year_notes(data: ModelData, family: Family, *, firth: bool = False) -> list[Note]:
+def model_year_notes(data: ModelData, model: Model, *, firth: bool = False) -> list[Note]:
+    family, papers_limits = FAMILIES[model.family], model.limits == "papers"
     assert family.distribution is not None
     notes = []
     if empty := data.year.named(data.year.counts(data.present) == 0):
@@ -22,7 +23,10 @@ def model_year_notes(data: ModelData, family: Family, *, firth: bool = False) ->
         notes += _certain_years(data)
     if reasons := few_positives(data):
         text = f"Few positives: {reasons}. The model may be unreliable."
-        notes.append(Note("few-positives", text, "Consider the nominal series.", warning=True))
+        cure = "The papers' limits are then too narrow: use the small-sample limits, and consider the nominal series."
+        notes.append(
+            Note("few-positives", text, cure if papers_limits else "Consider the nominal series.", warning=True)
+        )
     if family.distribution.counts and (odd := int((np.abs(data.catch - np.round(data.catch)) > 1e-9).sum())):
         notes.append(_not_counts(odd, family.distribution.has_shape))
     return notes

@@ -3,12 +3,13 @@
 import html
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.errors import for_page
 from cpue_core.base.text import number_text
 from cpue_core.recipe.names import Names
 
@@ -44,6 +45,8 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "n": ("N", fixed(0)),
     "frequency": ("Frequency", fixed(3)),
     "nominal": ("Mean CPUE", None),
+    "nominal_scaled": ("Scaled CPUE", fixed(3)),
+    "ratio": ("Ratio", fixed(2)),
     "nominal_sd": ("SD", None),
     "nominal_cv": ("CV of mean", fixed(3)),
     "scaled": ("Scaled", fixed(3)),
@@ -105,6 +108,8 @@ class Shown:
     headings: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     numeric: tuple[bool, ...]
+    groups: tuple[tuple[str, int], ...] = ()
+    """A line above the headings: each group's words, and how many columns it spans."""
 
     def named(self, names: Names) -> "Shown":
         """With people's names in the text cells. A level belongs to the factor or term last given to its left."""
@@ -121,9 +126,11 @@ class Shown:
                 elif heading in ("Species", "Size class"):
                     cells[at] = names(cell)
                 else:
-                    cells[at] = names.label(cell) if heading in ("Terms", "Scenario") else names.sentence(cell)
+                    cells[at] = (
+                        names.label(cell) if heading in ("Terms", "Scenario") else names.sentence(for_page(cell))
+                    )
             rows.append(tuple(cells))
-        return Shown(tuple(map(names.label, self.headings)), tuple(rows), self.numeric)
+        return Shown(tuple(map(names.label, self.headings)), tuple(rows), self.numeric, self.groups)
 
     def text(self) -> str:
         widths = [max(map(len, column)) for column in zip(self.headings, *self.rows, strict=True)]
@@ -149,7 +156,13 @@ class Shown:
         body = "".join(
             across.get(at, "") + f"<tr{marks.get(at, '')}>{cells('td', row)}</tr>" for at, row in enumerate(self.rows)
         )
-        return f"<table><thead><tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
+        above = "".join(
+            f'<th colspan="{span}" style="text-align:center;border-bottom:{"1px solid" if text else "none"}">'
+            f"{html.escape(text)}</th>"
+            for text, span in self.groups
+        )
+        above = f'<tr class="groups">{above}</tr>' * bool(above)
+        return f"<table><thead>{above}<tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def shown(table: pd.DataFrame, columns: Sequence[str] | None = None, *, verbatim: bool = False) -> Shown:
@@ -171,6 +184,13 @@ def shown(table: pd.DataFrame, columns: Sequence[str] | None = None, *, verbatim
         blank = BLANK if is_number and not verbatim else ""
         cells.append([blank if pd.isna(value) else style(value) for value in values])
     return Shown(tuple(headings), tuple(zip(*cells, strict=True)), tuple(numeric))
+
+
+def index_cells(index: pd.DataFrame, more: Sequence[str] = ()) -> Shown:
+    """The index beside the nominal series, with the limits under the scaled index that they belong to."""
+    columns = ["year", "frequency", "n", "index", "cv", "scaled", "lcl", "ucl", "nominal", "nominal_scaled", *more]
+    groups = ("", 5), ("Scaled index, and its limits", 3), ("Nominal", 2), *[("", len(more))] * bool(more)
+    return replace(shown(index, columns), groups=groups)
 
 
 def _by_size(values: np.ndarray) -> Style:

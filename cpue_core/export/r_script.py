@@ -3,6 +3,7 @@
 from cpue_core.analysis import Result
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
+from cpue_core.estimators.scaling import POOLED_DF
 from cpue_core.export.csv_file import defuse
 from cpue_core.survey.preparation import describe_preparation
 
@@ -17,9 +18,15 @@ stations <- data.frame(year = factor(as.integer(raw[["year"]])), catch = as.nume
 stations$cpue <- stations$catch / stations$effort
 stations$present <- as.numeric(stations$catch > 0)
 years <- levels(stations$year)"""
+_SPREADS = {
+    "papers": "spread <- exp({z!r} * sqrt(log(1 + cv^2)))",
+    "small-sample": """share <- index / sum(index, na.rm = TRUE)
+positives <- as.vector(tapply(as.numeric(raw[["catch"]]) > 0, as.integer(raw[["year"]]), sum))
+spread <- exp(qt(pnorm({z!r}), positives + {df}) * sqrt((1 - 2 * share) * cv^2 + sum((share * cv)^2, na.rm = TRUE)))""",
+}
 _PRINT = """
 scaled <- index / mean(index, na.rm = TRUE)
-spread <- exp({z!r} * sqrt(log(1 + cv^2)))
+{spread}
 options(width = 200)
 table <- data.frame(year = years, index, scaled, cv, lcl = scaled / spread, ucl = scaled * spread)
 print(table, digits = 8, row.names = FALSE)
@@ -55,8 +62,10 @@ def differences(result: Result) -> tuple[str, ...]:
 
 
 def r_script(result: Result) -> bytes:
-    code = _code(result)
+    code, model = _code(result), result.recipe.model
     lines = [_HEAD.format(needs=code.needs), *_preparation(result)]
     lines += [*(f"message({r_string(text)})" for text in code.differences), _READ, *code.lines]
     index = ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in result.estimate.index)
-    return "\n".join([*lines, _PRINT.format(z=result.recipe.model.z, index=index), ""]).encode("ascii")
+    return "\n".join(
+        [*lines, _PRINT.format(spread=_SPREADS[model.limits].format(z=model.z, df=POOLED_DF), index=index), ""]
+    ).encode("ascii")

@@ -18,6 +18,7 @@ from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_p
 from cpue_core.models.effects import pictured_terms
 from cpue_core.models.fitting.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
+from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.outliers import outliers
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import Sensitivities
@@ -40,6 +41,8 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
         "retrospective_peels": retrospective.peels.assign(mohns_rho=retrospective.mohns_rho),
         "log_cpue": residuals.log_cpue_histogram(result.sample.data),
     }
+    if (means := fitted_means(result)) is not None:
+        tables["fitted_means"] = means
     if review.bootstrap:
         tables["bootstrap"] = review.bootstrap.table
     if found := review.residuals.items():
@@ -68,6 +71,8 @@ def fit_figures(review: Review) -> dict[str, Figure]:
     result, figures = review.result, dict[str, Figure]()
     if review.residuals:
         figures["proportion_positive_fit"] = diagnostics.proportion_chart(residuals.proportion_positive(result))
+    if (means := fitted_means(result)) is not None:
+        figures["fitted_means"] = diagnostics.fitted_mean_chart(means, result.recipe.rate_unit)
     histogram = residuals.log_cpue_histogram(result.sample.data)
     figures["log_cpue"] = diagnostics.histogram_chart(histogram, result.recipe.rate_unit)
     for name, own in review.residuals.items():

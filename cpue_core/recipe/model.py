@@ -16,6 +16,7 @@ ESTIMATORS = ("standardized", "stratified", "spatiotemporal")
 SELECTIONS = ("backward", "forward", "none")
 MARGINS = ("equal", "observed")
 DISPERSIONS = ("common", "by-year")
+LIMITS = ("papers", "small-sample")
 CURVES = ("linear", "log", "quadratic", "spline")
 
 
@@ -41,36 +42,47 @@ class Model(Section):
     binomial: Part = field(default=Part())
     positive: Part = field(default=Part())
     estimator: str = "standardized"
+    limits: str = "papers"
 
     def check(self) -> None:
-        require_choice(self.estimator, ESTIMATORS, "[model] estimator")
-        require_choice(self.family, FAMILIES, "[model] family")
-        require_choice(self.selection, SELECTIONS, "[model] selection")
-        require_choice(self.binomial_margins, MARGINS, "[model] binomial_margins")
-        require_choice(self.positive_margins, MARGINS, "[model] positive_margins")
-        require_choice(self.binomial_dispersion, DISPERSIONS, "[model] binomial_dispersion")
-        require(0 < self.alpha < 1, f"[model] alpha is {self.alpha:g}. Give a number between 0 and 1, such as 0.05.")
-        require(0 < self.z <= 10, f"[model] z is {self.z:g}. Give a number above 0 and up to 10, such as 2 or 1.96.")
-        require(0 <= self.min_deviance_percent <= 100, "[model] min_deviance_percent must lie from 0 to 100.")
-        require(2 <= self.spline_df <= 10, f"[model] spline_df is {self.spline_df}. Give a whole number from 2 to 10.")
+        require_choice(self.estimator, ESTIMATORS, "The estimator")
+        require_choice(self.limits, LIMITS, "The kind of limits")
+        require_choice(self.family, FAMILIES, "The family")
+        require_choice(self.selection, SELECTIONS, "The selection")
+        require_choice(self.binomial_margins, MARGINS, "The binomial margins")
+        require_choice(self.positive_margins, MARGINS, "The positive margins")
+        require_choice(self.binomial_dispersion, DISPERSIONS, "The binomial dispersion")
+        require(0 < self.alpha < 1, f"The level alpha is {self.alpha:g}. Give a number between 0 and 1, such as 0.05.")
+        require(
+            0 < self.z <= 10,
+            f"The z of the limits is {self.z:g}. Give a number above 0 and up to 10, such as 2 or 1.96.",
+        )
+        require(
+            0 <= self.min_deviance_percent <= 100,
+            "The least DELTA% must lie from 0 to 100 (in a recipe: min_deviance_percent).",
+        )
+        require(
+            2 <= self.spline_df <= 10,
+            f"A spline has 2 to 10 degrees of freedom, not {self.spline_df} (in a recipe: spline_df).",
+        )
         require(
             self.tweedie_power is None or (math.isfinite(self.tweedie_power) and 1 < self.tweedie_power < 2),
-            f"[model] tweedie_power is {self.tweedie_power}. Give a number between 1 and 2, or none to estimate it.",
+            f"The Tweedie power is {self.tweedie_power}. Give a number between 1 and 2, or none to estimate it.",
         )
-        require_distinct(self.candidates, "[model] factors and continuous")
+        require_distinct(self.candidates, "the covariates")
         require(
             YEAR not in map(fold_name, self.candidates),
-            "Year is always in the model, as a factor. Take it out of [model] factors and continuous.",
+            "Year is always in the model, as a factor. Take it out of the covariates.",
         )
         require(
             self.interactions is not True or self.selection != "none",
-            'Interactions cannot be searched for with selection = "none". Name them, or choose a selection method.',
+            "Interactions cannot be searched for without selection. Name them, or choose a selection method.",
         )
         self._check_terms()
-        self._check_random(self.shared_scope, "[model]")
+        self._check_random(self.shared_scope, "the model")
         for name in PARTS:
-            self.scope(name).check(f"[model.{name}]")
-            self._check_random(self.scope(name), f"[model.{name}]")
+            self.scope(name).check(f"the {name} submodel")
+            self._check_random(self.scope(name), f"the {name} submodel")
         require(
             not (self.by_year and self.family.startswith("delta") and self.scope("binomial").random),
             "A binomial with random effects cannot have a dispersion for each year. Use one common dispersion, "
@@ -78,25 +90,27 @@ class Model(Section):
         )
 
     def _check_terms(self) -> None:
-        require_distinct((":".join(sorted(term)) for term in self.named_interactions), "[model] interactions")
-        require_distinct(map(term_name, self.random_terms), "[model] random")
+        require_distinct((":".join(sorted(term)) for term in self.named_interactions), "the list of interactions")
+        require_distinct(map(term_name, self.random_terms), "the random effects")
         for term in self.forced_terms - {(YEAR,)}:
             require(
                 len(term) == 1 or term in self.named_interactions,
-                f"{term_name(term)} is forced, but is not among [model] interactions. Add it there.",
+                f"{term_name(term)} is forced, but is not among the interactions. Add it there.",
             )
-        require_distinct((name for name, _ in self.curves), "[model] curves")
+        require_distinct((name for name, _ in self.curves), "the curves")
         for name, curve in self.curves:
             require_choice(curve, CURVES, f"The curve of {name}")
             require(
                 fold_name(name) in map(fold_name, self.continuous),
-                f"{name} has a curve, but is not among [model] continuous. Add it there, or remove its curve.",
+                f"{name} has a curve, but is not a continuous covariate. Make it one, or remove its curve.",
             )
 
     def _check_random(self, scope: Scope, where: str) -> None:
         for term in scope.random:
             if fold_name(term[-1]) == YEAR:
-                raise InputError(f"Year cannot be random: its means are the index. Take it out of {where} random.")
+                raise InputError(
+                    f"Year cannot be random: its means are the index. Take it out of the random effects of {where}."
+                )
             require(
                 term[-1] not in self.continuous,
                 f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
@@ -127,7 +141,7 @@ class Model(Section):
     def named_interactions(self) -> tuple[Term, ...]:
         if isinstance(self.interactions, bool):
             return ()
-        terms = tuple(self._term(text, "[model] interactions") for text in self.interactions)
+        terms = tuple(self._term(text, "the list of interactions") for text in self.interactions)
         for term in terms:
             require(len(set(term)) == 2, f'An interaction joins two terms, as in "year:area", not "{term_name(term)}".')
         return terms
@@ -135,7 +149,7 @@ class Model(Section):
     @property
     def forced_terms(self) -> frozenset[Term]:
         named = {frozenset(term): term for term in self.named_interactions}
-        terms = (self._term(text, "[model] forced") for text in self.forced)
+        terms = (self._term(text, "the list of forced terms") for text in self.forced)
         return frozenset({(YEAR,), *(named.get(frozenset(term), term) for term in terms)})
 
     @property
@@ -160,10 +174,10 @@ class Model(Section):
         part, shared = getattr(self, submodel), self.shared_scope
         terms = shared.terms
         if part.terms is not None:
-            terms = self._terms(part.terms, f"[model.{submodel}] terms", shared.terms)
+            terms = self._terms(part.terms, f"the {submodel} submodel's list of terms", shared.terms)
         forced = shared.forced.intersection(terms)
         if part.forced is not None:
-            forced = frozenset(self._terms(part.forced, f"[model.{submodel}] forced", terms))
+            forced = frozenset(self._terms(part.forced, f"the {submodel} submodel's list of forced terms", terms))
         random = shared.random if part.random is None else tuple(map(self._random_term, part.random))
         return Scope(terms, forced, random, shared.search and part.search_interactions)
 
@@ -203,7 +217,7 @@ class Model(Section):
         return self.edited(
             factors=tuple(other for other in self.factors if other != name),
             continuous=tuple(other for other in self.continuous if other != name),
-            forced=tuple(text for text in self.forced if name not in self._term(text, "[model] forced")),
+            forced=tuple(text for text in self.forced if name not in self._term(text, "the list of forced terms")),
             curves=tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name)),
             interactions=interactions,
         )
@@ -241,7 +255,7 @@ class Model(Section):
                 return (YEAR, known[left]) if right == YEAR else (known[left], known[right])
         unknown = next((part for part in text.split(":") if fold_name(part) not in known), text)
         raise InputError(
-            f'{key} names "{unknown}", which is not a candidate. Add it to factors or continuous. '
+            f'"{unknown}" is in {key}, but is not a candidate. Make it one, or take it out. '
             + suggest(unknown, known.values(), "candidates")
         )
 

@@ -52,14 +52,17 @@ class Reading(Section):
             'The separator must be one character, such as "," or ";" or "\\t"; " " stands for any run of spaces.',
         )
         require(self.decimal in (None, ".", ","), 'The decimal mark must be "." or ",".')
-        require(self.header_row is None or 1 <= self.header_row <= 1000, "header_row must be a row from 1 to 1,000.")
+        require(
+            self.header_row is None or 1 <= self.header_row <= 1000,
+            "The header must be in a row from 1 to 1,000 (in a recipe: header_row).",
+        )
         require(all(name.strip() for name in self.header), "A name in header is empty. Give each column a name.")
         require_distinct(self.header, "header")
         require(
             not self.header or self.header_row is None,
-            "header names the columns of a file with no header row, and header_row says that it has one. Keep one.",
+            "The file is given both column names and a header row. Keep one (in a recipe: header, header_row).",
         )
-        require_choice(self.date_order or DATE_ORDERS[0], DATE_ORDERS, "date_order")
+        require_choice(self.date_order or DATE_ORDERS[0], DATE_ORDERS, "The order of dates")
         for name, form in self.times:
             require_choice(form, TIME_FORMS, f"The form of the times in {name}")
 

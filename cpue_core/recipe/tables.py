@@ -24,7 +24,7 @@ class Filter(Section):
     def check(self) -> None:
         require(
             any(rule is not None for rule in (self.keep, self.drop, self.min, self.max)),
-            f"The filter on {self.name} has no rule. Give keep, drop, min or max.",
+            f"The filter on {self.name} has no rule. Give values or a bound (in a recipe: keep, drop, min or max).",
         )
         if self.min is not None and self.max is not None and self.min > self.max:
             raise InputError(f"The filter on {self.name} has min {self.min:g} above max {self.max:g}. Swap them.")
@@ -61,10 +61,13 @@ class Stations(Computing):
 
     def check(self) -> None:
         super().check()
-        require(1 <= self.year_starts <= 12, f"year_starts is {self.year_starts}. Give a month from 1 to 12.")
-        require_choice(self.positions or "degrees", ("degrees", "ddmm"), "[stations] positions")
-        require_choice(self.disagreements, ("refuse", "missing"), "[stations] disagreements")
-        require_distinct(self.id, "[stations] id")
+        require(
+            1 <= self.year_starts <= 12,
+            f"A year cannot start in month {self.year_starts}. Give 1 to 12 (in a recipe: year_starts).",
+        )
+        require_choice(self.positions or "degrees", ("degrees", "ddmm"), "The form of the positions")
+        require_choice(self.disagreements, ("refuse", "missing"), "The rule for disagreements")
+        require_distinct(self.id, "the station id")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,8 +98,8 @@ class Catch(Joined):
 
     def check(self) -> None:
         super().check()
-        require_choice(self.duplicates or DUPLICATES[0], DUPLICATES, "[catch] duplicates")
-        require_choice(self.empty_stations or EMPTY_STATIONS[0], EMPTY_STATIONS, "[catch] empty_stations")
+        require_choice(self.duplicates or DUPLICATES[0], DUPLICATES, "The rule for duplicates")
+        require_choice(self.empty_stations or EMPTY_STATIONS[0], EMPTY_STATIONS, "The rule for empty stations")
         require(
             self.amount is not None or self.repeated_within is None,
             "A repeated total needs an amount column. Name one, or say that nothing is repeated.",
@@ -155,7 +158,7 @@ class Effort(Section):
     end: str | None = None
 
     def check(self) -> None:
-        require(0 < self.per < math.inf, f"[effort] per is {self.per:g}. Give a number above 0, such as 100.")
+        require(0 < self.per < math.inf, f"The effort is divided by {self.per:g}. Give a number above 0, such as 100.")
 
     @property
     def label(self) -> str:

@@ -2,6 +2,7 @@
 
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import count, listing
+from cpue_core.estimators.scaling import POOLED_DF
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import SizeClass
 from cpue_core.report import glm
@@ -60,6 +61,13 @@ def index_section(subject: Subject) -> list[Paragraph]:
         f"With z = {model.z:g}, the lower and upper confidence limits of that scaled index, S, are"
     )
     formula = r"\frac{S_{y}}{C_{y}}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})])."
+    if model.limits == "small-sample":
+        limits = (
+            "The index was divided by its mean over the years that have one. Let w be a year's share of the indices' "
+            f"sum, and t the quantile that matches z = {model.z:g} in Student's distribution, with {POOLED_DF} more "
+            "degrees of freedom than the year has stations with catch. The limits of the scaled index, S, are"
+        )
+        formula = r"S_{y} exp(±t_{y} √V_{y}),  where  V_{y} = (1 − 2w_{y}) CV_{y}^{2} + Σ_{k} w_{k}^{2} CV_{k}^{2}."
     judged = glm.how_judged(subject.result)
     if model.has_terms:
         judged.append("Stability was judged from refits without the last years, up to five of them (Mohn 1999).")

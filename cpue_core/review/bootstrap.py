@@ -15,6 +15,7 @@ from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
 from cpue_core.estimators.choose import ESTIMATORS
 from cpue_core.estimators.estimate import Estimate, Refitter
+from cpue_core.estimators.scaling import small_sample_limits
 from cpue_core.estimators.table import on_years
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import Recipe
@@ -100,6 +101,10 @@ def bootstrap(
     index = np.where(estimate.index > 0, estimate.index, np.nan)
     low, high = np.quantile(replicates / np.nanmean(estimate.index), ndtr([-model.z, model.z]), axis=0) + 0 * index
     columns = {"cv": replicates.std(axis=0, ddof=1) / index, "lcl": low, "ucl": high}
+    if model.limits == "small-sample":  # Resampling a few catches cannot give a larger one than was seen.
+        columns["lcl"], columns["ucl"] = small_sample_limits(
+            index, columns["cv"], data.year.counts(data.present), model.z
+        )
     table = result.index[["year"]].assign(
         **{name: on_years(result.sample.years, estimate.years, values) for name, values in columns.items()},
         scaled=result.index["scaled"],
@@ -108,6 +113,7 @@ def bootstrap(
     what = "with the selection repeated" if reselect else "of the final terms"
     text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
     text += f" In {fell_back:,}, the binomial had to take one dispersion for all years." * bool(fell_back)
+    text += " The limits follow from the replicates' CV." * (model.limits == "small-sample")
     many = failed > MANY_FAILED * refits
     return Bootstrap(
         table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, warning=many)

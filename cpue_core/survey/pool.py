@@ -164,7 +164,8 @@ def _named_stations(table: Table, recipe: Recipe) -> Mask:
     wanted = {name.lower() if exact or name.lower() in known else fold(name) for name in recipe.leave_out}
     if unknown := wanted - known:
         raise InputError(
-            f"leave_out names {listing(sorted(unknown))}, but no station has that id. Ids look like {ids[0]}."
+            f"{listing(sorted(unknown))} is to be left out (in a recipe: leave_out), but no station has that id. "
+            f" Ids look like {ids[0]}."
         )
     return np.fromiter((text in wanted for text in ids), bool, len(ids))
 

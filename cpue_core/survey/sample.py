@@ -97,7 +97,7 @@ def prepare(survey: Survey, recipe: Recipe) -> Sample:
 
 def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     if recipe.model.way == "stratified":  # Covariates play no part in it, so their gaps cost no station.
-        recipe = replace(recipe, model=Model(estimator="stratified", z=recipe.model.z))
+        recipe = replace(recipe, model=Model(estimator="stratified", z=recipe.model.z, limits=recipe.model.limits))
     model, table = recipe.model, pool.table
     ledger, notes = Ledger(len(pool.rows)), list(pool.notes)
     ledger.entries += pool.exclusions
@@ -144,7 +144,7 @@ def _gap_note(name: str, year: Ints, missing: Mask) -> Note:
     if lost := years_emptied(year, np.ones(len(year), bool), ~missing):
         those = "that year" if len(lost) == 1 else "those years"
         text += f", and at all of them in {year_listing(lost)}."
-        return Note("gaps", text, f"Turn {name} off, or accept losing {those}.", warning=True)
+        return Note("gaps", text, f"Turn {name} off, or accept losing {those}.", warning=True, about=name)
     return Note("gaps", f"{text}, which are left out.")
 
 

@@ -1,9 +1,12 @@
 """The changes to a recipe that answer a warning in one click."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import InputError, Note
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
+from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Recipe
 from cpue_core.workspace import edits
 
@@ -25,5 +28,29 @@ _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
 
 def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
     """By the words on its button, the recipe that each answer gives."""
-    answers = (answer for note in notes for answer in _ANSWERS.get(note.code, {}).items())
-    return {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+    found: dict[str, Recipe] = {}
+    for note in notes:
+        answers = _ANSWERS.get(note.code, {}).items()
+        found |= {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+        with suppress(InputError):
+            found |= _of_the_model(recipe, note)
+    return found
+
+
+def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
+    model, name = recipe.model, recipe.shown(note.about)
+    if note.code in ("fitted-mean", "not-counts"):
+        family = "tweedie" if model.family == "delta-gamma" else "delta-gamma"
+        return {f"Try {FAMILIES[family].in_a_sentence}": edits.change(recipe, "model", family=family)}
+    if note.code == "few-positives" and model.limits == "papers":
+        return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}
+    if note.code == "gaps" and note.about in model.candidates:
+        return {f"Turn {name} off": edits.set_covariate(recipe, note.about, None)}
+    if note.code == "footprint" and note.about:
+        recipe = edits.set_covariate(recipe, note.about, "factor")
+        return {f"Allow for {name}": edits.change(recipe, "model", forced=(*model.forced, note.about))}
+    if note.code in ("footprint", "strata-missed") and (recipe.stations.latitude or recipe.stations.x):
+        family = model.family if model.family in SPATIAL_FAMILIES else "delta-gamma"
+        label = "Try the spatiotemporal model" + " (delta-gamma)" * (family != model.family)
+        return {label: edits.change(recipe, "model", estimator="spatiotemporal", family=family)}
+    return {}

@@ -80,7 +80,7 @@ def test_a_fault_trips_its_line(tmp_path, code, spoil, settings, words):
 def test_a_clean_survey_passes_every_line(tmp_path):
     found = lines(standardize(clean(), replace(MODEL, covariance=True), tmp_path))
     assert found["status"].to_dict() == dict.fromkeys((check.code for check in CHECKS), "Passed")
-    assert {trip[0] for trip in TRIPS} == set(found.index)
+    assert {trip[0] for trip in TRIPS} | {"fitted-mean", "footprint"} == set(found.index)  # See test_gravest.py.
 
 
 def test_filters_are_no_loss_and_derived_effort_is_effort(tmp_path):

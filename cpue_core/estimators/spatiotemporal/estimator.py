@@ -121,7 +121,7 @@ class Spatiotemporal(Estimate):
     def year_notes(self) -> list[Note]:
         flagged = (line for line in self.checks() if line.flagged)
         notes = [Note(line.code, line.finding, line.cure, warning=line.code != "field-dropped") for line in flagged]
-        return [*model_year_notes(self.data, FAMILIES[self.recipe.model.family]), *notes, total_note(self.recipe)]
+        return [*model_year_notes(self.data, self.recipe.model), *notes, total_note(self.recipe)]
 
     def terms(self) -> dict[str, tuple[str, ...]]:
         return {

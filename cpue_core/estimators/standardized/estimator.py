@@ -100,7 +100,7 @@ class Standardized(Estimate):
 
     def year_notes(self) -> list[Note]:
         firth = any(part.fit.firth for part in self.submodels.values())
-        return model_year_notes(self.data, FAMILIES[self.recipe.model.family], firth=firth)
+        return model_year_notes(self.data, self.recipe.model, firth=firth)
 
     def terms(self) -> dict[str, tuple[str, ...]]:
         return {name: words.term_labels(submodel, self.recipe.model) for name, submodel in self.submodels.items()}

@@ -128,7 +128,7 @@ def _no_header(name: str, rows: Rows) -> NoHeaderError:
     start, _, columns = _extent(rows)
     return NoHeaderError(
         f"{name} has no row of column names above its data, which start in row {start + 1}. Name its "
-        f"{count(columns, 'column')} {_WHERE}, or if a row does hold the names, say which (header_row).",
+        f"{count(columns, 'column')} {_WHERE}, or if a row does hold the names, say which (in a recipe: header_row).",
         columns,
     )
 

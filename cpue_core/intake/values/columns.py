@@ -80,7 +80,7 @@ def _absent_columns(grid: Grid, reading: Reading, columns: dict[str, Column]) ->
         Note(
             "missing-in",
             f'Codes for missing values were declared for "{name}", which {grid.name} lacks.',
-            f"Correct the name under missing_in. {suggest(name, grid.header, 'columns')}",
+            f"Correct the name (in a recipe: missing_in). {suggest(name, grid.header, 'columns')}",
             warning=True,
         )
         for name, _ in reading.missing_in

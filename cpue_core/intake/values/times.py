@@ -78,7 +78,7 @@ def hours_between(start: Column, end: Column, rows: Ints) -> Floats:
     dated, moments = start.days is not None and end.days is not None, []
     if start.is_date and end.is_date and not dated:
         raise InputError(
-            f"The order of day and month in {start.name} is unclear. Choose it under Reading (date_order)."
+            f"The order of day and month in {start.name} is unclear. Choose it under Reading (in a recipe: date_order)."
         )
     for column in (start, end):
         hours = hhmm_hours(column.values)

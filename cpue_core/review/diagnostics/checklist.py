@@ -25,7 +25,7 @@ CHECKS = (
         "Few positives",
         findings.thin_catch,
         "Pool species or size classes, keep to the species' range, or report the "
-        "nominal series. Expect the limits to be too narrow.",
+        "nominal series. Use the small-sample limits.",
     ),
     Check(
         "extreme-years",
@@ -86,6 +86,19 @@ CHECKS = (
         "A covariance term that shrinks the CV",
         findings.covariance,
         "Turn the term off, or report both CVs: it rests on a correlation over a few years.",
+    ),
+    Check(
+        "fitted-mean",
+        "Fitted against observed mean",
+        findings.fitted_against_observed,
+        "The family does not suit these catches, or a covariate is extrapolated. Try another family, and compare.",
+    ),
+    Check(
+        "footprint",
+        "A shifting footprint",
+        findings.shifting_footprint,
+        "A change of ground can pass for a change in the stock. Add an area factor, try the spatiotemporal model, or "
+        "filter to ground that every year has. Where years share no ground, make an index for each part.",
     ),
 )
 

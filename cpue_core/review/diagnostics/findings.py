@@ -13,6 +13,8 @@ from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.review.diagnostics import measures
+from cpue_core.review.diagnostics.fitted_means import fitted_means
+from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.diagnostics.residuals import Residuals
 
 Finding = tuple[bool | None, str]
@@ -177,3 +179,23 @@ def covariance(result: Result, _: ByName) -> Finding:
     ratios = estimate.cv / np.where(estimate.cv_independent > 0, estimate.cv_independent, np.nan)
     ratio = float(np.nanmean(ratios)) if np.isfinite(ratios).any() else 1.0
     return ratio < 0.95, f"The term changes the CV by {ratio - 1:+.0%} in an average year."
+
+
+def fitted_against_observed(result: Result, _: ByName) -> Finding:
+    if (table := fitted_means(result)) is None:
+        return _no_model(result)
+    far = table[table["far_off"]]
+    worst = (far if len(far) else table).loc[lambda rows: np.abs(np.log(rows["ratio"])).idxmax()]
+    gap = f"{abs(worst['ratio'] - 1):.0%} {'above' if worst['ratio'] > 1 else 'below'} the observed one"
+    if not len(far):
+        return False, f"No year's fitted mean is far off. The furthest, in {worst['year']}, is {gap}."
+    others = f" It is far off in {year_listing(set(far['year']) - {worst['year']})} too." if len(far) > 1 else ""
+    return True, f"The model fits poorly: in {worst['year']} its mean CPUE is {gap}.{others}"
+
+
+def shifting_footprint(result: Result, _: ByName) -> Finding:
+    if result.recipe.model.estimator != "standardized":
+        return None, "This estimator has a line of its own for ground that a year missed."
+    if (found := footprint(result.sample)) is None:
+        return None, "There are no positions, and no column of areas."
+    return bool(found.finding), found.finding or "The stations cover much the same ground in every year."

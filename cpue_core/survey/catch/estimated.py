@@ -25,7 +25,7 @@ def estimated_rows(table: Table, roles: Lengths, rows: Ints) -> Mask:
         if roles.estimated or not roles.use_estimated:
             raise InputError(
                 "No column tells estimated lengths from measured ones. Name one on the Data page (in a recipe: "
-                "[lengths] kind), or take away estimated and use_estimated."
+                "[lengths] kind, or else no estimated and use_estimated)."
             )
         return np.zeros(len(rows), bool)
     column = table[roles.kind]

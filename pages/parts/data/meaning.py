@@ -17,15 +17,12 @@ from pages.parts.shell import state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
-GRAVE = ("empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit", "count-without-weight", "ids-lost")
-"""The warnings that say the catch or effort may be misread, which do not wait under Ledger."""
-
 
 def show_cures(workspace: Workspace, notes: Iterable[Note]) -> None:
     if found := cures(workspace.recipe, notes):
         with st.container(horizontal=True):
             for label, recipe in found.items():
-                st.button(label, key=f"cure:{label}", on_click=workspace.set_recipe, args=(recipe,))
+                st.button(plain(label), key=f"cure:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
 def ask_about_repeat(workspace: Workspace) -> None:

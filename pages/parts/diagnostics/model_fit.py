@@ -9,6 +9,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
 from cpue_core.review.diagnostics import residuals
+from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
 from pages.parts.shell import navigation, state
@@ -49,6 +50,8 @@ def show_fit(review: Review) -> None:
         "Quantile residuals follow the dashed line if the model is right. With Year in a binomial, the predicted "
         "proportion equals the observed one; the standardized one is what enters the index."
     )
+    if (means := fitted_means(result)) is not None:
+        show.chart(diagnostics.fitted_mean_chart(means, result.recipe.rate_unit), "fitted_means", 320, means)
 
 
 def show_residuals(review: Review) -> None:

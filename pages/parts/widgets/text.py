@@ -2,6 +2,8 @@
 
 import re
 
+from cpue_core.base.errors import for_page
+
 _JOINER = "\u2060"
 # Streamlit makes emoji, links and arrows of these after it has parsed the Markdown, when backslashes are gone.
 _LATE = re.compile(r":(?=[\w+/-]+:|//)|www(?=\.)|@|-(?=->|>|- )|<(?=[-=])|[>~](?==)")
@@ -10,5 +12,5 @@ _MARKS = re.compile(r"(?!(?<=[^\W_])_[^\W_])[!-/:-@\[-`{-~]")
 
 
 def plain(text: object) -> str:
-    unlinked = _LATE.sub(lambda found: found.group() + _JOINER, " ".join(str(text).split()))
+    unlinked = _LATE.sub(lambda found: found.group() + _JOINER, for_page(" ".join(str(text).split())))
     return _MARKS.sub(r"\\\g<0>", unlinked)

@@ -1,0 +1,71 @@
+"""Each year's mean fitted CPUE at its own stations, against the observed one. A model that fits has them close."""
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.base.levels import Floats
+from cpue_core.models.fitting.families import LOGNORMAL, TWEEDIE
+from cpue_core.models.fitting.fit import Fit
+
+FAR, HUGE = np.log(1.3), np.log(3)
+"""A gap counts if it is far and beyond chance, or if it is huge."""
+SURE = 3.3
+"""In standard errors."""
+
+
+def _catch_fit(result: Result) -> Fit | None:
+    fits = result.estimate.fits()
+    return fits.get("positive") or fits.get("single")
+
+
+def _fitted_cpue(fit: Fit) -> Floats:
+    data = fit.design.rows.data
+    if fit.distribution is LOGNORMAL:
+        return np.exp(fit.eta + fit.dispersion / 2)
+    on_catch = fit.distribution.counts or (fit.distribution is TWEEDIE and np.array_equal(fit.y, data.catch))
+    return fit.mean / data.effort if on_catch else fit.mean
+
+
+def fitted_means(result: Result) -> pd.DataFrame | None:
+    """`year, observed, fitted, ratio`, and whether the year is `far_off`. None if there is no model.
+
+    A binomial with Year in it fits each year's share with catch exactly, so any gap lies in the other part.
+    """
+    if (fit := _catch_fit(result)) is None:
+        return None
+    own, whole = fit.design.rows.data, result.sample.data.year
+    seen, fitted = own.catch / own.effort, _fitted_cpue(fit)
+    stations = whole.counts()[[whole.labels.index(year) for year in own.year.labels]]
+    observed, expected = own.year.counts(seen), own.year.counts(fitted)
+    gap = np.log(expected / observed)
+    beyond = np.zeros(len(gap), bool)
+    if len(far := np.flatnonzero(np.abs(gap) > FAR)):
+        # A fault that all years share may be sure only in all of them together.
+        overall = float(np.log(expected.sum() / observed.sum()))
+        shared = abs(overall) > FAR / 2 and _is_beyond_chance(fit, seen, fitted)
+        for at in far:
+            rows = own.year.codes == at
+            beyond[at] = (shared and gap[at] * overall > 0) or _is_beyond_chance(fit, seen[rows], fitted[rows])
+    beyond |= (np.abs(gap) > HUGE) & (own.year.counts() >= 10)
+    columns = {"observed": observed / stations, "fitted": expected / stations, "ratio": np.exp(gap)}
+    return pd.DataFrame({"year": list(map(int, own.year.labels)), **columns, "far_off": beyond})
+
+
+def _is_beyond_chance(fit: Fit, seen: Floats, fitted: Floats) -> bool:
+    if len(seen) < 10:
+        return False
+    if fit.distribution is not LOGNORMAL:
+        return bool(abs((fitted - seen).sum()) > SURE * np.sqrt(len(seen)) * (fitted - seen).std())
+    # A lognormal sample's mean is usually below its expectation, and now and then far above: so simulate it.
+    some = fitted[:: 1 + len(fitted) // 1000]
+    noise = np.random.default_rng(0).standard_normal((200, len(some))) * np.sqrt(fit.dispersion)
+    gap, share = np.log(fitted.sum() / seen.sum()), len(fitted) / fit.n
+    gaps = (
+        (share * noise.var(axis=1) + (1 - share) * fit.dispersion) / 2
+        + noise.mean(axis=1)
+        - np.log(np.exp(noise) @ some / some.sum())
+    )
+    middle, edge = np.quantile(gaps, [0.5, 0.95 if gap > 0 else 0.01])
+    in_errors = (1.645 if gap > 0 else 2.326) * (gap - middle) / (edge - middle) * np.sqrt(len(fitted) / len(some))
+    return bool(in_errors > SURE + (gap < 0))

@@ -1,0 +1,47 @@
+"""Of all that is said of an index, what could mislead whoever only looks at its chart."""
+
+from dataclasses import replace
+
+from cpue_core.base.errors import Note
+from cpue_core.base.text import fold_name
+from cpue_core.intake.guess import looks_like
+from cpue_core.review.diagnostics.footprint import footprint
+from cpue_core.review.review import Review
+
+MISREAD = ("empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit", "count-without-weight", "ids-lost")
+"""The warnings that say the catch or effort may not be what it was taken for."""
+_GRAVEST_FIRST = (
+    *MISREAD,
+    *("measure", "random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
+    *("fitted-mean", "footprint"),
+    *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
+    *("gaps", "confounded", "short-range"),
+)
+_FROM_CHECKS = {
+    "fitted-mean": "Try another family.",
+    "footprint": "A change of ground can pass for a change in the stock.",
+}
+
+
+def gravest(review: Review) -> list[Note]:
+    notes = [note for note in review.result.notes if note.warning and note.code in _GRAVEST_FIRST]
+    lines = review.checklist
+    for code, status, finding in zip(lines["code"], lines["status"], lines["finding"], strict=True):
+        if status == "Flagged" and code in _FROM_CHECKS:
+            note = Note(code, finding, _FROM_CHECKS[code], warning=True)
+            notes += _unless_allowed_for(note, review) if code == "footprint" else [note]
+    return sorted(notes, key=lambda note: _GRAVEST_FIRST.index(note.code))
+
+
+def _unless_allowed_for(note: Note, review: Review) -> list[Note]:
+    """To allow for a shifting footprint is what a model with an area factor is for."""
+    found = footprint(review.result.sample)
+    assert found is not None
+    if found.apart:
+        cure = (
+            "No model can tell that from a change in the stock: filter to each part in turn, for an index of its own."
+        )
+        return [Note("separate-grounds", note.finding, cure, warning=True)]
+    kept = {name for part in review.result.submodels.values() for term in part.fit.terms for name in term}
+    areas = [name for name in kept if fold_name(name) == fold_name(found.column) or looks_like(name, "area")]
+    return [] if areas else [replace(note, about=found.column)]
