@@ -56,7 +56,7 @@ def timed_click(user: Any, target: Any) -> float:
 
 
 def toggle(user: Any, label: str) -> float:
-    return timed_click(user, user.page.get_by_test_id("stCheckbox").get_by_text(label, exact=True))
+    return timed_click(user, user.switch(label).get_by_test_id("stWidgetLabel"))
 
 
 def choose(user: Any, label: str, option: str) -> float:

@@ -18,39 +18,43 @@ if roles is None:
     st.info("There is no length table. Upload one, or choose it, on the Data page.")
     navigation.stop()
 
-left, right = st.columns([2, 3], gap="medium")
+histogram = st.container()
+left, right = st.columns([3, 2], gap="large")
 with left, navigation.messages():
+    size_classes.show(workspace)
+with right:
     if roles.kind or not roles.use_estimated:
         hint = "In size classes and histograms. The table by year always shows them apart."
         st.toggle("Use estimated lengths", help=hint, **state.setting("lengths", "use_estimated"))
-    size_classes.show(workspace)
 
 with navigation.messages():
     sample = workspace.all_sizes()
     every, name = lengths.sample_animals(sample), target_name(sample.recipe)
     animals = every.in_use(sample.recipe)
     if estimated := every.count[every.estimated].sum():
-        left.caption(f"Estimated: {estimated:,.0f} of the {count(every.count.sum(), 'length')}.")
-    show.notes(note for note in sample.notes if note.code == "estimated-lengths")
+        right.caption(f"Estimated: {estimated:,.0f} of the {count(every.count.sum(), 'length')}.")
+    with histogram:
+        show.notes(note for note in sample.notes if note.code == "estimated-lengths")
     if not animals.count.sum():
-        right.info(f"No {plain(name)} was measured at the stations in use. Choose another species.")
+        histogram.info(f"No {plain(name)} was measured at the stations in use. Choose another species.")
         navigation.stop()
     if sample.recipe.size_classes and (outside := animals.in_no_class(sample.recipe.size_classes)) > 0:
-        left.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'animal')}.")
+        right.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'animal')}.")
 
     splits: dict[str, str | None] = {"Nothing": None, "Sex": "sex", "Year": "year", "Measured or estimated": "kind"}
     offered = [label for label, by in splits.items() if by not in ("sex", "kind") or getattr(roles, by)]
     width, usual_last = lengths.chosen_bins(animals, sample.recipe)
-    with right.container(horizontal=True, wrap=False):
+    bar = histogram.container(horizontal=True, vertical_alignment="bottom")
+    with bar:
         by = splits[st.selectbox("Split by", offered, **state.view("lengths by", "Nothing", offered))]
         typed = state.setting("lengths", "bin_width", lambda value: value and float(value))
         st.number_input("Bin width", value=None, format="%g", step=1.0, placeholder=f"{width:g}", **typed)
         last = st.number_input(
             "Open last bin from", format="%g", step=float(width), **state.view(f"last:{name}", usual_last)
         )
-    with st.container() if by == "year" else right, navigation.messages():
+    with histogram, navigation.messages():
         frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, by), width, last)
-        show.chart(length_chart(frequency, sample.recipe, width, by), "lengths", data=frequency)
+        show.chart(length_chart(frequency, sample.recipe, width, by), "lengths", 360, frequency, bar)
 
     st.subheader(f"Lengths of {plain(name)} by year", anchor=False)
     words = lengths.length_words(sample.recipe)

@@ -31,7 +31,7 @@ with navigation.messages():
         now, before = (
             workspace.cached(("run", at), partial(result.index_at, at), recipe) if at else None for at in (run, run - 1)
         )
-        show.chart(run_chart(now, before, run), "index_at_run", 250, data=now, bar=bar)
+        show.chart(run_chart(now, before, run), "index_at_run", 320, data=now, bar=bar)
 
     shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
     # The forward table is too wide for two to stand side by side on a projector.

@@ -1,5 +1,7 @@
 """Length histograms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -24,25 +26,43 @@ def length_chart(frequency: pd.DataFrame, recipe: Recipe, width: float, by: str 
         return Chart(title, x_label, "Animals", layers, x_ticks=ticks, from_zero=True)
 
     if by == "year":
-        return Panels("Length frequency by year", tuple(chart(name, bars(name, "", 0)) for name in groups), columns=4)
+        charts = tuple(chart(name, bars(name, "", 0)) for name in groups)
+        return Panels("Length frequency by year", charts, columns=4 if len(charts) <= 12 else 6)
     if by == "sex":
         charts = tuple(chart(name, *_spans(recipe, name.lower(), *reach), bars(name, "", 0)) for name in groups)
-        return Panels("Length frequency by sex", charts, columns=1)
+        return Panels("Length frequency by sex", charts, columns=1, stretch=0.75)
     stacked = (bars(name, name if by else "", colour) for colour, name in enumerate(groups))
     return chart("Length frequency", *_spans(recipe, "unsexed", *reach), *stacked)
 
 
 def _spans(recipe: Recipe, sex: str, first: float, last: float) -> list[Span]:
-    """Where sex is not known, a class covers the lengths at which either sex is in it."""
+    """With the sexes together, a class is shaded where it holds both, and lengths at which sex decides are grey."""
     spans: list[Span] = []
+    unsure: list[tuple[float, float]] = []
     for at, size_class in enumerate(recipe.size_classes):
         sexes = ("male", "female") if sex == "unsexed" else (sex,)
-        bounds = [found for one in sexes if (found := size_class.bounds(one))]
-        if bounds:
-            name = size_class.name + " (either sex)" * (len(set(bounds)) > 1)
-            low, high = max(min(low for low, _ in bounds), first), min(max(high for _, high in bounds), last)
-            spans += [Span(low, high, name, 2 + at % 5)] * (low < high)
-    return spans
+        own = {one: found for one in sexes if (found := size_class.bounds(one))}
+        if not own:
+            continue
+        lows, highs = zip(*own.values(), strict=True)
+        if len(own) == len(sexes) and max(lows) < min(highs):
+            spans.append(Span(max(lows), min(highs), size_class.name, 2 + at % 5))
+            unsure += [(min(lows), max(lows)), (min(highs), max(highs))]
+        else:
+            spans += [Span(*bounds, f"{size_class.name} ({one}s)", 2 + at % 5) for one, bounds in own.items()]
+    spans += [Span(low, high, "depends on sex", -1) for low, high in _merged(unsure)]
+    within = (replace(span, low=max(span.low, first), high=min(span.high, last)) for span in spans)
+    return sorted((span for span in within if span.low < span.high), key=lambda span: span.low)
+
+
+def _merged(ranges: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(one for one in ranges if one[0] < one[1]):
+        if merged and low <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(high, merged[-1][1])
+        else:
+            merged.append((low, high))
+    return merged
 
 
 def _ticks(edges: np.ndarray, most: int) -> Ticks:

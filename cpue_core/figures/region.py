@@ -7,19 +7,13 @@ import numpy as np
 import shapely
 
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.figures import graticule
+from cpue_core.figures.graticule import ScaleBar, degrees
 from cpue_core.geo.coast import Box, Shore, shores
 from cpue_core.geo.plane import Plane
 
 PIXELS = 400
-_STEPS = np.outer(10.0 ** np.arange(-4, 2), (1, 2, 5)).ravel()
 Marks = list[tuple[float, str]]
-
-
-def degrees(value: float, negative: str, positive: str) -> str:
-    """-170 or 190 as "170°W"."""
-    wrapped = round((value + 180) % 360 - 180, 4)
-    side = "" if wrapped in (0, -180, 180) else negative if wrapped < 0 else positive
-    return f"{abs(wrapped):.7g}°{side}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +68,22 @@ class Region:
         return np.column_stack([middle + (found[:, 0] - middle + 180) % 360 - 180, found[:, 1]])
 
     @cached_property
+    def _box(self) -> Box:
+        """The degrees in view, and a margin."""
+        lattice = np.stack(np.meshgrid(*(np.linspace(low, high, 25) for low, high in self.frame)), axis=-1)
+        with np.errstate(invalid="ignore"):
+            seen = self.in_degrees(lattice.reshape(-1, 2))
+        seen = seen[np.isfinite(seen).all(axis=1)]
+        margin = 0.05 * np.ptp(seen, axis=0)
+        (west, south), (east, north) = seen.min(axis=0) - margin, seen.max(axis=0) + margin
+        return Box(west, max(south, -90), min(east, west + 360), min(north, 90))
+
+    @cached_property
     def land(self) -> tuple[Shore, ...]:
         """In km, in the order to paint."""
         if self.plane is None:
             return ()
-        lattice = np.stack(np.meshgrid(*(np.linspace(low, high, 25) for low, high in self.frame)), axis=-1).reshape(
-            -1, 2
-        )
-        with np.errstate(invalid="ignore"):
-            seen = self.in_degrees(lattice)
-        seen = seen[np.isfinite(seen).all(axis=1)]
-        margin = 0.05 * np.ptp(seen, axis=0)
-        (west, south), (east, north) = seen.min(axis=0) - margin, seen.max(axis=0) + margin
-        box = Box(west, max(south, -90), min(east, west + 360), min(north, 90))
+        box = self._box
         found = []
         for ring, land in shores(box, 700):
             # A straight cut along the box is a curve on the plane.
@@ -95,19 +92,39 @@ class Region:
             found.append(Shore(km[np.isfinite(km).all(axis=1)], land))
         return tuple(shore for shore in found if len(shore.ring) > 2)
 
-    def marks(self, most: int) -> tuple[Marks, Marks] | None:
-        """Where round longitudes cross the lower edge, and latitudes the left. None if the axes must stay in km."""
-        if self.plane is None:
-            return None
+    @property
+    def scale_bar(self) -> ScaleBar:
+        return graticule.scale_bar(*self.frame.T.ravel().tolist())
+
+    def _edges(self) -> list[tuple[Floats, Floats]]:
+        """Km and degrees along the lower edge, then the left. Empty if the axes must stay in km."""
         found = []
-        for axis, sides in enumerate(("WE", "SN")):
+        for axis in range(2 if self.plane else 0):
             edge = np.tile(self.frame[:, 0], (60, 1))
             edge[:, axis] = np.linspace(self.frame[axis, 0], self.frame[axis, 1], 60)
             with np.errstate(invalid="ignore"):
                 along = self.in_degrees(edge)[:, axis]
                 if not (np.diff(along) > 0).all():
-                    return None
-            step = _STEPS[np.argmin(np.abs(np.log(_STEPS * most / np.ptp(along))))]
-            values = np.arange(np.ceil(along[0] / step), np.floor(along[-1] / step) + 1) * step
-            found.append([(float(np.interp(one, along, edge[:, axis])), degrees(one, *sides)) for one in values])
-        return found[0], found[1]
+                    return []
+            found.append((edge[:, axis], along))
+        return found
+
+    def marks(self, most: int) -> tuple[Marks, Marks] | None:
+        """Where round longitudes cross the lower edge, and latitudes the left. None if the axes must stay in km."""
+        found = []
+        for (km, along), sides in zip(self._edges(), ("WE", "SN"), strict=False):
+            values = graticule.multiples(graticule.round_step(np.ptp(along), most), along[0], along[-1])
+            found.append([(float(np.interp(one, along, km)), degrees(one, *sides)) for one in values])
+        return (found[0], found[1]) if found else None
+
+    def graticule(self, most: int) -> Floats:
+        """The meridians and parallels through `marks`, in km, as one line broken by NaN."""
+        lines = [np.empty((0, 2))]
+        for axis, (_, along) in enumerate(self._edges()):
+            assert self.plane is not None
+            low, high = np.reshape(self._box, (2, 2))
+            for value in graticule.multiples(graticule.round_step(np.ptp(along), most), low[axis], high[axis]):
+                line = np.linspace(low, high, 20)
+                line[:, axis] = value
+                lines += [self.plane.to_km(line), np.full((1, 2), np.nan)]
+        return np.vstack(lines)

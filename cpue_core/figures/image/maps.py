@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cpue_core.figures import axes, palette
+from cpue_core.figures.graticule import ScaleBar, degrees, scale_bar_in_degrees
 from cpue_core.figures.image import page
 from cpue_core.figures.image.page import literal
 from cpue_core.figures.map_legend import Legend
 from cpue_core.figures.maps import MapPanels, StationMap
-from cpue_core.figures.region import degrees
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box
 
@@ -53,6 +53,8 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
         _draw_symbols(ax, map, points_per_pixel)
         _degree_axes(ax, extent, width, width * shape, 6.5 if columns > 2 else 8.5)
         ax.set_aspect(stretch)
+        if place == 0:
+            draw_scale_bar(ax, scale_bar_in_degrees(extent), 6.5 if columns > 2 else 8.5)
         ax.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= len(maps))
         if panels:
             ax.set_title(literal(map.title), loc="left", size=8.5, weight="bold", pad=2, y=1)
@@ -75,6 +77,12 @@ def largest_panels(count: int, shape: float, room: float, heading: float) -> tup
         (min((_WIDTH + 0.08) / columns - 0.08, (room / math.ceil(count / columns) - heading) / shape), columns)
         for columns in range(1, count + 1)
     )
+
+
+def draw_scale_bar(ax: Axes, bar: ScaleBar, font: float) -> None:
+    ax.plot([bar.left, bar.right], [bar.y] * 2, color=palette.INK, linewidth=font / 4, solid_capstyle="butt", zorder=5)
+    box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5}
+    ax.annotate(bar.label, (bar.left, bar.y), (0, 4), textcoords="offset points", size=font, bbox=box, in_layout=False)
 
 
 def _draw_land(ax: Axes, extent: Box, pixels: int) -> None:
@@ -104,6 +112,7 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
         marker="x",
         linewidths=0.8 * scale,
         alpha=0.8,
+        zorder=2,
     )
     ax.scatter(
         circles.longitude,
@@ -112,6 +121,7 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
         facecolors=np.insert(legend.colours(circles.value, circles.level) / 255, 3, map.opacity, axis=1),
         edgecolors=[to_rgba(*map.outline)],
         linewidths=0.6 * scale * bool(legend.title),
+        zorder=2,
     )
     box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "boxstyle": "round,pad=0.2"}
     for x, y, words in map.places:
@@ -124,6 +134,7 @@ def _degree_axes(ax: Axes, extent: Box, width: float, height: float, font: float
         axis.set_major_locator(MaxNLocator(max(2, min(int(inches * 13 / font), 7)), steps=[1, 2, 5, 10], min_n_ticks=1))
         axis.set_major_formatter(FuncFormatter(lambda value, _, sides=sides: degrees(value, *sides)))
     ax.tick_params(labelsize=font, length=2, color=palette.GREY)
+    ax.grid(color=palette.GRATICULE, linewidth=0.4)
     ax.spines[:].set(color=palette.GREY, linewidth=0.6)
 
 

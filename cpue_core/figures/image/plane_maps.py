@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from cpue_core.figures import axes, palette
 from cpue_core.figures.image import page
-from cpue_core.figures.image.maps import largest_panels
+from cpue_core.figures.image.maps import draw_scale_bar, largest_panels
 from cpue_core.figures.plane_maps import PlaneMap, Scale, View
 from cpue_core.figures.region import Region
 
@@ -34,6 +34,8 @@ def draw_plane_map(figure: PlaneMap, title: str) -> Figure:
         _draw_land(ax, region)
         _draw_view(ax, figure, view, colours, width)
         in_km = _dress(ax, region, width, 6.5 if columns > 2 else 8.5)
+        if place == 0:
+            draw_scale_bar(ax, region.scale_bar, 6.5 if columns > 2 else 8.5)
         ax.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= len(views))
         if heading:
             ax.set_title(page.literal(view.title), loc="left", size=8.5, weight="bold", pad=2, y=1)
@@ -81,6 +83,10 @@ def _dress(ax: Axes, region: Region, width: float, font: float) -> bool:
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params(nbins=most + 1)
     marks = region.marks(most)
+    ax.plot(*region.graticule(most).T, color=palette.GRATICULE, linewidth=0.4, zorder=0.5)
+    if marks is None:
+        ax.grid(color=palette.GRATICULE, linewidth=0.4)
+        ax.set_axisbelow(True)
     for axis, own in zip((ax.xaxis, ax.yaxis), marks or (), strict=False):
         axis.set_ticks([at for at, _ in own], [label for _, label in own])
     ax.set(xlim=region.frame[0], ylim=region.frame[1], aspect=1)

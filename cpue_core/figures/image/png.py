@@ -10,7 +10,7 @@ from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure as AnyFigure
-from cpue_core.figures.image import layers, page
+from cpue_core.figures.image import fonts, layers, page
 from cpue_core.figures.image.maps import draw_maps
 from cpue_core.figures.image.page import lines, literal
 from cpue_core.figures.image.plane_maps import draw_plane_map
@@ -31,16 +31,21 @@ def to_png(figure: AnyFigure, *, titled: bool = True) -> bytes:
 def draw(figure: AnyFigure, *, titled: bool = True) -> Figure:
     title = figure.title if titled else ""
     if isinstance(figure, PlaneMap):
-        return draw_plane_map(figure, title)
-    if isinstance(figure, StationMap | MapPanels):
-        return draw_maps(figure, title)
-    return _draw_charts(figure, title)
+        sheet = draw_plane_map(figure, title)
+    elif isinstance(figure, StationMap | MapPanels):
+        sheet = draw_maps(figure, title)
+    else:
+        sheet = _draw_charts(figure, title)
+    fonts.cover(sheet)
+    return sheet
 
 
 def _draw_charts(figure: Chart | Panels, title: str) -> Figure:
     panels = isinstance(figure, Panels)
-    # A page cannot scroll, so many panels take more columns than they do on screen.
-    columns = max(figure.columns, math.ceil(len(figure.charts) / _MAX_ROWS)) if isinstance(figure, Panels) else 1
+    # A page cannot scroll, so many panels take more columns; a few take fewer than a wide screen has.
+    columns = (
+        max(min(figure.columns, 4), math.ceil(len(figure.charts) / _MAX_ROWS)) if isinstance(figure, Panels) else 1
+    )
     grid = axes.arrange(figure, columns)
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
     usual = grid.stretch * min(2.3, 0.5 + 3.6 / grid.columns) if panels else 3.5

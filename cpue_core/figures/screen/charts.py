@@ -55,9 +55,9 @@ def _label(where: str, text: str) -> str:
 def _frame(frame: Frame, grid: Grid, height: int, names: list[str], *, panels: bool) -> str:
     chart, most = frame.chart, max(2 * layers.MAX_POINTS // max(len(grid.frames), 2), 500)
     bottom, side = (frame.y_label, frame.x_label) if chart.horizontal else (frame.x_label, frame.y_label)
+    series = {name: at for at, name in enumerate(names)}
     drawn = "".join(
-        f'<g data-series="{names.index(layer.name) if layer.name in names else ""}">{layers.draw(layer, frame, most)}</g>'
-        for layer in chart.layers
+        f'<g data-series="{series.get(layer.name, "")}">{layers.draw(layer, frame, most)}</g>' for layer in chart.layers
     )
     ticks = _side_ticks(frame, height)
     title = f'<div class="title">{escape(chart.title)}</div>' if panels else ""

@@ -10,7 +10,7 @@ import numpy as np
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
-from cpue_core.figures import palette
+from cpue_core.figures import graticule, palette
 from cpue_core.figures.map_legend import value_text
 from cpue_core.figures.maps import StationMap, Symbols
 from cpue_core.geo import coast
@@ -65,8 +65,9 @@ def to_deck(map: StationMap) -> pydeck.Deck:
         get_line_width=0.7,
         pickable=True,
     )
+    lines, *labels = _guides(map.extent)
     return _CompactDeck(
-        [_land(map.extent), zeros, positives],
+        [_land(map.extent), lines, zeros, positives, *labels],
         # Without `repeat`, stations vanish when the view is dragged across 180°.
         views=[pydeck.View("MapView", controller={"dragRotate": False}, repeat=True)],
         initial_view_state=_view(map.extent),
@@ -132,15 +133,49 @@ def _view(extent: Box) -> pydeck.ViewState:
     return pydeck.ViewState(longitude=x, latitude=_latitude(y), zoom=max(math.log2(360 / 512 / degrees), 0))
 
 
+def _around(extent: Box, width: int, height: int) -> Box:
+    """What this many pixels show at the first zoom."""
+    x, y, degrees = _fit(extent)
+    across, up = min(width * degrees / 2, 180), height * degrees / 2
+    return Box(x - across, _latitude(y - up), x + across, _latitude(y + up))
+
+
+def _guides(extent: Box) -> list[pydeck.Layer]:
+    """The graticule, the scale bar and their labels. They lie on the ground, so they stay true in a zoom."""
+    view, far = _around(extent, 930, 490), _around(extent, 4_000, 2_000)
+    east = graticule.multiples(graticule.round_step(view.east - view.west, 6), far.west, far.east).tolist()
+    north = graticule.multiples(graticule.round_step(view.north - view.south, 4), far.south, far.north).tolist()
+    lines = [[[x, far.south], [x, far.north]] for x in east] + [[[far.west, y], [far.east, y]] for y in north]
+    bar = graticule.scale_bar_in_degrees(_around(extent, 800, 470))
+    labels = [(x, view.south, graticule.degrees(x, *"WE"), "middle") for x in east]
+    labels += [(view.west, y, graticule.degrees(y, *"SN"), "start") for y in north]
+    labels.append(((bar.left + bar.right) / 2, bar.y, bar.label, "middle"))
+
+    def paths(name: str, rows: list[Any], colour: str, width: int) -> pydeck.Layer:
+        style = {"get_color": list(palette.rgb(colour)), "get_width": width, "width_units": "'pixels'"}
+        return pydeck.Layer("PathLayer", [[row] for row in rows], id=name, get_path="this[0]", **style)
+
+    words = pydeck.Layer(
+        "TextLayer",
+        labels,
+        id="labels",
+        get_position="[this[0],this[1]]",
+        get_text="this[2]",
+        get_text_anchor="this[3]",
+        get_pixel_offset=[0, -10],
+        character_set="'auto'",
+        font_family="'sans-serif'",
+        font_settings={"fontSize": 28},
+        get_size=14,
+        get_color=list(palette.rgb(palette.INK)),
+    )
+    ends = [[bar.left, bar.y], [bar.right, bar.y]]
+    return [paths("graticule", lines, palette.GRATICULE, 1), paths("scale", [ends], palette.INK, 3), words]
+
+
 def _land(extent: Box) -> pydeck.Layer:
     """Fine shores around the stations, painted over coarse ones that fill a wide or zoomed-out view."""
-    x, y, degrees = _fit(extent)
-
-    def around(width: int, height: int) -> Box:
-        across, up = min(width * degrees / 2, 180), height * degrees / 2
-        return Box(x - across, _latitude(y - up), x + across, _latitude(y + up))
-
-    near, far = around(1_100, 560), around(4_000, 2_000)
+    degrees, near, far = _fit(extent)[2], _around(extent, 1_560, 560), _around(extent, 4_000, 2_000)
     west, south, east, north = near
     blank = Shore(np.array([[west, south], [east, south], [east, north], [west, north]]), land=False)
     shores = (*coast.shores(far, 700), blank, *coast.shores(near, 1_600))

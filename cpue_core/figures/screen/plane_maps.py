@@ -12,6 +12,7 @@ from PIL import Image
 
 from cpue_core.base.levels import Floats
 from cpue_core.figures import palette
+from cpue_core.figures.marks import stretches
 from cpue_core.figures.plane_maps import PlaneMap, Scale
 from cpue_core.figures.region import Region
 
@@ -23,17 +24,17 @@ def plane_to_plotly(figure: PlaneMap) -> go.Figure:
     layout: dict[str, Any] = {
         "template": "none",
         "title": {"text": f"<b>{html.escape(figure.title, quote=False)}</b>", "x": 0, "xref": "paper"},
-        "font": {"color": palette.INK},
-        "height": int(np.clip(150 + 800 * region.shape, 420, 620)),
+        "font": {"color": palette.INK, "size": 14},
+        "height": int(np.clip(150 + 800 * region.shape, 420, 500)),
         "margin": {"l": 70, "r": 10, "t": 45, "b": 45},
         "plot_bgcolor": palette.SEA if region.plane else "white",
-        "shapes": _land(region),
+        "shapes": [*_land(region), _graticule(region), _scale_bar(region)],
         "coloraxis": _colour_axis(figure.scale),
         "legend": {"orientation": "h"},
         "uirevision": str(region.frame),  # A zoom outlasts a change of year.
     }
     for at, name in enumerate("xy"):
-        axis = {"range": region.frame[at].tolist(), "constrain": "domain", "showgrid": False, "zeroline": False}
+        axis = {"range": region.frame[at].tolist(), "constrain": "domain", "showgrid": not marks, "zeroline": False}
         axis |= {"showline": True, "mirror": True, "linecolor": palette.GREY, "ticks": "outside"}
         layout[f"{name}axis"] = axis | (_ticks(marks[at]) if marks else {"title": {"text": f"{name} (km)"}})
     layout["yaxis"]["scaleanchor"] = "x"
@@ -55,6 +56,24 @@ def _land(region: Region) -> list[dict[str, Any]]:
         }
         for land, run in groupby(region.land, lambda shore: shore.land)
     ]
+
+
+def _graticule(region: Region) -> dict[str, Any]:
+    points = region.graticule(6)
+    lines = (points[run].tolist() for run in stretches(np.asarray(np.isfinite(points).all(axis=1))))
+    path = "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in line) for line in lines)
+    style = {"line": {"color": palette.GRATICULE, "width": 1}, "opacity": 1, "visible": bool(path)}
+    return {"type": "path", "path": path, "layer": "below"} | style
+
+
+def _scale_bar(region: Region) -> dict[str, Any]:
+    bar = region.scale_bar
+    style = {
+        "line": {"color": palette.INK, "width": 3},
+        "opacity": 1,
+        "label": {"text": bar.label, "yanchor": "bottom"},
+    }
+    return {"type": "line", "x0": bar.left, "x1": bar.right, "y0": bar.y, "y1": bar.y} | style
 
 
 def _colour_axis(scale: Scale | None) -> dict[str, Any]:

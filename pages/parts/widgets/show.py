@@ -102,8 +102,8 @@ def station_map(figure: StationMap, name: str) -> None:
     )
 
     figure = named(figure, names())
-    st.pydeck_chart(to_deck(figure))
     st.html(legend_html(figure))
+    st.pydeck_chart(to_deck(figure))
     if figure.aggregated:
         st.caption(f"With more than {MAX_POINTS:,} stations, each symbol stands for a cell of a grid and its mean.")
     if figure.missing:
