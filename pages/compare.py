@@ -1,12 +1,13 @@
 """Other ways to the index, beside the current one."""
 
-from pages.parts.compare import families, scenarios, sensitivities
+from pages.parts.compare import families, published, scenarios, sensitivities
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
 navigation.enter()
 TABS = {
     "Pinned scenarios": scenarios.show_scenarios,
+    "Published index": published.show_published,
     "Sensitivities": sensitivities.show_sensitivities,
     "Families": families.show_families,
 }

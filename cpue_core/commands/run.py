@@ -2,11 +2,14 @@
 
 from argparse import Namespace
 
+from cpue_core.analysis import Result
+from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
+from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
 
 
@@ -20,6 +23,11 @@ def main(arguments: Namespace) -> None:
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
         if figures:
             figures["families"] = overlay_chart(comparison.indices, "The index in each family")
+    continuity = _continuity(result, skipped)
+    if continuity:
+        tables["published"] = continuity.table
+        if figures:
+            figures["published"] = continuity.chart()
     write_folder(
         arguments.out,
         as_files(tables, figures, result.recipe.shown),
@@ -28,3 +36,13 @@ def main(arguments: Namespace) -> None:
     tell(result.notes, skipped)
     print(shown(result.index, INDEX_COLUMNS).text())
     print(f"\n{result.headline}")
+    if continuity:
+        print(f"From {continuity.label} to this index: {continuity.shift.sentence()}")
+
+
+def _continuity(result: Result, skipped: list[str]) -> Continuity | None:
+    try:
+        return Continuity.of(result.index, result.recipe) if result.recipe.published else None
+    except InputError as error:
+        skipped.append(f"The published index is left out. {error}")
+        return None

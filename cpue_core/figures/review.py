@@ -1,5 +1,6 @@
 """Charts of what the index hangs on: influence, the bootstrap and scenarios."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,8 +9,12 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.models import effect_chart, level_ticks
+from cpue_core.figures.palette import COLOURS
 from cpue_core.figures.series import SCALED, by_year
 from cpue_core.models.fitting.families import submodel_title
+
+CURRENT_COLOUR, PUBLISHED_COLOUR = 0, 3
+_PIN_COLOURS = (6, 2, 4, 5, 1, 7)
 
 
 def step_panels(steps: pd.DataFrame) -> Panels:
@@ -78,16 +83,37 @@ def bootstrap_chart(table: pd.DataFrame) -> Chart:
     )
 
 
+def pin_colour(place: int) -> int:
+    """By its place among the pins, the base first."""
+    return _PIN_COLOURS[place] if place < len(_PIN_COLOURS) else place + len(COLOURS) - len(_PIN_COLOURS)
+
+
+def scenario_chart(indices: pd.DataFrame, colours: Mapping[str, int], limits: Mapping[str, pd.DataFrame]) -> Chart:
+    """A line for each column after `year`, over the bands of those that are in `limits`."""
+    year, names = indices.iloc[:, 0], list(indices.columns[1:])
+    bands = (Band(year, own["lcl"], own["ucl"], colour=colours[name]) for name, own in limits.items())
+    lines = (Line(year, indices.iloc[:, at], name, colours[name]) for at, name in enumerate(names, 1))
+    return by_year("Scaled over the years that all share", "Scaled index", *bands, *lines)
+
+
 def ratio_chart(shift: pd.DataFrame, base: str) -> Chart:
-    layers = Rule(y=1), Line(shift["year"], shift["ratio"], colour=2)
-    return Chart(
-        f"The current index over {base}",
-        "Year",
-        "Ratio of the scaled indices",
-        layers,
-        whole_x=True,
-        y_reach=(0.95, 1.05),
-    )
+    """In grey, which no index has."""
+    layers = Rule(y=1), Line(shift["year"], shift["ratio"], colour=-1)
+    return Chart(f"Current over {base}", "Year", "Ratio", layers, whole_x=True, y_reach=(0.95, 1.05))
+
+
+def published_series(table: pd.DataFrame, label: str) -> list[Layer]:
+    """From a continuity check's table. Its limits are bars, so that they stand apart from the index's band."""
+    own = table.loc[table["published"].first_valid_index() : table["published"].last_valid_index()]
+    bars = Whiskers(own["year"], own["published_lcl"], own["published_ucl"], colour=PUBLISHED_COLOUR)
+    line = Line(own["year"], own["published"], label, PUBLISHED_COLOUR)
+    return [bars, line] if own["published_cv"].notna().any() else [line]
+
+
+def continuity_chart(table: pd.DataFrame, name: str, label: str) -> Chart:
+    year = table["year"]
+    layers = Band(year, table["lcl"], table["ucl"]), *published_series(table, label), Line(year, table["scaled"], name)
+    return by_year("The index beside the published one", "Scaled index", *layers)
 
 
 def pinned_line(index: pd.DataFrame, pinned: pd.DataFrame, name: str) -> Layer:
@@ -95,4 +121,4 @@ def pinned_line(index: pd.DataFrame, pinned: pd.DataFrame, name: str) -> Layer:
     current, other = (table.set_index("year")["scaled"] for table in (index, pinned))
     shared = (current + other).dropna().index
     scale = current[shared].mean() / other[shared].mean() if other[shared].sum() > 0 else 1.0
-    return Line(pinned["year"], pinned["scaled"] * scale, f"Pinned: {name}", colour=6, faint=True)
+    return Line(pinned["year"], pinned["scaled"] * scale, f"Pinned: {name}", colour=pin_colour(0), faint=True)

@@ -12,6 +12,7 @@ from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
+from cpue_core.recipe.published import Published
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 
@@ -91,7 +92,7 @@ class Target(Section):
     blank_is_zero: bool | None = None
 
     def check(self) -> None:
-        require_choice(self.measure, ("number", "weight"), "[target] measure")
+        require_choice(self.measure, ("number", "weight"), "The measure")
         require(
             self.size_class is None or self.measure == "number",
             "A size class is a share of the animals counted, so it cannot be taken of a catch in weight. "
@@ -120,15 +121,16 @@ class Recipe(Section):
     names: tuple[tuple[str, str], ...] = ()
     domain: Domain | None = None
     spatial: Spatial = field(default=Spatial())
+    published: Published | None = None
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
     packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
     """The files that came with it in a bundle, which stand in for the folder."""
 
     def check(self) -> None:
         for key in ("covariates", "derived", "filters", "size_classes", "species_groups"):
-            require_distinct((item.name for item in getattr(self, key)), f"[{key}]")
+            require_distinct((item.name for item in getattr(self, key)), f"the {key.replace('_', ' ')}")
         self._check_size_classes()
-        require_distinct((raw for raw, _ in self.names), "[names]")
+        require_distinct((raw for raw, _ in self.names), "the names")
         for raw, shown in self.names:
             require(bool(shown.strip()), f"The name for {raw} is empty. Give one, or take the entry out.")
 
@@ -183,14 +185,14 @@ class Recipe(Section):
 def analysis_only(recipe: Recipe) -> Recipe:
     """The recipe without the words and settings that no number depends on."""
     lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
-    return replace(recipe, title="", report=Report(), names=(), lengths=lengths)
+    return replace(recipe, title="", report=Report(), names=(), lengths=lengths, published=None)
 
 
 def as_shown(recipe: Recipe) -> Recipe:
     """The analysis, with the names and bins that its tables and figures are drawn with."""
-    return replace(recipe, title="", report=Report())
+    return replace(recipe, title="", report=Report(), published=None)
 
 
 def with_words_of(recipe: Recipe, other: Recipe) -> Recipe:
-    """One recipe's analysis, with the title, names and report settings of another."""
-    return replace(recipe, title=other.title, report=other.report, names=other.names)
+    """One recipe's analysis, with the title, names, report settings and published index of another."""
+    return replace(recipe, title=other.title, report=other.report, names=other.names, published=other.published)

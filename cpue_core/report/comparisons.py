@@ -1,6 +1,7 @@
-"""Indices side by side: those that the paper reports, and the pinned scenarios."""
+"""Indices side by side: those that the paper reports, and the pinned scenarios, and a published one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,9 +10,12 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import count, unique_name
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.models import overlay_chart
-from cpue_core.report.blocks import Block, Heading, Picture, Table, see
+from cpue_core.figures.review import CURRENT_COLOUR, pin_colour, scenario_chart
+from cpue_core.recipe.published import Published
+from cpue_core.report.blocks import Block, Heading, Picture, Table, capital, see
 from cpue_core.report.subject import Subject
-from cpue_core.review.what_if.scenarios import SAME, Outline, Shift, differences, scenario_tables
+from cpue_core.review.what_if.continuity import Continuity, is_comparable
+from cpue_core.review.what_if.scenarios import SAME, Outline, Shift, differences, scenario_limits, scenario_tables
 
 MOST_IN_A_TABLE = 5
 
@@ -46,7 +50,7 @@ def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
     base, cited = Outline.of(subject.result), ""
     outlines, blocks = {unique_name("As reported", pins): base}, list[Block]()
     for label, pin in pins.items():
-        blocks.append(Heading(label, 3))
+        blocks.append(Heading(capital(label), 3))
         try:
             blocks.append(Paragraph(_shift(Shift.between(base.index, pin.index))))
             outlines[label] = pin
@@ -57,12 +61,38 @@ def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
         indices, table = scenario_tables(outlines)
         caption = "the sensitivity runs, and how far each moves the scaled index over the years that all share."
         cited = subject.table(caption, shown(table.drop(columns="trend")))
-        caption = "the sensitivity runs, each scaled over the years that all share."
-        cited += subject.figure(caption, overlay_chart(indices, ""))
+        caption = "the sensitivity runs, each scaled over the years that all share, with the reported index's limits."
+        reported = next(iter(outlines))
+        colours = {label: pin_colour(at) for at, label in enumerate(pins)} | {reported: CURRENT_COLOUR}
+        limits = {reported: scenario_limits(outlines, indices)[reported]}
+        cited += subject.figure(caption, scenario_chart(indices, colours, limits))
     except InputError as error:
         subject.skipped.append(f"The pinned scenarios were not drawn. {error}")
     opening = Paragraph(f"Each run is measured from the reported index of {subject.name}{see(cited)}.")
     return [Heading("Sensitivity runs", 2), opening, *blocks]
+
+
+def continuity(subjects: Sequence[Subject], published: Published | None) -> list[Block]:
+    """Against the first of the indices that has its target."""
+    if published is None:
+        return []
+    recipes = {subject: replace(subject.recipe, published=published) for subject in subjects}
+    subject = next((one for one in subjects if is_comparable(recipes[one])), subjects[0])
+    try:
+        found = Continuity.of(subject.result.index, recipes[subject])
+    except InputError as error:
+        subject.skipped.append(f"The published index is left out. {error}")
+        return []
+    columns = {"scaled": "This index", "cv": "CV", "published": found.label, "published_cv": "CV", "ratio": "Ratio"}
+    cells = replace(shown(found.table, ["year", *columns]), headings=("Year", *columns.values()))
+    cited = subject.table("the scaled index beside the published one, and the first over the second.", cells)
+    cited += subject.figure("the scaled index beside the published one, with the limits that each has.", found.chart())
+    named = f" ({found.label})" * (found.label != Published.label)
+    opening = f"The index of {subject.name} is measured from a published one{named}{see(cited)}."
+    return [
+        Heading("Comparison with the published index", 2),
+        Paragraph(f"{opening} {found.scaling()} {_shift(found.shift)}"),
+    ]
 
 
 def _shift(shift: Shift) -> str:

@@ -66,7 +66,7 @@ def write_paper(
     workers: Workers = HERE,
     progress: Progress | None = None,
 ) -> Paper:
-    """`words` gives the [report] section. Pins are compared with the first index."""
+    """`words` gives the [report] and [published] sections. Pins are compared with the first index."""
     report, exhibits, skipped = words.report, Exhibits(), list[str]()
     names = index_names([review.result.recipe for review in reviews])
     subjects = [Subject(name, review, exhibits, skipped) for name, review in zip(names, reviews, strict=True)]
@@ -79,6 +79,7 @@ def write_paper(
         *_under(Heading("Introduction"), own_words(report.introduction)),
         *_methods(subjects, report.survey),
         *_results(subjects),
+        *comparisons.continuity(subjects, words.published),
         *comparisons.scenarios(subjects[0], pins or {}),
         *_under(Heading("Discussion"), own_words(report.discussion)),
     ]

@@ -49,6 +49,8 @@ class Holdings:
         """The form last chosen for each covariate, which it takes again when turned back on."""
         self.views: dict[str, Any] = {}
         """How the pages are set to look, which no result depends on."""
+        self.news: list[str] = []
+        """What was done that the user has yet to be told of."""
         self.forget_results()
 
     def forget_results(self) -> None:
@@ -58,7 +60,7 @@ class Holdings:
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.history, twin.forms, twin.views = list(self.history), dict(self.forms), copy.deepcopy(self.views)
-        twin.headers, twin.pipeline = dict(self.headers), Pipeline()
+        twin.headers, twin.news, twin.pipeline = dict(self.headers), [], Pipeline()
         return twin
 
     @property

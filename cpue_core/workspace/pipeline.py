@@ -104,6 +104,9 @@ class Pipeline:
     def result(self, files: Files, recipe: Recipe) -> Result:
         return self.review(files, recipe).result
 
+    def is_fitted(self, files: Files, recipe: Recipe) -> bool:
+        return self._whole_key(files, recipe) in self._results
+
     def outline(self, files: Files, recipe: Recipe) -> Outline:
         return self._outlines.get(
             self._whole_key(files, recipe),

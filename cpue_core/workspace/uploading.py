@@ -20,6 +20,7 @@ from cpue_core.survey.sources import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.pins import Pin
+from cpue_core.workspace.published import holds_published, take_published
 from cpue_core.workspace.tables import Tables
 
 
@@ -71,6 +72,8 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
         except InputError as error:
             # A table that cannot be read as it stands is kept: a recipe may say how to read it.
             problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
+    published = _published_among(space, added, recipes)
+    added = [file for file in added if file not in published]
     if space.is_example and not all(_is_area(space, file) for file in added):
         space.files, space.current, space.history, space.pins, space.is_example = Uploads([]), None, [], (), False
     space.files = Uploads([*space.files.files.values(), *added])
@@ -83,8 +86,24 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
             place(space, [file.name for file in added])
     except InputError as error:
         problems.append(str(error))
+    problems += _take_published(space, published, of_target=space.confirmed)
     space.tidy()
     return problems
+
+
+def _published_among(space: Tables, files: list[DataFile], recipes: list[Recipe]) -> list[DataFile]:
+    """A table that a recipe reads keeps its role, whatever it looks like."""
+    read = {base_name(name).lower() for recipe in (space.current, *recipes) if recipe for name in file_names(recipe)}
+    return [file for file in files if file.name.lower() not in read and holds_published(space.pipeline.reader, file)]
+
+
+def _take_published(space: Tables, files: list[DataFile], *, of_target: bool) -> list[str]:
+    try:
+        for file in files[-1:]:
+            take_published(space, file, of_target=of_target)
+    except InputError as error:
+        return [str(error)]
+    return ["Several published indices were uploaded, and the last is in use. Upload one at a time."] * (len(files) > 1)
 
 
 def _is_area(space: Tables, file: DataFile) -> bool:
@@ -140,7 +159,7 @@ def _place_survey(space: Tables, tables: dict[Part, Table], names: list[str]) ->
     if space.current is None or (
         not space.confirmed and (untouched or guess.stations.parts != space.current.stations.parts)
     ):
-        space.set_recipe(guess)
+        space.set_recipe(replace(guess, published=space.current.published if space.current else None))
         space.confirmed = False
     elif guess.stations.parts == space.current.stations.parts:
         for role, source in sources(guess).items():
@@ -153,4 +172,4 @@ def _place_survey(space: Tables, tables: dict[Part, Table], names: list[str]) ->
 
 def _roles(recipe: Recipe) -> Recipe:
     stations = replace(recipe.stations, x=None, y=None)
-    return replace(recipe, target=Target(), stations=stations, domain=None, spatial=Spatial())
+    return replace(recipe, target=Target(), stations=stations, domain=None, spatial=Spatial(), published=None)

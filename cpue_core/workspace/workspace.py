@@ -9,10 +9,11 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
-from cpue_core.base.text import unique_name
+from cpue_core.base.text import fold_name, unique_name
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.pool import Pool
@@ -96,7 +97,15 @@ class Workspace(Tables):
         return self.pipeline.request(self.files, recipe, name, work)
 
     def next_pin_name(self) -> str:
-        return unique_name("Scenario" if self.pins else "Base", [pin.name for pin in self.pins])
+        """For what differs from the base."""
+        name = "Base"
+        if self.pins:
+            base = self.pins[0]
+            name = scenario_label(base.recipe, self.recipe) or (
+                "as the base" if self._has_files(base) else "other data"
+            )
+        taken = {fold_name(pin.name) for pin in self.pins}
+        return name + unique_name(fold_name(name), taken).removeprefix(fold_name(name))
 
     def pin(self, name: str) -> None:
         with suppress(PendingError):
@@ -104,8 +113,10 @@ class Workspace(Tables):
         self.set_pins(pins.added(self.pins, Pin.of(name, self.recipe, self.files)))
 
     def is_current(self, pin: Pin) -> bool:
-        same_files = all(self.files.files.get(file.name.lower()) is file for file in pin.files)
-        return same_files and analysis_only(pin.recipe) == analysis_only(self.recipe)
+        return self._has_files(pin) and analysis_only(pin.recipe) == analysis_only(self.recipe)
+
+    def _has_files(self, pin: Pin) -> bool:
+        return all(self.files.files.get(file.name.lower()) is file for file in pin.files)
 
     def try_scenario(self, recipe: Recipe) -> None:
         """Change to this recipe. If there is no base yet, the analysis as it stands is pinned as one."""

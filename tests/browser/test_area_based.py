@@ -71,10 +71,9 @@ def test_a_spatial_fit_is_stopped_started_again_refined_and_compared(visit, tmp_
     user.click("Use the finer mesh")
     expect(user.page.get_by_label("Mesh spacing (km)", exact=True)).to_have_value("21")
     user.go("Compare")
-    user.type("Name for the current analysis", "Fields")
     user.click("Pin")
     user.choose("Yearly fields", "Off")
-    assert user.traces() == ["Base", "Current", "Fields"]
+    assert user.traces() == ["Base", "spatiotemporal, AR(1) fields, 21 km mesh", "Current"]
     user.go("Selection")
     assert "selected without the fields" in user.text()
     user.go("Diagnostics")

@@ -11,7 +11,7 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     seen.append(user.table("UCL"))
     user.go("Selection")
     assert user.table("Pr > F")[0][1:] == ["Num DF", "Den DF", "Chi-Square", "F", "Pr > ChiSq", "Pr > F"]
-    user.choose("Selection", "Forward, by deviance")
+    user.choose("Selection", "Forward")
     table = user.table("DELTA%")
     assert table[0][1:] == ["DF", "Deviance", "Deviance/DF", "%DIFF", "DELTA%", "L", "Chi-Square", "p"]
     assert [row[0].endswith("Added") for row in table[1:]].count(True) == 1

@@ -26,14 +26,9 @@ def right_catch(case):
     return pytest.approx([year["catch"] for year in years.values()])
 
 
-def choose_cod(user):
-    user.clear("Species")
-    user.choose("Species", "Cod")
-
-
 def test_a_repeated_total_is_shown_as_read_and_asked_about(visit):
     user = open_case(visit, "total_repeated_declared")
-    choose_cod(user)
+    user.choose("Species", "Cod")
     user.choose("The catch is a", "weight")
     assert total_catch(user) == right_catch("total_repeated_declared")
     assert [row[-1] for row in user.table("counted")[1:]] == ["yes", "no", "no"]
@@ -52,7 +47,7 @@ def test_a_gap_is_left_out_in_one_click(visit):
 
 def test_a_computed_column_is_previewed_and_used(visit):
     user = open_case(visit, "computed_columns")
-    choose_cod(user)
+    user.choose("Species", "Cod")
     user.tab("Computed columns")
     user.choose("In the table of", "Catch rows")
     user.type("New column", "raised")
@@ -66,7 +61,7 @@ def test_a_computed_column_is_previewed_and_used(visit):
 
 def test_catch_rows_are_filtered(visit):
     user = open_case(visit, "catch_row_filter")
-    choose_cod(user)
+    user.choose("Species", "Cod")
     user.tab("Filters")
     user.choose("Filter the", "Catch rows")
     user.choose("Filter on", "fate")
@@ -79,12 +74,12 @@ def test_a_file_with_no_header_is_named(visit):
     user = open_case(visit, "no_header")
     user.type("Column names", "haul, species, total_number, kg")
     user.click("Use these names")
-    choose_cod(user)
+    user.choose("Species", "Cod")
     assert total_catch(user) == right_catch("no_header")
 
 
 def test_a_fishing_year_starts_in_a_chosen_month(visit):
     user = open_case(visit, "fishing_year_from_dates")
-    choose_cod(user)
+    user.choose("Species", "Cod")
     user.choose("A year starts in", "October")
     assert total_catch(user) == right_catch("fishing_year_from_dates")

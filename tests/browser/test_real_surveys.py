@@ -17,6 +17,11 @@ def csv(content):
     return pd.read_csv(io.BytesIO(content), dtype={"action": str}).fillna({"action": ""})
 
 
+def unfold(user):
+    user.sidebar.locator(".st-key-fold button").click()
+    user.settle()
+
+
 def test_texas_sharks(visit, reference_dir):
     case = reference_dir / "cases" / "texas_sharks"
     wanted = tomllib.loads((case / "analysis.toml").read_text())
@@ -24,8 +29,11 @@ def test_texas_sharks(visit, reference_dir):
     user.upload(*(reference_dir / "data" / "texas_sharks").glob("*.csv"))
     user.type("Unit of effort", "100 hook-hours")
     user.click("Confirm roles")
-    user.clear("Species")
-    user.choose("Species", *wanted["target"]["species"])
+    first, *others = wanted["target"]["species"]
+    user.choose("Species", first)
+    user.click("Pool")
+    user.choose("Pool with", *others)
+    unfold(user)
     user.toggle("Site")
     user.tab("Derived factors")
     user.click("Add factor")
@@ -50,7 +58,7 @@ def test_texas_sharks(visit, reference_dir):
     assert_selection_agrees(csv(user.download("selection.csv")), case / "expected")
 
     user.go("Index")
-    assert user.table("UCL")[0] == ["Year", "Frequency", "N", "Index", "Scaled", "CV", "LCL", "UCL"]
+    assert user.table("UCL")[0][3:9] == ["Index", "CV", "Scaled", "LCL", "UCL", "Mean CPUE"]
     assert_index_agrees(csv(user.download("index.csv")), case / "expected")
     assert Image.open(io.BytesIO(user.download("index.png"))).info["dpi"] == pytest.approx((300, 300), abs=0.01)
     user.go("Map")
@@ -63,7 +71,6 @@ def set_up_juvenile_dogfish(user, reference_dir):
     user.type("Unit of effort", "1.75 nmi tow")
     user.choose("Unit", "cm")
     user.click("Confirm roles")
-    user.clear("Species")
     user.choose("Species", "SPINY DOGFISH")
     user.tab("Filters")
     for column, value in (("TYPE", "1"), ("SEASON", "SUMMER")):
@@ -86,8 +93,10 @@ def set_up_juvenile_dogfish(user, reference_dir):
     for label, text in (("Name", "juvenile"), ("Males", "41-63"), ("Females", "41-81")):
         user.type(label, text)
     user.choose("Size class", "juvenile")
+    unfold(user)
     for name in ("MONTH", "DMAX", "SURFACE_TEMPERATURE", "BOTTOM_TEMPERATURE", "BOTTOM_SALINITY", "FORCE"):
         user.toggle(name)
+    user.click("Show fewer")
     user.type("α", "0.1")
     user.expand("More model settings")
     user.toggle("Covariance term in the variance")

@@ -12,14 +12,14 @@ def test_a_pin_and_a_toggle_show_both_indices_and_their_difference(visit):
     user = visit()
     user.example("Shelf longline survey")
     before = pd.read_csv(io.BytesIO(user.download("index.csv")))["scaled"]
-    user.go("Compare")
-    user.type("Name for the current analysis", "With *hooks*")
     user.click("Pin")
+    user.go("Compare")
+    user.type("Name of Base", "With *hooks*")
     user.toggle("hook_type")
     assert user.traces() == ["With *hooks*", "Current"]
     both = pd.read_csv(io.BytesIO(user.download("scenarios.csv")))
-    assert "hook_type is turned off." in user.text()
-    assert "The positive submodel loses hook_type" in user.text()
+    assert "hook type is turned off." in user.text()
+    assert "The positive submodel loses hook type" in user.text()
     stated = user.text()
     user.go("Index")
     after = pd.read_csv(io.BytesIO(user.download("index.csv")))["scaled"]
@@ -37,6 +37,60 @@ def test_a_pin_and_a_toggle_show_both_indices_and_their_difference(visit):
     user.tab("Sensitivities")
     user.click("Run the sensitivities")
     assert user.table("Mean change")[2][0] == "Without hook type"
+
+
+def fates(user, name):
+    return user.switch(name).locator(".stMarkdownBadge").all_inner_texts()
+
+
+def test_the_sidebar_shows_fates_switches_species_and_names_pins(visit):
+    user = visit()
+    user.example("Shelf longline survey")
+    forced = user.widget("Forced", "stMultiSelect").bounding_box()
+    assert forced["y"] + forced["height"] < 768
+    assert (fates(user, "area"), fates(user, "month")) == (["kept", "kept"], ["dropped", "dropped"])
+    user.click("Pin")
+    user.choose("Forced", "month")
+    assert fates(user, "month") == ["forced", "forced"]
+    user.click("Pin")
+    user.toggle("area")
+    assert fates(user, "area") == []
+    user.expand("Factor or curve")
+    user.choose("Form of month", "quadratic")
+    assert "quadratic" in user.switch("month").inner_text()
+    user.go("Compare")
+    assert user.traces() == ["Base", "month forced", "Current"]
+    assert "month is quadratic, not a factor." in user.text()
+    user.choose("Species", "Blacktip shark")
+    assert "from Sandbar shark to Blacktip shark." in user.text()
+    user.click("Pool")
+    user.choose("Pool with", "Sandbar shark")
+    assert "to Blacktip shark and Sandbar shark." in user.text()
+    user.clear("Pool with")
+    assert "from Sandbar shark to Blacktip shark." in user.text()
+
+
+def test_a_published_index_is_overlaid_on_its_own_species_alone(visit, tmp_path):
+    user = visit()
+    user.example("Shelf longline survey")
+    own = pd.read_csv(io.BytesIO(user.download("index.csv")))
+    path = tmp_path / "last_assessment.csv"
+    user.go("Compare")
+    user.tab("Published index")
+    path.write_text("year,value\n2001,1\n2001,2\n2002,3\n")
+    user.upload(path)
+    assert "several values for 2001" in user.text()
+    own.assign(value=own["index"] * 40)[["year", "value", "cv"]].head(10).to_csv(path, index=False)
+    user.upload(path)
+    assert "The scaled index is the same in the 10 shared years." in user.text()
+    both = pd.read_csv(io.BytesIO(user.download("published.csv")))
+    assert both["published_ucl"][:10].tolist() == pytest.approx(own["ucl"][:10].tolist())
+    user.go("Index")
+    assert "Published" in user.traces()
+    user.choose("Species", "Blacktip shark")
+    assert "Published" not in user.traces()
+    user.go("Compare")
+    assert "The published index is of Sandbar shark" in user.text()
 
 
 def test_every_diagnostic_shows_and_a_station_is_left_out(visit):

@@ -11,7 +11,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Filter
-from cpue_core.review.what_if.scenarios import Shift, differences, scenario_tables
+from cpue_core.review.what_if.scenarios import Shift, differences, scenario_limits, scenario_tables
 from cpue_core.review.what_if.sensitivities import sensitivities
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.examples import EXAMPLES
@@ -66,6 +66,45 @@ def test_differences_are_put_in_words(space):
     indices, table = scenario_tables({"year": base, "b": space.outline()})
     assert indices.iloc[:-2, 1:].mean().tolist() == pytest.approx([1, 1])
     assert table["stations"].tolist() == [3861, 3861 - gone]
+
+
+def test_limits_are_rescaled_with_their_index(space):
+    base = space.outline()
+    space.set_recipe(edits.put(space.recipe, "filters", Filter("year", min=2005)))
+    outlines = {"year": base, "late": space.outline()}
+    limits = scenario_limits(outlines, scenario_tables(outlines)[0])
+    late = base.index.query("year >= 2005")["scaled"].mean()
+    np.testing.assert_allclose(limits["year"], base.index[["lcl", "ucl"]] / late)
+    np.testing.assert_allclose(limits["late"].dropna(), space.outline().index[["lcl", "ucl"]])
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        (lambda recipe: edits.set_covariate(recipe, "hook_type", None), "without hook type"),
+        (lambda recipe: edits.set_name(edits.set_covariate(recipe, "area", None), "area", "Region"), "without Region"),
+        (lambda recipe: edits.set_covariate(recipe, "month", "spline"), "month as spline"),
+        (lambda recipe: edits.change(recipe, "model", family="delta-gamma", alpha=0.1), "delta-gamma, α = 0.1"),
+        (lambda recipe: edits.change(recipe, "model", estimator="stratified", alpha=0.1), "stratified mean"),
+        (lambda recipe: edits.change(recipe, "model", forced=["depth_zone"]), "depth zone forced"),
+        (lambda recipe: edits.change(recipe, "target", species=["Blacktip shark"]), "Blacktip shark"),
+        (lambda recipe: edits.put(recipe, "filters", Filter("year", max=2020)), "year is at most 2020"),
+        (lambda recipe: edits.leave_out(recipe, "17"), "without station 17"),
+        (
+            lambda recipe: edits.change(
+                recipe, "model", family="negative-binomial", selection="forward", z=1, alpha=0.2
+            ),
+            "negative binomial, forward selection + 2 more",
+        ),
+    ],
+)
+def test_a_pin_is_named_for_what_differs_from_the_base(space, change, name):
+    assert space.next_pin_name() == "Base"
+    space.set_pins((pins.Pin.of("Base", space.recipe, space.files),))
+    space.set_recipe(change(space.recipe))
+    assert space.next_pin_name() == name
+    space.set_pins(pins.renamed(space.pins, "Base", name.upper()))
+    assert space.next_pin_name() == f"{name} 2"
 
 
 def test_pins_are_restored_renamed_removed_and_undone(space):

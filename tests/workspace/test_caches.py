@@ -15,6 +15,7 @@ from cpue_core.recipe import Covariates, Derived, Domain, Filter, Recipe, SizeCl
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
+from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
@@ -29,6 +30,7 @@ OTHER = {
     "": {
         "title": "Another",
         "names": (("depth", "Depth (m)"),),
+        "published": Published(values=(("2001", 1.0), ("2002", 2.0))),
         "leave_out": ("8",),
         "covariates": (Covariates(file="simulated_sets.csv", id=("set",), name="again"),),
         "derived": (Derived("season", "month", breaks=(9,)),),
@@ -54,7 +56,12 @@ OTHER = {
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
     | {"positive_margins": "equal", "min_deviance_percent": 0.0, "tweedie_power": 1.3, "interactions": ("area:season",)}
     | {"random": ("month",), "curves": (("depth", "spline"),), "spline_df": 4}
-    | {"binomial_dispersion": "by-year", "binomial": Part(terms=()), "positive": Part(terms=())}
+    | {
+        "limits": "small-sample",
+        "binomial_dispersion": "by-year",
+        "binomial": Part(terms=()),
+        "positive": Part(terms=()),
+    }
     | {"estimator": "stratified"},
     "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
@@ -96,7 +103,7 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
-    words_only = section == "report" or key in ("title", "names", "label", "bin_width")
+    words_only = section == "report" or key in ("title", "published", "names", "label", "bin_width")
     assert space.has_cached("extra", new) == words_only == (recipe_changes(old, new) == [])
     if key in ("names", "label", "bin_width"):
         assert space.result().index is result.index
@@ -125,7 +132,7 @@ def test_a_change_of_species_or_size_class_parses_and_hashes_nothing(space, monk
     monkeypatch.setattr(read, "_read", lambda *_: pytest.fail("parsed again"))
     for target in ({"size_class": None}, {"species": ("Ray",)}):
         space.set_recipe(edits.change(space.recipe, "target", **target))
-        assert len(space.review().checklist) == 11
+        assert len(space.review().checklist) == 13
     assert not any("sha256" in vars(file) for file in space.all_files)
 
 

@@ -75,11 +75,9 @@ class Shift:
                 f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, and most in "
                 f"{found['in_year']} ({found['largest_change']:+z.1%})."
             )
-        return (
-            f"{moved} The trend goes from {self.trends[0]:+z.1%} to "
-            f"{self.trends[1]:+z.1%} a year, and the mean CV from "
-            f"{self.mean_cvs[0]:.3f} to {self.mean_cvs[1]:.3f}."
-        )
+        before, after = self.mean_cvs
+        cvs = f", and the mean CV from {before:.3f} to {after:.3f}" * bool(pd.notna(before + after))
+        return f"{moved} The trend goes from {self.trends[0]:+z.1%} to {self.trends[1]:+z.1%} a year{cvs}."
 
 
 def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
@@ -137,3 +135,12 @@ def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.Data
         for key, side in outlines.items()
     ]
     return indices.rename_axis("year").reset_index(allow_duplicates=True), pd.DataFrame(rows)
+
+
+def scenario_limits(outlines: dict[str, Outline], indices: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each one's `lcl` and `ucl`, on the rows and the scale of the indices from `scenario_tables`."""
+    limits = {}
+    for at, (name, side) in enumerate(outlines.items(), 1):
+        own = side.index.set_index("year").reindex(indices.iloc[:, 0]).reset_index(drop=True)
+        limits[name] = own[["lcl", "ucl"]].mul(indices.iloc[:, at] / own["scaled"], axis=0)
+    return limits

@@ -21,5 +21,5 @@ def pin_button(container: Any, label: str = "Pin this index", **looks: Any) -> N
 
 def _pin() -> None:
     workspace = state.workspace()
-    if not any(map(workspace.is_current, workspace.pins)):
-        state.attempt(lambda: workspace.pin(workspace.next_pin_name()))
+    if not any(map(workspace.is_current, workspace.pins)) and state.attempt(workspace.pin, workspace.next_pin_name()):
+        workspace.news.append(f'Pinned as "{workspace.pins[-1].name}".')

@@ -4,31 +4,31 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.text import unique_name
-from cpue_core.figures.models import overlay_chart
-from cpue_core.figures.review import ratio_chart
-from cpue_core.review.what_if.scenarios import Shift, differences, scenario_tables
+from cpue_core.figures.palette import colour
+from cpue_core.figures.review import CURRENT_COLOUR, pin_colour, ratio_chart, scenario_chart
+from cpue_core.review.what_if.labels import names_of_both
+from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
 from cpue_core.workspace import pins
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.compare.pinning import pin_button
 from pages.parts.shell import navigation, state, waiting
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
 
 def show_scenarios(workspace: Workspace) -> None:
-    with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        usual = workspace.next_pin_name()
-        st.text_input("Name for the current analysis", placeholder=usual, key="pin name", width=320, max_chars=60)
-        st.form_submit_button("Pin", type="primary", on_click=_pin)
     if not workspace.pins:
         st.info(
             "Pin the current analysis, then change anything in the sidebar or on the Data page to see both at once."
         )
+        pin_button(st, "Pin the current analysis", type="primary")
         return
     with st.container(), navigation.messages():
         _comparison(workspace)
@@ -37,22 +37,11 @@ def show_scenarios(workspace: Workspace) -> None:
         _pin_row(workspace, pin)
 
 
-def _pin() -> None:
-    workspace = state.workspace()
-    name, same = st.session_state["pin name"].strip(), [pin.name for pin in workspace.pins if workspace.is_current(pin)]
-    if same and not name:
-        state.report(f'This analysis is already pinned, as "{same[0]}". Change something first.')
-    else:
-        state.attempt(workspace.pin, name or workspace.next_pin_name())
-
-
-def _comparison(workspace: Workspace) -> None:
-    base, current = workspace.pins[0], workspace.outline()
-    outlines = {
-        base.name: workspace.outline(base),
-        unique_name("Current", [pin.name for pin in workspace.pins]): current,
-    }
-    shift = Shift.between(outlines[base.name].index, current.index)
+def _outlines(workspace: Workspace, current: str) -> dict[str, Outline]:
+    """The base, the current analysis, and those of the other pins that can be shown."""
+    base = workspace.pins[0]
+    now = workspace.outline()
+    outlines = {base.name: workspace.outline(base), current: now}
     for pin in workspace.pins[1:]:
         try:
             Shift.between(outlines[base.name].index, workspace.outline(pin).index)
@@ -62,19 +51,45 @@ def _comparison(workspace: Workspace) -> None:
             waiting.for_fit(pending)
         except InputError as error:
             st.warning(plain(f"{pin.name} is not shown. {error}"))
+    return outlines
+
+
+def _comparison(workspace: Workspace) -> None:
+    base, current = workspace.pins[0].name, unique_name("Current", [pin.name for pin in workspace.pins])
+    outlines = _outlines(workspace, current)
+    shift = Shift.between(outlines[base].index, outlines[current].index)
     indices, table = scenario_tables(outlines)
-    left, right = st.columns([3, 2])
+    st.markdown(f"**From {plain(base)} to the current analysis.** {plain(shift.sentence())}")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
-        show.chart(
-            overlay_chart(indices, "Scaled over the years that all share", "Scaled index"), "scenarios", 300, indices
-        )
+        _overlay(workspace, indices, scenario_limits(outlines, indices), current)
     with right:
-        show.chart(ratio_chart(shift.table, base.name), "scenario_ratio", 300, shift.table)
-    st.markdown(f"**From {plain(base.name)} to the current analysis.** {plain(shift.sentence())}")
-    for column, (heading, lines) in zip(st.columns(3), differences(outlines[base.name], current).items(), strict=True):
-        column.markdown(f"**{heading}**\n" + "".join(f"\n- {plain(line)}" for line in lines))
-    st.caption(f"Measured from {plain(base.name)}, over the years that all share.")
+        show.chart(ratio_chart(shift.table, base), "scenario_ratio", 340, shift.table)
+    found, names = (
+        differences(outlines[base], outlines[current]),
+        names_of_both(outlines[base].recipe, workspace.recipe),
+    )
+    for column, (heading, lines) in zip(st.columns(3), found.items(), strict=True):
+        column.markdown(f"**{heading}**\n" + "".join(f"\n- {plain(names.sentence(line))}" for line in lines))
+    st.caption(f"Measured from {plain(base)}, over the years that all share.")
     show.table(table, "scenario_summary")
+
+
+def _overlay(workspace: Workspace, indices: pd.DataFrame, limits: dict[str, pd.DataFrame], current: str) -> None:
+    """More than two bands hide one another, so the other pins' are shown on request."""
+    colours = {pin.name: pin_colour(at) for at, pin in enumerate(workspace.pins)} | {current: CURRENT_COLOUR}
+    drawn = [name for name in limits if name != current]
+    same = next((pin.name for pin in workspace.pins if workspace.is_current(pin)), None)
+    drawn += [current] * (same is None)  # It would hide that pin's line.
+    banded = drawn if state.views().get("all limits") else dict.fromkeys([drawn[0], same or current])
+    lines = indices.iloc[:, [0, *(list(limits).index(name) + 1 for name in drawn)]]
+    chart = scenario_chart(lines, colours, {name: limits[name] for name in banded})
+    data = pd.concat([indices, *(own.add_prefix(f"{name} ") for name, own in limits.items())], axis=1)
+    bar = show.chart(chart, "scenarios", 340, data)
+    if len(drawn) > 2:
+        bar.toggle("Limits of every pin", **state.view("all limits", False))
+    if same is not None:
+        bar.caption(f"The current analysis is {plain(same)}.")
 
 
 def _edit(change: Callable[..., Pins], *arguments: Any) -> None:
@@ -85,6 +100,8 @@ def _edit(change: Callable[..., Pins], *arguments: Any) -> None:
 def _pin_row(workspace: Workspace, pin: Pin) -> None:
     name, is_base = pin.name, pin is workspace.pins[0]
     with st.container(horizontal=True, vertical_alignment="center"):
+        ink = colour(pin_colour(workspace.pins.index(pin)))
+        st.html(f'<div style="width: 1.6rem; border-top: 5px solid {ink}"></div>', width="content")
         rename = state.showing(f"pin:{name}", name, partial(_edit, pins.renamed, name))
         st.text_input(f"Name of {plain(name)}", label_visibility="collapsed", width=320, max_chars=60, **rename)
         st.button(

@@ -1,4 +1,4 @@
-"""A toggle for each covariate, with its form and the cost of its gaps."""
+"""A toggle for each covariate, with its form, its fate in each submodel and the cost of its gaps."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -9,38 +9,57 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import count, fold_name, year_listing
 from cpue_core.recipe import Model, Recipe
+from cpue_core.recipe.model import CURVES
 from cpue_core.survey.covariates import GapCost, Offer, covariate_offers, gap_costs
 from cpue_core.survey.derive import add_derived
 from cpue_core.workspace import edits
+from cpue_core.workspace.fates import Fates, known_fates
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 
-FORMS = {"factor": "factor", "linear": "continuous", "log": "log", "quadratic": "quadratic", "spline": "spline"}
-MAX_TOGGLES = 24
+FORMS = ("factor", *CURVES)
+BADGES = {"kept": ":green-badge[**kept**]", "forced": ":blue-badge[**forced**]"}
+HEADINGS = {"binomial": "Binomial", "positive": "Positive", "single": "Model"}
+FOLDED, UNFOLDED = 8, 40
+"""How many toggles are shown, beside those of covariates that have been on."""
 
 
 def show(workspace: Workspace) -> dict[str, Offer]:
     model, offers = workspace.recipe.model, _offers(workspace)
-    # Candidates stay in view once they have been on, and no toggle moves when it is pressed.
     workspace.forms |= {name: _form(model, name) for name in model.candidates}
-    order = state.views().setdefault("covariate order", list(model.candidates))
-    order[:0] = [rule.name for rule in workspace.recipe.derived if rule.name not in order]
-    order += [name for name in offers if name not in order and (name in workspace.forms or len(order) < MAX_TOGGLES)]
-    names = [name for name in order if name in offers]
+    unfolded = state.views().get("all covariates", False)
+    names = _listed(workspace, offers, UNFOLDED if unfolded else FOLDED)
     costs: dict[str, GapCost] = {}
     with suppress(InputError):
         costs = gap_costs(workspace.pool(), model, names)
-    st.markdown("**Covariates**" if names else "**Covariates**: none found")
-    with st.container(key="covariates", gap="xxsmall"):
+    fates = known_fates(workspace)
+    with st.container(key="toggles", gap=None):
+        headings = "".join(f" :gray-badge[{HEADINGS[submodel]}]" for submodel in fates)
+        st.markdown(f"**Covariates**{headings}" if names else "**Covariates**: none found")
         for name in names:
-            _toggle(workspace, offers[name], costs.get(name))
-    if others := [name for name in offers if name not in names]:
+            _toggle(workspace, offers[name], costs.get(name), fates)
+    others = [name for name in offers if name not in names]
+    if others or unfolded:
+        label, fold = "Show fewer" if unfolded else f"Show {len(others)} more", {"all covariates": not unfolded}
+        st.button(label, key="fold", type="tertiary", on_click=state.views().update, args=(fold,))
+    if others and unfolded:
         add = state.bound(
             "another covariate", None, lambda recipe, name: edits.set_covariate(recipe, name, offers[name].form)
         )
         st.selectbox("Another covariate", others, index=None, **add)
+    _forms(workspace, [offers[name] for name in names])
     return offers
+
+
+def _listed(workspace: Workspace, offers: dict[str, Offer], most: int) -> list[str]:
+    """Candidates stay in view once they have been on, and no toggle moves when it is pressed."""
+    order = state.views().setdefault("covariate order", list(workspace.recipe.model.candidates))
+    order[:0] = [rule.name for rule in workspace.recipe.derived if rule.name not in order]
+    order += [name for name in offers if name not in order]
+    names = [name for name in order if name in offers]
+    most = most if len(names) > most + 2 else len(names)  # A button that hides two saves no room.
+    return [name for at, name in enumerate(names) if at < most or name in workspace.forms]
 
 
 def _offers(workspace: Workspace) -> dict[str, Offer]:
@@ -63,37 +82,37 @@ def _form(model: Model, name: str) -> str:
     return "factor" if name in model.factors else model.curve(name)
 
 
-def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None) -> None:
+def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None, fates: Fates) -> None:
+    """All is in the label, since the browser pays for each element at every click. `looks` lays it out."""
     name, on = offer.name, offer.name in workspace.recipe.model.candidates
     form = workspace.forms.get(name, offer.form)
-    with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False, gap="xsmall"):
-        st.toggle(
-            plain(workspace.recipe.shown(name)),
-            **state.bound(f"covariate:{name}", on, partial(_switch, name, form)),
-        )
-        if offer.numeric or form != "factor":
-            key = f"form:{name}"
-            st.menu_button(
-                FORMS[form],
-                FORMS,
-                format_func=FORMS.__getitem__,
-                key=key,
-                type="tertiary",
-                on_click=_reform,
-                args=(name, key),
-            )
-        else:
-            st.caption("factor", width="content")
+    label = plain(workspace.recipe.shown(name))
+    if offer.numeric or form != "factor":
+        label += f" :small[:gray[{form}]]"
+    for fate in (own[name] for own in fates.values() if on):
+        label += " " + BADGES.get(fate, f":gray-badge[{fate}]")
     if cost is not None:
-        st.caption(_cost_text(cost, on))
+        label += f" *{_cost_text(cost, on)}*"
+    st.toggle(label, width="stretch", **state.bound(f"covariate:{name}", on, partial(_switch, name, form)))
+
+
+def _forms(workspace: Workspace, offers: list[Offer]) -> None:
+    forms = {offer.name: workspace.forms.get(offer.name, offer.form) for offer in offers}
+    names = [offer.name for offer in offers if offer.numeric or forms[offer.name] != "factor"]
+    if not names:
+        return
+    box = st.expander("Factor or curve", key="forms", on_change="rerun")
+    for name in names if box.open else ():
+        chosen = state.showing(f"form:{name}", forms[name], partial(_reform, name))
+        box.selectbox(f"Form of {plain(workspace.recipe.shown(name))}", FORMS, **chosen)
 
 
 def _switch(name: str, form: str, recipe: Recipe, on: bool) -> Recipe:
     return edits.set_covariate(recipe, name, form if on else None)
 
 
-def _reform(name: str, key: str) -> None:
-    workspace, form = state.workspace(), st.session_state[key]
+def _reform(name: str, form: str) -> None:
+    workspace = state.workspace()
     if name not in workspace.recipe.model.candidates or state.edit(edits.set_covariate, name, form):
         workspace.forms[name] = form
 

@@ -1,4 +1,4 @@
-"""The model's less usual settings."""
+"""How terms are selected, and the model's less usual settings."""
 
 from itertools import combinations
 from typing import Any
@@ -12,18 +12,25 @@ from cpue_core.survey.covariates import Offer
 from cpue_core.workspace import terms
 from pages.parts.shell import state
 
-METHODS = {"backward": "Backward, by Type 3 tests", "forward": "Forward, by deviance", "none": "None: keep all"}
+METHODS = {"backward": "Backward", "forward": "Forward", "none": "Keep all"}
 DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 
 
-def show(model: Model, offers: dict[str, Offer]) -> None:
-    if model.has_terms:
+def selection(model: Model) -> None:
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
         st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
-        if terms.has_own_terms(model):
-            frozen = model.is_frozen("single")
-            st.caption("The terms are frozen, so nothing is selected." if frozen else "Submodels have their own terms.")
-            # Also here, since the Selection page has no buttons while a model cannot be fitted.
-            st.button("Select all terms afresh", **state.on_click(terms.unfreeze))
+        st.number_input("α", step=0.05, format="%g", width=76, **state.setting("model", "alpha"))
+    options = state.with_current([*model.candidates, *map(term_name, model.named_interactions)], *model.forced)
+    label = state.workspace().recipe.shown.label
+    st.multiselect("Forced", options, format_func=label, placeholder="None but Year", **_shared(model, "forced"))
+    if terms.has_own_terms(model):
+        frozen = model.is_frozen("single")
+        st.caption("The terms are frozen, so nothing is selected." if frozen else "Submodels have their own terms.")
+        # Also here, since the Selection page has no buttons while a model cannot be fitted.
+        st.button("Select all terms afresh", **state.on_click(terms.unfreeze))
+
+
+def more(model: Model, offers: dict[str, Offer]) -> None:
     box = st.expander("More model settings", key="more settings", on_change="rerun")
     if not box.open:
         return
@@ -34,6 +41,7 @@ def show(model: Model, offers: dict[str, Offer]) -> None:
             _terms(model, offers)
         if model.way == "standardized":
             _estimator(model)
+        state.choice("Limits", {"As in the papers": "papers", "Small-sample": "small-sample"}, "model", "limits")
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
 
 
@@ -50,14 +58,6 @@ def _mesh() -> None:
 
 def _terms(model: Model, offers: dict[str, Offer]) -> None:
     named = [term_name(term) for term in model.named_interactions]
-    options = state.with_current([*model.candidates, *named], *model.forced)
-    st.multiselect(
-        "Forced terms",
-        options,
-        placeholder="None",
-        help="Selection never drops these.",
-        **_shared(model, "forced"),
-    )
     search = state.bound("search interactions", model.interactions is True, _set_interactions)
     is_glm = (
         model.way == "standardized"

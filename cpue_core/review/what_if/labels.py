@@ -1,0 +1,116 @@
+"""A short name for a scenario, from what sets it apart from the base."""
+
+from dataclasses import fields, replace
+
+from cpue_core.base.text import listing, number_text, shorten
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Model, Recipe, analysis_only
+from cpue_core.recipe.names import Names
+from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.derive import describe_filter
+
+LONGEST = 48
+_ESTIMATORS = {"standardized": "GLM", "stratified": "stratified mean", "spatiotemporal": "spatiotemporal"}
+_SELECTIONS = {"backward": "backward selection", "forward": "forward selection", "none": "no selection"}
+_FIELDS = {"independent": "independent yearly fields", "ar1": "AR(1) fields", "off": "no yearly fields"}
+_NUMBERS = {"alpha": "α", "z": "z", "min_deviance_percent": "DELTA%", "spline_df": "spline df"}
+_NUMBERS |= {"tweedie_power": "Tweedie power"}
+_TABLES = {"stations": "other stations", "catch": "other catch rows", "lengths": "other lengths"}
+_TABLES |= {"effort": "other effort", "domain": "another domain"}
+_DEFINED = {"derived": "derived factors", "size_classes": "size classes", "species_groups": "species groups"}
+_DEFINED |= {"covariates": "joined tables"}
+_WORDED_APART = ("estimator", "factors", "continuous", "curves", "forced", "random")
+
+
+def names_of_both(base: Recipe, other: Recipe) -> Names:
+    """The display names that `other` gives, for all that either analysis speaks of."""
+    covariates = [name for one in (base, other) for name in (*one.model.candidates, *one.model.random_factors)]
+    others = [name for one in (base, other) for name in (*(rule.name for rule in one.filters), *one.target.species)]
+    return Names(other.names, covariates, map(str, others))
+
+
+def scenario_label(base: Recipe, other: Recipe) -> str:
+    """ "without depth", "delta-gamma, α = 0.1". The weightiest differences come first, and the rest are counted."""
+    names = names_of_both(base, other)
+    parts = _target(base, other) + _model(base.model, other.model, names) + _data(base, other, other.shown)
+    parts = list(dict.fromkeys(parts or _definitions(analysis_only(base), analysis_only(other))))
+    for shown in range(len(parts), 0, -1):
+        rest = f" + {len(parts) - shown} more" * (shown < len(parts))
+        if len(text := ", ".join(parts[:shown])) + len(rest) <= LONGEST or shown == 1:
+            return shorten(text, LONGEST - len(rest)) + rest
+    return ""
+
+
+def _target(base: Recipe, other: Recipe) -> list[str]:
+    old, new = base.target, other.target
+    parts = []
+    if set(old.species) != set(new.species):
+        parts.append(target_name(replace(other, target=replace(new, size_class=None))))
+    if old.size_class != new.size_class:
+        parts.append(other.shown(new.size_class) if new.size_class else "all sizes")
+    return parts + [f"by {new.measure}"] * (old.measure != new.measure)
+
+
+def _model(old: Model, new: Model, names: Names) -> list[str]:
+    parts = [_ESTIMATORS[new.estimator]] * (old.estimator != new.estimator)
+    if new.way == "stratified":
+        return parts + [f"z = {new.z:g}"] * (old.z != new.z)
+    family = FAMILIES[new.family].label
+    parts += [family if new.family == "tweedie" else family[0].lower() + family[1:]] * (old.family != new.family)
+    parts += _terms(old, new, names)
+    changed = [item.name for item in fields(Model) if getattr(old, item.name) != getattr(new, item.name)]
+    return parts + [_setting(key, new, names) for key in changed if key not in (*_WORDED_APART, "family")]
+
+
+def _terms(old: Model, new: Model, names: Names) -> list[str]:
+    def form(model: Model, name: str) -> str:
+        return "factor" if name in model.factors else model.curve(name)
+
+    def lacking(these: tuple[str, ...], among: tuple[str, ...]) -> str:
+        return listing((names.label(name) for name in these if name not in among), 3)
+
+    gone = tuple(name for name in old.candidates if name not in new.candidates)
+    groups = {
+        "without {}": lacking(old.candidates, new.candidates),
+        "with {}": lacking(new.candidates, old.candidates),
+        "{} forced": lacking(new.forced, old.forced),
+        "{} not forced": lacking(old.forced, new.forced + gone),
+        "random {}": lacking(new.random, old.random),
+        "no random {}": lacking(old.random, new.random),
+    }
+    reformed = [name for name in new.candidates if name in old.candidates and form(old, name) != form(new, name)]
+    parts = [pattern.format(words) for pattern, words in groups.items() if words]
+    return parts + [f"{names(name)} as {form(new, name)}" for name in reformed]
+
+
+def _setting(key: str, model: Model, names: Names) -> str:
+    value = getattr(model, key)
+    if key in _NUMBERS:
+        return f"{_NUMBERS[key]} estimated" if value is None else f"{_NUMBERS[key]} = {number_text(value)}"
+    if key == "selection":
+        return _SELECTIONS[value]
+    if key == "interactions" and isinstance(value, tuple):
+        return f"with {listing(map(names.label, value), 2)}"
+    if key in ("binomial", "positive"):
+        return "frozen terms" if model.is_frozen("single") else f"other {key} terms"
+    words = key.replace("_", " ")
+    return f"{'with' if value else 'without'} {words}" if isinstance(value, bool) else f"{value} {words}"
+
+
+def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
+    filtered = [rule.name for rule in other.filters]
+    parts = [describe_filter(rule, names) for rule in other.filters if rule not in base.filters]
+    parts += [f"no filter on {names(rule.name)}" for rule in base.filters if rule.name not in filtered]
+    for word, these, among in (("without", other.leave_out, base.leave_out), ("with", base.leave_out, other.leave_out)):
+        if stations := [station for station in these if station not in among]:
+            parts.append(f"{word} station {stations[0]}" if len(stations) == 1 else f"{word} {len(stations)} stations")
+    old, new = analysis_only(base), analysis_only(other)
+    parts += [_FIELDS[new.spatial.yearly]] * (old.spatial.yearly != new.spatial.yearly)
+    if (old.spatial.mesh, old.spatial.spacing_km) != (new.spatial.mesh, spacing := new.spatial.spacing_km):
+        parts.append(f"{spacing:g} km mesh" if spacing else "another mesh")
+    return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
+
+
+def _definitions(base: Recipe, other: Recipe) -> list[str]:
+    """These mostly come with a change that says more, as a derived factor does with its being turned on."""
+    return [f"other {words}" for key, words in _DEFINED.items() if getattr(base, key) != getattr(other, key)]

@@ -1,0 +1,45 @@
+"""What became of each covariate in each submodel."""
+
+from contextlib import suppress
+
+from cpue_core.analysis import Result
+from cpue_core.base.errors import InputError
+from cpue_core.recipe.parts import Scope, Term
+from cpue_core.workspace.workspace import Workspace
+
+MOST_STATIONS = 50_000
+"""A larger survey is not fitted for the sake of these alone."""
+
+Fates = dict[str, dict[str, str]]
+"""By submodel and covariate: "kept", "dropped", "forced" or "left out"."""
+
+
+def covariate_fates(result: Result) -> Fates:
+    model = result.recipe.model
+    return {
+        submodel: {name: _fate((name,), fit.terms, model.scope(submodel)) for name in model.candidates}
+        for submodel, fit in result.estimate.fits().items()
+    }
+
+
+def _fate(term: Term, final: tuple[Term, ...], scope: Scope) -> str:
+    if term in final:
+        return "forced" if term in scope.forced else "kept"
+    return "dropped" if term in scope.terms else "left out"
+
+
+def known_fates(space: Workspace) -> Fates:
+    """Empty where there is no model, or finding out would mean a wait."""
+    model = space.recipe.model
+    with suppress(InputError, MemoryError):
+        if (
+            model.has_terms
+            and model.candidates
+            and (space.pipeline.is_fitted(space.files, space.recipe) or _quick(space))
+        ):
+            return covariate_fates(space.result())
+    return {}
+
+
+def _quick(space: Workspace) -> bool:
+    return space.confirmed and space.recipe.model.way == "standardized" and len(space.sample().data) <= MOST_STATIONS

@@ -1,0 +1,34 @@
+"""The sidebar's layout: labels beside their fields, and the covariates' fates in columns."""
+
+import streamlit as st
+
+_CSS = """
+.st-key-choices :is(.stSelectbox, .stMultiSelect, .stNumberInput) { display: flex; align-items: center; }
+.st-key-choices [data-testid="stWidgetLabel"] { flex: 0 0 4.4rem; margin: 0; }
+.st-key-choices [data-testid="stWidgetLabel"] p { line-height: 1.1; }
+.st-key-choices [data-testid="stWidgetLabel"] ~ div { flex: 1; min-width: 0; }
+.st-key-choices .stNumberInput [data-testid="stWidgetLabel"] { flex-basis: 1rem; }
+.st-key-toggles { margin-top: 0.4rem; }
+.st-key-toggles .stCheckbox label { width: 100%; }
+.st-key-toggles .stCheckbox label > div:last-child,
+.st-key-toggles :is([data-testid="stWidgetLabel"], [data-testid="stMarkdownContainer"]) { flex: 1; min-width: 0; }
+.st-key-toggles [data-testid="stMarkdownContainer"] { margin: 0; }
+.st-key-toggles p { position: relative; margin: 0 0 0.35rem; padding-right: 7.1rem; overflow-wrap: anywhere; }
+.st-key-toggles .stCheckbox p { line-height: 1.25; padding-top: 0.1rem; }
+.st-key-toggles .stMarkdownBadge {
+    position: absolute; top: 0; right: 0; width: 3.4rem; padding: 0 !important; margin: 0 !important; line-height: 1.55;
+    text-align: center; font-size: 0.82rem !important;
+}
+.st-key-toggles .stMarkdownBadge:has(~ .stMarkdownBadge) { right: 3.6rem; }
+.st-key-toggles .stMarkdownBadge:has(strong) { box-shadow: inset 0 0 0 1px; }
+.st-key-toggles .stMarkdownBadge:not(:has(strong)) { background: none !important; color: #4a5866 !important; }
+.st-key-toggles .stMarkdown .stMarkdownBadge { top: 0.15rem; font-weight: 600; }
+.st-key-toggles em { display: block; margin-right: -7.1rem; font-style: normal; font-size: 0.8rem; color: #4a5866; }
+.st-key-fold button { min-height: 1.4rem; padding: 0 0 0 2.5rem; text-decoration: underline; }
+.st-key-survey_title { column-gap: 0.7rem; }
+.st-key-survey_title button div { column-gap: 0.15rem; }
+"""
+
+
+def apply() -> None:
+    st.html(f"<style>{_CSS}</style>")
