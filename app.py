@@ -1,10 +1,18 @@
-"""The dashboard: navigation and the sidebar."""
+"""The dashboard. Streamlit imports this once, for the server, and then runs it as a script for each page shown."""
 
-from pages.parts.shell import navigation, session, style
-from pages.parts.sidebar import panel
+import streamlit as st
 
-page = navigation.build()
-style.apply()
-session.remember()
-session.admit()
-navigation.run(page, panel.show)
+from pages.parts.shell import launch
+
+if __name__ != "__main__":
+    app = st.App(__file__, lifespan=launch.lifespan)
+else:
+    launch.import_libraries()
+    from pages.parts.shell import navigation, session, style
+    from pages.parts.sidebar import panel
+
+    page = navigation.build()
+    style.apply()
+    session.remember()
+    session.admit()
+    navigation.run(page, panel.show)

@@ -26,6 +26,7 @@ from benchmarks.logbook import write_logbook
 from benchmarks.visitor import Visitor
 from cpue_core import load_survey, read_recipe, standardize
 from cpue_core.export.display import INDEX_COLUMNS, shown
+from pages.parts.shell.waiting import POLL_SECONDS
 
 STATIONS = 8000
 TOGGLES = ("vessel", "month", "area", "depth")
@@ -67,9 +68,7 @@ def keep_toggling(
             name, began = chance.choice(TOGGLES), time.time()
             off ^= {name}
             visitor.run("index", visitor.state("checkbox", name, bool_value=name not in off))
-            right = any(survey[1][off] in html.body for html in visitor.of_kind("html")) and not visitor.of_kind(
-                "exception"
-            )
+            right = visitor.shows(survey[1][off]) and not visitor.of_kind("exception")
             answers.append((began, time.time() - began, right))
             due = began + chance.uniform(2, 4)
     return answers
@@ -87,7 +86,10 @@ def keep_bootstrapping(address: str, survey: Survey, start: float, end: float) -
                 break
             visitor.run("diagnostics", visitor.state("number_input", "Seed", double_value=done + 2))
             visitor.run("diagnostics", visitor.state("button", "Run the bootstrap", trigger_value=True))
-            if not any("refits of the final terms" in alert.body for alert in visitor.of_kind("alert")):
+            while visitor.of_kind("progress"):
+                time.sleep(POLL_SECONDS)
+                visitor.poll("diagnostics")
+            if not visitor.shows("refits of the final terms"):
                 raise RuntimeError("The bootstrap did not finish.")
     return done
 

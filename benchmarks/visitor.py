@@ -8,16 +8,19 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import ClientConnection
 
+FINISHED = (ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY)
+
 
 class Visitor:
     def __init__(self, address: str, socket: ClientConnection) -> None:
         self.address, self.socket, self.session = address, socket, ""
         self.elements: list[Any] = []
+        self.fragment = ""
 
-    def run(self, page: str, *states: WidgetState) -> None:
+    def run(self, page: str, *states: WidgetState, fragment: str = "") -> None:
         """Ask for a page with these widgets changed, and wait until all of it has come."""
         message = BackMsg()
-        message.rerun_script.page_name = page
+        message.rerun_script.page_name, message.rerun_script.fragment_id = page, fragment
         message.rerun_script.widget_states.widgets.extend(states)
         self.socket.send(message.SerializeToString())
         while True:
@@ -26,11 +29,18 @@ class Visitor:
                 self.elements, self.session = [], answer.new_session.initialize.session_id
             elif answer.delta.HasField("new_element"):
                 self.elements.append(answer.delta.new_element)
-            elif (
-                answer.WhichOneof("type") == "script_finished"
-                and answer.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
-            ):
+            elif answer.HasField("auto_rerun"):
+                self.fragment = answer.auto_rerun.fragment_id
+            elif answer.WhichOneof("type") == "script_finished" and answer.script_finished in FINISHED:
                 return
+
+    def poll(self, page: str) -> None:
+        """Ask for the progress bar alone, as a browser does. The whole page comes once the job is done."""
+        self.run(page, fragment=self.fragment)
+
+    def shows(self, text: str) -> bool:
+        """In an element of any kind."""
+        return any(text.encode() in element.SerializeToString() for element in self.elements)
 
     def _receive(self) -> Any:
         return ForwardMsg.FromString(bytes(self.socket.recv(300, decode=False)))

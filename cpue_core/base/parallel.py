@@ -16,6 +16,7 @@ Progress = Callable[[int, int], object]
 """Told how many of how many jobs are done."""
 IDLE_SECONDS = 120
 _WORKER_LOST = "A worker stopped, perhaps for lack of memory. Try again with fewer jobs, or a smaller model."
+_pools: list[Any] = []
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,16 @@ def _give_way() -> None:
     """Pages answer first while the workers are busy."""
     if hasattr(os, "nice"):
         os.nice(10)
+    else:
+        import psutil
+
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)  # type: ignore[attr-defined]
+
+
+def end_workers() -> None:
+    """For a server that is stopping: its workers would go on, with the data that they were given."""
+    while _pools:
+        _pools.pop().shutdown(kill_workers=True)
 
 
 @contextmanager
@@ -75,7 +86,8 @@ def _processes(jobs: int | None) -> Iterator[tuple[Executor, int]]:
     from joblib.externals import loky
 
     size, one_thread = jobs or loky.cpu_count(), {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    yield loky.get_reusable_executor(size, timeout=IDLE_SECONDS, initializer=_give_way, env=one_thread), size
+    _pools[:] = [pool := loky.get_reusable_executor(size, timeout=IDLE_SECONDS, initializer=_give_way, env=one_thread)]
+    yield pool, size
 
 
 @contextmanager

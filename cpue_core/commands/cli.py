@@ -33,6 +33,7 @@ def parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=_whole(1, 65535), help="default: 8501, or the next free one")
     app.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: this machine only")
     app.add_argument("--access-code", metavar="CODE", help="what visitors must type before they see any page")
+    app.add_argument("--proxy-name", metavar="NAME", help="the host name by which visitors reach a proxy in front")
 
     draft = commands.add_parser("draft", help="write the recipe that the dashboard would guess, and say what it means")
     draft.add_argument("files", metavar="FILE", type=Path, nargs="+", help="the station, catch and length tables")
@@ -110,7 +111,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "app":
             from cpue_core.commands.serve import serve
 
-            return serve(arguments.host, arguments.port, arguments.access_code)
+            return serve(arguments.host, arguments.port, arguments.access_code, arguments.proxy_name)
         import_module(f"cpue_core.commands.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except InputError as error:

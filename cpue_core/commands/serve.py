@@ -1,44 +1,56 @@
 """Starting the dashboard's server."""
 
 import os
+import re
 import runpy
+import signal
 import socket
 import sys
-import threading
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.paths import APP_DIR
 
-LAUNCHER = APP_DIR / "pages" / "parts" / "shell" / "launch.py"
 CODE_VARIABLE = "CPUE_ACCESS_CODE"
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 EVERYWHERE = ("0.0.0.0", "::")
-IMPORTING = threading.Lock()
-"""Held while the libraries load in the background. Two threads that import pandas at once can each get half of it."""
 
 
-def serve(host: str, port: int | None, code: str | None = None) -> int:
+def serve(host: str, port: int | None, code: str | None = None, proxy_name: str | None = None) -> int:
     _check_address(host, port)
+    if proxy_name is not None and not re.fullmatch(r"[A-Za-z0-9.-]+", proxy_name):
+        raise InputError(f'"{proxy_name}" is not a host name. Give --proxy-name the name alone, like cpue.example.org.')
     if code is not None:
         if not code.strip():
             raise InputError("The access code is empty. Give a few words, or leave out --access-code.")
         os.environ[CODE_VARIABLE] = code
-    if host not in LOOPBACK and not os.environ.get(CODE_VARIABLE):
+    if (proxy_name or host not in LOOPBACK) and not os.environ.get(CODE_VARIABLE):
         print(
             "warning: Anyone who can reach this address can use the dashboard. Consider --access-code.", file=sys.stderr
         )
-    sys.argv = [str(LAUNCHER), *server_flags(host, port)]
-    runpy.run_path(str(LAUNCHER), run_name="__main__")
+    for number in (signal.SIGINT, signal.SIGTERM):  # The server raises these again once it has stopped.
+        signal.signal(number, lambda *_: sys.exit(0))
+    sys.argv = ["streamlit", "run", str(APP_DIR / "app.py"), *server_flags(host, port, proxy_name)]
+    runpy.run_module("streamlit", run_name="__main__")
     return 0
 
 
-def server_flags(host: str, port: int | None) -> list[str]:
+def server_flags(host: str, port: int | None, proxy_name: str | None = None) -> list[str]:
     flags = [f"--server.address={host}", *[f"--server.port={port}"] * (port is not None)]
-    if host in LOOPBACK[:2]:
-        return flags
-    name = socket.gethostname()
-    names = (*LOOPBACK, host, name, f"{name}.local", *(addresses() if host in EVERYWHERE else ()))
-    return flags + [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
+    names = [proxy_name] if proxy_name else []
+    if host not in LOOPBACK[:2]:
+        name = socket.gethostname()
+        names += [host, name, f"{name}.local", *(addresses() if host in EVERYWHERE else ())]
+    return flags + [f"--server.allowedHosts={name}" for name in dict.fromkeys([*LOOPBACK, *names] if names else [])]
+
+
+def urls(host: str | None, port: int) -> list[str]:
+    """Where the server is reached, without the scheme: from this machine, then from others."""
+    names = [host] if host and host not in EVERYWHERE else ["localhost", own_address()]
+    return [f"[{name}]:{port}" if ":" in name else f"{name}:{port}" for name in names if name]
+
+
+def own_address() -> str | None:
+    return next((name for name in addresses() if "." in name and not name.startswith("127.")), None)
 
 
 def addresses() -> list[str]:

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pytest
 import streamlit
+from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import ScriptRunContext
 from streamlit.web.server import server_util
 
-from cpue_core.commands.serve import LAUNCHER
 from pages.parts.shell import internals
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -66,8 +67,8 @@ def test_the_core_has_no_import_of_streamlit_even_inside_a_function():
 
 def test_each_internal_exists():
     assert callable(runtime.exists) and callable(runtime.get_instance)
-    assert isinstance(runtime.Runtime.state, property)
-    assert "INITIAL" in runtime.RuntimeState.__members__
+    assert hasattr(PagesManager, "uses_pages_directory")
+    assert "max_size=self.spool_max_size" in inspect.getsource(MultiPartParser)
     assert {"session_id", "uploaded_file_mgr"} <= set(inspect.signature(ScriptRunContext).parameters)
     for method in (runtime.Runtime.is_active_session, MemoryUploadedFileManager.remove_session_files):
         assert list(inspect.signature(method).parameters) == ["self", "session_id"]
@@ -84,8 +85,8 @@ def test_streamlit_takes_its_addresses_from_us(monkeypatch):
     assert net_util.get_external_ip() is None
 
 
-def test_the_launcher_leaves_the_pages_and_the_libraries_unloaded():
-    script = f"import runpy, sys; runpy.run_path({str(LAUNCHER)!r})['_load_internals'](); print(*sys.modules)"
+def test_the_server_starts_without_waiting_for_the_libraries():
+    script = "import sys, app; assert callable(app.app); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True).stdout.split()
     assert b"streamlit" in loaded
-    assert not {b"pages.parts", b"pandas"} & set(loaded)
+    assert b"pandas" not in loaded

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
@@ -12,8 +14,14 @@ def stop_address_lookups(own_address: Callable[[], str | None]) -> None:
     net_util.get_internal_ip = own_address
 
 
-def server_has_started() -> bool:
-    return runtime.exists() and runtime.get_instance().state is not runtime.RuntimeState.INITIAL
+def keep_uploads_in_memory() -> None:
+    """Streamlit's web server would move an upload to a temporary file once it passed this size. 0 means never."""
+    MultiPartParser.spool_max_size = 0
+
+
+def always_run_main_script() -> None:
+    """On a fresh server Streamlit would run a linked page without app.py, because its folder is named "pages"."""
+    PagesManager.uses_pages_directory = False
 
 
 def session_id() -> str | None:

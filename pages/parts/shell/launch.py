@@ -1,46 +1,46 @@
-"""The script by which `cpue app` starts Streamlit in its own process. It takes the flags of `streamlit run`."""
+"""What happens once, before the server answers anyone, and again when it stops."""
 
-import runpy
-import sys
 import threading
-import time
-from collections.abc import Callable
-from importlib import import_module, util
-from pathlib import Path
-from types import ModuleType
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+from importlib import import_module
 
-from cpue_core.base.paths import APP_DIR
-from cpue_core.commands.serve import IMPORTING, addresses
+import streamlit as st
 
+from cpue_core.base.parallel import end_workers
+from cpue_core.commands.serve import own_address, urls
+from pages.parts.shell import internals
 
-def launch(flags: list[str]) -> None:
-    internals = _load_internals()
-    internals.stop_address_lookups(_own_address)
-    threading.Thread(target=_import_ahead, args=(internals.server_has_started,), daemon=True).start()
-    sys.argv = ["streamlit", "run", str(APP_DIR / "app.py"), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+_IMPORTING = threading.Lock()
 
 
-def _load_internals() -> ModuleType:
-    """By path: `pages.parts` waits for IMPORTING only when first imported, which must be left to the first visitor."""
-    spec = util.spec_from_file_location("internals", Path(__file__).with_name("internals.py"))
-    assert spec and spec.loader
-    module = util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+@asynccontextmanager
+async def lifespan(_: object) -> AsyncIterator[None]:
+    internals.stop_address_lookups(own_address)
+    internals.keep_uploads_in_memory()
+    internals.always_run_main_script()
+    _announce()
+    threading.Thread(target=import_libraries, daemon=True).start()  # While the first browser loads the page.
+    try:
+        yield
+    finally:
+        end_workers()
 
 
-def _own_address() -> str | None:
-    return next((name for name in addresses() if "." in name and not name.startswith("127.")), None)
-
-
-def _import_ahead(server_has_started: Callable[[], bool]) -> None:
-    """Load the numerical libraries while the first browser is still loading the page."""
-    with IMPORTING:
-        while not server_has_started():
-            time.sleep(0.02)
+@cache
+def import_libraries() -> None:
+    """One thread at a time: two that import pandas at once can each get half of it."""
+    with _IMPORTING:
         import_module("cpue_core.workspace.workspace")
 
 
-if __name__ == "__main__":
-    launch(sys.argv[1:])
+def _announce() -> None:
+    """In place of Streamlit's own welcome, which asks the internet for the addresses that it prints."""
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    path = st.get_option("server.baseUrlPath").strip("/")
+    found = [f"{scheme}://{url}/{path}" for url in urls(st.get_option("server.address"), st.get_option("server.port"))]
+    print(f"The dashboard is at {' and '.join(found)}\nCtrl+C stops it.", flush=True)
+    if not st.get_option("server.headless"):
+        threading.Thread(target=webbrowser.open, args=found[:1], daemon=True).start()
