@@ -1,8 +1,10 @@
 """The submodels as plain tables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cpue_core.models.selection.backward import BackwardRun
@@ -12,6 +14,16 @@ from cpue_core.recipe.model import term_name
 WALD = ["num_df", "den_df", "chi_square", "f", "p_chi_square", "p_f"]
 MODELS = ["submodel", "terms", "n", "den_df", "dispersion", "deviance", "log_likelihood"]
 MODELS += ["distribution", "method", "margins", "shape", "random", "minus_2_res_log_likelihood", "aic", "bic"]
+_TEXT = pd.StringDtype(na_value=np.nan)
+
+
+def _table(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
+    """Each column is all text or all numbers. pandas would take longer to find that out than a fit takes."""
+    typed = {
+        name: pd.array(list(values), _TEXT) if isinstance(values[0], str) else np.array(values)
+        for name, values in columns.items()
+    }
+    return pd.DataFrame(typed, copy=False)
 
 
 def selection_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
@@ -21,7 +33,10 @@ def selection_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
         for number, run in enumerate(submodel.runs, 1)
         for row in run.rows()
     ]
-    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["submodel", "run", "term", "action", *WALD, "aic"])
+    if not rows:
+        return pd.DataFrame(columns=["submodel", "run", "term", "action", *WALD, "aic"])
+    names = dict.fromkeys(name for row in rows for name in row)
+    return _table({name: [row.get(name, math.nan) for row in rows] for name in names})
 
 
 def type3_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
@@ -46,7 +61,7 @@ def models_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
         fitted = (fit.n, fit.den_df, math.nan if fit.by_year else fit.dispersion, fit.deviance, fit.log_likelihood)
         how = (fit.distribution.name, method, submodel.margins, fit.shape, random_terms or "none")
         rows.append((name, fixed_terms, *fitted, *how, *mixed))
-    return pd.DataFrame(rows, columns=MODELS)
+    return _table(dict(zip(MODELS, zip(*rows, strict=True), strict=True))) if rows else pd.DataFrame(columns=MODELS)
 
 
 def variance_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:

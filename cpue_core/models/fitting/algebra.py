@@ -39,6 +39,16 @@ class Cholesky:
         return 2 * float(np.log(self._factor.diagonal()).sum())
 
 
+def solve(matrix: Floats, right: Floats) -> Floats:
+    """As numpy's, whose checks take longer than the arithmetic for a single term."""
+    if not len(right):
+        return right
+    _, _, solution, singular = lapack.dgesv(matrix, right)
+    if singular:
+        raise np.linalg.LinAlgError("singular matrix")
+    return np.asarray(solution)
+
+
 @dataclass(frozen=True, eq=False)
 class Rank:
     """Which columns of a design are independent, and an orthonormal basis of the directions that data cannot see."""

@@ -36,7 +36,7 @@ class Block:
     log_scale: float = 0.0
     """The sum of the logs of what the columns were divided by."""
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.dense.shape[1] if self.dense is not None else sum(len(slot.kept) for slot in self.slots)
 
@@ -61,6 +61,8 @@ class Rows:
 
     def width(self, term: Term) -> int:
         """A term's number of columns, without building them."""
+        if term in self._blocks:
+            return self._blocks[term].width
         factors = self.data.factors
         widths = [len(factors[name].labels) - 1 if name in factors else len(self.curve(name).scales) for name in term]
         return widths[0] * (widths[1] if len(widths) == 2 else 1)
@@ -76,8 +78,11 @@ class Rows:
     def is_constant(self, name: str) -> bool:
         if name in self.data.factors:
             return len(self.data.factors[name].labels) < 2
-        values = self.data.continuous[name]
-        return bool(values.max() - values.min() <= 1e-12 * abs(values[0]))
+        return name in self._constants
+
+    @cached_property
+    def _constants(self) -> set[str]:
+        return {name for name, values in self.data.continuous.items() if np.ptp(values) <= 1e-12 * abs(values[0])}
 
     def block(self, term: Term) -> Block:
         if term not in self._blocks:
@@ -117,6 +122,7 @@ class Design:
         self.rows = rows
         self.terms = tuple(terms)
         self.blocks = [rows.block(term) for term in self.terms]
+        self.has_interactions = any(len(term) == 2 for term in self.terms)
         self.spans: dict[Term, slice] = {}
         self.width = 1
         for term, block in zip(self.terms, self.blocks, strict=True):

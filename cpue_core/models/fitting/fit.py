@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.models.fitting.algebra import Rank
+from cpue_core.models.fitting.algebra import Rank, solve
 from cpue_core.models.fitting.containment import containment_df
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.families import Distribution
@@ -62,7 +62,7 @@ class WaldTest:
     def p_chi_square(self) -> float:
         return float(chdtrc(self.num_df, self.chi_square))
 
-    @property
+    @cached_property
     def p_f(self) -> float:
         return float(fdtrc(self.num_df, self.den_df, self.f))
 
@@ -138,8 +138,14 @@ class Fit:
             return self.by_year.minus_2_log_likelihood + 2 * len(self.by_year.values)
         if self.distribution.has_shape:
             return self.likelihood_aic
-        log_weights = float(np.log(self.distribution.weights(self.eta, self.shape)).sum())
-        return self.den_df * (1 + math.log(2 * math.pi * self.dispersion)) - log_weights + self.log_determinant + 2
+        scale = self.den_df * (1 + math.log(2 * math.pi * self.dispersion))
+        return scale - self._log_weights() + self.log_determinant + 2
+
+    def _log_weights(self) -> float:
+        """Their sum. The binomial's follows from its deviance, since ln p - ln(1 - p) = η."""
+        if self.distribution.link == "logit":
+            return -self.deviance - float((2 * self.y - 1) @ self.eta)
+        return float(np.log(self.distribution.weights(self.eta, self.shape)).sum())
 
     def estimate(self, weights: Floats) -> tuple[Floats, Floats]:
         """The values and variances of rows of coefficient weights."""
@@ -149,13 +155,13 @@ class Fit:
         return tuple(map(self._wald, self.terms))
 
     def _wald(self, term: Term) -> WaldTest:
-        if self.rank.is_full and all(len(other) == 1 for other in self.terms):
+        if self.rank.is_full and not self.design.has_interactions:
             span = self.design.spans[term]
             effect, variance = self.coefficients[span], self.covariance[span, span]
         else:
             hypothesis = self.rank.testable(self.design.hypothesis(term))
             effect, variance = hypothesis @ self.coefficients, hypothesis @ self.covariance @ hypothesis.T
-        chi_square = float(effect @ np.linalg.solve(variance, effect)) if len(effect) else math.nan
+        chi_square = float(effect @ solve(variance, effect)) if len(effect) else math.nan
         if self.by_year is None or not len(effect):
             return WaldTest(term, len(effect), self._term_df.get(term, self.den_df), chi_square)
         hypothesis = self.rank.testable(self.design.hypothesis(term))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.models.fitting.algebra import Cholesky, Rank
+from cpue_core.models.fitting.algebra import Cholesky, Rank, solve
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.families import BINOMIAL, Distribution, logistic
 from cpue_core.models.fitting.fit import Fit
@@ -17,6 +17,8 @@ from cpue_core.recipe.model import YEAR, Term
 TOLERANCE = 1e-7
 """A fit has settled when no station's linear predictor moves by more than this."""
 MAX_STEPS = 100
+SAFE_LOGIT_STEP = 1.75
+"""A binomial's Newton step lowers the deviance if exp(m) - m - 1 < m², with m its largest move (Bach 2010)."""
 
 
 class UnsettledError(Exception):
@@ -90,7 +92,8 @@ class Problem:
         eta = kernel.predict(coefficients) + offset
         step, drifting, deviance = coefficients, 0, math.nan
         # The Tweedie's deviance carries the unit of CPUE.
-        unit = float(np.mean(distribution.weights(eta, shape))) if distribution.free_scale else 1.0
+        unit = float(distribution.weights(eta, shape).mean()) if distribution.free_scale else 1.0
+        safe = SAFE_LOGIT_STEP if distribution.link == "logit" else 1.0
         for _ in range(MAX_STEPS):
             gram, score = kernel.cross(lambda rows, eta=eta: distribution.newton(y[rows], eta[rows], shape))  # type: ignore[misc]
             if to_limit and distribution.link != "identity":
@@ -111,7 +114,7 @@ class Problem:
             drifting = drifting + 1 if size > 0.5 and gain < 1e-4 else 0
             if not math.isfinite(size) or (drifting == 5 and not to_limit):
                 break
-            share, deviance = self._downhill(y, eta, move, shape, deviance) if size > 1 else (1.0, math.nan)
+            share, deviance = self._downhill(y, eta, move, shape, deviance) if size > safe else (1.0, math.nan)
             coefficients, eta = coefficients + share * step, eta + share * move
         else:
             if to_limit and gain < 1e-3:
@@ -198,5 +201,5 @@ def warm_start(previous: Fit, design: Design) -> Floats | None:
     columns = np.arange(old.width)
     kept = np.concatenate([columns[:1], *(columns[old.spans[term]] for term in design.terms)])
     gone = np.concatenate([columns[:0], *(columns[old.spans[term]] for term in old.terms if term not in design.spans)])
-    pull = np.linalg.solve(previous.covariance[np.ix_(gone, gone)], previous.coefficients[gone])
-    return previous.coefficients[kept] - previous.covariance[np.ix_(kept, gone)] @ pull
+    with_gone = previous.covariance[:, gone]
+    return previous.coefficients[kept] - with_gone[kept] @ solve(with_gone[gone], previous.coefficients[gone])

@@ -5,13 +5,14 @@ processor's cache, so that time grows in proportion to their number.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
+from itertools import accumulate, combinations
 
 import numpy as np
 from scipy import sparse
 
 from cpue_core.base.levels import Floats
+from cpue_core.models.fitting.blocks import CellRows, SparseRows
 from cpue_core.models.fitting.design import Design
 
 BLOCK_ROWS = 16384
@@ -20,21 +21,13 @@ Working = Callable[[slice], tuple[Floats, Floats]]
 """For a block of rows: the weights w, and a vector r."""
 
 
-@dataclass(frozen=True)
-class _Part:
-    rows: slice
-    dense: Floats
-    indicators: sparse.csr_array
-    transposed: sparse.csc_array
-
-
 class Kernel:
     """Works on all indicator columns, reference levels too, then the dense ones; `_pick` finds the design's own."""
 
     def __init__(self, design: Design) -> None:
         self.size = len(design.rows)
         self._slots = [slot for block in design.blocks for slot in block.slots]
-        self._starts = np.cumsum([0, *(slot.size for slot in self._slots)]).tolist()
+        self._starts = [0, *accumulate(slot.size for slot in self._slots)]
         self._split = self._starts[-1]
         self._dense = [block.dense for block in design.blocks if block.dense is not None]
         self._total = self._split + 1 + sum(columns.shape[1] for columns in self._dense)
@@ -45,19 +38,21 @@ class Kernel:
                 dense_at += block.width
             picks.extend(slot.kept + next(starts) for slot in block.slots)
         self._pick = np.concatenate(picks)
-        self._parts = [self._part(slice(at, min(at + BLOCK_ROWS, self.size))) for at in range(0, self.size, BLOCK_ROWS)]
+        kind = CellRows if CellRows.is_faster(self._slots, min(self.size, BLOCK_ROWS)) else SparseRows
+        blocks = (slice(at, min(at + BLOCK_ROWS, self.size)) for at in range(0, self.size, BLOCK_ROWS))
+        self._parts = [kind(rows, self._slots, self._dense_rows(rows)) for rows in blocks]
 
-    def _part(self, rows: slice) -> _Part:
-        size, slots = rows.stop - rows.start, len(self._slots)
-        columns, entries = np.empty((size, slots), np.int32), np.ones((size, slots))
-        for at, slot in enumerate(self._slots):
-            columns[:, at] = slot.codes[rows] + self._starts[at]
-            if slot.values is not None:
-                entries[:, at] = slot.values[rows]
-        ends = np.arange(size + 1, dtype=np.int32) * slots
-        indicators = sparse.csr_array((entries.ravel(), columns.ravel(), ends), shape=(size, self._split))
-        dense = np.vstack([np.ones(size), *(block[rows].T for block in self._dense)])
-        return _Part(rows, dense, indicators, indicators.T)
+    def _dense_rows(self, rows: slice) -> Floats:
+        """The intercept and the dense columns, transposed."""
+        out = np.empty((self._total - self._split, rows.stop - rows.start))
+        return np.concatenate([np.ones((1, out.shape[1])), *(block[rows].T for block in self._dense)], out=out)
+
+    @cached_property
+    def _sparse_parts(self) -> list[SparseRows]:
+        return [
+            part if isinstance(part, SparseRows) else SparseRows(part.rows, self._slots, part.dense)
+            for part in self._parts
+        ]
 
     def predict(self, coefficients: Floats) -> Floats:
         """Xβ."""
@@ -65,40 +60,23 @@ class Kernel:
         spread[self._pick] = coefficients
         out = np.empty(self.size)
         for part in self._parts:
-            np.add(spread[self._split :] @ part.dense, part.indicators @ spread[: self._split], out=out[part.rows])
+            np.add(spread[self._split :] @ part.dense, part.effects(spread[: self._split]), out=out[part.rows])
         return out
 
     def cross(self, working: Working) -> tuple[Floats, Floats]:
         """XᵀWX and Xᵀr."""
         split = self._split
-        upper, side = np.zeros((self._total, self._total)), np.zeros(self._total)
-        diagonal = np.zeros(split)
+        gram, sums = np.zeros((self._total, self._total)), np.zeros((self._total, self._total - split + 1))
         for part in self._parts:
             weights, vector = working(part.rows)
             weighted = np.empty((len(part.dense) + 1, len(weights)))
             np.multiply(part.dense, weights, out=weighted[:-1])
             weighted[-1] = vector
-            sums = np.vstack([part.transposed @ weighted.T, part.dense @ weighted.T])
-            upper[:, split:] += sums[:, :-1]
-            side += sums[:, -1]
-            self._cross_tabulate(part.rows, weights, sums[:split, 0], upper, diagonal)
-        upper[split:, split:] /= 2
-        gram = upper + upper.T
-        gram[np.arange(split), np.arange(split)] = diagonal
-        return gram[self._pick][:, self._pick], side[self._pick]
-
-    def _cross_tabulate(self, rows: slice, weights: Floats, totals: Floats, upper: Floats, diagonal: Floats) -> None:
-        starts = self._starts
-        for i, one in enumerate(self._slots):
-            span, codes = slice(starts[i], starts[i + 1]), one.codes[rows]
-            own = weights if one.values is None else weights * one.values[rows]
-            diagonal[span] += (
-                totals[span] if one.values is None else np.bincount(codes, own * one.values[rows], one.size)
-            )
-            for j, other in enumerate(self._slots[i + 1 :], i + 1):
-                both = own if other.values is None else own * other.values[rows]
-                table = np.bincount(codes * other.size + other.codes[rows], both, one.size * other.size)
-                upper[span, starts[j] : starts[j + 1]] += table.reshape(one.size, other.size)
+            sums[:split] += part.tabulate(weighted, gram[:split, :split])
+            sums[split:] += part.dense @ weighted.T
+        gram[:, split:], gram[split:, :split] = sums[:, :-1], sums[:split, :-1].T
+        gram[split:, split:] = (sums[split:, :-1] + sums[split:, :-1].T) / 2
+        return gram.take(self._pick, 0).take(self._pick, 1), sums[self._pick, -1]
 
     def gram(self) -> Floats:
         """XᵀX."""
@@ -110,7 +88,7 @@ class Kernel:
         spread = np.zeros((self._total, self._total))
         spread[np.ix_(self._pick, self._pick)] = matrix
         split, out = self._split, np.empty(self.size)
-        for part in self._parts:
+        for part in self._sparse_parts:
             shape = (part.dense.shape[1], len(self._slots))
             columns, entries = part.indicators.indices.reshape(shape), part.indicators.data.reshape(shape)
             with_dense = 2 * (part.indicators @ spread[:split, split:]).T + spread[split:, split:] @ part.dense
@@ -122,5 +100,6 @@ class Kernel:
 
     def sparse_matrix(self) -> sparse.csr_array:
         """X itself, sparse."""
-        parts = [sparse.hstack([part.indicators, sparse.csr_array(part.dense.T)], format="csr") for part in self._parts]
+        pairs = ([part.indicators, sparse.csr_array(part.dense.T)] for part in self._sparse_parts)
+        parts = [sparse.hstack(pair, format="csr") for pair in pairs]
         return sparse.vstack(parts, format="csr")[:, self._pick]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cpue_core.base.levels import Ints
+from cpue_core.base.levels import Ints, Levels
 from cpue_core.recipe import YEAR
 from cpue_core.survey.data import ModelData
 
@@ -26,28 +26,34 @@ class Aside:
 
 def set_aside(data: ModelData, factors: Sequence[str], *, certain_too: bool) -> Aside:
     """Set aside the levels with no catch, and with `certain_too` those with no zeros, until nothing changes."""
-    index = np.arange(len(data))
+    staying = np.ones(len(data), bool)
     no_catch: dict[str, list[str]] = {}
     no_zeros: dict[str, list[str]] = {}
     taken: dict[tuple[str, str], int] = {}
-    present, codes = data.present, {name: data.factors[name].codes for name in factors}
+    with_catch = np.flatnonzero(data.catch > 0)
+    stations = {name: _count(data.factors[name], slice(None)) for name in factors}
     while True:
-        leaving = np.zeros(len(index), bool)
+        leaving = np.zeros(len(data), bool)
         for name in factors:
-            levels = data.factors[name]
-            stations = np.bincount(codes[name], minlength=len(levels.labels))
-            positives = np.bincount(codes[name], present, len(levels.labels))
-            empty = (stations > 0) & (positives == 0)
-            certain = (stations > 0) & (positives == stations) & certain_too
+            levels, held = data.factors[name], stations[name]
+            positives = _count(levels, with_catch)
+            empty = (held > 0) & (positives == 0)
+            certain = (held > 0) & (positives == held) & certain_too
             for found, record in ((empty, no_catch), (certain, no_zeros)):
                 if found.any():
                     record.setdefault(name, []).extend(levels.named(found))
-                    taken |= {(name, levels.labels[at]): int(stations[at]) for at in np.flatnonzero(found)}
-                    leaving |= found[codes[name]]
-        if not leaving.any():
-            return Aside(index, no_catch, no_zeros, taken)
-        index, present = index[~leaving], present[~leaving]
-        codes = {name: values[~leaving] for name, values in codes.items()}
+                    taken |= {(name, levels.labels[at]): int(held[at]) for at in np.flatnonzero(found)}
+                    leaving |= found[levels.codes]
+        gone = np.flatnonzero(leaving & staying)
+        if not len(gone):
+            return Aside(np.flatnonzero(staying), no_catch, no_zeros, taken)
+        staying[gone] = False
+        with_catch = with_catch[staying[with_catch]]
+        stations = {name: held - _count(data.factors[name], gone) for name, held in stations.items()}
+
+
+def _count(levels: Levels, rows: Ints | slice) -> Ints:
+    return np.bincount(levels.codes[rows], minlength=len(levels.labels))
 
 
 def certain_share(data: ModelData, factors: Sequence[str], margins: str) -> float:

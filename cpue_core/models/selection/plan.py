@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,14 +38,14 @@ class Planner:
         """The latest fit. If it was of full rank, so is any part of it."""
         self._rows: list[Rows] = []
         self._asides: dict[frozenset[str], Aside] = {}
-        self._positives = data.year.counts(data.present)
-        in_play = data.catch > 0 if name == "positive" else (self._positives > 0)[data.year.codes]
-        self.base = self.rows(np.flatnonzero(in_play))
+        caught = np.flatnonzero(data.catch > 0)
+        self._positives = np.bincount(data.year.codes[caught], minlength=len(data.year.labels))
+        self.base = self.rows(caught if name == "positive" else np.flatnonzero((self._positives > 0)[data.year.codes]))
         """The positive stations, or for the other submodels all stations of the years with catch."""
 
     def rows(self, index: Ints) -> Rows:
         for rows in self._rows:
-            if len(rows) == len(index) and np.array_equal(rows.index, index):
+            if rows.index is index or (len(rows) == len(index) and np.array_equal(rows.index, index)):
                 return rows
         self._rows = [*self._rows[:1], *self._rows[1:][-1:], Rows(self.data, index, self.model)]
         return self._rows[-1]
@@ -84,8 +85,11 @@ class Planner:
         return self._asides[frozenset(factors)]
 
     def _years_lost(self, rows: Rows) -> list[str]:
-        needed = self.data.year.named((self._positives > 0) & (self._positives < self.data.year.counts()))
-        return [year for year in needed if year not in rows.data.year.labels]
+        return [year for year in self._mixed_years if year not in rows.data.year.labels]
+
+    @cached_property
+    def _mixed_years(self) -> list[str]:
+        return self.data.year.named((self._positives > 0) & (self._positives < self.data.year.counts()))
 
     def _constant(self, rows: Rows, terms: Sequence[Term], *, factors_too: bool) -> Confounded | None:
         for name in sorted(term[0] for term in terms if len(term) == 1 and term[0] != YEAR):
