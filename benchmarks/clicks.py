@@ -105,7 +105,6 @@ def what_ifs(user: Any) -> Iterator[tuple[str, float]]:
         yield f"to the {title} page", timed_click(user, links.filter(has_text=title, visible=True).first)
     choose(user, "Size class", "All sizes")
     for name in SPECIES:
-        user.clear("Species")
         yield "species", choose(user, "Species", name)
 
 

@@ -1,6 +1,6 @@
 """Charts for the screen, as HTML around SVG, which a browser shows far sooner than it builds a library's chart.
 
-`charts.css` lays them out, and `charts.js` adds the hover text. Lengths are in em, so a chart grows with the screen.
+`charts.css` lays them out, and `charts.js` puts them on the page. Lengths are in em, so a chart grows with the screen.
 """
 
 from html import escape

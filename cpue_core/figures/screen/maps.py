@@ -147,8 +147,9 @@ def _guides(extent: Box) -> list[pydeck.Layer]:
     north = graticule.multiples(graticule.round_step(view.north - view.south, 4), far.south, far.north).tolist()
     lines = [[[x, far.south], [x, far.north]] for x in east] + [[[far.west, y], [far.east, y]] for y in north]
     bar = graticule.scale_bar_in_degrees(_around(extent, 800, 470))
+    _, lowest, _, highest = _around(extent, 930, 440)
     labels = [(x, view.south, graticule.degrees(x, *"WE"), "middle") for x in east]
-    labels += [(view.west, y, graticule.degrees(y, *"SN"), "start") for y in north]
+    labels += [(view.west, y, graticule.degrees(y, *"SN"), "start") for y in north if lowest < y < highest]
     labels.append(((bar.left + bar.right) / 2, bar.y, bar.label, "middle"))
 
     def paths(name: str, rows: list[Any], colour: str, width: int) -> pydeck.Layer:

@@ -4,12 +4,15 @@ from importlib.resources import files
 
 import streamlit as st
 
-_CHARTS = files("cpue_core.figures.screen").joinpath("charts.css").read_text("utf-8")
+_SCREEN = files("cpue_core.figures.screen")
+_CHARTS, _CHART_SCRIPT = (_SCREEN.joinpath(name).read_text("utf-8") for name in ("charts.css", "charts.js"))
 _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-.st-key-tab { display: none; }
+.st-key-tab, .st-key-charts { display: none; }
+/* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
+[data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
 .st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
@@ -50,3 +53,4 @@ _CSS = """
 
 def apply() -> None:
     st.html(f"<style>{_CSS}{_CHARTS}</style>")
+    st.components.v2.component("cpue_charts", js=_CHART_SCRIPT)(key="charts", height=0)

@@ -1,8 +1,7 @@
 """Tables, figures and notes on a page, each table with its CSV button and each figure with its PNG button."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from importlib.resources import files
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -24,7 +23,6 @@ from pages.parts.widgets.subject import subject_of
 from pages.parts.widgets.text import plain
 
 MAX_ROWS = 300
-_CHART_SCRIPT = files("cpue_core.figures.screen").joinpath("charts.js").read_text("utf-8")
 
 
 def download(label: str, file_name: str, make: Callable[[], bytes | str], key: str = "") -> None:
@@ -84,9 +82,7 @@ def chart(
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
     figure = named(figure, names())
-    # st.html would strip the SVG.
-    mount = st.components.v2.component("cpue_chart", js=_CHART_SCRIPT, isolate_styles=False)
-    mount(key=f"chart_{re.sub('_+', '_', name)}", data={"html": to_html(figure, height)})
+    st.html(f'<div class="chart-source" hidden>{escape(to_html(figure, height), quote=False)}</div>')  # For charts.js.
     bar = bar or st.container(horizontal=True, vertical_alignment="center")
     with bar:
         png_button(figure, name)
