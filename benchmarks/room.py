@@ -25,13 +25,14 @@ from websockets.typing import Subprotocol
 from benchmarks.logbook import write_logbook
 from benchmarks.visitor import Visitor
 from cpue_core import load_survey, read_recipe, standardize
-from cpue_core.export.display import INDEX_COLUMNS, shown
+from cpue_core.export.display import shown
 from pages.parts.shell.waiting import POLL_SECONDS
 
 STATIONS = 8000
+CHECKED = ("year", "index", "lcl", "ucl")
 TOGGLES = ("vessel", "month", "area", "depth")
-Survey = tuple[dict[str, bytes], dict[frozenset[str], str]]
-"""The files to upload, and the right index table for each set of covariates turned off."""
+Survey = tuple[dict[str, bytes], dict[frozenset[str], list[str]]]
+"""The files to upload, and the right cells of the index table for each set of covariates turned off."""
 
 
 def make_survey(folder: Path, seed: int) -> Survey:
@@ -41,7 +42,8 @@ def make_survey(folder: Path, seed: int) -> Survey:
         model = recipe.model
         for name in off:
             model = model.without(name)
-        right[frozenset(off)] = shown(standardize(survey, replace(recipe, model=model)).index, INDEX_COLUMNS).html()
+        table = shown(standardize(survey, replace(recipe, model=model)).index, CHECKED)
+        right[frozenset(off)] = [cell for row in table.rows for cell in row]
     return {name: (folder / name).read_bytes() for name in ("analysis.toml", "logbook.csv")}, right
 
 
@@ -67,15 +69,16 @@ def keep_toggling(
             time.sleep(max(due - time.time(), 0))
             name, began = chance.choice(TOGGLES), time.time()
             off ^= {name}
-            visitor.run("index", visitor.state("checkbox", name, bool_value=name not in off))
-            right = visitor.shows(survey[1][off]) and not visitor.of_kind("exception")
+            visitor.run("index", visitor.state("checkbox", f"covariate:{name}", bool_value=name not in off))
+            cells = iter(visitor.cells())  # The right ones must come in order, among those of any other columns.
+            right = all(cell in cells for cell in survey[1][off]) and not visitor.of_kind("exception")
             answers.append((began, time.time() - began, right))
             due = began + chance.uniform(2, 4)
     return answers
 
 
 def keep_bootstrapping(address: str, survey: Survey, start: float, end: float) -> int:
-    time.sleep(start - time.time())
+    time.sleep(max(start - time.time(), 0))
     with arrive(address, survey) as visitor:
         visitor.run("diagnostics")
         visitor.run(

@@ -1,5 +1,6 @@
 """A visitor without a browser, who speaks Streamlit's own protocol. Twenty browsers would swamp the machine."""
 
+import re
 from typing import Any
 
 import requests
@@ -38,6 +39,10 @@ class Visitor:
         """Ask for the progress bar alone, as a browser does. The whole page comes once the job is done."""
         self.run(page, fragment=self.fragment)
 
+    def cells(self) -> list[str]:
+        """The text of every table's cells, row by row."""
+        return [cell for html in self.of_kind("html") for cell in re.findall("<td[^>]*>(.*?)</td>", html.body)]
+
     def shows(self, text: str) -> bool:
         """In an element of any kind."""
         return any(text.encode() in element.SerializeToString() for element in self.elements)
@@ -49,7 +54,9 @@ class Visitor:
         return [getattr(element, kind) for element in self.elements if element.HasField(kind)]
 
     def state(self, kind: str, label: str, **value: Any) -> WidgetState:
-        return WidgetState(id=next(widget.id for widget in self.of_kind(kind) if widget.label == label), **value)
+        """For the widget that has this label, or this key."""
+        found = (widget.id for widget in self.of_kind(kind) if widget.label == label or widget.id.endswith(f"-{label}"))
+        return WidgetState(id=next(found), **value)
 
     def upload(self, files: dict[str, bytes]) -> None:
         self.run("data")

@@ -49,7 +49,7 @@ def _spans(recipe: Recipe, sex: str, first: float, last: float) -> list[Span]:
             spans.append(Span(max(lows), min(highs), size_class.name, 2 + at % 5))
             unsure += [(min(lows), max(lows)), (min(highs), max(highs))]
         else:
-            spans += [Span(*bounds, f"{size_class.name} ({one}s)", 2 + at % 5) for one, bounds in own.items()]
+            spans += [Span(low, high, f"{size_class.name} ({one}s)", 2 + at % 5) for one, (low, high) in own.items()]
     spans += [Span(low, high, "depends on sex", -1) for low, high in _merged(unsure)]
     within = (replace(span, low=max(span.low, first), high=min(span.high, last)) for span in spans)
     return sorted((span for span in within if span.low < span.high), key=lambda span: span.low)

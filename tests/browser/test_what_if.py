@@ -4,6 +4,7 @@ import io
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
 
@@ -62,12 +63,12 @@ def test_the_sidebar_shows_fates_switches_species_and_names_pins(visit):
     assert user.traces() == ["Base", "month forced", "Current"]
     assert "month is quadratic, not a factor." in user.text()
     user.choose("Species", "Blacktip shark")
-    assert "from Sandbar shark to Blacktip shark." in user.text()
+    expect(user.main).to_contain_text("from Sandbar shark to Blacktip shark.")
     user.click("Pool")
     user.choose("Pool with", "Sandbar shark")
-    assert "to Blacktip shark and Sandbar shark." in user.text()
+    expect(user.main).to_contain_text("to Blacktip shark and Sandbar shark.")
     user.clear("Pool with")
-    assert "from Sandbar shark to Blacktip shark." in user.text()
+    expect(user.main).to_contain_text("from Sandbar shark to Blacktip shark.")
 
 
 def test_a_published_index_is_overlaid_on_its_own_species_alone(visit, tmp_path):
@@ -85,12 +86,12 @@ def test_a_published_index_is_overlaid_on_its_own_species_alone(visit, tmp_path)
     assert "The scaled index is the same in the 10 shared years." in user.text()
     both = pd.read_csv(io.BytesIO(user.download("published.csv")))
     assert both["published_ucl"][:10].tolist() == pytest.approx(own["ucl"][:10].tolist())
-    user.go("Index")
-    assert "Published" in user.traces()
     user.choose("Species", "Blacktip shark")
+    expect(user.main).to_contain_text("The published index is of Sandbar shark")
+    user.go("Index")
     assert "Published" not in user.traces()
-    user.go("Compare")
-    assert "The published index is of Sandbar shark" in user.text()
+    user.click("Undo")
+    assert "Published" in user.traces()
 
 
 def test_every_diagnostic_shows_and_a_station_is_left_out(visit):

@@ -14,7 +14,7 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.export import assessment, r_script
 from cpue_core.export.review_outputs import review_figures, review_tables, sensitivity_chart
 from cpue_core.figures.review import bootstrap_chart
-from cpue_core.figures.screen.charts import to_html
+from cpue_core.figures.screen import charts
 from cpue_core.recipe import Model, Report
 from cpue_core.report import paper
 from cpue_core.report.web import to_html
@@ -48,7 +48,7 @@ def awkward(seed):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("part", range(4 * int(os.environ.get("CPUE_EXAMPLES_TIMES", 1))))
 def test_awkward_surveys(tmp_path, monkeypatch, part):
-    monkeypatch.setattr(paper, "draw", lambda figure: to_html(figure) and b"")
+    monkeypatch.setattr(paper, "draw", lambda figure: charts.to_html(figure) and b"")
     reviewed = 0
     for seed in (*range(15 * part, 15 * part + 15), *[352] * (part == 0)):  # 352 has an interaction with no column.
         try:
@@ -62,7 +62,7 @@ def test_awkward_surveys(tmp_path, monkeypatch, part):
             figures.append(sensitivity_chart(sensitivities(result)))
             figures.append(bootstrap_chart(bootstrap(result, 6).table))
             assert b"nan" not in assessment.stock_synthesis(result, Report()), seed
-        assert all("<path" in to_html(figure) for figure in figures), seed
+        assert all("<path" in charts.to_html(figure) for figure in figures), seed
         written = paper.write_paper(result.recipe, [review])
         words = [block.text for block in written.blocks if isinstance(block, Paragraph) and block.style != "code"]
         assert not re.findall(

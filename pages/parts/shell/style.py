@@ -48,6 +48,11 @@ _CSS = """
 .sheet.checklist tr.flagged td:nth-child(4) { width: 32%; }
 .sheet tr.ruled td { border-top: 1px solid #1c2833; }
 .sheet tbody tr.gone { color: #66727e; }
+@media (min-width: 1800px) and (min-height: 900px) {
+  [data-testid="stMain"] :is(.sheet table, [data-testid="stMarkdown"] p, [data-testid="stAlert"] :is(p, li)) {
+    font-size: max(1.15em, 1.05rem);
+  }
+}
 """
 
 
