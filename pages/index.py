@@ -6,6 +6,8 @@ from cpue_core.base.text import count
 from cpue_core.export.display import NOMINAL_COLUMNS, index_cells
 from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
+from pages.parts.compare.pinning import pin_button
+from pages.parts.compare.published import published_layers
 from pages.parts.data import meaning
 from pages.parts.index import area_based, findings
 from pages.parts.shell import navigation, state
@@ -24,7 +26,10 @@ with navigation.messages():
             behind.append(pinned_line(index, workspace.outline(base).index, base.name))
     with navigation.messages():
         behind += area_based.stratified_line(workspace, result)
+    with navigation.messages():
+        behind += published_layers(workspace, result)
     bar = show.chart(index_chart(index, recipe, result.estimate.label, *behind), "index", 380)
+    pin_button(bar, type="tertiary")
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))
     st.markdown(plain(result.headline))

@@ -11,11 +11,15 @@ from cpue_core.intake.table import Column, Table
 from cpue_core.recipe.published import Published
 
 _YEARS = ("year", "yr", "years", "fishing year", "survey year")
-_VALUES = ("value", "index", "scaled", "scaled index", "standardized index", "standardised index", "relative index")
-_VALUES += ("published", "published index", "standardized", "standardised", "standardized cpue", "estimate", "cpue")
+_VALUES = (
+    *("value", "index", "scaled", "scaled index", "standardized index", "standardised index", "relative index"),
+    *("published", "published index", "standardized", "standardised", "standardized cpue", "estimate", "cpue"),
+)
 _CVS = ("cv", "c v", "cv index", "index cv", "coefficient of variation")
-_BESIDE = ("series", "n", "positives", "frequency", "nominal", "nominal sd", "nominal cv", "nominal scaled")
-_BESIDE += ("lcl", "ucl", "lower", "upper", "se", "sd")
+_BESIDE = (
+    *("series", "n", "positives", "frequency", "nominal", "nominal sd", "nominal cv", "nominal scaled"),
+    *("lcl", "ucl", "lower", "upper", "se", "sd"),
+)
 """The other columns of an index table, which are not used."""
 MOST_USUAL_CV = 3
 """A median above this is taken for a percentage."""

@@ -11,7 +11,7 @@ from cpue_core.review.batch import every_size, every_species, run_batch
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
-from pages.parts.sidebar.panel import ALL_SIZES
+from pages.parts.sidebar.species import ALL_SIZES
 from pages.parts.widgets import jobs, show
 
 USUAL_SPECIES = 12
