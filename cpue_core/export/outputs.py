@@ -39,6 +39,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     }
     if len(result.mixed_models):
         tables["mixed_models"] = result.mixed_models
+    tables |= sample.pool.evidence.tables()
     tables |= {own.name: own.content for own in result.exhibits if isinstance(own.content, pd.DataFrame)}
     if result.recipe.lengths is not None:
         tables["lengths_by_year"] = lengths.yearly_lengths(sample, lengths.sample_animals(sample))

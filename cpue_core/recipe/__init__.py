@@ -1,6 +1,7 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.area import Domain, MeshFiles, Spatial
+from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.sections import (
@@ -19,11 +20,13 @@ from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 __all__ = [
     "YEAR",
     "Catch",
+    "Core",
     "Covariates",
     "Derived",
     "Domain",
     "Effort",
     "Filter",
+    "Habitat",
     "Lengths",
     "MeshFiles",
     "Model",

@@ -10,6 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.published import Published
@@ -120,6 +121,8 @@ class Recipe(Section):
     report: Report = field(default=Report())
     names: tuple[tuple[str, str], ...] = ()
     domain: Domain | None = None
+    core: Core | None = None
+    habitat: Habitat | None = None
     spatial: Spatial = field(default=Spatial())
     published: Published | None = None
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})

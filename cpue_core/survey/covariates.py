@@ -8,8 +8,8 @@ from cpue_core.base.text import fold_name
 from cpue_core.intake.guess import guess_form, guess_species_columns
 from cpue_core.intake.table import Table
 from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.survey.ledger import years_emptied
 from cpue_core.survey.pool import Pool
-from cpue_core.survey.sample import years_emptied
 
 
 @dataclass(frozen=True)

@@ -21,28 +21,12 @@ from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.derive import add_derived, describe_failure, passes
 from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.joining.join import key_texts
+from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.load import Survey
+from cpue_core.survey.logbook.choosing import keep_core_vessels, keep_habitat
+from cpue_core.survey.logbook.evidence import Evidence
 
 MAX_YEARS = 500
-
-
-class Ledger:
-    """Stations still in, and for each reason how many went out. A station counts under the first reason it meets."""
-
-    def __init__(self, size: int) -> None:
-        self.kept = np.ones(size, bool)
-        self.entries: list[tuple[str, int]] = []
-
-    def exclude(self, reason: str, leaving: Mask) -> None:
-        if number := int((leaving & self.kept).sum()):
-            self.entries.append((reason, number))
-            self.kept &= ~leaving
-
-    def require_some(self, notes: list[Note]) -> None:
-        if not self.kept.any():
-            reasons = "; ".join(f"{reason} ({number:,})" for reason, number in self.entries)
-            hints = "".join(f" {note.text}" for note in notes if note.code == "filter-value")
-            raise InputError(f"No station is left. The reasons: {reasons}. Loosen or mend these.{hints}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +46,10 @@ class Pool:
     exclusions: tuple[tuple[str, int], ...]
     notes: tuple[Note, ...]
     filtered: int
-    """How many stations the user's filters leave."""
+    """How many stations the user's filters and subsets leave."""
     sampled: tuple[int, ...]
     """The years of those stations."""
+    evidence: Evidence
 
 
 def pool_key(recipe: Recipe) -> Recipe:
@@ -78,17 +63,15 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     table = add_derived(survey.stations, recipe.derived)
     notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
     first, filtered = _filter(survey, recipe, table, notes)
+    years = _span(survey, recipe, np.flatnonzero(first.kept))
+    notes += datras.survey_notes(survey.stations, first.kept, recipe)
+    species, evidence = target_species(survey, recipe, notes), Evidence()
+    if recipe.core is not None:
+        before = int(first.kept.sum())
+        evidence = Evidence(*keep_core_vessels(survey, recipe, table, species, first, notes))
+        filtered -= before - int(first.kept.sum())
     rows = np.flatnonzero(first.kept)
     year = survey.year[rows].astype(np.intp)
-    if year.max() - year.min() > MAX_YEARS:
-        odd = rows[np.abs(year - np.median(year)) > MAX_YEARS / 2]
-        raise InputError(
-            f"{recipe.stations.year} runs from {year.min()} to {year.max()}: see {table.origin.describe(odd)}. "
-            "Correct those years, or choose another year column."
-        )
-
-    notes += datras.survey_notes(survey.stations, first.kept, recipe)
-    species = target_species(survey, recipe, notes)
     second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
     catches = _catches(survey, recipe, species, rows, second, notes)
     catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
@@ -99,25 +82,46 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         sized = catch_in_class(survey, recipe, catches, rows, notes)
         catch, borrowed = sized.catch, sized.borrowed
         second.exclude("the year has catch but no lengths", sized.no_lengths)
-    effort = np.ones(len(rows))
-    factors = effort_factors(table, recipe.effort, rows, notes)
-    for name, values in factors:
-        second.exclude(f"effort is missing ({name})", np.isnan(values))
-        second.exclude(f"effort is zero or negative ({name})", values <= 0)
-        effort *= values
-        notes += effort_unit_changes(name, values, year)
-    if factors:
-        effort /= recipe.effort.per
+    effort = _effort(table, recipe, rows, year, second, notes)
     if second.entries:
         reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
         notes.append(Note("left-out", f"Left out: {reasons}.", warning=True))
     second.entries[:0] = first.entries
     second.require_some(notes)
-    kept, years = second.kept, range(year.min(), year.max() + 1)
-    arrays = (rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept])
-    sampled = tuple((np.flatnonzero(np.bincount(year - years.start)) + years.start).tolist())
-    record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered, sampled
+    wanted = np.ones(len(rows), bool)
+    if recipe.habitat is not None:
+        known = second.kept.copy()
+        evidence = replace(evidence, subset=keep_habitat(survey, recipe, species, rows, all_sizes, second, notes))
+        wanted = second.kept | ~known
+    kept = second.kept
+    arrays = rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept]
+    sampled = tuple((np.flatnonzero(np.bincount(year[wanted] - years.start)) + years.start).tolist())
+    record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered - int((~wanted).sum()), sampled, evidence
     return Pool(survey, table, *arrays, years, tuple(species), *record)
+
+
+def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:
+    year = survey.year[rows].astype(np.intp)
+    if year.max() - year.min() > MAX_YEARS:
+        odd = survey.stations.origin.describe(rows[np.abs(year - np.median(year)) > MAX_YEARS / 2])
+        raise InputError(
+            f"{recipe.stations.year} runs from {year.min()} to {year.max()}: see {odd}. "
+            "Correct those years, or choose another year column."
+        )
+    return range(year.min(), year.max() + 1)
+
+
+def _effort(table: Table, recipe: Recipe, rows: Ints, year: Ints, ledger: Ledger, notes: list[Note]) -> Floats:
+    effort = np.ones(len(rows))
+    factors = effort_factors(table, recipe.effort, rows, notes)
+    for name, values in factors:
+        ledger.exclude(f"effort is missing ({name})", np.isnan(values))
+        ledger.exclude(f"effort is zero or negative ({name})", values <= 0)
+        effort *= values
+        notes += effort_unit_changes(name, values, year)
+    if factors:
+        effort /= recipe.effort.per
+    return effort
 
 
 def _catches(

@@ -15,8 +15,9 @@ from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
 from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 from cpue_core.survey.joining.join import key_texts
+from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
-from cpue_core.survey.pool import Ledger, Pool, station_pool
+from cpue_core.survey.pool import Pool, station_pool
 
 OWN_COLUMNS = ("year", "catch", "effort", "cpue", "latitude", "longitude")
 
@@ -130,13 +131,6 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         ground and ground.take(kept),
     )
     return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(dict.fromkeys(notes)))
-
-
-def years_emptied(year: Ints, before: Mask, after: Mask) -> list[int]:
-    """The years that have stations in `before` and none in `after`."""
-    first, size = year.min(), np.ptp(year) + 1
-    had, has = (np.bincount(year[mask] - first, minlength=size) > 0 for mask in (before, after))
-    return [int(at) for at in np.flatnonzero(had & ~has) + first]
 
 
 def _gap_note(name: str, year: Ints, missing: Mask) -> Note:

@@ -15,7 +15,7 @@ _GRAVEST_FIRST = (
     *("measure", "random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("fitted-mean", "footprint"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
-    *("gaps", "confounded", "short-range"),
+    *("subset-empties", "gaps", "confounded", "short-range"),
 )
 _FROM_CHECKS = {
     "fitted-mean": "Try another family.",

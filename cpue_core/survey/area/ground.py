@@ -16,7 +16,8 @@ from cpue_core.survey.area.mesh_files import given_mesh, require_inside
 from cpue_core.survey.area.strata import domain_areas
 from cpue_core.survey.data import Ground
 from cpue_core.survey.derive import add_derived
-from cpue_core.survey.pool import Ledger, Pool
+from cpue_core.survey.ledger import Ledger
+from cpue_core.survey.pool import Pool
 
 MOST_KM = 20_000
 MAX_CELLS = 200_000

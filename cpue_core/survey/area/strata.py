@@ -8,7 +8,8 @@ from cpue_core.base.text import count, fold, listing, number_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.data import Strata
-from cpue_core.survey.pool import Ledger, Pool
+from cpue_core.survey.ledger import Ledger
+from cpue_core.survey.pool import Pool
 
 
 def domain_areas(table: Table, domain: Domain) -> Floats:

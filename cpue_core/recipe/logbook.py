@@ -1,0 +1,33 @@
+"""The recipe's sections that choose among a logbook's records: [core] and [habitat]."""
+
+from dataclasses import dataclass
+
+from cpue_core.recipe.base import Section, require, require_choice
+
+
+@dataclass(frozen=True)
+class Core(Section):
+    vessel: str
+    min_stations: int = 5
+    min_years: int = 3
+
+    def check(self) -> None:
+        require(bool(self.vessel.strip()), "Core vessels need the column that names the vessel. Choose one.")
+        require(
+            self.min_stations >= 1 and self.min_years >= 1,
+            "A core vessel needs at least 1 station in at least 1 year. Give whole numbers from 1.",
+        )
+
+
+@dataclass(frozen=True)
+class Habitat(Section):
+    method: str = "stephens-maccall"
+    min_share: float = 0.05
+
+    def check(self) -> None:
+        require_choice(self.method, ("stephens-maccall",), "The method of finding the habitat")
+        require(
+            0 < self.min_share < 1,
+            f"The least share of stations for a species is {self.min_share:g}. Give a number between 0 and 1, such "
+            "as 0.05 (in a recipe: min_share).",
+        )

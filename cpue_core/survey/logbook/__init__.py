@@ -1,0 +1,1 @@
+"""Which of a logbook's records an index should rest on."""

@@ -1,0 +1,70 @@
+"""The two choices among a logbook's records, each entered in the ledger."""
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, suggest, year_listing
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Core, Recipe
+from cpue_core.survey.catch.species import station_catch
+from cpue_core.survey.ledger import Ledger, years_emptied
+from cpue_core.survey.load import Survey
+from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.habitat import Subset, stephens_maccall
+
+
+def keep_core_vessels(
+    survey: Survey, recipe: Recipe, table: Table, species: list[str], ledger: Ledger, notes: list[Note]
+) -> tuple[Fleet, pd.DataFrame]:
+    """`ledger` runs over the whole station table. Returns the fleet, and what other thresholds would keep of it."""
+    rule = recipe.core
+    assert rule is not None
+    if rule.vessel not in table:
+        raise InputError(
+            f'Core vessels need the column "{rule.vessel}", which {table.name} does not have. '
+            f"Choose the vessel's column. {suggest(rule.vessel, table.names, 'columns')}"
+        )
+    rows = np.flatnonzero(ledger.kept)
+    vessel, year = table[rule.vessel].levels(rows), survey.year[rows].astype(np.intp)
+    notes += table[rule.vessel].notes(as_factor=True)
+    fleet = Fleet.of(rule, vessel, year)
+    fleet.require_some()
+    if unnamed := int((vessel.codes < 0).sum()):
+        text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
+        notes.append(Note("no-vessel", text, "Fill in the vessel to use them.", warning=True))
+    ledger.exclude(f"{rule.vessel} is missing", table[rule.vessel].missing())
+    kept = np.append(fleet.core, False)[vessel.codes]
+    ledger.exclude(f"not a core vessel ({core_words(rule)})", _among_all(rows, ~kept, len(table)))
+    notes += _emptied("Keeping to core vessels", year, kept, "Lower the thresholds")
+    catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
+    return fleet, fleet.thresholds(vessel.counts(np.nan_to_num(catch)))
+
+
+def keep_habitat(
+    survey: Survey, recipe: Recipe, species: list[str], rows: Ints, catch: Floats, ledger: Ledger, notes: list[Note]
+) -> Subset:
+    """`ledger` runs over `rows`. Presence is that of the species, whatever the size class."""
+    known = np.flatnonzero(ledger.kept)
+    year = survey.year[rows[known]].astype(np.intp)
+    subset = stephens_maccall(survey, recipe, species, rows[known], catch[known] > 0, year, notes)
+    ledger.exclude("outside the habitat (Stephens-MacCall)", _among_all(known, ~subset.kept, len(rows)))
+    notes += _emptied("The Stephens-MacCall subset", year, subset.kept, "Check that they record the other species")
+    return subset
+
+
+def core_words(rule: Core) -> str:
+    return f"at least {count(rule.min_stations, 'station')} in each of {count(rule.min_years, 'year')} or more"
+
+
+def _among_all(rows: Ints, chosen: Mask, size: int) -> Mask:
+    mask = np.zeros(size, bool)
+    mask[rows[chosen]] = True
+    return mask
+
+
+def _emptied(subject: str, year: Ints, kept: Mask, cure: str) -> list[Note]:
+    lost = years_emptied(year, np.ones(len(year), bool), kept)
+    text = f"{subject} leaves no station in {year_listing(lost)}, so there is no index there."
+    return [Note("subset-empties", text, f"{cure}, or accept losing those years.", warning=True)] * bool(lost)

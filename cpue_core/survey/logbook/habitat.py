@@ -1,0 +1,134 @@
+"""The stations that could have caught the target, judged by what else they caught (Stephens and MacCall 2004)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Ints, Mask
+from cpue_core.base.text import count, fold, listing
+from cpue_core.intake.guess import guess_species_columns
+from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.catch.species import amount_column, places
+from cpue_core.survey.load import Survey
+from cpue_core.survey.logbook.presence import Regression, regress
+
+MOST_SPECIES = 400
+TIE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """`kept` runs over the stations with known catch and effort."""
+
+    kept: Mask
+    threshold: float
+    firth: bool
+    coefficients: pd.DataFrame
+    by_threshold: pd.DataFrame
+    by_year: pd.DataFrame
+
+
+def stephens_maccall(
+    survey: Survey, recipe: Recipe, target: list[str], rows: Ints, caught: Mask, year: Ints, notes: list[Note]
+) -> Subset:
+    """Keeps as many stations as caught the target: those where it was likeliest, and any that tie with them."""
+    assert recipe.habitat is not None
+    if caught.all() or not caught.any():
+        raise InputError(
+            f"The target was caught at {'every' if caught.any() else 'no'} station, so other species cannot show where "
+            "it lives. Turn the Stephens-MacCall subset off, or choose another species."
+        )
+    names, present = _other_species(survey, recipe, target, rows, recipe.habitat.min_share, notes)
+    fit = regress(present, caught)
+    if not len(fit.used):
+        raise InputError(
+            f"The other species ({listing(names)}) are at every station, so they tell none apart. "
+            "Lower the least share, or turn the Stephens-MacCall subset off."
+        )
+    if idle := [name for at, name in enumerate(names) if at not in fit.used]:
+        text = f"Not in the Stephens-MacCall regression, since they add nothing to the others: {listing(idle)}."
+        notes.append(Note("habitat-aliased", text))
+    if fit.firth:
+        text = "Some species always or never come with the target, so the Stephens-MacCall regression was fitted by "
+        notes.append(Note("habitat-firth", f"{text}Firth's penalised likelihood."))
+    threshold = float(np.partition(fit.chance, -caught.sum())[-caught.sum()])
+    kept = fit.chance >= threshold - TIE
+    table = pd.DataFrame({"species": np.array(names)[fit.used], "coefficient": fit.coefficients[1:]})
+    table = table.assign(se=fit.errors[1:], share=present.mean(axis=1)[fit.used]).sort_values("species")
+    evidence = table.reset_index(drop=True), _by_threshold(fit, caught), _by_year(year, caught, kept)
+    return Subset(kept, threshold, fit.firth, *evidence)
+
+
+def _other_species(
+    survey: Survey, recipe: Recipe, target: list[str], rows: Ints, least: float, notes: list[Note]
+) -> tuple[list[str], Mask]:
+    """Those at `least` of the stations or more, with a row of presences for each."""
+    found, commonest = {}, ("", 0.0)
+    place, catch = places(survey, rows), survey.catch
+    for name in sorted(_all_species(survey, recipe, target, notes), key=fold):
+        column = amount_column(survey, recipe, name)
+        if catch is None:
+            assert column is not None
+            present = column.numbers(rows) > 0
+        else:
+            own = catch.rows(name)
+            at = place[catch.station[own if column is None else own[column.spread(column.values > 0, False, own)]]]
+            present = np.zeros(len(rows), bool)
+            present[at[at >= 0]] = True
+        share = np.count_nonzero(present) / len(rows)
+        commonest = max(commonest, (name, share), key=lambda pair: pair[1])
+        if share >= least:
+            found[name] = present
+    if not found:
+        why = f"the commonest, {commonest[0]}, is at {commonest[1]:.1%}" if commonest[1] else "the tables hold no other"
+        raise InputError(
+            f"The Stephens-MacCall subset needs other species that are caught at {least:.1%} of the stations or more, "
+            f"but {why}. Lower that share, give the catch of all species, or turn the subset off."
+        )
+    if len(found) > MOST_SPECIES:
+        raise InputError(f"{len(found):,} species are too many for the subset's regression. Raise the least share.")
+    return list(found), np.array(list(found.values()))
+
+
+def _all_species(survey: Survey, recipe: Recipe, target: list[str], notes: list[Note]) -> list[str]:
+    if survey.catch is not None:
+        return [name for name in survey.catch.species.values() if name not in target]
+    declared = recipe.stations.species_columns
+    columns = [survey.stations[name].name for name in declared or guess_species_columns(survey.stations, _bare(recipe))]
+    others = [name for name in columns if name not in target and name != (recipe.core and recipe.core.vessel)]
+    if others and not declared:
+        text = (
+            f"The Stephens-MacCall subset took {count(len(others), 'column')} for other species: {listing(others, 12)}."
+        )
+        cure = "If that is wrong, choose the species' columns on the Data page (in a recipe: species_columns)."
+        notes.append(Note("habitat-columns", text, cure, warning=True))
+    return others
+
+
+def _bare(recipe: Recipe) -> Recipe:
+    """The stations that an index rests on must not change with its covariates."""
+    return replace(recipe, model=Model())
+
+
+def _by_threshold(fit: Regression, caught: Mask) -> pd.DataFrame:
+    thresholds = np.arange(101) / 100
+    predicted, right = (
+        len(own) - np.searchsorted(np.sort(own), thresholds) for own in (fit.chance, fit.chance[caught])
+    )
+    columns = {"threshold": thresholds, "observed": int(caught.sum()), "predicted": predicted}
+    correct = (right + (~caught).sum() - (predicted - right)) / len(caught)
+    return pd.DataFrame(columns | {"gap": np.abs(predicted - caught.sum()), "share_correct": correct})
+
+
+def _by_year(year: Ints, caught: Mask, kept: Mask) -> pd.DataFrame:
+    first, size = year.min(), np.ptp(year) + 1
+    counted = {
+        "stations": np.ones(len(year), bool),
+        "observed": caught,
+        "predicted": kept,
+        "kept_with_catch": caught & kept,
+    }
+    counts = {name: np.bincount(year[mask] - first, minlength=size) for name, mask in counted.items()}
+    return pd.DataFrame({"year": first + np.arange(size), **counts})
