@@ -5,13 +5,14 @@ from pathlib import Path
 
 from numpy.random import RandomState
 
-from simulate import drift, gillnet, longline, trawl
+from simulate import drift, gillnet, logbook, longline, trawl
 
 SURVEYS = {
     "bay_gillnet": (gillnet.simulate, 1),
     "shelf_longline": (longline.simulate, 2),
     "rare_trawl": (trawl.simulate, 3),
     "drifting_trawl": (drift.simulate, 4),
+    "reef_logbook": (logbook.simulate, 5),
 }
 
 

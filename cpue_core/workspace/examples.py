@@ -22,4 +22,5 @@ EXAMPLES = (
     Example("shelf_longline", "Shelf longline survey", "About 3,800 stations, with a design that drifts over time."),
     Example("rare_trawl", "Trawl survey, rare species", "About 10,000 tows, and years with no catch."),
     Example("drifting_trawl", "Drifting trawl survey", "800 tows that drift south, with a spatiotemporal model."),
+    Example("reef_logbook", "Reef fish logbook", "About 11,000 trips, with casual vessels and a change of target."),
 )

@@ -22,7 +22,7 @@ def r_index(name: str) -> pd.DataFrame:
 
 def test_the_script_makes_the_committed_tables(tmp_path: Path) -> None:
     subprocess.run([sys.executable, ROOT / "data/make_examples.py", tmp_path], cwd=tmp_path, check=True)
-    assert len(tables(tmp_path)) == 12
+    assert len(tables(tmp_path)) == 14
     assert tables(tmp_path) == tables(EXAMPLES)
     for table in tables(tmp_path):
         made, committed = pd.read_csv(tmp_path / table), pd.read_csv(EXAMPLES / table)
