@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cpue_core.base.text import count
 from cpue_core.recipe.base import Section, require, require_choice
 
 
@@ -18,6 +19,11 @@ class Core(Section):
             "A core vessel needs at least 1 station in at least 1 year. Give whole numbers from 1.",
         )
 
+    @property
+    def words(self) -> str:
+        years = f"each of {self.min_years} years or more" if self.min_years > 1 else "any one year"
+        return f"at least {count(self.min_stations, 'station')} in {years}"
+
 
 @dataclass(frozen=True)
 class Habitat(Section):
@@ -31,3 +37,8 @@ class Habitat(Section):
             f"The least share of stations for a species is {self.min_share:g}. Give a number between 0 and 1, such "
             "as 0.05 (in a recipe: min_share).",
         )
+
+
+def percent_text(share: float) -> str:
+    """0.05 as "5%", and 0.0025 as "0.25%"."""
+    return f"{100 * share:.10g}%"

@@ -7,7 +7,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, suggest, year_listing
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Core, Recipe
+from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
 from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
@@ -28,6 +28,8 @@ def keep_core_vessels(
         )
     rows = np.flatnonzero(ledger.kept)
     vessel, year = table[rule.vessel].levels(rows), survey.year[rows].astype(np.intp)
+    if not vessel.labels:
+        raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     notes += table[rule.vessel].notes(as_factor=True)
     fleet = Fleet.of(rule, vessel, year)
     fleet.require_some()
@@ -36,7 +38,7 @@ def keep_core_vessels(
         notes.append(Note("no-vessel", text, "Fill in the vessel to use them.", warning=True))
     ledger.exclude(f"{rule.vessel} is missing", table[rule.vessel].missing())
     kept = np.append(fleet.core, False)[vessel.codes]
-    ledger.exclude(f"not a core vessel ({core_words(rule)})", _among_all(rows, ~kept, len(table)))
+    ledger.exclude(f"not a core vessel ({rule.words})", _among_all(rows, ~kept, len(table)))
     notes += _emptied("Keeping to core vessels", year, kept, "Lower the thresholds")
     catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
     return fleet, fleet.thresholds(vessel.counts(np.nan_to_num(catch)))
@@ -52,10 +54,6 @@ def keep_habitat(
     ledger.exclude("outside the habitat (Stephens-MacCall)", _among_all(known, ~subset.kept, len(rows)))
     notes += _emptied("The Stephens-MacCall subset", year, subset.kept, "Check that they record the other species")
     return subset
-
-
-def core_words(rule: Core) -> str:
-    return f"at least {count(rule.min_stations, 'station')} in each of {count(rule.min_years, 'year')} or more"
 
 
 def _among_all(rows: Ints, chosen: Mask, size: int) -> Mask:

@@ -1,5 +1,6 @@
 """Core vessels: those that fished often enough, in enough years."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,23 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import count
+from cpue_core.intake.guess import words
+from cpue_core.intake.table import Table
 from cpue_core.recipe import Core
 
 USUAL_STATIONS = (1, 3, 5, 10, 20)
+_NAMED = r"( ?(id|no|nr|num|number|code|key|name|reg|registration))?$"
+_VESSELS = (
+    rf"^(\w+ )?(vess?el|ves|boat|ship|buque|barco|navire|fv){_NAMED}",
+    r"^(cfr|mmsi|imo|call ?sign)\b",
+    rf"^(permit|licen[cs]e|skipper|captain){_NAMED}",
+)
+"""Patterns on a column name's words, best first."""
+
+
+def guess_vessel(table: Table) -> str | None:
+    fitting = (name for pattern in _VESSELS for name in table.names if re.search(pattern, words(name)))
+    return next(fitting, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +45,17 @@ class Fleet:
         stations = np.bincount(cells, minlength=len(vessel.labels) * len(years)).reshape(-1, len(years))
         return cls(rule, vessel.labels, years, stations)
 
-    def qualifying(self, min_stations: int, min_years: int) -> Mask:
-        return np.asarray((self.stations >= min_stations).sum(axis=1) >= min_years)
+    def years_with(self, min_stations: int) -> Ints:
+        """For each vessel, the years in which it has that many stations."""
+        return np.asarray((self.stations >= min_stations).sum(axis=1))
 
     @property
     def core(self) -> Mask:
-        return self.qualifying(self.rule.min_stations, self.rule.min_years)
+        return self.years_with(self.rule.min_stations) >= self.rule.min_years
 
     def require_some(self) -> None:
         if not self.core.any():
-            most = int((self.stations >= self.rule.min_stations).sum(axis=1).max(initial=0))
+            most = int(self.years_with(self.rule.min_stations).max(initial=0))
             raise InputError(
                 f"No {self.rule.vessel} has {count(self.rule.min_stations, 'station')} or more in each of "
                 f"{count(self.rule.min_years, 'year')}: the most such years is {most}. Lower the thresholds, or check "
@@ -50,8 +66,9 @@ class Fleet:
         """What each pair of thresholds would keep. `catch` is each vessel's."""
         total, rows = self.stations.sum(axis=1), []
         for stations in sorted({*USUAL_STATIONS, self.rule.min_stations}):
+            busy = self.years_with(stations)
             for years in range(1, max(min(len(self.years), 15), self.rule.min_years) + 1):
-                kept = self.qualifying(stations, years)
+                kept = busy >= years
                 shares = kept.mean(), total @ kept / total.sum(), catch @ kept / catch.sum() if catch.any() else np.nan
                 rows.append((stations, years, int(kept.sum()), *shares))
         columns = ["min_stations", "min_years", "vessels", "vessel_share", "station_share", "catch_share"]
@@ -62,3 +79,12 @@ class Fleet:
         counts = {"vessels": (self.stations > 0).sum(axis=0), "core_vessels": (core > 0).sum(axis=0)}
         counts |= {"stations": self.stations.sum(axis=0), "core_stations": core.sum(axis=0)}
         return pd.DataFrame({"year": self.years, **counts})
+
+    def activity(self) -> pd.DataFrame:
+        """A row for each core vessel and year that it fished. They are numbered by first year, and then by last."""
+        core = np.flatnonzero(self.core)
+        fished = self.stations[core] > 0
+        core = core[np.lexsort((-fished[:, ::-1].argmax(axis=1), fished.argmax(axis=1)))]
+        row, year = np.nonzero(self.stations[core])
+        columns = {"number": row + 1, "vessel": np.array(self.vessels, object)[core[row]]}
+        return pd.DataFrame(columns | {"year": np.array(self.years)[year], "stations": self.stations[core[row], year]})

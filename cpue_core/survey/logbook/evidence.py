@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from cpue_core.base.text import count
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.logbook.habitat import Subset
+
+NOTE_CODES = ("no-vessel", "subset-empties", "habitat-aliased", "habitat-firth", "habitat-columns")
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +16,16 @@ class Evidence:
     fleet: Fleet | None = None
     thresholds: pd.DataFrame | None = None
     subset: Subset | None = None
+
+    def core_summary(self) -> str:
+        assert self.fleet is not None and self.thresholds is not None
+        rule = self.fleet.rule
+        kept = self.thresholds.set_index(["min_stations", "min_years"]).loc[rule.min_stations, rule.min_years]
+        catch = f" and {kept['catch_share']:.1%} of the catch" * bool(pd.notna(kept["catch_share"]))
+        return (
+            f"The core is {kept['vessels']:,.0f} of {count(len(self.fleet.vessels), 'vessel')}, "
+            f"with {kept['station_share']:.1%} of the stations{catch}."
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By file name."""

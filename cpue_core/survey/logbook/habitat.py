@@ -1,5 +1,6 @@
 """The stations that could have caught the target, judged by what else they caught (Stephens and MacCall 2004)."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,15 +8,17 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Mask
-from cpue_core.base.text import count, fold, listing
+from cpue_core.base.text import count, fold, fold_name, listing
 from cpue_core.intake.guess import guess_species_columns
 from cpue_core.recipe import Model, Recipe
+from cpue_core.recipe.logbook import percent_text
 from cpue_core.survey.catch.species import amount_column, places
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.presence import Regression, regress
 
 MOST_SPECIES = 400
 TIE = 1e-9
+_MEASURE = re.compile(r"(?<![^\W_])(n|no|num|numbers?|count|kg|lbs?|mt|wt|wgt|weight|catch)(?![^\W_])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,19 @@ class Subset:
     coefficients: pd.DataFrame
     by_threshold: pd.DataFrame
     by_year: pd.DataFrame
+
+    def limits(self, z: float) -> pd.DataFrame:
+        """The coefficients from the highest down, with z standard errors either side."""
+        table = self.coefficients.sort_values("coefficient", ascending=False, kind="stable", ignore_index=True)
+        table = table.assign(lcl=table["coefficient"] - z * table["se"], ucl=table["coefficient"] + z * table["se"])
+        return table[["species", "coefficient", "se", "lcl", "ucl", "share"]]
+
+    def summary(self) -> str:
+        total = self.by_year.drop(columns="year").sum()
+        return (
+            f"The subset is {total['predicted']:,} of {count(total['stations'], 'station')}, and holds "
+            f"{total['kept_with_catch'] / total['observed']:.1%} of those that caught the target."
+        )
 
 
 def stephens_maccall(
@@ -84,8 +100,8 @@ def _other_species(
     if not found:
         why = f"the commonest, {commonest[0]}, is at {commonest[1]:.1%}" if commonest[1] else "the tables hold no other"
         raise InputError(
-            f"The Stephens-MacCall subset needs other species that are caught at {least:.1%} of the stations or more, "
-            f"but {why}. Lower that share, give the catch of all species, or turn the subset off."
+            f"The Stephens-MacCall subset needs other species that are caught at {percent_text(least)} of the "
+            f"stations or more, but {why}. Lower that share, give the catch of all species, or turn the subset off."
         )
     if len(found) > MOST_SPECIES:
         raise InputError(f"{len(found):,} species are too many for the subset's regression. Raise the least share.")
@@ -97,7 +113,8 @@ def _all_species(survey: Survey, recipe: Recipe, target: list[str], notes: list[
         return [name for name in survey.catch.species.values() if name not in target]
     declared = recipe.stations.species_columns
     columns = [survey.stations[name].name for name in declared or guess_species_columns(survey.stations, _bare(recipe))]
-    others = [name for name in columns if name not in target and name != (recipe.core and recipe.core.vessel)]
+    taken, vessel = set(map(_animal, target)), recipe.core and survey.stations.get(recipe.core.vessel)
+    others = [name for name in columns if _animal(name) not in taken and not (vessel and name == vessel.name)]
     if others and not declared:
         text = (
             f"The Stephens-MacCall subset took {count(len(others), 'column')} for other species: {listing(others, 12)}."
@@ -105,6 +122,11 @@ def _all_species(survey: Survey, recipe: Recipe, target: list[str], notes: list[
         cure = "If that is wrong, choose the species' columns on the Data page (in a recipe: species_columns)."
         notes.append(Note("habitat-columns", text, cure, warning=True))
     return others
+
+
+def _animal(column: str) -> str:
+    """One for cod_n and cod_kg: the target's weight must not be used to foretell its number."""
+    return _MEASURE.sub("", fold_name(column)).strip(" _.()[]-") or fold_name(column)
 
 
 def _bare(recipe: Recipe) -> Recipe:
