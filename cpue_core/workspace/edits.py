@@ -118,7 +118,8 @@ def remove(recipe: Recipe, section: str, name: str) -> Recipe:
 
 def _forget_column(recipe: Recipe, name: str) -> Recipe:
     filters = tuple(rule for rule in recipe.filters if fold_name(rule.name) != fold_name(name))
-    return replace(recipe, filters=filters, model=recipe.model.without_column(name))
+    core = None if recipe.core and fold_name(recipe.core.vessel) == fold_name(name) else recipe.core
+    return replace(recipe, filters=filters, core=core, model=recipe.model.without_column(name))
 
 
 def add_derived(recipe: Recipe, rule: Derived, stations: Table) -> Recipe:
@@ -136,6 +137,13 @@ def add_group(recipe: Recipe, group: SpeciesGroup, species: Sequence[str]) -> Re
     if fold(group.name) in map(fold, species):
         raise InputError(f"{group.name} is already the name of a species. Give the group another name.")
     return change(put(recipe, "species_groups", group), "target", species=[group.name])
+
+
+def set_least_share(recipe: Recipe, percent: float) -> Recipe:
+    """Of the stations, at which a species must be found to help choose the Stephens-MacCall subset."""
+    if not 0 < percent < 100:
+        raise InputError(f"A species' least share cannot be {percent:g}%. Give one above 0 and below 100, such as 5.")
+    return change(recipe, "habitat", min_share=round(percent / 100, 12)) if recipe.habitat else recipe
 
 
 def leave_out(recipe: Recipe, station: str) -> Recipe:
@@ -201,6 +209,7 @@ def declare_missing(recipe: Recipe, role: str, column: str, codes: Sequence[Valu
 
 def tables_only(recipe: Recipe) -> Recipe:
     """The recipe without the choices that the lists of species and covariates do not depend on."""
+    recipe = replace(recipe, core=None, habitat=None)
     if recipe.catch is None and not recipe.stations.species_columns:
         return recipe  # Which columns are species is then guessed from the rest.
     return replace(

@@ -11,7 +11,7 @@ from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
-from cpue_core.recipe import Covariates, Derived, Domain, Filter, Recipe, SizeClass, SpeciesGroup
+from cpue_core.recipe import Core, Covariates, Derived, Domain, Filter, Habitat, Recipe, SizeClass, SpeciesGroup
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
@@ -38,6 +38,8 @@ OTHER = {
         "size_classes": (SizeClass("small", all=(0, 80)),),
         "species_groups": (SpeciesGroup("Sharks"),),
         "domain": Domain(file="other.csv", area="length", stratum="species"),
+        "core": Core("month", 3, 2),
+        "habitat": Habitat(),
     },
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}

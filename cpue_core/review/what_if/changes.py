@@ -6,9 +6,10 @@ from typing import Any
 
 from cpue_core.base.text import listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Filter, Model, Recipe, analysis_only
+from cpue_core.recipe import Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
+from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.parts import PARTS, Part, term_name
 from cpue_core.survey.derive import describe_derived, describe_filter
 
@@ -49,6 +50,10 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             changes += [f"{noun} added: {describe(item)}." for item in new if item not in old]
         elif name == "spatial":
             changes += _spatial_changes(old, new)
+        elif name == "core":
+            changes += _core_changes(old, new)
+        elif name == "habitat":
+            changes.append(_habitat_change(old, new))
         elif old is None or new is None:
             changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
         else:
@@ -101,6 +106,25 @@ def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
         for subject, words in (("The yearly fields go", yearly), ("The mesh goes", mesh))
         if words(before) != words(after)
     ]
+
+
+def _core_changes(before: Core | None, after: Core | None) -> list[str]:
+    if after is None:
+        return ["All vessels are used, not only the core."]
+    if before is None:
+        return [f"Only core vessels are used: each {after.vessel} with {after.words}."]
+    column = f"The column that names the vessel goes from {before.vessel} to {after.vessel}."
+    needs = f"A core vessel needs {after.words}, in place of {before.words}."
+    return [column] * (before.vessel != after.vessel) + [needs] * (before.words != after.words)
+
+
+def _habitat_change(before: Habitat | None, after: Habitat | None) -> str:
+    if after is None:
+        return "The Stephens-MacCall subset is turned off."
+    species = f"the species found at {percent_text(after.min_share)} or more of the stations"
+    if before is None:
+        return f"The Stephens-MacCall subset is turned on, with {species}."
+    return f"The Stephens-MacCall subset uses {species}, in place of {percent_text(before.min_share)}."
 
 
 def _section_changes(section: str, before: Section, after: Section) -> list[str]:

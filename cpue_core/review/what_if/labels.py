@@ -2,9 +2,10 @@
 
 from dataclasses import fields, replace
 
-from cpue_core.base.text import listing, number_text, shorten
+from cpue_core.base.text import count, listing, number_text, shorten
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Model, Recipe, analysis_only
+from cpue_core.recipe import Core, Habitat, Model, Recipe, analysis_only
+from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.names import Names
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.derive import describe_filter
@@ -104,11 +105,29 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
     for word, these, among in (("without", other.leave_out, base.leave_out), ("with", base.leave_out, other.leave_out)):
         if stations := [station for station in these if station not in among]:
             parts.append(f"{word} station {stations[0]}" if len(stations) == 1 else f"{word} {len(stations)} stations")
+    parts += _core(base.core, other.core, names) + _habitat(base.habitat, other.habitat)
     old, new = analysis_only(base), analysis_only(other)
     parts += [_FIELDS[new.spatial.yearly]] * (old.spatial.yearly != new.spatial.yearly)
     if (old.spatial.mesh, old.spatial.spacing_km) != (new.spatial.mesh, spacing := new.spatial.spacing_km):
         parts.append(f"{spacing:g} km mesh" if spacing else "another mesh")
     return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
+
+
+def _core(old: Core | None, new: Core | None, names: Names) -> list[str]:
+    if new is None:
+        return ["all vessels"] * (old is not None)
+    usual = old or Core(new.vessel)
+    parts = [f"core by {names(new.vessel)}"] * (new.vessel != usual.vessel)
+    if new.words != usual.words:
+        parts.append(f"core of {count(new.min_stations, 'station')} in {count(new.min_years, 'year')}")
+    return parts or ["core vessels"] * (old is None)
+
+
+def _habitat(old: Habitat | None, new: Habitat | None) -> list[str]:
+    if new is None or new == old:
+        return ["no Stephens-MacCall subset"] * (new != old)
+    usual = old is None and new == Habitat()
+    return ["Stephens-MacCall subset" if usual else f"Stephens-MacCall at {percent_text(new.min_share)}"]
 
 
 def _definitions(base: Recipe, other: Recipe) -> list[str]:

@@ -11,6 +11,7 @@ from cpue_core.base.text import fold, fold_name
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.what_if.families import families_for
+from cpue_core.review.what_if.logbook import TOOLS
 from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.pool import pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
@@ -51,6 +52,7 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
         if len(labels) > MAX_LEVELS:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
         scenarios |= {f"Without {factor} = {label}": _without_level(recipe, factor, label) for label in labels}
+    scenarios |= {tool.off: tool.turned_off(recipe) for tool in TOOLS if tool.is_on(recipe)}
     if model.way == "spatiotemporal":
         for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
             scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
