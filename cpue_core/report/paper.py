@@ -20,7 +20,7 @@ from cpue_core.figures.maps import MapPanels
 from cpue_core.figures.plane_maps import PlaneMap
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
-from cpue_core.report import comparisons, front, methods, narrative
+from cpue_core.report import comparisons, front, logbook, methods, narrative
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
 from cpue_core.report.references import REFERENCES
 from cpue_core.report.subject import Subject
@@ -118,6 +118,7 @@ def _methods(subjects: Sequence[Subject], survey: str) -> list[Block]:
         Heading("Materials and methods"),
         *_under(Heading("The survey", 2), own_words(survey)),
         *_under(Heading("Data", 2), [*data, *[Heading("Species and sizes", 3)] * (apart and bool(targets)), *targets]),
+        *_under(Heading(logbook.HEADING, 2), _each(subjects, logbook.methods_section)),
         *_under(Heading("Index construction", 2), _construction(subjects)),
     ]
 
@@ -136,6 +137,7 @@ def _results(subjects: Sequence[Subject]) -> list[Block]:
     several = len(subjects) > 1
     together = [comparisons.indices_together(subjects)] if several else []
     sections = {
+        logbook.HEADING: logbook.results_section,
         "Stations": narrative.stations_section,
         "Limitations of the data": narrative.limitations_section,
         "Catch": narrative.catch_section,

@@ -49,6 +49,10 @@ REFERENCES = {
         "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using cod "
         "fishery and simulated data. ICES Journal of Marine Science 56: 473–488."
     ),
+    "Stephens and MacCall 2004": (
+        "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
+        "estimating CPUE. Fisheries Research 70: 299–310."
+    ),
     "Thorson and Kristensen 2016": (
         "Thorson, J.T. and Kristensen, K. 2016. Implementing a generic method for bias correction in statistical "
         "models using random effects, with spatial and population dynamics examples. Fisheries Research 175: 66–74."
