@@ -5,7 +5,7 @@ import streamlit as st
 from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.review.diagnostics.gravest import MISREAD
-from pages.parts.data import computed, domain, ledger, meaning, names, reading, roles, rules, uploads
+from pages.parts.data import domain, ledger, logbook, meaning, names, new_columns, reading, roles, rules, uploads
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -63,9 +63,9 @@ with st.container():
 TABS = {
     "Columns": roles.show,
     "Reading": reading.show_reading,
-    "Computed columns": computed.show_computed,
+    "New columns": new_columns.show_new_columns,
     "Filters": rules.filters,
-    "Derived factors": rules.derived,
+    "Logbook": logbook.show_logbook,
     "Joined covariates": reading.show_joins,
     "Domain": domain.show_domain,
     "Species groups": rules.species_groups,

@@ -48,7 +48,7 @@ def test_a_gap_is_left_out_in_one_click(visit):
 def test_a_computed_column_is_previewed_and_used(visit):
     user = open_case(visit, "computed_columns")
     user.choose("Species", "Cod")
-    user.tab("Computed columns")
+    user.tab("New columns")
     user.choose("In the table of", "Catch rows")
     user.type("New column", "raised")
     user.type("Formula", "total_number * kg / sample_kg")

@@ -35,7 +35,7 @@ def test_texas_sharks(visit, reference_dir):
     user.choose("Pool with", *others)
     unfold(user)
     user.toggle("Site")
-    user.tab("Derived factors")
+    user.tab("New columns")
     user.click("Add factor")
     for name in wanted["model"]["continuous"]:
         user.toggle(name)
@@ -77,7 +77,7 @@ def set_up_juvenile_dogfish(user, reference_dir):
         user.choose("Filter on", column)
         user.choose("Values", value)
         user.click("Add filter")
-    user.tab("Derived factors")
+    user.tab("New columns")
     user.choose("New factor", "By breaks")
     for name, source, breaks, labels in (
         ("daylight", "TIME", "600, 1800", "Night, Day, Night"),

@@ -1,0 +1,94 @@
+"""The controls that choose among a logbook's records."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.base.errors import InputError
+from cpue_core.recipe import Core, Habitat, Recipe
+from cpue_core.survey.derive import add_derived
+from cpue_core.survey.logbook.core import guess_vessel
+from cpue_core.survey.logbook.evidence import NOTE_CODES
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.data.logbook_evidence import show_evidence
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+
+CORE_HELP = "Keeps the vessels that have enough stations in enough years, with all of their stations."
+HABITAT_HELP = "Keeps the stations that could have caught the target, judged by the other species that they caught."
+
+
+def show_logbook(workspace: Workspace) -> None:
+    left, right = (column.container(border=True, gap="xsmall", height="stretch") for column in st.columns([3, 2]))
+    with left, navigation.messages():
+        _core(workspace)
+    with right:
+        _habitat(workspace)
+    if workspace.recipe.core is None and workspace.recipe.habitat is None:
+        st.caption("For logbooks and angler interviews, where a station is a trip or a set. A survey needs neither.")
+        return
+    with suppress(InputError):  # The page has already said what is wrong.
+        pool = workspace.pool()
+        if pool.evidence.fleet:
+            left.markdown(pool.evidence.core_summary())
+        if pool.evidence.subset:
+            right.markdown(pool.evidence.subset.summary())
+        show.notes((note for note in pool.notes if note.code in NOTE_CODES), raw=True)
+        with navigation.messages():
+            show_evidence(workspace, pool.evidence)
+
+
+def _last(section: str) -> Any:
+    """The tool's settings, which it takes again when it is turned back on."""
+    if (now := getattr(state.workspace().recipe, section)) is not None:
+        state.views()[f"last {section}"] = now
+    return state.views().get(f"last {section}")
+
+
+def _core(workspace: Workspace) -> None:
+    table, on = add_derived(workspace.station_table(), workspace.recipe.derived), workspace.recipe.core is not None
+    rule: Core | None = _last("core")
+    if not on and (rule is None or rule.vessel not in table):
+        rule = Core(guess) if (guess := guess_vessel(table)) else None
+
+    def switch(recipe: Recipe, wanted: bool) -> Recipe:
+        if wanted and rule is None:
+            raise InputError("No column's name suggests a vessel. Choose one under Vessel column.")
+        return replace(recipe, core=rule if wanted else None)
+
+    def choose(recipe: Recipe, name: str | None) -> Recipe:
+        return replace(recipe, core=None if name is None else replace(rule or Core(name), vessel=name))
+
+    st.toggle("**Core vessels**", help=CORE_HELP, **state.bound("core", on, switch))
+    vessel = rule and (column.name if (column := table.get(rule.vessel)) else rule.vessel)
+    first, *others = st.columns([4, 4, 4])
+    names = state.with_current(table.names, vessel)
+    first.selectbox("Vessel column", names, placeholder="Choose one", **state.bound("core.vessel", vessel, choose))
+    for place, label, key in zip(
+        others, ("Least stations a year", "Least years"), ("min_stations", "min_years"), strict=True
+    ):
+        chosen = state.bound(f"core.{key}", getattr(rule or Core, key), partial(_threshold, key))
+        place.number_input(label, min_value=1, step=1, disabled=not on, **chosen)
+
+
+def _threshold(key: str, recipe: Recipe, value: int) -> Recipe:
+    return edits.change(recipe, "core", **{key: value}) if recipe.core else recipe
+
+
+def _habitat(workspace: Workspace) -> None:
+    rule: Habitat = _last("habitat") or Habitat()
+    on = workspace.recipe.habitat is not None
+    switch = state.bound("habitat", on, lambda recipe, wanted: replace(recipe, habitat=rule if wanted else None))
+    st.toggle("**Stephens-MacCall subset**", help=HABITAT_HELP, **switch)
+    st.number_input(
+        "Least share of stations for a species (%)",
+        step=1.0,
+        format="%g",
+        disabled=not on,
+        help="Rarer species are left out of the regression.",
+        **state.bound("habitat.min_share", round(100 * rule.min_share, 10), edits.set_least_share),
+    )
