@@ -13,6 +13,8 @@ _CSS = """
 .st-key-tab, .st-key-charts { display: none; }
 /* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
+/* Streamlit widens it onto a new line while it has the focus, so the next thing pressed would move and be missed. */
+.stMultiSelect input[value=""]:focus { min-width: 0.5rem; }
 .st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
