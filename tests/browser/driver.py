@@ -18,6 +18,16 @@ ROOT = Path(__file__).resolve().parents[2]
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 FLAGS += ["--enable-unsafe-swiftshader"]
 expect.set_options(timeout=30_000)
+# After a click the page looks idle until the server first answers, which on a busy machine can take seconds.
+NOTE_UNANSWERED = """
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (message) {
+    window.unansweredSince = performance.now();
+    this.addEventListener("message", () => { window.unansweredSince = 0; }, {once: true});
+    send.call(this, message);
+};
+"""
+TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def find_browser():
@@ -31,13 +41,13 @@ def free_port():
 
 
 @contextmanager
-def running(command, port, folder, env=None):
+def running(command, port, folder, env=None, **options):
     """Start a server, wait until it answers, and end it afterwards."""
     env = os.environ | {"PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
     log, address = Path(folder) / f"server_{port}.log", f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with log.open("w") as output:
-        process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=subprocess.STDOUT, **options)
     try:
         for _ in range(3000):
             assert process.poll() is None, log.read_text()
@@ -56,9 +66,10 @@ def running(command, port, folder, env=None):
             process.kill()
 
 
-def dashboard(folder, *flags, env=None):
+def dashboard(folder, *flags, env=None, **options):
     port = free_port()
-    return running([sys.executable, "-m", "cpue_core", "app", "--port", str(port), *flags], port, folder, env)
+    command = [sys.executable, "-m", "cpue_core", "app", "--port", str(port), *flags]
+    return running(command, port, folder, env, **options)
 
 
 class User:
@@ -68,6 +79,7 @@ class User:
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport={"width": 1366, "height": height})
         self.context.set_default_timeout(30_000)
+        self.context.add_init_script(NOTE_UNANSWERED)
         self.context.on("request", self._watch)
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
@@ -88,7 +100,9 @@ class User:
         """Wait until the server has been idle, with no job under way and the page fresh, for a moment."""
         self.page.wait_for_function(
             """() => {
-                const idle = document.querySelector('[data-test-script-state="notRunning"]')
+                // Not for ever: the last poll of a progress bar that has gone gets no answer.
+                const waiting = window.unansweredSince && performance.now() - window.unansweredSince < 10000;
+                const idle = !waiting && document.querySelector('[data-test-script-state="notRunning"]')
                     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
                     && !document.querySelector('[data-testid="stProgress"]');
                 if (!idle || !window.idleSince) window.idleSince = performance.now();
@@ -98,7 +112,8 @@ class User:
             }""",
             timeout=120_000,
         )
-        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=100)
+        failures = self.page.get_by_test_id("stException").all_text_contents()
+        assert not failures, failures
 
     def go(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
@@ -135,6 +150,8 @@ class User:
     def choose(self, label, *options, wait=True):
         for option in options:
             field = self.widget(label, "stSelectbox", "stMultiSelect").locator("input").first
+            field.scroll_into_view_if_needed()
+            self.page.evaluate(TWO_FRAMES)  # A scroll is reported a frame late, and would close the list.
             field.click()
             field.fill(option)
             self.page.get_by_role("option", name=option, exact=True).first.click()
@@ -170,6 +187,7 @@ class User:
     def expand(self, label):
         self.page.get_by_test_id("stExpander").get_by_text(label).click()
         self.settle()
+        self.page.wait_for_function("[...document.querySelectorAll('details')].every(box => !box.getAnimations()[0])")
 
     def download(self, file_name=None, label=None):
         """The bytes behind a table's or figure's button, by its file name, or behind a button with this label."""
