@@ -8,7 +8,8 @@ import pytest
 
 pytestmark = pytest.mark.browser
 
-NASTY = ["=1+1", "<b>x</b>", "![](invalid.png)", "*a* :red[b]"]
+# No dot lies between letters: it would be shown as a space, and the image would be no Markdown even if unescaped.
+NASTY = ["=1+1", "<b>x</b>", "![](invalid1.png)", "*a* :red[b]"]
 
 
 @pytest.mark.reference
@@ -64,10 +65,12 @@ def test_text_stays_text(visit, tmp_path):
     user.toggle(NASTY[1])
     user.toggle(NASTY[2])
     user.go("Catch")
-    assert sorted(row[0] for row in user.table("Positives", 0)[1:]) == sorted(NASTY)
-    assert set(NASTY) <= set(user.main.locator(".legendtext").all_text_contents())
+    rows = [row[:2] for row in user.table("Level")[1:]]
+    assert sorted(rows[:-3]) == [[NASTY[1], level] for level in sorted(NASTY)]
+    assert rows[-3:] == [["year", year] for year in ("2001", "2002", "2003")]
+    assert sorted(user.traces(-1)) == sorted(NASTY)
     assert b"'=1+1" in user.download("factor_summary.csv")
-    for page in ("Map", "Selection", "Index", "Data"):
+    for page in ("Map", "Catch", "Selection", "Index", "Data"):
         user.go(page)
         assert user.page.locator("img[src*=invalid], a[href*=invalid]").count() == 0
         assert user.page.locator("b, em").filter(has_text="x").get_by_text("x", exact=True).count() == 0

@@ -95,7 +95,7 @@ def test_a_quick_second_toggle_ends_with_its_own_result(visit, tmp_path):
     user.upload(path, tmp_path / "logbook.csv")
     user.go("Index")
     for name in ("area", "depth", "vessel", "depth"):
-        user.sidebar.get_by_test_id("stCheckbox").get_by_text(name, exact=True).click()
+        user.switch(name).get_by_test_id("stWidgetLabel").click()
     user.settle()
     recipe = cpue_core.read_recipe(path)
     recipe = replace(recipe, model=recipe.model.without("area").without("vessel"))

@@ -112,7 +112,7 @@ def test_without_the_access_code_no_page_shows_anything(visit, tmp_path):
             stranger.open(page.lower())
             assert "needs an access code" in stranger.text()
             assert "shark" not in stranger.page.content()
-            assert stranger.page.locator("input[type=file], table, .js-plotly-plot").count() == 0
+            assert stranger.page.locator("input[type=file], table, figure.chart, .js-plotly-plot").count() == 0
         stranger.type("Access code", "sand bar")
         stranger.click("Enter")
         assert "That is not the code" in stranger.text()
