@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -170,26 +170,47 @@ def test_a_tab_gives_the_code_once_and_no_other_tab_gains_by_it(visit, tmp_path)
         expect(tab.get_by_text("needs an access code")).to_be_visible()
 
 
+def resume(worker):
+    with suppress(psutil.NoSuchProcess):
+        worker.resume()
+
+
+@contextmanager
+def workers_held(server):
+    """Signals this server's children alone. psutil refuses to signal a number that has passed to another process."""
+    assert server.poll() is None  # So the number is still the server's.
+    children = psutil.Process(server.pid).children()
+    workers = [child for child in children if "resource_tracker" not in " ".join(child.cmdline())]
+    assert workers
+    with ExitStack() as afterwards:
+        for worker in workers:
+            assert worker.ppid() == server.pid
+            afterwards.callback(resume, worker)
+            worker.suspend()
+        yield
+
+
 def reload_during(user, server, button):
     """The workers are held still, so that the job cannot end before the reload."""
-    workers = psutil.Process(server.pid).children()
-    assert workers
-    try:
-        for worker in workers:
-            worker.suspend()
+    with workers_held(server):
         user.press(button)
         stop = user.main.get_by_role("button", name="Stop", exact=True)
         expect(stop).to_be_visible()
         user.page.reload()
         expect(stop).to_be_visible()
-    finally:
-        for worker in workers:
-            worker.resume()
     user.settle()
 
 
-def test_jobs_go_on_through_a_reload(visit, server):
-    user = visit()
+@pytest.fixture
+def own_server(browser, tmp_path):
+    """In a process group of its own: the system hangs up on a whole group that is orphaned with a member suspended."""
+    with dashboard(tmp_path, process_group=0) as server:
+        yield server
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_jobs_go_on_through_a_reload(own_server, visit):
+    server, user = own_server, visit("", own_server.address)
     user.example()
     user.go("Diagnostics")
     user.tab("Bootstrap")
