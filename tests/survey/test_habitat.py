@@ -106,7 +106,7 @@ def test_a_year_that_the_subset_empties_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("header", "rows", "message"),
     [
-        ("year,cod", ("2001,1", "2001,0"), "the tables hold no other. .* give the catch of all species"),
+        ("year,cod", ("2001,1", "2001,0"), "the tables hold no other. Give the catch of all species"),
         ("year,cod,ling", ("2001,1,1", "2001,0,1"), r"\(ling\) are at every station.* Lower the least share"),
         ("year,cod,ling", ("2001,1,1", "2001,1,0"), "caught at every station.* Turn the Stephens-MacCall subset off"),
         ("year,cod,ling", ("2001,0,1", "2001,0,0"), "caught at no station.* choose another species"),

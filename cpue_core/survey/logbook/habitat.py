@@ -99,9 +99,10 @@ def _other_species(
             found[name] = present
     if not found:
         why = f"the commonest, {commonest[0]}, is at {commonest[1]:.1%}" if commonest[1] else "the tables hold no other"
+        cure = "Lower that share" if commonest[1] else "Give the catch of all species"
         raise InputError(
             f"The Stephens-MacCall subset needs other species that are caught at {percent_text(least)} of the "
-            f"stations or more, but {why}. Lower that share, give the catch of all species, or turn the subset off."
+            f"stations or more, but {why}. {cure}, or turn the subset off."
         )
     if len(found) > MOST_SPECIES:
         raise InputError(f"{len(found):,} species are too many for the subset's regression. Raise the least share.")
