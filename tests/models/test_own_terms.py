@@ -43,7 +43,7 @@ def test_a_one_part_family_takes_what_either_has():
 @pytest.mark.parametrize(
     ("part", "message"),
     [
-        (Part(terms=("moon",)), r"\[model.positive\] terms names \"moon\""),
+        (Part(terms=("moon",)), '"moon" is in the positive submodel\'s list of terms, but is not a candidate'),
         (Part(terms=("area",), forced=("gear",)), "gear is forced, but is not among"),
         (Part(terms=("area", "area:gear")), "without gear"),
         (Part(terms=("area", "Area")), "twice"),
