@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from cpue_core.base.errors import Note
+from cpue_core.base.steps import with_quarters, with_steps
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.standardized.estimator import Standardized, standardized
@@ -33,6 +34,11 @@ class Result:
     @property
     def recipe(self) -> Recipe:
         return self.sample.recipe
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """`index`, with the steps of the series under `year`. Charts and comparisons work from this."""
+        return with_steps(self.index)
 
     @property
     def glm(self) -> Standardized | None:
@@ -97,7 +103,7 @@ class Result:
         """The index table with other terms, on the same stations."""
         if self.glm is None:
             return self.index
-        return index_table(standardized(self.sample.data, self.recipe, choices), self.sample.years)
+        return with_quarters(index_table(standardized(self.sample.data, self.recipe, choices), self.sample.years))
 
     def index_at(self, run: int) -> pd.DataFrame:
         """The index from the fixed terms that each submodel has at a run (from 1), with Year always in."""
@@ -118,5 +124,5 @@ def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Resul
     """A slow estimator starts from `earlier`, if it can."""
     estimate = estimate_index(sample.data, sample.recipe, earlier)
     notes = (*sample.notes, *estimate.year_notes(), *estimate.notes)
-    index = index_table(estimate, sample.years)
+    index = with_quarters(index_table(estimate, sample.years))
     return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)

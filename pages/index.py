@@ -19,7 +19,7 @@ workspace = state.workspace()
 
 with navigation.messages():
     result = workspace.result()
-    recipe, index = result.recipe, result.index
+    recipe, index = result.recipe, result.series
     above, behind = st.container(gap="xsmall"), []
     for base in workspace.pins[:1]:
         with navigation.messages():

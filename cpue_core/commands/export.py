@@ -25,6 +25,8 @@ def main(arguments: Namespace) -> None:
     opened = open_bundle(arguments.recipe)
     recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
     recipe = with_options(recipe, arguments, "fleet", "month", "units", "first_year", "last_year")
+    if arguments.month is not None and recipe.stations.step == "quarter":
+        raise InputError(f"--month is for a yearly index. {assessment.QUARTER_MONTHS} Take it away.")
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     if to == "bundle":

@@ -34,7 +34,7 @@ def main(arguments: Namespace) -> None:
         inputs(arguments.recipe, result.sample.pool.survey),
     )
     tell(result.notes, skipped)
-    print(shown(result.index, INDEX_COLUMNS).text())
+    print(shown(result.series, INDEX_COLUMNS).text())
     print(f"\n{result.headline}")
     if continuity:
         print(f"From {continuity.label} to this index: {continuity.shift.sentence()}")
@@ -42,7 +42,7 @@ def main(arguments: Namespace) -> None:
 
 def _continuity(result: Result, skipped: list[str]) -> Continuity | None:
     try:
-        return Continuity.of(result.index, result.recipe) if result.recipe.published else None
+        return Continuity.of(result.series, result.recipe) if result.recipe.published else None
     except InputError as error:
         skipped.append(f"The published index is left out. {error}")
         return None

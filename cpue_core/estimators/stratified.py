@@ -10,6 +10,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph, equation
+from cpue_core.base.steps import steps_of
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
 from cpue_core.estimators.thin_years import total_note
@@ -122,7 +123,7 @@ class Stratified(Estimate):
         return [*flagged, total_note(self.recipe)]
 
     def exhibits(self) -> list[Exhibit]:
-        years, labels = list(map(int, self.years)), self.strata.labels
+        years, labels = steps_of(self.years), self.strata.labels
         cells = pd.MultiIndex.from_product([years, labels], names=["year", "stratum"]).to_frame(index=False)
         cells["area"], cells["stations"] = np.tile(self.strata.areas, len(years)), self.stations.ravel().astype(int)
         cells["nominal"] = np.where(self.stations > 0, self.means, np.nan).ravel()

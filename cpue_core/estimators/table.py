@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import step_of
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.nominal import yearly_mean
 from cpue_core.estimators.scaling import scale_index, small_sample_limits
@@ -15,7 +16,7 @@ from cpue_core.survey.data import ModelData
 def on_years(years: range, labels: Sequence[str], values: Floats, fill: float = np.nan) -> Floats:
     """Values of the sampled years, laid out over every year of the range."""
     out = np.full(len(years), fill)
-    out[[int(label) - years.start for label in labels]] = values
+    out[[step_of(label) - years.start for label in labels]] = values
     return out
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
+from cpue_core.base.steps import are_quarters, is_quarter, quarter_of, year_of
 from cpue_core.base.text import slug, unique_name, year_listing
 from cpue_core.estimators.scaling import log_se
 from cpue_core.export.csv_file import csv_bytes
@@ -25,11 +26,12 @@ STOCK_SYNTHESIS_STEPS = {
     ),
     "In both": ("The fleet must be among the data file's fleets, and needs a catchability (Q) in the control file.",),
 }
+QUARTER_MONTHS = "Each quarter has its middle month: 2, 5, 8 or 11, counted from the start of the year."
 
 
 def observations(result: Result) -> pd.DataFrame:
     """`index` and log-scale `se` by year; NaN where a lognormal likelihood could not use them."""
-    table = result.index.set_index("year")
+    table = result.series.set_index("year")
     usable = (table["index"] > 0) & (table["cv"] > 0)
     if not usable.any():
         raise InputError(
@@ -51,9 +53,11 @@ def stock_synthesis(result: Result, settings: Report) -> bytes:
     for case, steps in STOCK_SYNTHESIS_STEPS.items():
         lines += [f"# {case}:", *(f"#   {step}" for step in steps)]
     lines += ["# Part 1: the set-up line", "#_fleet units errtype sd_report", f"{settings.fleet} {units} 0 0"]
+    lines += [f"# {QUARTER_MONTHS}"] * (result.recipe.stations.step == "quarter")
     lines += ["# Part 2: the observations", "#_year month fleet obs se"]
-    for year, index, se in observations(result).dropna().itertuples():
-        lines.append(f"{year} {settings.month:g} {settings.fleet} {index:.10g} {se:.10g}")
+    for step, index, se in observations(result).dropna().itertuples():
+        month = 3 * quarter_of(step) - 1 if is_quarter(step) else settings.month
+        lines.append(f"{year_of(step)} {month:g} {settings.fleet} {index:.10g} {se:.10g}")
     return "\n".join([*lines, "# Part 3: the end of the list", "-9999 0 0 0 0", ""]).encode("ascii")
 
 
@@ -77,12 +81,21 @@ def jabba(results: Mapping[str, Result], settings: Report | None = None) -> dict
     """JABBA's two tables, by file name, with a column for each index and a row for each year of the catch series."""
     series: dict[str, pd.DataFrame] = {}
     for name, result in results.items():
-        series[unique_name(slug(name), series, "_")] = observations(result)
+        for suffix, found in _yearly(observations(result)).items():
+            series[unique_name(slug(name) + suffix, series, "_")] = found
     files = {}
     for file, column in (("cpue.csv", "index"), ("se.csv", "se")):
         table = pd.DataFrame({name: found[column] for name, found in series.items()})
         files[file] = csv_bytes(table.reindex(_catch_years(table, settings or Report())).reset_index())
     return files
+
+
+def _yearly(found: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """JABBA has one row a year, so each quarter becomes an index of its own, with its own catchability."""
+    if not are_quarters(found.index):
+        return {"": found}
+    quarters = found.groupby(quarter_of(found.index))
+    return {f"_q{quarter}": own.set_axis(year_of(own.index)) for quarter, own in quarters if own["se"].notna().any()}
 
 
 def _catch_years(table: pd.DataFrame, settings: Report) -> pd.RangeIndex:

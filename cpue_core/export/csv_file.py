@@ -4,6 +4,8 @@ import re
 
 import pandas as pd
 
+from cpue_core.base.steps import with_quarters
+
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -15,6 +17,7 @@ def defuse(cell: object) -> object:
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
+    table = with_quarters(table)
     safe = table.copy(deep=False)
     for at in range(table.shape[1]):
         column = table.iloc[:, at]

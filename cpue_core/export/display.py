@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import for_page
+from cpue_core.base.steps import step_name
 from cpue_core.base.text import number_text
 from cpue_core.recipe.names import Names
 
@@ -41,7 +42,7 @@ def signed_percent(value: float) -> str:
 
 # A column's heading, and its style where `_by_size` will not do.
 COLUMNS: dict[str, tuple[str, Style | None]] = {
-    "year": ("Year", number_text),
+    "year": ("Year", step_name),
     "n": ("N", fixed(0)),
     "frequency": ("Frequency", fixed(3)),
     "nominal": ("Mean CPUE", None),
@@ -94,7 +95,7 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "difference": ("Difference", signed_percent),
     "mean_change": ("Mean change", percent),
     "largest_change": ("Largest change", signed_percent),
-    "in_year": ("In", number_text),
+    "in_year": ("In", step_name),
     "formula_cv": ("Formula's CV", fixed(3)),
     "formula_lcl": ("Formula's LCL", fixed(3)),
     "formula_ucl": ("Formula's UCL", fixed(3)),

@@ -52,9 +52,9 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     """`skipped` receives the reason for any figure that these data cannot give."""
     recipe, sample = result.recipe, result.sample
     figures: dict[str, Figure] = {
-        "index": index_chart(result.index, recipe, result.estimate.label),
-        "nominal": nominal_chart(result.index, recipe),
-        "proportion_positive": frequency_chart(result.index),
+        "index": index_chart(result.series, recipe, result.estimate.label),
+        "nominal": nominal_chart(result.series, recipe),
+        "proportion_positive": frequency_chart(result.series),
         "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
     figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
@@ -65,11 +65,11 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     if recipe.stations.latitude is not None:
         unit, title = recipe.effort.label, target_name(recipe)
         try:
-            figures["map"] = overview_map(result.stations, unit=unit, title=title)
+            figures["map"] = overview_map(sample.records, unit=unit, title=title)
             regions = summaries.area_factor(sample)
-            stations, regions = summaries.stations_with(sample, regions) if regions else (result.stations, None)
+            stations, regions = summaries.stations_with(sample, regions) if regions else (sample.records, None)
             figures["study_area"] = study_area_map(stations, regions)
-            pages = year_panels(result.stations, unit=unit, title=title)
+            pages = year_panels(sample.records, unit=unit, title=title)
             figures |= {f"map_by_year_{number}": page for number, page in enumerate(pages, 1)}
         except InputError as error:
             skipped.append(f"No map was drawn. {error}")

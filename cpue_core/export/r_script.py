@@ -13,22 +13,29 @@ _READ = """
 raw <- read.csv("stations.csv", colClasses = "character", check.names = FALSE,
                 na.strings = character(), encoding = "UTF-8")
 names(raw)[1] <- sub("^\\ufeff", "", names(raw)[1])
-stations <- data.frame(year = factor(as.integer(raw[["year"]])), catch = as.numeric(raw[["catch"]]),
-                       effort = as.numeric(raw[["effort"]]))
+step <- {step}
+stations <- data.frame(year = factor(step), catch = as.numeric(raw[["catch"]]), effort = as.numeric(raw[["effort"]]))
 stations$cpue <- stations$catch / stations$effort
 stations$present <- as.numeric(stations$catch > 0)
 years <- levels(stations$year)"""
+_STEPS = {
+    "year": ('as.integer(raw[["year"]])', "year = years"),
+    "quarter": (
+        '4L * as.integer(raw[["year"]]) + as.integer(raw[["quarter"]]) - 1L  # Each is a level of year.',
+        "year = as.integer(years) %/% 4L, quarter = as.integer(years) %% 4L + 1L",
+    ),
+}
 _SPREADS = {
     "papers": "spread <- exp({z!r} * sqrt(log(1 + cv^2)))",
     "small-sample": """share <- index / sum(index, na.rm = TRUE)
-positives <- as.vector(tapply(as.numeric(raw[["catch"]]) > 0, as.integer(raw[["year"]]), sum))
+positives <- as.vector(tapply(as.numeric(raw[["catch"]]) > 0, step, sum))
 spread <- exp(qt(pnorm({z!r}), positives + {df}) * sqrt((1 - 2 * share) * cv^2 + sum((share * cv)^2, na.rm = TRUE)))""",
 }
 _PRINT = """
 scaled <- index / mean(index, na.rm = TRUE)
 {spread}
 options(width = 200)
-table <- data.frame(year = years, index, scaled, cv, lcl = scaled / spread, ucl = scaled * spread)
+table <- data.frame({steps}, index, scaled, cv, lcl = scaled / spread, ucl = scaled * spread)
 print(table, digits = 8, row.names = FALSE)
 
 dashboard <- c({index})
@@ -63,9 +70,9 @@ def differences(result: Result) -> tuple[str, ...]:
 
 def r_script(result: Result) -> bytes:
     code, model = _code(result), result.recipe.model
+    read, steps = _STEPS[result.recipe.stations.step]
     lines = [_HEAD.format(needs=code.needs), *_preparation(result)]
-    lines += [*(f"message({r_string(text)})" for text in code.differences), _READ, *code.lines]
+    lines += [*(f"message({r_string(text)})" for text in code.differences), _READ.format(step=read), *code.lines]
     index = ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in result.estimate.index)
-    return "\n".join(
-        [*lines, _PRINT.format(spread=_SPREADS[model.limits].format(z=model.z, df=POOLED_DF), index=index), ""]
-    ).encode("ascii")
+    spread = _SPREADS[model.limits].format(z=model.z, df=POOLED_DF)
+    return "\n".join([*lines, _PRINT.format(spread=spread, index=index, steps=steps), ""]).encode("ascii")

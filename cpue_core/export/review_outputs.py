@@ -92,7 +92,7 @@ def influence_figures(review: Review) -> dict[str, Figure]:
 
 def residual_map(review: Review, name: str, year: int | None = None) -> StationMap:
     own, label = review.residuals[name], "Quantile residual"
-    stations = review.result.stations.iloc[own.stations].assign(**{label: own.quantile})
+    stations = review.result.sample.records.iloc[own.stations].assign(**{label: own.quantile})
     return station_map(stations, unit="", title=f"Residuals of the {submodel_title(name)}", year=year, signed=label)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from cpue_core.base.steps import with_quarters
 from cpue_core.export.outputs import result_tables
 from cpue_core.export.review_outputs import review_tables
 from cpue_core.review.review import Review
@@ -29,7 +30,7 @@ def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     # In memory, so that confidential rows never pass through a temporary file.
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
-        for name, table in tables.items():
+        for name, table in zip(tables, map(with_quarters, tables.values()), strict=True):
             for part, start in enumerate(range(0, max(len(table), 1), SHEET_ROWS), 1):
                 sheet = book.add_worksheet(name if part == 1 else f"{name}_{part}")
                 sheet.freeze_panes(1, 0)

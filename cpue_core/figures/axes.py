@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpue_core.base.steps import in_years, is_quarter, quarter_step, step_name
 from cpue_core.figures.chart import Chart, Panels, Span, Ticks
 from cpue_core.figures.marks import Floats, floats, x_values, y_values
 
@@ -95,8 +96,16 @@ def span_bounds(span: Span, limits: Range) -> Range | None:
 
 
 def whole_ticks(limits: Range, most: int) -> Ticks:
-    """At most `most` round integers within the limits."""
+    """At most `most` round integers within the limits. An axis of quarters is marked where years start."""
     low, high = limits
+    if is_quarter(low):
+        if high - low < 8:
+            quarters = range(math.ceil(low), math.floor(high) + 1)
+            return tuple(
+                (float(at), step_name(at)) for at in quarters[:: math.ceil(1.5 * len(quarters) / max(most, 2))]
+            )
+        years = whole_ticks((in_years(low), in_years(high)), most)
+        return tuple((quarter_step(year, 1), label) for year, label in years)
     steps = (digit * 10**power for power in range(309) for digit in (1, 2, 5))
     step = next(step for step in steps if high // step - math.ceil(low / step) < max(most, 2))
     return tuple((float(at), str(at)) for at in range(math.ceil(low / step) * step, math.floor(high) + 1, step))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.steps import steps_of
 from cpue_core.figures.chart import Bars, Boxes, Chart, Line, Panels, Points, Rule
 from cpue_core.figures.models import level_ticks
 from cpue_core.figures.series import by_year
@@ -14,7 +15,7 @@ def residual_charts(by_level: pd.DataFrame, outliers: pd.DataFrame, kind: str) -
     """One submodel's residuals by year, and by the other terms, from `residuals_by_level` and `outliers`."""
     y_label, where, charts = f"{kind} residual", submodel_title(by_level["submodel"].iloc[0]), {}
     for term, rows in by_level.groupby("term", sort=False):
-        x = rows["level"].astype(int) if term == YEAR else np.arange(len(rows))
+        x = np.array(steps_of(rows["level"])) if term == YEAR else np.arange(len(rows))
         boxes = Boxes(x, rows["low"], rows["q1"], rows["median"], rows["q3"], rows["high"], "Middle 50% and 95%")
         own = outliers[outliers["term"] == term]
         beyond = Points(np.asarray(x)[own["place"].to_numpy(int)], own["residual"], "The other 5%", -1, fine=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.steps import step_name
 from cpue_core.base.text import count
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
@@ -136,7 +137,7 @@ def year_panels(stations: pd.DataFrame, *, unit: str, title: str, per_page: int 
     """A map for each year that has stations, `per_page` to a page."""
     everything, unplaced = _all_stations(stations, unit, None, None)
     years = np.unique(_numbers(stations, "year"))
-    maps = [_view(everything, unplaced, str(int(year)), int(year)) for year in years[~np.isnan(years)]]
+    maps = [_view(everything, unplaced, step_name(year), int(year)) for year in years[~np.isnan(years)]]
     if len(maps) <= per_page:
         return (MapPanels(title, tuple(maps)),) if maps else ()
     pages = [tuple(maps[start : start + per_page]) for start in range(0, len(maps), per_page)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.steps import step_name
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import robust_limit, value_text
 from cpue_core.figures.maps import MAX_POINTS
@@ -119,7 +120,7 @@ def points_map(
     placed = np.isfinite(places).all(axis=1)
     if not placed.any():
         raise InputError("No map can be drawn: no station has both x and y. Check those two columns.")
-    groups = {"all years": placed} if years is None else {str(y): placed & (years == y) for y in np.unique(years)}
+    groups = {"all years": placed} if years is None else {step_name(y): placed & (years == y) for y in np.unique(years)}
     views = tuple(_thinned(name, places[rows], values[rows]) for name, rows in groups.items() if rows.any())
     return PlaneMap(title, Region(places[placed], plane), views, scale)
 

@@ -7,6 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.annual import on_one_step
+from cpue_core.base.steps import are_quarters, mid_year, step_name
+from cpue_core.figures.axes import whole_ticks
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.models import effect_chart, level_ticks
 from cpue_core.figures.palette import COLOURS
@@ -54,9 +57,11 @@ def picture_panels(picture: TermPicture, submodel: str, term: str) -> Panels:
     places, ticks = np.arange(len(effects)), level_ticks(list(effects["level"]))
     row, column = np.nonzero(shares.to_numpy())
     years, sizes = shares.index.to_numpy()[row], shares.to_numpy()[row, column]
-    labels = [f"{year}, {ticks[at][1]}: {size:.0%}" for year, at, size in zip(years, column, sizes, strict=True)]
+    labels = [
+        f"{step_name(year)}, {ticks[at][1]}: {size:.0%}" for year, at, size in zip(years, column, sizes, strict=True)
+    ]
     every = range(years.min(), years.max() + 1)
-    year_ticks = tuple((float(year), str(year)) for year in every if year % (1 if len(every) < 9 else 5) == 0)
+    year_ticks = whole_ticks((every[0], every[-1]), 8)
     line = Line(influence.set_index("year")["influence"].reindex(every), every)
     charts = (
         effect_chart(effects.assign(value=np.nan), submodel, term, "Coefficient"),
@@ -102,6 +107,12 @@ def ratio_chart(shift: pd.DataFrame, base: str) -> Chart:
     return Chart(f"Current over {base}", "Year", "Ratio", layers, whole_x=True, y_reach=(0.95, 1.05))
 
 
+def on_axis_of(index: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """A yearly table, placed for the chart of an index that may be quarterly."""
+    mixed = are_quarters(index["year"]) and not are_quarters(table["year"])
+    return table.assign(year=mid_year(table["year"])) if mixed else table
+
+
 def published_series(table: pd.DataFrame, label: str) -> list[Layer]:
     """From a continuity check's table. Its limits are bars, so that they stand apart from the index's band."""
     own = table.loc[table["published"].first_valid_index() : table["published"].last_valid_index()]
@@ -118,7 +129,9 @@ def continuity_chart(table: pd.DataFrame, name: str, label: str) -> Chart:
 
 def pinned_line(index: pd.DataFrame, pinned: pd.DataFrame, name: str) -> Layer:
     """A pinned index for the back of the index chart, with the current one's mean over the years that they share."""
-    current, other = (table.set_index("year")["scaled"] for table in (index, pinned))
+    same_step = on_one_step([index, pinned])
+    current, other = (table.set_index("year")["scaled"] for table in same_step)
+    pinned = on_axis_of(index, same_step[1])
     shared = (current + other).dropna().index
     scale = current[shared].mean() / other[shared].mean() if other[shared].sum() > 0 else 1.0
     return Line(pinned["year"], pinned["scaled"] * scale, f"Pinned: {name}", colour=pin_colour(0), faint=True)

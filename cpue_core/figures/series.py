@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import with_steps
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Whiskers
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
@@ -34,7 +35,7 @@ def index_chart(index: pd.DataFrame, recipe: Recipe, label: str, *behind: Layer)
 
 def run_chart(now: pd.DataFrame, before: pd.DataFrame | None, run: int) -> Chart:
     """The index at one run of the selection, over that of the run before."""
-    year = now["year"]
+    year = with_steps(now)["year"]
     layers: list[Layer] = [Band(year, now["lcl"], now["ucl"]), Line(year, now["nominal_scaled"], "Nominal", 1, True)]
     if before is not None:
         layers.append(Line(year, before["scaled"], f"Run {run - 1}", colour=-1, markers=False))

@@ -23,8 +23,8 @@ class Published(Section):
             require_distinct((year for year, _ in pairs), "the published index")
             for year, number in pairs:
                 require(
-                    re.fullmatch(r"[12][0-9]{3}", year) is not None,
-                    f'The published index has the year "{year}". Give each year as four digits.',
+                    re.fullmatch(r"[12][0-9]{3}( Q[1-4])?", year) is not None,
+                    f'The published index has the year "{year}". Give each as four digits, or a quarter as "2019 Q1".',
                 )
                 require(
                     0 <= number < math.inf,
@@ -33,6 +33,10 @@ class Published(Section):
         require(
             sum(value > 0 for _, value in self.values) > 1,
             "The published index has fewer than two years with a value above 0. Give at least two.",
+        )
+        require(
+            len({len(year) for year, _ in self.values}) == 1,
+            "The published index mixes years and quarters. Give every value a quarter, or none.",
         )
         for year, _ in self.cvs:
             require(year in dict(self.values), f"The published index has a CV for {year}, but no value. Add the value.")

@@ -58,6 +58,7 @@ class Stations(Computing):
     x: str | None = None
     y: str | None = None
     """Positions on a plane, in km."""
+    step: str = "year"
 
     def check(self) -> None:
         super().check()
@@ -65,6 +66,7 @@ class Stations(Computing):
             1 <= self.year_starts <= 12,
             f"A year cannot start in month {self.year_starts}. Give 1 to 12 (in a recipe: year_starts).",
         )
+        require_choice(self.step, ("year", "quarter"), "The step of the series")
         require_choice(self.positions or "degrees", ("degrees", "ddmm"), "The form of the positions")
         require_choice(self.disagreements, ("refuse", "missing"), "The rule for disagreements")
         require_distinct(self.id, "the station id")

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
+from cpue_core.base.steps import step_name, step_noun
 from cpue_core.base.text import count, unique_name
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.models import overlay_chart
@@ -15,13 +17,14 @@ from cpue_core.recipe.published import Published
 from cpue_core.report.blocks import Block, Heading, Picture, Table, capital, see
 from cpue_core.report.subject import Subject
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
-from cpue_core.review.what_if.scenarios import SAME, Outline, Shift, differences, scenario_limits, scenario_tables
+from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
 
 MOST_IN_A_TABLE = 5
 
 
 def indices_together(subjects: Sequence[Subject]) -> Paragraph:
-    indices = {subject.name: subject.result.index.set_index("year") for subject in subjects}
+    series = [subject.result.series for subject in subjects]
+    indices = {one.name: own.set_index("year") for one, own in zip(subjects, on_one_step(series), strict=True)}
     scaled, cv = (pd.DataFrame({name: own[key] for name, own in indices.items()}) for key in ("scaled", "cv"))
     years = pd.RangeIndex(scaled.index.min(), scaled.index.max() + 1, name="year")
     scaled, cv, exhibits, tables = scaled.reindex(years), cv.reindex(years), subjects[0].exhibits, ""
@@ -31,15 +34,19 @@ def indices_together(subjects: Sequence[Subject]) -> Paragraph:
         tables += exhibits.add(Table("", caption, _side_by_side(scaled[names], cv[names])))
     shared, over = scaled.notna().all(axis=1), "its own years"
     if shared.sum() > 1 and (scaled[shared].mean() > 0).all():
-        scaled, over = scaled / scaled[shared].mean(), f"the {count(shared.sum(), 'year')} that all have"
+        scaled, over = scaled / scaled[shared].mean(), f"the {count(shared.sum(), step_noun(years))} that all have"
     chart = overlay_chart(scaled.reset_index(allow_duplicates=True), "")
     figure = exhibits.add(Picture("", f"The indices together, each scaled to a mean of 1 over {over}.", chart))
-    return Paragraph(f"The indices are set side by side in {tables} and {figure}.")
+    return Paragraph(
+        f"The indices are set side by side in {tables} and {figure}." + f" {ANNUAL_MEANS}" * are_mixed(series)
+    )
 
 
 def _side_by_side(scaled: pd.DataFrame, cv: pd.DataFrame) -> Shown:
     pairs = [shown(pd.DataFrame({"scaled": scaled[name], "cv": cv[name]})).rows for name in scaled]
-    rows = tuple((str(year), *(cell for pair in pairs for cell in pair[at])) for at, year in enumerate(scaled.index))
+    rows = tuple(
+        (step_name(year), *(cell for pair in pairs for cell in pair[at])) for at, year in enumerate(scaled.index)
+    )
     headings = ("Year", *(heading for name in scaled for heading in (str(name), "CV")))
     return Shown(headings, rows, (True,) * len(headings))
 
@@ -79,7 +86,7 @@ def continuity(subjects: Sequence[Subject], published: Published | None) -> list
     recipes = {subject: replace(subject.recipe, published=published) for subject in subjects}
     subject = next((one for one in subjects if is_comparable(recipes[one])), subjects[0])
     try:
-        found = Continuity.of(subject.result.index, recipes[subject])
+        found = Continuity.of(subject.result.series, recipes[subject])
     except InputError as error:
         subject.skipped.append(f"The published index is left out. {error}")
         return []
@@ -96,10 +103,6 @@ def continuity(subjects: Sequence[Subject], published: Published | None) -> list
 
 
 def _shift(shift: Shift) -> str:
-    found, years = shift.figures(), count(shift.table["ratio"].count(), "shared year")
-    text = f"The scaled index is the same in the {years}."
-    if abs(found["largest_change"]) >= SAME:
-        text = f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, "
-        text += f"and most in {found['in_year']} ({found['largest_change']:+z.1%})."
     before, after = shift.mean_cvs
-    return text + f" The mean CV goes from {before:.3f} to {after:.3f}." * bool(pd.notna(before + after))
+    cvs = f" The mean CV goes from {before:.3f} to {after:.3f}." * bool(pd.notna(before + after))
+    return shift.movement() + cvs + shift.remark

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.steps import are_quarters, in_years, step_name, step_noun, year_of
 from cpue_core.base.text import year_listing
 
 RECENT_YEARS = 3
@@ -12,9 +13,10 @@ LINE_EXPLAINS = 0.7
 
 def trend(scaled: pd.Series) -> float | None:
     """The relative change a year, where a straight line describes the logarithm of the series, indexed by year."""
-    if len(scaled) < FEWEST_FOR_A_TREND:
+    if len(set(year_of(scaled.index))) < FEWEST_FOR_A_TREND:
         return None
-    year, logs = scaled.index.to_numpy(float) - scaled.index[0], np.log(scaled.to_numpy(float))
+    time = in_years(scaled.index.to_numpy(float))
+    year, logs = time - time[0], np.log(scaled.to_numpy(float))
     fits = [np.polyfit(year, logs, degree) for degree in (0, 1, 2)]
     total, line, curve = (float(np.sum((logs - np.polyval(fit, year)) ** 2)) for fit in fits)
     # A fall that levels off or turns can leave a line with most of the variance, and still not be one.
@@ -42,12 +44,13 @@ def course(index: pd.DataFrame) -> str:
 
 def _levels(scaled: pd.Series) -> list[str]:
     if len(scaled) < 2:
-        return [f"Only {year} has an index above zero." for year in scaled.index]
+        return [f"Only {step_name(year)} has an index above zero." for year in scaled.index]
     if scaled.max() - scaled.min() < 0.005:
-        return ["The index is the same in every year."]
+        return [f"The index is the same in every {step_noun(scaled.index)}."]
     high, low, last = scaled.idxmax(), scaled.idxmin(), scaled.index[-1]
-    text = f"Scaled to a mean of 1, the index is highest in {high} ({scaled[high]:.2f}) and lowest in {low} "
-    text += f"({scaled[low]:.2f})" + f", and stands at {scaled[last]:.2f} in {last}" * (last not in (high, low))
-    recent = scaled.iloc[-RECENT_YEARS:]
+    text = f"Scaled to a mean of 1, the index is highest in {step_name(high)} ({scaled[high]:.2f}) "
+    text += f"and lowest in {step_name(low)} ({scaled[low]:.2f})"
+    text += f", and stands at {scaled[last]:.2f} in {step_name(last)}" * (last not in (high, low))
+    recent = scaled.loc[last - 4 * RECENT_YEARS + 1 :] if are_quarters(scaled.index) else scaled.iloc[-RECENT_YEARS:]
     level = f"Its mean over {year_listing(recent.index)} is {recent.mean():.2f}."
-    return [f"{text}.", *[level] * (len(scaled) >= 2 * RECENT_YEARS)]
+    return [f"{text}.", *[level] * (len(scaled) >= 2 * len(recent))]

@@ -15,7 +15,7 @@ MOST_COLUMNS, MOST_NARROW_COLUMNS = 11, 16
 
 def index(subject: Subject) -> tuple[str, str]:
     """The table and the figure."""
-    table, recipe = subject.result.index, subject.recipe
+    table, recipe = subject.result.series, subject.recipe
     limits = limits_name(recipe.model.z).lower()
     caption = (
         f"the index of abundance. Frequency is the share of the N stations with catch. Index is in {recipe.rate_unit}; "
@@ -73,7 +73,7 @@ def nominal(subject: Subject) -> str:
     figure = together(subject.figures["nominal"], subject.figures["proportion_positive"])
     cited = subject.figure("nominal CPUE with one standard error, and the proportion of stations with catch.", figure)
     if subject.recipe.model.way == "nominal":
-        cited += subject.table("mean CPUE with its standard deviation.", shown(subject.result.index, NOMINAL_COLUMNS))
+        cited += subject.table("mean CPUE with its standard deviation.", shown(subject.result.series, NOMINAL_COLUMNS))
     return cited
 
 

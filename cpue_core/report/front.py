@@ -44,11 +44,11 @@ def abstract(subjects: Sequence[Subject]) -> list[Paragraph]:
 def _summary(subject: Subject) -> str:
     result = subject.result
     years, data = result.estimate.years, result.sample.data
-    when = f"{len(years)} years from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
+    when = f"{len(years)} {result.recipe.stations.step}s from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     text = f"a {result.estimate.kind} index from {count(len(data), 'station')} sampled in {when}; "
     text += f"{data.present.mean():.1%} of the stations had catch."
     terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
     if terms:
         in_order = sorted(terms, key=lambda term: "×" in term)
         text += f" Besides year, the model allows for {listing(map(subject.names.label, in_order), 100)}."
-    return f"{text} {course(result.index)}"
+    return f"{text} {course(result.series)}"

@@ -6,6 +6,7 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.prose import Paragraph
+from cpue_core.base.steps import step_name
 from cpue_core.base.text import count, year_listing
 from cpue_core.export.display import shown
 from cpue_core.export.review_outputs import retrospective_chart
@@ -25,6 +26,7 @@ _TOLD_ELSEWHERE = (
     "empty-years",
     "containment",
     "total",
+    "quarters",
 )
 
 
@@ -35,7 +37,7 @@ def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 
 def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
-    return [Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.index)}")]
+    return [Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}")]
 
 
 def stations_section(subject: Subject) -> list[Paragraph]:
@@ -111,7 +113,7 @@ def _retrospective(subject: Subject) -> Paragraph:
     cited, year = subject.figure(caption, retrospective_chart(subject.review)), moves.abs().idxmax()
     return Paragraph(
         f"In the retrospective analysis{see(cited)}, the last year of a shorter series differs from the full index by "
-        f"at most {abs(moves[year]):.1%} ({year}). Mohn's ρ, the mean relative difference, is "
+        f"at most {abs(moves[year]):.1%} ({step_name(year)}). Mohn's ρ, the mean relative difference, is "
         + f"{found.mohns_rho:z.3f}.".replace("-", "−")
     )
 

@@ -105,10 +105,10 @@ def bootstrap(
         columns["lcl"], columns["ucl"] = small_sample_limits(
             index, columns["cv"], data.year.counts(data.present), model.z
         )
-    table = result.index[["year"]].assign(
+    table = result.series[["year"]].assign(
         **{name: on_years(result.sample.years, estimate.years, values) for name, values in columns.items()},
-        scaled=result.index["scaled"],
-        **{f"formula_{name}": result.index[name] for name in columns},
+        scaled=result.series["scaled"],
+        **{f"formula_{name}": result.series[name] for name in columns},
     )
     what = "with the selection repeated" if reselect else "of the final terms"
     text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"

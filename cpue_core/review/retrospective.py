@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
+from cpue_core.base.steps import step_name, steps_of, year_of
 from cpue_core.estimators.table import on_years
 from cpue_core.models.submodel import ONE_DISPERSION
 
@@ -36,9 +37,11 @@ class Retrospective:
 
 def retrospective(result: Result, progress: Progress | None = None) -> Retrospective:
     """Refit the final terms without the last 1 to 5 of the years that have an index."""
-    data, years, full = result.sample.data, result.sample.years, result.index["scaled"].to_numpy()
-    year = np.array(list(map(int, data.year.labels)))[data.year.codes]
-    ends = [years[at] for at in np.flatnonzero(full > 0)][1:-1][::-1][:PEELS]
+    data, years, full = result.sample.data, result.sample.years, result.series["scaled"].to_numpy()
+    year = np.array(steps_of(data.year.labels))[data.year.codes]
+    indexed = np.array(years)[full > 0]
+    last_of_its_year = np.diff(year_of(indexed[1:])) > 0  # A quarterly series loses whole years too.
+    ends = indexed[1:-1][last_of_its_year].tolist()[::-1][:PEELS]
     refit = result.estimate.refitter()
     indices, rows = {"year": np.array(years), "All years": full}, []
     for removed, end in enumerate(ends, 1):
@@ -51,7 +54,7 @@ def retrospective(result: Result, progress: Progress | None = None) -> Retrospec
             continue
         short = on_years(years, estimate.years, estimate.index)
         shared = ~np.isnan(short + full)
-        indices[f"To {end}"] = short = short * full[shared].mean() / short[shared].mean()
+        indices[f"To {step_name(end)}"] = short = short * full[shared].mean() / short[shared].mean()
         remark = " ".join(note.finding for note in estimate.notes if note.code == ONE_DISPERSION)
         rows.append((removed, end, short[end - years.start] / full[end - years.start] - 1, remark))
     if progress and ends:

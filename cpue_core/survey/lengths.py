@@ -5,6 +5,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.steps import steps_of
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import SEXES, Animals, measured_animals
 from cpue_core.survey.sample import Sample
@@ -84,7 +85,7 @@ def yearly_lengths(sample: Sample, animals: Animals) -> pd.DataFrame:
     year, recipe = sample.data.year, sample.recipe
     in_numbers = recipe.target.measure == "number"
     columns = {
-        "year": list(map(int, year.labels)),
+        "year": steps_of(year.labels),
         "stations": year.counts().astype(int),
         "collected": year.counts(sample.pool.catch_all_sizes[sample.kept]) if in_numbers else np.nan,
         **_by_year(year, animals.only(~animals.estimated), "measured", ""),

@@ -22,7 +22,7 @@ from cpue_core.survey.joining.join import require_unique, with_ids
 from cpue_core.survey.joining.records import Records, join_covariates, join_records
 from cpue_core.survey.joining.repeats import one_row_each
 from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
-from cpue_core.survey.joining.years import station_years
+from cpue_core.survey.joining.years import station_quarters, station_years
 from cpue_core.survey.sources import file_names, joining_key, sources, with_source
 
 
@@ -44,6 +44,12 @@ class Survey:
     notes: tuple[Note, ...]
     repeat: Repeat | None = None
     """A total that is repeated in the catch table, where the recipe does not say whether it is one."""
+    quarters: Floats | None = None
+
+    @property
+    def step(self) -> Floats:
+        """Each station's step of the series: see `base.steps`."""
+        return self.year if self.quarters is None else self.quarters
 
     def for_recipe(self, recipe: Recipe) -> "Survey":
         """This survey, joined again if the recipe gives its columns other roles."""
@@ -115,6 +121,7 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
         require_unique(stations, roles.id, "station id", cure)
     stations, latitude, longitude = _positions(stations, roles, notes)
     stations, year = station_years(stations, roles, notes)
+    quarters = station_quarters(stations, roles, year, notes) if roles.step == "quarter" else None
     for source in recipe.covariates:
         stations = join_covariates(source, tables[f"covariates.{source.name}"], stations, notes)
     stations = add_computed(stations, roles.computed[early:], notes)
@@ -126,7 +133,7 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
         lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes)
         notes += doubt_notes(lengths.table, recipe.lengths, np.flatnonzero(lengths.kept))
     told = tuple(dict.fromkeys(notes))
-    return Survey(recipe, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat)
+    return Survey(recipe, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat, quarters)
 
 
 def _needed_first(roles: Stations) -> int:

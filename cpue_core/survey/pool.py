@@ -31,7 +31,10 @@ MAX_YEARS = 500
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Arrays run over `rows`, which are rows of `table`: the station table with its derived factors."""
+    """Arrays run over `rows`, which are rows of `table`: the station table with its derived factors.
+
+    Here and from here on, a "year" is a step of the series, which may be a quarter: see `base.steps`.
+    """
 
     survey: Survey
     table: Table
@@ -71,7 +74,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         evidence = Evidence(*keep_core_vessels(survey, recipe, table, species, first, notes))
         filtered -= before - int(first.kept.sum())
     rows = np.flatnonzero(first.kept)
-    year = survey.year[rows].astype(np.intp)
+    year = survey.step[rows].astype(np.intp)
     second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
     catches = _catches(survey, recipe, species, rows, second, notes)
     catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
@@ -82,7 +85,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         sized = catch_in_class(survey, recipe, catches, rows, notes)
         catch, borrowed = sized.catch, sized.borrowed
         second.exclude("the year has catch but no lengths", sized.no_lengths)
-    effort = _effort(table, recipe, rows, year, second, notes)
+    effort = _effort(table, recipe, rows, survey.year[rows].astype(np.intp), second, notes)
     if second.entries:
         reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
         notes.append(Note("left-out", f"Left out: {reasons}.", warning=True))
@@ -108,7 +111,7 @@ def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:
             f"{recipe.stations.year} runs from {year.min()} to {year.max()}: see {odd}. "
             "Correct those years, or choose another year column."
         )
-    return range(year.min(), year.max() + 1)
+    return range(int(survey.step[rows].min()), int(survey.step[rows].max()) + 1)
 
 
 def _effort(table: Table, recipe: Recipe, rows: Ints, year: Ints, ledger: Ledger, notes: list[Note]) -> Floats:
@@ -152,6 +155,7 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
         ledger.exclude("left out by name", _named_stations(table, recipe))
     chosen, filtered = len(ledger.entries), int(ledger.kept.sum())
     ledger.exclude("year is missing", np.isnan(survey.year))
+    ledger.exclude("the quarter is unknown", np.isnan(survey.step))
     if survey.catch is not None or recipe.size_class is not None:
         for name in recipe.stations.id:
             ledger.exclude(f"station id is missing ({name})", table[name].missing())

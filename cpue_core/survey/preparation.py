@@ -8,10 +8,17 @@ from cpue_core.survey.derive import describe_filter
 
 
 def describe_year(recipe: Recipe) -> list[str]:
-    if recipe.stations.year_starts == 1:
-        return []
-    month = calendar.month_name[recipe.stations.year_starts]
-    return [f"A fishing year starts in {month}, and is named for the year in which it starts."]
+    roles, told = recipe.stations, []
+    if roles.year_starts != 1:
+        month = calendar.month_name[roles.year_starts]
+        told.append(f"A fishing year starts in {month}, and is named for the year in which it starts.")
+    if roles.step == "quarter":
+        first, last = (calendar.month_name[(roles.year_starts + later - 1) % 12 + 1] for later in (0, 2))
+        told.append(
+            f"The series is quarterly, with Q1 from {first} to {last}. Each quarter of each year is a level of the "
+            "factor Year, so the index keeps the seasonal pattern, and what is said of a year holds for each quarter."
+        )
+    return told
 
 
 def describe_effort(recipe: Recipe) -> str:

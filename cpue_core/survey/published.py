@@ -6,7 +6,8 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
-from cpue_core.base.text import listing, number_text, year_listing
+from cpue_core.base.steps import quarter_step, step_name
+from cpue_core.base.text import listing, year_listing
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe.published import Published
 
@@ -16,7 +17,9 @@ _VALUES = (
     *("published", "published index", "standardized", "standardised", "standardized cpue", "estimate", "cpue"),
 )
 _CVS = ("cv", "c v", "cv index", "index cv", "coefficient of variation")
+_QUARTERS = ("quarter", "qtr")
 _BESIDE = (
+    *_QUARTERS,
     *("series", "n", "positives", "frequency", "nominal", "nominal sd", "nominal cv", "nominal scaled"),
     *("lcl", "ucl", "lower", "upper", "se", "sd"),
 )
@@ -81,13 +84,18 @@ def _years(table: Table, column: Column, given: np.ndarray) -> list[str]:
     if (blank := column.missing() & given).any():
         raise InputError(f"A value has no year: {table.origin.describe(blank)}. Fill it in, or remove the row.")
     years = column.numbers(given)
+    if quarter := _named(table, _QUARTERS):
+        quarter.refuse(~np.isin(quarter.values, (1, 2, 3, 4)), "is not a quarter", given, "Give 1 to 4.")
+        if (blank := quarter.missing() & given).any():
+            raise InputError(f"A value has no quarter: {table.origin.describe(blank)}. Fill it in, or remove the row.")
+        years = quarter_step(years, quarter.numbers(given))
     distinct, times = np.unique(years, return_counts=True)
     if (times > 1).any():
         raise InputError(
             f"{table.name} has several values for {year_listing(distinct[times > 1].astype(int))}. "
-            "Keep one series, with one row a year."
+            "Keep one series, with one row a year, or a quarter."
         )
-    return list(map(number_text, years))
+    return list(map(step_name, years))
 
 
 def _cvs(table: Table) -> Floats:

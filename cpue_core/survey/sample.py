@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
+from cpue_core.base.steps import step_name, step_noun, steps_of, with_quarters
 from cpue_core.base.text import fold_name, unique_name, year_listing
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.area.ground import station_ground
@@ -56,7 +57,7 @@ class Sample:
         roles = self.recipe.stations
         same = {"latitude": roles.latitude, "longitude": roles.longitude, "year": roles.year}.get(name)
         taken = name in OWN_COLUMNS and fold_name(same or "") != name
-        return f"{name} (column)" if taken else name
+        return f"{name} (column)" if taken or name == roles.step == "quarter" else name
 
     def covariate_column(self, name: str) -> str:
         """A covariate's column in `stations`. A position shares its own only if the model saw the same numbers."""
@@ -68,6 +69,11 @@ class Sample:
 
     @cached_property
     def stations(self) -> pd.DataFrame:
+        return with_quarters(self.records)
+
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        """`stations`, with the steps of the series under `year`."""
         survey, data, rows = self.pool.survey, self.data, self.rows
         columns: dict[str, object] = {
             self.column_name(n): self.pool.table[n].series(rows) for n in self.recipe.stations.id
@@ -112,11 +118,14 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     ground = station_ground(pool, recipe, ledger, notes) if model.way == "spatiotemporal" else None
     ledger.require_some(notes)
     kept, rows = ledger.kept, pool.rows[ledger.kept]
-    year = Levels(pool.year[kept] - pool.years.start, tuple(map(str, pool.years))).take(slice(None))
-    if unsampled := sorted(set(pool.years) - set(map(int, year.labels))):
+    year = Levels(pool.year[kept] - pool.years.start, tuple(map(step_name, pool.years))).take(slice(None))
+    if unsampled := sorted(set(pool.years) - set(steps_of(year.labels))):
         notes.append(
             Note("unsampled-years", f"No station is used in {year_listing(unsampled)}, so the series breaks there.")
         )
+    if recipe.stations.step == "quarter":
+        text = f"Each quarter of each year is a level of Year: {len(year.labels):,} of them have stations."
+        notes.append(Note("quarters", text))
     if pool.borrowed[kept].any():
         notes.append(borrowing_note(_borrowing(pool, kept)))
     factors = {YEAR: year} | {name: _factor(pool, name, rows) for name in model.factors}
@@ -136,7 +145,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
 def _gap_note(name: str, year: Ints, missing: Mask) -> Note:
     text = f"{name} is missing at {int(missing.sum()):,} of {len(missing):,} stations"
     if lost := years_emptied(year, np.ones(len(year), bool), ~missing):
-        those = "that year" if len(lost) == 1 else "those years"
+        those = f"that {step_noun(lost)}" if len(lost) == 1 else f"those {step_noun(lost)}s"
         text += f", and at all of them in {year_listing(lost)}."
         return Note("gaps", text, f"Turn {name} off, or accept losing {those}.", warning=True, about=name)
     return Note("gaps", f"{text}, which are left out.")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.levels import Levels
+from cpue_core.base.steps import steps_of
 from cpue_core.intake.guess import looks_like
 from cpue_core.recipe import YEAR
 from cpue_core.survey.lengths import length_words as length_words
@@ -41,15 +42,18 @@ def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
     """The number of stations in each year and level."""
     year, levels = sample.data.year, factor_levels(sample, name)
     counts = year.crossed(levels)
-    labels = [f"{name} {label}" if label in ("year", "total") else label for label in levels.labels]
+    labels = [
+        f"{name} {label}" if label in ("year", "total", sample.recipe.stations.step) else label
+        for label in levels.labels
+    ]
     table = pd.DataFrame(counts, columns=labels).assign(total=counts.sum(axis=1))
-    table.insert(0, "year", list(map(int, year.labels)))
+    table.insert(0, "year", steps_of(year.labels))
     return table
 
 
 def stations_with_totals(sample: Sample, name: str) -> pd.DataFrame:
     """`stations_by_year` for display: the years are text, and a last row has the totals."""
-    table = stations_by_year(sample, name).astype({"year": str})
+    table = stations_by_year(sample, name).assign(year=sample.data.year.labels)
     totals = pd.DataFrame([["Total", *table.iloc[:, 1:].sum()]], columns=table.columns)
     return pd.concat([table, totals], ignore_index=True)
 
@@ -70,4 +74,4 @@ def stations_with(sample: Sample, factor: str) -> tuple[pd.DataFrame, str]:
     """The modelled stations with one more column as a factor, and that column's name there."""
     levels, name = factor_levels(sample, factor), sample.column_name(factor)
     name += " (level)" * (name in ("latitude", "longitude"))
-    return sample.stations.assign(**{name: pd.Categorical.from_codes(levels.codes, levels.labels)}), name
+    return sample.records.assign(**{name: pd.Categorical.from_codes(levels.codes, levels.labels)}), name

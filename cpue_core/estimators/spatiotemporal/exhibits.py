@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.checks import far_shares
 from cpue_core.estimators.spatiotemporal.index import Surface
@@ -44,7 +45,7 @@ def fields_table(surface: Surface) -> pd.DataFrame:
 
 def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     centres, plane = surface.centres, surface.layout.plane
-    table = pd.DataFrame({"year": list(map(int, data.year.labels)), "x": centres[:, 0], "y": centres[:, 1]})
+    table = pd.DataFrame({"year": steps_of(data.year.labels), "x": centres[:, 0], "y": centres[:, 1]})
     if plane is not None:
         table["longitude"], table["latitude"] = plane.to_degrees(centres).T
     return table.assign(far_share=far_shares(surface, data)[0])[~np.isnan(surface.plain)].reset_index(drop=True)
@@ -62,7 +63,7 @@ def centre_figure(surface: Surface, data: ModelData) -> Panels:
     centres, labels = surface.centres[known], ("x (km)", "y (km)")
     if layout.plane is not None:
         centres, labels = Region(centres, layout.plane).in_degrees(centres), ("Longitude (°E)", "Latitude (°N)")
-    return centre_chart(list(map(int, data.year.named(known))), dict(zip(labels, centres.T, strict=True)))
+    return centre_chart(steps_of(data.year.named(known)), dict(zip(labels, centres.T, strict=True)))
 
 
 def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str, PlaneMap]:

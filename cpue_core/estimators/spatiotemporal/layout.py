@@ -42,7 +42,9 @@ def lay_out(ground: Ground, recipe: Recipe) -> Layout:
         grid = water_near(ground.survey, reach, ground.plane)
         notes.append(_own_domain_note(grid, max(reach, extent(ground.survey) / 200), ground, recipe))
     if len(grid) * years > MAX_CELL_YEARS:
-        raise InputError(f"{len(grid):,} cells in {years} years are too many. Give a domain with larger cells.")
+        raise InputError(
+            f"{len(grid):,} cells in {years} {recipe.stations.step}s are too many. Give a domain with larger cells."
+        )
     points = np.vstack([ground.survey, grid.places])
     limit = most_vertices(years, recipe.spatial.yearly)
     if mesh is None:

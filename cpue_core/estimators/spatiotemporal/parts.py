@@ -8,6 +8,7 @@ import numpy as np
 
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.steps import steps_of
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.geo.lattice import extent
 from cpue_core.geo.mesh import Located
@@ -115,7 +116,7 @@ def _problem(submodel: Submodel, spde: Spde, stations: Located, order: Ints, fie
             f"{fit.n:,} stations and {fit.design.width:,} fixed effects are too many for the spatiotemporal model. "
             "Turn off a factor with many levels, or filter the stations."
         )
-    years = np.array(list(map(float, data.year.labels)))
+    years = np.array(steps_of(data.year.labels), float)
     sites = Sites(spde, stations.take(fit.design.rows.index[order]), data.year.codes[order], years)
     response = RESPONSES[fit.distribution.name]((data.present if is_binomial else data.catch)[order])
     offset = np.zeros(fit.n) if is_binomial else np.log(data.effort[order])

@@ -10,6 +10,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
+from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter
 from cpue_core.estimators.standardized import index as steps
 from cpue_core.estimators.standardized import methods
@@ -136,6 +137,6 @@ class Standardized(Estimate):
     def _dispersions(self) -> list[Exhibit]:
         if not any(part.fit.by_year for part in self.submodels.values()):
             return []
-        table = pd.DataFrame({"year": list(map(int, self.years))} | self.columns())
+        table = pd.DataFrame({"year": steps_of(self.years)} | self.columns())
         caption = "the standardized proportion positive, its standard error, and the binomial's dispersion, by year."
         return [Exhibit("binomial_by_year", table, caption)]

@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from cpue_core.base.steps import is_quarter, step_name
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Band, Bars, Boxes, Layer, Line, Points, Rule, Span, Whiskers
@@ -74,7 +75,8 @@ def _number(value: float) -> str:
 def _tips(name: str, frame: Frame, x: Floats, values: Iterable[str]) -> list[str]:
     """Hover text, with a category's full name, which its tick may have lost to thinning or shortening."""
     heading, levels = f"{name}\n" * bool(name), dict(frame.chart.x_ticks)
-    return [f"{heading}{levels.get(at) or f'{at:.6g}'}: {value}" for at, value in zip(x.tolist(), values, strict=True)]
+    where = (step_name(at) if frame.chart.whole_x and is_quarter(at) else f"{at:.6g}" for at in x.tolist())
+    return [f"{heading}{levels.get(at) or text}: {value}" for at, text, value in zip(x, where, values, strict=True)]
 
 
 def _ranges(low: Floats, high: Floats) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
+from cpue_core.base.steps import are_quarters, step_name
 from cpue_core.figures import graticule, palette
 from cpue_core.figures.map_legend import value_text
 from cpue_core.figures.maps import StationMap, Symbols
@@ -88,7 +89,7 @@ def _rows(symbols: Symbols, map: StationMap) -> list[tuple[Any, ...]]:
     columns = [
         symbols.longitude.round(4).tolist(),
         symbols.latitude.round(4).tolist(),
-        (symbols.stations if map.aggregated else np.nan_to_num(symbols.year).astype(int)).tolist(),
+        symbols.stations.tolist() if map.aggregated else _years(symbols),
         [float(f"{value:.4g}") for value in symbols.value.tolist()],
         legend.radii(symbols.value).round(1).tolist(),
     ]
@@ -99,6 +100,14 @@ def _rows(symbols: Symbols, map: StationMap) -> list[tuple[Any, ...]]:
         labels = [f" {label}" for label, _ in legend.levels]
         columns.append([labels[level] for level in symbols.level.tolist()])
     return list(zip(*columns, strict=True))
+
+
+def _years(symbols: Symbols) -> list[Any]:
+    steps = np.nan_to_num(symbols.year).astype(int).tolist()
+    if not are_quarters(symbols.year):
+        return list(steps)
+    names = {step: step_name(step) for step in set(steps)}
+    return [names[step] for step in steps]
 
 
 def _tooltip(map: StationMap) -> str:

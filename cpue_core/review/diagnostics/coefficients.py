@@ -11,6 +11,7 @@ from scipy.special import stdtr
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import step_of
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.families import LOGNORMAL
 from cpue_core.models.fitting.fit import Fit
@@ -136,7 +137,7 @@ def _influential(result: Result, name: str, measures: Measures) -> pd.DataFrame:
         {
             "submodel": name,
             "station": result.sample.ids(rows.index[top]),
-            "year": [int(year.labels[code]) for code in year.codes[top]],
+            "year": [step_of(year.labels[code]) for code in year.codes[top]],
             "catch": rows.data.catch[top],
             "cpue": rows.data.catch[top] / rows.data.effort[top],
             "leverage": measures.leverage[top],

@@ -6,6 +6,7 @@ import numpy as np
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Levels
+from cpue_core.base.steps import in_years, step_name, steps_of
 from cpue_core.base.text import count, fold_name, listing, year_listing
 from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.thin_years import few_positives
@@ -47,7 +48,7 @@ def extreme_years(result: Result, _: ByName) -> Finding:
 
 def losses(result: Result, _: ByName) -> Finding:
     pool, data = result.sample.pool, result.sample.data
-    lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(map(int, data.year.labels)))
+    lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(steps_of(data.year.labels)))
     text = f"Gaps cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
     return bool(years) or lost > 0.1 * pool.filtered, text + f", and all of {year_listing(years)}" * bool(years) + "."
 
@@ -137,7 +138,7 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
         groups |= {"": parts} if parts else {}
     if not groups or not result.submodels:
         return (None, "There is no factor, and no position.") if result.submodels else _no_model(result)
-    year, found = sample.pool.year[sample.kept].astype(float), []
+    year, found = in_years(sample.pool.year[sample.kept].astype(float)), []
     for name, submodel in result.submodels.items():
         fit, rows = submodel.fit, residuals[name].stations
         weights = fit.distribution.weights(fit.eta, fit.shape)
@@ -188,9 +189,9 @@ def fitted_against_observed(result: Result, _: ByName) -> Finding:
     worst = (far if len(far) else table).loc[lambda rows: np.abs(np.log(rows["ratio"])).idxmax()]
     gap = f"{abs(worst['ratio'] - 1):.0%} {'above' if worst['ratio'] > 1 else 'below'} the observed one"
     if not len(far):
-        return False, f"No year's fitted mean is far off. The furthest, in {worst['year']}, is {gap}."
+        return False, f"No year's fitted mean is far off. The furthest, in {step_name(worst['year'])}, is {gap}."
     others = f" It is far off in {year_listing(set(far['year']) - {worst['year']})} too." if len(far) > 1 else ""
-    return True, f"The model fits poorly: in {worst['year']} its mean CPUE is {gap}.{others}"
+    return True, f"The model fits poorly: in {step_name(worst['year'])} its mean CPUE is {gap}.{others}"
 
 
 def shifting_footprint(result: Result, _: ByName) -> Finding:

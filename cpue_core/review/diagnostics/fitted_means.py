@@ -5,6 +5,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import steps_of
 from cpue_core.models.fitting.families import LOGNORMAL, TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 
@@ -49,7 +50,7 @@ def fitted_means(result: Result) -> pd.DataFrame | None:
             beyond[at] = (shared and gap[at] * overall > 0) or _is_beyond_chance(fit, seen[rows], fitted[rows])
     beyond |= (np.abs(gap) > HUGE) & (own.year.counts() >= 10)
     columns = {"observed": observed / stations, "fitted": expected / stations, "ratio": np.exp(gap)}
-    return pd.DataFrame({"year": list(map(int, own.year.labels)), **columns, "far_off": beyond})
+    return pd.DataFrame({"year": steps_of(own.year.labels), **columns, "far_off": beyond})
 
 
 def _is_beyond_chance(fit: Fit, seen: Floats, fitted: Floats) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import are_quarters, in_years, step_name, step_of, steps_of
 from cpue_core.figures.review import TermPicture
 from cpue_core.models.effects import effect_rows
 from cpue_core.models.submodel import Submodel
@@ -49,7 +50,7 @@ def influence_table(result: Result) -> pd.DataFrame:
         year = submodel.fit.design.rows.data.year
         for term, share in contributions(submodel).items():
             yearly = np.exp(year.counts(share) / year.counts() - share.mean())
-            rows += [(name, term, int(label), value) for label, value in zip(year.labels, yearly, strict=True)]
+            rows += [(name, term, step_of(label), value) for label, value in zip(year.labels, yearly, strict=True)]
     return pd.DataFrame(rows, columns=["submodel", "term", "year", "influence"])
 
 
@@ -57,14 +58,16 @@ def influence_summary(influence: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (submodel, term), part in influence.groupby(["submodel", "term"], sort=False):
         logs = np.log(part["influence"].to_numpy(float))
-        slope = np.polyfit(np.arange(len(logs)), logs, 1)[0] if len(logs) > 1 else np.nan
+        # Bentley's trend runs over the years in their order, whatever the gaps. Quarters go by their dates.
+        time = in_years(part["year"]) if are_quarters(part["year"]) else np.arange(len(logs))
+        slope = np.polyfit(time - np.min(time), logs, 1)[0] if len(logs) > 1 else np.nan
         rows.append((submodel, term, np.expm1(np.abs(logs).mean()), np.expm1(slope)))
     return pd.DataFrame(rows, columns=["submodel", "term", "overall", "trend"])
 
 
 def step_table(result: Result) -> pd.DataFrame:
     """The scaled index as the final terms come in one at a time. A step that cannot be fitted joins the next."""
-    index, model, choices = result.index, result.recipe.model, result.glm.choices if result.glm else {}
+    index, model, choices = result.series, result.recipe.model, result.glm.choices if result.glm else {}
     fixed = dict.fromkeys(term for choice in choices.values() for term in choice.terms)
     random = dict.fromkeys(term for part in result.submodels.values() if part.fit.random for term in part.random)
     order: list[tuple[Term, bool]] = [((YEAR,), False)] * bool(choices)
@@ -91,7 +94,7 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     if result.recipe.model.way == "nominal":
         return "This is the nominal series itself, so nothing is standardized."
     if result.glm is None:
-        gap = (result.index["scaled"] / result.index["nominal_scaled"] - 1).abs().mean()
+        gap = (result.series["scaled"] / result.series["nominal_scaled"] - 1).abs().mean()
         return f"The {result.estimate.kind} index differs from the nominal by {gap:.0%} in an average year."
     logs = np.log(steps.set_index("year").dropna())
     gap = float(np.expm1(logs.iloc[:, -1] - logs[NOMINAL]).abs().mean())
@@ -100,9 +103,9 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     moves = (logs - logs.mean()).diff(axis=1).iloc[:, 1:]
     step = moves.abs().mean().idxmax()
     year = moves[step].abs().idxmax()
-    move, label = float(moves[step][year]), step.removeprefix("+ ")
+    move, label, when = float(moves[step][year]), step.removeprefix("+ "), step_name(year)
     start = f"The standardized index differs from the nominal by {gap:.0%} in an average year, and the largest cause is"
-    change = f"{'raises' if move > 0 else 'lowers'} {year} by {abs(np.expm1(move)):.0%} against the other years"
+    change = f"{'raises' if move > 0 else 'lowers'} {when} by {abs(np.expm1(move)):.0%} against the other years"
     if step == YEAR_ONLY:
         return f"{start} the family, which weighs large and small catches otherwise than a plain mean, and so {change}."
     model = result.recipe.model
@@ -112,7 +115,7 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     if -np.log(own["influence"].to_numpy(float)).sum() / move < 0.5:
         return f"{start} {label}: allowing for it {change}."
     where = "unfavourable" if move > 0 else "favourable"
-    return f"{start} {label}: the stations of {year} had {where} values of it, and allowing for that {change}."
+    return f"{start} {label}: the stations of {when} had {where} values of it, and allowing for that {change}."
 
 
 def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) -> TermPicture:
@@ -123,7 +126,7 @@ def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) 
     effects = effect_rows(submodel, term, result.recipe.model.z, None if middles is None else middles.to_numpy())
     effects = effects[["effect", "lcl", "ucl"]].assign(level=levels.labels, stations=levels.counts())
     counts = data.year.crossed(levels)
-    shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True), index=list(map(int, data.year.labels)))
+    shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True), index=steps_of(data.year.labels))
     if middles is None and len(effects) > 12:
         effects = effects.sort_values("effect")
     own = influence[(influence["submodel"] == name) & (influence["term"] == term)]

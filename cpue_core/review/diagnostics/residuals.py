@@ -35,7 +35,7 @@ class Residuals:
 
 def station_residuals(result: Result, name: str, residuals: Residuals) -> pd.DataFrame:
     """A row for each station of the submodel `name`, on the scale of its response."""
-    fit, stations = result.estimate.fits()[name], result.stations.iloc[residuals.stations]
+    fit, stations = result.estimate.fits()[name], result.sample.records.iloc[residuals.stations]
     columns = {"submodel": name, "station": result.sample.ids(residuals.stations)}
     columns |= {key: stations[key].to_numpy() for key in ("year", "latitude", "longitude") if key in stations}
     values = {"observed": fit.y, "fitted": fit.mean, "pearson": residuals.pearson, "quantile": residuals.quantile}
@@ -86,7 +86,9 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     if fit := fits.get("binomial") or fits.get("single"):
         chance[fit.design.rows.index] = _chance_of_catch(fit)
     predicted = on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts())
-    table = pd.DataFrame({"year": result.index["year"], "observed": result.index["frequency"], "predicted": predicted})
+    table = pd.DataFrame(
+        {"year": result.series["year"], "observed": result.series["frequency"], "predicted": predicted}
+    )
     if result.glm and result.glm.proportion is not None:
         table["standardized"] = on_years(years, data.year.labels, result.glm.proportion)
     return table

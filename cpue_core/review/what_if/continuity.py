@@ -1,11 +1,13 @@
 """The continuity check: the index beside a published one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
+from cpue_core.base.steps import step_noun, step_of
 from cpue_core.base.text import count, fold, year_listing
 from cpue_core.estimators.scaling import scale_index
 from cpue_core.figures.chart import Chart
@@ -37,10 +39,12 @@ class Continuity:
         if not is_comparable(recipe):
             raise InputError(f"The published index is of {published.target}, not {target_key(recipe)}.")
         values, cvs = (
-            pd.Series({int(year): number for year, number in pairs}, dtype=float)
+            pd.Series({step_of(year): number for year, number in pairs}, dtype=float)
             for pairs in (published.values, published.cvs)
         )
-        own = index.set_index("year")[["scaled", "cv", "lcl", "ucl"]]
+        series = [index, pd.DataFrame({"index": values, "cv": cvs}).sort_index().rename_axis("year").reset_index()]
+        ours, theirs = (side.set_index("year") for side in on_one_step(series))
+        own, values, cvs = ours[["scaled", "cv", "lcl", "ucl"]], theirs["index"], theirs["cv"]
         every = own.index.union(values.index)
         years = pd.RangeIndex(every.min(), every.max() + 1, name="year")
         own, values, cvs = own.reindex(years), values.reindex(years), cvs.reindex(years)
@@ -59,7 +63,9 @@ class Continuity:
         # The mean CVs are over the same years.
         sides = {"index": values, "cv": cvs}, {"index": own["scaled"], "cv": own["cv"].where(cvs.notna())}
         shift = Shift.between(*(pd.DataFrame(side).reset_index() for side in sides))
-        return cls(published.label, table.reset_index(), shift, z)
+        return cls(
+            published.label, table.reset_index(), replace(shift, remark=f" {ANNUAL_MEANS}" * are_mixed(series)), z
+        )
 
     def scaling(self) -> str:
         text = f"The published index is rescaled to this one's mean over the {self._shared()} that they share."
@@ -68,7 +74,7 @@ class Continuity:
         return f"{text} Its limits are lognormal, from its CVs, with z = {self.z:g}."
 
     def _shared(self) -> str:
-        return count(self.table["ratio"].count(), "year")
+        return count(self.table["ratio"].count(), step_noun(self.table["year"]))
 
     def chart(self, name: str = "This index") -> Chart:
         return continuity_chart(self.table, name, self.label)

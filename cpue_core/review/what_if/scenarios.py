@@ -1,13 +1,15 @@
 """Two analyses side by side: how their indices differ, and in words what else does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
+from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Ints
+from cpue_core.base.steps import in_years, step_name, step_noun
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe
@@ -31,7 +33,7 @@ class Outline:
     @classmethod
     def of(cls, result: Result) -> "Outline":
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
-        return cls(result.recipe, result.index, result.estimate.terms(), checksums, result.sample.rows)
+        return cls(result.recipe, result.series, result.estimate.terms(), checksums, result.sample.rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +45,22 @@ class Shift:
     trends: tuple[float, float]
     """The relative change a year, from a straight line through the log index."""
     mean_cvs: tuple[float, float]
+    remark: str = ""
 
     @classmethod
     def between(cls, base: pd.DataFrame, other: pd.DataFrame) -> "Shift":
+        remark = f" {ANNUAL_MEANS}" * are_mixed([base, other])
+        base, other = on_one_step([base, other])
         both = base.merge(other, on="year", suffixes=("_base", "_other"))
         shared = (both["index_base"] > 0) & (both["index_other"] > 0)
         if shared.sum() < 2:
             raise InputError("The two indices share fewer than two years, so they cannot be compared.")
         first, second = (both[f"index_{side}"].where(shared) for side in ("base", "other"))
         table = pd.DataFrame({"year": both["year"], "base": first / first.mean(), "other": second / second.mean()})
-        slopes = np.polyfit(both["year"][shared], np.log(table[shared][["base", "other"]].to_numpy()), 1)[0]
+        slopes = np.polyfit(in_years(both["year"][shared]), np.log(table[shared][["base", "other"]].to_numpy()), 1)[0]
         cvs = both[shared][["cv_base", "cv_other"]].mean()
         table["ratio"] = table["other"] / table["base"]
-        return cls(table, (np.expm1(slopes[0]), np.expm1(slopes[1])), (cvs.iloc[0], cvs.iloc[1]))
+        return cls(table, (np.expm1(slopes[0]), np.expm1(slopes[1])), (cvs.iloc[0], cvs.iloc[1]), remark)
 
     def figures(self) -> dict[str, float]:
         change = self.table.set_index("year")["ratio"] - 1
@@ -67,17 +72,20 @@ class Shift:
         }
         return moves | {"years": change.count(), "trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
 
+    def movement(self) -> str:
+        found, years = self.figures(), count(self.table["ratio"].count(), f"shared {step_noun(self.table['year'])}")
+        if abs(found["largest_change"]) < SAME:
+            return f"The scaled index is the same in the {years}."
+        return (
+            f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, and most in "
+            f"{step_name(found['in_year'])} ({found['largest_change']:+z.1%})."
+        )
+
     def sentence(self) -> str:
-        found, years = self.figures(), count(self.table["ratio"].count(), "shared year")
-        moved = f"The scaled index is the same in the {years}."
-        if abs(found["largest_change"]) >= SAME:
-            moved = (
-                f"Over the {years} the scaled index moves by {found['mean_change']:.1%} on average, and most in "
-                f"{found['in_year']} ({found['largest_change']:+z.1%})."
-            )
         before, after = self.mean_cvs
         cvs = f", and the mean CV from {before:.3f} to {after:.3f}" * bool(pd.notna(before + after))
-        return f"{moved} The trend goes from {self.trends[0]:+z.1%} to {self.trends[1]:+z.1%} a year{cvs}."
+        trend = f"The trend goes from {self.trends[0]:+z.1%} to {self.trends[1]:+z.1%} a year{cvs}."
+        return f"{self.movement()} {trend}{self.remark}"
 
 
 def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
@@ -94,7 +102,8 @@ def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
 def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list[str]:
     stations = base.recipe.stations
     text = f"{count(len(other.rows), 'station')} in place of {len(base.rows):,}."
-    if stations == other.recipe.stations and not any(base_name(part.file) in replaced for part in stations.parts):
+    same_table = replace(stations, step="year") == replace(other.recipe.stations, step="year")
+    if same_table and not any(base_name(part.file) in replaced for part in stations.parts):
         shared = int(np.isin(base.rows, other.rows, kind="table").sum())
         gone, new = len(base.rows) - shared, len(other.rows) - shared
         text = (
@@ -102,7 +111,7 @@ def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list
             if gone or new
             else f"The same {count(shared, 'station')}."
         )
-    before, after = (set(side.index["year"][side.index["index"].notna()]) for side in (base, other))
+    before, after = (set(own["year"][own["index"].notna()]) for own in on_one_step([base.index, other.index]))
     lost, won = [f"The index loses {year_listing(before - after)}."], [f"It gains {year_listing(after - before)}."]
     return [text, *lost * bool(before - after), *won * bool(after - before)]
 
@@ -121,8 +130,14 @@ def _term_changes(base: Outline, other: Outline) -> list[str]:
     return changes
 
 
+def _on_one_step(outlines: dict[str, Outline]) -> dict[str, Outline]:
+    series = on_one_step([side.index for side in outlines.values()])
+    return {name: replace(side, index=own) for (name, side), own in zip(outlines.items(), series, strict=True)}
+
+
 def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The indices, and a row for each that is measured from the first; both over the years that all share."""
+    outlines = _on_one_step(outlines)
     first = next(iter(outlines.values()))
     indices = pd.DataFrame({key: side.index.set_index("year")["index"] for key, side in outlines.items()}).sort_index()
     shared = (indices > 0).all(axis=1)
@@ -140,7 +155,7 @@ def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.Data
 def scenario_limits(outlines: dict[str, Outline], indices: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each one's `lcl` and `ucl`, on the rows and the scale of the indices from `scenario_tables`."""
     limits = {}
-    for at, (name, side) in enumerate(outlines.items(), 1):
+    for at, (name, side) in enumerate(_on_one_step(outlines).items(), 1):
         own = side.index.set_index("year").reindex(indices.iloc[:, 0]).reset_index(drop=True)
         limits[name] = own[["lcl", "ucl"]].mul(indices.iloc[:, at] / own["scaled"], axis=0)
     return limits

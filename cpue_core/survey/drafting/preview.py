@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints
+from cpue_core.base.steps import step_name, year_of
 from cpue_core.base.text import listing
 from cpue_core.intake.guess import find, looks_like
 from cpue_core.intake.table import Table
@@ -33,7 +34,7 @@ class Worked:
 
 def yearly_totals(pool: Pool) -> pd.DataFrame:
     """Stations, positives, catch of all sizes and effort by year: figures that an analyst knows."""
-    years, year = np.unique(pool.year, return_inverse=True)
+    years, year = np.unique(year_of(pool.year), return_inverse=True)
     catch = pool.catch_all_sizes
     counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}
     totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort)}
@@ -63,8 +64,9 @@ def worked_station(pool: Pool, recipe: Recipe) -> Worked:
     used = [*roles.id, roles.year, *effort.columns, effort.start, effort.end]
     caught, fished = pool.catch_all_sizes[at], pool.effort[at]
     sentence = (
-        f"Station {key_texts(pool.table, roles.id, row)[0]}, in {pool.year[at]}: catch {caught:,.6g} ÷ effort "
-        f"{fished:,.6g} = CPUE {caught / fished:,.4g} ({recipe.target.measure} per {effort.label})."
+        f"Station {key_texts(pool.table, roles.id, row)[0]}, in {step_name(pool.year[at])}: "
+        f"catch {caught:,.6g} ÷ effort {fished:,.6g} = CPUE {caught / fished:,.4g} "
+        f"({recipe.target.measure} per {effort.label})."
     )
     sentence += f" The first {MOST_ROWS} of its {len(rows):,} rows are shown." * (len(rows) > MOST_ROWS)
     return Worked(sentence, _cells(pool.table, row, [*used, *(pool.species[:3] if listed is None else ())]), listed)

@@ -1,4 +1,4 @@
-"""Each station's year: a calendar year, or a fishing year that starts in some other month."""
+"""Each station's year (a calendar year, or a fishing year that starts in some other month), and its quarter."""
 
 import calendar
 from dataclasses import replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
+from cpue_core.base.steps import quarter_step
 from cpue_core.base.text import count, listing
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.table import Column, Table
@@ -42,6 +43,31 @@ def station_years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[
     return stations, fishing_years(year, month, roles.year_starts)
 
 
+def station_quarters(stations: Table, roles: Stations, year: Floats, notes: list[Note]) -> Floats:
+    """Each row's quarter, as a step. Quarters count from the month in which the year starts."""
+    column = stations[roles.year]
+    if parts := _date_parts(stations, column, roles)[1]:
+        source = _settled(parts[1])
+    elif holds_fishing_years(column) and roles.year_starts == 1:
+        raise InputError(
+            f"{column.name} holds fishing years, so quarters need the month in which such a year starts. Choose it "
+            "(in a recipe: [stations] year_starts)."
+        )
+    elif not roles.month and not _month_columns(stations) and (given := _quarter_column(stations)):
+        given.refuse(~np.isin(given.values, (1, 2, 3, 4)), "is not a quarter", cure="Give 1 to 4.")
+        notes.append(Note("quarter", f"Each station's quarter was taken from {given.name}."))
+        return np.asarray(quarter_step(year, given.spread(given.values, np.nan)))
+    else:
+        calendar_year = year + np.nan if holds_fishing_years(column) else year_values(column, [])
+        source = _month_column(stations, roles, calendar_year, notes)
+    notes += source.remarks
+    return np.asarray(quarter_step(year, (month_values(source) - roles.year_starts) % 12 // 3 + 1))
+
+
+def _quarter_column(stations: Table) -> Column | None:
+    return next((own for own in stations.columns if words(own.name) in ("quarter", "qtr") and not own.made), None)
+
+
 def _settled(column: Column) -> Column:
     if column.doubt:
         raise InputError(column.doubt)
@@ -68,23 +94,31 @@ def _month_column(stations: Table, roles: Stations, year: Floats, notes: list[No
     parts = _date_parts(stations, dates, roles)[1] if dates is not None else []
     if dates is None or not parts:
         return column
+    quarterly = roles.step == "quarter"
     if (differs := np.abs(parts[0].spread(parts[0].values, np.nan) - year) > 0).any():
         raise InputError(
-            f"{roles.year} is not the calendar year of {dates.name}: {stations.origin.describe(differs)}. If it is "
-            f"already the fishing year, let the year start in January. Else choose {dates.name} as the year column."
+            f"{roles.year} is not the calendar year of {dates.name}: {stations.origin.describe(differs)}. "
+            + ("If it is already the fishing year, let the year start in January. Else choose", "Choose")[quarterly]
+            + f" {dates.name} as the year column{', and the month in which a year starts' * quarterly}."
         )
     return _settled(parts[1])
 
 
-def _obvious_month(stations: Table, roles: Stations, notes: list[Note]) -> str:
+def _month_columns(stations: Table) -> list[Column]:
     found = [column for column in stations.columns if len(column.texts) and looks_like(column.name, "month")]
     plain = [column for column in found if words(column.name) == "month"]
-    found = plain or [column for column in found if not column.made] or found
+    return plain or [column for column in found if not column.made] or found
+
+
+def _obvious_month(stations: Table, roles: Stations, notes: list[Note]) -> str:
+    found = _month_columns(stations)
+    decided = "quarter" if roles.step == "quarter" else "fishing year"
     if len(found) != 1:
         why = f"it may be in {listing(c.name for c in found)}" if found else f"{roles.year} holds only years"
+        asking = f"A year that starts in {calendar.month_name[roles.year_starts]}"
         raise InputError(
-            f"A year that starts in {calendar.month_name[roles.year_starts]} needs each station's month, and {why}. "
+            f"{'A series by quarter' if roles.step == 'quarter' else asking} needs each station's month, and {why}. "
             "Choose the month column (in a recipe: [stations] month), or a column of dates as the year."
         )
-    notes.append(Note("month", f"The month that decides each station's fishing year was taken from {found[0].name}."))
+    notes.append(Note("month", f"The month that decides each station's {decided} was taken from {found[0].name}."))
     return found[0].name

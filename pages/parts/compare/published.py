@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.figures.chart import Layer
-from cpue_core.figures.review import published_series, ratio_chart
+from cpue_core.figures.review import on_axis_of, published_series, ratio_chart
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
@@ -22,8 +22,8 @@ def published_layers(workspace: Workspace, result: Result) -> list[Layer]:
     """For the index chart. Empty if this target has no published index; InputError if the two share too few years."""
     if not is_comparable(workspace.recipe):
         return []
-    found = Continuity.of(result.index, workspace.recipe)
-    return published_series(found.table, found.label)
+    found = Continuity.of(result.series, workspace.recipe)
+    return published_series(on_axis_of(result.series, found.table), found.label)
 
 
 def show_published(workspace: Workspace) -> None:
@@ -31,7 +31,8 @@ def show_published(workspace: Workspace) -> None:
     if recipe.published is None:
         st.info(
             "Does the index agree with the one last published? Upload a table with a row for each year and the "
-            "columns **year**, **value** and, if known, **CV**. Any scale will do."
+            "columns **year**, **value** and, if known, **CV**; a quarterly index has **quarter** too. "
+            "Any scale will do."
         )
         _uploader("Upload a published index")
         return

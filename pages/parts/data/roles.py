@@ -155,7 +155,8 @@ def _stations(workspace: Workspace) -> None:
         _column("Year or date", table, "stations", "year")
         state.choice("A year starts in", MONTHS, "stations", "year_starts")
     year = table.get(workspace.recipe.stations.year)
-    if workspace.recipe.stations.year_starts != 1 and not (year and year.is_date):
+    needs_month = workspace.recipe.stations.year_starts != 1 or workspace.recipe.stations.step == "quarter"
+    if needs_month and not (year and year.is_date):
         _column("Month", table, "stations", "month", "(work it out)")
     with st.container(horizontal=True, wrap=False):
         _column("Latitude", table, "stations", "latitude", "(none)")

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.steps import step_of
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
@@ -80,7 +81,7 @@ def show_map(review: Review) -> None:
         raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
     years = ["All years", *review.result.estimate.fits()[name].design.rows.data.year.labels]
     year = bar.selectbox("Year", years, width=180, **state.view("residual year", years[0], years))
-    show.station_map(residual_map(review, name, None if year == years[0] else int(year)), f"residual_map_{name}")
+    show.station_map(residual_map(review, name, None if year == years[0] else step_of(year)), f"residual_map_{name}")
 
 
 def show_details(review: Review) -> None:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from cpue_core.analysis import Result
+from cpue_core.base.steps import step_name
 from cpue_core.export.display import shown
 from cpue_core.figures.chart import Chart, Layer, Line, Panels
 from cpue_core.figures.models import overlay_chart
@@ -31,7 +32,7 @@ def stratified_line(workspace: Workspace, result: Result) -> list[Layer]:
     known = {note.code for note in result.notes}
     found = (note for note in other.notes if note.warning and note.code not in known)
     show.notes(replace(note, finding=f"In the stratified mean: {note.finding}") for note in found)
-    line = pinned_line(result.index, other.index, "")
+    line = pinned_line(result.series, other.series, "")
     assert isinstance(line, Line)
     return [Line(line.x, line.y, other.estimate.label, colour=2)]
 
@@ -48,7 +49,7 @@ def finer_mesh(workspace: Workspace, result: Result) -> None:
     with st.container(border=True, gap="xsmall"), navigation.messages():
         st.markdown(f"**On a finer mesh, with a spacing of {spacing:g} km**")
         finer = workspace.result(area.with_spacing(recipe, spacing))
-        shift = Shift.between(result.index, finer.index)
+        shift = Shift.between(result.series, finer.series)
         st.markdown(plain(f"{shift.sentence()} Unscaled, its mean moves by {area.level_change(result, finer):+z.1%}."))
         st.button("Use the finer mesh", type="primary", **state.on_click(area.with_spacing, spacing))
         both = shift.table.drop(columns="ratio").rename(columns={"base": "This mesh", "other": "Finer mesh"})
@@ -78,5 +79,5 @@ def exhibits(result: Result) -> None:
 def _stations_by_stratum(cells: pd.DataFrame) -> None:
     st.markdown("**Stations by stratum and year.** A dash marks a stratum that was missed.")
     wide = cells.pivot(index="stratum", columns="year", values="stations").loc[cells["stratum"].unique()]
-    show.sheet(shown(wide.where(wide > 0).rename(columns=str).reset_index()), "short tight")
+    show.sheet(shown(wide.where(wide > 0).rename(columns=step_name).reset_index()), "short tight")
     show.csv_button(cells, "strata_by_year")

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.steps import step_of
 from cpue_core.export.outputs import catch_map_in_km, has_x_and_y
 from cpue_core.figures.maps import station_map, study_area_map, year_panels
 from cpue_core.survey.catch.species import target_name
@@ -41,8 +42,8 @@ def _one_map(workspace: Workspace, controls: Any) -> None:
     sample, recipe = workspace.sample(), workspace.recipe
     year, factors = _year(controls, list(sample.data.year.labels)), [NO_COLOUR, *covariates.factor_names(workspace)]
     factor = controls.selectbox("Colour by", factors, width=240, **state.view("map colour", NO_COLOUR, factors))
-    stations, colour = (sample.stations, None) if factor == NO_COLOUR else stations_with(sample, factor)
-    chosen, title = None if year == ALL_YEARS else int(year), target_name(recipe)
+    stations, colour = (sample.records, None) if factor == NO_COLOUR else stations_with(sample, factor)
+    chosen, title = None if year == ALL_YEARS else step_of(year), target_name(recipe)
     heading = title if chosen is None else f"{title}, {year}"
     figure = station_map(stations, unit=recipe.effort.label, title=heading, year=chosen, colour_by=colour)
     show.station_map(figure, "map")
@@ -52,13 +53,13 @@ def _study_area(workspace: Workspace, controls: Any) -> None:
     sample, factors = workspace.sample(), [NO_COLOUR, *covariates.factor_names(workspace)]
     usual = state.view("map regions", area_factor(sample) or NO_COLOUR, factors)
     regions = controls.selectbox("Regions", state.with_current(factors, area_factor(sample)), width=240, **usual)
-    stations, colour = (sample.stations, None) if regions == NO_COLOUR else stations_with(sample, regions)
+    stations, colour = (sample.records, None) if regions == NO_COLOUR else stations_with(sample, regions)
     show.station_map(study_area_map(stations, colour), "study_area")
 
 
 def _panels(workspace: Workspace, controls: Any) -> None:
     recipe = workspace.recipe
-    pages = year_panels(workspace.sample().stations, unit=recipe.effort.label, title=target_name(recipe))
+    pages = year_panels(workspace.sample().records, unit=recipe.effort.label, title=target_name(recipe))
     spans = {f"{page.maps[0].title} to {page.maps[-1].title}": page for page in pages}
     plane.page_of_panels(workspace, controls, spans, "map")
 

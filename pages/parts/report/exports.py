@@ -62,9 +62,12 @@ def _tables(workspace: Workspace) -> None:
 
 def _stock_synthesis(workspace: Workspace) -> None:
     result, settings = workspace.result(), workspace.recipe.report
+    if quarterly := result.recipe.stations.step == "quarter":
+        st.caption(assessment.QUARTER_MONTHS)
     with st.container(horizontal=True, wrap=False):
         st.number_input("Fleet", step=1, width=90, **state.setting("report", "fleet"))
-        st.number_input("Month", step=1.0, format="%g", width=90, **state.setting("report", "month", float))
+        if not quarterly:
+            st.number_input("Month", step=1.0, format="%g", width=90, **state.setting("report", "month", float))
         state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
     show.notes(assessment.left_out(result))
     show.download("↓ Index section", "index.ss", lambda: assessment.stock_synthesis(result, settings))
@@ -76,6 +79,8 @@ def _stock_synthesis(workspace: Workspace) -> None:
 def _jabba(workspace: Workspace) -> None:
     results = [review.result for review in paper.reviews(workspace, paper.choose_indices(workspace, "Further indices"))]
     st.caption("JABBA pairs rows with its catch series by position. Give that series' years, and the rows are padded.")
+    if any(result.recipe.stations.step == "quarter" for result in results):
+        st.caption("JABBA has one row a year, so each quarter is a column of its own.")
     with st.container(horizontal=True, wrap=False):
         for label, key in (("First year of catch", "first_year"), ("Last year of catch", "last_year")):
             st.number_input(label, value=None, step=1, placeholder="As the index", **state.setting("report", key))

@@ -1,0 +1,86 @@
+"""The steps of a series: years, or quarters of years.
+
+A step is one integer, so that a series of either kind runs over a `range`. A year is itself. A quarter is a code that
+no year can be, and is decoded where it leaves the program: here for words and files, and in `figures.axes` for ticks.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_QUARTERS_FROM = 1_000_000
+_QUARTERS_TO = _QUARTERS_FROM + 4 * 10_000
+_STEP_COLUMNS = {"year": "quarter", "in_year": "in_quarter"}
+
+
+def quarter_step(year: Any, quarter: Any) -> Any:
+    """Of numbers or arrays. Quarters count from 1."""
+    return _QUARTERS_FROM + 4 * year + quarter - 1
+
+
+def is_quarter(step: float) -> bool:
+    return bool(_QUARTERS_FROM <= step < _QUARTERS_TO)
+
+
+def are_quarters(steps: Any) -> bool:
+    values = np.asarray(steps, float)
+    values = values[~np.isnan(values)]
+    return bool(values.size) and is_quarter(values.min()) and is_quarter(values.max())
+
+
+def in_years(steps: Any) -> Any:
+    """As decimal years, for trends."""
+    return (steps - _QUARTERS_FROM) / 4 if are_quarters(steps) else steps
+
+
+def year_of(steps: Any) -> Any:
+    return (steps - _QUARTERS_FROM) // 4 if are_quarters(steps) else steps
+
+
+def quarter_of(steps: Any) -> Any:
+    return (steps - _QUARTERS_FROM) % 4 + 1
+
+
+def mid_year(years: Any) -> Any:
+    """Where years stand on an axis of quarters."""
+    return quarter_step(years, 2.5)
+
+
+def step_name(step: float) -> str:
+    """ "2001", or "2001 Q3"."""
+    if not is_quarter(step):
+        return str(int(step)) if step % 1 == 0 else str(step)
+    return str(int(year_of(step))) + f" Q{int(quarter_of(step))}" * bool(step % 1 == 0)
+
+
+def step_of(name: str | int) -> int:
+    year, _, quarter = str(name).partition(" Q")
+    return int(quarter_step(int(year), int(quarter))) if quarter else int(year)
+
+
+def steps_of(names: Iterable[str]) -> list[int]:
+    return list(map(step_of, names))
+
+
+def step_noun(steps: Any) -> str:
+    return "quarter" if are_quarters(steps) else "year"
+
+
+def with_quarters(table: pd.DataFrame) -> pd.DataFrame:
+    """For files: a column of quarters becomes `year` and `quarter`. A table of years is returned as it is."""
+    for at in reversed(range(table.shape[1])):
+        name, column = table.columns[at], table.iloc[:, at]
+        if name in _STEP_COLUMNS and pd.api.types.is_numeric_dtype(column) and are_quarters(column):
+            table = table.copy(deep=False)
+            table.isetitem(at, year_of(column))
+            table.insert(at + 1, _STEP_COLUMNS[name], quarter_of(column), allow_duplicates=True)
+    return table
+
+
+def with_steps(index: pd.DataFrame) -> pd.DataFrame:
+    """The way back, for an index table."""
+    if "quarter" not in index:
+        return index
+    return index.assign(year=quarter_step(index["year"], index["quarter"])).drop(columns="quarter")
