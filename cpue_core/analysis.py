@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from cpue_core.base.errors import Note
-from cpue_core.base.steps import with_quarters, with_steps
+from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.standardized.estimator import Standardized, standardized
@@ -51,8 +51,13 @@ class Result:
 
     @cached_property
     def exhibits(self) -> list[Exhibit]:
-        """The estimator's own tables and figures."""
-        return self.estimate.exhibits()
+        """The estimator's own tables and figures. The tables lose the years that the rule of three hides."""
+        data, found = self.sample.data, self.estimate.exhibits()
+        hidden = steps_of(data.year.named(data.hidden_years))
+        for at, own in enumerate(found):
+            if hidden and isinstance(own.content, pd.DataFrame) and "year" in own.content:
+                found[at] = replace(own, content=own.content[~own.content["year"].isin(hidden)])
+        return found
 
     @property
     def headline(self) -> str:

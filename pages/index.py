@@ -51,7 +51,7 @@ with navigation.messages():
                 show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
     of_area = [name for name in ("total", "area_sampled") if name in result.estimate.columns()]
     st.caption(
-        f"{count(index['n'].sum(), 'station')}. Frequency is the share with catch. Mean CPUE and Index are in "
+        f"{count(len(result.sample.data), 'station')}. Frequency is the share with catch. Mean CPUE and Index are in "
         f"{plain(recipe.shown.sentence(recipe.rate_unit))}."
         + " Total is Index times the domain's area."
         * bool(of_area)

@@ -10,6 +10,7 @@ from typing import Any
 from cpue_core.analysis import Result, standardize
 from cpue_core.base.errors import Note
 from cpue_core.recipe import Recipe
+from cpue_core.survey.confidential import SINGLE_RECORDS
 from cpue_core.survey.load import Survey, load_survey
 from cpue_core.workspace.opening import read_recipe
 
@@ -23,6 +24,12 @@ def analyse(path: Path, **model: Any) -> Result:
 def tell(notes: Iterable[Note], skipped: Iterable[str] = ()) -> None:
     for note in (*notes, *(Note("skipped", text, warning=True) for text in skipped)):
         print(f"{'warning' if note.warning else 'note'}: {note.text}", file=sys.stderr)
+
+
+def warn_of_records(recipe: Recipe, what: str) -> None:
+    """Called before a file that holds them is written."""
+    if recipe.confidential is not None:
+        tell([Note("single-records", f"{what} will hold {SINGLE_RECORDS}.", "Do not pass it on.", warning=True)])
 
 
 def progress(done: int, total: int) -> None:

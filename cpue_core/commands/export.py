@@ -4,9 +4,10 @@ from argparse import Namespace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
-from cpue_core.commands.common import inputs, tell, with_options
+from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.outputs import without_single_records
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
@@ -18,8 +19,8 @@ from cpue_core.workspace.opening import open_bundle
 
 def main(arguments: Namespace) -> None:
     to, out = arguments.to, arguments.out
-    if arguments.no_data and to != "bundle":
-        raise InputError("--no-data is only for a bundle. Take it away, or use --to bundle.")
+    if arguments.no_data and to not in ("bundle", "xlsx"):
+        raise InputError("--no-data is only for a bundle or a workbook. Take it away, or use --to bundle or xlsx.")
     if to not in ("jabba", "bundle") and (arguments.first_year, arguments.last_year) != (None, None):
         raise InputError("--first-year and --last-year are for JABBA. Take them away, or use --to jabba.")
     opened = open_bundle(arguments.recipe)
@@ -29,6 +30,8 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"--month is for a yearly index. {assessment.QUARTER_MONTHS} Take it away.")
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
+    if to in ("bundle", "xlsx", "r") and not arguments.no_data:
+        warn_of_records(recipe, "stations.csv" if to == "r" else out.name)
     if to == "bundle":
         bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
         write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
@@ -37,7 +40,8 @@ def main(arguments: Namespace) -> None:
     elif to == "jabba":
         write_folder(out, assessment.jabba(assessment.by_heading([result]), recipe.report), read)
     elif to == "xlsx":
-        write_files({out: workbook(all_tables(Review(result)))}, read)
+        tables = all_tables(Review(result))
+        write_files({out: workbook(without_single_records(tables) if arguments.no_data else tables)}, read)
     else:
         write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
     gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cpue_core.base.parallel import Workers
-from cpue_core.commands.common import analyse, inputs, progress, tell
+from cpue_core.commands.common import analyse, inputs, progress, tell, warn_of_records
 from cpue_core.export import review_outputs
 from cpue_core.export.outputs import as_files
 from cpue_core.export.writing import write_folder
@@ -32,6 +32,8 @@ def main(arguments: Namespace) -> None:
     else:
         skipped.append("No sensitivities were run: only one year has catch.")
     figures = {} if arguments.no_figures else figures | review_outputs.review_figures(found, skipped)
+    if "residuals" in tables:
+        warn_of_records(result.recipe, "residuals.csv")
     write_folder(
         arguments.out,
         as_files(tables, figures, result.recipe.shown),

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
-from cpue_core.commands.common import analyse, inputs, tell
+from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
@@ -28,6 +28,7 @@ def main(arguments: Namespace) -> None:
         tables["published"] = continuity.table
         if figures:
             figures["published"] = continuity.chart()
+    warn_of_records(result.recipe, "stations.csv")
     write_folder(
         arguments.out,
         as_files(tables, figures, result.recipe.shown),

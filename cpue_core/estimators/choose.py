@@ -35,6 +35,10 @@ def estimate_index(data: ModelData, recipe: Recipe, earlier: Estimate | None = N
 def _require_a_series(data: ModelData, recipe: Recipe) -> None:
     name = target_name(recipe)
     caught = data.year.named(data.year.counts(data.present) > 0)
+    if caught and not data.years_to_tell(data.year.counts(data.present) > 0):
+        raise InputError(
+            f"{name} was caught only in years that the rule of three hides. Choose another species, or turn it off."
+        )
     if not caught:
         raise InputError(
             f"{name} was never caught at the {count(len(data), 'station')} in use. "

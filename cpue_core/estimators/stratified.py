@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import steps_of
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
 from cpue_core.estimators.thin_years import total_note
 from cpue_core.recipe import Recipe
+from cpue_core.survey.confidential import hidden_cells, hidden_levels
 from cpue_core.survey.data import ModelData, Strata
 
 ENOUGH_AREA = 0.95
@@ -127,7 +128,11 @@ class Stratified(Estimate):
         cells = pd.MultiIndex.from_product([years, labels], names=["year", "stratum"]).to_frame(index=False)
         cells["area"], cells["stations"] = np.tile(self.strata.areas, len(years)), self.stations.ravel().astype(int)
         cells["nominal"] = np.where(self.stations > 0, self.means, np.nan).ravel()
-        summary = {"stratum": labels, "area": self.strata.areas, "stations": self.stations.sum(axis=0).astype(int)}
+        strata, vessels = Levels(self.strata.codes, labels), self.data.vessels
+        hidden = hidden_cells(self.data.year, strata, vessels).ravel()
+        cells["stations"], cells["nominal"] = cells["stations"].mask(hidden), cells["nominal"].mask(hidden)
+        stations = pd.Series(self.stations.sum(axis=0).astype(int)).mask(hidden_levels(strata, vessels))
+        summary = {"stratum": labels, "area": self.strata.areas, "stations": stations}
         missed = [year_listing(self.data.year.named(own == 0)) for own in self.stations.T]
         caption = "The strata, with their areas, their stations in all years, and the years in which they had none."
         return [

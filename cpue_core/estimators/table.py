@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import step_of
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.nominal import yearly_mean
@@ -20,11 +20,19 @@ def on_years(years: range, labels: Sequence[str], values: Floats, fill: float = 
     return out
 
 
+def in_sight(data: ModelData, years: range, values: np.ndarray) -> np.ndarray:
+    """Values over `years`, with a blank in each that the rule of three hides."""
+    return np.where(_hidden(data, years), np.nan, values) if data.hidden_years.any() else values
+
+
+def _hidden(data: ModelData, years: range) -> Mask:
+    return on_years(years, data.year.labels, data.hidden_years.astype(float), 0) > 0
+
+
 def nominal_columns(data: ModelData, years: range) -> dict[str, np.ndarray]:
     labels, n, positives = data.year.labels, data.year.counts(), data.year.counts(data.present)
     mean, sd, cv = yearly_mean(data.year, data.catch / data.effort)
-    return {
-        "year": np.array(years),
+    columns = {
         "n": on_years(years, labels, n, 0).astype(int),
         "positives": on_years(years, labels, positives, 0).astype(int),
         "frequency": on_years(years, labels, positives / n),
@@ -32,16 +40,24 @@ def nominal_columns(data: ModelData, years: range) -> dict[str, np.ndarray]:
         "nominal_sd": on_years(years, labels, sd),
         "nominal_cv": on_years(years, labels, cv),
     }
+    return {"year": np.array(years)} | {name: in_sight(data, years, values) for name, values in columns.items()}
 
 
 def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
-    columns = nominal_columns(estimate.data, years)
+    data = estimate.data
+
+    def laid_out(values: Floats) -> Floats:
+        return in_sight(data, years, on_years(years, estimate.years, values))
+
+    columns = nominal_columns(data, years)
     extra = {name: columns.pop(name) for name in ("nominal_sd", "nominal_cv")}
-    index, cv = (on_years(years, estimate.years, values) for values in (estimate.index, estimate.cv))
+    index, cv = laid_out(estimate.index), laid_out(estimate.cv)
     scaled, lcl, ucl = scale_index(index, cv, estimate.recipe.model.z)
     if estimate.recipe.model.limits == "small-sample":
         lcl, ucl = small_sample_limits(index, cv, columns["positives"], estimate.recipe.model.z)
     # On the same years as the index, so that the two lines compare.
     extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][~np.isnan(index)].mean()
-    extra |= {name: on_years(years, estimate.years, values) for name, values in estimate.columns().items()}
+    extra |= {name: laid_out(values) for name, values in estimate.columns().items()}
+    if data.vessels is not None:
+        extra["hidden"] = _hidden(data, years)
     return pd.DataFrame(columns | {"index": index, "scaled": scaled, "cv": cv, "lcl": lcl, "ucl": ucl} | extra)

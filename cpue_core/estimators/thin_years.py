@@ -16,7 +16,7 @@ def model_year_notes(data: ModelData, model: Model, *, firth: bool = False) -> l
     family, papers_limits = FAMILIES[model.family], model.limits == "papers"
     assert family.distribution is not None
     notes = []
-    if empty := data.year.named(data.year.counts(data.present) == 0):
+    if empty := data.years_to_tell(data.year.counts(data.present) == 0):
         text = f"Nothing was caught in {year_listing(empty)}, so there is no index there."
         notes.append(Note("empty-years", text, warning=True))
     if family.delta and not firth:
@@ -37,10 +37,10 @@ def _certain_years(data: ModelData) -> list[Note]:
     certain = year.counts(data.present) == year.counts()
     if certain.all():
         notes.append(Note("no-zeros", "Every station has catch, so there is no binomial part."))
-    elif certain.any():
-        text = f"Every station has catch in {year_listing(year.named(certain))}: the proportion positive is 1, SE 0."
+    elif told := data.years_to_tell(certain):
+        text = f"Every station has catch in {year_listing(told)}: the proportion positive is 1, SE 0."
         notes.append(Note("certain-years", text))
-    if thin := year.named(certain & (year.counts() < 10)):
+    if thin := data.years_to_tell(certain & (year.counts() < 10)):
         text = f"In {year_listing(thin)} a proportion positive of 1 rests on fewer than 10 stations"
         notes.append(Note("thin-certain-years", f"{text}, so the CV there is too small.", warning=True))
     return notes
@@ -48,7 +48,7 @@ def _certain_years(data: ModelData) -> list[Note]:
 
 def few_positives(data: ModelData) -> str:
     """What makes the series thin, if anything does."""
-    share, thin = data.present.mean(), data.year.named(data.year.counts(data.present) < FEW_IN_YEAR)
+    share, thin = data.present.mean(), data.years_to_tell(data.year.counts(data.present) < FEW_IN_YEAR)
     reasons = [f"only {share:.1%} of stations have catch"] * bool(share < FEW_SHARE)
     reasons += [f"fewer than {FEW_IN_YEAR} stations have catch in {year_listing(thin)}"] * bool(thin)
     return ", and ".join(reasons)

@@ -21,6 +21,13 @@ from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
 from cpue_core.survey.sample import Sample
 
+OF_SINGLE_RECORDS = ("stations", "residuals")
+"""The tables that have a row for each station, whatever the rule of three."""
+
+
+def without_single_records(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    return {name: table for name, table in tables.items() if name not in OF_SINGLE_RECORDS}
+
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     sample = result.sample
@@ -90,7 +97,8 @@ def catch_map_in_km(sample: Sample, *, by_year: bool = False) -> PlaneMap:
     recipe, cpue = sample.recipe, sample.data.catch / sample.data.effort
     places = [sample.pool.table[str(name)].numbers(sample.rows) for name in (recipe.stations.x, recipe.stations.y)]
     scale, years = Scale.over(f"CPUE ({recipe.rate_unit})", cpue, log=True), sample.pool.year[sample.kept]
-    return points_map(target_name(recipe), np.column_stack(places), cpue, scale, years=years if by_year else None)
+    when, vessels = years if by_year else None, sample.data.vessels
+    return points_map(target_name(recipe), np.column_stack(places), cpue, scale, None, when, vessels)
 
 
 def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure], names: Names) -> dict[str, bytes]:

@@ -1,5 +1,7 @@
 """An R script that makes the index again from stations.csv, so that a reviewer can check the index."""
 
+import numpy as np
+
 from cpue_core.analysis import Result
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
@@ -73,6 +75,10 @@ def r_script(result: Result) -> bytes:
     read, steps = _STEPS[result.recipe.stations.step]
     lines = [_HEAD.format(needs=code.needs), *_preparation(result)]
     lines += [*(f"message({r_string(text)})" for text in code.differences), _READ.format(step=read), *code.lines]
-    index = ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in result.estimate.index)
+    hidden = result.sample.data.hidden_years
+    if hidden.any():
+        lines.append(f"index[c({', '.join(map(str, np.flatnonzero(hidden) + 1))})] <- NA  # By the rule of three.")
+    shown = np.where(hidden, np.nan, result.estimate.index)
+    index = ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in shown)
     spread = _SPREADS[model.limits].format(z=model.z, df=POOLED_DF)
     return "\n".join([*lines, _PRINT.format(spread=spread, index=index, steps=steps), ""]).encode("ascii")

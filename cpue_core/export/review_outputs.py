@@ -63,7 +63,7 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
 
 def residual_boxes(result: Result, name: str, values: Floats, kind: str) -> tuple[Chart, Panels | None]:
     by_level = residuals.residuals_by_level(result, name, values)
-    return diagnostics.residual_charts(by_level, outliers(result, name, values), kind)
+    return diagnostics.residual_charts(by_level, outliers(result, name, values), name, kind)
 
 
 def fit_figures(review: Review) -> dict[str, Figure]:
@@ -102,7 +102,15 @@ def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> P
     ground, years = sample.data.ground, sample.pool.year[sample.kept][own.stations] if by_year else None
     assert ground is not None
     title, scale = f"Residuals of the {submodel_title(name)}", residual_scale(own.quantile)
-    return points_map(title, ground.places[own.stations], own.quantile, scale, ground.plane, years)
+    return points_map(
+        title,
+        ground.places[own.stations],
+        own.quantile,
+        scale,
+        ground.plane,
+        years,
+        sample.data.vessels_at(own.stations),
+    )
 
 
 def retrospective_chart(review: Review) -> Chart:

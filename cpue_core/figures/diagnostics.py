@@ -4,27 +4,35 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.steps import steps_of
-from cpue_core.figures.chart import Bars, Boxes, Chart, Line, Panels, Points, Rule
+from cpue_core.figures.chart import Bars, Boxes, Chart, Layer, Line, Panels, Points, Rule
 from cpue_core.figures.models import level_ticks
 from cpue_core.figures.series import by_year
 from cpue_core.models.fitting.families import submodel_title
 from cpue_core.recipe import YEAR
 
 
-def residual_charts(by_level: pd.DataFrame, outliers: pd.DataFrame, kind: str) -> tuple[Chart, Panels | None]:
+def residual_charts(
+    by_level: pd.DataFrame, outliers: pd.DataFrame, submodel: str, kind: str
+) -> tuple[Chart, Panels | None]:
     """One submodel's residuals by year, and by the other terms, from `residuals_by_level` and `outliers`."""
-    y_label, where, charts = f"{kind} residual", submodel_title(by_level["submodel"].iloc[0]), {}
+    y_label, where, charts = f"{kind} residual", submodel_title(submodel), {}
     for term, rows in by_level.groupby("term", sort=False):
         x = np.array(steps_of(rows["level"])) if term == YEAR else np.arange(len(rows))
         boxes = Boxes(x, rows["low"], rows["q1"], rows["median"], rows["q3"], rows["high"], "Middle 50% and 95%")
         own = outliers[outliers["term"] == term]
         beyond = Points(np.asarray(x)[own["place"].to_numpy(int)], own["residual"], "The other 5%", -1, fine=True)
-        layers = Rule(y=0), beyond, boxes, Points(x, rows["mean"], "Mean", 1)
+        layers: tuple[Layer, ...] = (
+            Rule(y=0),
+            *[beyond] * (not outliers.empty),
+            boxes,
+            Points(x, rows["mean"], "Mean", 1),
+        )
         if term == YEAR:
             charts[term] = Chart(f"Residuals of the {where}, by year", "Year", y_label, layers, whole_x=True)
         else:
             charts[term] = Chart("", str(term), y_label, layers, level_ticks(list(rows["level"])))
-    yearly, title = charts.pop(YEAR), f"Residuals of the {where}, by covariate"
+    yearly = charts.pop(YEAR, Chart("Every year's residuals are hidden", "Year", y_label, ()))
+    title = f"Residuals of the {where}, by covariate"
     return yearly, Panels(title, tuple(charts.values()), columns=min(len(charts), 3)) if charts else None
 
 

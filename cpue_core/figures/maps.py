@@ -1,4 +1,4 @@
-"""What a map of stations shows: `map_screen` and `map_paper` both draw these records."""
+"""What a map of stations shows: `screen` and `image` both draw these records."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,13 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.marks import Floats, Mask
+from cpue_core.figures.pooling import Pooled
 from cpue_core.geo.coast import Box
 from cpue_core.intake.values.positions import valid_positions
+from cpue_core.survey.confidential import VESSEL
 
 MAX_POINTS = 25_000
 """With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
@@ -53,6 +56,8 @@ class StationMap:
     aggregated: bool
     places: tuple[tuple[float, float, str], ...] = ()
     """Words on the map, each at a longitude and latitude."""
+    remark: str = ""
+    """What the rule of three hides."""
 
     @property
     def crowded(self) -> bool:
@@ -98,14 +103,14 @@ def station_map(
 
     The extent, sizes and colours come from all years, so that years compare.
     """
-    everything, unplaced = _all_stations(stations, unit, colour_by, signed)
+    everything, unplaced = _all_stations(stations, unit, colour_by, signed, by_year=year is not None)
     return _view(everything, unplaced, title, year)
 
 
 def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap:
     """All years on paper, which cannot zoom: where stations would cover each other, a grid of their means."""
     everything, unplaced = _all_stations(stations, unit, None, None)
-    if everything.symbols.value.size <= _FEW:
+    if everything.aggregated or everything.symbols.value.size <= _FEW:
         return _view(everything, unplaced, title, None)
     cells = _cells(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
     legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=9)
@@ -115,11 +120,11 @@ def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap
 def study_area_map(stations: pd.DataFrame, regions: str | None) -> StationMap:
     """A dot for each station, in the colour of its region. Regions that lie apart are named where they lie."""
     everything, unplaced = _all_stations(stations.assign(cpue=1.0), "", regions, None)
-    symbols = everything.symbols.take(np.arange(0, len(everything.symbols.value), 1 + len(stations) // MAX_POINTS))
-    legend = replace(everything.legend, title="", limit=1.0, max_radius=2.0 if len(stations) > _CROWD else 3.5)
-    return StationMap(
-        "The study area", symbols, everything.extent, legend, unplaced.size, False, _places(symbols, legend)
-    )
+    size = everything.symbols.value.size
+    symbols = everything.symbols.take(np.arange(0, size, 1 + size // MAX_POINTS))
+    legend = replace(everything.legend, title="", limit=1.0, max_radius=2.0 if size > _CROWD else 3.5)
+    drawn = replace(everything, title="The study area", symbols=symbols, legend=legend, missing=unplaced.size)
+    return replace(drawn, places=_places(symbols, legend))
 
 
 def _places(symbols: Symbols, legend: Legend) -> tuple[tuple[float, float, str], ...]:
@@ -135,8 +140,8 @@ def _places(symbols: Symbols, legend: Legend) -> tuple[tuple[float, float, str],
 
 def year_panels(stations: pd.DataFrame, *, unit: str, title: str, per_page: int = 20) -> tuple[MapPanels, ...]:
     """A map for each year that has stations, `per_page` to a page."""
-    everything, unplaced = _all_stations(stations, unit, None, None)
-    years = np.unique(_numbers(stations, "year"))
+    everything, unplaced = _all_stations(stations, unit, None, None, by_year=True)
+    years = np.unique(everything.symbols.year if everything.aggregated else _numbers(stations, "year"))
     maps = [_view(everything, unplaced, step_name(year), int(year)) for year in years[~np.isnan(years)]]
     if len(maps) <= per_page:
         return (MapPanels(title, tuple(maps)),) if maps else ()
@@ -155,7 +160,7 @@ def _numbers(stations: pd.DataFrame, name: str) -> Floats:
 
 
 def _all_stations(
-    stations: pd.DataFrame, unit: str, colour_by: str | None, signed: str | None
+    stations: pd.DataFrame, unit: str, colour_by: str | None, signed: str | None, *, by_year: bool = False
 ) -> tuple[StationMap, Floats]:
     """Every station that can be drawn, and the years of those that have no valid position."""
     latitude, longitude, year = (_numbers(stations, name) for name in ("latitude", "longitude", "year"))
@@ -165,34 +170,52 @@ def _all_stations(
             f"No map can be drawn: none of the {count(len(stations), 'station')} has a latitude within ±90 and a "
             "longitude from -180 to 360. Choose the latitude and longitude columns, and check that they hold degrees."
         )
-    longitude = _unwrapped(longitude[placed])
-    value = _numbers(stations, signed or "cpue")[placed]
-    known = np.isfinite(value)
-    level = np.zeros(value.size, dtype=np.intp)
-    radius = _max_radius(int(np.unique(year, return_counts=True)[1].max()))
+    value, ones = _numbers(stations, signed or "cpue")[placed], np.ones(placed.sum(), np.intp)
+    symbols = Symbols(_unwrapped(longitude[placed]), latitude[placed], value, 0 * ones, year[placed], ones)
+    colours, remark = stations[colour_by][placed] if colour_by and not signed else None, ""
+    if VESSEL in stations:
+        symbols, colours, remark = _pooled(symbols, colours, stations[VESSEL].to_numpy()[placed], by_year=by_year)
+    known = np.isfinite(value := symbols.value)
+    radius = _max_radius(int(np.unique(symbols.year if remark else year, return_counts=True)[1].max()))
     if signed:
         legend = Legend(signed, robust_limit(np.abs(value[known])) or 1.0, radius, signed=True)
     else:
         legend = Legend(f"CPUE (per {unit})", robust_limit(value[known]), radius)
-        if colour_by:
-            level, levels = colour_levels(stations[colour_by][placed])
-            legend = replace(legend, colour_title=colour_by, levels=levels)
-    symbols = Symbols(longitude, latitude[placed], value, level, year[placed], np.ones_like(level))
+    if colours is not None:
+        level, levels = colour_levels(colours)
+        symbols, legend = replace(symbols, level=level), replace(legend, colour_title=colour_by or "", levels=levels)
     extent = _extent(symbols.longitude, symbols.latitude)
-    return StationMap("", symbols.take(known), extent, legend, 0, False), year[~placed]
+    return StationMap("", symbols.take(known), extent, legend, 0, bool(remark), remark=remark), year[~placed]
+
+
+def _pooled(
+    symbols: Symbols, colours: pd.Series | None, vessels: Ints, *, by_year: bool
+) -> tuple[Symbols, pd.Series | None, str]:
+    """Under the rule of three. A colour, like a year, has cells of its own."""
+    group = np.nan_to_num(symbols.year).astype(np.intp) * by_year
+    if colours is not None:
+        group = group + (group.max() + 1) * (pd.factorize(colours)[0] + 1)
+    shrink = max(math.cos(math.radians(np.median(symbols.latitude))), 0.1)
+    cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, vessels)
+    x, y, value = map(cells.mean, (symbols.longitude, symbols.latitude, symbols.value))
+    first = symbols.take(cells.first)
+    pooled = Symbols(x, y, value, first.level, first.year if by_year else first.year * np.nan, cells.stations)
+    if colours is None:
+        return pooled, None, cells.remark
+    return pooled, colours.iloc[cells.first].astype("category").cat.remove_unused_categories(), cells.remark
 
 
 def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None) -> StationMap:
     symbols = everything.symbols
     if year is not None:
         symbols, unplaced = symbols.take(symbols.year == year), unplaced[unplaced == year]
-    aggregated = symbols.value.size > MAX_POINTS
-    if aggregated:
+    aggregated = everything.aggregated or symbols.value.size > MAX_POINTS
+    if symbols.value.size > MAX_POINTS:
         symbols = _cells(symbols, everything.symbols)
     legend = everything.legend
     if year is None:
         legend = replace(legend, max_radius=_max_radius(symbols.value.size))
-    return StationMap(title, symbols, everything.extent, legend, unplaced.size, aggregated)
+    return StationMap(title, symbols, everything.extent, legend, unplaced.size, aggregated, remark=everything.remark)
 
 
 def _max_radius(symbols: int) -> float:

@@ -12,6 +12,7 @@ from cpue_core.base.steps import step_name
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import robust_limit, value_text
 from cpue_core.figures.maps import MAX_POINTS
+from cpue_core.figures.pooling import Pooled
 from cpue_core.figures.region import Marks, Region
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
@@ -80,6 +81,8 @@ class PlaneMap:
     views: tuple[View, ...]
     scale: Scale | None = None
     mesh: Mesh | None = None
+    remark: str = ""
+    """What the rule of three hides."""
 
     def only(self, view: View) -> "PlaneMap":
         return replace(self, title=f"{self.title}, {view.title}", views=(view,))
@@ -114,12 +117,24 @@ def _thinned(title: str, places: Floats, values: Floats) -> View:
 
 
 def points_map(
-    title: str, places: Floats, values: Floats, scale: Scale, plane: Plane | None = None, years: Ints | None = None
+    title: str,
+    places: Floats,
+    values: Floats,
+    scale: Scale,
+    plane: Plane | None = None,
+    years: Ints | None = None,
+    vessels: Ints | None = None,
 ) -> PlaneMap:
-    """All stations in one view, or with `years` a view for each."""
+    """All stations in one view, or with `years` a view for each. With `vessels`, a dot is a grid cell's mean."""
     placed = np.isfinite(places).all(axis=1)
     if not placed.any():
         raise InputError("No map can be drawn: no station has both x and y. Check those two columns.")
+    if vessels is not None:
+        rows = np.flatnonzero(placed)
+        cells = Pooled.of(places[rows, 0], places[rows, 1], 0 * rows if years is None else years[rows], vessels[rows])
+        means = np.column_stack([cells.mean(along) for along in places[rows].T]), cells.mean(values[rows])
+        when = None if years is None else years[rows][cells.first]
+        return replace(points_map(title, *means, scale, plane, when), remark=f"Means by grid cell. {cells.remark}")
     groups = {"all years": placed} if years is None else {step_name(y): placed & (years == y) for y in np.unique(years)}
     views = tuple(_thinned(name, places[rows], values[rows]) for name, rows in groups.items() if rows.any())
     return PlaneMap(title, Region(places[placed], plane), views, scale)
@@ -138,4 +153,5 @@ def cells_map(title: str, region: Region, years: Sequence[str], values: Floats, 
 
 def mesh_map(mesh: Mesh, cells: Floats, stations: Floats, plane: Plane | None) -> PlaneMap:
     view = View("", np.ones(len(cells)), stations[:: 1 + len(stations) // MAX_POINTS])
-    return PlaneMap("The mesh, the domain and the stations", Region(mesh.vertices, plane, cells), (view,), mesh=mesh)
+    title = "The mesh, the domain and the stations" if len(stations) else "The mesh and the domain"
+    return PlaneMap(title, Region(mesh.vertices, plane, cells), (view,), mesh=mesh)

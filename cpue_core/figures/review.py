@@ -60,7 +60,7 @@ def picture_panels(picture: TermPicture, submodel: str, term: str) -> Panels:
     labels = [
         f"{step_name(year)}, {ticks[at][1]}: {size:.0%}" for year, at, size in zip(years, column, sizes, strict=True)
     ]
-    every = range(years.min(), years.max() + 1)
+    every = range(shares.index.min(), shares.index.max() + 1)
     year_ticks = whole_ticks((every[0], every[-1]), 8)
     line = Line(influence.set_index("year")["influence"].reindex(every), every)
     charts = (

@@ -14,13 +14,14 @@ CURVE_POINTS = 60
 
 
 def pictured_terms(submodel: Submodel) -> list[str]:
-    return [term[0] for term in submodel.fit.terms if len(term) == 1 and term[0] != YEAR]
+    data, names = submodel.fit.design.rows.data, (term[0] for term in submodel.fit.terms if len(term) == 1)
+    return [name for name in names if name != YEAR and not (name in data.factors and data.hidden(name).all())]
 
 
 def effects_table(submodels: Mapping[str, Submodel], z: float) -> pd.DataFrame:
     """`effect` multiplies the odds of a catch (binomial) or the catch rate, relative to the fit's average station.
 
-    A factor has a row for each `level`, and a continuous covariate one for each of a range of `value`s.
+    A factor has a row for each `level` in sight, and a continuous covariate one for each of a range of `value`s.
     """
     parts = [effect_rows(submodel, name, z) for submodel in submodels.values() for name in pictured_terms(submodel)]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
@@ -41,4 +42,5 @@ def effect_rows(submodel: Submodel, name: str, z: float, at: Floats | None = Non
     effect, variance = fit.estimate(weights)
     effect = np.where(fit.rank.estimable(weights), effect, np.nan)
     low, middle, high = (np.exp(np.minimum(effect + side * z * np.sqrt(variance), 700)) for side in (-1, 0, 1))
-    return pd.DataFrame({"submodel": submodel.name, "term": name, **place, "effect": middle, "lcl": low, "ucl": high})
+    table = pd.DataFrame({"submodel": submodel.name, "term": name, **place, "effect": middle, "lcl": low, "ucl": high})
+    return table[~data.hidden(name)] if name in data.factors else table

@@ -1,6 +1,7 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.area import Domain, MeshFiles, Spatial
+from cpue_core.recipe.confidential import Confidential
 from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
@@ -20,6 +21,7 @@ from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
 __all__ = [
     "YEAR",
     "Catch",
+    "Confidential",
     "Core",
     "Covariates",
     "Derived",

@@ -10,6 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.confidential import Confidential
 from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
@@ -123,6 +124,7 @@ class Recipe(Section):
     domain: Domain | None = None
     core: Core | None = None
     habitat: Habitat | None = None
+    confidential: Confidential | None = None
     spatial: Spatial = field(default=Spatial())
     published: Published | None = None
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
@@ -197,5 +199,6 @@ def as_shown(recipe: Recipe) -> Recipe:
 
 
 def with_words_of(recipe: Recipe, other: Recipe) -> Recipe:
-    """One recipe's analysis, with the title, names, report settings and published index of another."""
-    return replace(recipe, title=other.title, report=other.report, names=other.names, published=other.published)
+    """One recipe's analysis, with the title, names, report, published index and rule of three of another."""
+    keys = ("title", "report", "names", "published", "confidential")
+    return replace(recipe, **{key: getattr(other, key) for key in keys})

@@ -27,6 +27,7 @@ _TOLD_ELSEWHERE = (
     "containment",
     "total",
     "quarters",
+    "confidential",
 )
 
 

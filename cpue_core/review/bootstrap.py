@@ -98,8 +98,9 @@ def bootstrap(
     replicates, failed = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)]), reasons.total()
     if len(replicates) < 2:
         raise FitError(f"{failed:,} of {count(refits, 'refit')} failed, so there are no bootstrap limits.{commonest}")
-    index = np.where(estimate.index > 0, estimate.index, np.nan)
-    low, high = np.quantile(replicates / np.nanmean(estimate.index), ndtr([-model.z, model.z]), axis=0) + 0 * index
+    shown = np.where(data.hidden_years, np.nan, estimate.index)
+    index = np.where(shown > 0, shown, np.nan)
+    low, high = np.quantile(replicates / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0) + 0 * index
     columns = {"cv": replicates.std(axis=0, ddof=1) / index, "lcl": low, "ucl": high}
     if model.limits == "small-sample":  # Resampling a few catches cannot give a larger one than was seen.
         columns["lcl"], columns["ucl"] = small_sample_limits(

@@ -1,14 +1,16 @@
 """The stations as a model sees them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
+from cpue_core.base.text import count
 from cpue_core.geo.grid import Grid
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.recipe import YEAR
+from cpue_core.survey.confidential import hidden_levels, too_few
 
 MAX_MODEL_COLUMNS = 2000
 
@@ -56,6 +58,8 @@ class ModelData:
     continuous: dict[str, Floats]
     strata: Strata | None = None
     ground: Ground | None = None
+    vessels: Ints | None = None
+    """Under the rule of three. No fit depends on them."""
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -68,6 +72,27 @@ class ModelData:
     def present(self) -> Floats:
         return (self.catch > 0).astype(float)
 
+    def vessels_at(self, rows: Ints | Mask) -> Ints | None:
+        return None if self.vessels is None else self.vessels[rows]
+
+    @cached_property
+    def hidden_years(self) -> Mask:
+        return too_few(self.year.codes, len(self.year.labels), self.vessels)
+
+    def hidden(self, name: str) -> Mask:
+        """The levels of a factor that the rule of three hides."""
+        return self.hidden_years if name == YEAR else hidden_levels(self.factors[name], self.vessels)
+
+    def years_to_tell(self, chosen: Mask) -> list[str]:
+        """For a note that says something of their catch."""
+        return self.year.named(chosen & ~self.hidden_years)
+
+    def levels_to_tell(self, name: str, labels: Sequence[str]) -> list[str]:
+        """Likewise. The hidden ones are only counted."""
+        hidden = set(self.factors[name].named(self.hidden(name)))
+        told = [label for label in labels if label not in hidden]
+        return told + [f"({count(len(labels) - len(told), 'hidden level')})"] * (len(told) < len(labels))
+
     def take(self, rows: Ints | Mask) -> "ModelData":
         return ModelData(
             self.catch[rows],
@@ -76,4 +101,5 @@ class ModelData:
             {name: values[rows] for name, values in self.continuous.items()},
             self.strata and self.strata.take(rows),
             self.ground and self.ground.take(rows),
+            self.vessels_at(rows),
         )

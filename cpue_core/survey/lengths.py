@@ -1,5 +1,7 @@
 """The target's lengths: histograms, and the summary by year."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.steps import steps_of
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import SEXES, Animals, measured_animals
+from cpue_core.survey.confidential import too_few
 from cpue_core.survey.sample import Sample
 
 MAX_BINS = 500
@@ -22,7 +25,8 @@ def length_words(recipe: Recipe) -> str:
 
 def sample_animals(sample: Sample) -> Animals:
     """The target's animals with a length, measured or estimated and of every size, at the modelled stations."""
-    return measured_animals(sample.pool.survey, sample.recipe, sample.pool.species, sample.rows)
+    animals = measured_animals(sample.pool.survey, sample.recipe, sample.pool.species, sample.rows)
+    return replace(animals, vessels=sample.data.vessels_at(animals.station))
 
 
 def animal_groups(sample: Sample, animals: Animals, by: str | None) -> Levels:
@@ -70,7 +74,8 @@ def length_frequency(animals: Animals, groups: Levels, width: float, open_from: 
             f"A bin width of {width:g} makes {size:,} bins, and at most {MAX_BINS} can be drawn. Make the bins wider "
             "on the Lengths page (in a recipe: [lengths] bin_width)."
         )
-    counts = np.bincount(groups.codes * size + bins - first, animals.count, size * len(groups.labels))
+    cells, all_cells = groups.codes * size + bins - first, size * len(groups.labels)
+    counts = np.where(too_few(cells, all_cells, animals.vessels), np.nan, np.bincount(cells, animals.count, all_cells))
     low = np.round(np.arange(first, last + 1) * width, 9)
     high = np.append(low[1:], np.inf)
     edges = {"from": np.tile(low, len(groups.labels)), "to": np.tile(high, len(groups.labels))}
@@ -92,7 +97,7 @@ def yearly_lengths(sample: Sample, animals: Animals) -> pd.DataFrame:
     }
     if recipe.lengths and recipe.lengths.kind:
         columns |= _by_year(year, animals.only(animals.estimated), "estimated", "estimated_")
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns)[~sample.data.hidden_years]
 
 
 def _by_year(year: Levels, animals: Animals, counted: str, prefix: str) -> dict[str, Floats]:
@@ -105,4 +110,6 @@ def _by_year(year: Levels, animals: Animals, counted: str, prefix: str) -> dict[
         squares = of_animal.counts(animals.count * (animals.length - mean[of_animal.codes]) ** 2)
         sd = np.sqrt(squares / np.where(number > 1, number - 1, np.nan))
     found = {"min": extremes["min"].to_numpy(), "max": extremes["max"].to_numpy(), "mean": mean, "sd": sd}
-    return {counted: number} | {prefix + name: values for name, values in found.items()}
+    columns = {counted: number} | {prefix + name: values for name, values in found.items()}
+    hidden = too_few(of_animal.codes, len(number), animals.vessels)
+    return {name: np.where(hidden, np.nan, values) for name, values in columns.items()}

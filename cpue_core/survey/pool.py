@@ -18,6 +18,7 @@ from cpue_core.survey.catch.species import amount_column, catch_rows, station_ca
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.unrecorded import unrecorded
+from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.derive import add_derived, describe_failure, passes
 from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.joining.join import key_texts
@@ -53,6 +54,8 @@ class Pool:
     sampled: tuple[int, ...]
     """The years of those stations."""
     evidence: Evidence
+    vessels: Ints | None = None
+    """Under the rule of three."""
 
 
 def pool_key(recipe: Recipe) -> Recipe:
@@ -99,8 +102,9 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     kept = second.kept
     arrays = rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept]
     sampled = tuple((np.flatnonzero(np.bincount(year[wanted] - years.start)) + years.start).tolist())
+    vessels = station_vessels(table, recipe, rows[kept], notes)
     record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered - int((~wanted).sum()), sampled, evidence
-    return Pool(survey, table, *arrays, years, tuple(species), *record)
+    return Pool(survey, table, *arrays, years, tuple(species), *record, vessels)
 
 
 def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:

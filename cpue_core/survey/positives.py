@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.survey.confidential import too_few
 from cpue_core.survey.data import ModelData
 
 BINS = 30
@@ -21,4 +22,7 @@ def positive_frequency(data: ModelData) -> pd.DataFrame:
     last = int(min(catch.max(), max(top, 10 * width)) / width + 1e-9)
     bins = np.minimum(np.floor(catch / width + 1e-9), last).astype(np.intp)
     low = np.round(np.arange(first, last + 1) * width, 9)
-    return pd.DataFrame({"from": low, "to": np.append(low[1:], np.inf), "stations": np.bincount(bins)[first:]})
+    stations = pd.Series(np.bincount(bins)[first:]).mask(
+        too_few(bins, last + 1, data.vessels_at(data.catch > 0))[first:]
+    )
+    return pd.DataFrame({"from": low, "to": np.append(low[1:], np.inf), "stations": stations})

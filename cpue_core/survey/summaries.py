@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.levels import Levels
-from cpue_core.base.steps import steps_of
+from cpue_core.base.levels import Ints, Levels, Mask
+from cpue_core.base.steps import step_name, steps_of
 from cpue_core.intake.guess import looks_like
 from cpue_core.recipe import YEAR
+from cpue_core.survey.confidential import hidden_cells, hidden_levels
+from cpue_core.survey.data import ModelData
 from cpue_core.survey.lengths import length_words as length_words
 from cpue_core.survey.lengths import sample_animals as sample_animals
 from cpue_core.survey.lengths import yearly_lengths as yearly_lengths
@@ -39,35 +41,47 @@ def area_factor(sample: Sample) -> str | None:
 
 
 def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
-    """The number of stations in each year and level."""
-    year, levels = sample.data.year, factor_levels(sample, name)
-    counts = year.crossed(levels)
+    """The number of stations in each year and level. A hidden cell is blank."""
+    rows, vessels = _in_sight(sample.data)
+    year, levels = sample.data.year.take(rows), factor_levels(sample, name).take(rows)
+    counts, hidden = year.crossed(levels), hidden_cells(year, levels, vessels)
     labels = [
         f"{name} {label}" if label in ("year", "total", sample.recipe.stations.step) else label
         for label in levels.labels
     ]
-    table = pd.DataFrame(counts, columns=labels).assign(total=counts.sum(axis=1))
+    table = pd.DataFrame(counts, columns=labels).mask(hidden)
+    table = table.loc[:, ~(hidden | (counts == 0)).all(axis=0)].assign(total=counts.sum(axis=1))
     table.insert(0, "year", steps_of(year.labels))
     return table
 
 
+def _in_sight(data: ModelData) -> tuple[Mask | slice, Ints | None]:
+    """The stations, and their vessels, less those of hidden years, which would be the difference between two tables."""
+    if data.vessels is None:
+        return slice(None), None
+    rows = ~data.hidden_years[data.year.codes]
+    return rows, data.vessels[rows]
+
+
 def stations_with_totals(sample: Sample, name: str) -> pd.DataFrame:
-    """`stations_by_year` for display: the years are text, and a last row has the totals."""
-    table = stations_by_year(sample, name).assign(year=sample.data.year.labels)
-    totals = pd.DataFrame([["Total", *table.iloc[:, 1:].sum()]], columns=table.columns)
+    """`stations_by_year` for display: the years are text, and a last row has the totals of the whole columns."""
+    table = stations_by_year(sample, name)
+    table["year"] = table["year"].map(step_name)
+    totals = pd.DataFrame([["Total", *table.iloc[:, 1:].sum(skipna=False)]], columns=table.columns)
     return pd.concat([table, totals], ignore_index=True)
 
 
 def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
-    """Stations, positives and mean CPUE in each year, and then in each level of these factors."""
-    data = sample.data
-    rows: list[tuple[object, ...]] = []
-    for name, levels in [(YEAR, data.year), *((name, factor_levels(sample, name)) for name in names)]:
-        n, positives, total = levels.counts(), levels.counts(data.present), levels.counts(data.catch / data.effort)
-        rows += zip(
-            [name] * len(n), levels.labels, n.astype(int), positives.astype(int), positives / n, total / n, strict=True
-        )
-    return pd.DataFrame(rows, columns=["factor", "level", "n", "positives", "frequency", "nominal"])
+    """Stations, positives and mean CPUE in each year, and then in each level of these factors, unless it is hidden."""
+    data, parts = sample.data, []
+    rows, vessels = _in_sight(data)
+    present, cpue = data.present[rows], (data.catch / data.effort)[rows]
+    for name in (YEAR, *names):
+        levels = factor_levels(sample, name).take(rows)
+        n, positives = levels.counts().astype(int), levels.counts(present).astype(int)
+        columns = {"n": n, "positives": positives, "frequency": positives / n, "nominal": levels.counts(cpue) / n}
+        parts.append(pd.DataFrame({"factor": name, "level": levels.labels, **columns})[~hidden_levels(levels, vessels)])
+    return pd.concat(parts, ignore_index=True)
 
 
 def stations_with(sample: Sample, factor: str) -> tuple[pd.DataFrame, str]:

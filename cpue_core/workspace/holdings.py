@@ -90,6 +90,10 @@ class Holdings:
     def set_recipe(self, recipe: Recipe) -> None:
         if recipe != self.current:
             self._remember()
+        if self.current is not None and recipe.confidential != self.current.confidential:
+            # A pin must not show what the current analysis hides.
+            rule = recipe.confidential
+            self.pins = tuple(replace(pin, recipe=replace(pin.recipe, confidential=rule)) for pin in self.pins)
         self.current = recipe
 
     def set_pins(self, new: Pins) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.levels import Mask
 from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.checks import far_shares
@@ -43,12 +44,16 @@ def fields_table(surface: Surface) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["submodel", "name", "value"])
 
 
+def _known(surface: Surface, data: ModelData) -> Mask:
+    return ~np.isnan(surface.plain) & ~data.hidden_years
+
+
 def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     centres, plane = surface.centres, surface.layout.plane
     table = pd.DataFrame({"year": steps_of(data.year.labels), "x": centres[:, 0], "y": centres[:, 1]})
     if plane is not None:
         table["longitude"], table["latitude"] = plane.to_degrees(centres).T
-    return table.assign(far_share=far_shares(surface, data)[0])[~np.isnan(surface.plain)].reset_index(drop=True)
+    return table.assign(far_share=far_shares(surface, data)[0])[_known(surface, data)].reset_index(drop=True)
 
 
 def fields_summary(surface: Surface) -> pd.DataFrame:
@@ -59,7 +64,7 @@ def fields_summary(surface: Surface) -> pd.DataFrame:
 
 
 def centre_figure(surface: Surface, data: ModelData) -> Panels:
-    known, layout = ~np.isnan(surface.plain), surface.layout
+    known, layout = _known(surface, data), surface.layout
     centres, labels = surface.centres[known], ("x (km)", "y (km)")
     if layout.plane is not None:
         centres, labels = Region(centres, layout.plane).in_degrees(centres), ("Longitude (°E)", "Latitude (°N)")
@@ -69,14 +74,15 @@ def centre_figure(surface: Surface, data: ModelData) -> Panels:
 def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str, PlaneMap]:
     """ "density" and "uncertainty" with a view for each year, and "mesh". Nothing is drawn yet."""
     assert data.ground is not None
-    layout, years, name = surface.layout, data.year.labels, target_name(recipe)
+    layout, name, shown = surface.layout, target_name(recipe), ~data.hidden_years
+    years, dots = data.year.named(shown), data.ground.places if data.vessels is None else data.ground.places[:0]
     region = Region(layout.grid.places, layout.plane, layout.grid.places)
     density = Scale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
     spread = Scale.over("SD of log density", surface.log_sd, log=False)
     return {
-        "density": cells_map(f"{name}: predicted density", region, years, surface.density, density),
-        "uncertainty": cells_map(f"{name}: uncertainty of the density", region, years, surface.log_sd, spread),
-        "mesh": mesh_map(layout.mesh, layout.grid.places, data.ground.places, layout.plane),
+        "density": cells_map(f"{name}: predicted density", region, years, surface.density[shown], density),
+        "uncertainty": cells_map(f"{name}: uncertainty of the density", region, years, surface.log_sd[shown], spread),
+        "mesh": mesh_map(layout.mesh, layout.grid.places, dots, layout.plane),
     }
 
 
@@ -99,7 +105,11 @@ def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]
         Exhibit("domain", cells),
         Exhibit("mesh_vertices", pd.DataFrame(layout.mesh.vertices, columns=["x", "y"])),
         Exhibit("mesh_triangles", pd.DataFrame(layout.mesh.triangles + 1, columns=["a", "b", "c"])),
-        Exhibit("mesh", maps["mesh"], "The mesh. The domain is shaded, and the dots are stations."),
+        Exhibit(
+            "mesh",
+            maps["mesh"],
+            f"The mesh. The domain is shaded{', and the dots are stations' * (data.vessels is None)}.",
+        ),
         *_pages("density", maps["density"], "The predicted density", one_scale),
         *_pages("uncertainty", maps["uncertainty"], "The uncertainty of the density", of_fields),
         Exhibit("centre_of_gravity", centre_figure(surface, data), "The centre of gravity of the predicted density."),

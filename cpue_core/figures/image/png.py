@@ -36,6 +36,9 @@ def draw(figure: AnyFigure, *, titled: bool = True) -> Figure:
         sheet = draw_maps(figure, title)
     else:
         sheet = _draw_charts(figure, title)
+    first = figure.maps[0] if isinstance(figure, MapPanels) else figure
+    if isinstance(first, PlaneMap | StationMap) and first.remark:
+        sheet.supxlabel(first.remark, fontsize=8)
     fonts.cover(sheet)
     return sheet
 

@@ -18,7 +18,9 @@ from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.kernel import Kernel
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
-from cpue_core.recipe.model import term_name
+from cpue_core.recipe.model import Term, term_name
+from cpue_core.survey.confidential import too_few
+from cpue_core.survey.data import ModelData
 
 MAX_DENSE_CELLS = 10_000_000
 MOST_INFLUENTIAL = 10
@@ -106,7 +108,17 @@ def _coefficients(name: str, fit: Fit, measures: Measures) -> pd.DataFrame:
     estimate, se = values / table.pop("scale").to_numpy()
     t = estimate / np.where(se > 0, se, np.nan)
     table.insert(0, "submodel", name)
-    return table.assign(estimate=estimate, se=se, t=t, p=2 * stdtr(fit.coefficient_df(), -np.abs(t)))
+    table = table.assign(estimate=estimate, se=se, t=t, p=2 * stdtr(fit.coefficient_df(), -np.abs(t)))
+    # Levels are measured from one another and from the intercept, so one hidden level takes them all with it.
+    hidden = [term_name(term) for term in fit.terms if _has_hidden_cell(fit.design.rows.data, term)]
+    return table[~table["term"].isin([*hidden, "(intercept)"])] if hidden else table
+
+
+def _has_hidden_cell(data: ModelData, term: Term) -> bool:
+    cells, size = np.zeros(len(data), np.intp), 1
+    for levels in (data.factors[name] for name in term if name in data.factors):
+        cells, size = cells * len(levels.labels) + levels.codes, size * len(levels.labels)
+    return bool(too_few(cells, size, data.vessels).any())
 
 
 def column_names(design: Design) -> list[tuple[str, str, float]]:
@@ -131,7 +143,7 @@ def _influential(result: Result, name: str, measures: Measures) -> pd.DataFrame:
     rows = result.submodels[name].fit.design.rows
     # A station with a coefficient to itself has no residual, and so no Cook's distance.
     usable = np.flatnonzero((measures.leverage < 1 - 1e-6) & (measures.cook > 1e-8))
-    top = usable[np.argsort(-measures.cook[usable], kind="stable")[:MOST_INFLUENTIAL]]
+    top = usable[np.argsort(-measures.cook[usable], kind="stable")[: MOST_INFLUENTIAL * (rows.data.vessels is None)]]
     year = rows.data.factors[YEAR]
     return pd.DataFrame(
         {

@@ -17,6 +17,7 @@ from cpue_core.review.diagnostics import measures
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.diagnostics.residuals import Residuals
+from cpue_core.survey.confidential import hidden_levels
 
 Finding = tuple[bool | None, str]
 """Whether the line is flagged (None if it cannot be tested), and what was found."""
@@ -32,13 +33,13 @@ def thin_catch(result: Result, _: ByName) -> Finding:
     data = result.sample.data
     if reasons := few_positives(data):
         return True, f"{reasons[0].upper()}{reasons[1:]}."
-    least = data.year.counts(data.present).min()
+    least = data.year.counts(data.present)[~data.hidden_years].min()
     return False, f"{data.present.mean():.0%} of stations have catch, and at least {least:,.0f} in every year."
 
 
 def extreme_years(result: Result, _: ByName) -> Finding:
     year, present = result.sample.data.year, result.sample.data.present
-    empty, certain = (year.named(year.counts(present) == n) for n in (0, year.counts()))
+    empty, certain = (result.sample.data.years_to_tell(year.counts(present) == n) for n in (0, year.counts()))
     found = [f"Nothing was caught in {year_listing(empty)}."] * bool(empty)
     model = result.recipe.model
     if certain and model.has_terms and FAMILIES[model.family].delta and not present.all():
@@ -147,9 +148,9 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
             trend = measures.own_trend(year[rows], weights, score, fit.dispersion, levels.take(rows))
             if trend.p < 0.002 / len(groups) and abs(trend.slope) * trend.span > np.log(1.3):
                 what = "odds of a catch" if name == "binomial" else "catch rate"
-                found.append(
-                    (trend.p, f"in {label}{trend.level}, by {np.expm1(trend.slope):+.1%} a year in the {what}")
-                )
+                hidden = trend.level in levels.named(hidden_levels(levels, sample.data.vessels))
+                text = f"in {label}{trend.level}, by {np.expm1(trend.slope):+.1%} a year in the {what}"
+                found.append((trend.p, f"in a hidden level of {label.strip() or 'the area'}" if hidden else text))
     if not found:
         return False, "No area or factor level has a trend of its own."
     return True, f"The trend departs from the whole {'; '.join(text for _, text in sorted(found)[:3])}."

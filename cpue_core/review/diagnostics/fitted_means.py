@@ -37,7 +37,8 @@ def fitted_means(result: Result) -> pd.DataFrame | None:
         return None
     own, whole = fit.design.rows.data, result.sample.data.year
     seen, fitted = own.catch / own.effort, _fitted_cpue(fit)
-    stations = whole.counts()[[whole.labels.index(year) for year in own.year.labels]]
+    places = [whole.labels.index(year) for year in own.year.labels]
+    stations = whole.counts()[places]
     observed, expected = own.year.counts(seen), own.year.counts(fitted)
     gap = np.log(expected / observed)
     beyond = np.zeros(len(gap), bool)
@@ -50,7 +51,8 @@ def fitted_means(result: Result) -> pd.DataFrame | None:
             beyond[at] = (shared and gap[at] * overall > 0) or _is_beyond_chance(fit, seen[rows], fitted[rows])
     beyond |= (np.abs(gap) > HUGE) & (own.year.counts() >= 10)
     columns = {"observed": observed / stations, "fitted": expected / stations, "ratio": np.exp(gap)}
-    return pd.DataFrame({"year": steps_of(own.year.labels), **columns, "far_off": beyond})
+    table = pd.DataFrame({"year": steps_of(own.year.labels), **columns, "far_off": beyond})
+    return table[~result.sample.data.hidden_years[places]]
 
 
 def _is_beyond_chance(fit: Fit, seen: Floats, fitted: Floats) -> bool:

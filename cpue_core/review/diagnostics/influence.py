@@ -9,7 +9,7 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats
-from cpue_core.base.steps import are_quarters, in_years, step_name, step_of, steps_of
+from cpue_core.base.steps import are_quarters, in_years, step_name, steps_of
 from cpue_core.figures.review import TermPicture
 from cpue_core.models.effects import effect_rows
 from cpue_core.models.submodel import Submodel
@@ -17,6 +17,7 @@ from cpue_core.models.words import term_label
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.review.diagnostics.residuals import grouped
+from cpue_core.survey.confidential import hidden_cells, hidden_levels
 
 NOMINAL, YEAR_ONLY = "Nominal", "Year"
 
@@ -47,10 +48,11 @@ def influence_table(result: Result) -> pd.DataFrame:
     """Above 1, a year's stations lay where the term says that catch (or the odds of one) is high."""
     rows: list[tuple[object, ...]] = []
     for name, submodel in result.submodels.items():
-        year = submodel.fit.design.rows.data.year
+        data = submodel.fit.design.rows.data
+        year, steps = data.year, steps_of(data.year.named(~data.hidden_years))
         for term, share in contributions(submodel).items():
             yearly = np.exp(year.counts(share) / year.counts() - share.mean())
-            rows += [(name, term, step_of(label), value) for label, value in zip(year.labels, yearly, strict=True)]
+            rows += [(name, term, *pair) for pair in zip(steps, yearly[~data.hidden_years], strict=True)]
     return pd.DataFrame(rows, columns=["submodel", "term", "year", "influence"])
 
 
@@ -124,9 +126,10 @@ def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) 
     levels = grouped(data, term, 10)
     middles = None if term in data.factors else pd.Series(data.continuous[term]).groupby(levels.codes).median()
     effects = effect_rows(submodel, term, result.recipe.model.z, None if middles is None else middles.to_numpy())
-    effects = effects[["effect", "lcl", "ucl"]].assign(level=levels.labels, stations=levels.counts())
-    counts = data.year.crossed(levels)
-    shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True), index=steps_of(data.year.labels))
+    stations = np.where(hidden_levels(levels, data.vessels), np.nan, levels.counts())
+    effects = effects[["effect", "lcl", "ucl"]].join(pd.DataFrame({"level": levels.labels, "stations": stations}))
+    counts, shown = data.year.crossed(levels), ~hidden_cells(data.year, levels, data.vessels)
+    shares = pd.DataFrame(shown * counts / counts.sum(axis=1, keepdims=True), index=steps_of(data.year.labels))
     if middles is None and len(effects) > 12:
         effects = effects.sort_values("effect")
     own = influence[(influence["submodel"] == name) & (influence["term"] == term)]

@@ -23,11 +23,12 @@ def _spread_out(ordered: Floats) -> Floats:
 
 
 def outliers(result: Result, name: str, values: Floats) -> pd.DataFrame:
-    """`place` counts a term's levels as `residuals_by_level` lists them."""
+    """`place` counts a term's levels as `residuals_by_level` lists them. Under the rule of three there are none."""
     data = result.estimate.fits()[name].design.rows.data
     rows = [
         (term, place, value)
         for term in (*data.factors, *data.continuous)
+        if data.vessels is None
         for place, own in pd.Series(values).groupby(grouped(data, term, BINS).codes)
         for value in beyond_whiskers(own.to_numpy())
     ]

@@ -8,11 +8,12 @@ from scipy.special import ndtri
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats, Ints, Levels
-from cpue_core.estimators.table import on_years
+from cpue_core.estimators.table import in_sight, on_years
 from cpue_core.models.fitting.families import TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.likelihoods import tweedie_dispersion
 from cpue_core.review.diagnostics.quantiles import quantile_residuals
+from cpue_core.survey.confidential import too_few
 from cpue_core.survey.data import ModelData
 
 BINS = 6
@@ -59,7 +60,8 @@ def residuals_by_level(result: Result, name: str, values: Floats) -> pd.DataFram
         levels = grouped(data, term, BINS)
         groups = pd.Series(values).groupby(levels.codes)
         columns = {"submodel": name, "term": term, "level": levels.labels, "n": groups.size(), "mean": groups.mean()}
-        parts.append(pd.DataFrame(columns | {key: groups.quantile(share) for key, share in BOX.items()}))
+        part = pd.DataFrame(columns | {key: groups.quantile(share) for key, share in BOX.items()})
+        parts.append(part[~too_few(levels.codes, len(part), data.vessels)])
     return pd.concat(parts, ignore_index=True)
 
 
@@ -75,7 +77,9 @@ def log_cpue_histogram(data: ModelData) -> pd.DataFrame:
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 5, 30)), reach)
     density = np.exp(-((((edges[1:] + edges[:-1]) / 2 - values.mean()) / spread) ** 2) / 2) / np.sqrt(2 * np.pi)
     normal = density * len(values) * np.diff(edges) / spread
-    return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "stations": counts, "normal": normal})
+    hidden = too_few(np.searchsorted(edges, values, "right") - 1, len(counts), data.vessels_at(data.catch > 0))
+    stations = pd.Series(counts).mask(hidden)
+    return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "stations": stations, "normal": normal})
 
 
 def proportion_positive(result: Result) -> pd.DataFrame:
@@ -85,12 +89,12 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     fits = result.estimate.fits()
     if fit := fits.get("binomial") or fits.get("single"):
         chance[fit.design.rows.index] = _chance_of_catch(fit)
-    predicted = on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts())
+    predicted = in_sight(data, years, on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts()))
     table = pd.DataFrame(
         {"year": result.series["year"], "observed": result.series["frequency"], "predicted": predicted}
     )
     if result.glm and result.glm.proportion is not None:
-        table["standardized"] = on_years(years, data.year.labels, result.glm.proportion)
+        table["standardized"] = in_sight(data, years, on_years(years, data.year.labels, result.glm.proportion))
     return table
 
 

@@ -28,9 +28,11 @@ class Animals:
     sex: Ints
     """A place in SEXES."""
     estimated: Mask
+    vessels: Ints | None = None
+    """Under the rule of three."""
 
     def only(self, wanted: Mask) -> "Animals":
-        return Animals(*(values[wanted] for values in vars(self).values()))
+        return Animals(**{name: values[wanted] for name, values in vars(self).items() if values is not None})
 
     def in_use(self, recipe: Recipe) -> "Animals":
         """Those that count in size classes and histograms."""

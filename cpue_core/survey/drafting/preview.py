@@ -14,6 +14,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import catch_rows
+from cpue_core.survey.confidential import too_few
 from cpue_core.survey.drafting.draft import amount_columns, is_rate
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
@@ -38,7 +39,7 @@ def yearly_totals(pool: Pool) -> pd.DataFrame:
     catch = pool.catch_all_sizes
     counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}
     totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort)}
-    return pd.DataFrame({"year": years} | counts | totals)
+    return pd.DataFrame({"year": years} | counts | totals)[~too_few(year, len(years), pool.vessels)]
 
 
 def worked_station(pool: Pool, recipe: Recipe) -> Worked:

@@ -10,11 +10,12 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
 from cpue_core.review.diagnostics import residuals
+from cpue_core.review.diagnostics.coefficients import Details
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
 from pages.parts.shell import navigation, state
-from pages.parts.widgets import show
+from pages.parts.widgets import records, show
 
 
 def choose_submodel(review: Review) -> tuple[str, Any]:
@@ -61,7 +62,7 @@ def show_residuals(review: Review) -> None:
     kind = bar.selectbox("Residuals", kinds, width=180, **state.view("residual kind", kinds[0], kinds))
     own = review.residuals[name]
     with bar:
-        show.download(
+        records.download(
             "↓ Every station's residuals, as CSV",
             f"residuals_{name}.csv",
             lambda: csv_bytes(residuals.station_residuals(review.result, name, own)),
@@ -94,6 +95,17 @@ def show_details(review: Review) -> None:
     with st.spinner("Fitting the final models in statsmodels"):
         details = review.details[name]
     st.markdown("**The most influential stations**")
+    if not records.withheld():
+        _influential(details, name)
+    st.markdown("**Coefficients**")
+    st.caption(
+        f"{details.source} On the link scale. Each factor's first level is the reference, and a covariate is measured "
+        "from its mean."
+    )
+    show.table(details.coefficients, f"coefficients_{name}", list(details.coefficients.columns[1:]))
+
+
+def _influential(details: Details, name: str) -> None:
     show.table(details.influential, f"influential_stations_{name}", list(details.influential.columns[1:]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         station = st.selectbox("Station", details.influential["station"], width=260)
@@ -102,9 +114,3 @@ def show_details(review: Review) -> None:
             workspace.try_scenario(edits.leave_out(workspace.recipe, station))
             state.views()["Comparison"] = "Pinned scenarios"
             st.switch_page(navigation.path("Compare"))
-    st.markdown("**Coefficients**")
-    st.caption(
-        f"{details.source} On the link scale. Each factor's first level is the reference, and a covariate is measured "
-        "from its mean."
-    )
-    show.table(details.coefficients, f"coefficients_{name}", list(details.coefficients.columns[1:]))

@@ -77,7 +77,8 @@ def exhibits(result: Result) -> None:
 
 
 def _stations_by_stratum(cells: pd.DataFrame) -> None:
-    st.markdown("**Stations by stratum and year.** A dash marks a stratum that was missed.")
+    hidden = ", or a cell that is hidden" * bool(cells["stations"].isna().any())
+    st.markdown(f"**Stations by stratum and year.** A dash marks a stratum that was missed{hidden}.")
     wide = cells.pivot(index="stratum", columns="year", values="stations").loc[cells["stratum"].unique()]
     show.sheet(shown(wide.where(wide > 0).rename(columns=step_name).reset_index()), "short tight")
     show.csv_button(cells, "strata_by_year")

@@ -16,7 +16,7 @@ CAPTIONS = {
     "Density": "Catch for one unit of effort, before the correction for bias. All years share one colour scale.",
     "Uncertainty": "The standard deviation of log density that comes from the fields. At 0.7, one SD is a factor of 2.",
     "Residuals": "Patches of one colour are pattern that the fields have missed. A finer mesh may take them up.",
-    "Mesh": "The fields are linear within each triangle. The domain is shaded, and the dots are stations.",
+    "Mesh": "The fields are linear within each triangle. The domain is shaded, and any dots are stations.",
     "Centre of gravity": "The mean position of the predicted density over the domain.",
 }
 

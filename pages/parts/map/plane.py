@@ -18,6 +18,8 @@ def one_view(figure: PlaneMap, name: str) -> None:
     figure = named(figure, show.names())
     config = {"displayModeBar": False}
     st.plotly_chart(plane_to_plotly(figure), theme=None, key=f"chart_{name}", width=950, config=config)
+    if figure.remark:
+        st.caption(figure.remark)
     show.png_button(figure, name)
 
 

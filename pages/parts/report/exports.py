@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
+import pandas as pd
 import streamlit as st
 
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.export.outputs import as_files, result_figures
+from cpue_core.export.outputs import as_files, result_figures, without_single_records
 from cpue_core.export.review_outputs import review_figures
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
@@ -16,7 +17,7 @@ from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.report import paper
 from pages.parts.shell import navigation, state
-from pages.parts.widgets import show
+from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
 
 
@@ -36,7 +37,7 @@ def _bundle(workspace: Workspace) -> None:
     private = st.checkbox("Leave the data out", help=hint, **state.view("leave data out", False))
     bundle, recipe = workspace.bundle(), workspace.saved_recipe()
     with st.container(horizontal=True):
-        show.download("↓ Bundle", "bundle.zip", lambda: pack(bundle, with_data=not private))
+        records.download("↓ Bundle", "bundle.zip", lambda: pack(bundle, with_data=not private), holds=not private)
         show.download("↓ Recipe alone", "analysis.toml", lambda: recipe_to_toml(recipe))
 
 
@@ -45,19 +46,20 @@ def _tables(workspace: Workspace) -> None:
     st.caption("The index, selection, stations and diagnostics, unrounded. The figures take about half a minute.")
     if robustness.after_refits(review, "Prepare the tables and figures") is None:
         return
+    whole = not records.are_confidential() or not st.checkbox(
+        "Leave out the stations and their residuals", **state.view("leave records out", True)
+    )
+
+    def tables() -> dict[str, pd.DataFrame]:
+        return all_tables(review) if whole else without_single_records(all_tables(review))
+
+    def files() -> bytes:
+        figures = result_figures(review.result, []) | review_figures(review, [])
+        return zipped(as_files(tables(), figures, review.result.recipe.shown))
+
     with st.container(horizontal=True):
-        show.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(all_tables(review)))
-        show.download(
-            "↓ CSV and PNG files",
-            "results.zip",
-            lambda: zipped(
-                as_files(
-                    all_tables(review),
-                    result_figures(review.result, []) | review_figures(review, []),
-                    review.result.recipe.shown,
-                )
-            ),
-        )
+        records.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(tables()), holds=whole)
+        records.download("↓ CSV and PNG files", "results.zip", files, holds=whole)
 
 
 def _stock_synthesis(workspace: Workspace) -> None:
@@ -98,4 +100,4 @@ def _script(workspace: Workspace) -> None:
         st.warning(plain(text))
     with st.container(horizontal=True):
         show.download("↓ R script", "index.R", lambda: r_script.r_script(result))
-        show.download("↓ Stations", "stations.csv", lambda: csv_bytes(result.stations))
+        records.download("↓ Stations", "stations.csv", lambda: csv_bytes(result.stations))
