@@ -81,7 +81,7 @@ def parser() -> argparse.ArgumentParser:
     for end in ("first", "last"):
         hint = f"for jabba: the {end} year of the catch series; default: the recipe's, or the index's"
         export.add_argument(f"--{end}-year", metavar="YEAR", type=int, help=hint)
-    export.add_argument("--no-data", action="store_true", help="leave the tables out of a bundle")
+    export.add_argument("--no-data", action="store_true", help="leave single records out of a bundle or workbook")
 
     batch = commands.add_parser("batch", help="write an index for every species and size class")
     batch.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)

@@ -171,6 +171,7 @@ def _describe(fitter: Fitter, fit: Fit) -> None:
     """Notes on what the final fit had to do."""
     plan = fitter.last_plan
     assert plan is not None
+    data = fitter.data
     if plan.firth:
         text = f"The binomial was fitted by Firth's penalised likelihood, with dispersion 1, because {plan.firth}."
         fitter.note("firth", text, warning=True)
@@ -183,10 +184,10 @@ def _describe(fitter: Fitter, fit: Fit) -> None:
                 fitter.note(
                     "aside",
                     f"Set aside in the {fitter.title}: {count(stations, 'station')} in "
-                    f"{count(len(found), 'level')} of {name} with {kind} ({listing(found)}).",
+                    f"{count(len(found), 'level')} of {name} with {kind} ({listing(data.levels_to_tell(name, found))}).",
                 )
         if not fit.design.rows.width((name,)):
-            only = fit.design.rows.data.factors[name].labels[0]
+            (only,) = data.levels_to_tell(name, fit.design.rows.data.factors[name].labels)
             text = f"Only one level of {name} ({only}) is left in the {fitter.title}, so it stays untested."
             fitter.note("untested", f"{text} The stations of its other levels stay aside.", warning=True)
     if fit.dispersion <= TINY_DISPERSION:

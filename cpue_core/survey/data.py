@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.base.text import count
 from cpue_core.geo.grid import Grid
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
@@ -91,7 +90,7 @@ class ModelData:
         """Likewise. The hidden ones are only counted."""
         hidden = set(self.factors[name].named(self.hidden(name)))
         told = [label for label in labels if label not in hidden]
-        return told + [f"({count(len(labels) - len(told), 'hidden level')})"] * (len(told) < len(labels))
+        return told + [f"{len(labels) - len(told):,} hidden"] * (len(told) < len(labels))
 
     def take(self, rows: Ints | Mask) -> "ModelData":
         return ModelData(

@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from cpue_core.base.steps import is_quarter, step_name
+from cpue_core.base.steps import are_quarters, is_quarter, step_name
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Band, Bars, Boxes, Layer, Line, Points, Rule, Span, Whiskers
@@ -130,7 +130,8 @@ def _line(line: Line, frame: Frame) -> str:
     marked = present if line.markers else marks.unjoined(present)
     radius = 6.5 if line.heavy else 2.5 if line.faint else 3.5
     shown = present if present.sum() <= 100 else marked
-    tips = _tips(line.name, frame, x[shown], map(_number, y[shown].tolist()))
+    style = step_name if frame.chart.y_ticks and are_quarters(y) else _number
+    tips = _tips(line.name, frame, x[shown], map(style, y[shown].tolist()))
     radii = np.where(marked, radius, 0.01)[shown].tolist()
     hollow = line.dashed and line.markers
     drawn = _STRETCHED.format(f'<path d="{path}" fill="none" {_stroke(line)}/>')

@@ -65,10 +65,11 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
             fitter.note("firth-run", text)
         fit = fitter.fit([term for term in fit.terms if term != dropped])
         if len(dropped) == 1 and aside.levels(dropped[0]) and fit.n > before.n:
+            levels = fitter.data.levels_to_tell(dropped[0], aside.levels(dropped[0]))
             fitter.note(
                 "aside-returned",
                 f"{dropped[0]} was dropped from the {fitter.title}, and {count(fit.n - before.n, 'station')} that were "
-                f"set aside came back ({listing(aside.levels(dropped[0]))}). Its test never saw them.",
+                f"set aside came back ({listing(levels)}). Its test never saw them.",
                 "If those levels really differ, force it to stay or filter them out.",
                 warning=True,
             )

@@ -53,7 +53,7 @@ def station_quarters(stations: Table, roles: Stations, year: Floats, notes: list
             f"{column.name} holds fishing years, so quarters need the month in which such a year starts. Choose it "
             "(in a recipe: [stations] year_starts)."
         )
-    elif not roles.month and not _month_columns(stations) and (given := _quarter_column(stations)):
+    elif given := _given_quarters(stations, roles):
         given.refuse(~np.isin(given.values, (1, 2, 3, 4)), "is not a quarter", cure="Give 1 to 4.")
         notes.append(Note("quarter", f"Each station's quarter was taken from {given.name}."))
         return np.asarray(quarter_step(year, given.spread(given.values, np.nan)))
@@ -64,7 +64,11 @@ def station_quarters(stations: Table, roles: Stations, year: Floats, notes: list
     return np.asarray(quarter_step(year, (month_values(source) - roles.year_starts) % 12 // 3 + 1))
 
 
-def _quarter_column(stations: Table) -> Column | None:
+def _given_quarters(stations: Table, roles: Stations) -> Column | None:
+    """Where there are no months. A calendar year's quarters cannot give those of a fishing year."""
+    calendar_only = roles.year_starts != 1 and not holds_fishing_years(stations[roles.year])
+    if roles.month or calendar_only or _month_columns(stations):
+        return None
     return next((own for own in stations.columns if words(own.name) in ("quarter", "qtr") and not own.made), None)
 
 
