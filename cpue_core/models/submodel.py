@@ -181,10 +181,11 @@ def _describe(fitter: Fitter, fit: Fit) -> None:
         for kind, found in (("no catch", plan.aside.no_catch.get(name)), ("no zeros", plan.aside.no_zeros.get(name))):
             if found:
                 stations = sum(plan.aside.stations[name, level] for level in found)
+                told = listing(data.levels_to_tell(name, found))
                 fitter.note(
                     "aside",
                     f"Set aside in the {fitter.title}: {count(stations, 'station')} in "
-                    f"{count(len(found), 'level')} of {name} with {kind} ({listing(data.levels_to_tell(name, found))}).",
+                    f"{count(len(found), 'level')} of {name} with {kind} ({told}).",
                 )
         if not fit.design.rows.width((name,)):
             (only,) = data.levels_to_tell(name, fit.design.rows.data.factors[name].labels)
