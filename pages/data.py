@@ -42,14 +42,14 @@ with st.container():
             st.button("Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True))
     with navigation.messages():
         sample = workspace.sample()
-        left_out = len(sample.pool.table) - len(sample.data)
+        left_out, step = len(sample.pool.table) - len(sample.data), recipe.stations.step
         warnings = [note for note in sample.notes if note.warning]
         grave = [note for note in warnings if note.code in MISREAD]
         show.notes(grave, raw=True)
         meaning.show_cures(workspace, grave)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                f"**{count(len(sample.data), 'station')}** in {count(len(sample.data.year.labels), 'year')} are used, "
+                f"**{count(len(sample.data), 'station')}** in {count(len(sample.data.year.labels), step)} are used, "
                 f"and {left_out:,} are left out."
                 + f" :orange[See the {count(len(warnings), 'warning')} under Ledger.]"
                 * bool(warnings)

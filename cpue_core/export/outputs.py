@@ -10,6 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
+from cpue_core.figures.logbook import evidence_figures
 from cpue_core.figures.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.naming import named
 from cpue_core.figures.plane_maps import PlaneMap, Scale, points_map
@@ -65,6 +66,7 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
     figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
+    figures |= evidence_figures(sample.pool.evidence, recipe.model.z)
     if recipe.lengths is not None and (animals := lengths.sample_animals(sample).in_use(recipe)).count.sum() > 0:
         width, open_from = lengths.chosen_bins(animals, recipe)
         frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, None), width, open_from)

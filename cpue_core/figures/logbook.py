@@ -14,6 +14,7 @@ from cpue_core.figures.models import level_ticks
 from cpue_core.figures.review import scenario_chart
 from cpue_core.figures.series import SCALED, by_year
 from cpue_core.recipe import Core
+from cpue_core.survey.logbook.evidence import Evidence
 from cpue_core.survey.logbook.habitat import Subset
 
 MOST_ROWS = 40
@@ -110,3 +111,19 @@ def subset_year_chart(subset: Subset) -> Chart:
 def with_and_without_chart(title: str, indices: pd.DataFrame, limits: Mapping[str, pd.DataFrame]) -> Chart:
     chart = scenario_chart(indices, {name: colour for colour, name in enumerate(limits)}, limits)
     return replace(chart, title=title, y_label=SCALED)
+
+
+def evidence_figures(evidence: Evidence, z: float) -> dict[str, Chart | Panels]:
+    """By file name."""
+    figures: dict[str, Chart | Panels] = {}
+    if (fleet := evidence.fleet) and evidence.thresholds is not None:
+        figures |= {} if fleet.confidential else {"core_vessels": activity_chart(fleet.activity())}
+        figures["core_by_year"] = fleet_panels(fleet.by_year())
+        figures["core_thresholds"] = threshold_panels(evidence.thresholds, fleet.rule)
+    if subset := evidence.subset:
+        figures["habitat"] = coefficient_chart(subset.limits(z))
+        figures |= {
+            "habitat_by_threshold": subset_threshold_chart(subset),
+            "habitat_by_year": subset_year_chart(subset),
+        }
+    return figures

@@ -54,6 +54,7 @@ PATTERNS = {
     "duration": (
         r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^(hours|minutes)$|\b(tow|haul|fishing) (minutes|hours|time)",
     ),
+    "days": (r"^((fishing|sea|trip|angler|vessel) )?days( (fished|fishing|at sea|absent))?$", r"^(angler|rod) hours$"),
     "id": (
         r"\bid\b|key$",
         r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",

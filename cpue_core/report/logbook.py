@@ -1,5 +1,7 @@
 """What the paper says of core vessels and the Stephens-MacCall subset: the method, and then the evidence."""
 
+import pandas as pd
+
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
@@ -50,18 +52,22 @@ def results_section(subject: Subject) -> list[Paragraph]:
 def _core(subject: Subject, evidence: Evidence) -> str:
     fleet, thresholds = evidence.fleet, evidence.thresholds
     assert fleet is not None and thresholds is not None
-    counts, activity = fleet.by_year(), fleet.activity()
+    counts = fleet.by_year()
     table = subject.table("Vessels and stations by year: all, and core.", evidence_cells(counts), shared=True)
-    pooled = charts.vessels_per_row(activity)
-    caption = f"Stations of the core vessels by year, {f'{pooled} vessels' if pooled > 1 else 'a vessel'} to a row. "
-    caption += f"The area of a circle shows their number, up to {charts.busiest(activity):,}."
-    bubbles = subject.figure(caption, charts.activity_chart(activity), same_as=activity.to_csv())
+    bubbles = "" if fleet.confidential else _bubbles(subject, fleet.activity())
     caption = "the share of the catch and of the vessels that other thresholds would keep. Each line is for one least "
     others = subject.figure(f"{caption}number of stations a year.", charts.threshold_panels(thresholds, fleet.rule))
     return (
         f"{evidence.core_summary()[:-1]}{see(table, bubbles)}. {others} shows what other thresholds would keep. "
         + _effect(subject, CORE, "Keeping to core vessels", "from core vessels and from all vessels")
     ).strip()
+
+
+def _bubbles(subject: Subject, activity: pd.DataFrame) -> str:
+    pooled = charts.vessels_per_row(activity)
+    caption = f"Stations of the core vessels by year, {f'{pooled} vessels' if pooled > 1 else 'a vessel'} to a row. "
+    caption += f"The area of a circle shows their number, up to {charts.busiest(activity):,}."
+    return subject.figure(caption, charts.activity_chart(activity), same_as=activity.to_csv())
 
 
 def _subset(subject: Subject, subset: Subset) -> str:

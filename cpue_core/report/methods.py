@@ -27,7 +27,16 @@ def data_section(subject: Subject) -> list[Paragraph]:
         f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."
         for rule in recipe.derived
     ]
-    return blocks + [Paragraph(" ".join(derived))] * bool(derived)
+    blocks += [Paragraph(" ".join(derived))] * bool(derived)
+    if rule := recipe.confidential:
+        text = (
+            "The logbooks are confidential. Any cell of a table, histogram or map that rests on fewer than three "
+            f"vessels, as told apart by the column “{names(rule.vessel)}”, is hidden. Where one could be worked out "
+            "from a total, the next smallest is hidden too. Maps show the means of grid cells. The hidden records are "
+            "still part of the estimate."
+        )
+        blocks.append(Paragraph(text))
+    return blocks
 
 
 def target_section(subject: Subject) -> list[Paragraph]:

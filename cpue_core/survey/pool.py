@@ -97,7 +97,9 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     wanted = np.ones(len(rows), bool)
     if recipe.habitat is not None:
         known = second.kept.copy()
-        evidence = replace(evidence, subset=keep_habitat(survey, recipe, species, rows, all_sizes, second, notes))
+        evidence = replace(
+            evidence, subset=keep_habitat(survey, recipe, table, species, rows, all_sizes, second, notes)
+        )
         wanted = second.kept | ~known
     kept = second.kept
     arrays = rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept]

@@ -9,6 +9,7 @@ import area_surveys
 import numpy as np
 import pandas as pd
 import pytest
+import trips
 from agreement import run
 from model_surveys import standardize, survey
 
@@ -135,3 +136,14 @@ def test_the_sdmtmb_script_says_that_a_certain_year_differs(tmp_path):
     stations = area_surveys.tables()[0].query("year != 2002 or cod > 0")
     result = run(area_surveys.write(tmp_path, area_surveys.SPATIAL, stations=stations))
     assert "sets aside years or levels" in " ".join(differences(result))
+
+
+@pytest.mark.parametrize("model", [trips.GLM, 'estimator = "stratified"', 'limits = "small-sample"'])
+def test_a_quarterly_index_with_a_hidden_quarter(model, tmp_path):
+    table = trips.trips()
+    table.loc[table["date"] < "2001-04", "vessel"] = "A"
+    more = '[confidential]\nvessel = "vessel"'
+    result = trips.analyse(tmp_path, table, stations='step = "quarter"', model=model, more=more)
+    found, _ = in_r(result, tmp_path)
+    assert found["index"].isna().sum() == 1
+    np.testing.assert_allclose(found[1:], result.index[list(found)][1:], rtol=1e-5)

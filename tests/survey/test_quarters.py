@@ -26,8 +26,11 @@ from cpue_core.report import paper
 from cpue_core.report.course import course
 from cpue_core.report.web import to_html as paper_html
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.review.what_if.continuity import Continuity
+from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
+from cpue_core.review.what_if.sensitivities import sensitivities
 from cpue_core.workspace.published import take_published
 from cpue_core.workspace.workspace import Workspace
 
@@ -198,3 +201,19 @@ def test_a_published_index_may_have_either_step(quarterly, yearly, theirs, ours,
     found = Continuity.of(results[ours].series, recipe)
     assert shared in found.scaling()
     np.testing.assert_allclose(found.table["ratio"], 1, atol=1e-9 if theirs == ours else 0.1)
+
+
+def test_a_pin_is_named_for_the_step(quarterly, yearly):
+    assert scenario_label(yearly.recipe, quarterly.recipe) == "by quarter"
+    assert recipe_changes(quarterly.recipe, yearly.recipe) == ["The series is by year, not by quarter."]
+
+
+def test_sensitivities_and_core_vessels(tmp_path):
+    """A core vessel's years are years, whatever the step."""
+    table, core = trips(), '[core]\nvessel = "vessel"\nmin_stations = 20\nmin_years = 6'
+    table.loc[(table["vessel"] == "H") & (table["date"] > "2006"), "vessel"] = "I"
+    result = analyse(tmp_path, table, stations=QUARTERLY, more=core)
+    assert sorted(set(result.stations["vessel"])) == list("ABCDEFG")
+    found = sensitivities(result)
+    assert len(found.indices) == 24
+    assert {"in_year", "in_quarter"} <= set(pd.read_csv(io.BytesIO(csv_bytes(found.table))))

@@ -34,7 +34,7 @@ from cpue_core.survey.positives import positive_frequency
 from cpue_core.workspace.workspace import Workspace
 
 RULE = '[confidential]\nvessel = "vessel"'
-SECRETS = re.compile("Lonely|Luckless|zed", re.IGNORECASE)
+SECRETS = re.compile(r"Lonely|Luckless|\b[Zz]ed")
 
 
 def logbook():
@@ -70,7 +70,7 @@ def leaks(result):
             table = table[table["stations"] > 0].drop(columns=["area", "years_missed"], errors="ignore")
         of_2003 = table[(table.get("year") == 2003) | (table.get("level", table.iloc[:, 0]).astype(str) == "2003")]
         numbers = of_2003.select_dtypes("number").drop(columns=["year", "level"], errors="ignore")
-        if numbers.notna().any(axis=None) or SECRETS.search(table.to_csv().replace("ized", "")):
+        if numbers.notna().any(axis=None) or SECRETS.search(table.to_csv()):
             found.add(name)
     for name, figure in figures.items():
         if isinstance(figure, Chart | Panels):
@@ -202,3 +202,25 @@ def test_commands_warn_of_single_records_and_a_workbook_can_do_without(tmp_path,
     sheets = set(pd.read_excel(book, None, engine="calamine"))
     assert "index" in sheets
     assert not sheets & {"stations", "residuals"}
+
+
+def test_the_evidence_for_core_vessels_and_the_subset_keeps_to_the_rule(tmp_path):
+    table = logbook()
+    table["grunt"] = np.where(table["trip"] % 5, table["snapper"] > 0, table["trip"] % 2).astype(int)
+    table["tilefish"] = ((table["vessel"] == "A") & (table["trip"] % 3 > 0)).astype(int)
+    tools = '[core]\nvessel = "vessel"\nmin_stations = 15\n[habitat]\n'
+    stations = 'species_columns = ["snapper", "grunt", "tilefish"]'
+    shown, hidden = (analyse(tmp_path, table, stations=stations, more=tools + more) for more in ("", RULE))
+    before, after = (result.sample.pool.evidence.tables() for result in (shown, hidden))
+    np.testing.assert_array_equal(shown.sample.rows, hidden.sample.rows)
+    assert (before["habitat"]["species"].tolist(), after["habitat"]["species"].tolist()) == (
+        ["grunt", "tilefish"],
+        ["grunt"],
+    )
+    assert after["habitat_by_year"].set_index("year").isna().all(axis=1).tolist() == [False] * 2 + [True] + [False] * 3
+    assert after["core_by_year"]["core_stations"].isna().tolist() == [False] * 2 + [True] + [False] * 3
+    one_apart = before["core_thresholds"]["vessels"].isin([1, 2, 8, 9])
+    assert one_apart.any()
+    assert after["core_thresholds"]["catch_share"][one_apart].isna().all()
+    assert "of the catch" not in hidden.sample.pool.evidence.core_summary()
+    assert set(everything(shown)[1]) - set(everything(hidden)[1]) >= {"core_vessels"}

@@ -11,7 +11,18 @@ from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
-from cpue_core.recipe import Core, Covariates, Derived, Domain, Filter, Habitat, Recipe, SizeClass, SpeciesGroup
+from cpue_core.recipe import (
+    Confidential,
+    Core,
+    Covariates,
+    Derived,
+    Domain,
+    Filter,
+    Habitat,
+    Recipe,
+    SizeClass,
+    SpeciesGroup,
+)
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
@@ -40,11 +51,12 @@ OTHER = {
         "domain": Domain(file="other.csv", area="length", stratum="species"),
         "core": Core("month", 3, 2),
         "habitat": Habitat(),
+        "confidential": Confidential("month"),
     },
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
     | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"}
-    | {"x": "depth", "y": "depth"},
+    | {"x": "depth", "y": "depth", "step": "quarter"},
     "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
     "catch": READING
     | {"species": "sex", "amount": "length", "repeated": False, "duplicates": "once"}

@@ -54,6 +54,8 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             changes += _core_changes(old, new)
         elif name == "habitat":
             changes.append(_habitat_change(old, new))
+        elif name == "confidential":
+            changes.append(f"The rule of three applies, by {new.vessel}." if new else "The rule of three is off.")
         elif old is None or new is None:
             changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
         else:
@@ -131,7 +133,9 @@ def _section_changes(section: str, before: Section, after: Section) -> list[str]
     changes = []
     for key, old in vars(before).items():
         new = getattr(after, key)
-        if old != new and key not in ("factors", "continuous", "curves", *PARTS):
+        if old != new and key == "step":
+            changes.append(f"The series is by {new}, not by {old}.")
+        elif old != new and key not in ("factors", "continuous", "curves", *PARTS):
             label = key.replace("_", " ")
             label = _NAMES.get(key, label.capitalize()) if section in ("model", "target") else f"In {section}, {label}"
             if key == "family":

@@ -107,6 +107,8 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
             parts.append(f"{word} station {stations[0]}" if len(stations) == 1 else f"{word} {len(stations)} stations")
     parts += _core(base.core, other.core, names) + _habitat(base.habitat, other.habitat)
     old, new = analysis_only(base), analysis_only(other)
+    parts += [f"by {new.stations.step}"] * (old.stations.step != new.stations.step)
+    old = replace(old, stations=replace(old.stations, step=new.stations.step))
     parts += [_FIELDS[new.spatial.yearly]] * (old.spatial.yearly != new.spatial.yearly)
     if (old.spatial.mesh, old.spatial.spacing_km) != (new.spatial.mesh, spacing := new.spatial.spacing_km):
         parts.append(f"{spacing:g} km mesh" if spacing else "another mesh")

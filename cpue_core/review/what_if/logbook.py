@@ -46,6 +46,6 @@ class Contrast:
 
 def contrast(tool: Tool, result: Result, without: Result) -> Contrast:
     outlines = {tool.on: Outline.of(result), tool.off: Outline.of(without)}
-    shift = Shift.between(without.index, result.index)
+    shift = Shift.between(without.series, result.series)
     indices, _ = scenario_tables(outlines)
     return Contrast(indices, with_and_without_chart(tool.title, indices, scenario_limits(outlines, indices)), shift)

@@ -13,8 +13,10 @@ from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.what_if.families import families_for
 from cpue_core.review.what_if.logbook import TOOLS
 from cpue_core.review.what_if.scenarios import Shift
+from cpue_core.survey.confidential import hidden_levels
 from cpue_core.survey.pool import pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
+from cpue_core.survey.summaries import factor_levels
 
 MAX_LEVELS = 200
 BASE = "As it stands"
@@ -48,7 +50,9 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
     if factor is not None:
         if fold_name(factor) in map(fold_name, model.continuous):
             raise InputError(f"{factor} is continuous, so it has no levels. Choose a factor, or derive one from it.")
-        labels = sample.pool.table[factor].levels(sample.rows).labels
+        levels = factor_levels(sample, factor)
+        hidden = levels.named(hidden_levels(levels, sample.data.vessels))
+        labels = [label for label in sample.pool.table[factor].levels(sample.rows).labels if label not in hidden]
         if len(labels) > MAX_LEVELS:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
         scenarios |= {f"Without {factor} = {label}": _without_level(recipe, factor, label) for label in labels}
@@ -73,7 +77,7 @@ def _without_level(recipe: Recipe, factor: str, level: str) -> Recipe:
 
 def sensitivities(base: Result, factor: str | None = None, progress: Progress | None = None) -> Sensitivities:
     """Each scenario makes its own selection, as it would if it were set up by hand."""
-    pool, scaled = base.sample.pool, base.index.set_index("year")["scaled"]
+    pool, scaled = base.sample.pool, base.series.set_index("year")["scaled"]
     if (scaled > 0).sum() < 2:
         raise InputError("Only one year has catch, so no sensitivity can move the index. Pool species or size classes.")
     if not (recipes := usual_scenarios(base.sample, factor)):
@@ -83,7 +87,7 @@ def sensitivities(base: Result, factor: str | None = None, progress: Progress | 
         try:
             own = pool if pool_key(recipe) == pool_key(base.recipe) else station_pool(pool.survey, recipe)
             result = standardize_sample(complete_stations(own, recipe))
-            shift = Shift.between(base.index, result.index)
+            shift = Shift.between(base.series, result.series)
             rows.append({"scenario": name, "stations": len(result.sample.data), "remark": ""} | shift.figures())
             other = shift.table.set_index("year")["other"]
             indices[name] = other * scaled[other.dropna().index].mean()
@@ -92,7 +96,7 @@ def sensitivities(base: Result, factor: str | None = None, progress: Progress | 
         if progress:
             progress(done, len(recipes))
     first = {"scenario": BASE, "stations": len(base.sample.data), "remark": ""}
-    table = pd.DataFrame([first | Shift.between(base.index, base.index).figures(), *rows], columns=COLUMNS)
+    table = pd.DataFrame([first | Shift.between(base.series, base.series).figures(), *rows], columns=COLUMNS)
     table = table.loc[[0, *table[1:].sort_values("mean_change", ascending=False, kind="stable").index]]
     ranked = pd.DataFrame({name: indices[name] for name in table["scenario"] if name in indices})
     return Sensitivities(table.reset_index(drop=True), ranked.reset_index(), recipes)

@@ -69,4 +69,5 @@ def draft_effort(table: Table) -> Effort:
         unit = "" if duration else "100 hook-hours" if soak else "100 hooks"
         return Effort((hooks, duration) if duration else (hooks,), 100, unit, **soak)
     column = next(filter(complete, (swept, distance, duration)), swept or distance or duration)
+    column = column or (None if soak else find(table, "days", number=True))
     return Effort((column,)) if column else Effort(unit="hour" if soak else "", **soak)

@@ -9,6 +9,7 @@ from cpue_core.base.text import count, suggest, year_listing
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
+from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.core import Fleet
@@ -31,7 +32,7 @@ def keep_core_vessels(
     if not vessel.labels:
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     notes += table[rule.vessel].notes(as_factor=True)
-    fleet = Fleet.of(rule, vessel, year)
+    fleet = Fleet.of(rule, vessel, year, confidential=recipe.confidential is not None)
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
@@ -45,12 +46,20 @@ def keep_core_vessels(
 
 
 def keep_habitat(
-    survey: Survey, recipe: Recipe, species: list[str], rows: Ints, catch: Floats, ledger: Ledger, notes: list[Note]
+    survey: Survey,
+    recipe: Recipe,
+    table: Table,
+    species: list[str],
+    rows: Ints,
+    catch: Floats,
+    ledger: Ledger,
+    notes: list[Note],
 ) -> Subset:
     """`ledger` runs over `rows`. Presence is that of the species, whatever the size class."""
     known = np.flatnonzero(ledger.kept)
     year = survey.year[rows[known]].astype(np.intp)
-    subset = stephens_maccall(survey, recipe, species, rows[known], catch[known] > 0, year, notes)
+    vessels = station_vessels(table, recipe, rows[known], [])
+    subset = stephens_maccall(survey, recipe, species, rows[known], catch[known] > 0, year, notes, vessels)
     ledger.exclude("outside the habitat (Stephens-MacCall)", _among_all(known, ~subset.kept, len(rows)))
     notes += _emptied("The Stephens-MacCall subset", year, subset.kept, "Check that they record the other species")
     return subset

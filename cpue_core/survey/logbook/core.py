@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from cpue_core.base.text import count
 from cpue_core.intake.guess import words
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Core
+from cpue_core.survey.confidential import FEWEST
 
 USUAL_STATIONS = (1, 3, 5, 10, 20)
 _NAMED = r"( ?(id|no|nr|num|number|code|key|name|reg|registration))?$"
@@ -37,13 +39,15 @@ class Fleet:
     years: range
     stations: Ints
     """By vessel and year."""
+    confidential: bool = False
+    """Whether the rule of three applies."""
 
     @classmethod
-    def of(cls, rule: Core, vessel: Levels, year: Ints) -> "Fleet":
+    def of(cls, rule: Core, vessel: Levels, year: Ints, *, confidential: bool = False) -> "Fleet":
         named, years = vessel.codes >= 0, range(year.min(), year.max() + 1)
         cells = vessel.codes[named] * len(years) + year[named] - years.start
         stations = np.bincount(cells, minlength=len(vessel.labels) * len(years)).reshape(-1, len(years))
-        return cls(rule, vessel.labels, years, stations)
+        return cls(rule, vessel.labels, years, stations, confidential)
 
     def years_with(self, min_stations: int) -> Ints:
         """For each vessel, the years in which it has that many stations."""
@@ -62,14 +66,22 @@ class Fleet:
                 "that the column names vessels."
             )
 
+    def _too_few(self, vessels: Any) -> Any:
+        return (vessels > 0) & (vessels < FEWEST) & self.confidential
+
     def thresholds(self, catch: Floats) -> pd.DataFrame:
         """What each pair of thresholds would keep. `catch` is each vessel's."""
         total, rows = self.stations.sum(axis=1), []
         for stations in sorted({*USUAL_STATIONS, self.rule.min_stations}):
-            busy = self.years_with(stations)
+            busy, shown = self.years_with(stations), [0, len(total)]
             for years in range(1, max(min(len(self.years), 15), self.rule.min_years) + 1):
                 kept = busy >= years
                 shares = kept.mean(), total @ kept / total.sum(), catch @ kept / catch.sum() if catch.any() else np.nan
+                # Two rows that differ by a vessel or two would give their shares away.
+                if any(self._too_few(abs(kept.sum() - number)) for number in shown):
+                    shares = kept.mean(), np.nan, np.nan
+                else:
+                    shown.append(kept.sum())
                 rows.append((stations, years, int(kept.sum()), *shares))
         columns = ["min_stations", "min_years", "vessels", "vessel_share", "station_share", "catch_share"]
         return pd.DataFrame(rows, columns=columns)
@@ -78,7 +90,10 @@ class Fleet:
         core = self.stations[self.core]
         counts = {"vessels": (self.stations > 0).sum(axis=0), "core_vessels": (core > 0).sum(axis=0)}
         counts |= {"stations": self.stations.sum(axis=0), "core_stations": core.sum(axis=0)}
-        return pd.DataFrame({"year": self.years, **counts})
+        table = pd.DataFrame({"year": self.years, **counts})
+        parts = table["core_vessels"], table["vessels"] - table["core_vessels"]
+        table["core_stations"] = table["core_stations"].mask(self._too_few(parts[0]))
+        return table.assign(stations=table["stations"].mask(self._too_few(parts[0]) | self._too_few(parts[1])))
 
     def activity(self) -> pd.DataFrame:
         """A row for each core vessel and year that it fished. They are numbered by first year, and then by last."""

@@ -22,10 +22,8 @@ class Evidence:
         rule = self.fleet.rule
         kept = self.thresholds.set_index(["min_stations", "min_years"]).loc[rule.min_stations, rule.min_years]
         catch = f" and {kept['catch_share']:.1%} of the catch" * bool(pd.notna(kept["catch_share"]))
-        return (
-            f"The core is {kept['vessels']:,.0f} of {count(len(self.fleet.vessels), 'vessel')}, "
-            f"with {kept['station_share']:.1%} of the stations{catch}."
-        )
+        shares = f", with {kept['station_share']:.1%} of the stations{catch}" * bool(pd.notna(kept["station_share"]))
+        return f"The core is {kept['vessels']:,.0f} of {count(len(self.fleet.vessels), 'vessel')}{shares}."
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """By file name."""

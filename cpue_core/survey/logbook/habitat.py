@@ -13,6 +13,7 @@ from cpue_core.intake.guess import guess_species_columns
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.survey.catch.species import amount_column, places
+from cpue_core.survey.confidential import too_few
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.presence import Regression, regress
 
@@ -31,6 +32,8 @@ class Subset:
     coefficients: pd.DataFrame
     by_threshold: pd.DataFrame
     by_year: pd.DataFrame
+    share_of_positives: float
+    """How many of the stations that caught the target are kept."""
 
     def limits(self, z: float) -> pd.DataFrame:
         """The coefficients from the highest down, with z standard errors either side."""
@@ -39,15 +42,21 @@ class Subset:
         return table[["species", "coefficient", "se", "lcl", "ucl", "share"]]
 
     def summary(self) -> str:
-        total = self.by_year.drop(columns="year").sum()
         return (
-            f"The subset is {total['predicted']:,} of {count(total['stations'], 'station')}, and holds "
-            f"{total['kept_with_catch'] / total['observed']:.1%} of those that caught the target."
+            f"The subset is {self.kept.sum():,} of {count(len(self.kept), 'station')}, and holds "
+            f"{self.share_of_positives:.1%} of those that caught the target."
         )
 
 
 def stephens_maccall(
-    survey: Survey, recipe: Recipe, target: list[str], rows: Ints, caught: Mask, year: Ints, notes: list[Note]
+    survey: Survey,
+    recipe: Recipe,
+    target: list[str],
+    rows: Ints,
+    caught: Mask,
+    year: Ints,
+    notes: list[Note],
+    vessels: Ints | None = None,
 ) -> Subset:
     """Keeps as many stations as caught the target: those where it was likeliest, and any that tie with them."""
     assert recipe.habitat is not None
@@ -72,9 +81,14 @@ def stephens_maccall(
     threshold = float(np.partition(fit.chance, -caught.sum())[-caught.sum()])
     kept = fit.chance >= threshold - TIE
     table = pd.DataFrame({"species": np.array(names)[fit.used], "coefficient": fit.coefficients[1:]})
-    table = table.assign(se=fit.errors[1:], share=present.mean(axis=1)[fit.used]).sort_values("species")
-    evidence = table.reset_index(drop=True), _by_threshold(fit, caught), _by_year(year, caught, kept)
-    return Subset(kept, threshold, fit.firth, *evidence)
+    table, by_year = table.assign(se=fit.errors[1:], share=present.mean(axis=1)[fit.used]), _by_year(year, caught, kept)
+    if vessels is not None:
+        table = table[[not too_few(present[at].astype(np.intp), 2, vessels)[1] for at in fit.used]]
+        place = year - year.min()
+        thin = too_few(place, len(by_year), vessels) | too_few(place[kept], len(by_year), vessels[kept])
+        by_year = by_year.assign(**{name: by_year[name].mask(thin) for name in by_year.columns[1:]})
+    evidence = table.sort_values("species", ignore_index=True), _by_threshold(fit, caught), by_year
+    return Subset(kept, threshold, fit.firth, *evidence, float(kept[caught].mean()))
 
 
 def _other_species(

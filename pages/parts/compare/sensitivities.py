@@ -20,8 +20,10 @@ def show_sensitivities(workspace: Workspace) -> None:
     if is_stratified := result.recipe.model.way == "stratified":
         st.caption("Runs the analysis again without each level of one factor.")
     else:
+        tools = "without each logbook tool, " * bool(result.recipe.core or result.recipe.habitat)
         st.caption(
-            "Runs the analysis again without each covariate, without each level of one factor, and in each family."
+            f"Runs the analysis again without each covariate, without each level of one factor, {tools}and in each "
+            "family."
         )
     chosen = state.view("sensitivity factor", usual_factor(result.sample) or NO_FACTOR, factors)
     factor = st.selectbox("Leave out each level of", factors, width=320, **chosen)

@@ -11,7 +11,7 @@ from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import rules
 from pages.parts.shell import state
-from pages.parts.widgets import show
+from pages.parts.widgets import records
 from pages.parts.widgets.text import plain
 
 
@@ -35,11 +35,11 @@ def show_computed(workspace: Workspace) -> None:
         st.caption(plain("Columns: " + ", ".join(column.name for column in table.columns if column.is_number)))
         if not text.strip():
             return
-        if role != "stations" and (records := getattr(workspace.survey(), role)):
-            table = with_station_columns(table, workspace.survey().stations, records.station, [(name, text)])
+        if role != "stations" and (joined := getattr(workspace.survey(), role)):
+            table = with_station_columns(table, workspace.survey().stations, joined.station, [(name, text)])
         replaces = name in dict(getattr(recipe, role).computed)
         found = preview(table, "result" if replaces or not name else name, text)
-        show.sheet(shown(found.frame.map(lambda value: float(f"{value:.7g}")), verbatim=True), "tight raw cells")
+        records.sheet(shown(found.frame.map(lambda value: float(f"{value:.7g}")), verbatim=True), "tight raw cells")
         st.markdown(
             f"Of {count(len(table), 'row')}, **{found.missing:,}** come out missing "
             f"and **{found.infinite:,}** infinite."

@@ -9,7 +9,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import shown
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import meaning, uploads
-from pages.parts.widgets import show
+from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
 
 
@@ -24,19 +24,20 @@ def show_ledger(workspace: Workspace) -> None:
             show.table(sample.exclusions, "exclusions")
         else:
             st.write("None.")
-        for role, records in (("catch", sample.pool.survey.catch), ("length", sample.pool.survey.lengths)):
-            if records is not None and (records.station < 0).any():
+        for role, joined in (("catch", sample.pool.survey.catch), ("length", sample.pool.survey.lengths)):
+            if joined is not None and (joined.station < 0).any():
                 st.markdown(f"**Rows of the {role} table that match no station**")
-                show.table(records.unmatched(), f"unmatched_{role}_rows", style="short raw", verbatim=True)
+                if not records.withheld():
+                    show.table(joined.unmatched(), f"unmatched_{role}_rows", style="short raw", verbatim=True)
         if sample.pool.borrowed.any():
             st.markdown("**Stations that borrowed a size share**")
             show.table(sample.borrowing, "borrowed_shares", style="short")
-        show.download("↓ The stations in use, as CSV", "stations.csv", lambda: csv_bytes(sample.stations))
+        records.download("↓ The stations in use, as CSV", "stations.csv", lambda: csv_bytes(sample.stations))
 
 
 def show_files(workspace: Workspace) -> None:
     uploads.file_list(workspace)
     for at, table in enumerate(workspace.tables().values()):
         st.markdown(f"**{plain(table.describe())}**")
-        show.sheet(shown(table.frame(slice(5)), verbatim=True), "tight raw")
-        show.download("↓ CSV", "table_as_read.csv", lambda table=table: csv_bytes(table.frame()), key=f"table_{at}")  # type: ignore[misc]
+        records.sheet(shown(table.frame(slice(5)), verbatim=True), "tight raw")
+        records.download("↓ CSV", "table_as_read.csv", lambda table=table: csv_bytes(table.frame()), key=f"table_{at}")  # type: ignore[misc]

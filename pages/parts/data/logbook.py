@@ -1,4 +1,4 @@
-"""The controls that choose among a logbook's records."""
+"""The controls for a logbook: the choice of its records, quarterly steps, and the rule of three."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.recipe import Core, Habitat, Recipe
+from cpue_core.recipe import Confidential, Core, Habitat, Recipe
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.logbook.core import guess_vessel
 from cpue_core.survey.logbook.evidence import NOTE_CODES
@@ -20,6 +20,8 @@ from pages.parts.widgets import show
 
 CORE_HELP = "Keeps the vessels that have enough stations in enough years, with all of their stations."
 HABITAT_HELP = "Keeps the stations that could have caught the target, judged by the other species that they caught."
+QUARTERS_HELP = "Each quarter of each year gets its own index. It needs a date or a month, as chosen under Columns."
+RULE_HELP = "Maps, tables and the paper hide any cell that rests on fewer than three vessels. No fit changes."
 
 
 def show_logbook(workspace: Workspace) -> None:
@@ -28,8 +30,11 @@ def show_logbook(workspace: Workspace) -> None:
         _core(workspace)
     with right:
         _habitat(workspace)
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"), navigation.messages():
+        _quarters(workspace)
+        _rule_of_three(workspace)
     if workspace.recipe.core is None and workspace.recipe.habitat is None:
-        st.caption("For logbooks and angler interviews, where a station is a trip or a set. A survey needs neither.")
+        st.caption("For logbooks and angler interviews, where a station is a trip or a set.")
         return
     with suppress(InputError):  # The page has already said what is wrong.
         pool = workspace.pool()
@@ -92,3 +97,31 @@ def _habitat(workspace: Workspace) -> None:
         help="Rarer species are left out of the regression.",
         **state.bound("habitat.min_share", round(100 * rule.min_share, 10), edits.set_least_share),
     )
+
+
+def _quarters(workspace: Workspace) -> None:
+    def switch(recipe: Recipe, wanted: bool) -> Recipe:
+        return edits.change(recipe, "stations", step="quarter" if wanted else "year")
+
+    chosen = state.bound("quarters", workspace.recipe.stations.step == "quarter", switch)
+    st.toggle("**Quarterly steps**", help=QUARTERS_HELP, **chosen)
+
+
+def _rule_of_three(workspace: Workspace) -> None:
+    recipe, table = workspace.recipe, add_derived(workspace.station_table(), workspace.recipe.derived)
+    named = (rule.vessel for rule in (_last("confidential"), recipe.core) if rule)
+    vessel = next((table[name].name for name in named if name in table), None) or guess_vessel(table)
+
+    def choose(recipe: Recipe, name: str | None) -> Recipe:
+        return replace(recipe, confidential=None if name is None else Confidential(name))
+
+    def switch(recipe: Recipe, wanted: bool) -> Recipe:
+        if wanted and vessel is None:
+            raise InputError("No column's name suggests a vessel. Choose one beside Rule of three.")
+        return choose(recipe, vessel if wanted else None)
+
+    st.toggle("**Rule of three**", help=RULE_HELP, **state.bound("confidential", bool(recipe.confidential), switch))
+    if recipe.confidential or vessel is None:
+        chosen = state.bound("confidential.vessel", vessel, choose)
+        hint = "The vessel's column"
+        st.selectbox(hint, table.names, placeholder=hint, label_visibility="collapsed", width=220, **chosen)

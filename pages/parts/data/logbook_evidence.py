@@ -14,7 +14,7 @@ from cpue_core.survey.logbook.evidence import Evidence
 from cpue_core.survey.logbook.habitat import Subset
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation
-from pages.parts.widgets import show
+from pages.parts.widgets import records, show
 
 
 def show_evidence(workspace: Workspace, evidence: Evidence) -> None:
@@ -49,7 +49,8 @@ def _effect(workspace: Workspace, tool: Tool) -> None:
 
 def _vessels(fleet: Fleet) -> None:
     activity, counts = fleet.activity(), fleet.by_year()
-    show.chart(charts.activity_chart(activity), "core_vessels", 540, activity)
+    if not records.withheld("Single vessels"):
+        show.chart(charts.activity_chart(activity), "core_vessels", 540, activity)
     show.chart(charts.fleet_panels(counts), "core_by_year", data=counts)
 
 

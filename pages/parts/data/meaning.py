@@ -14,7 +14,7 @@ from cpue_core.workspace import edits
 from cpue_core.workspace.cures import cures
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
-from pages.parts.widgets import show
+from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
 
 
@@ -39,10 +39,10 @@ def show_meaning(workspace: Workspace) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left.container(gap="xsmall"):
         st.markdown(f"**How it is read.** {plain(' '.join(describe_preparation(recipe)))}")
-        worked = worked_station(pool, recipe)
-        st.markdown(plain(worked.sentence))
-        for rows in (worked.station, worked.catch_rows):
-            if rows is not None:
+        if not records.withheld():
+            worked = worked_station(pool, recipe)
+            st.markdown(plain(worked.sentence))
+            for rows in (own for own in (worked.station, worked.catch_rows) if own is not None):
                 show.sheet(shown(rows, verbatim=True), "tight raw cells")
     with right.container(gap="xsmall"):
         every_size = edits.change(recipe, "target", size_class=None)

@@ -15,10 +15,10 @@ def are_confidential() -> bool:
     return recipe is not None and recipe.confidential is not None
 
 
-def withheld() -> bool:
+def withheld(what: str = "Single records") -> bool:
     """Whether single records must stay off the page. If so, says that they do."""
     if are_confidential():
-        st.caption("Single records are not shown under the rule of three.")
+        st.caption(f"{what} are not shown under the rule of three.")
     return are_confidential()
 
 

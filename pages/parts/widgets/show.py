@@ -100,7 +100,9 @@ def station_map(figure: StationMap, name: str) -> None:
     figure = named(figure, names())
     st.html(legend_html(figure))
     st.pydeck_chart(to_deck(figure))
-    if figure.aggregated:
+    if figure.remark:
+        st.caption(f"Each symbol stands for a cell of a grid and its mean. {figure.remark}")
+    elif figure.aggregated:
         st.caption(f"With more than {MAX_POINTS:,} stations, each symbol stands for a cell of a grid and its mean.")
     if figure.missing:
         st.caption(f"Not on the map, for lack of a valid position: {count(figure.missing, 'station')}.")
