@@ -25,6 +25,7 @@ MAX_POINTS = 25_000
 _CROWD = 2_000
 _FEW = 500
 _CELLS_ACROSS, _OVERVIEW_CELLS = 64, 36
+_CELL_RADIUS = 9
 _MOST_PLACES = 12
 _LEAST_MARGIN = 0.02
 
@@ -113,7 +114,7 @@ def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap
     if everything.aggregated or everything.symbols.value.size <= _FEW:
         return _view(everything, unplaced, title, None)
     cells = _cells(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
-    legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=9)
+    legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=_CELL_RADIUS)
     return StationMap(title, cells, everything.extent, legend, unplaced.size, aggregated=True)
 
 
@@ -213,7 +214,9 @@ def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None
     if symbols.value.size > MAX_POINTS:
         symbols = _cells(symbols, everything.symbols)
     legend = everything.legend
-    if year is None:
+    if year is None and everything.aggregated:
+        legend = replace(legend, max_radius=_CELL_RADIUS)
+    elif year is None:
         legend = replace(legend, max_radius=_max_radius(symbols.value.size))
     return StationMap(title, symbols, everything.extent, legend, unplaced.size, aggregated, remark=everything.remark)
 

@@ -9,7 +9,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.survey.confidential import too_few
 
-_CELLS_ACROSS = (64, 32, 16, 8, 4)
+_CELLS_ACROSS = (32, 16, 8, 4)
 _ENOUGH = 0.8
 """The finest grid is taken that leaves this share of the stations on the map."""
 

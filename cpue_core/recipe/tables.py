@@ -168,4 +168,6 @@ class Effort(Section):
         factors = " × ".join([*self.columns, *["hours"] * bool(self.start)])
         if self.unit or not factors:
             return self.unit or "station"
-        return factors if self.per == 1 else f"{number_text(self.per)} {factors}"
+        if self.per != 1:
+            return f"{number_text(self.per)} {factors}"
+        return factors[:-1].lower() if factors.lower() in ("days", "hours", "minutes", "hooks") else factors

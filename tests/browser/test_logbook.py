@@ -5,6 +5,7 @@ import io
 import pandas as pd
 import pytest
 from logbooks import REEF, reef_as_long
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
 CORE, SUBSET = "The core is 36 of 319 vessels", "The subset is 4,702 of 8,408 stations"
@@ -68,3 +69,27 @@ def test_a_catch_table_and_a_vessel_column_that_cannot_be_guessed(visit, tmp_pat
     user.toggle("Stephens-MacCall subset")
     assert CORE in user.text()
     assert SUBSET in user.text()
+
+
+def test_quarters_and_the_rule_of_three(visit):
+    user = open_logbook(visit, REEF.with_name("trips.csv.gz"))
+    user.toggle("Quarterly steps")
+    assert "in 64 quarters are used" in user.text()
+    user.toggle("Rule of three")
+    assert "fewer than three vessels is hidden" in user.text()
+    user.tab("Files")
+    assert "FL-" not in user.text()
+    user.go("Index")
+    assert [row[0] for row in user.table("UCL")[1:3]] == ["2007 Q1", "2007 Q2"]
+    assert pd.read_csv(io.BytesIO(user.download("index.csv")))["quarter"].tolist() == [1, 2, 3, 4] * 16
+    user.go("Map")
+    assert "Cells with fewer than three vessels are hidden" in user.text()
+    user.go("Catch")
+    user.choose("Factor", "vessel")
+    assert "FL-" not in user.text()
+    user.go("Report")
+    user.tab("Files and bundle")
+    assert "stations" not in pd.read_excel(io.BytesIO(user.download("tables.xlsx")), None, engine="calamine")
+    user.page.get_by_test_id("stPopoverButton").filter(has_text="Stations").click()
+    expect(user.page.get_by_text("This file holds single records").filter(visible=True)).to_be_visible()
+    assert len(pd.read_csv(io.BytesIO(user.download("stations.csv")))) == 11_247

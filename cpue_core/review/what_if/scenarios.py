@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Ints
-from cpue_core.base.steps import in_years, step_name, step_noun
+from cpue_core.base.steps import in_years, step_name, step_noun, year_of
 from cpue_core.base.text import count, listing, year_listing
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe
@@ -70,7 +70,8 @@ class Shift:
             "largest_change": change[year],
             "in_year": year if abs(change[year]) >= SAME else np.nan,
         }
-        return moves | {"years": change.count(), "trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
+        years = year_of(change.dropna().index).nunique()
+        return moves | {"years": years, "trend": self.trends[1], "mean_cv": self.mean_cvs[1]}
 
     def movement(self) -> str:
         found, years = self.figures(), count(self.table["ratio"].count(), f"shared {step_noun(self.table['year'])}")
