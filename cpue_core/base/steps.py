@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.text import listing
+
 _QUARTERS_FROM = 1_000_000
 _QUARTERS_TO = _QUARTERS_FROM + 4 * 10_000
 _STEP_COLUMNS = {"year": "quarter", "in_year": "in_quarter"}
@@ -62,6 +64,18 @@ def step_of(name: str | int) -> int:
 
 def steps_of(names: Iterable[str]) -> list[int]:
     return list(map(step_of, names))
+
+
+def year_listing(years: Iterable[int | str]) -> str:
+    """ "1999, 2001 to 2005 and 2010", or the same of quarters."""
+    runs: list[list[int]] = []
+    for year in sorted({step_of(year) if isinstance(year, str) else int(year) for year in years}):
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    named = [list(map(step_name, run)) for run in runs]
+    return listing([word for run in named for word in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)], 20)
 
 
 def step_noun(steps: Any) -> str:

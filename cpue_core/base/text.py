@@ -5,8 +5,6 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable
 
-from cpue_core.base.steps import step_name, step_of
-
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]\d{1,2})?", re.ASCII)
 
 
@@ -56,18 +54,6 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 def shorten(text: str, most: int = 80) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def year_listing(years: Iterable[int | str]) -> str:
-    """ "1999, 2001 to 2005 and 2010", or the same of quarters."""
-    runs: list[list[int]] = []
-    for year in sorted({step_of(year) if isinstance(year, str) else int(year) for year in years}):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    named = [list(map(step_name, run)) for run in runs]
-    return listing([word for run in named for word in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)], 20)
 
 
 def count(number: float, noun: str, plural: str = "") -> str:

@@ -10,8 +10,8 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.prose import Paragraph, equation
-from cpue_core.base.steps import steps_of
-from cpue_core.base.text import count, listing, year_listing
+from cpue_core.base.steps import steps_of, year_listing
+from cpue_core.base.text import count, listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
 from cpue_core.estimators.thin_years import total_note
 from cpue_core.recipe import Recipe

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.text import count, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count
 from cpue_core.figures.axes import whole_ticks
 from cpue_core.figures.chart import Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.models import level_ticks

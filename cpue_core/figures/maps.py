@@ -5,44 +5,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
-from cpue_core.figures.marks import Floats, Mask
-from cpue_core.figures.pooling import Pooled
+from cpue_core.figures.marks import Floats
+from cpue_core.figures.symbols import MAX_POINTS, Symbols, by_rule_of_three, grid_means
 from cpue_core.geo.coast import Box
 from cpue_core.intake.values.positions import valid_positions
 from cpue_core.survey.confidential import VESSEL
 
-MAX_POINTS = 25_000
-"""With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
-
 _CROWD = 2_000
 _FEW = 500
-_CELLS_ACROSS, _OVERVIEW_CELLS = 64, 36
+_OVERVIEW_CELLS = 36
 _CELL_RADIUS = 9
 _MOST_PLACES = 12
 _LEAST_MARGIN = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Symbols:
-    """One entry for each station or grid cell. `level` indexes the legend's levels; a cell has no `year`."""
-
-    longitude: Floats
-    latitude: Floats
-    value: Floats
-    level: NDArray[np.intp]
-    year: Floats
-    stations: NDArray[np.intp]
-
-    def take(self, rows: Mask | NDArray[np.intp]) -> "Symbols":
-        return Symbols(**{name: column[rows] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +93,7 @@ def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap
     everything, unplaced = _all_stations(stations, unit, None, None)
     if everything.aggregated or everything.symbols.value.size <= _FEW:
         return _view(everything, unplaced, title, None)
-    cells = _cells(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
+    cells = grid_means(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
     legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=_CELL_RADIUS)
     return StationMap(title, cells, everything.extent, legend, unplaced.size, aggregated=True)
 
@@ -175,7 +155,9 @@ def _all_stations(
     symbols = Symbols(_unwrapped(longitude[placed]), latitude[placed], value, 0 * ones, year[placed], ones)
     colours, remark = stations[colour_by][placed] if colour_by and not signed else None, ""
     if VESSEL in stations:
-        symbols, colours, remark = _pooled(symbols, colours, stations[VESSEL].to_numpy()[placed], by_year=by_year)
+        symbols, colours, remark = by_rule_of_three(
+            symbols, colours, stations[VESSEL].to_numpy()[placed], by_year=by_year
+        )
     known = np.isfinite(value := symbols.value)
     radius = _max_radius(int(np.unique(symbols.year if remark else year, return_counts=True)[1].max()))
     if signed:
@@ -189,30 +171,13 @@ def _all_stations(
     return StationMap("", symbols.take(known), extent, legend, 0, bool(remark), remark=remark), year[~placed]
 
 
-def _pooled(
-    symbols: Symbols, colours: pd.Series | None, vessels: Ints, *, by_year: bool
-) -> tuple[Symbols, pd.Series | None, str]:
-    """Under the rule of three. A colour, like a year, has cells of its own."""
-    group = np.nan_to_num(symbols.year).astype(np.intp) * by_year
-    if colours is not None:
-        group = group + (group.max() + 1) * (pd.factorize(colours)[0] + 1)
-    shrink = max(math.cos(math.radians(np.median(symbols.latitude))), 0.1)
-    cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, vessels)
-    x, y, value = map(cells.mean, (symbols.longitude, symbols.latitude, symbols.value))
-    first = symbols.take(cells.first)
-    pooled = Symbols(x, y, value, first.level, first.year if by_year else first.year * np.nan, cells.stations)
-    if colours is None:
-        return pooled, None, cells.remark
-    return pooled, colours.iloc[cells.first].astype("category").cat.remove_unused_categories(), cells.remark
-
-
 def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None) -> StationMap:
     symbols = everything.symbols
     if year is not None:
         symbols, unplaced = symbols.take(symbols.year == year), unplaced[unplaced == year]
     aggregated = everything.aggregated or symbols.value.size > MAX_POINTS
     if symbols.value.size > MAX_POINTS:
-        symbols = _cells(symbols, everything.symbols)
+        symbols = grid_means(symbols, everything.symbols)
     legend = everything.legend
     if year is None and everything.aggregated:
         legend = replace(legend, max_radius=_CELL_RADIUS)
@@ -243,24 +208,3 @@ def _extent(longitude: Floats, latitude: Floats) -> Box:
     width, height = width + 2 * margin, height + 2 * margin
     across, up = min(max(width, 0.7 * height) / shrink / 2, 180), max(height, 0.35 * width) / 2
     return Box(x - across, max(y - up, -90), x + across, min(y + up, 90))
-
-
-def _cells(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROSS) -> Symbols:
-    """Means by grid cell, each at its stations' mean position so that it stays off the land."""
-    # The grid fits the bulk of all years' stations: one stray position must not make it coarse.
-    step = everything.value.size // MAX_POINTS or 1
-    west, east = np.quantile(everything.longitude[::step], (0.01, 0.99))
-    south, north = np.quantile(everything.latitude[::step], (0.01, 0.99))
-    shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
-    side = max((east - west) * shrink, north - south, 0.01) / across
-    while True:
-        column = np.floor(symbols.longitude * shrink / side).astype(np.int64)
-        cell, occupied = pd.factorize(column * 2**32 + np.floor(symbols.latitude / side).astype(np.int64))
-        if len(occupied) <= MAX_POINTS:
-            break
-        side *= 2
-    stations = np.bincount(cell)
-    levels = int(symbols.level.max()) + 1
-    tally = np.bincount(cell * levels + symbols.level, minlength=stations.size * levels).reshape(-1, levels)
-    x, y, value = (np.bincount(cell, each) / stations for each in (symbols.longitude, symbols.latitude, symbols.value))
-    return Symbols(x, y, value, tally.argmax(axis=1), np.full(stations.size, np.nan), stations)

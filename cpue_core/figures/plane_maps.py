@@ -11,9 +11,9 @@ from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.steps import step_name
 from cpue_core.figures import palette
 from cpue_core.figures.map_legend import robust_limit, value_text
-from cpue_core.figures.maps import MAX_POINTS
 from cpue_core.figures.pooling import Pooled
 from cpue_core.figures.region import Marks, Region
+from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
 

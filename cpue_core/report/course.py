@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.steps import are_quarters, in_years, step_name, step_noun, year_of
-from cpue_core.base.text import year_listing
+from cpue_core.base.steps import are_quarters, in_years, step_name, step_noun, year_listing, year_of
 
 RECENT_YEARS = 3
 FEWEST_FOR_A_TREND = 6

@@ -6,8 +6,8 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.prose import Paragraph
-from cpue_core.base.steps import step_name
-from cpue_core.base.text import count, year_listing
+from cpue_core.base.steps import step_name, year_listing
+from cpue_core.base.text import count
 from cpue_core.export.display import shown
 from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.report import exhibits, glm

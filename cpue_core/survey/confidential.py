@@ -8,7 +8,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Levels, Mask
-from cpue_core.base.text import count, suggest, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 

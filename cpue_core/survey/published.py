@@ -6,8 +6,8 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
-from cpue_core.base.steps import quarter_step, step_name
-from cpue_core.base.text import listing, year_listing
+from cpue_core.base.steps import quarter_step, step_name, year_listing
+from cpue_core.base.text import listing
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe.published import Published
 

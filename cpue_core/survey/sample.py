@@ -8,8 +8,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.base.steps import step_name, step_noun, steps_of, with_quarters
-from cpue_core.base.text import fold_name, unique_name, year_listing
+from cpue_core.base.steps import step_name, step_noun, steps_of, with_quarters, year_listing
+from cpue_core.base.text import fold_name, unique_name
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.area.ground import station_ground
 from cpue_core.survey.area.strata import station_strata

@@ -116,9 +116,6 @@ class Pipeline:
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))
 
-    def has_extra(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
-        return self._whole_key(files, recipe, name) in self._extras
-
     def extra(self, files: Files, recipe: Recipe, name: Hashable, make: Callable[[], T]) -> T:
         """Anything else that follows from these files, this recipe and `name`."""
         return self._extras.get(self._whole_key(files, recipe, name), make)

@@ -81,9 +81,6 @@ class Workspace(Tables):
         self.supersede()
         return self.pipeline.outline(*((pin.uploads, pin.recipe) if pin else (self.files, self.recipe)))
 
-    def has_cached(self, name: Hashable, recipe: Recipe) -> bool:
-        return self.pipeline.has_extra(self.files, recipe, name)
-
     def cached(self, name: Hashable, make: Callable[[], T], recipe: Recipe) -> T:
         """Something that follows from the files, `name` and the recipe that it was made with, not the current one."""
         return self.pipeline.extra(self.files, recipe, name, make)

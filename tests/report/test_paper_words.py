@@ -11,7 +11,7 @@ from agreement import run
 from papers import GILLNET, exhibits, fitted, gillnet, paragraphs, words
 
 import cpue_core
-from cpue_core.base.text import year_listing
+from cpue_core.base.steps import year_listing
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.nominal import Nominal
 from cpue_core.figures.series import frequency_chart

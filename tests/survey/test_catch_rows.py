@@ -195,7 +195,7 @@ def test_no_label_outlives_what_it_described():
     old = edits.change(edits.change(old, "effort", columns=["minutes"], per=60.0, unit="hour"), "lengths", unit="cm")
     assert edits.change(old, "effort", columns=["minutes"]).effort.label == "hour"
     assert edits.change(old, "effort", columns=["knots", "minutes"]).effort.label == "60 knots × minutes"
-    assert edits.change(old, "effort", per=1.0).effort.label == "minutes"
+    assert edits.change(old, "effort", per=1.0).effort.label == "minute"
     assert edits.change(old, "lengths", length="number").lengths.unit == ""
     swept = edits.change(
         edits.set_computed(old, "stations", "a", "knots"), "effort", columns=["a"], per=1.0, unit="km²"

@@ -12,7 +12,7 @@ from surveys import note, sample
 from trips import ESTIMATORS, analyse, everything, recipe_file, trips
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import year_listing
+from cpue_core.base.steps import year_listing
 from cpue_core.commands.cli import main
 from cpue_core.export import assessment
 from cpue_core.export.csv_file import csv_bytes

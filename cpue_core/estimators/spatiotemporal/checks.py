@@ -3,7 +3,8 @@
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.base.text import listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Verdict
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.geo.grid import nearest

@@ -11,7 +11,8 @@ from cpue_core.base.errors import FitError, InputError, Note
 from cpue_core.base.jobs import apart
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
-from cpue_core.base.text import listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
 from cpue_core.estimators.spatiotemporal import methods
 from cpue_core.estimators.spatiotemporal.checks import verdicts

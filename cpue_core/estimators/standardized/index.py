@@ -10,7 +10,7 @@ import numpy as np
 
 from cpue_core.base.errors import FitError, Note
 from cpue_core.base.levels import Floats, Levels
-from cpue_core.base.text import year_listing
+from cpue_core.base.steps import year_listing
 from cpue_core.estimators.standardized.lognormal import lognormal_mean
 from cpue_core.models.fitting.families import LOGNORMAL, logistic
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION

@@ -13,7 +13,8 @@ from pydeck.bindings.json_tools import default_serialize
 from cpue_core.base.steps import are_quarters, step_name
 from cpue_core.figures import graticule, palette
 from cpue_core.figures.map_legend import value_text
-from cpue_core.figures.maps import StationMap, Symbols
+from cpue_core.figures.maps import StationMap
+from cpue_core.figures.symbols import Symbols
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 

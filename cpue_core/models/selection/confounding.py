@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.base.text import fold_name, listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import fold_name, listing
 from cpue_core.models.fitting.algebra import Rank
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.recipe import YEAR

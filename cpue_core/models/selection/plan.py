@@ -8,7 +8,8 @@ import numpy as np
 
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Ints
-from cpue_core.base.text import count, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count
 from cpue_core.models.fitting.algebra import Rank
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.families import BINOMIAL, Distribution, submodel_title

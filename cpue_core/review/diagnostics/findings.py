@@ -6,8 +6,8 @@ import numpy as np
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Levels
-from cpue_core.base.steps import in_years, step_name, steps_of
-from cpue_core.base.text import count, fold_name, listing, year_listing
+from cpue_core.base.steps import in_years, step_name, steps_of, year_listing
+from cpue_core.base.text import count, fold_name, listing
 from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.thin_years import few_positives
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON

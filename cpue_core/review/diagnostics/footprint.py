@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats, Levels
-from cpue_core.base.text import listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import listing
 from cpue_core.intake.guess import looks_like
 from cpue_core.review.diagnostics import measures
 from cpue_core.survey.sample import Sample

@@ -7,8 +7,8 @@ import pandas as pd
 
 from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
-from cpue_core.base.steps import step_noun, step_of
-from cpue_core.base.text import count, fold, year_listing
+from cpue_core.base.steps import step_noun, step_of, year_listing
+from cpue_core.base.text import count, fold
 from cpue_core.estimators.scaling import scale_index
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.review import continuity_chart

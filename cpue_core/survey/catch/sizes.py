@@ -7,7 +7,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, listing
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.joining.join import key_texts

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count
 from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.stack import SOURCE
 from cpue_core.intake.table import Column, Table

@@ -6,7 +6,8 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.base.text import count, number_text, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, number_text
 from cpue_core.intake.guess import looks_like, words
 
 LARGE = {

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, number_text, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, number_text
 from cpue_core.intake.guess import is_label, looks_like, words
 from cpue_core.intake.table import Column, Origin, Table
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints, Mask
-from cpue_core.base.text import count, listing, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, listing
 from cpue_core.survey.load import Survey
 
 USUALLY_EMPTY, OFTEN_EMPTY, LEAST_EMPTY = 0.05, 0.25, 5

@@ -8,7 +8,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, listing, number_text, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, listing, number_text
 from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Catch

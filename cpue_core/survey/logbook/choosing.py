@@ -5,7 +5,8 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, suggest, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch

@@ -7,7 +7,8 @@ from functools import partial
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import count, fold_name, year_listing
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, fold_name
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.model import CURVES
 from cpue_core.survey.covariates import GapCost, Offer, covariate_offers, gap_costs

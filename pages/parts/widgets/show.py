@@ -13,9 +13,10 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.maps import MAX_POINTS, StationMap
+from cpue_core.figures.maps import StationMap
 from cpue_core.figures.naming import named
 from cpue_core.figures.screen.charts import to_html
+from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from pages.parts.shell import state

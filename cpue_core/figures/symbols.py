@@ -1,0 +1,69 @@
+"""The symbols of a map of stations: one for each station, or for each cell of a grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.figures.pooling import Pooled
+
+MAX_POINTS = 25_000
+"""With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
+
+_CELLS_ACROSS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """One entry for each station or grid cell. `level` indexes the legend's levels; a cell has no `year`."""
+
+    longitude: Floats
+    latitude: Floats
+    value: Floats
+    level: NDArray[np.intp]
+    year: Floats
+    stations: NDArray[np.intp]
+
+    def take(self, rows: Mask | NDArray[np.intp]) -> "Symbols":
+        return Symbols(**{name: column[rows] for name, column in vars(self).items()})
+
+
+def grid_means(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROSS) -> Symbols:
+    """Means by grid cell, each at its stations' mean position so that it stays off the land."""
+    # The grid fits the bulk of all years' stations: one stray position must not make it coarse.
+    step = everything.value.size // MAX_POINTS or 1
+    west, east = np.quantile(everything.longitude[::step], (0.01, 0.99))
+    south, north = np.quantile(everything.latitude[::step], (0.01, 0.99))
+    shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
+    side = max((east - west) * shrink, north - south, 0.01) / across
+    while True:
+        column = np.floor(symbols.longitude * shrink / side).astype(np.int64)
+        cell, occupied = pd.factorize(column * 2**32 + np.floor(symbols.latitude / side).astype(np.int64))
+        if len(occupied) <= MAX_POINTS:
+            break
+        side *= 2
+    stations = np.bincount(cell)
+    levels = int(symbols.level.max()) + 1
+    tally = np.bincount(cell * levels + symbols.level, minlength=stations.size * levels).reshape(-1, levels)
+    x, y, value = (np.bincount(cell, each) / stations for each in (symbols.longitude, symbols.latitude, symbols.value))
+    return Symbols(x, y, value, tally.argmax(axis=1), np.full(stations.size, np.nan), stations)
+
+
+def by_rule_of_three(
+    symbols: Symbols, colours: pd.Series | None, vessels: Ints, *, by_year: bool
+) -> tuple[Symbols, pd.Series | None, str]:
+    """The cells, their colours, and what is hidden. A colour, like a year, has cells of its own."""
+    group = np.nan_to_num(symbols.year).astype(np.intp) * by_year
+    if colours is not None:
+        group = group + (group.max() + 1) * (pd.factorize(colours)[0] + 1)
+    shrink = max(math.cos(math.radians(np.median(symbols.latitude))), 0.1)
+    cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, vessels)
+    x, y, value = map(cells.mean, (symbols.longitude, symbols.latitude, symbols.value))
+    first = symbols.take(cells.first)
+    pooled = Symbols(x, y, value, first.level, first.year if by_year else first.year * np.nan, cells.stations)
+    if colours is None:
+        return pooled, None, cells.remark
+    return pooled, colours.iloc[cells.first].astype("category").cat.remove_unused_categories(), cells.remark
