@@ -195,6 +195,7 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
         "hooks",
         "duration",
         "distance",
+        "days",
     )
 
     def holds_catch(column: Column) -> bool:

@@ -63,7 +63,8 @@ def _stations(subject: Subject) -> tuple[object, ...]:
 
 def study_area(subject: Subject) -> str:
     same = _stations(subject), subject.recipe.derived, summaries.area_factor(subject.result.sample)
-    return subject.figure("The study area, with the stations used.", subject.figures.get("study_area"), same_as=same)
+    what = "the grid cells that hold the stations" if subject.recipe.confidential else "the stations"
+    return subject.figure(f"The study area, with {what} used.", subject.figures.get("study_area"), same_as=same)
 
 
 def factors(subject: Subject) -> str:
@@ -91,9 +92,11 @@ def positive_catches(subject: Subject) -> str:
 def maps(subject: Subject) -> tuple[str, str]:
     """Of all years together, and of each."""
     pages = [page for key, page in subject.figures.items() if key.startswith("map_by_year")]
-    start = target_name(subject.recipe)
+    recipe = subject.recipe
+    start, what = target_name(recipe), "mean CPUE by grid cell" if recipe.confidential else "stations and CPUE"
     yearly = (
-        subject.figure(f"stations and CPUE in each year{page.title.removeprefix(start)}.", page) for page in pages
+        subject.figure(f"{what} in each {recipe.stations.step}{page.title.removeprefix(start)}.", page)
+        for page in pages
     )
     return subject.figure("CPUE over the study area, in all years.", subject.figures.get("map")), "".join(yearly)
 

@@ -47,6 +47,8 @@ def _summary(subject: Subject) -> str:
     when = f"{len(years)} {result.recipe.stations.step}s from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     text = f"a {result.estimate.kind} index from {count(len(data), 'station')} sampled in {when}; "
     text += f"{data.present.mean():.1%} of the stations had catch."
+    if hidden := data.hidden_years.sum():
+        text += f" The index of {count(hidden, result.recipe.stations.step)} is confidential, and is not given."
     terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
     if terms:
         in_order = sorted(terms, key=lambda term: "×" in term)

@@ -32,8 +32,8 @@ def data_section(subject: Subject) -> list[Paragraph]:
         text = (
             "The logbooks are confidential. Any cell of a table, histogram or map that rests on fewer than three "
             f"vessels, as told apart by the column “{names(rule.vessel)}”, is hidden. Where one could be worked out "
-            "from a total, the next smallest is hidden too. Maps show the means of grid cells. The hidden records are "
-            "still part of the estimate."
+            "from its own table's totals, the next smallest is hidden too. Maps show the means of grid cells. Hiding "
+            "changes no fit, and the overall counts of stations include the hidden ones."
         )
         blocks.append(Paragraph(text))
     return blocks

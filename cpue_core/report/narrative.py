@@ -73,7 +73,8 @@ def catch_section(subject: Subject) -> list[Paragraph]:
         said.append(f"{cited} shows how large those catches were.")
     overall, yearly = exhibits.maps(subject)
     if overall:
-        said.append(f"CPUE is mapped for all years in {overall}{f', and for each year in {yearly}' * bool(yearly)}.")
+        each = f", and for each {subject.recipe.stations.step} in {yearly}" * bool(yearly)
+        said.append(f"CPUE is mapped for all years in {overall}{each}.")
     if lengths := exhibits.lengths(subject):
         said.append(f"Lengths are summarized in {lengths[0]} and {lengths[1]}.")
     return [Paragraph(" ".join(said))]

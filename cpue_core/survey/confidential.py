@@ -89,4 +89,4 @@ def rule_note(recipe: Recipe, year: Levels, hidden: Mask) -> Note:
     if not hidden.any():
         return Note("confidential", f"The rule of three applies, by {name}. {RULE}")
     text = f"The rule of three hides the index in {year_listing(year.named(hidden))}, when fewer than three vessels"
-    return Note("hidden-years", f"{text} fished. Those stations are in the fit, but not in the scaling.", warning=True)
+    return Note("hidden-years", f"{text} fished. No fit changes, but the scaling is over the others.", warning=True)

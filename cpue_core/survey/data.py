@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
+from cpue_core.base.steps import year_listing
 from cpue_core.geo.grid import Grid
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
@@ -85,6 +86,11 @@ class ModelData:
     def years_to_tell(self, chosen: Mask) -> list[str]:
         """For a note that says something of their catch."""
         return self.year.named(chosen & ~self.hidden_years)
+
+    def years_in_words(self, years: Sequence[str]) -> str:
+        """Likewise, for a sentence that must be said even if all of them are hidden."""
+        told = set(self.year.named(~self.hidden_years))
+        return year_listing(year for year in years if year in told) or "some hidden years"
 
     def levels_to_tell(self, name: str, labels: Sequence[str]) -> list[str]:
         """Likewise. The hidden ones are only counted."""

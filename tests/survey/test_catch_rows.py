@@ -231,3 +231,16 @@ def test_one_stray_zero_does_not_settle_what_many_blanks_mean(tmp_path):
     stations = HAULS.assign(cod=[0, *[3, None] * 29, 3]).to_csv(index=False)
     with pytest.raises(InputError, match="blank at 29 stations and is hardly ever 0"):
         sample(tmp_path, '[target]\nspecies = ["cod"]', stations=stations)
+
+
+@pytest.mark.parametrize(("amounts", "doubted"), [([1.25, 0, 3.5], True), ([1, 0, 3], False)])
+def test_a_count_with_fractions_may_be_a_weight(amounts, doubted):
+    space = uploaded(hauls=HAULS.assign(catch=amounts * 20).to_csv(index=False))
+    said = " ".join(item.text for item in unsure_roles(space.survey(), space.recipe))
+    assert ("catch is taken as a number of animals, but has fractions" in said) == doubted
+
+
+def test_a_logbooks_days_are_its_effort_unless_it_counts_hooks():
+    trips = HAULS[["haul", "year"]].assign(days_fished=[1, 2, 5] * 20, catch=[0, 1, 4] * 20)
+    assert uploaded(trips=trips.to_csv(index=False)).recipe.effort.columns == ("days_fished",)
+    assert uploaded(trips=trips.assign(hooks=[100, 900] * 30).to_csv(index=False)).recipe.effort.columns == ("hooks",)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from logbooks import REEF
+from surveys import sample
 
 import cpue_core
 
@@ -36,3 +37,13 @@ def test_each_tool_helps_alone_and_beside_the_other(seed, tmp_path, monkeypatch)
     assert core < 0.9 * neither
     assert subset < 0.6 * neither
     assert both < min(0.8 * subset, 0.5 * core, 0.11)
+
+
+def test_a_species_code_in_two_measures_is_one_species(tmp_path):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(rng.poisson(0.6, (200, 3)), columns=["BSHn", "SKHn", "SKHmt"])
+    table = table.assign(BSHmt=table["BSHn"] * 0.03, year=[2001, 2002] * 100)
+    recipe = 'species_columns = ["BSHn", "BSHmt", "SKHn", "SKHmt"]\n[target]\nspecies = ["BSHn"]\n[habitat]'
+    found = sample(tmp_path, recipe, stations=table.to_csv(index=False)).pool.evidence.subset.coefficients
+    assert found["species"].tolist() == ["SKHmt or SKHn"]
+    assert found["share"].item() == (table["SKHn"] + table["SKHmt"] > 0).mean()

@@ -22,7 +22,7 @@ from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.maps import MapPanels, StationMap, station_map
 from cpue_core.figures.screen.charts import to_html
-from cpue_core.recipe import Confidential, Report
+from cpue_core.recipe import Confidential, Core, Report
 from cpue_core.report import paper
 from cpue_core.report.web import to_html as paper_html
 from cpue_core.review.bootstrap import bootstrap
@@ -30,6 +30,8 @@ from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import usual_scenarios
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.confidential import hidden_cells, too_few
+from cpue_core.survey.drafting.preview import yearly_totals
+from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.positives import positive_frequency
 from cpue_core.workspace.workspace import Workspace
 
@@ -224,3 +226,33 @@ def test_the_evidence_for_core_vessels_and_the_subset_keeps_to_the_rule(tmp_path
     assert after["core_thresholds"]["catch_share"][one_apart].isna().all()
     assert "of the catch" not in hidden.sample.pool.evidence.core_summary()
     assert set(everything(shown)[1]) - set(everything(hidden)[1]) >= {"core_vessels"}
+
+
+def test_no_two_cores_with_shares_differ_by_a_vessel_or_two():
+    stations = np.random.default_rng(1).poisson(np.linspace(1, 25, 60)[:, None], (60, 8))
+    fleet = Fleet(Core("vessel", 10, 4), tuple(map(str, range(60))), range(8), stations, confidential=True)
+    table = fleet.thresholds(stations.sum(axis=1) * 2.0).dropna()
+    cores = np.array([fleet.years_with(row.min_stations) >= row.min_years for row in table.itertuples()])
+    assert not np.isin((cores[:, None] != cores).sum(axis=2), (1, 2)).any()
+    assert 5 < len(table) < 40
+    assert (10, 4) in zip(table["min_stations"], table["min_years"], strict=True)
+
+
+def test_the_yearly_totals_leave_out_a_hidden_quarter(tmp_path):
+    table = trips(600)
+    table.loc[table["date"] < "2001-04", "vessel"] = "A"
+    result = analyse(tmp_path, table, stations='step = "quarter"', more=RULE)
+    assert yearly_totals(result.sample.pool)["stations"].tolist() == result.index.groupby("year")["n"].sum().tolist()
+
+
+def test_no_finding_says_where_or_how_a_hidden_year_fished(tmp_path):
+    table = logbook().assign(gear=lambda own: np.where(own["date"].str.startswith("2003"), "trap", "line"))
+    table.loc[table["gear"] == "trap", ["lat", "area"]] = 27.9, "north"
+
+    def naming_it(more):
+        result = analyse(tmp_path, table, model='factors = ["area", "gear"]', more=more)
+        said = [*Review(result).checklist["finding"], *(own.text for own in result.notes if own.code != "hidden-years")]
+        return [text for text in said if "2003" in text]
+
+    assert all(words in " ".join(naming_it("")) for words in ("The mix of area", "footprint shifts"))
+    assert naming_it(RULE) == []

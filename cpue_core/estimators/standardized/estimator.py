@@ -33,7 +33,7 @@ def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] 
     notes += _settings_notes(submodels, recipe.model)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         proportion = steps.proportion_positive(submodels.get("binomial"), data, notes)
-        rate = steps.catch_rate(steps.catch_part(submodels), data.year, notes)
+        rate = steps.catch_rate(steps.catch_part(submodels), data, notes)
         index, cv, cv_independent = rate.c * proportion.p, steps.index_cv(rate, proportion), None
         if recipe.model.covariance and is_delta:
             cv_independent, cv = cv, steps.index_cv(rate, proportion, steps.correlation(rate, proportion, notes))

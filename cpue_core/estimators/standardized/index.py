@@ -69,16 +69,16 @@ def proportion_positive(binomial: Submodel | None, data: ModelData, notes: list[
     return Proportion(np.nan_to_num(p, nan=1.0), np.nan_to_num(se), s)
 
 
-def catch_rate(submodel: Submodel, year: Levels, notes: list[Note]) -> Rate:
+def catch_rate(submodel: Submodel, data: ModelData, notes: list[Note]) -> Rate:
     """c = exp(L), with V(c) = c² v; in the lognormal, times Finney's correction g."""
-    fit, (mean, variance) = submodel.fit, year_means(submodel, year.labels)
+    fit, (mean, variance) = submodel.fit, year_means(submodel, data.year.labels)
     if fit.distribution is not LOGNORMAL:
         return Rate(np.exp(mean), np.sqrt(variance), np.exp(mean))
     g, variance_of_g, failed = lognormal_mean(np.zeros(len(mean)), variance, fit.dispersion, fit.den_df)
-    if (fell_back := failed & ~np.isnan(mean)).any() and fit.dispersion > TINY_DISPERSION:
-        notes.append(_fallback_note(year.named(fell_back)))
-    if (loose := ~failed & (variance > max(fit.dispersion * 1.000001, 1))).any():
-        notes.append(_loose_note(year.named(loose)))
+    if (fell_back := data.years_to_tell(failed & ~np.isnan(mean))) and fit.dispersion > TINY_DISPERSION:
+        notes.append(_fallback_note(fell_back))
+    if loose := data.years_to_tell(~failed & (variance > max(fit.dispersion * 1.000001, 1))):
+        notes.append(_loose_note(loose))
     return Rate(np.exp(mean) * g, np.sqrt(variance_of_g) / g, np.exp(mean + variance / 2))
 
 

@@ -206,7 +206,7 @@ def _land(extent: Box) -> pydeck.Layer:
 def legend_html(map: StationMap) -> str:
     """The key to sizes and colours, for `st.html`."""
     legend = map.legend
-    title = f"Mean {legend.title} in each grid cell" if map.aggregated else legend.title
+    title = f"Mean {legend.title} in each grid cell" if map.aggregated and legend.title else legend.title
     if legend.signed:
         ramp = f"width:180px;height:14px;background:linear-gradient(to right,{','.join(palette.DIVERGING)})"
         limit = value_text(legend.limit)

@@ -78,6 +78,8 @@ def _find(name: str, head: Rows, wanted: int | None) -> int:
     above = [at for at in above if len(rows[at]) >= 0.8 * len(rows[start])]
     if above:
         named = [at for at in above if not is_units(rows[at])] or above
+        # A first row of data has no number if its only one is a gap. Na may be sodium.
+        named = [at for at in named if not any(_GAP.fullmatch(cell) and cell != "Na" for cell in rows[at])] or named
         widest = max(len(set(rows[at])) for at in named)
         return [at for at in named if len(set(rows[at])) == widest][-1]
     if any(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.base.steps import year_listing
 from cpue_core.base.text import fold_name, listing
 from cpue_core.models.fitting.algebra import Rank
 from cpue_core.models.fitting.design import Design, Rows
@@ -47,7 +46,8 @@ def find_confounded(design: Design, gram: Floats, margins: str) -> Confounded | 
             if len(term) == 2 and (lost or rank == before):
                 return Confounded(term, _empty_cells(rows, term, lost), True)
             if lost and (alone := years_lost([(YEAR,), term])):
-                reason = f"it cannot be told apart from Year, and would leave {year_listing(alone)} without a mean"
+                years = rows.data.years_in_words(alone)
+                reason = f"it cannot be told apart from Year, and would leave {years} without a mean"
                 return Confounded(term, reason, True)
             mains = [other for other in kept[1:] if len(other) == 1 and rows.width(other)]
             without = {other: [item for item in trial if item != other] for other in mains}
@@ -55,14 +55,14 @@ def find_confounded(design: Design, gram: Floats, margins: str) -> Confounded | 
             if lost or hidden or rank == before:
                 partners = hidden or [m for m in mains if len(rank_of(without[m])) + rows.width(m) > rank]
                 names = listing(sorted(map(term_name, partners))) or "Year"
-                years = f", and would leave {year_listing(lost)} without a mean" if lost else ""
+                years = f", and would leave {rows.data.years_in_words(lost)} without a mean" if lost else ""
                 return Confounded(term, f"it cannot be told apart from {names}{years}")
         kept = trial
     return None
 
 
 def _empty_cells(rows: Rows, term: Term, lost: list[str]) -> str:
-    outcome = f", which would leave {year_listing(lost)} without a mean" if lost else ""
+    outcome = f", which would leave {rows.data.years_in_words(lost)} without a mean" if lost else ""
     factors = [rows.data.factors[name] for name in term if name in rows.data.factors]
     if len(factors) == 2:
         first, second = factors

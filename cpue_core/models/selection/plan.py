@@ -8,7 +8,6 @@ import numpy as np
 
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Ints
-from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
 from cpue_core.models.fitting.algebra import Rank
 from cpue_core.models.fitting.design import Design, Rows
@@ -61,7 +60,7 @@ class Planner:
         if rows is self.base:
             return self._on_all_stations(terms, aside, firth)
         if lost := self._years_lost(rows):
-            return self._by_firth(terms, year_listing(lost))
+            return self._by_firth(terms, self.data.years_in_words(lost))
         outcome = self._constant(rows, terms, factors_too=False) or self._screen(rows, terms)
         if isinstance(outcome, Problem):
             return Plan(outcome, aside)

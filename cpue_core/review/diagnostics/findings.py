@@ -34,7 +34,8 @@ def thin_catch(result: Result, _: ByName) -> Finding:
     if reasons := few_positives(data):
         return True, f"{reasons[0].upper()}{reasons[1:]}."
     least = data.year.counts(data.present)[~data.hidden_years].min()
-    return False, f"{data.present.mean():.0%} of stations have catch, and at least {least:,.0f} in every year."
+    step = result.recipe.stations.step
+    return False, f"{data.present.mean():.0%} of stations have catch, and at least {least:,.0f} in every {step}."
 
 
 def extreme_years(result: Result, _: ByName) -> Finding:
@@ -69,7 +70,7 @@ def imbalance(result: Result, _: ByName) -> Finding:
         return None, "No candidate is a factor."
     halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
     for name in factors:
-        yearly = measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
+        yearly = ~data.hidden_years * measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
         # A slow drift passes in every single year, yet it is what biases a trend most.
         drift = measures.imbalance(halves, data.factors[name], 0.08, len(factors))
         if yearly.any():
@@ -153,7 +154,7 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
                 found.append((trend.p, f"in a hidden level of {label.strip() or 'the area'}" if hidden else text))
     if not found:
         return False, "No area or factor level has a trend of its own."
-    return True, f"The trend departs from the whole {'; '.join(text for _, text in sorted(found)[:3])}."
+    return True, f"The trend departs from the whole {'; '.join(dict.fromkeys(text for _, text in sorted(found)[:3]))}."
 
 
 def effort_twice(result: Result, _: ByName) -> Finding:
@@ -191,7 +192,7 @@ def fitted_against_observed(result: Result, _: ByName) -> Finding:
     gap = f"{abs(worst['ratio'] - 1):.0%} {'above' if worst['ratio'] > 1 else 'below'} the observed one"
     if not len(far):
         return False, f"No year's fitted mean is far off. The furthest, in {step_name(worst['year'])}, is {gap}."
-    others = f" It is far off in {year_listing(set(far['year']) - {worst['year']})} too." if len(far) > 1 else ""
+    others = f" It is also far off in {year_listing(set(far['year']) - {worst['year']})}." if len(far) > 1 else ""
     return True, f"The model fits poorly: in {step_name(worst['year'])} its mean CPUE is {gap}.{others}"
 
 

@@ -34,7 +34,8 @@ def footprint(sample: Sample) -> Footprint | None:
         return None
     halves = Levels((2 * year.codes >= len(year.labels)).astype(np.intp), ("earlier", "later"))
     groupings = [("", _cut(along, _quarters(*ends))) for ends, along in axes.items()] + list(by_name.items())
-    shifts = [(name, levels, measures.imbalance(year, levels, 0.25, len(groupings))) for name, levels in groupings]
+    shown = ~sample.data.hidden_years
+    shifts = [(name, own, shown * measures.imbalance(year, own, 0.25, len(groupings))) for name, own in groupings]
     drifts = [name for name, levels in groupings if measures.imbalance(halves, levels, 0.15, len(groupings)).any()]
     moved = [(name, levels, shift) for name, levels, shift in shifts if shift.any()]
     column = next(filter(None, [*(name for name, *_ in moved), *drifts]), "")
@@ -76,7 +77,7 @@ def _axes(sample: Sample) -> dict[tuple[str, str], Floats]:
 
 
 def _quarters(low: str, high: str) -> tuple[str, ...]:
-    return f"the {low}most quarter", f"the {low} middle", f"the {high} middle", f"the {high}most quarter"
+    return f"the {low}most part", f"the {low} middle", f"the {high} middle", f"the {high}most part"
 
 
 def _cut(along: Floats, labels: tuple[str, ...]) -> Levels:

@@ -95,19 +95,21 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     """One sentence, from the step that changes the index's shape most."""
     if result.recipe.model.way == "nominal":
         return "This is the nominal series itself, so nothing is standardized."
+    noun = result.recipe.stations.step
     if result.glm is None:
         gap = (result.series["scaled"] / result.series["nominal_scaled"] - 1).abs().mean()
-        return f"The {result.estimate.kind} index differs from the nominal by {gap:.0%} in an average year."
+        return f"The {result.estimate.kind} index differs from the nominal by {gap:.0%} in an average {noun}."
     logs = np.log(steps.set_index("year").dropna())
     gap = float(np.expm1(logs.iloc[:, -1] - logs[NOMINAL]).abs().mean())
     if gap < 0.02:
-        return "The standardized index is within 2% of the nominal in an average year, so the model changes little."
+        return f"The standardized index is within 2% of the nominal in an average {noun}, so the model changes little."
     moves = (logs - logs.mean()).diff(axis=1).iloc[:, 1:]
     step = moves.abs().mean().idxmax()
     year = moves[step].abs().idxmax()
     move, label, when = float(moves[step][year]), step.removeprefix("+ "), step_name(year)
-    start = f"The standardized index differs from the nominal by {gap:.0%} in an average year, and the largest cause is"
-    change = f"{'raises' if move > 0 else 'lowers'} {when} by {abs(np.expm1(move)):.0%} against the other years"
+    start = f"The standardized index differs from the nominal by {gap:.0%} in an average {noun}, and the "
+    start += "largest cause is"
+    change = f"{'raises' if move > 0 else 'lowers'} {when} by {abs(np.expm1(move)):.0%} against the other {noun}s"
     if step == YEAR_ONLY:
         return f"{start} the family, which weighs large and small catches otherwise than a plain mean, and so {change}."
     model = result.recipe.model

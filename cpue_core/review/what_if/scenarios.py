@@ -86,7 +86,8 @@ class Shift:
         before, after = self.mean_cvs
         cvs = f", and the mean CV from {before:.3f} to {after:.3f}" * bool(pd.notna(before + after))
         trend = f"The trend goes from {self.trends[0]:+z.1%} to {self.trends[1]:+z.1%} a year{cvs}."
-        return f"{self.movement()} {trend}{self.remark}"
+        same = abs(self.figures()["largest_change"]) < SAME and (not cvs or f"{before:.3f}" == f"{after:.3f}")
+        return self.movement() + f" {trend}" * (not same) + self.remark
 
 
 def differences(base: Outline, other: Outline) -> dict[str, list[str]]:

@@ -34,12 +34,17 @@ class Worked:
 
 
 def yearly_totals(pool: Pool) -> pd.DataFrame:
-    """Stations, positives, catch of all sizes and effort by year: figures that an analyst knows."""
-    years, year = np.unique(year_of(pool.year), return_inverse=True)
-    catch = pool.catch_all_sizes
+    """Stations, positives, catch of all sizes and effort by year: figures that an analyst knows.
+
+    What the rule of three hides is left out, or it would be the difference between this table and the index.
+    """
+    step = pool.year - pool.years.start
+    rows = ~too_few(step, len(pool.years), pool.vessels)[step]
+    years, year = np.unique(year_of(pool.year[rows]), return_inverse=True)
+    catch = pool.catch_all_sizes[rows]
     counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}
-    totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort)}
-    return pd.DataFrame({"year": years} | counts | totals)[~too_few(year, len(years), pool.vessels)]
+    totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort[rows])}
+    return pd.DataFrame({"year": years} | counts | totals)
 
 
 def worked_station(pool: Pool, recipe: Recipe) -> Worked:
@@ -89,7 +94,7 @@ def unsure_roles(survey: Survey, recipe: Recipe) -> list[Note]:
     doubts = _effort_doubts(stations, recipe, amounts)
     if not looks_like(recipe.stations.year, "year", "date") and not stations[recipe.stations.year].is_date:
         doubts.append(f"Year: {recipe.stations.year} is not named like a year or a date.")
-    doubts += _catch_doubts(survey, recipe, amounts)
+    doubts += _catch_doubts(survey, recipe, amounts) + _fraction_doubts(survey, recipe, amounts)
     return [Note("unsure", text, warning=True) for text in doubts]
 
 
@@ -122,3 +127,12 @@ def _catch_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[st
     elif not any(looks_like(name, "catch", "number", "weight") for name in amounts):
         doubts.append(f"Catch: nothing in the name of {listing(amounts)} says whether it is a number or a weight.")
     return doubts
+
+
+def _fraction_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[str]:
+    """Raised counts have fractions too, so this is only a doubt."""
+    table = survey.catch.table if survey.catch else survey.stations
+    columns = [table[name] for name in amounts if name in table and not is_rate(name)]
+    odd = [own.name for own in columns if np.count_nonzero(own.values % 1 > 0) > np.count_nonzero(own.values > 0) / 2]
+    text = f"Catch: {listing(odd)} is taken as a number of animals, but has fractions. Is it a weight?"
+    return [text] * (bool(odd) and recipe.target.measure == "number")

@@ -71,20 +71,24 @@ class Fleet:
 
     def thresholds(self, catch: Floats) -> pd.DataFrame:
         """What each pair of thresholds would keep. `catch` is each vessel's."""
-        total, rows = self.stations.sum(axis=1), []
-        for stations in sorted({*USUAL_STATIONS, self.rule.min_stations}):
-            busy, shown = self.years_with(stations), [0, len(total)]
-            for years in range(1, max(min(len(self.years), 15), self.rule.min_years) + 1):
-                kept = busy >= years
-                shares = kept.mean(), total @ kept / total.sum(), catch @ kept / catch.sum() if catch.any() else np.nan
-                # Two rows that differ by a vessel or two would give their shares away.
-                if any(self._too_few(abs(kept.sum() - number)) for number in shown):
-                    shares = kept.mean(), np.nan, np.nan
-                else:
-                    shown.append(kept.sum())
-                rows.append((stations, years, int(kept.sum()), *shares))
-        columns = ["min_stations", "min_years", "vessels", "vessel_share", "station_share", "catch_share"]
-        return pd.DataFrame(rows, columns=columns)
+        total, most = self.stations.sum(axis=1), max(min(len(self.years), 15), self.rule.min_years)
+        busy = {least: self.years_with(least) for least in sorted({*USUAL_STATIONS, self.rule.min_stations})}
+        kept = {(least, years): own >= years for least, own in busy.items() for years in range(1, most + 1)}
+        table = pd.DataFrame(list(kept), columns=["min_stations", "min_years"])
+        cores = np.array(list(kept.values()))
+        shown = self._apart(cores, list(kept).index((self.rule.min_stations, self.rule.min_years)))
+        table["vessels"], table["vessel_share"] = cores.sum(axis=1), cores.mean(axis=1)
+        table["station_share"] = np.where(shown, cores @ total / total.sum(), np.nan)
+        table["catch_share"] = np.where(shown, cores @ catch / (catch.sum() or np.nan), np.nan)
+        return table
+
+    def _apart(self, cores: Mask, chosen: int) -> Mask:
+        """The cores whose shares may be shown. Two that differ by a vessel or two would give those vessels' away."""
+        shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
+        for at in (chosen, *range(len(cores))) if self.confidential else ():
+            shown[at] = not self._too_few((cores[at] != told).sum(axis=1)).any()
+            told += [cores[at]] * bool(shown[at])
+        return shown
 
     def by_year(self) -> pd.DataFrame:
         core = self.stations[self.core]

@@ -1,6 +1,7 @@
 """The stations that could have caught the target, judged by what else they caught (Stephens and MacCall 2004)."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from cpue_core.survey.logbook.presence import Regression, regress
 
 MOST_SPECIES = 400
 TIE = 1e-9
+_AFTER_A_CODE = re.compile(r"(?<=[A-Z]{3})(n|no|num|kg|mt|wt)$")
 _MEASURE = re.compile(r"(?<![^\W_])(n|no|num|numbers?|count|kg|lbs?|mt|wt|wgt|weight|catch)(?![^\W_])")
 
 
@@ -95,15 +97,16 @@ def _other_species(
     survey: Survey, recipe: Recipe, target: list[str], rows: Ints, least: float, notes: list[Note]
 ) -> tuple[list[str], Mask]:
     """Those at `least` of the stations or more, with a row of presences for each."""
-    found, commonest = {}, ("", 0.0)
+    found, commonest, animals = {}, ("", 0.0), defaultdict(list)
     place, catch = places(survey, rows), survey.catch
     for name in sorted(_all_species(survey, recipe, target, notes), key=fold):
-        column = amount_column(survey, recipe, name)
+        animals[_animal(name) if catch is None else name].append(name)
+    for names in animals.values():
+        name = " or ".join(names)
         if catch is None:
-            assert column is not None
-            present = column.numbers(rows) > 0
+            present = np.logical_or.reduce([survey.stations[own].numbers(rows) > 0 for own in names])
         else:
-            own = catch.rows(name)
+            column, own = amount_column(survey, recipe, name), catch.rows(name)
             at = place[catch.station[own if column is None else own[column.spread(column.values > 0, False, own)]]]
             present = np.zeros(len(rows), bool)
             present[at[at >= 0]] = True
@@ -140,8 +143,8 @@ def _all_species(survey: Survey, recipe: Recipe, target: list[str], notes: list[
 
 
 def _animal(column: str) -> str:
-    """One for cod_n and cod_kg: the target's weight must not be used to foretell its number."""
-    return _MEASURE.sub("", fold_name(column)).strip(" _.()[]-") or fold_name(column)
+    """One for cod_n and cod_kg, or BSHn and BSHmt: the target's weight must not be used to foretell its number."""
+    return _MEASURE.sub("", fold_name(_AFTER_A_CODE.sub("", column))).strip(" _.()[]-") or fold_name(column)
 
 
 def _bare(recipe: Recipe) -> Recipe:

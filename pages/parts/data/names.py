@@ -20,7 +20,9 @@ COLUMNS, SPECIES = "Columns", "Species and size classes"
 def show_names(workspace: Workspace) -> None:
     recipe = workspace.recipe
     st.caption("Pages, figures and the paper use these names. Put a unit in brackets. CSV files keep the raw names.")
-    kinds = {COLUMNS: "", SPECIES: ""} | {f"Levels of {name}": name for name in recipe.model.factors}
+    secret = fold_name(recipe.confidential.vessel) if recipe.confidential else None
+    factors = [name for name in recipe.model.factors if fold_name(name) != secret]
+    kinds = {COLUMNS: "", SPECIES: ""} | {f"Levels of {name}": name for name in factors}
     kind = st.selectbox("Names of", kinds, width=320, **state.view("names of", COLUMNS, list(kinds)))
     usual = _levels(workspace, kinds[kind]) if kinds[kind] else _raw_names(recipe, kind)
     if not usual:

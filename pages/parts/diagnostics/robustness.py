@@ -86,7 +86,8 @@ def show_bootstrap(review: Review) -> None:
     if why := review.result.estimate.no_bootstrap:
         st.info(why)
         return
-    st.caption("Draws each year's stations again, with replacement, and refits. The same seed gives the same limits.")
+    each = f"each {review.result.recipe.stations.step}'s"
+    st.caption(f"Draws {each} stations again, with replacement, and refits. The same seed gives the same limits.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", _USUAL["refits"]))
         seed = st.number_input("Seed", 0, 2**31, width=160, **state.view("seed", _USUAL["seed"]))

@@ -69,7 +69,7 @@ def exhibits(result: Result) -> None:
         elif isinstance(content, pd.DataFrame) and exhibit.caption:
             st.markdown(f"**{plain(exhibit.caption)}**")
             show.table(content, name, style="short")
-        elif isinstance(content, pd.DataFrame):
+        elif isinstance(content, pd.DataFrame) and len(content):
             files[name] = content
     with st.container(horizontal=True):
         for name, table in files.items():
