@@ -12,6 +12,7 @@ from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
+from cpue_core.survey.checks.vessel_names import vessel_levels
 
 FEWEST = 3
 VESSEL = ":vessel"
@@ -29,8 +30,7 @@ def station_vessels(table: Table, recipe: Recipe, rows: Ints, notes: list[Note])
             f'The rule of three needs the column "{name}", which {table.name} does not have. '
             f"Choose the vessel's column. {suggest(name, table.names, 'columns')}"
         )
-    codes = table[name].levels(rows).codes
-    notes += table[name].notes(as_factor=True)
+    codes = vessel_levels(table, name, rows, notes).codes
     if unnamed := int((codes < 0).sum()):
         text = f"{name} is missing at {count(unnamed, 'station')}. They are used, but add no vessel to a cell's three."
         notes.append(Note("unnamed-vessels", text))

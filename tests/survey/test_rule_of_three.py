@@ -256,3 +256,14 @@ def test_no_finding_says_where_or_how_a_hidden_year_fished(tmp_path):
 
     assert all(words in " ".join(naming_it("")) for words in ("The mix of area", "footprint shifts"))
     assert naming_it(RULE) == []
+
+
+@pytest.mark.parametrize("more", [RULE, '[core]\nvessel = "vessel"'])
+def test_a_vessel_under_two_spellings_is_pointed_out_by_its_rows(more, tmp_path):
+    table = trips(600)
+    table["vessel"] = table["vessel"].replace({"A": "F/V Anna-Marie", "B": "1.11", "C": "11.1"})
+    assert not note(analyse(tmp_path, table, more=more), "vessel-spellings")
+    table.loc[[0, 5], "vessel"] = "FV Anna Marie", "F/V Ánna-Marie."
+    said = note(analyse(tmp_path, table, more=more), "vessel-spellings")
+    assert "rows 2 and 7" in said
+    assert "Anna" not in said

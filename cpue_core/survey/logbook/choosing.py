@@ -10,6 +10,7 @@ from cpue_core.base.text import count, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
+from cpue_core.survey.checks.vessel_names import vessel_levels
 from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
@@ -29,10 +30,9 @@ def keep_core_vessels(
             f"Choose the vessel's column. {suggest(rule.vessel, table.names, 'columns')}"
         )
     rows = np.flatnonzero(ledger.kept)
-    vessel, year = table[rule.vessel].levels(rows), survey.year[rows].astype(np.intp)
+    vessel, year = vessel_levels(table, rule.vessel, rows, notes), survey.year[rows].astype(np.intp)
     if not vessel.labels:
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
-    notes += table[rule.vessel].notes(as_factor=True)
     fleet = Fleet.of(rule, vessel, year, confidential=recipe.confidential is not None)
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
