@@ -84,9 +84,9 @@ def step_noun(steps: Any) -> str:
 
 def with_quarters(table: pd.DataFrame) -> pd.DataFrame:
     """For files: a column of quarters becomes `year` and `quarter`. A table of years is returned as it is."""
-    for at in reversed(range(table.shape[1])):
-        name, column = table.columns[at], table.iloc[:, at]
-        if name in _STEP_COLUMNS and pd.api.types.is_numeric_dtype(column) and are_quarters(column):
+    for at, name in reversed([pair for pair in enumerate(table.columns.tolist()) if pair[1] in _STEP_COLUMNS]):
+        column = table.iloc[:, at]
+        if pd.api.types.is_numeric_dtype(column) and are_quarters(column):
             table = table.copy(deep=False)
             table.isetitem(at, year_of(column))
             table.insert(at + 1, _STEP_COLUMNS[name], quarter_of(column), allow_duplicates=True)
