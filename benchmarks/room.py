@@ -93,7 +93,8 @@ def keep_bootstrapping(address: str, survey: Survey, start: float, end: float) -
                 time.sleep(POLL_SECONDS)
                 visitor.poll("diagnostics")
             if not visitor.shows("refits of the final terms"):
-                raise RuntimeError("The bootstrap did not finish.")
+                said = [alert.body for alert in visitor.of_kind("alert")]
+                raise RuntimeError(f"Bootstrap {done + 1} did not finish. The page says: {said}")
     return done
 
 

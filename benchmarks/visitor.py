@@ -16,12 +16,14 @@ class Visitor:
     def __init__(self, address: str, socket: ClientConnection) -> None:
         self.address, self.socket, self.session = address, socket, ""
         self.elements: list[Any] = []
-        self.fragment = ""
+        self.fragment = self.page_hash = ""
 
     def run(self, page: str, *states: WidgetState, fragment: str = "") -> None:
         """Ask for a page with these widgets changed, and wait until all of it has come."""
         message = BackMsg()
         message.rerun_script.page_name, message.rerun_script.fragment_id = page, fragment
+        if fragment:  # Without it, the run that follows the fragment's would be of the first page.
+            message.rerun_script.page_script_hash = self.page_hash
         message.rerun_script.widget_states.widgets.extend(states)
         self.socket.send(message.SerializeToString())
         while True:
@@ -30,6 +32,8 @@ class Visitor:
                 self.elements, self.session = [], answer.new_session.initialize.session_id
             elif answer.delta.HasField("new_element"):
                 self.elements.append(answer.delta.new_element)
+            elif answer.HasField("navigation"):
+                self.page_hash = answer.navigation.page_script_hash
             elif answer.HasField("auto_rerun"):
                 self.fragment = answer.auto_rerun.fragment_id
             elif answer.WhichOneof("type") == "script_finished" and answer.script_finished in FINISHED:
