@@ -12,6 +12,7 @@ from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
 from cpue_core.figures.logbook import evidence_figures
 from cpue_core.figures.maps import overview_map, study_area_map, year_panels
+from cpue_core.figures.models import effect_panels
 from cpue_core.figures.naming import named
 from cpue_core.figures.plane_maps import PlaneMap, Scale, points_map
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
@@ -66,6 +67,7 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
     figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
+    figures |= {f"effects_{name}": effect_panels(result.effects, name) for name in result.effects["submodel"].unique()}
     figures |= evidence_figures(sample.pool.evidence, recipe.model.z)
     if recipe.lengths is not None and (animals := lengths.sample_animals(sample).in_use(recipe)).count.sum() > 0:
         width, open_from = lengths.chosen_bins(animals, recipe)

@@ -36,7 +36,7 @@ def effect_rows(submodel: Submodel, name: str, z: float, at: Floats | None = Non
     else:
         values = data.continuous[name]
         grid = np.linspace(values.min(), values.max(), CURVE_POINTS) if at is None else at
-        some = values if len(values) <= 5000 else np.quantile(values, (np.arange(5000) + 0.5) / 5000)
+        some = values if len(values) <= 5000 else _quantiles(values, 5000)
         weights = design.means(name, margins, grid) - design.means(name, margins, some).mean(axis=0)
         place = {"level": "", "value": grid}
     effect, variance = fit.estimate(weights)
@@ -44,3 +44,8 @@ def effect_rows(submodel: Submodel, name: str, z: float, at: Floats | None = Non
     low, middle, high = (np.exp(np.minimum(effect + side * z * np.sqrt(variance), 700)) for side in (-1, 0, 1))
     table = pd.DataFrame({"submodel": submodel.name, "term": name, **place, "effect": middle, "lcl": low, "ucl": high})
     return table[~data.hidden(name)] if name in data.factors else table
+
+
+def _quantiles(values: Floats, number: int) -> Floats:
+    """Evenly spaced. np.quantile gives the same, but takes a hundred times as long for so many."""
+    return np.interp((np.arange(number) + 0.5) / number * (len(values) - 1), np.arange(len(values)), np.sort(values))

@@ -16,9 +16,7 @@ from cpue_core.estimators.standardized import index as steps
 from cpue_core.estimators.standardized import methods
 from cpue_core.estimators.standardized.r_code import r_code
 from cpue_core.estimators.thin_years import model_year_notes
-from cpue_core.figures.models import effect_panels
 from cpue_core.models import tables, words
-from cpue_core.models.effects import effects_table
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
@@ -126,12 +124,10 @@ class Standardized(Estimate):
         return tables.models_table(self.submodels)
 
     def exhibits(self) -> list[Exhibit]:
-        effects = effects_table(self.submodels, self.recipe.model.z)
         variances = tables.variance_table(self.submodels)
         return [
             *self._dispersions(),
             Exhibit("variance_components", variances, "variance components." * bool(len(variances))),
-            *(Exhibit(f"effects_{name}", effect_panels(effects, name)) for name in effects["submodel"].unique()),
         ]
 
     def _dispersions(self) -> list[Exhibit]:
