@@ -163,3 +163,11 @@ def test_any_damage_gives_the_same_bundle_or_a_message(data):
     else:
         whole = unpack(upload("format_1.zip")).current
         assert (bundle.current.recipe, bundle.current.checksums) == (whole.recipe, whole.checksums)
+
+
+def test_the_stored_logbook_opens_whole():
+    space, stored = opened(upload("format_1_logbook.zip")), pd.read_csv(FROZEN / "logbook_index.csv")
+    np.testing.assert_allclose(space.result().index[list(stored)[:-1]], stored.iloc[:, :-1], rtol=1e-7)
+    np.testing.assert_allclose(space.outline(space.pins[0]).index["index"], stored["pinned"], rtol=1e-7)
+    assert space.recipe.published.values == (("2002 Q1", 1.0), ("2002 Q2", 1.2))
+    assert space.recipe.shown("snapper") == "Snapper (simulated)"
