@@ -28,3 +28,10 @@ def seconds(work: Callable[[], object], times: int = 1) -> float:
         work()
         taken.append(time.perf_counter() - start)
     return median(taken)
+
+
+def peak_gib() -> float:
+    """Of this process's memory."""
+    import resource  # Not on Windows, where the tests still import the benchmarks.
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)

@@ -3,7 +3,6 @@
 python -m benchmarks.logbook
 """
 
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.common import seconds
+from benchmarks.common import peak_gib, seconds
 from cpue_core import load_survey, read_recipe, standardize
 
 RECIPE = """format = 1
@@ -50,15 +49,13 @@ def write_logbook(folder: Path, rows: int, seed: int = 1) -> Path:
 
 
 def measure(path: Path) -> tuple[float, float, float]:
-    import resource  # Not on Windows, where the tests still use `write_logbook`.
-
     recipe = read_recipe(path)
     reading, survey = seconds(lambda: load_survey(recipe), 3), load_survey(recipe)
     fitting = seconds(lambda: standardize(survey, recipe), 3)
     return (
         reading,
         fitting,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20),
+        peak_gib(),
     )
 
 

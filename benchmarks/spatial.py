@@ -9,7 +9,6 @@ import argparse
 import gzip
 import json
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -26,7 +25,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import case, reference
+from benchmarks.common import case, peak_gib, reference
 from cpue_core import InputError, Recipe, load_survey, read_recipe
 from cpue_core.analysis import standardize_sample
 from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
@@ -85,7 +84,7 @@ def timed(recipe: Recipe, survey: Survey | None = None) -> Timing:
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     assert isinstance(estimate, Spatiotemporal)
     layout = estimate.surface.layout
-    gib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    gib = peak_gib()
     return Timing(len(estimate.data), len(estimate.years), len(layout.mesh), layout.spacing, cpu, wall, gib)
 
 

@@ -17,6 +17,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from benchmarks.common import peak_gib
 from cpue_core import load_survey, read_recipe, standardize
 
 SIZES = 250_000, 500_000, 1_000_000
@@ -58,14 +59,12 @@ def _write(table: pd.DataFrame, path: Path) -> None:
 
 def measure(path: Path) -> tuple[float, ...]:
     """Seconds to read, seconds for the rest, CPU seconds for both, and the peak in GiB."""
-    import resource  # Not on Windows.
-
     recipe, start, cpu = read_recipe(path), time.perf_counter(), time.process_time()
     survey = load_survey(recipe)
     read = time.perf_counter()
     subset = standardize(survey, recipe).sample.pool.evidence.subset
     assert subset is not None and len(subset.coefficients) == SPECIES - 1
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    peak = peak_gib()
     return read - start, time.perf_counter() - read, time.process_time() - cpu, peak
 
 

@@ -1,6 +1,7 @@
 """The index table."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,12 @@ def on_years(years: range, labels: Sequence[str], values: Floats, fill: float = 
     return out
 
 
-def in_sight(data: ModelData, years: range, values: np.ndarray) -> np.ndarray:
-    """Values over `years`, with a blank in each that the rule of three hides."""
+def in_sight(data: ModelData, years: range, labels: Sequence[str], values: Floats) -> Floats:
+    """As `on_years`, with a blank in each year that the rule of three hides."""
+    return _blanked(data, years, on_years(years, labels, values))
+
+
+def _blanked(data: ModelData, years: range, values: np.ndarray) -> np.ndarray:
     return np.where(_hidden(data, years), np.nan, values) if data.hidden_years.any() else values
 
 
@@ -40,15 +45,12 @@ def nominal_columns(data: ModelData, years: range) -> dict[str, np.ndarray]:
         "nominal_sd": on_years(years, labels, sd),
         "nominal_cv": on_years(years, labels, cv),
     }
-    return {"year": np.array(years)} | {name: in_sight(data, years, values) for name, values in columns.items()}
+    return {"year": np.array(years)} | {name: _blanked(data, years, values) for name, values in columns.items()}
 
 
 def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
     data = estimate.data
-
-    def laid_out(values: Floats) -> Floats:
-        return in_sight(data, years, on_years(years, estimate.years, values))
-
+    laid_out = partial(in_sight, data, years, estimate.years)
     columns = nominal_columns(data, years)
     extra = {name: columns.pop(name) for name in ("nominal_sd", "nominal_cv")}
     index, cv = laid_out(estimate.index), laid_out(estimate.cv)

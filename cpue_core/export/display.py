@@ -166,7 +166,13 @@ class Shown:
         return f"<table><thead>{above}<tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def shown(table: pd.DataFrame, columns: Sequence[str] | None = None, *, verbatim: bool = False) -> Shown:
+def shown(
+    table: pd.DataFrame,
+    columns: Sequence[str] | None = None,
+    *,
+    verbatim: bool = False,
+    styles: Mapping[str, tuple[str, Style | None]] = COLUMNS,
+) -> Shown:
     """With `verbatim`, headings and numbers are the user's own and stay as they are."""
     names = list(table.columns)
     headings, cells, numeric = [], [], []
@@ -178,7 +184,7 @@ def shown(table: pd.DataFrame, columns: Sequence[str] | None = None, *, verbatim
         if verbatim:
             heading, style = name, number_text if is_number else str
         else:
-            heading, known = COLUMNS.get(name, (name[:1].upper() + name[1:].replace("_", " "), None))
+            heading, known = styles.get(name, (name[:1].upper() + name[1:].replace("_", " "), None))
             style = (known or _by_size(column.to_numpy(float))) if is_number else str
         headings.append(heading)
         numeric.append(is_number)

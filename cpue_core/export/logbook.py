@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cpue_core.export.display import BLANK, Shown, Style, fixed, percent, shown
+from cpue_core.export.display import COLUMNS, Shown, Style, fixed, percent, shown
 
 _COLUMNS: dict[str, tuple[str, Style]] = {
     "min_stations": ("Least stations a year", fixed(0)),
@@ -17,10 +17,4 @@ _COLUMNS: dict[str, tuple[str, Style]] = {
 
 
 def evidence_cells(table: pd.DataFrame) -> Shown:
-    usual = shown(table)
-    headings, columns = list(usual.headings), list(zip(*usual.rows, strict=True))
-    for at, name in enumerate(table.columns):
-        if name in _COLUMNS:
-            headings[at], style = _COLUMNS[name]
-            columns[at] = tuple(BLANK if pd.isna(value) else style(value) for value in table[name])
-    return Shown(tuple(headings), tuple(zip(*columns, strict=True)), usual.numeric)
+    return shown(table, styles={**COLUMNS, **_COLUMNS})

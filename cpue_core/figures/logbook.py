@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
 from cpue_core.figures.axes import whole_ticks
 from cpue_core.figures.chart import Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
@@ -44,7 +43,7 @@ def activity_chart(activity: pd.DataFrame) -> Chart:
     cells = _circles(activity)
     who = cells["vessel"] if together == 1 else [f"{at} to {min(at + together - 1, vessels)}" for at in cells["number"]]
     labels = [
-        f"{name}, {year_listing([year])}: {count(stations, 'station')}"
+        f"{name}, {year}: {count(stations, 'station')}"
         for name, year, stations in zip(who, cells["year"], cells["stations"], strict=True)
     ]
     largest = min(1.0, 18 / max(vessels / together, cells["year"].nunique() / 2))
@@ -117,10 +116,10 @@ def with_and_without_chart(title: str, indices: pd.DataFrame, limits: Mapping[st
 def evidence_figures(evidence: Evidence, z: float) -> dict[str, Chart | Panels]:
     """By file name."""
     figures: dict[str, Chart | Panels] = {}
-    if (fleet := evidence.fleet) and evidence.thresholds is not None:
+    if fleet := evidence.fleet:
         figures |= {} if fleet.confidential else {"core_vessels": activity_chart(fleet.activity())}
         figures["core_by_year"] = fleet_panels(fleet.by_year())
-        figures["core_thresholds"] = threshold_panels(evidence.thresholds, fleet.rule)
+        figures["core_thresholds"] = threshold_panels(fleet.thresholds, fleet.rule)
     if subset := evidence.subset:
         figures["habitat"] = coefficient_chart(subset.limits(z))
         figures |= {

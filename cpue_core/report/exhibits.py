@@ -9,13 +9,8 @@ from cpue_core.figures.series import limits_name
 from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.confidential import RULE
 
 MOST_COLUMNS, MOST_NARROW_COLUMNS = 11, 16
-
-
-def _rule(subject: Subject) -> str:
-    return f" {RULE}" * (subject.recipe.confidential is not None)
 
 
 def index(subject: Subject) -> tuple[str, str]:
@@ -52,7 +47,7 @@ def stations_by_year(subject: Subject) -> str:
         headings = ("Year", *("Total" if level == "total" else names.level(area, str(level)) for level in own))
         cells = replace(shown(counts, ["year", *own], verbatim=True), headings=headings)
         caption = f"Stations used, by year and {names(area)}{f' (part {part + 1} of {parts})' * (parts > 1)}."
-        cited += subject.table(caption + _rule(subject), cells, shared=True)
+        cited += subject.table(caption + subject.rule, cells, shared=True)
     return cited
 
 
@@ -73,7 +68,7 @@ def factors(subject: Subject) -> str:
     summary = summaries.factor_summary(subject.result.sample, list(subject.recipe.model.factors))
     cells = shown(summary.assign(factor=summary["factor"].mask(summary["factor"].duplicated(), "")))
     caption = "stations (N), those with catch, their share, and mean CPUE in each year and each level of the factors."
-    return subject.table(caption + _rule(subject), cells)
+    return subject.table(caption + subject.rule, cells)
 
 
 def nominal(subject: Subject) -> str:
@@ -86,7 +81,7 @@ def nominal(subject: Subject) -> str:
 
 def positive_catches(subject: Subject) -> str:
     caption = "frequency distribution of the catch at the stations that had any."
-    return subject.figure(caption + _rule(subject), subject.figures.get("positive_catches"))
+    return subject.figure(caption + subject.rule, subject.figures.get("positive_catches"))
 
 
 def maps(subject: Subject) -> tuple[str, str]:
@@ -117,7 +112,7 @@ def lengths(subject: Subject) -> tuple[str, str] | None:
         recipe.size_classes
     )
     same = _stations(subject), recipe.lengths, recipe.size_classes
-    table, figure = table + _rule(subject), figure + _rule(subject)
+    table, figure = table + subject.rule, figure + subject.rule
     return subject.table(table, cells, shared=True), subject.figure(figure, subject.figures["lengths"], same_as=same)
 
 

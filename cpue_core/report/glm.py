@@ -17,7 +17,6 @@ from cpue_core.models.words import formula, term_label
 from cpue_core.report.blocks import see
 from cpue_core.report.selection import selection_tables
 from cpue_core.report.subject import Subject
-from cpue_core.survey.confidential import RULE
 
 
 def how_judged(result: Result) -> list[str]:
@@ -37,7 +36,7 @@ def final_models(subject: Subject) -> list[Paragraph]:
     limits, effects = limits_name(subject.recipe.model.z).lower(), ""
     for name in subject.result.submodels:
         caption = f"each term's effect in the {submodel_title(name)}, relative to the average station, with {limits}."
-        caption += f" {RULE}" * bool(subject.recipe.confidential)
+        caption += subject.rule
         effects += subject.figure(caption, subject.figures.get(f"effects_{name}"))
     said += [f"Each term's effect is drawn in {effects}."] * bool(effects)
     models = [Paragraph(_submodel(subject, submodel)) for submodel in subject.result.submodels.values()]
@@ -98,7 +97,7 @@ def _residuals(subject: Subject) -> str:
         caption = f"Pearson residuals of the {submodel_title(name)}, by year{' and by each other term' * bool(others)}."
         if kept & set(subject.recipe.model.continuous):
             caption += " Continuous covariates are binned, and marked with each bin's median."
-        caption += f" {RULE}" * bool(subject.recipe.confidential)
+        caption += subject.rule
         cited += subject.figure(caption, Panels("", charts, min(len(charts), 2)))
     return f"The fit is shown in {overall}, and the residuals by each term in {cited}."
 

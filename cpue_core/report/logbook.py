@@ -50,13 +50,15 @@ def results_section(subject: Subject) -> list[Paragraph]:
 
 
 def _core(subject: Subject, evidence: Evidence) -> str:
-    fleet, thresholds = evidence.fleet, evidence.thresholds
-    assert fleet is not None and thresholds is not None
+    fleet = evidence.fleet
+    assert fleet is not None
     counts = fleet.by_year()
     table = subject.table("Vessels and stations by year: all, and core.", evidence_cells(counts), shared=True)
     bubbles = "" if fleet.confidential else _bubbles(subject, fleet.activity())
     caption = "the share of the catch and of the vessels that other thresholds would keep. Each line is for one least "
-    others = subject.figure(f"{caption}number of stations a year.", charts.threshold_panels(thresholds, fleet.rule))
+    others = subject.figure(
+        f"{caption}number of stations a year.", charts.threshold_panels(fleet.thresholds, fleet.rule)
+    )
     return (
         f"{evidence.core_summary()[:-1]}{see(table, bubbles)}. {others} shows what other thresholds would keep. "
         + _effect(subject, CORE, "Keeping to core vessels", "from core vessels and from all vessels")

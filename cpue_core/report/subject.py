@@ -14,6 +14,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.report.blocks import Exhibits, Picture, Table, capital
 from cpue_core.review.review import Review
+from cpue_core.survey.confidential import RULE
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,11 @@ class Subject:
     @property
     def names(self) -> Names:
         return self.recipe.shown
+
+    @property
+    def rule(self) -> str:
+        """To end the caption of whatever the rule of three may have hidden a part of."""
+        return f" {RULE}" * (self.recipe.confidential is not None)
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.steps import step_name, steps_of, year_of
-from cpue_core.estimators.table import in_sight, on_years
+from cpue_core.estimators.table import in_sight
 from cpue_core.models.submodel import ONE_DISPERSION
 
 PEELS = 5
@@ -52,7 +52,7 @@ def retrospective(result: Result, progress: Progress | None = None) -> Retrospec
         except InputError as error:
             rows.append((removed, end, np.nan, str(error)))
             continue
-        short = in_sight(data, years, on_years(years, estimate.years, estimate.index))
+        short = in_sight(data, years, estimate.years, estimate.index)
         shared = ~np.isnan(short + full)
         indices[f"To {step_name(end)}"] = short = short * full[shared].mean() / short[shared].mean()
         remark = " ".join(note.finding for note in estimate.notes if note.code == ONE_DISPERSION)

@@ -9,7 +9,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.steps import year_listing
-from cpue_core.base.text import count, suggest
+from cpue_core.base.text import count
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.checks.vessel_names import vessel_levels
@@ -25,12 +25,7 @@ def station_vessels(table: Table, recipe: Recipe, rows: Ints, notes: list[Note])
     if recipe.confidential is None:
         return None
     name = recipe.confidential.vessel
-    if name not in table:
-        raise InputError(
-            f'The rule of three needs the column "{name}", which {table.name} does not have. '
-            f"Choose the vessel's column. {suggest(name, table.names, 'columns')}"
-        )
-    codes = vessel_levels(table, name, rows, notes).codes
+    codes = vessel_levels(table, name, rows, notes, "The rule of three needs").codes
     if unnamed := int((codes < 0).sum()):
         text = f"{name} is missing at {count(unnamed, 'station')}. They are used, but add no vessel to a cell's three."
         notes.append(Note("unnamed-vessels", text))

@@ -74,7 +74,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     species, evidence = target_species(survey, recipe, notes), Evidence()
     if recipe.core is not None:
         before = int(first.kept.sum())
-        evidence = Evidence(*keep_core_vessels(survey, recipe, table, species, first, notes))
+        evidence = Evidence(keep_core_vessels(survey, recipe, table, species, first, notes))
         filtered -= before - int(first.kept.sum())
     rows = np.flatnonzero(first.kept)
     year = survey.step[rows].astype(np.intp)

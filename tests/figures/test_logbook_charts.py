@@ -12,7 +12,9 @@ from cpue_core.survey.logbook.core import Fleet
 @pytest.mark.parametrize(("vessels", "rows"), [(1, 1), (40, 40), (41, 21), (1000, 40)])
 def test_every_station_of_the_core_is_in_a_circle(vessels, rows):
     stations = np.random.default_rng(1).integers(5, 30, (vessels, 12))
-    fleet = Fleet(Core("boat"), tuple(f"boat {at}" for at in range(vessels)), range(2001, 2013), stations)
+    fleet = Fleet(
+        Core("boat"), tuple(f"boat {at}" for at in range(vessels)), range(2001, 2013), stations, np.ones(vessels)
+    )
     chart = activity_chart(fleet.activity())
     (points,) = chart.layers
     assert len(set(points.y)) == rows

@@ -30,7 +30,7 @@ def test_thresholds_are_inclusive_and_a_core_vessel_keeps_its_thin_years(tmp_pat
 
 def test_the_evidence(tmp_path):
     evidence = core(tmp_path).pool.evidence
-    shares = evidence.thresholds.set_index(["min_stations", "min_years"])
+    shares = evidence.fleet.thresholds.set_index(["min_stations", "min_years"])
     np.testing.assert_allclose(shares.loc[2, 2], [2, 2 / 4, 10 / 19, 14 / 20])
     np.testing.assert_allclose(shares.loc[1, 3], [2, 2 / 4, 8 / 19, 10 / 20])
     np.testing.assert_allclose(shares.loc[5, 1], [1, 1 / 4, 6 / 19, 6 / 20])

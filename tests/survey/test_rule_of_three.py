@@ -230,8 +230,15 @@ def test_the_evidence_for_core_vessels_and_the_subset_keeps_to_the_rule(tmp_path
 
 def test_no_two_cores_with_shares_differ_by_a_vessel_or_two():
     stations = np.random.default_rng(1).poisson(np.linspace(1, 25, 60)[:, None], (60, 8))
-    fleet = Fleet(Core("vessel", 10, 4), tuple(map(str, range(60))), range(8), stations, confidential=True)
-    table = fleet.thresholds(stations.sum(axis=1) * 2.0).dropna()
+    fleet = Fleet(
+        Core("vessel", 10, 4),
+        tuple(map(str, range(60))),
+        range(8),
+        stations,
+        stations.sum(axis=1) * 2.0,
+        confidential=True,
+    )
+    table = fleet.thresholds.dropna()
     cores = np.array([fleet.years_with(row.min_stations) >= row.min_years for row in table.itertuples()])
     assert not np.isin((cores[:, None] != cores).sum(axis=2), (1, 2)).any()
     assert 5 < len(table) < 40

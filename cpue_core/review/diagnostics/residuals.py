@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats, Ints, Levels
-from cpue_core.estimators.table import in_sight, on_years
+from cpue_core.estimators.table import in_sight
 from cpue_core.models.fitting.families import TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.likelihoods import tweedie_dispersion
@@ -89,12 +89,12 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     fits = result.estimate.fits()
     if fit := fits.get("binomial") or fits.get("single"):
         chance[fit.design.rows.index] = _chance_of_catch(fit)
-    predicted = in_sight(data, years, on_years(years, data.year.labels, data.year.counts(chance) / data.year.counts()))
+    predicted = in_sight(data, years, data.year.labels, data.year.counts(chance) / data.year.counts())
     table = pd.DataFrame(
         {"year": result.series["year"], "observed": result.series["frequency"], "predicted": predicted}
     )
     if result.glm and result.glm.proportion is not None:
-        table["standardized"] = in_sight(data, years, on_years(years, data.year.labels, result.glm.proportion))
+        table["standardized"] = in_sight(data, years, data.year.labels, result.glm.proportion)
     return table
 
 

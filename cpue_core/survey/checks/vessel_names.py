@@ -6,8 +6,9 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Levels
+from cpue_core.base.text import suggest
 from cpue_core.intake.table import Table
 
 
@@ -16,8 +17,13 @@ def _letters(label: str) -> str:
     return plain if re.search(r"\D", plain) else label  # Among numbers, 1.11 is not 11.1.
 
 
-def vessel_levels(table: Table, name: str, rows: Ints, notes: list[Note]) -> Levels:
+def vessel_levels(table: Table, name: str, rows: Ints, notes: list[Note], who_needs: str) -> Levels:
     """The warning gives rows and no names, since it is printed in the paper."""
+    if name not in table:
+        raise InputError(
+            f'{who_needs} the column "{name}", which {table.name} does not have. '
+            f"Choose the vessel's column. {suggest(name, table.names, 'columns')}"
+        )
     vessels = table[name].levels(rows)
     notes += table[name].notes(as_factor=True)
     rarest_last = np.argsort(-vessels.counts(), kind="stable")

@@ -1,12 +1,11 @@
 """The two choices among a logbook's records, each entered in the ledger."""
 
 import numpy as np
-import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
-from cpue_core.base.text import count, suggest
+from cpue_core.base.text import count
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
@@ -20,20 +19,19 @@ from cpue_core.survey.logbook.habitat import Subset, stephens_maccall
 
 def keep_core_vessels(
     survey: Survey, recipe: Recipe, table: Table, species: list[str], ledger: Ledger, notes: list[Note]
-) -> tuple[Fleet, pd.DataFrame]:
-    """`ledger` runs over the whole station table. Returns the fleet, and what other thresholds would keep of it."""
+) -> Fleet:
+    """`ledger` runs over the whole station table."""
     rule = recipe.core
     assert rule is not None
-    if rule.vessel not in table:
-        raise InputError(
-            f'Core vessels need the column "{rule.vessel}", which {table.name} does not have. '
-            f"Choose the vessel's column. {suggest(rule.vessel, table.names, 'columns')}"
-        )
     rows = np.flatnonzero(ledger.kept)
-    vessel, year = vessel_levels(table, rule.vessel, rows, notes), survey.year[rows].astype(np.intp)
+    vessel, year = (
+        vessel_levels(table, rule.vessel, rows, notes, "Core vessels need"),
+        survey.year[rows].astype(np.intp),
+    )
     if not vessel.labels:
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
-    fleet = Fleet.of(rule, vessel, year, confidential=recipe.confidential is not None)
+    catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
+    fleet = Fleet.of(rule, vessel, year, catch, confidential=recipe.confidential is not None)
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
@@ -42,8 +40,7 @@ def keep_core_vessels(
     kept = np.append(fleet.core, False)[vessel.codes]
     ledger.exclude(f"not a core vessel ({rule.words})", _among_all(rows, ~kept, len(table)))
     notes += _emptied("Keeping to core vessels", year, kept, "Lower the thresholds")
-    catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
-    return fleet, fleet.thresholds(vessel.counts(np.nan_to_num(catch)))
+    return fleet
 
 
 def keep_habitat(

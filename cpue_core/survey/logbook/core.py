@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,15 +40,17 @@ class Fleet:
     years: range
     stations: Ints
     """By vessel and year."""
+    catch: Floats
+    """Of the target, by vessel."""
     confidential: bool = False
     """Whether the rule of three applies."""
 
     @classmethod
-    def of(cls, rule: Core, vessel: Levels, year: Ints, *, confidential: bool = False) -> "Fleet":
+    def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, *, confidential: bool = False) -> "Fleet":
         named, years = vessel.codes >= 0, range(year.min(), year.max() + 1)
         cells = vessel.codes[named] * len(years) + year[named] - years.start
         stations = np.bincount(cells, minlength=len(vessel.labels) * len(years)).reshape(-1, len(years))
-        return cls(rule, vessel.labels, years, stations, confidential)
+        return cls(rule, vessel.labels, years, stations, vessel.counts(np.nan_to_num(catch)), confidential)
 
     def years_with(self, min_stations: int) -> Ints:
         """For each vessel, the years in which it has that many stations."""
@@ -69,8 +72,9 @@ class Fleet:
     def _too_few(self, vessels: Any) -> Any:
         return (vessels > 0) & (vessels < FEWEST) & self.confidential
 
-    def thresholds(self, catch: Floats) -> pd.DataFrame:
-        """What each pair of thresholds would keep. `catch` is each vessel's."""
+    @cached_property
+    def thresholds(self) -> pd.DataFrame:
+        """What each pair of thresholds would keep."""
         total, most = self.stations.sum(axis=1), max(min(len(self.years), 15), self.rule.min_years)
         busy = {least: self.years_with(least) for least in sorted({*USUAL_STATIONS, self.rule.min_stations})}
         kept = {(least, years): own >= years for least, own in busy.items() for years in range(1, most + 1)}
@@ -79,7 +83,7 @@ class Fleet:
         shown = self._apart(cores, list(kept).index((self.rule.min_stations, self.rule.min_years)))
         table["vessels"], table["vessel_share"] = cores.sum(axis=1), cores.mean(axis=1)
         table["station_share"] = np.where(shown, cores @ total / total.sum(), np.nan)
-        table["catch_share"] = np.where(shown, cores @ catch / (catch.sum() or np.nan), np.nan)
+        table["catch_share"] = np.where(shown, cores @ self.catch / (self.catch.sum() or np.nan), np.nan)
         return table
 
     def _apart(self, cores: Mask, chosen: int) -> Mask:

@@ -14,13 +14,12 @@ NOTE_CODES = ("no-vessel", "vessel-spellings", "subset-empties", "habitat-aliase
 @dataclass(frozen=True, eq=False)
 class Evidence:
     fleet: Fleet | None = None
-    thresholds: pd.DataFrame | None = None
     subset: Subset | None = None
 
     def core_summary(self) -> str:
-        assert self.fleet is not None and self.thresholds is not None
+        assert self.fleet is not None
         rule = self.fleet.rule
-        kept = self.thresholds.set_index(["min_stations", "min_years"]).loc[rule.min_stations, rule.min_years]
+        kept = self.fleet.thresholds.set_index(["min_stations", "min_years"]).loc[rule.min_stations, rule.min_years]
         catch = f" and {kept['catch_share']:.1%} of the catch" * bool(pd.notna(kept["catch_share"]))
         shares = f", with {kept['station_share']:.1%} of the stations{catch}" * bool(pd.notna(kept["station_share"]))
         return f"The core is {kept['vessels']:,.0f} of {count(len(self.fleet.vessels), 'vessel')}{shares}."
@@ -29,7 +28,7 @@ class Evidence:
         """By file name."""
         tables: dict[str, pd.DataFrame] = {}
         if self.fleet is not None:
-            tables |= {"core_thresholds": self.thresholds, "core_by_year": self.fleet.by_year()}
+            tables |= {"core_thresholds": self.fleet.thresholds, "core_by_year": self.fleet.by_year()}
         if (subset := self.subset) is not None:
             tables |= {"habitat": subset.coefficients, "habitat_by_threshold": subset.by_threshold}
             tables["habitat_by_year"] = subset.by_year

@@ -19,9 +19,9 @@ from pages.parts.widgets import records, show
 
 def show_evidence(workspace: Workspace, evidence: Evidence) -> None:
     views: dict[str, Callable[[], None]] = {"Effect on the index": partial(_effects, workspace)}
-    if evidence.fleet and evidence.thresholds is not None:
+    if evidence.fleet:
         views["Vessels by year"] = partial(_vessels, evidence.fleet)
-        views["Thresholds"] = partial(_thresholds, evidence.fleet, evidence.thresholds)
+        views["Thresholds"] = partial(_thresholds, evidence.fleet)
     if evidence.subset:
         views["Species"] = partial(_species, evidence.subset, workspace.recipe.model.z)
         views["Observed and predicted"] = partial(_predicted, evidence.subset)
@@ -48,15 +48,16 @@ def _effect(workspace: Workspace, tool: Tool) -> None:
 
 
 def _vessels(fleet: Fleet) -> None:
-    activity, counts = fleet.activity(), fleet.by_year()
+    counts = fleet.by_year()
     if not records.withheld("Single vessels"):
+        activity = fleet.activity()
         show.chart(charts.activity_chart(activity), "core_vessels", 540, activity)
     show.chart(charts.fleet_panels(counts), "core_by_year", data=counts)
 
 
-def _thresholds(fleet: Fleet, thresholds: pd.DataFrame) -> None:
-    show.chart(charts.threshold_panels(thresholds, fleet.rule), "core_thresholds")
-    _table(thresholds, "core_thresholds")
+def _thresholds(fleet: Fleet) -> None:
+    show.chart(charts.threshold_panels(fleet.thresholds, fleet.rule), "core_thresholds")
+    _table(fleet.thresholds, "core_thresholds")
 
 
 def _species(subset: Subset, z: float) -> None:
