@@ -24,6 +24,8 @@ _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "A blank is unknown": ("target", {"blank_is_zero": False}),
     },
 }
+_AFTER_DELTA_GAMMA = {"fitted-mean": "tweedie", "not-counts": "tweedie", "dense-cells": "delta-lognormal"}
+"""The warnings that delta-gamma may answer, and what to try where that is the family already."""
 
 
 def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
@@ -39,8 +41,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
 
 def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
     model, name = recipe.model, recipe.shown(note.about)
-    if note.code in ("fitted-mean", "not-counts"):
-        family = "tweedie" if model.family == "delta-gamma" else "delta-gamma"
+    if note.code in _AFTER_DELTA_GAMMA:
+        family = _AFTER_DELTA_GAMMA[note.code] if model.family == "delta-gamma" else "delta-gamma"
         return {f"Try {FAMILIES[family].in_a_sentence}": edits.change(recipe, "model", family=family)}
     if note.code == "few-positives" and model.limits == "papers":
         return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}

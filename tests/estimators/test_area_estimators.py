@@ -12,6 +12,7 @@ from cpue_core import InputError
 from cpue_core.analysis import standardize_sample
 from cpue_core.models.fields import search
 from cpue_core.survey.sample import prepare
+from cpue_core.workspace.cures import cures
 
 TARGET = '[target]\nspecies = ["catch"]\n'
 STRATIFIED = TARGET + '[model]\nestimator = "stratified"\ncontinuous = ["depth"]\n'
@@ -192,3 +193,32 @@ def test_areas_in_another_unit_change_the_total_alone(tmp_path):
     assert hectares.index["index"].tolist() == pytest.approx(km2.index["index"].tolist())
     assert "not in km²" in note(hectares, "area-unit")
     assert not note(km2, "area-unit")
+
+
+def scattered():
+    """One station in twenty has catch, anywhere, and its size varies a great deal."""
+    table, random = survey(600, 2), np.random.default_rng(102)
+    return table.assign(catch=(random.random(600) < 0.05) * random.lognormal(0, 2, 600))
+
+
+@pytest.mark.parametrize(
+    ("family", "yearly"), [("tweedie", "independent"), ("tweedie", "ar1"), ("tweedie", "off"), ("delta-gamma", "off")]
+)
+def test_a_field_that_runs_to_a_false_maximum_is_left_out(tmp_path, family, yearly):
+    """The stock is the same everywhere, so the index is the mean catch. A false maximum gave 50,000 times that."""
+    result = spatial(tmp_path, scattered(), family=family, more=f'spacing_km = 7\nyearly = "{yearly}"\n')
+    assert "leaves out the" in note(result, "runaway")
+    assert "false maximum" in " ".join(said.text for said in result.estimate.method())
+    assert "field" not in " ".join(result.estimate.terms()["single" if family == "tweedie" else "binomial"])
+    assert result.index["index"].tolist() == pytest.approx(result.index["nominal"].tolist(), rel=1e-3)
+
+
+def test_a_density_far_beyond_any_catch_is_flagged_with_a_cure(tmp_path):
+    sound = spatial(tmp_path, family="tweedie")
+    assert not [line for line in sound.estimate.checks() if line.flagged and line.code in ("dense-cells", "runaway")]
+    table = survey().eval("depth = x").pipe(lambda own: own.assign(catch=own["catch"] * np.exp(own["x"] / 50)))
+    deep = grid().assign(depth=lambda cells: np.where(cells["y"] > 70, 500, cells["x"]))
+    result = spatial(tmp_path, table, family="tweedie", model='continuous = ["depth"]\n', domain=deep)
+    assert "In 2000 to 2003" in note(result, "dense-cells")
+    flagged = [said for said in result.notes if said.code == "dense-cells"]
+    assert cures(result.recipe, flagged)["Try delta-gamma"].model.family == "delta-gamma"

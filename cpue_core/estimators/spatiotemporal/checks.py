@@ -14,6 +14,7 @@ from cpue_core.survey.data import ModelData
 
 HUGE_SIGMA = 10
 FAR_SHARE = 0.15
+DENSE_SHARE = 0.25
 FIELD_NAMES = {SHARED: "shared field", YEARLY: "yearly fields"}
 
 
@@ -28,10 +29,12 @@ def verdicts(surface: Surface, data: ModelData) -> list[Verdict]:
         Verdict("gradient", "Gradient", False, gradient, ""),
         Verdict("hessian", "Hessian", False, "It is positive definite, so the fit is at a maximum.", ""),
         _collapsed(surface),
+        _runaway(surface),
         _huge(surface),
         _short_range(surface),
         _long_range(surface),
         _far_cells(surface, data),
+        _dense_cells(surface, data),
         _correction(surface, data),
     ]
 
@@ -44,6 +47,17 @@ def _collapsed(surface: Surface) -> Verdict:
     ]
     cure = "The data show no such field. If you expect one, try a finer mesh."
     return Verdict("field-dropped", "A collapsed σ", bool(found), " ".join(found) or "No σ collapsed.", cure)
+
+
+def _runaway(surface: Surface) -> Verdict:
+    found = [
+        f"The {part.title} leaves out the {listing(FIELD_NAMES[name] for name in part.ran_away)}, which ran to a false "
+        "maximum with a peak at each catch among the zeros."
+        for part in surface.parts.values()
+        if part.ran_away
+    ]
+    cure = "The catches are too scattered for such a field. Compare with another family, or with a coarser mesh."
+    return Verdict("runaway", "A field that runs away", bool(found), " ".join(found) or "No field ran away.", cure)
 
 
 def _huge(surface: Surface) -> Verdict:
@@ -111,6 +125,18 @@ def _far_cells(surface: Surface, data: ModelData) -> Verdict:
     return Verdict(
         "far-cells", "Cells far from stations", bool(years), f"{finding} {np.nanmax(shares):.0%} {where}.", cure
     )
+
+
+def _dense_cells(surface: Surface, data: ModelData) -> Verdict:
+    """From a small catch to a huge one beside it a field rises steeply, and goes on rising to the next vertex."""
+    highest = np.max(data.catch / data.effort)
+    shares = np.where(surface.density > highest, surface.density, 0) @ surface.layout.grid.areas / surface.plain
+    years = data.year.named(shares > DENSE_SHARE)
+    finding = f"In {year_listing(years)}, up to" if years else "In any year, at most"
+    finding += f" {np.nanmax(shares):.0%} of the index comes from cells where the model puts more than any station of "
+    finding += "any year caught."
+    cure = "The model extrapolates there: see the map of density. Try another family, or a domain without those cells."
+    return Verdict("dense-cells", "Densities beyond any catch", bool(years), finding, cure)
 
 
 def _correction(surface: Surface, data: ModelData) -> Verdict:

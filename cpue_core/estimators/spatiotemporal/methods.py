@@ -55,6 +55,8 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         f"{len(layout.mesh):,} vertices, about {layout.spacing:.3g} km apart among the stations. The likelihood was "
         "maximized with the fields integrated out by the Laplace approximation."
     )
+    if any(part.ran_away for part in surface.parts.values()):
+        fields += " A field that ran to a false maximum of that approximation was left out."
     if model.tweedie_power and model.family == "tweedie":
         fields += f" The Tweedie power was set to {model.tweedie_power:g}."
     chosen = selection(model, submodels)

@@ -15,7 +15,7 @@ from cpue_core.geo.mesh import Located
 from cpue_core.models.fields import responses
 from cpue_core.models.fields.laplace import Problem
 from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY, Sites, Spde
-from cpue_core.models.fields.search import Bounds, Search, Summit
+from cpue_core.models.fields.search import Bounds, RunawayError, Search, Summit, without
 from cpue_core.models.fitting.families import BINOMIAL, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, TWEEDIE, submodel_title
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Submodel
@@ -43,6 +43,9 @@ class Part:
     own: dict[str, float]
     """The distribution's parameters."""
     dropped: tuple[str, ...]
+    """The fields whose σ collapsed."""
+    ran_away: tuple[str, ...]
+    """Those that ran to a false maximum, and were left out."""
     log_likelihood: float
     parameters: int
     shortfall: float
@@ -82,13 +85,13 @@ def fit_part(
 ) -> tuple[Part, Summit]:
     order = np.argsort(submodel.fit.design.rows.data.year.codes, kind="stable")
     problem = _problem(submodel, spde, stations, order, FIELDS[recipe.spatial.yearly])
-    search = Search(problem, _bounds(layout, recipe), tick)
-    summit = None
-    if earlier is not None and earlier.submodel.fit.distribution is submodel.fit.distribution:
-        summit = _climb(search, *_from_earlier(problem, submodel, order, layout, earlier))
+    search = Search(problem, _bounds(layout, recipe), layout.spacing, tick)
+    summit, ran_away = None, tuple[str, ...]()
+    if earlier and not earlier.ran_away and earlier.submodel.fit.distribution is submodel.fit.distribution:
+        with suppress(RunawayError):
+            summit = _climb(search, *_from_earlier(problem, submodel, order, layout, earlier))
     if summit is None or not _has_arrived(summit):
-        start = _from_glm(problem, submodel, layout)
-        summit = _climb(Search(problem, search.bounds, tick), *_from_independent(search, *start))
+        summit, ran_away = _afresh(search.anew(problem.fields), submodel, layout)
     if summit is None or not _has_arrived(summit):
         raise _not_converged(submodel, summit)
     point, back = summit.point, np.argsort(order)
@@ -97,6 +100,7 @@ def fit_part(
         dict(point.prior.values),
         problem.response.values(point.psi),
         summit.dropped,
+        ran_away,
         -point.loss,
         int(summit.free.sum()),
         summit.shortfall,
@@ -106,6 +110,16 @@ def fit_part(
         point.eta[back],
         point.drawn_eta(np.random.default_rng(1))[back],
     ), summit
+
+
+def _afresh(search: Search, submodel: Submodel, layout: Layout) -> tuple[Summit | None, tuple[str, ...]]:
+    """The fit from the GLM's start, and the fields that had to go because they ran away."""
+    try:
+        return _climb(search, *_from_independent(search, *_from_glm(search.problem, submodel, layout))), ()
+    except RunawayError as runaway:
+        gone = runaway.field
+    summit, others = _afresh(search.anew(without(search.problem.fields, gone)), submodel, layout)
+    return summit, (gone, *others)
 
 
 def _problem(submodel: Submodel, spde: Spde, stations: Located, order: Ints, fields: tuple[str, ...]) -> Problem:
@@ -152,12 +166,9 @@ def _from_glm(problem: Problem, submodel: Submodel, layout: Layout) -> tuple[Flo
 
 def _from_independent(search: Search, outer: Floats, eta: Floats) -> tuple[Floats, Floats]:
     """AR(1) fields start from independent ones, whose steps cost a tenth as much."""
-    problem = search.problem
-    if RHO in problem.fields:
+    if RHO in search.problem.fields:
         with suppress(np.linalg.LinAlgError):
-            point = Search(replace(problem, fields=FIELDS["independent"]), search.bounds, search.tick).approach(
-                outer[:-1], eta
-            )
+            point = search.anew(FIELDS["independent"]).approach(outer[:-1], eta)
             return np.append(point.outer, outer[-1]), point.eta
     return outer, eta
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.models.fields.laplace import Point, Problem
-from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
+from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY, Prior
 
 MAX_STEPS = 80
 COLLAPSED = 0.01
@@ -23,7 +23,25 @@ CHEAP = 100_000
 """Stations times β. Up to this, differences in every β are worth their time for a better CV."""
 MANY = 150
 """Up to this many β, they are worth it to save a fit."""
+WILD = 4.0
+"""A field's SD at a usual station. Sound yearly fields of real surveys stay under 3, and runaways end over 6."""
+UNRESOLVED = {YEARLY: 1.0, SHARED: 0.5}
+"""The longest range of a runaway, in spacings of the mesh. A sound shared field can be large on a coarse mesh."""
 Bounds = dict[str, tuple[float, float]]
+
+
+class RunawayError(Exception):
+    """A field is turning into a peak at each catch among the zeros. The Laplace approximation is far too high there,
+    so its maximum is a false one."""
+
+    def __init__(self, field: str) -> None:
+        self.field = field
+
+
+def without(fields: tuple[str, ...], gone: str) -> tuple[str, ...]:
+    """The parameters that are left when a field goes."""
+    kept = tuple(name for name in fields if name != gone and not (name == RHO and gone == YEARLY))
+    return () if kept == (RANGE,) else kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +84,8 @@ def _solve(hessian: Floats, gradient: Floats) -> Floats:
 class Search:
     """Quasi-Newton steps: the point's own information, mended by BFGS with what the last steps showed."""
 
-    def __init__(self, problem: Problem, bounds: Bounds, tick: Callable[[], object]) -> None:
-        self.problem, self.bounds, self.tick = problem, bounds, tick
+    def __init__(self, problem: Problem, bounds: Bounds, spacing: float, tick: Callable[[], object]) -> None:
+        self.problem, self.bounds, self.spacing, self.tick = problem, bounds, spacing, tick
         own = dict(zip(problem.response.names, problem.response.bounds, strict=True)) | bounds
         self.width = problem.matrix.shape[1]
         limits = [(-np.inf, np.inf)] * self.width + [own[name] for name in (*problem.response.names, *problem.fields)]
@@ -75,6 +93,9 @@ class Search:
         self.is_field = np.arange(len(limits)) >= len(limits) - len(problem.fields)
         self.tried: dict[str, float] = {}
         self.secants: list[tuple[Floats, Floats]] = []
+
+    def anew(self, fields: tuple[str, ...]) -> "Search":
+        return Search(replace(self.problem, fields=fields), self.bounds, self.spacing, self.tick)
 
     def approach(self, outer: Floats, eta: Floats) -> Point:
         """A few steps towards the maximum, as a start for a costlier model."""
@@ -90,6 +111,7 @@ class Search:
         point = Point(self.problem, np.clip(outer, self.low, self.high), eta)
         for _ in range(MAX_STEPS):
             self.tick()
+            self._stop_a_runaway(point.prior)
             if gone := self._collapsed(point):
                 return self._without(gone, point, dropped)
             if fallen := self._fallen(point):
@@ -170,18 +192,23 @@ class Search:
                         return new
         return None
 
+    def _stop_a_runaway(self, prior: Prior) -> None:
+        """With a range that the mesh cannot hold, σ is no guide to the field's size, so its variance is worked out."""
+        for field, longest in UNRESOLVED.items():
+            if prior.values.get(RANGE, np.inf) < longest * self.spacing and not self.problem.response.y.all():
+                variance = prior.variance(field) * np.median(prior.sites.located.variances(prior.covariance))
+                if variance > WILD**2:
+                    raise RunawayError(field)
+
     def _collapsed(self, point: Point) -> str | None:
         slopes = dict(zip(self.problem.fields, self.problem.split(point.gradient)[2], strict=True))
         values = point.prior.values
         return next((name for name in (YEARLY, SHARED) if values.get(name, 1) < COLLAPSED and slopes[name] > 0), None)
 
     def _without(self, gone: str, point: Point, dropped: tuple[str, ...]) -> Summit:
-        old = self.problem.fields
-        kept = tuple(name for name in old if name != gone and not (name == RHO and gone == YEARLY))
-        kept = () if kept == (RANGE,) else kept
+        old, kept = self.problem.fields, without(self.problem.fields, gone)
         outer = point.outer[[True] * (len(point.outer) - len(old)) + [name in kept for name in old]]
-        search = Search(replace(self.problem, fields=kept), self.bounds, self.tick)
-        return search.climb(outer, point.eta, (*dropped, gone))
+        return self.anew(kept).climb(outer, point.eta, (*dropped, gone))
 
     def _summit(self, point: Point, dropped: tuple[str, ...]) -> Summit:
         """The Hessian by differences of the gradient. Among the β, which may be many, their information stands in

@@ -13,7 +13,7 @@ MISREAD = ("empty-stations", "duplicates", "blanks", "totals-differ", "effort-un
 _GRAVEST_FIRST = (
     *MISREAD,
     *("measure", "random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
-    *("fitted-mean", "footprint"),
+    *("dense-cells", "runaway", "fitted-mean", "footprint"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
     *("subset-empties", "gaps", "confounded", "short-range"),
 )
