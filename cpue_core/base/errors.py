@@ -33,6 +33,8 @@ class Note:
     warning: bool = field(default=False, kw_only=True)
     about: str = field(default="", kw_only=True)
     """The column that a cure would act on, if there is one."""
+    value: str = field(default="", kw_only=True)
+    """The value of that column that the cure would keep."""
 
     @property
     def text(self) -> str:

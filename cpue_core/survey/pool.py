@@ -17,6 +17,7 @@ from cpue_core.survey.catch.sizes import catch_in_class
 from cpue_core.survey.catch.species import amount_column, catch_rows, station_catch, target_species
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.effort_units import effort_unit_changes
+from cpue_core.survey.checks.mixed_units import mixed_catch_units, mixed_effort_units
 from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.derive import add_derived, describe_failure, passes
@@ -127,7 +128,7 @@ def _effort(table: Table, recipe: Recipe, rows: Ints, year: Ints, ledger: Ledger
         ledger.exclude(f"effort is missing ({name})", np.isnan(values))
         ledger.exclude(f"effort is zero or negative ({name})", values <= 0)
         effort *= values
-        notes += effort_unit_changes(name, values, year)
+        notes += mixed_effort_units(table, name, rows) or effort_unit_changes(name, values, year)
     if factors:
         effort /= recipe.effort.per
     return effort
@@ -211,6 +212,10 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
         if column := amount_column(survey, recipe, species):
             notes += column.remarks
             table, own = survey.catch.table if survey.catch else survey.stations, catch_rows(survey, species, rows)
+            mixed = mixed_catch_units(survey.stations, column, rows, of_stations=True)
+            if survey.catch and not mixed:
+                mixed = mixed_catch_units(table, column, own, of_stations=False)
+            notes += mixed
             if in_numbers and looks_like(column.name, "weight") and not looks_like(column.name, "number"):
                 text = f"{column.name} looks like a weight, but is taken as a number of animals."
                 cure = 'If it is a weight, say so on the Data page (in a recipe: measure = "weight").'

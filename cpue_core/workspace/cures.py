@@ -34,6 +34,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
     for note in notes:
         answers = _ANSWERS.get(note.code, {}).items()
         found |= {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+        if note.value:
+            found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
         with suppress(InputError):
             found |= _of_the_model(recipe, note)
     return found

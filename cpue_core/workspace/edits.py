@@ -12,6 +12,7 @@ from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesG
 from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive
+from cpue_core.survey.checks.mixed_units import is_weight
 from cpue_core.survey.drafting import draft, draft_keys
 from cpue_core.survey.sources import sources, with_source
 
@@ -72,6 +73,12 @@ def _measured(recipe: Recipe, measure: str) -> Recipe:
     return change(
         recipe, "target", measure=measure, size_class=recipe.target.size_class if measure == "number" else None
     )
+
+
+def keep_unit(recipe: Recipe, column: str, unit: str) -> Recipe:
+    """Only the stations at which a column of units has this one."""
+    recipe = put(recipe, "filters", Filter(column, keep=(unit,)))
+    return _measured(recipe, "weight") if is_weight(unit) else recipe
 
 
 def set_computed(recipe: Recipe, role: str, name: str, text: str | None) -> Recipe:

@@ -8,7 +8,10 @@ from cpue_core.intake.guess import looks_like
 from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.review import Review
 
-MISREAD = ("empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit", "count-without-weight", "ids-lost")
+MISREAD = (
+    *("mixed-units", "empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit"),
+    *("count-without-weight", "ids-lost"),
+)
 """The warnings that say the catch or effort may not be what it was taken for."""
 _GRAVEST_FIRST = (
     *MISREAD,
