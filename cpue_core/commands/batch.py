@@ -28,11 +28,8 @@ def main(arguments: Namespace) -> None:
     batch = run_batch(survey, recipe, species, sizes, Workers(arguments.jobs, arguments.scheduler), progress)
     if batch.indices.empty:
         raise InputError(f"No series of the batch has an index. For {species[0]}: {batch.summary['reason'][0]}")
-    sheets = (
-        {}
-        if arguments.no_figures
-        else {f"batch_{at}": sheet for at, sheet in enumerate(batch_sheets(batch.indices, batch.summary), 1)}
-    )
+    drawn = [] if arguments.no_figures else batch_sheets(batch.indices, batch.summary, recipe.shown)
+    sheets = {f"batch_{at}": sheet for at, sheet in enumerate(drawn, 1)}
     write_folder(
         arguments.out,
         as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets, recipe.shown),

@@ -4,17 +4,18 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Line, Panels
 from cpue_core.figures.series import by_year
+from cpue_core.recipe.names import Names
 
 PER_SHEET = 24
 ALL_SIZES = "all"
 """In a batch's `size_class` column."""
 
 
-def batch_sheets(indices: pd.DataFrame, summary: pd.DataFrame) -> list[Panels]:
+def batch_sheets(indices: pd.DataFrame, summary: pd.DataFrame, names: Names) -> list[Panels]:
     thin = {(row.species, row.size_class) for row in summary.itertuples() if row.status == "thin"}
     charts = []
     for (species, size), index in indices.groupby(["species", "size_class"], sort=False):
-        colour, name = int((species, size) in thin), species + f", {size}" * (size != ALL_SIZES)
+        colour, name = int((species, size) in thin), names(species) + f", {names(size)}" * (size != ALL_SIZES)
         line = Line(index["year"], index["scaled"], "Few positives" if colour else "Index", colour, markers=False)
         # Wide limits must not flatten the index itself.
         top = 1.6 * index["scaled"].max() if index["ucl"].max() > 1.6 * index["scaled"].max() else None

@@ -13,6 +13,7 @@ from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.numbers import matches
 from cpue_core.recipe import Recipe
 
+_NAMED = r"( ?(id|no|nr|num|number|code|key|name|reg|registration))?$"
 # For each role, patterns on the name's words, best first.
 PATTERNS = {
     "year": (r"^(year|yr|ano|anio|annee|jahr|yy|yyyy)$", r"^(survey|fishing|set|haul|cal\w*) ?(year|yr)$", r"\byear\b"),
@@ -82,6 +83,15 @@ PATTERNS = {
     ),
     "measure": (
         r"dep|prof|hab|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",
+    ),
+    "conditions": (
+        r"^(lights?|light ?sticks?|clouds?( cover)?|rain(fall)?|tide|swell|sea ?state|beaufort|weather|night)$",
+    ),
+    "row number": (r"^(\d*|x ?\d?|v1|unnamed \d+|column ?\d+|row ?(no|names?|number)?|obs|fid|object ?id)$",),
+    "vessel": (
+        rf"^(\w+ )?(vess?el|ves|boat|ship|buque|barco|navire|fv){_NAMED}",
+        r"^(cfr|mmsi|imo|call ?sign)\b",
+        rf"^(permit|licen[cs]e|skipper|captain){_NAMED}",
     ),
     "catch": (r"catch|density|response|cpue|caught",),
 }
@@ -167,6 +177,8 @@ def guess_form(column: Column) -> str | None:
         )
     values = column.values[~np.isnan(column.values)]
     whole = bool((values == np.round(values)).all())
+    if whole and distinct == len(column.codes) > 12 and looks_like(column.name, "row number"):
+        return None
     # Codes such as 27.4 have one or two decimals; the size of an area has more, or is under 1.
     code_like = whole or bool(values.min() >= 1 and np.allclose(values, values.round(2), rtol=0, atol=1e-9))
     if column.as_written or (is_label(column.name) and code_like):
@@ -196,6 +208,8 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
         "duration",
         "distance",
         "days",
+        "conditions",
+        "row number",
     )
 
     def holds_catch(column: Column) -> bool:

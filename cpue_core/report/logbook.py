@@ -80,7 +80,9 @@ def _subset(subject: Subject, subset: Subset) -> str:
     ends = f", for the {charts.MOST_ROWS // 2} species at each end" * (len(limits) > charts.MOST_ROWS)
     caption = f"coefficients of the Stephens-MacCall regression with their {named}{ends}. A species to the right of "
     figure = subject.figure(f"{caption}zero tends to be caught with the target.", charts.coefficient_chart(limits))
-    said = [f"The Stephens-MacCall regression used {count(len(limits), 'species', 'species')}{see(table, figure)}."]
+    said = [f"The Stephens-MacCall regression used {count(subset.species, 'species', 'species')}{see(table, figure)}."]
+    if hidden := subset.species - len(limits):
+        said.append(f"Not shown, since fewer than three vessels caught each: {count(hidden, 'species', 'species')}.")
     sides = {"most": limits[limits["lcl"] > 0][:3], "least": limits[limits["ucl"] < 0][::-1][:3]}
     likely = [
         f"{word} likely with {listing(map(subject.names, own['species']))}" for word, own in sides.items() if len(own)

@@ -10,6 +10,8 @@ import surveys
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.figures.batch import batch_sheets
+from cpue_core.recipe.names import Names
 from cpue_core.workspace import edits
 from cpue_core.workspace.examples import EXAMPLES
 
@@ -39,6 +41,12 @@ def test_a_batch_equals_single_runs(tmp_path):
             np.testing.assert_allclose(own.iloc[:, 2:], expected, rtol=1e-12)
     assert (summary["status"] != "failed").sum() > 4
     assert (tmp_path / "batch_1.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_panel_has_the_names_for_people():
+    rows = pd.DataFrame({"species": ["10", "SPINY DOGFISH"], "size_class": ["young_of_year", "all"], "status": "ok"})
+    (sheet,) = batch_sheets(rows.assign(year=2001, scaled=1.0, lcl=0.5, ucl=1.5), rows, Names([("10", "Cod")]))
+    assert [chart.title for chart in sheet.charts] == ["Cod, young of year", "Spiny dogfish"]
 
 
 def test_thin_and_failing_series_are_listed_and_stop_nothing(tmp_path):

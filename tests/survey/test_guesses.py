@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.guess import guess_form, is_no_animal
+from cpue_core.intake.guess import guess_form, guess_species_columns, is_no_animal
 from cpue_core.intake.read import read_table
 from cpue_core.intake.table import Origin
+from cpue_core.recipe import Recipe, Stations
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.flags import count_without_weight, position_flags
 
@@ -30,6 +31,21 @@ def test_numbers_that_name_things_are_factors_or_not_offered(name):
 @pytest.mark.parametrize("name", ["area_swept", "Swept area", "vessel length", "depth", "hooks per set", "tow speed"])
 def test_amounts_stay_continuous(name):
     assert form(name, list(range(100, 130)) * 5) == "linear"
+
+
+@pytest.mark.parametrize("name", ["...1", "X", "Unnamed: 0", "row.names", "OBJECTID"])
+def test_a_row_number_is_no_covariate(name):
+    assert form(name, range(2, 300, 2)) is None
+    assert form(name, list(range(100, 130)) * 5) == "linear"
+
+
+def test_conditions_and_row_numbers_are_no_species():
+    rows = "".join(f"{at},2001,{at % 2},{at % 3},{at % 4},{at % 5}\n" for at in range(20))
+    table = read(f"Unnamed: 0,year,light,rain,rainbow runner,SWO\n{rows}")
+    assert guess_species_columns(table, Recipe(stations=Stations(file="sets.csv", year="year"))) == (
+        "rainbow runner",
+        "SWO",
+    )
 
 
 def test_an_area_is_a_code_or_a_size():

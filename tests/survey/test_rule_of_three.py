@@ -219,6 +219,7 @@ def test_the_evidence_for_core_vessels_and_the_subset_keeps_to_the_rule(tmp_path
         ["grunt", "tilefish"],
         ["grunt"],
     )
+    assert hidden.sample.pool.evidence.subset.species == 2
     assert after["habitat_by_year"].set_index("year").isna().all(axis=1).tolist() == [False] * 2 + [True] + [False] * 3
     assert after["core_by_year"]["core_stations"].isna().tolist() == [False] * 2 + [True] + [False] * 3
     one_apart = before["core_thresholds"]["vessels"].isin([1, 2, 8, 9])

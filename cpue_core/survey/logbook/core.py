@@ -1,6 +1,5 @@
 """Core vessels: those that fished often enough, in enough years."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,24 +10,10 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import count
-from cpue_core.intake.guess import words
-from cpue_core.intake.table import Table
 from cpue_core.recipe import Core
 from cpue_core.survey.confidential import FEWEST
 
 USUAL_STATIONS = (1, 3, 5, 10, 20)
-_NAMED = r"( ?(id|no|nr|num|number|code|key|name|reg|registration))?$"
-_VESSELS = (
-    rf"^(\w+ )?(vess?el|ves|boat|ship|buque|barco|navire|fv){_NAMED}",
-    r"^(cfr|mmsi|imo|call ?sign)\b",
-    rf"^(permit|licen[cs]e|skipper|captain){_NAMED}",
-)
-"""Patterns on a column name's words, best first."""
-
-
-def guess_vessel(table: Table) -> str | None:
-    fitting = (name for pattern in _VESSELS for name in table.names if re.search(pattern, words(name)))
-    return next(fitting, None)
 
 
 @dataclass(frozen=True, eq=False)

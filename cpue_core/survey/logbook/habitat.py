@@ -31,6 +31,8 @@ class Subset:
     kept: Mask
     threshold: float
     firth: bool
+    species: int
+    """How many the regression used. Under the rule of three, `coefficients` may show fewer."""
     coefficients: pd.DataFrame
     by_threshold: pd.DataFrame
     by_year: pd.DataFrame
@@ -90,7 +92,7 @@ def stephens_maccall(
         thin = too_few(place, len(by_year), vessels) | too_few(place[kept], len(by_year), vessels[kept])
         by_year = by_year.assign(**{name: by_year[name].mask(thin) for name in by_year.columns[1:]})
     evidence = table.sort_values("species", ignore_index=True), _by_threshold(fit, caught), by_year
-    return Subset(kept, threshold, fit.firth, *evidence, float(kept[caught].mean()))
+    return Subset(kept, threshold, fit.firth, len(fit.used), *evidence, float(kept[caught].mean()))
 
 
 def _other_species(

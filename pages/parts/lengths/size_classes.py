@@ -41,16 +41,18 @@ def show(workspace: Workspace) -> None:
     if recipe.lengths and recipe.lengths.sex:
         st.toggle("Bounds differ by sex", **state.showing("size:by sex", by_sex, _set_by_sex))
     headings = ("Name", "Males", "Females") if by_sex else ("Name", "Lengths")
+    unit = (recipe.lengths and recipe.lengths.unit) or "the table's unit"
+    low, high, old = (400, 650, 1035) if unit == "mm" else (40, 65, 104)
     with st.container(gap="xxsmall"):
         for at, row in enumerate(rows):
             for place, column in enumerate(st.columns([3, 2, 2][: len(headings)], gap="xxsmall")):
                 column.text_input(
                     headings[place] + f" {at + 1}" * bool(at),
-                    placeholder="new class" if place == 0 else "400-650",
+                    placeholder="new class" if place == 0 else f"{low}-{high}",
                     label_visibility="collapsed" if at else "visible",
                     **state.showing(f"size:{at}:{place}", row[place], partial(_type, row, place)),
                 )
-    st.caption("Bounds are inclusive. Write 1035+ for no upper bound. Clear a row to remove its class.")
+    st.caption(f"Bounds are inclusive, in {unit}. Write {old}+ for no upper bound. Clear a row to remove its class.")
     complete = [row for row in rows if row[0].strip() and any(row[1 : len(headings)])]
     typed = tuple(_size_class(row, by_sex) for row in complete)
     if _rows(typed) != _rows(classes):

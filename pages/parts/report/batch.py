@@ -32,7 +32,7 @@ def show_batch(workspace: Workspace) -> None:
     if batch is None:
         return
     show.download("↓ All indices, as CSV", "batch.csv", lambda: csv_bytes(batch.indices))
-    if sheets := batch_sheets(batch.indices, batch.summary):
+    if sheets := batch_sheets(batch.indices, batch.summary, recipe.shown):
         numbers = list(range(1, len(sheets) + 1))
         number = (
             st.selectbox("Sheet", numbers, width=120, **state.view("batch sheet", 1, numbers)) if len(sheets) > 1 else 1
