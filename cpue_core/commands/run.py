@@ -9,6 +9,8 @@ from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
+from cpue_core.review.diagnostics.gravest import gravest
+from cpue_core.review.review import Review
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
 
@@ -37,6 +39,9 @@ def main(arguments: Namespace) -> None:
     tell(result.notes, skipped)
     print(shown(result.series, INDEX_COLUMNS).text())
     print(f"\n{result.headline}")
+    for note in gravest(Review(result)):
+        if note not in result.notes:
+            print(f"Flagged: {note.text}")
     if continuity:
         print(f"From {continuity.label} to this index: {continuity.shift.sentence()}")
 

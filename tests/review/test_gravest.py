@@ -12,6 +12,7 @@ from surveys import write
 
 import cpue_core
 from cpue_core.base.errors import for_page
+from cpue_core.commands.cli import main
 from cpue_core.estimators.scaling import small_sample_limits
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.gravest import gravest
@@ -42,6 +43,15 @@ def cured(found, label):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_sound_survey_has_no_grave_finding(tmp_path, seed):
     assert gravest(review(tmp_path, survey(seed)[0], PLACED)) == []
+
+
+@pytest.mark.parametrize(("family", "is_flagged"), [("delta-lognormal", True), ("delta-gamma", False)])
+def test_the_command_says_under_the_index_that_the_fit_is_poor(tmp_path, capsys, family, is_flagged):
+    table, random = survey()
+    table["catch"] = np.where(table["catch"] > 0, random.gamma(0.6, 3, len(table)), 0)
+    recipe = write(tmp_path, '[target]\nspecies = ["catch"]\n', stations=table.to_csv(index=False))
+    assert main(["run", str(recipe), "--out", str(tmp_path / "out"), "--no-figures", "--family", family]) == 0
+    assert ("Flagged: The model fits poorly" in capsys.readouterr().out) == is_flagged
 
 
 def test_a_lognormal_that_overshoots_is_told_and_the_gamma_cures_it(tmp_path):
