@@ -53,13 +53,13 @@ def main(arguments: Namespace) -> None:
     recipe = _with_species(survey, recipe)
     _write(survey.settle(recipe), arguments)
     print(f"Wrote {out}\n\n" + "\n".join([*_roles(recipe), *describe_preparation(recipe)]))
+    unsure = [replace(note, finding=f"Unsure. {note.finding}") for note in unsure_roles(survey, recipe)]
     try:
         pool = station_pool(survey, recipe)
     except InputError as error:
-        tell([*survey.notes, *said], [*unused, f"The recipe does not run yet. {error}"])
+        tell([*survey.notes, *said, *unsure], [*unused, f"The recipe does not run yet. {error}"])
         return
     print(f"\n{worked_station(pool, recipe).sentence}\n\n{shown(yearly_totals(pool)).text()}")
-    unsure = [replace(note, finding=f"Unsure. {note.finding}") for note in unsure_roles(survey, recipe)]
     tell([*pool.notes, *said, *unsure], unused)
 
 
@@ -106,4 +106,5 @@ def _roles(recipe: Recipe) -> list[str]:
     if domain := recipe.domain:
         strata = f", and its strata are {domain.on or domain.stratum} in the stations" * bool(domain.stratum)
         told.append(f"The domain's areas are in {domain.area}{strata}. Set [model] estimator to use it.")
-    return [*told, f"Target: {listing(recipe.target.species) or 'every row'}, by {recipe.target.measure}."]
+    target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")
+    return [*told, f"Target: {target}, by {recipe.target.measure}."]

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,98 +12,8 @@ import pyarrow.compute as pc
 from cpue_core.base.text import fold_name
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.numbers import matches
+from cpue_core.intake.vocabulary import LATIN_NAME, NO_ANIMAL, PATTERNS, UNLESS
 from cpue_core.recipe import Recipe
-
-_NAMED = r"( ?(id|no|nr|num|number|code|key|name|reg|registration))?$"
-# For each role, patterns on the name's words, best first.
-PATTERNS = {
-    "year": (r"^(year|yr|ano|anio|annee|jahr|yy|yyyy)$", r"^(survey|fishing|set|haul|cal\w*) ?(year|yr)$", r"\byear\b"),
-    "date": (r"^(date|fecha|datum)$", r"\b\w?date(time)?\b"),
-    "month": (r"^(month|mon|mo|mes|mois|mm)$", r"\bmonth\b"),
-    "day": (r"^(day|dia|jour|dd)$",),
-    "time": (r"^(start |set |shot )?time( start| shot| set| in)?$", r"^(hora|hhmm|start ?time|time ?shot)$"),
-    "end time": (r"^(end|stop|haul|retrieve|pull) ?time$|^time ?(end|stop|haul|out)$",),
-    "latitude": (r"^lat(itude|itud)?$", r"\b(mid|s|start|begin|shoot|set)? ?lat(itude|itud)?\b", r"\blat"),
-    "longitude": (
-        r"^lon(g|gitude|gitud)?$",
-        r"\b(mid|s|start|begin|shoot|set)? ?lon(g|gitude|gitud)?\b",
-        r"\blon(?!gl)",
-    ),
-    "species": (
-        r"^(species|spp?|taxon|especie|espece)$",
-        r"(species|common) ?name",
-        r"scientific ?name",
-        r"species|spec ?code|taxon|aphia",
-    ),
-    "number": (
-        r"^number raised$",
-        r"^(count|number|n|no|num|totno|catch|qty|abundance|clen|freq(uency)?|hl ?no ?at ?lngt)$",
-        r"^no hour$",
-        r"^(?!(row|line|record|set|haul|tow|station|trip|sample|hooks?) ).*\b(count|numbers?|tot(al)? ?no|abundance)\b",
-        r"\bfrequency\b",
-    ),
-    "weight": (r"^(weight|wt|kg|totwgt|biomass|peso)$", r"\b(weight|wt|wgt|kg|biomass|lbs?|mt)\b"),
-    "length": (
-        r"^(length|length cm|len|fl|flen|fork length.*|talla|lngt ?class)$",
-        r"\blength(cl)?\b(?!.*(type|kind))",
-        r"^(tl|stl|pcl|sl)$",
-    ),
-    "sex": (r"^f?(sex|sexo|sexe|gender)$", r"\bsex\b"),
-    "kind": (r"length (type|kind)|estimated|measured",),
-    "swept": (r"swept|^effort$|^effective skates",),
-    "hooks": (r"^(no |n |num |number of )?hooks( count| set| fished| number)?$", r"^hook (count|number)$"),
-    "distance": (r"^(tow |haul )?dist(ance)?\b",),
-    "duration": (
-        r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^(hours|minutes)$|\b(tow|haul|fishing) (minutes|hours|time)",
-    ),
-    "days": (r"^((fishing|sea|trip|angler|vessel) )?days( (fished|fishing|at sea|absent))?$", r"^(angler|rod) hours$"),
-    "id": (
-        r"\bid\b|key$",
-        r"^(set|haul|tow|station|sample|trip|lance|cruise|mission|st) ?(no|number|num|nr)?$",
-        r"^(\w+ )?reference$|^index$",
-    ),
-    "area": (r"area|region|strat|sector|division|zone(?<!depth zone)",),
-    "stratum": (r"^(e?strat(um|a|o|e)?)( (id|code|no|number|name))?$", r"strat"),
-    "surface": (r"(km|nmi?|mi|\bm) ?2\b|\bsq ?(km|nmi?|mi)|\b(hectares?|ha)\b", r"\b(area|surface|superficie)\b"),
-    "x": (r"^(utm )?(x|eastings?)( km| utm)?$",),
-    "y": (r"^(utm )?(y|northings?)( km| utm)?$",),
-    "corner": (r"^([abcijk]|(v|x|tv|vertex|node|corner) ?[123abc])$",),
-    "coded": (
-        r"month|quarter|season|strat|area|zone|region|sector|gear|type|code|pass|vessel|ship|fleet|bait|subdiv|^hook$",
-    ),
-    "label": (
-        r"(\b|^(stat|sub|reg|ices))(areas?|rect(angle)?|rec|square|sq|block|cell|grid|div(ision)?)( ?(code|id|no))?$",
-        r"^(\w+ )?(set|haul|tow|trip|cruise|voyage|mission|survey|station|stn|st|site|sample|lance|vessel|vesel|boat|"
-        r"ship|platform|skipper|captain|observer|permit|licen[cs]e|port|serial|seq|record|event|leg|marea|buque)"
-        r" ?(id|no|nr|num|number|code|key)?$",
-        r"\b(id|code|cd)$|^id\b|^\w*(?<!tur)key$|^(ices|nafo|fao|gsa|cfr|mmsi|imo|estrato|subdiv\w*|strat(um|a)?)$",
-    ),
-    "sized": (
-        r"swept|trawled|towed|fished|effort|hooks|\b(km|km2|m|m2|nmi?2?|ha|cm|mm|kg|min|hours?|length|size|power)\b",
-        r"\b(depth|temp\w*|speed|dist\w*|dur\w*|time|lat\w*|lon|long|longitude|per|days?|weight|wt|age|count)\b",
-    ),
-    "measure": (
-        r"dep|prof|hab|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",
-    ),
-    "conditions": (
-        r"^(lights?|light ?sticks?|clouds?( cover)?|rain(fall)?|tide|swell|sea ?state|beaufort|weather|night)$",
-    ),
-    "row number": (r"^(\d*|x ?\d?|v1|unnamed \d+|column ?\d+|row ?(no|names?|number)?|obs|fid|object ?id)$",),
-    "vessel": (
-        rf"^(\w+ )?(vess?el|ves|boat|ship|buque|barco|navire|fv){_NAMED}",
-        r"^(cfr|mmsi|imo|call ?sign)\b",
-        rf"^(permit|licen[cs]e|skipper|captain){_NAMED}",
-    ),
-    "catch": (r"catch|density|response|cpue|caught",),
-}
-_NO_ANIMAL = re.compile(
-    r"\b(empty|bait(ed|s)?|unbaited|debris|litter|garbage|trash|rubbish|plastics?|unid|unident\w*|unknown|unsorted|"
-    r"undetermined|unspecified|inorganic|basura)\b(?! (fish|shrimp|worm))|\bunident|\bnot identified\b"
-    r"|\b(missing|broken|bent|lost|bare|blank|snarled|tangled|cut) (hooks?|gangions?|snoods?|gear)\b"
-    r"|^(hooks?|gangions?)( (missing|broken|bent|lost|with .*))?$|\b(no|nil|zero|null) ?(catch|fish|species)\b"
-    r"|^((and|or|bent|broken|stones?|rocks?|boulders?|mud|sand|gravel|shells?|hash|wood|water|skin|none|nothing|blank|missing|"
-    r"others?|misc|miscellaneous|foreign|articles|waste|seaweeds?|kelp|algae)\b ?)+$"
-)
 
 
 @lru_cache(4096)
@@ -113,7 +24,11 @@ def words(name: str) -> str:
 
 
 def looks_like(name: str, *roles: str) -> bool:
-    return any(re.search(pattern, words(name)) for role in roles for pattern in PATTERNS[role])
+    return any(_fits(name, role, pattern) for role in roles for pattern in PATTERNS[role])
+
+
+def _fits(name: str, role: str, pattern: str) -> bool:
+    return bool(re.search(pattern, words(name))) and not (role in UNLESS and re.search(UNLESS[role], words(name)))
 
 
 def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = ()) -> str | None:
@@ -123,13 +38,31 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
         c for c in table.columns if len(c.texts) and (c.is_number or not number) and fold_name(c.name) not in skipped
     ]
     usable = [column for column in usable if not (column.made and role in ("year", "date"))]
-    fitting = (c.name for pattern in PATTERNS[role] for c in usable if re.search(pattern, words(c.name)))
-    return next(fitting, None)
+    if role == "species":
+        usable.sort(key=lambda column: column.is_number)
+    fitting = (c.name for pattern in PATTERNS[role] for c in usable if _fits(c.name, role, pattern))
+    by_values = (column.name for column in usable if role == "species" and _holds_latin_names(column))
+    return next(chain(fitting, by_values), None)
+
+
+def _holds_latin_names(column: Column) -> bool:
+    """Two words with such endings may be English too, but seldom in so many values."""
+    return not column.is_number and len(column.texts) >= 8 and matches(column.texts[:500], LATIN_NAME).mean() > 0.6
+
+
+def is_rate(name: str) -> bool:
+    """Whether a column of catch is named as if it had been divided by effort already."""
+    return bool(re.search(r"\b(per )?(hour|hr|km2|density|den)\b|cpue|\b(kg|n|no) h$", words(name)))
+
+
+def has_fractions(column: Column) -> bool:
+    """Whether most of its different amounts have, as weights do, and raised counts."""
+    return bool(np.count_nonzero(column.values % 1 > 0) > np.count_nonzero(column.values > 0) / 2)
 
 
 def is_no_animal(name: str) -> bool:
     """Whether a "species" is an empty hook, bait, litter or the like, and so no target to start from."""
-    return bool(_NO_ANIMAL.search(words(name)))
+    return bool(NO_ANIMAL.search(words(name)))
 
 
 def is_label(name: str) -> bool:
@@ -208,7 +141,7 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
         "duration",
         "distance",
         "days",
-        "conditions",
+        "no catch",
         "row number",
     )
 
@@ -228,6 +161,8 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
         )
 
     found = [column.name for column in table.columns if holds_catch(column)]
+    if recipe.effort.columns and not all(map(is_rate, found)):  # Catch and effort make the rate anew.
+        found = [name for name in found if not is_rate(name) or fold_name(name) in chosen]
     # Beside a column that calls itself the catch, others with zeros are more likely covariates than species.
     named = [name for name in found if looks_like(name, "catch", "number", "weight") or fold_name(name) in chosen]
     is_wide = len(found) > 3 * len(named) and find(table, "species") is None

@@ -16,8 +16,10 @@ from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
 from cpue_core.survey.catch.species import amount_column, catch_rows, station_catch, target_species
 from cpue_core.survey.checks import flags
+from cpue_core.survey.checks.blanks import doubtful_blanks
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.mixed_units import mixed_catch_units, mixed_effort_units
+from cpue_core.survey.checks.pooled_species import pooled_species
 from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.derive import add_derived, describe_failure, passes
@@ -80,9 +82,12 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     rows = np.flatnonzero(first.kept)
     year = survey.step[rows].astype(np.intp)
     second, borrowed = Ledger(len(rows)), np.zeros(len(rows), bool)
+    notes += pooled_species(survey, recipe, rows)
     catches = _catches(survey, recipe, species, rows, second, notes)
     catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
-    _ask_about_blanks(survey, recipe, {name: caught[second.kept] for name, caught in catches.items()}, notes)
+    for name, caught in catches.items() if recipe.target.blank_is_zero is None else ():
+        if column := amount_column(survey, recipe, name):
+            notes += doubtful_blanks(column, caught[second.kept], survey.year[rows[second.kept]])
     _flag_slips(survey, recipe, catches, rows, notes)
     second.exclude("catch is unknown", np.isnan(catch))
     if recipe.size_class is not None:
@@ -183,27 +188,6 @@ def _named_stations(table: Table, recipe: Recipe) -> Mask:
             f" Ids look like {ids[0]}."
         )
     return np.fromiter((text in wanted for text in ids), bool, len(ids))
-
-
-def _ask_about_blanks(survey: Survey, recipe: Recipe, catches: dict[str, Floats], notes: list[Note]) -> None:
-    """Blanks in a catch column without zeros may well be the zeros, and to take them as unknown would hide them all."""
-    if recipe.target.blank_is_zero is not None:
-        return
-    for species, caught in catches.items():
-        column = amount_column(survey, recipe, species)
-        blanks, zeros = int(np.isnan(caught).sum()), int((caught == 0).sum())
-        # A few stray zeros among very many blanks do not show that a blank means something else.
-        swamped = blanks > max(20 * zeros, len(caught) / 5)
-        if column is not None and blanks and (swamped or not (column.values == 0).any()):
-            never = "hardly ever" if (column.values == 0).any() else "never"
-            text = f"{column.name} is blank at {count(blanks, 'station')} and is {never} 0."
-            cure = (
-                'Does a blank mean no catch? Answer under "A blank catch means" on the Data page (in a recipe: '
-                "[target] blank_is_zero = true or false)."
-            )
-            if swamped or not zeros:
-                raise InputError(f"{text} {cure}")
-            notes.append(Note("blanks", f"{text} Their catch is taken as unknown.", cure, warning=True))
 
 
 def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows: Ints, notes: list[Note]) -> None:

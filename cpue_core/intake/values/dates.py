@@ -149,6 +149,9 @@ def _part_column(column: Column, name: str, values: Floats, doubt: str) -> Colum
 def year_values(column: Column, notes: list[Note]) -> Floats:
     """Each row's year from a column of years; NaN where it is missing."""
     values = periods.first_years(column, notes) if periods.holds_fishing_years(column) else column.values
+    if (labelled := periods.labelled_years(column)) is not None:
+        notes.append(Note("labelled-years", f"In {column.name}, {column.texts[0]} was read as {labelled[0]:.0f}."))
+        values = labelled
     cure = "Correct it, or choose another year column."
     column.refuse(
         ~((values == np.round(values)) & (values >= 0) & (values <= 9999)), "is not a year or a date", cure=cure

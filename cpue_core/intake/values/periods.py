@@ -30,6 +30,7 @@ _YEAR_MONTHS = [
     )
 ]
 _FISHING_YEAR = re.compile(r"((?:18|19|20)?\d\d) ?[-/–_] ?(\d\d|\d{4})", re.ASCII)
+_LABELLED_YEAR = re.compile(rf"([^\W\d_]+)[ _]?{_YEAR}")
 _SAMPLE = 500
 
 
@@ -77,6 +78,15 @@ def first_years(column: Column, notes: list[Note]) -> Floats:
         cure = "If so, write them like 2011M12."
     notes.append(Note("fishing-year", said, cure))
     return np.where(np.isnan(column.values), np.array([first_year(text) for text in texts], float), column.values)
+
+
+def labelled_years(column: Column) -> Floats | None:
+    """For each text its year, if all are one word and a year, as in "Cycle 2003"."""
+    if column.is_number or column.is_date or not 1 < len(column.texts) <= _SAMPLE:
+        return None
+    found = [match for text in column.texts.to_pylist() if (match := _LABELLED_YEAR.fullmatch(text))]
+    alike = len(found) == len(column.texts) and len({match[1].lower() for match in found}) == 1
+    return np.array([match["year"] for match in found], float) if alike else None
 
 
 def holds_year_months(column: Column, insist: bool) -> bool:

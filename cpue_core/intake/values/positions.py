@@ -75,5 +75,8 @@ def decimal_positions(
         notes.append(
             Note("positions", f"{longitude.name} runs from 0 to 360, and now stands as degrees from -180 to 180.")
         )
+    elif ((lon < -180) & (lon > -360)).any() and not (lon > 0).any():
+        lon = np.where((lon < -180) & (lon > -360), lon + 360, lon)
+        notes.append(Note("positions", f"{longitude.name} runs west past -180: -181 now stands as 179° east."))
     one, other = (replace(c, values=v, is_number=True, hours=None) for c, v in ((latitude, lat), (longitude, lon)))
     return one, other, guessed

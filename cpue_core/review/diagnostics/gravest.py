@@ -9,7 +9,7 @@ from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.review import Review
 
 MISREAD = (
-    *("mixed-units", "empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit"),
+    *("pooled-species", "mixed-units", "empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit"),
     *("count-without-weight", "ids-lost"),
 )
 """The warnings that say the catch or effort may not be what it was taken for."""

@@ -1,12 +1,14 @@
 """Which species an analysis is about, and how much of one each station caught."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import fold, listing, number_text, suggest
-from cpue_core.intake.guess import guess_species_columns, is_no_animal, looks_like
-from cpue_core.intake.table import Column, Selection
+from cpue_core.intake.guess import find, guess_species_columns, has_fractions, is_no_animal, looks_like
+from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
 from cpue_core.survey.joining.totals import ask_about_repeat
@@ -35,9 +37,12 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
             rows = survey.catch.rows(key)
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    return sorted(
-        caught, key=lambda name: (is_no_animal(name), in_other_measure(survey, recipe, name), -caught[name], name)
-    )
+    unlikely: dict[str, tuple[bool, ...]] = {
+        name: (is_no_animal(name), in_other_measure(survey, recipe, name)) for name in caught
+    }
+    if survey.catch is None and recipe.target.measure == "number":
+        unlikely = {name: (*own, has_fractions(survey.stations[name])) for name, own in unlikely.items()}
+    return sorted(caught, key=lambda name: (unlikely[name], -caught[name], name))
 
 
 def in_other_measure(survey: Survey, recipe: Recipe, species: str) -> bool:
@@ -67,7 +72,7 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
                 raise InputError(f"The species group {group.name} is empty. Leave at least one species in it.")
         chosen |= {spelling(name): name for name in members}
     if survey.catch is None:
-        return list(dict.fromkeys(survey.stations[name].name for name in chosen.values()))
+        return list(dict.fromkeys(_species_column(survey.stations, name).name for name in chosen.values()))
     known = survey.catch.species
     if absent := [name for key, name in chosen.items() if key not in known]:
         text = f"{listing(absent)} was never caught: it is not in {survey.catch.table.name}."
@@ -76,6 +81,22 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
             raise InputError(f"{text} {hint}")
         notes.append(Note("species-absent", text, hint, warning=True))
     return [known[key] for key in chosen if key in known]
+
+
+def _species_column(stations: Table, name: str) -> Column:
+    if name not in stations and (column := column_holding(stations, [name])):
+        raise InputError(
+            f"{name} is a value of {column.name}, and no column of {stations.name}. If a station has a row for each "
+            f"species, choose this table as the catch too, with {column.name} as its species column."
+        )
+    return stations[name]
+
+
+def column_holding(table: Table, species: Sequence[str | float]) -> Column | None:
+    """A column among whose values a species is. A number could be anything's, so it needs a column of species."""
+    named = find(table, "species")
+    columns = (column for column in table.columns if column.name == named or not column.is_number)
+    return next((column for column in columns if species and column.isin(species).any()), None)
 
 
 def amount_column(survey: Survey, recipe: Recipe, species: str) -> Column | None:

@@ -121,7 +121,7 @@ def position_flags(latitude: Floats, longitude: Floats, origin: Origin) -> list[
 
 def _inland_flags(latitude: Floats, longitude: Floats, rows: Ints, origin: Origin) -> list[Note]:
     inland = rows[_inland(latitude[rows], longitude[rows])]
-    remark, cure = "", "Check their positions."
+    remark, cure = "", "Check their positions, unless they are in rivers, lakes or narrow bays, which count as land."
     if len(inland) > len(rows) / 2 and looks_west(latitude, longitude):
         remark = "The longitudes look like degrees west with no sign."
         cure = "If they are, say so on the Data page (in a recipe: west = true)."

@@ -10,11 +10,11 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing
-from cpue_core.intake.guess import find, guess_species_columns, looks_like, words
+from cpue_core.intake.guess import find, guess_species_columns, is_rate, looks_like, words
 from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Table
-from cpue_core.intake.values.periods import holds_fishing_years
+from cpue_core.intake.values.periods import holds_fishing_years, labelled_years
 from cpue_core.intake.values.positions import decimal_positions
 from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
@@ -44,10 +44,10 @@ def draft_recipe(tables: Mapping[Part, Table], measure: str | None = None, said:
 
 def _survey(tables: Mapping[Part, Table], measure: str | None) -> Recipe:
     stacks = _stacks(tables)
-    home = max(stacks, key=lambda parts: _station_score(stacks[parts]))
+    home = max(_station_tables(stacks), key=lambda parts: _station_score(stacks[parts]))
     stations = stacks[home]
     keys = {parts: shared_key(stations, table) for parts, table in stacks.items() if not _alike(table, stations)}
-    others = {parts: stacks[parts] for parts, key in keys.items() if key}
+    others = {parts: stacks[parts] for parts, key in keys.items() if key and not _lists_species(stacks[parts], key)}
     key: tuple[str, ...] = ()
     if not any(find(table, "species") or find(table, "length", number=True) for table in others.values()):
         key = long_key(stations)
@@ -65,7 +65,33 @@ def _survey(tables: Mapping[Part, Table], measure: str | None) -> Recipe:
     if catch_part and catch_part == length_part != home and _is_subsample(stacks[catch_part], stations, recipe):
         catch_part, lengths = None, lengths and replace(lengths, species=None)
     catch = draft_catch(list(catch_part), stacks[catch_part], key, measure) if catch_part else None
+    if catch and catch_part and lengths and length_part and catch.species != lengths.species:
+        catch, lengths = _one_spelling(catch, stacks[catch_part], lengths, stacks[length_part])
     return _with_measure(replace(recipe, lengths=lengths, catch=catch), stations, measure)
+
+
+def _station_tables(stacks: dict[Parts, Table]) -> list[Parts]:
+    """Beside a table with times and positions, one with neither positions nor effort only lists strata or years."""
+    placed = [parts for parts, table in stacks.items() if find(table, "latitude")]
+    if not any(find(stacks[parts], "year") or find(stacks[parts], "date") for parts in placed):
+        return list(stacks)
+    return [parts for parts, table in stacks.items() if parts in placed or draft_effort(table).columns]
+
+
+def _lists_species(table: Table, key: tuple[str, ...]) -> bool:
+    """Whether it joins by species, to tell their names or constants, and holds no catch."""
+    joins = any(looks_like(name, "species") for name in key) and not any(looks_like(name, "id") for name in key)
+    return joins and not find(table, "length", number=True) and not amount_columns(table, key, None)
+
+
+def _one_spelling(catch: Catch, rows: Table, lengths: Lengths, animals: Table) -> tuple[Catch, Lengths]:
+    """Where one table has names and codes and the other has only one of them, that is what both must use."""
+    if catch.species_key and lengths.species_key:
+        if all(name in animals for name in catch.species_key):
+            return catch, replace(lengths, species=catch.species)
+        if all(name in rows for name in lengths.species_key):
+            return replace(catch, species=lengths.species), lengths
+    return catch, lengths
 
 
 def _with_measure(recipe: Recipe, stations: Table, measure: str | None) -> Recipe:
@@ -77,11 +103,6 @@ def _with_measure(recipe: Recipe, stations: Table, measure: str | None) -> Recip
         recipe = replace(recipe, effort=Effort())
     by_weight = bool(amounts) and all(looks_like(name, "weight") for name in amounts)
     return replace(recipe, target=Target(measure=measure or ("weight" if by_weight else "number")))
-
-
-def is_rate(name: str) -> bool:
-    """Whether a column of catch is named as if it had been divided by effort already."""
-    return bool(re.search(r"\b(per )?(hour|hr|km2|cpue|density)\b|\b(kg|n|no) h$", words(name)))
 
 
 def _stacks(tables: Mapping[Part, Table]) -> dict[Parts, Table]:
@@ -116,7 +137,7 @@ def draft_stations(parts: list[Part], table: Table, key: tuple[str, ...] = ()) -
     latitude, longitude = find(table, "latitude"), find(table, "longitude")
     if not key:
         key = tuple(c.name for c in table.columns if looks_like(c.name, "id") and c.level_count() == len(table))[:1]
-    dates = (column.name for column in table.columns if column.is_date or holds_fishing_years(column))
+    dates = (c.name for c in table.columns if c.is_date or holds_fishing_years(c) or labelled_years(c) is not None)
     year = find(table, "year") or find(table, "date") or next(dates, table.names[0])
     where: dict[str, Any] = part_keys(parts)
     roles = Stations(**where, id=key, year=year, latitude=longitude and latitude, longitude=latitude and longitude)
@@ -176,6 +197,8 @@ def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str |
     names = amount_columns(table, key, measure)
     if measure == "weight" and not names:
         raise InputError(f"No column of {table.name} is named like a weight. Choose the amount column yourself.")
+    if not measure and names and (weights := _fuller_weights(table, names)):
+        names = weights
     records = _own_records(roles, table, key)
     repeats = {name: _repeat(records, name) for name in names[:5]}
     if not measure and find(table, "length", number=True):  # A weight beside each length is one animal's.
@@ -198,6 +221,13 @@ def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str |
     if datras.counts_once(table, names[0]):
         return options[0]
     return next((option for option in totals if total(option) > 1.01 * total(options[0])), options[0])
+
+
+def _fuller_weights(table: Table, names: list[str]) -> list[str]:
+    """Some surveys weigh every catch and count only the small ones."""
+    blank = table[names[0]].missing().mean()
+    weights = [name for name in names if looks_like(name, "weight") and table[name].missing().mean() < blank - 0.2]
+    return [] if find(table, "length", number=True) else weights
 
 
 def draft_catch(parts: list[Part], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:

@@ -44,8 +44,9 @@ def long_key(table: Table) -> tuple[str, ...]:
     if not several and not find(table, "length", number=True):
         return ()
     usable = [c.name for c in table.columns if not c.made and len(c.texts) > 1 and not c.missing().any()]
-    ids = [name for name in usable if looks_like(name, "id")][:4]
+    ids = [name for name in usable if looks_like(name, "id") and not looks_like(name, "species", "record id")][:5]
     when = [name for name in usable if looks_like(name, "date", "year", "month", "day")][:4]
+    when += [name for name in usable if looks_like(name, "vessel") and name not in ids][:1]
     named = (*(find(table, role) for role in ("year", "date", "latitude", "longitude")), *draft_effort(table).columns)
     steady = columns_of(table, list(filter(None, named)))
     for size in range(1, 5):
@@ -55,7 +56,16 @@ def long_key(table: Table) -> tuple[str, ...]:
                 stations = int(station.max()) + 1
                 if not any(len(station_values(column, station, stations)[1]) for column in steady):
                     return key if stations < len(table) or several else ()
-    return tuple(ids[:1])
+    finest = sorted((name for name in ids if len(table[name].texts) < len(table)), key=lambda n: -len(table[n].texts))
+    return tuple((finest or ids)[:1]) or _time_and_place(table, usable) * several
+
+
+def _time_and_place(table: Table, usable: list[str]) -> tuple[str, ...]:
+    """With no id, what tells stations apart. A year alone is too coarse."""
+    found = {role: find(table, role) for role in ("date", "year", "month", "day", "time", "latitude", "longitude")}
+    known = {role: name for role, name in found.items() if name in usable and name}
+    dated = "date" in known or "day" in known
+    return tuple(dict.fromkeys(known.values())) if dated and {"latitude", "longitude"} <= set(known) else ()
 
 
 def draft_effort(table: Table) -> Effort:

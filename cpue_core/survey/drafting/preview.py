@@ -9,13 +9,13 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name, year_of
 from cpue_core.base.text import listing
-from cpue_core.intake.guess import find, looks_like
+from cpue_core.intake.guess import find, has_fractions, is_label, is_rate, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import catch_rows
 from cpue_core.survey.confidential import too_few
-from cpue_core.survey.drafting.draft import amount_columns, is_rate
+from cpue_core.survey.drafting.draft import amount_columns
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool
@@ -95,7 +95,24 @@ def unsure_roles(survey: Survey, recipe: Recipe) -> list[Note]:
     if not looks_like(recipe.stations.year, "year", "date") and not stations[recipe.stations.year].is_date:
         doubts.append(f"Year: {recipe.stations.year} is not named like a year or a date.")
     doubts += _catch_doubts(survey, recipe, amounts) + _fraction_doubts(survey, recipe, amounts)
+    if catch is None and not recipe.stations.id:
+        doubts += _station_doubts(stations, recipe)
     return [Note("unsure", text, warning=True) for text in doubts]
+
+
+def _station_doubts(stations: Table, recipe: Recipe) -> list[str]:
+    """Rows alike in time, place, vessel and effort are parts of a station, whatever tells them apart."""
+    roles = recipe.stations
+    if not (roles.latitude and roles.longitude):
+        return []
+    about = ("date", "month", "day", "time", "vessel", "id")
+    names = [c.name for c in stations.columns if looks_like(c.name, *about) and len(c.texts) < len(stations)]
+    names += [roles.year, roles.latitude, roles.longitude, *recipe.effort.columns]
+    different = len(pd.DataFrame({name: stations[name].codes for name in names}).drop_duplicates())
+    text = f"Stations: each of the {len(stations):,} rows is one, but they have only {different:,} times and places."
+    return [f"{text} If a station has several rows, choose this table as the catch too."] * (
+        3 * different <= len(stations)
+    )
 
 
 def _effort_doubts(stations: Table, recipe: Recipe, amounts: list[str]) -> list[str]:
@@ -122,17 +139,28 @@ def _catch_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[st
             doubts.append(f"Catch: {catch.amount} is the same on several rows of a station, and is counted once.")
         if rivals:
             doubts.append(f"Catch: {listing(rivals, 4)} could be the amount too.")
-        if not catch.species_key and (column := find(table, "species")):
-            doubts.append(f"Species: all rows count as the target's, though there is a column {column}.")
+        if catch.amount is None and not rivals:
+            doubts.append(_one_animal_a_row(table, survey.stations, survey.catch.key))
     elif not any(looks_like(name, "catch", "number", "weight") for name in amounts):
         doubts.append(f"Catch: nothing in the name of {listing(amounts)} says whether it is a number or a weight.")
     return doubts
+
+
+def _one_animal_a_row(table: Table, stations: Table, key: tuple[str, ...]) -> str:
+    roles = ("length", "weight", "sex", "species", "id", "year", "month", "day", "date", "latitude", "longitude")
+    own = [c for c in table.columns if c.is_number and not c.made and c.name not in key and not is_label(c.name)]
+    names = [
+        c.name
+        for c in own
+        if not looks_like(c.name, *roles) and (c.name not in stations or table.name == stations.name)
+    ]
+    return "Catch: each row counts as one animal." + f" Is the amount in {listing(names, 4)}?" * bool(names)
 
 
 def _fraction_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[str]:
     """Raised counts have fractions too, so this is only a doubt."""
     table = survey.catch.table if survey.catch else survey.stations
     columns = [table[name] for name in amounts if name in table and not is_rate(name)]
-    odd = [own.name for own in columns if np.count_nonzero(own.values % 1 > 0) > np.count_nonzero(own.values > 0) / 2]
+    odd = [own.name for own in columns if has_fractions(own)]
     text = f"Catch: {listing(odd)} is taken as a number of animals, but has fractions. Is it a weight?"
     return [text] * (bool(odd) and recipe.target.measure == "number")

@@ -1,0 +1,168 @@
+"""Drafts of made-up tables that are laid out as public surveys are, and what is said where a guess may be wrong."""
+
+import pandas as pd
+import pytest
+from logbooks import table
+from surveys import note, sample
+
+import cpue_core
+from cpue_core.base.errors import InputError
+from cpue_core.commands.cli import main
+from cpue_core.survey.drafting.preview import yearly_totals
+from cpue_core.survey.sample import prepare
+
+LATIN = ["Gadus morhua", "Raja clavata", "Solea solea", "Molva molva", "Clupea harengus", "Zeus faber", "Sebastes sp."]
+LATIN += ["Lophius piscatorius", "Squalus acanthias"]
+COD = "Gadus morhua"
+
+
+def long_rows(species="species", amount="count", haul="haul"):
+    """Twelve hauls of two years, with a row for each species caught. Cod is 1, 2 and 3 in half of a year's hauls."""
+    rows = [
+        {haul: 6 * year + at, "date": f"{2001 + year}-06-1{at}", "lat": 56.013 + at / 9, "lon": 2.027 + at / 7}
+        | {species: name, amount: at + 1 if name == COD else 10 + place + at}
+        for year in (0, 1)
+        for at in range(6)
+        for place, name in enumerate(LATIN)
+        if name != COD or at < 3
+    ]
+    return pd.DataFrame(rows)
+
+
+def draft(folder, capsys, *flags, **tables):
+    for name, rows in tables.items():
+        rows.to_csv(folder / f"{name}.csv", index=False)
+    files = [str(folder / f"{name}.csv") for name in tables]
+    assert main(["draft", *files, "--out", str(folder / "draft.toml"), *flags]) == 0
+    return cpue_core.read_recipe(folder / "draft.toml"), capsys.readouterr().err
+
+
+def totals(recipe):
+    pool = prepare(cpue_core.load_survey(recipe), recipe).pool
+    return yearly_totals(pool)[["stations", "positives", "total_catch"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("species", "amount", "haul", "measure"),
+    [
+        ("Taxa", "Count", "SampleID", "number"),
+        ("SCIENTIFIC", "WTCPUE", "HAUL", "weight"),
+        ("COMMON", "NUMCPUE", "HAULJOIN", "number"),
+        ("spp", "wtcpue", "haulid", "weight"),
+        ("Nom_Scient_Esp", "Pds_Capture", "Trait", "weight"),
+        ("taxon_name", "value", "PRIMARY_SAMPLE_UNIT", "number"),
+        ("what", "count", "haul", "number"),
+        ("species", "count", "unheard of", "number"),
+    ],
+)
+def test_a_long_table_is_hauls_whatever_its_columns_are_called(tmp_path, capsys, species, amount, haul, measure):
+    recipe, _ = draft(tmp_path, capsys, "--species", COD, rows=long_rows(species, amount, haul))
+    assert (totals(recipe), recipe.target.measure) == ([[6, 3, 6]] * 2, measure)
+
+
+def test_a_record_s_own_id_makes_no_station(tmp_path, capsys):
+    rows = long_rows().rename_axis("record_id").reset_index()
+    assert totals(draft(tmp_path, capsys, "--species", COD, rows=rows)[0]) == [[6, 3, 6]] * 2
+
+
+def test_lists_of_strata_and_species_are_neither_stations_nor_catch(tmp_path, capsys):
+    rows = long_rows("SPECIES_CD").assign(YEAR=lambda own: own["date"].str[:4], STRAT="A")
+    rows.insert(0, "SPECIES_NR", rows["SPECIES_CD"].map(LATIN.index))
+    strata = pd.DataFrame({"YEAR": [2001, 2002], "STRAT": "A", "NTOT": [40, 50]})
+    taxa = pd.DataFrame({"SPECIES_CD": LATIN, "WLEN_A": 0.01})
+    recipe, said = draft(tmp_path, capsys, "--species", COD, strata=strata, taxa=taxa, rows=rows)
+    assert totals(recipe) == [[6, 3, 6]] * 2
+    assert "Not in use: strata.csv and taxa.csv." in said
+
+
+def test_rows_that_share_time_and_place_are_doubted_as_stations(tmp_path, capsys):
+    rows = long_rows("what", "catch").assign(what=lambda own: own["what"].map(LATIN.index))
+    assert "the 102 rows is one, but they have only 12 times and places" in draft(tmp_path, capsys, rows=rows)[1]
+    assert "times and places" not in draft(tmp_path, capsys, rows=rows.query("what == 1").drop(columns="haul"))[1]
+
+
+def test_rows_taken_as_animals_are_doubted(tmp_path, capsys):
+    said = draft(tmp_path, capsys, rows=long_rows(amount="antal"))[1]
+    assert "each row counts as one animal. Is the amount in antal?" in said
+
+
+def test_only_an_animal_s_length_and_its_kind_are_taken_for_them(tmp_path, capsys):
+    rows = long_rows().assign(Cable_length=30, LENGTH_CLASSES_CODE=0, Secchi_estimated="no", LENGTH_CLASS=120)
+    lengths = draft(tmp_path, capsys, rows=rows)[0].lengths
+    assert (lengths.length, lengths.kind) == ("LENGTH_CLASS", None)
+
+
+def test_catch_and_lengths_name_species_in_the_same_way(tmp_path, capsys):
+    rows = long_rows("species_name").assign(species_code=lambda own: own["species_name"].map(LATIN.index))
+    hauls, catch = rows[["haul", "date", "lat", "lon"]].drop_duplicates(), rows.drop(columns=["date", "lat", "lon"])
+    fish = catch[["haul", "species_code"]].assign(length=30)
+    recipe, _ = draft(tmp_path, capsys, hauls=hauls, catch=catch, fish=fish)
+    assert recipe.catch.species_key == recipe.lengths.species_key == ("species_code",)
+
+
+def test_weights_are_preferred_to_counts_that_are_mostly_blank(tmp_path, capsys):
+    rows = long_rows(amount="catch_weight").assign(catch_count=lambda own: own["catch_weight"].where(own["haul"] < 3))
+    recipe, _ = draft(tmp_path, capsys, "--species", COD, rows=rows)
+    assert (recipe.catch.amount, recipe.target.measure) == ("catch_weight", "weight")
+
+
+@pytest.mark.parametrize(
+    ("columns", "effort", "target"),
+    [
+        ("hhooks,bet_c,bet_n", "hhooks", "bet_n"),
+        ("NUMBER OF HOURS SEARCHED,WEIGHT (Kg) OF SBT,Join_Count", "NUMBER OF HOURS SEARCHED", "WEIGHT (Kg) OF SBT"),
+        ("towlength,Catch_b,Catch_n", "towlength", "Catch_n"),
+        ("days,skj,sets_una", "days", "skj"),
+        ("effort,yft_mt,cpue_yft", "effort", "yft_mt"),
+    ],
+)
+def test_effort_and_its_like_are_no_target(tmp_path, capsys, columns, effort, target):
+    values = [(2001 + at % 2, 5 + at, 1.37 * (at % 5), at % 3) for at in range(30)]
+    recipe, _ = draft(tmp_path, capsys, rows=pd.DataFrame(values, columns=["year", *columns.split(",")]))
+    assert (recipe.effort.columns, recipe.target.species) == ((effort,), (target,))
+
+
+def test_a_word_and_a_year(tmp_path, capsys):
+    rows = pd.DataFrame({"SPECIES": "cod", "CYCLE": ["Cycle 2003", "Cycle 2005"] * 3, "kg": [0, 1, 2, 3, 4, 5]})
+    recipe, said = draft(tmp_path, capsys, rows=rows)
+    assert (totals(recipe), "Cycle 2003 was read as 2003" in said) == ([[3, 2, 6], [3, 3, 9]], True)
+
+
+def test_longitudes_that_run_west_past_180(tmp_path):
+    rows = table("year,cod,lat,lon", (1, "2001,1,51.1,-179.5"), (1, "2001,2,51.2,-181.25"), (1, "2001,0,51.3,-999"))
+    found = sample(tmp_path, 'latitude = "lat"\nlongitude = "lon"\n[target]\nspecies = ["cod"]\n', stations=rows)
+    assert found.stations["longitude"].tolist()[:2] == [-179.5, 178.75]
+    assert pd.isna(found.stations["longitude"].iloc[2])
+
+
+TABLES = {"stations": "haul,year\n1,2001\n2,2001\n", "catch": "haul,what,taxon,n\n1,cod,7,2\n1,dab,8,30\n2,dab,8,5\n"}
+CATCH = 'id = ["haul"]\n[catch]\nfile = "catch.csv"\namount = "n"\n'
+
+
+@pytest.mark.parametrize(("target", "column"), [('"cod"', "what"), ("7", "taxon")])
+def test_a_target_is_not_given_every_species_catch(tmp_path, target, column):
+    with pytest.raises(InputError, match=f"among the values of {column}, but every row"):
+        sample(tmp_path, f"{CATCH}[target]\nspecies = [{target}]\n", **TABLES)
+
+
+def test_a_sum_of_species_is_told_unless_a_filter_chose_them(tmp_path):
+    assert "the sum of all 2 species in taxon" in note(sample(tmp_path, CATCH, **TABLES), "pooled-species")
+    toml = f'{CATCH}[catch.filters]\nwhat = {{ keep = ["cod"] }}\n[target]\nspecies = ["cod"]\n'
+    one = sample(tmp_path, toml, **TABLES)
+    assert (one.data.catch.tolist(), note(one, "pooled-species")) == ([2, 0], "")
+
+
+def test_a_long_table_taken_as_stations_is_told(tmp_path):
+    rows = {"stations": long_rows().assign(year=2001).to_csv(index=False)}
+    assert "names 9 species" in note(sample(tmp_path, '[target]\nspecies = ["count"]\n', **rows), "pooled-species")
+    with pytest.raises(InputError, match=f"{COD} is a value of species"):
+        sample(tmp_path, f'[target]\nspecies = ["{COD}"]\n', **rows)
+
+
+def test_blanks_of_the_years_before_zeros_were_written(tmp_path):
+    later = (9, "2002,0"), (5, "2002,"), (6, "2002,3"), (8, "2003,")
+    found = sample(tmp_path, '[target]\nspecies = ["cod"]\n', stations=table("year,cod", *later))
+    assert note(found, "blanks") == ""
+    rows = table("year,cod", (6, "2001,"), (4, "2001,2"), *later)
+    said = note(sample(tmp_path, '[target]\nspecies = ["cod"]\n', stations=rows), "blanks")
+    assert "In 2001, cod is blank at 6 stations and is never 0." in said
