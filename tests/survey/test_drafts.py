@@ -122,6 +122,11 @@ def test_effort_and_its_like_are_no_target(tmp_path, capsys, columns, effort, ta
     assert (recipe.effort.columns, recipe.target.species) == ((effort,), (target,))
 
 
+def test_a_common_species_with_raised_counts_comes_before_a_rare_one(tmp_path, capsys):
+    rows = pd.DataFrame([(2001, 1.37 * (at % 5), int(at == 3)) for at in range(30)], columns=["year", "HIPLA", "CEFAB"])
+    assert draft(tmp_path, capsys, rows=rows)[0].target.species == ("HIPLA",)
+
+
 def test_a_word_and_a_year(tmp_path, capsys):
     rows = pd.DataFrame({"SPECIES": "cod", "CYCLE": ["Cycle 2003", "Cycle 2005"] * 3, "kg": [0, 1, 2, 3, 4, 5]})
     recipe, said = draft(tmp_path, capsys, rows=rows)

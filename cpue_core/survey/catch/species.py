@@ -7,7 +7,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import fold, listing, number_text, suggest
-from cpue_core.intake.guess import find, guess_species_columns, has_fractions, is_no_animal, looks_like
+from cpue_core.intake.guess import find, guess_species_columns, has_fractions, is_no_animal, looks_like, words
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
@@ -37,12 +37,16 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
             rows = survey.catch.rows(key)
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    unlikely: dict[str, tuple[bool, ...]] = {
-        name: (is_no_animal(name), in_other_measure(survey, recipe, name)) for name in caught
-    }
-    if survey.catch is None and recipe.target.measure == "number":
-        unlikely = {name: (*own, has_fractions(survey.stations[name])) for name, own in unlikely.items()}
-    return sorted(caught, key=lambda name: (unlikely[name], -caught[name], name))
+    later = _weights_beside_counts(columns) if survey.catch is None and recipe.target.measure == "number" else set()
+    other = {name: name in later or in_other_measure(survey, recipe, name) for name in caught}
+    return sorted(caught, key=lambda name: (is_no_animal(name), other[name], -caught[name], name))
+
+
+def _weights_beside_counts(columns: list[Column]) -> set[str]:
+    """Such as bet_c, with fractions, beside bet_n."""
+    stems = {column.name: words(column.name).rpartition(" ")[0] for column in columns}
+    counted = {stems[column.name] for column in columns if not has_fractions(column)} - {""}
+    return {column.name for column in columns if stems[column.name] in counted and has_fractions(column)}
 
 
 def in_other_measure(survey: Survey, recipe: Recipe, species: str) -> bool:

@@ -9,7 +9,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name, year_of
 from cpue_core.base.text import listing
-from cpue_core.intake.guess import find, has_fractions, is_label, is_rate, looks_like
+from cpue_core.intake.guess import find, has_fractions, is_rate, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
@@ -140,21 +140,19 @@ def _catch_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[st
         if rivals:
             doubts.append(f"Catch: {listing(rivals, 4)} could be the amount too.")
         if catch.amount is None and not rivals:
-            doubts.append(_one_animal_a_row(table, survey.stations, survey.catch.key))
-    elif not any(looks_like(name, "catch", "number", "weight") for name in amounts):
+            doubts += _one_animal_a_row(table, survey.stations, survey.catch.key)
+    elif amounts and not any(looks_like(name, "catch", "number", "weight") for name in amounts):
         doubts.append(f"Catch: nothing in the name of {listing(amounts)} says whether it is a number or a weight.")
     return doubts
 
 
-def _one_animal_a_row(table: Table, stations: Table, key: tuple[str, ...]) -> str:
-    roles = ("length", "weight", "sex", "species", "id", "year", "month", "day", "date", "latitude", "longitude")
-    own = [c for c in table.columns if c.is_number and not c.made and c.name not in key and not is_label(c.name)]
-    names = [
-        c.name
-        for c in own
-        if not looks_like(c.name, *roles) and (c.name not in stations or table.name == stations.name)
-    ]
-    return "Catch: each row counts as one animal." + f" Is the amount in {listing(names, 4)}?" * bool(names)
+def _one_animal_a_row(table: Table, stations: Table, key: tuple[str, ...]) -> list[str]:
+    """With a length in each row and no other number, that is plainly so."""
+    roles = ("sized", "measure", "length", "weight", "sex", "species", "id", "label", "year", "month", "day", "date")
+    own = [c.name for c in table.columns if c.is_number and not c.made and not looks_like(c.name, *roles)]
+    names = [name for name in own if name not in key and (name not in stations or table.name == stations.name)]
+    text = "Catch: each row counts as one animal." + f" Is the amount in {listing(names, 4)}?" * bool(names)
+    return [text] if names or not find(table, "length", number=True) else []
 
 
 def _fraction_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[str]:
