@@ -34,7 +34,7 @@ class GapCost:
 
 def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
     """Every column that is not the year, a catch, a lone id or a constant. Derived factors come first, and
-    columns with another role last.
+    last columns with another role, or that vary within a station of a long table.
     """
     roles = recipe.stations
     taken = [YEAR, roles.year, *(roles.id if len(roles.id) == 1 else ())]
@@ -43,7 +43,7 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
     skipped, offers = set(map(fold_name, taken)), {}
     unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
     for column in sorted(
-        table.columns, key=lambda column: (not column.ordered, column.made or fold_name(column.name) in unlikely)
+        table.columns, key=lambda c: (not c.ordered, bool(c.doubt), c.made or fold_name(c.name) in unlikely)
     ):
         form = guess_form(column)
         if (

@@ -8,6 +8,7 @@ from surveys import note, sample
 import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
+from cpue_core.survey.covariates import covariate_offers
 from cpue_core.survey.drafting.preview import yearly_totals
 from cpue_core.survey.sample import prepare
 
@@ -58,6 +59,12 @@ def totals(recipe):
 def test_a_long_table_is_hauls_whatever_its_columns_are_called(tmp_path, capsys, species, amount, haul, measure):
     recipe, _ = draft(tmp_path, capsys, "--species", COD, rows=long_rows(species, amount, haul))
     assert (totals(recipe), recipe.target.measure) == ([[6, 3, 6]] * 2, measure)
+
+
+def test_what_varies_within_a_station_is_offered_last_as_a_covariate(tmp_path, capsys):
+    recipe, _ = draft(tmp_path, capsys, rows=long_rows().assign(depth=lambda own: 30.5 + own["haul"]))
+    offers = list(covariate_offers(cpue_core.load_survey(recipe).stations, recipe))
+    assert (offers[0], offers[-2:]) == ("depth", ["species", "count"])
 
 
 def test_a_record_s_own_id_makes_no_station(tmp_path, capsys):
