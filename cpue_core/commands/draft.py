@@ -17,7 +17,8 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
-from cpue_core.survey.catch.species import known_species, target_species
+from cpue_core.survey.catch import datras
+from cpue_core.survey.catch.species import column_holding, known_species, target_species
 from cpue_core.survey.drafting.draft import draft_recipe
 from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.survey.load import Survey, load_survey
@@ -39,7 +40,7 @@ def main(arguments: Namespace) -> None:
     for name, file in files.items():
         tables |= {part._replace(file=name): t for part, t in file_tables(reader, file, headers.get(name, ())).items()}
     recipe = with_headers(draft_recipe(tables, arguments.measure, said), headers)
-    recipe = edits.change(recipe, "target", species=arguments.species or ())
+    recipe = _as_asked(edits.change(recipe, "target", species=arguments.species or ()), tables)
     used = {part for source in sources(recipe).values() for part in source.parts}
     rest = [part for part, table in tables.items() if part not in used and not is_ages(table.names)]
     unused = [f"Not in use: {listing(rest)}."] * bool(rest)
@@ -82,6 +83,22 @@ def _from_recipe(path: Path, recipe: Path) -> str:
 
 def _write(recipe: Recipe, arguments: Namespace) -> None:
     write_files({arguments.out: recipe_to_toml(recipe).encode()}, arguments.files)
+
+
+def _as_asked(recipe: Recipe, tables: dict[Part, Table]) -> Recipe:
+    """Of a table's columns of common names, Latin names and codes, the one in which the species was asked for."""
+    catch, lengths, asked = recipe.catch, recipe.lengths, recipe.target.species
+    table = tables.get(catch.parts[0]) if catch else None
+    if not catch or table is None or len(catch.species_key) > 1 or datras.counts_once(table, catch.amount or ""):
+        return recipe
+    column = column_holding(table, asked)
+    if column is None or any(table[name].isin(asked).any() for name in catch.species_key):
+        return recipe
+    if lengths and lengths.species_key:
+        if column.name not in tables.get(lengths.parts[0], ()):
+            return recipe
+        recipe = edits.change(recipe, "lengths", species=column.name)
+    return edits.change(recipe, "catch", species=column.name)
 
 
 def _with_species(survey: Survey, recipe: Recipe) -> Recipe:

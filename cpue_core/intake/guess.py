@@ -39,10 +39,17 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
     ]
     usable = [column for column in usable if not (column.made and role in ("year", "date"))]
     if role == "species":
-        usable.sort(key=lambda column: column.is_number)
+        usable = _fullest([column for column in usable if looks_like(column.name, role)]) or usable
     fitting = (c.name for pattern in PATTERNS[role] for c in usable if _fits(c.name, role, pattern))
     by_values = (column.name for column in usable if role == "species" and _holds_latin_names(column))
     return next(chain(fitting, by_values), None)
+
+
+def _fullest(columns: list[Column]) -> list[Column]:
+    """Names before codes, unless they are blank in many rows that have a code."""
+    blank = {column.name: column.missing().mean() if columns[1:] else 0 for column in columns}
+    full = [column for column in columns if blank[column.name] <= min(blank.values()) + 0.05]
+    return sorted(full, key=lambda column: column.is_number)
 
 
 def _holds_latin_names(column: Column) -> bool:
@@ -150,10 +157,12 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
             return True
         if not column.is_number or fold_name(column.name) in taken or looks_like(column.name, *other_roles, "swept"):
             return False
-        if is_label(column.name):
+        if is_label(column.name) or (column.made and column.name.endswith(("_year", "_month", "_time"))):
             return False
         if looks_like(column.name, "catch", "number", "weight"):
             return True
+        if not (column.values == 0).any() and (looks_like(column.name, "effort") or not (column.values < 1000).any()):
+            return False  # Its blanks are gaps, not zeros.
         empty = column.spread(column.values == 0, True).mean()
         plausible = 0.02 < empty < 1 and not (column.values < 0).any()
         return bool(

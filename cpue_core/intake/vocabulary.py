@@ -18,17 +18,17 @@ PATTERNS = {
         r"\blon(?!gl)",
     ),
     "species": (
-        r"^(species|spp?|taxon|taxa|especies?|espece|specie|art|soort)$",
+        r"^(species|spp?|spec|taxon|taxa|especies?|espece|specie|art|soort)$",
         r"(species|spp?|common|com|taxon|taxa) ?name|^common$|^nom(bre)? comm?un",
         r"(scientific|sci|latin) ?name|^(scientific|latin)$|^nom(bre)? (s?cient|latin)",
-        r"species|spec ?code|taxon|aphia|^(sv)?spp?\b (code|cd|id)$|^svspp$|\bespec(e|ie)\b",
+        r"species|spec ?code|taxon|aphia|^spp? ?(code|cde?|id)\b|^svspp$|\bespec(e|ie)\b",
     ),
     "number": (
         r"^number raised$",
         r"^(count|number|n|no|num|totno|catch|qty|abundance|clen|freq(uency)?|hl ?no ?at ?lngt)$",
         r"^no hour$",
         r"^(?!(row|line|record|set|haul|tow|station|trip|sample|hooks?) ).*\b(count|numbers?|tot(al)? ?no|abundance)\b",
-        r"\bfrequency\b|^(num|no|n) ?cpue$|^catch (n|no|num)$|^(nb|nombre) ind",
+        r"\bfrequency\b|^(num|no|n) ?cpue$|^(catch|total) (n|no|num)$|^(nb|nombre) ind",
     ),
     "weight": (
         r"^(weight|wt|kg|totwgt|biomass|peso)$",
@@ -37,7 +37,7 @@ PATTERNS = {
     "length": (
         r"^(length|length cm|len|fl|flen|fork length.*|talla|lngt ?class)$",
         r"\blength(cl)?\b(?!.*(type|kind))",
-        r"^(tl|stl|pcl|sl)$",
+        r"^(tl|stl|pcl|sl)$|^size (mm|cm)$|^carapace (width|size)",
     ),
     "sex": (r"^f?(sex|sexo|sexe|gender)$", r"\bsex\b"),
     "kind": (
@@ -48,8 +48,12 @@ PATTERNS = {
     "swept": (
         r"swept|^effort$|^effective skates",
         r"^[ht]hooks$|^(tow|trawl) (area|volume)\b|^vol(ume)? (filtered|sampled)",
+        r"^(no |n |num |number |number of )?(pots|traps)( hauled| lifted)?$|^(pot|trap) ?(lifts|hauls)$",
     ),
-    "hooks": (r"^(no |n |num |number of )?hooks( count| set| fished| number)?$", r"^hook (count|number)$"),
+    "hooks": (
+        r"^(no |n |num |number |number of )?hooks( count| set| fished| observed| number)?$",
+        r"^hook (count|number)$",
+    ),
     "distance": (r"^(tow |haul )?dist(ance)?\b", r"^(tow|haul|transect) ?length\b"),
     "duration": (
         r"\bsoak|^(haul |tow )?dur(ation|acion)?\b|^(hours|minutes)$|\b(tow|haul|fishing) (minutes|hours|time)",
@@ -76,7 +80,7 @@ PATTERNS = {
         r"^(\w+ )?(set|haul|tow|trip|cruise|voyage|mission|survey|station|stn|st|site|sample|lance|vessel|vesel|boat|"
         r"ship|platform|skipper|captain|observer|permit|licen[cs]e|port|serial|seq|record|event|leg|marea|buque)"
         r" ?(id|no|nr|num|number|code|key)?$",
-        r"\b(id|code|cd)$|^id\b|^\w*(?<!tur)key$|^(ices|nafo|fao|gsa|cfr|mmsi|imo|estrato|subdiv\w*|strat(um|a)?)$",
+        r"\b(id|code|cde?)$|^id\b|^\w*(?<!tur)key$|^(ices|nafo|fao|gsa|cfr|mmsi|imo|estrato|subdiv\w*|strat(um|a)?)$",
     ),
     "sized": (
         r"swept|trawled|towed|fished|effort|hooks|\b(km|km2|m|m2|nmi?2?|ha|cm|mm|kg|min|hours?|length|size|power)\b",
@@ -85,9 +89,12 @@ PATTERNS = {
     "measure": (
         r"dep|prof|hab|temp|sal|oxy|secchi|wind|force|speed|chl|turb|moon|^(x|y|ph|do|dmin|dmax|hbf|sets|row.*)$",
     ),
+    "raising": (r"^((sub)?sampling|raising|expansion) factor$",),
+    "effort": (r"\b(effort|hooks|skates|pots|traps|nets|hours|hrs|minutes|days|sets|anglers|volume|dist\w*|dur\w*)\b",),
+    "haul": (r"^(set|haul|tow|lance|trait) ?(no|number|num|nr|id|join)?$",),
     "record id": (r"^(fish|specimen|individual|animal|record|rec|catch|row|object|occurrence) ?(id|key)$",),
     "no catch": (
-        r"^(number of |no |n )?sets\b|\b(join|fid)\b",
+        r"^(number of |no |n )?sets\b|\b(join|fid|size|spacing)\b|^e(lat|long?)(itude)?$|^number of (pots|traps|stations)",
         r"^(lights?|light ?sticks?|clouds?( cover)?|rain(fall)?|tide|swell|sea ?state|beaufort|weather|night)$",
     ),
     "row number": (r"^(\d*|x ?\d?|v1|unnamed \d+|column ?\d+|row ?(no|names?|number)?|obs|fid|object ?id)$",),
@@ -101,7 +108,7 @@ PATTERNS = {
 UNLESS = {
     "species": r"\b(target|recorded|number of|count|richness|rank)\b",
     "length": r"\b(code|cd|flag|units?|cable|warp|bridles?|sweeps?|net|tow|haul|reach|transect|vessel|boat|line|set)\b",
-    "number": r"\bjoin\b|number of (the )?(hours|days|sets|trips|strat)",
+    "number": r"\bjoin\b|number of (the )?(hours|days|sets|trips|strat|stations|pots|traps)",
 }
 """Words that rule a role out: LENGTH_CLASSES_CODE and Cable_length are no animal's length."""
 LATIN_NAME = r"^[A-Z][a-z]+(us|a|s|um|on|o|x|er|e)[ _.]([a-z]+(us|a|s|um|i|ae|er|x|o|or|e)|spp?\.?)$"

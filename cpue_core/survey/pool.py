@@ -19,6 +19,7 @@ from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.blanks import doubtful_blanks
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.mixed_units import mixed_catch_units, mixed_effort_units
+from cpue_core.survey.checks.placeholders import placeholder_rows
 from cpue_core.survey.checks.pooled_species import pooled_species
 from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.confidential import station_vessels
@@ -209,6 +210,8 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
             elif not datras.counts_once(table, column.name):
                 year = survey.year[survey.catch.station[own] if survey.catch else own]
                 notes += flags.count_without_weight(table, column.name, own, year, survey.catch is None)
+        elif survey.catch is not None:
+            notes += placeholder_rows(survey.catch, catch_rows(survey, species, rows))
         # A fault in the length table stops only the analyses that need it.
         with suppress(InputError):
             if survey.lengths is not None:

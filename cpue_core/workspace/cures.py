@@ -7,7 +7,7 @@ from typing import Any
 from cpue_core.base.errors import InputError, Note
 from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Filter, Recipe
 from cpue_core.workspace import edits
 
 _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
@@ -34,6 +34,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
     for note in notes:
         answers = _ANSWERS.get(note.code, {}).items()
         found |= {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+        if note.code == "placeholders":
+            found["They are empty hauls"] = edits.set_row_filter(recipe, "catch", note.about, Filter(note.about, min=0))
         if note.value:
             found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
         with suppress(InputError):

@@ -13,7 +13,8 @@ from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive
 from cpue_core.survey.checks.mixed_units import is_weight
-from cpue_core.survey.drafting import draft, draft_keys
+from cpue_core.survey.drafting import draft, draft_amounts, draft_keys
+from cpue_core.survey.drafting.draft_stations import draft_stations
 from cpue_core.survey.sources import sources, with_source
 
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
@@ -50,7 +51,9 @@ def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:
     measure = ("weight" if weight else "number") if named else recipe.target.measure
     target = replace(recipe.target, blank_is_zero=None)
     return _measured(
-        replace(recipe, catch=draft.with_amount(recipe.catch, table, recipe.stations.id, amount), target=target),
+        replace(
+            recipe, catch=draft_amounts.with_amount(recipe.catch, table, recipe.stations.id, amount), target=target
+        ),
         measure,
     )
 
@@ -58,14 +61,14 @@ def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:
 def set_measure(recipe: Recipe, table: Table, measure: str) -> Recipe:
     """Another measure, with the catch table's column for it where the present one is plainly of the other."""
     catch, key = recipe.catch, recipe.stations.id
-    names = draft.amount_columns(table, key, measure) if catch is not None else []
+    names = draft_amounts.amount_columns(table, key, measure) if catch is not None else []
     if (
         catch is not None
         and names
         and catch.amount not in names
         and (catch.amount is None or looks_like(catch.amount, "number", "weight"))
     ):
-        recipe = replace(recipe, catch=draft.best_amount(catch, table, key, measure))
+        recipe = replace(recipe, catch=draft_amounts.best_amount(catch, table, key, measure))
     return _measured(recipe, measure)
 
 
@@ -180,7 +183,7 @@ def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None,
         if table is None:
             raise InputError("An analysis needs a station table. Add the new one before you take out the old.")
         key = recipe.stations.id if all(name in table for name in recipe.stations.id) else ()
-        return replace(recipe, stations=draft.draft_stations(parts, table, key), effort=draft_keys.draft_effort(table))
+        return replace(recipe, stations=draft_stations(parts, table, key), effort=draft_keys.draft_effort(table))
     if table is not None and stations is not None and not all(name in table for name in recipe.stations.id or [""]):
         found = draft_keys.long_key(table) if table.name == stations.name else draft_keys.shared_key(stations, table)
         recipe = change(recipe, "stations", id=found or recipe.stations.id)

@@ -11,6 +11,7 @@ from cpue_core.commands.cli import main
 from cpue_core.survey.covariates import covariate_offers
 from cpue_core.survey.drafting.preview import yearly_totals
 from cpue_core.survey.sample import prepare
+from cpue_core.workspace.cures import cures
 
 LATIN = ["Gadus morhua", "Raja clavata", "Solea solea", "Molva molva", "Clupea harengus", "Zeus faber", "Sebastes sp."]
 LATIN += ["Lophius piscatorius", "Squalus acanthias"]
@@ -52,6 +53,7 @@ def totals(recipe):
         ("spp", "wtcpue", "haulid", "weight"),
         ("Nom_Scient_Esp", "Pds_Capture", "Trait", "weight"),
         ("taxon_name", "value", "PRIMARY_SAMPLE_UNIT", "number"),
+        ("Spcode", "Total_n", "Haul", "number"),
         ("what", "count", "haul", "number"),
         ("species", "count", "unheard of", "number"),
     ],
@@ -65,6 +67,17 @@ def test_what_varies_within_a_station_is_offered_last_as_a_covariate(tmp_path, c
     recipe, _ = draft(tmp_path, capsys, rows=long_rows().assign(depth=lambda own: 30.5 + own["haul"]))
     offers = list(covariate_offers(cpue_core.load_survey(recipe).stations, recipe))
     assert (offers[0], offers[-2:]) == ("depth", ["species", "count"])
+
+
+def test_hauls_of_one_day_stay_apart_with_no_position_to_tell_them(tmp_path, capsys):
+    rows = long_rows().drop(columns=["lat", "lon"]).assign(date=lambda own: own["date"].str[:9] + "0")
+    rows.insert(0, "Survey_Id", rows["date"].str[:4])
+    assert totals(draft(tmp_path, capsys, "--species", COD, rows=rows)[0]) == [[6, 3, 6]] * 2
+
+
+def test_a_vessel_s_number_with_gaps_is_no_species(tmp_path, capsys):
+    rows = pd.DataFrame({"year": 2001, "ADFG": [26017, 26017, 69054, None] * 5, "SABLEFISH": [0, 0, 4, 9] * 5})
+    assert draft(tmp_path, capsys, rows=rows)[0].stations.species_columns == ("SABLEFISH",)
 
 
 def test_a_record_s_own_id_makes_no_station(tmp_path, capsys):
@@ -101,9 +114,7 @@ def test_only_an_animal_s_length_and_its_kind_are_taken_for_them(tmp_path, capsy
 
 def test_catch_and_lengths_name_species_in_the_same_way(tmp_path, capsys):
     rows = long_rows("species_name").assign(species_code=lambda own: own["species_name"].map(LATIN.index))
-    hauls, catch = rows[["haul", "date", "lat", "lon"]].drop_duplicates(), rows.drop(columns=["date", "lat", "lon"])
-    fish = catch[["haul", "species_code"]].assign(length=30)
-    recipe, _ = draft(tmp_path, capsys, hauls=hauls, catch=catch, fish=fish)
+    recipe, _ = draft(tmp_path, capsys, **apart(rows), fish=rows[["haul", "species_code"]].assign(length=30))
     assert recipe.catch.species_key == recipe.lengths.species_key == ("species_code",)
 
 
@@ -119,6 +130,8 @@ def test_weights_are_preferred_to_counts_that_are_mostly_blank(tmp_path, capsys)
         ("hhooks,bet_c,bet_n", "hhooks", "bet_n"),
         ("NUMBER OF HOURS SEARCHED,WEIGHT (Kg) OF SBT,Join_Count", "NUMBER OF HOURS SEARCHED", "WEIGHT (Kg) OF SBT"),
         ("towlength,Catch_b,Catch_n", "towlength", "Catch_n"),
+        ("NUMBER_OF_POTS_HAULED,SABLEFISH,NUMBER_OF_POTS_SET", "NUMBER_OF_POTS_HAULED", "SABLEFISH"),
+        ("hooksObserved,skj,HOOK_SIZE", "hooksObserved", "skj"),
         ("days,skj,sets_una", "days", "skj"),
         ("effort,yft_mt,cpue_yft", "effort", "yft_mt"),
     ],
@@ -132,6 +145,67 @@ def test_effort_and_its_like_are_no_target(tmp_path, capsys, columns, effort, ta
 def test_a_common_species_with_raised_counts_comes_before_a_rare_one(tmp_path, capsys):
     rows = pd.DataFrame([(2001, 1.37 * (at % 5), int(at == 3)) for at in range(30)], columns=["year", "HIPLA", "CEFAB"])
     assert draft(tmp_path, capsys, rows=rows)[0].target.species == ("HIPLA",)
+
+
+def apart(rows):
+    return {
+        "hauls": rows[["haul", "date", "lat", "lon"]].drop_duplicates(),
+        "catch": rows.drop(columns=["date", "lat", "lon"]),
+    }
+
+
+def test_a_catch_table_whose_species_column_is_unknown_is_used_and_doubted(tmp_path, capsys):
+    rows = long_rows("what").assign(what=lambda own: own["what"].map(LATIN.index))
+    recipe, said = draft(tmp_path, capsys, **apart(rows))
+    assert (recipe.catch.amount, "Species: no column is in use" in said) == ("count", True)
+
+
+def test_lengths_are_not_the_catch_of_stations_that_have_their_own(tmp_path, capsys):
+    hauls = pd.DataFrame({"haul": range(8), "year": 2001, "cod": [0, 9] * 4})
+    fish = pd.DataFrame({"haul": [1, 1, 3], "length": [30, 31, 30], "count": [2, 1, 3]})
+    assert totals(draft(tmp_path, capsys, hauls=hauls, fish=fish)[0]) == [[8, 4, 36]]
+
+
+def test_the_species_column_is_the_fullest_or_that_of_the_name_asked_for(tmp_path, capsys):
+    rows = long_rows("species_name").assign(species_code=lambda own: own["species_name"].map(LATIN.index))
+    rows["species_name"] = rows["species_name"].where(rows["haul"] < 8)
+    assert totals(draft(tmp_path, capsys, "--species", "0", rows=rows)[0]) == [[6, 3, 6]] * 2
+    recipe, said = draft(tmp_path, capsys, "--species", COD, rows=rows)
+    assert totals(recipe) == [[6, 3, 6], [6, 2, 3]]
+    assert "warning: rows.csv names no species in 33 rows: they count for none. 33 of them have a catch." in said
+
+
+def crabs():
+    """Six empty hauls, a haul of one crab, and three with two measured that stand for 2.5 each."""
+    rows = [(haul, None, None) for haul in range(6)] + [(6, 90, 1)]
+    rows += [(haul, 80 + at, 2.5) for haul in (7, 8, 9) for at in (0, 1)]
+    return pd.DataFrame(rows, columns=["haul", "LENGTH", "SAMPLING_FACTOR"]).assign(year=2001, species="crab")
+
+
+def test_a_sampling_factor_is_added_up(tmp_path, capsys):
+    recipe, _ = draft(tmp_path, capsys, rows=crabs().fillna({"SAMPLING_FACTOR": 0}))
+    assert totals(recipe) == [[10, 4, 16]]
+    counted = crabs().assign(count=1)
+    assert "it is not raised by SAMPLING_FACTOR" in draft(tmp_path, capsys, rows=counted)[1]
+
+
+def test_an_empty_haul_s_row_is_told_and_one_click_makes_it_a_zero(tmp_path, capsys):
+    rows = crabs().drop(columns="SAMPLING_FACTOR")
+    recipe, said = draft(tmp_path, capsys, rows=rows)
+    assert "At 6 stations the only row has no LENGTH" in said
+    assert totals(cures(recipe, prepare(cpue_core.load_survey(recipe), recipe).notes)["They are empty hauls"]) == [
+        [10, 4, 7]
+    ]
+    rows.loc[8::2, "LENGTH"] = None  # Animals go unmeasured everywhere.
+    assert "the only row" not in draft(tmp_path, capsys, rows=rows)[1]
+
+
+@pytest.mark.parametrize("degrees", [165, -165])
+def test_degrees_with_their_minutes_beside_them(tmp_path, capsys, degrees):
+    rows = pd.DataFrame({"year": 2001, "catch": [0, 2], "Lat_Deg": 63, "Lat_Min": [15, 30], "Long_Deg": degrees})
+    recipe, _ = draft(tmp_path, capsys, rows=rows.assign(Long_Minutes=[45, 6]))
+    stations = prepare(cpue_core.load_survey(recipe), recipe).stations
+    assert stations[["latitude", "longitude"]].to_numpy().tolist() == [[63.25, -165.75], [63.5, -165.1]]
 
 
 def test_a_word_and_a_year(tmp_path, capsys):

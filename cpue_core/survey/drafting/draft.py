@@ -2,11 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing
@@ -14,16 +11,13 @@ from cpue_core.intake.guess import find, guess_species_columns, is_rate, looks_l
 from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Table
-from cpue_core.intake.values.periods import holds_fishing_years, labelled_years
-from cpue_core.intake.values.positions import decimal_positions
-from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Stations, Target
+from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Target
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey.catch import datras
-from cpue_core.survey.checks.flags import looks_west
+from cpue_core.survey.drafting.draft_amounts import amount_columns, best_amount, own_records, repeat_in
 from cpue_core.survey.drafting.draft_area import area_kind, with_area, with_plane
 from cpue_core.survey.drafting.draft_keys import columns_of, draft_effort, long_key, shared_key
-from cpue_core.survey.joining.records import Records, join_records
-from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
+from cpue_core.survey.drafting.draft_stations import draft_stations
 
 Parts = tuple[Part, ...]
 
@@ -49,13 +43,15 @@ def _survey(tables: Mapping[Part, Table], measure: str | None) -> Recipe:
     keys = {parts: shared_key(stations, table) for parts, table in stacks.items() if not _alike(table, stations)}
     others = {parts: stacks[parts] for parts, key in keys.items() if key and not _lists_species(stacks[parts], key)}
     key: tuple[str, ...] = ()
-    if not any(find(table, "species") or find(table, "length", number=True) for table in others.values()):
+    with_amounts = [parts for parts, table in others.items() if _adds_a_catch(table, stations, keys[parts])]
+    if not with_amounts and not any(find(t, "species") or find(t, "length", number=True) for t in others.values()):
         key = long_key(stations)
         others = {home: stations} if key else {}
     with_lengths = [parts for parts, table in others.items() if find(table, "length", number=True)]
     with_species = [parts for parts, table in others.items() if find(table, "species")]
     length_part = next(iter(with_lengths), None)
     catch_part = next((parts for parts in with_species if parts not in with_lengths), next(iter(with_species), None))
+    catch_part = catch_part or next(iter(with_amounts), None)
     if partner := catch_part or length_part:
         key = key or keys[partner]
     recipe = Recipe(stations=draft_stations(list(home), stations, key), effort=draft_effort(stations))
@@ -76,6 +72,15 @@ def _station_tables(stacks: dict[Parts, Table]) -> list[Parts]:
     if not any(find(stacks[parts], "year") or find(stacks[parts], "date") for parts in placed):
         return list(stacks)
     return [parts for parts, table in stacks.items() if parts in placed or draft_effort(table).columns]
+
+
+def _adds_a_catch(table: Table, stations: Table, key: tuple[str, ...]) -> bool:
+    """Whether it has amounts for stations that have none, though no column is known to name its species."""
+    if not amount_columns(table, key, None) or amount_columns(stations, key, None):
+        return False
+    roles = Recipe(stations=draft_stations([Part(stations.name)], stations, key), effort=draft_effort(stations))
+    is_long = len(table) > 3 * len(stations) and not find(table, "length", number=True)
+    return is_long or not guess_species_columns(stations, roles)
 
 
 def _lists_species(table: Table, key: tuple[str, ...]) -> bool:
@@ -124,29 +129,13 @@ def _alike(one: Table, other: Table) -> bool:
 
 def _is_subsample(animals: Table, stations: Table, recipe: Recipe) -> bool:
     """Whether these are lengths of one species, whose whole catch stands in the station table."""
-    one_species = columns_of(animals, [find(animals, "species") or ""])[0].level_count() == 1
+    one_species = all(column.level_count() == 1 for column in columns_of(animals, [find(animals, "species") or ""]))
     return one_species and any(looks_like(name, "catch", "number") for name in guess_species_columns(stations, recipe))
 
 
 def _station_score(table: Table) -> tuple[int, int]:
     has = [find(table, "year") or find(table, "date"), find(table, "latitude"), draft_effort(table).columns]
     return sum(map(bool, has)) - 2 * bool(find(table, "species", but=["SpecCodeType", "StdSpecRecCode"])), len(table)
-
-
-def draft_stations(parts: list[Part], table: Table, key: tuple[str, ...] = ()) -> Stations:
-    latitude, longitude = find(table, "latitude"), find(table, "longitude")
-    if not key:
-        key = tuple(c.name for c in table.columns if looks_like(c.name, "id") and c.level_count() == len(table))[:1]
-    dates = (c.name for c in table.columns if c.is_date or holds_fishing_years(c) or labelled_years(c) is not None)
-    year = find(table, "year") or find(table, "date") or next(dates, table.names[0])
-    where: dict[str, Any] = part_keys(parts)
-    roles = Stations(**where, id=key, year=year, latitude=longitude and latitude, longitude=latitude and longitude)
-    with suppress(InputError):
-        if latitude and longitude:
-            north, east, _ = decimal_positions(table[latitude], table[longitude], roles, [])
-            if looks_west(north.spread(north.values, np.nan), east.spread(east.values, np.nan)):
-                return replace(roles, west=True)
-    return roles
 
 
 def _species(table: Table, key: tuple[str, ...]) -> str | tuple[str, ...] | None:
@@ -156,78 +145,6 @@ def _species(table: Table, key: tuple[str, ...]) -> str | tuple[str, ...] | None
     if species is None or genus is None or table[species].is_number:
         return species
     return species if any(" " in name for name in table[species].texts[:3].to_pylist()) else (genus, species)
-
-
-def amount_columns(table: Table, key: tuple[str, ...], measure: str | None) -> list[str]:
-    """The columns that could hold the catch in this measure, best first."""
-    found: list[str] = []
-    for role in {"number": ("number", "catch"), "weight": ("weight",), None: ("number", "catch", "weight")}[measure]:
-        while name := find(table, role, number=True, but=[*key, *found]):
-            found.append(name)
-    found = [name for name in found if not looks_like(name, "id", "hooks") or looks_like(name, "weight")]
-    found += [c.name for c in table.columns if c.name not in found and datras.counts_once(table, c.name)]
-    fitting = [name for name in found if measure is None or looks_like(name, "weight") == (measure == "weight")]
-    return sorted(fitting, key=lambda name: (not datras.counts_once(table, name), looks_like(name, "weight")))
-
-
-def _own_records(roles: Catch, table: Table, key: tuple[str, ...]) -> Records | None:
-    """The table joined to itself, which is enough to see how its rows repeat."""
-    with suppress(InputError):
-        return join_records(replace(roles, id=(), filters=(), computed=()), table, table, roles.id or key, [])
-    return None
-
-
-def _repeat(records: Records | None, amount: str | None) -> Repeat | None:
-    if records is None or amount is None or amount not in records.table or datras.counts_once(records.table, amount):
-        return None
-    with suppress(InputError):
-        return find_repeat(records, amount, np.zeros(len(records.table)))
-    return None
-
-
-def with_amount(roles: Catch, table: Table, key: tuple[str, ...], amount: str | None) -> Catch:
-    """These roles with another amount column, counted once if it is a repeated total."""
-    roles = replace(roles, amount=amount, repeated=None)
-    repeat = _repeat(_own_records(roles, table, key), amount)
-    return replace(roles, repeated=repeat.setting) if repeat else roles
-
-
-def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str | None) -> Catch:
-    """A repeated total is preferred to the numbers at length where it is larger, for those are then a subsample."""
-    names = amount_columns(table, key, measure)
-    if measure == "weight" and not names:
-        raise InputError(f"No column of {table.name} is named like a weight. Choose the amount column yourself.")
-    if not measure and names and (weights := _fuller_weights(table, names)):
-        names = weights
-    records = _own_records(roles, table, key)
-    repeats = {name: _repeat(records, name) for name in names[:5]}
-    if not measure and find(table, "length", number=True):  # A weight beside each length is one animal's.
-        names = [name for name in names if looks_like(name, "number") or repeats.get(name)]
-    if not names or records is None:
-        return replace(roles, amount=next(iter(names), None), repeated=None)
-
-    def total(option: Catch) -> float:
-        with suppress(InputError):
-            rows = counted_once(records, option, np.zeros(len(table)), []) if option.repeated else records.kept
-            return float(np.nansum(table[option.amount or ""].numbers(rows)))
-        return 0.0
-
-    options = [
-        replace(roles, amount=name, repeated=repeat.setting if (repeat := repeats.get(name)) else None)
-        for name in names
-        if looks_like(name, "weight") == looks_like(names[0], "weight") and is_rate(name) == is_rate(names[0])
-    ]
-    totals = [option for option in options[1:] if option.repeated and "tot" in words(option.amount or "")]
-    if datras.counts_once(table, names[0]):
-        return options[0]
-    return next((option for option in totals if total(option) > 1.01 * total(options[0])), options[0])
-
-
-def _fuller_weights(table: Table, names: list[str]) -> list[str]:
-    """Some surveys weigh every catch and count only the small ones."""
-    blank = table[names[0]].missing().mean()
-    weights = [name for name in names if looks_like(name, "weight") and table[name].missing().mean() < blank - 0.2]
-    return [] if find(table, "length", number=True) else weights
 
 
 def draft_catch(parts: list[Part], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:
@@ -253,7 +170,7 @@ def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...]) -> Leng
     sex, species = find(table, "sex"), _species(table, key)
     coded = sex is not None and columns_of(table, [sex])[0].is_number
     where: dict[str, Any] = part_keys(parts)
-    records = _own_records(Catch(**where, species=species), table, key)
+    records = own_records(Catch(**where, species=species), table, key)
     counts = [name for name in amount_columns(table, key, "number") if looks_like(name, "number")]
     return Lengths(
         **where,
@@ -261,7 +178,7 @@ def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...]) -> Leng
         unit=length_unit(length),
         label=length_label(length),
         species=species,
-        count=next((name for name in counts if not _repeat(records, name)), None),
+        count=next((name for name in counts if not repeat_in(records, name)), None),
         sex=sex,
         male=(1,) if coded else (),
         female=(2,) if coded else (),

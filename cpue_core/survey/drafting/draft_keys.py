@@ -47,7 +47,8 @@ def long_key(table: Table) -> tuple[str, ...]:
     ids = [name for name in usable if looks_like(name, "id") and not looks_like(name, "species", "record id")][:5]
     when = [name for name in usable if looks_like(name, "date", "year", "month", "day")][:4]
     when += [name for name in usable if looks_like(name, "vessel") and name not in ids][:1]
-    named = (*(find(table, role) for role in ("year", "date", "latitude", "longitude")), *draft_effort(table).columns)
+    roles = ("year", "date", "latitude", "longitude", "haul", "vessel")
+    named = (*(find(table, role) for role in roles), *draft_effort(table).columns)
     steady = columns_of(table, list(filter(None, named)))
     for size in range(1, 5):
         for key in combinations([*ids, *when], size):

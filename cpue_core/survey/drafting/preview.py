@@ -15,7 +15,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import catch_rows
 from cpue_core.survey.confidential import too_few
-from cpue_core.survey.drafting.draft import amount_columns
+from cpue_core.survey.drafting.draft_amounts import amount_columns
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool
@@ -122,7 +122,10 @@ def _effort_doubts(stations: Table, recipe: Recipe, amounts: list[str]) -> list[
         outcome = "and is divided by effort once more" if in_use else "so it is not divided by effort"
         return [f"Effort: {listing(amounts)} is named like a rate, {outcome}."]
     if not in_use:
-        return ["Effort: no column is in use, so every station counts alike."]
+        maybe = [c.name for c in stations.columns if c.is_number and len(c.texts) > 1 and looks_like(c.name, "effort")]
+        return [
+            "Effort: no column is in use, so every station counts alike." + f" Is it {listing(maybe, 4)}?" * bool(maybe)
+        ]
     named = (
         find(stations, role, number=True, but=effort.columns) for role in ("swept", "hooks", "distance", "duration")
     )
@@ -139,6 +142,15 @@ def _catch_doubts(survey: Survey, recipe: Recipe, amounts: list[str]) -> list[st
             doubts.append(f"Catch: {catch.amount} is the same on several rows of a station, and is counted once.")
         if rivals:
             doubts.append(f"Catch: {listing(rivals, 4)} could be the amount too.")
+        if (factor := find(table, "raising", number=True)) and catch.amount != factor and not catch.computed:
+            doubts.append(f"Catch: it is not raised by {factor}. If it should be, make a computed column.")
+        if (
+            not catch.species_key
+            and catch.amount
+            and len(table) > 3 * len(survey.stations)
+            and not find(table, "length")
+        ):
+            doubts.append("Species: no column is in use, so all of a station's rows count as the target's.")
         if catch.amount is None and not rivals:
             doubts += _one_animal_a_row(table, survey.stations, survey.catch.key)
     elif amounts and not any(looks_like(name, "catch", "number", "weight") for name in amounts):

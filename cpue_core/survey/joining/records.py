@@ -77,6 +77,7 @@ def join_records(
     if not source.species_key:
         return Records(table, station, own_key, {}, None, kept)
     species = _species(table, source.species_key, notes)
+    notes += _unnamed(source, table, species)
     codes = np.where(station >= 0, species.codes + 1, 0)
     # numpy sorts 16-bit codes by radix, in linear time.
     order = np.argsort(codes.astype(np.uint16) if len(species.labels) < 65535 else codes, kind="stable")
@@ -123,10 +124,21 @@ def _species(table: Table, columns: tuple[str, ...], notes: list[Note]) -> Level
     for name in columns[1:]:
         species = _joined(species, table[name].levels())
     notes += [note for name in columns for note in table[name].notes(as_factor=True)]
-    if unnamed := int((species.codes < 0).sum()):
-        text = f"{table.name} names no species in {count(unnamed, 'row')}: they count for none."
-        notes.append(Note("no-species", text))
     return species
+
+
+def _unnamed(source: Catch | Lengths, table: Table, species: Levels) -> list[Note]:
+    """The row of an empty haul has no species, and rightly so. Many rows with a catch should."""
+    rows = np.flatnonzero(species.codes < 0)
+    if not len(rows):
+        return []
+    text = f"{table.name} names no species in {count(len(rows), 'row')}: they count for none."
+    amount = table[source.amount] if isinstance(source, Catch) and source.amount else None
+    caught = 0 if amount is None else int(amount.spread(amount.values > 0, False, rows).sum())
+    if caught <= len(table) / 20:
+        return [Note("no-species", text)]
+    cure = "If another column names the species there, choose that one."
+    return [Note("no-species", f"{text} {caught:,} of them have a catch.", cure, warning=True)]
 
 
 def _joined(first: Levels, second: Levels) -> Levels:

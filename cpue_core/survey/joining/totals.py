@@ -39,6 +39,8 @@ class Repeat:
 
 def find_repeat(records: Records, amount: str, year: Floats) -> Repeat | None:
     """Whether the amount is constant over the rows of a station and species, or of a part of them such as one sex."""
+    if looks_like(amount, "raising"):  # The animals of one subsample share it, and each stands for that many.
+        return None
     table, groups = records.table, records.groups()
     column = table[amount]
     values = column.spread(column.values, np.nan)
