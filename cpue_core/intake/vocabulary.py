@@ -94,7 +94,8 @@ PATTERNS = {
     "haul": (r"^(set|haul|tow|lance|trait) ?(no|number|num|nr|id|join)?$",),
     "record id": (r"^(fish|specimen|individual|animal|record|rec|catch|row|object|occurrence) ?(id|key)$",),
     "no catch": (
-        r"^(number of |no |n )?sets\b|\b(join|fid|size|spacing)\b|^e(lat|long?)(itude)?$|^number of (pots|traps|stations)",
+        r"^(number of |no |n )?sets\b|\b(join|fid|size|spacing)\b|^e(lat|long?)(itude)?$",
+        r"^number of (pots|traps|stations)",
         r"^(lights?|light ?sticks?|clouds?( cover)?|rain(fall)?|tide|swell|sea ?state|beaufort|weather|night)$",
     ),
     "row number": (r"^(\d*|x ?\d?|v1|unnamed \d+|column ?\d+|row ?(no|names?|number)?|obs|fid|object ?id)$",),
