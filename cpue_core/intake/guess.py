@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import chain
 
 import numpy as np
 import pyarrow.compute as pc
@@ -39,10 +38,12 @@ def find(table: Table, role: str, *, number: bool = False, but: Iterable[str] = 
     ]
     usable = [column for column in usable if not (column.made and role in ("year", "date"))]
     if role == "species":
-        usable = _fullest([column for column in usable if looks_like(column.name, role)]) or usable
+        named = [column for column in usable if looks_like(column.name, role)]
+        if not named:
+            return next((column.name for column in usable if _holds_latin_names(column)), None)
+        usable = _fullest(named)
     fitting = (c.name for pattern in PATTERNS[role] for c in usable if _fits(c.name, role, pattern))
-    by_values = (column.name for column in usable if role == "species" and _holds_latin_names(column))
-    return next(chain(fitting, by_values), None)
+    return next(fitting, None)
 
 
 def _fullest(columns: list[Column]) -> list[Column]:

@@ -86,8 +86,8 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     notes += pooled_species(survey, recipe, rows)
     catches = _catches(survey, recipe, species, rows, second, notes)
     catch = all_sizes = sum(catches.values(), np.zeros(len(rows)))
-    for name, caught in catches.items() if recipe.target.blank_is_zero is None else ():
-        if column := amount_column(survey, recipe, name):
+    for name, caught in catches.items():
+        if recipe.target.blank_is_zero is None and (column := amount_column(survey, recipe, name)):
             notes += doubtful_blanks(column, caught[second.kept], survey.year[rows[second.kept]])
     _flag_slips(survey, recipe, catches, rows, notes)
     second.exclude("catch is unknown", np.isnan(catch))

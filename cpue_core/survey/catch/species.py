@@ -24,10 +24,13 @@ def _text(value: str | float) -> str:
 
 def known_species(survey: Survey, recipe: Recipe) -> list[str]:
     """The species on offer, those caught at the most stations first."""
+    later: set[str] = set()
     if survey.catch is None:
         names = recipe.stations.species_columns or guess_species_columns(survey.stations, recipe)
         columns = [survey.stations.get(name) or survey.stations[name] for name in names]
         caught = {column.name: int(column.spread(column.values > 0, False).sum()) for column in columns}
+        if recipe.target.measure == "number":
+            later = _weights_beside_counts(columns)
     elif survey.catch.by_species is None:
         return [ALL_ROWS]
     else:
@@ -37,7 +40,6 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
             rows = survey.catch.rows(key)
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    later = _weights_beside_counts(columns) if survey.catch is None and recipe.target.measure == "number" else set()
     other = {name: name in later or in_other_measure(survey, recipe, name) for name in caught}
     return sorted(caught, key=lambda name: (is_no_animal(name), other[name], -caught[name], name))
 

@@ -74,12 +74,11 @@ def _mixed(table: Table, name: str, rows: Ints, units: dict[str, str], *, of_sta
         if not is_named or not about.issuperset(rest.split()) or column.is_number or len(column.texts) > MOST_UNITS:
             continue
         levels = column.levels(rows)
-        found = [_unit(label, units) for label in levels.labels]
-        if len(set(found) - {None}) < 2:
+        if len({_unit(label, units) for label in levels.labels} - {None}) < 2:
             continue
-        sizes = np.bincount(levels.codes + 1, minlength=len(found) + 1)[1:]
+        sizes = levels.counts()
         order = np.argsort(-sizes, kind="stable")
-        shares = listing([f"{levels.labels[at]} ({sizes[at]:,})" for at in order], 6)
+        shares = listing([f"{levels.labels[at]} ({sizes[at]:,.0f})" for at in order], 6)
         text = (
             f"{name} seems to mix units, and is used as if it had one: by {column.name}, its "
             f"{'stations' if of_stations else 'rows'} are {shares}."

@@ -43,15 +43,15 @@ def _survey(tables: Mapping[Part, Table], measure: str | None) -> Recipe:
     keys = {parts: shared_key(stations, table) for parts, table in stacks.items() if not _alike(table, stations)}
     others = {parts: stacks[parts] for parts, key in keys.items() if key and not _lists_species(stacks[parts], key)}
     key: tuple[str, ...] = ()
-    with_amounts = [parts for parts, table in others.items() if _adds_a_catch(table, stations, keys[parts])]
-    if not with_amounts and not any(find(t, "species") or find(t, "length", number=True) for t in others.values()):
+    catches = [parts for parts, table in others.items() if find(table, "species")]
+    catches = catches or [parts for parts, table in others.items() if _adds_a_catch(table, stations, keys[parts])][:1]
+    if not catches and not any(find(table, "length", number=True) for table in others.values()):
         key = long_key(stations)
         others = {home: stations} if key else {}
+        catches = [home] if key and find(stations, "species") else []
     with_lengths = [parts for parts, table in others.items() if find(table, "length", number=True)]
-    with_species = [parts for parts, table in others.items() if find(table, "species")]
     length_part = next(iter(with_lengths), None)
-    catch_part = next((parts for parts in with_species if parts not in with_lengths), next(iter(with_species), None))
-    catch_part = catch_part or next(iter(with_amounts), None)
+    catch_part = next((parts for parts in catches if parts not in with_lengths), next(iter(catches), None))
     if partner := catch_part or length_part:
         key = key or keys[partner]
     recipe = Recipe(stations=draft_stations(list(home), stations, key), effort=draft_effort(stations))
@@ -78,9 +78,10 @@ def _adds_a_catch(table: Table, stations: Table, key: tuple[str, ...]) -> bool:
     """Whether it has amounts for stations that have none, though no column is known to name its species."""
     if not amount_columns(table, key, None) or amount_columns(stations, key, None):
         return False
+    if len(table) > 3 * len(stations) and not find(table, "length", number=True):
+        return True
     roles = Recipe(stations=draft_stations([Part(stations.name)], stations, key), effort=draft_effort(stations))
-    is_long = len(table) > 3 * len(stations) and not find(table, "length", number=True)
-    return is_long or not guess_species_columns(stations, roles)
+    return not guess_species_columns(stations, roles)
 
 
 def _lists_species(table: Table, key: tuple[str, ...]) -> bool:

@@ -58,7 +58,9 @@ def long_key(table: Table) -> tuple[str, ...]:
                 if not any(len(station_values(column, station, stations)[1]) for column in steady):
                     return key if stations < len(table) or several else ()
     finest = sorted((name for name in ids if len(table[name].texts) < len(table)), key=lambda n: -len(table[n].texts))
-    return tuple((finest or ids)[:1]) or _time_and_place(table, usable) * several
+    if ids:
+        return ((finest or ids)[0],)
+    return _time_and_place(table, usable) if several else ()
 
 
 def _time_and_place(table: Table, usable: list[str]) -> tuple[str, ...]:
