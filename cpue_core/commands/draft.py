@@ -8,6 +8,8 @@ from pathlib import Path
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
+from cpue_core.drafting.draft import draft_recipe
+from cpue_core.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.export.display import shown
 from cpue_core.export.writing import write_files
 from cpue_core.intake.datras.fields import is_ages
@@ -19,8 +21,6 @@ from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import column_holding, known_species, target_species
-from cpue_core.survey.drafting.draft import draft_recipe
-from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.survey.load import Survey, load_survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation

@@ -15,6 +15,7 @@ from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.published import Published
+from cpue_core.recipe.questions import Question
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 
@@ -127,12 +128,13 @@ class Recipe(Section):
     confidential: Confidential | None = None
     spatial: Spatial = field(default=Spatial())
     published: Published | None = None
+    questions: tuple[Question, ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
     packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
     """The files that came with it in a bundle, which stand in for the folder."""
 
     def check(self) -> None:
-        for key in ("covariates", "derived", "filters", "size_classes", "species_groups"):
+        for key in ("covariates", "derived", "filters", "size_classes", "species_groups", "questions"):
             require_distinct((item.name for item in getattr(self, key)), f"the {key.replace('_', ' ')}")
         self._check_size_classes()
         require_distinct((raw for raw, _ in self.names), "the names")

@@ -53,6 +53,10 @@ def parse_recipe(content: bytes | str, name: str = "The recipe") -> Recipe:
         raise InputError(f"{name} does not say which format it has. Make its first line: format = {FORMAT}")
     if version > FORMAT:
         raise InputError(f"{name} has format {version}, and this release reads up to {FORMAT}. Upgrade the program.")
+    return recipe_from_dict(table)
+
+
+def recipe_from_dict(table: dict[str, Any]) -> Recipe:
     recipe: Recipe = _section(Recipe, table, "")
     return recipe
 

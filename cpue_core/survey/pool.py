@@ -69,7 +69,7 @@ def pool_key(recipe: Recipe) -> Recipe:
 
 def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     survey = survey.for_recipe(recipe)
-    notes = list(survey.notes)
+    notes = [*(question.note for question in recipe.questions), *survey.notes]
     table = add_derived(survey.stations, recipe.derived)
     notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
     first, filtered = _filter(survey, recipe, table, notes)

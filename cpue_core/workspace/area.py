@@ -6,6 +6,7 @@ import numpy as np
 
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.parallel import Progress
+from cpue_core.drafting import draft_area
 from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.spatiotemporal.layout import most_vertices
 from cpue_core.geo.lattice import lattice_vertices
@@ -14,7 +15,6 @@ from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.source import Part
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review
-from cpue_core.survey.drafting import draft_area
 from cpue_core.workspace import edits
 from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.workspace import Workspace

@@ -6,6 +6,8 @@ from typing import Any
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, fold_name
+from cpue_core.drafting import draft, draft_amounts, draft_keys
+from cpue_core.drafting.draft_stations import draft_stations
 from cpue_core.intake.guess import guess_species_columns, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
@@ -13,8 +15,6 @@ from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey import derive
 from cpue_core.survey.checks.mixed_units import is_weight
-from cpue_core.survey.drafting import draft, draft_amounts, draft_keys
-from cpue_core.survey.drafting.draft_stations import draft_stations
 from cpue_core.survey.sources import sources, with_source
 
 _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {

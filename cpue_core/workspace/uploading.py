@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
+from cpue_core.drafting.draft import draft_recipe
+from cpue_core.drafting.draft_area import area_kind, with_area
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats.detect import TABLE_ENDINGS
 from cpue_core.intake.formats.unpack import Archive, is_zip
@@ -14,8 +16,6 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, Target, parse_recipe
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.source import Part
-from cpue_core.survey.drafting.draft import draft_recipe
-from cpue_core.survey.drafting.draft_area import area_kind, with_area
 from cpue_core.survey.sources import file_names, sources
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers

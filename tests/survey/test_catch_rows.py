@@ -10,6 +10,7 @@ from surveys import note, sample
 import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
+from cpue_core.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
@@ -17,7 +18,6 @@ from cpue_core.report.blocks import Exhibits
 from cpue_core.report.methods import data_section
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
-from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.workspace import edits
 from cpue_core.workspace.cures import cures
 from cpue_core.workspace.workspace import Workspace

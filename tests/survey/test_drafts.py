@@ -8,8 +8,8 @@ from surveys import note, sample
 import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
+from cpue_core.drafting.preview import yearly_totals
 from cpue_core.survey.covariates import covariate_offers
-from cpue_core.survey.drafting.preview import yearly_totals
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.cures import cures
 

@@ -7,9 +7,9 @@ from agreement import run
 from surveys import note, sample
 
 from cpue_core.base.errors import InputError
+from cpue_core.drafting.draft import length_label
 from cpue_core.export.outputs import result_figures, result_tables
 from cpue_core.survey import lengths, summaries
-from cpue_core.survey.drafting.draft import length_label
 from cpue_core.workspace import edits
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace

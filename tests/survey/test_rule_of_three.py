@@ -16,6 +16,7 @@ from trips import ESTIMATORS, GLM, analyse, everything, recipe_file, trips
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Levels
 from cpue_core.commands.cli import main
+from cpue_core.drafting.preview import yearly_totals
 from cpue_core.export import assessment
 from cpue_core.export.outputs import OF_SINGLE_RECORDS, catch_map_in_km
 from cpue_core.figures.chart import Chart, Panels
@@ -30,7 +31,6 @@ from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import usual_scenarios
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.confidential import hidden_cells, too_few
-from cpue_core.survey.drafting.preview import yearly_totals
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.positives import positive_frequency
 from cpue_core.workspace.workspace import Workspace

@@ -27,6 +27,7 @@ from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
 from cpue_core.recipe.published import Published
+from cpue_core.recipe.questions import Question
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
@@ -42,6 +43,7 @@ OTHER = {
         "title": "Another",
         "names": (("depth", "Depth (m)"),),
         "published": Published(values=(("2001", 1.0), ("2002", 2.0))),
+        "questions": (Question("effort", "Is there an effort?"),),
         "leave_out": ("8",),
         "covariates": (Covariates(file="simulated_sets.csv", id=("set",), name="again"),),
         "derived": (Derived("season", "month", breaks=(9,)),),

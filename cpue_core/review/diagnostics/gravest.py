@@ -14,6 +14,7 @@ MISREAD = (
 )
 """The warnings that say the catch or effort may not be what it was taken for."""
 _GRAVEST_FIRST = (
+    "question",
     *MISREAD,
     *("measure", "random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "fitted-mean", "footprint"),

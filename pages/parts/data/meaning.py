@@ -6,9 +6,9 @@ from contextlib import suppress
 import streamlit as st
 
 from cpue_core.base.errors import InputError, Note
+from cpue_core.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.export.display import shown
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.drafting.preview import unsure_roles, worked_station, yearly_totals
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.workspace import edits
 from cpue_core.workspace.cures import cures

@@ -6,10 +6,10 @@ from dataclasses import replace
 import streamlit as st
 
 from cpue_core.base.text import listing
+from cpue_core.drafting.draft import length_label, length_unit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
-from cpue_core.survey.drafting.draft import length_label, length_unit
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.lengths import codes

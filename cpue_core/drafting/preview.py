@@ -9,13 +9,13 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name, year_of
 from cpue_core.base.text import listing
+from cpue_core.drafting.draft_amounts import amount_columns
 from cpue_core.intake.guess import find, has_fractions, is_rate, looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import catch_rows
 from cpue_core.survey.confidential import too_few
-from cpue_core.survey.drafting.draft_amounts import amount_columns
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool

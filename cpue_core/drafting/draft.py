@@ -7,6 +7,10 @@ from typing import Any
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing
+from cpue_core.drafting.draft_amounts import amount_columns, best_amount, own_records, repeat_in
+from cpue_core.drafting.draft_area import area_kind, with_area, with_plane
+from cpue_core.drafting.draft_keys import columns_of, draft_effort, long_key, shared_key
+from cpue_core.drafting.draft_stations import draft_stations
 from cpue_core.intake.guess import find, guess_species_columns, is_rate, looks_like, words
 from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
@@ -14,10 +18,6 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Effort, Lengths, Recipe, Target
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey.catch import datras
-from cpue_core.survey.drafting.draft_amounts import amount_columns, best_amount, own_records, repeat_in
-from cpue_core.survey.drafting.draft_area import area_kind, with_area, with_plane
-from cpue_core.survey.drafting.draft_keys import columns_of, draft_effort, long_key, shared_key
-from cpue_core.survey.drafting.draft_stations import draft_stations
 
 Parts = tuple[Part, ...]
 
