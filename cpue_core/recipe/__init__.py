@@ -17,6 +17,7 @@ from cpue_core.recipe.sections import (
 )
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.recipe.toml_io import parse_recipe, read_recipe, recipe_to_toml
+from cpue_core.recipe.units import Units
 
 __all__ = [
     "YEAR",
@@ -39,6 +40,7 @@ __all__ = [
     "SpeciesGroup",
     "Stations",
     "Target",
+    "Units",
     "analysis_only",
     "as_shown",
     "parse_recipe",

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import fold, suggest
+from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.confidential import Confidential
@@ -18,6 +18,7 @@ from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
+from cpue_core.recipe.units import Units, unit_text
 
 FORMAT = 1
 _names = lru_cache(64)(Names)
@@ -123,6 +124,7 @@ class Recipe(Section):
     report: Report = field(default=Report())
     names: tuple[tuple[str, str], ...] = ()
     domain: Domain | None = None
+    units: Units = field(default=Units())
     core: Core | None = None
     habitat: Habitat | None = None
     confidential: Confidential | None = None
@@ -173,8 +175,19 @@ class Recipe(Section):
 
     @property
     def rate_unit(self) -> str:
-        """ "number per 100 hooks"."""
-        return f"{self.target.measure} per {self.effort.label}"
+        """ "number per 100 hooks", "kg per km²"."""
+        return f"{self.units.amount or self.target.measure} per {self.effort_unit}"
+
+    @property
+    def effort_unit(self) -> str:
+        """What the index is per. A catch that is a density brings its own."""
+        effort, units = self.effort, self.units
+        if units.density_area and (effort.columns or effort.start):
+            return f"{unit_text(units.density_area)} per {effort.label}"
+        area = unit_text(units.density_area or units.effort)
+        if effort.unit or not area:
+            return effort.label
+        return area if effort.per == 1 else f"{number_text(effort.per)} {area}"
 
     @property
     def size_class(self) -> SizeClass | None:

@@ -79,6 +79,7 @@ OTHER = {
         "positive": Part(terms=()),
     }
     | {"estimator": "stratified"},
+    "units": {"catch": "thousands", "effort": "ha", "area": "km2"},
     "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
