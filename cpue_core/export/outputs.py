@@ -21,6 +21,7 @@ from cpue_core.recipe.names import Names
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
+from cpue_core.survey.roles import column_roles
 from cpue_core.survey.sample import Sample
 
 OF_SINGLE_RECORDS = ("stations", "residuals")
@@ -39,6 +40,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "models": result.models,
         "stations": result.stations,
         "exclusions": result.exclusions,
+        "columns": column_roles(result.recipe, sample.pool.survey.tables),
         # Every estimator writes these, if only with their headings, so that a program can count on the files.
         "type3": result.type3,
         "variance_components": result.variance_components,
