@@ -14,8 +14,9 @@ __all__ = ["InputError", "Recipe", "Result", "Survey", "load_survey", "read_reci
 if TYPE_CHECKING:
     from cpue_core.analysis import Result, standardize
     from cpue_core.base.errors import InputError
+    from cpue_core.drafting.older import load_survey
     from cpue_core.recipe import Recipe
-    from cpue_core.survey.load import Survey, load_survey
+    from cpue_core.survey.load import Survey
     from cpue_core.workspace.opening import read_recipe
 
 # Imported on first use, so that `cpue --help` does not wait for numpy and pandas.
@@ -24,7 +25,7 @@ _HOMES = {
     "Recipe": "recipe",
     "read_recipe": "workspace.opening",
     "Survey": "survey.load",
-    "load_survey": "survey.load",
+    "load_survey": "drafting.older",
     "Result": "analysis",
     "standardize": "analysis",
 }

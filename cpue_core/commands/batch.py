@@ -5,13 +5,13 @@ from argparse import Namespace
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import inputs, progress, tell
+from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.batch import batch_sheets
 from cpue_core.review.batch import ALL_SIZES, every_size, every_species, run_batch
 from cpue_core.survey.catch.species import known_species
-from cpue_core.survey.load import load_survey
 from cpue_core.workspace.opening import read_recipe
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from cpue_core.analysis import Result, standardize
 from cpue_core.base.errors import Note
+from cpue_core.drafting.older import load_survey
 from cpue_core.recipe import Recipe
 from cpue_core.survey.confidential import SINGLE_RECORDS
-from cpue_core.survey.load import Survey, load_survey
+from cpue_core.survey.load import Survey
 from cpue_core.workspace.opening import read_recipe
 
 

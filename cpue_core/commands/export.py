@@ -5,6 +5,7 @@ from argparse import Namespace
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
 from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
+from cpue_core.drafting.older import load_survey
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import without_single_records
@@ -12,7 +13,6 @@ from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
 from cpue_core.review.review import Review
-from cpue_core.survey.load import load_survey
 from cpue_core.workspace.bundle import Bundle, pack, portable
 from cpue_core.workspace.opening import open_bundle
 

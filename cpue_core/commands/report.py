@@ -6,6 +6,7 @@ from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.commands.common import inputs, progress, tell, with_options
+from cpue_core.drafting.older import load_survey
 from cpue_core.export.writing import write_files
 from cpue_core.recipe import Recipe, read_recipe
 from cpue_core.report.paper import write_paper
@@ -13,7 +14,6 @@ from cpue_core.report.web import to_html
 from cpue_core.report.word import to_docx
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.survey.load import load_survey
 from cpue_core.workspace.opening import open_bundle
 
 WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}

@@ -116,15 +116,12 @@ def _read(opener: Opener, name: str, reading: Reading) -> Table:
     limits.check_shape(name, len(grid.lines), len(grid.columns))
     table = typed_table(grid, reading)
     forms, guessed = {fold_name(name): form for name, form in reading.times}, dict(table.guessed)
-    times: dict[str, str] = {}
     columns, orders = [], set()
     for column in table.columns:
-        column, form = as_time(column, forms.get(fold_name(column.name)))
+        column = as_time(column, forms.get(fold_name(column.name)))
         made, order = date_columns(column, reading.date_order)
         columns += [*made[:1], *(part for part in made[1:] if part.name not in table)] or [column]
-        times |= {column.name: form} if form else {}
         orders |= {order} - {None}
-    guessed |= {"times": (*reading.times, *times.items())} if times else {}
     guessed |= {"date_order": orders.pop()} if len(orders) == 1 else {}
     table = replace(table, columns=tuple(columns), guessed=guessed)
     return exchange.prepared(table)

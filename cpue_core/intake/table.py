@@ -73,6 +73,8 @@ class Column:
     """Whether the column was made from another, and is not in the file."""
     as_written: bool = False
     """Whether its numbers are ids or codes, so that 1.1 and 1.10, or 1 and 01, are two where it has both."""
+    is_quantity: bool = False
+    """Whether the recipe says that they are not, even in a key."""
 
     def notes(self, *, as_factor: bool = False) -> list[Note]:
         """Its remarks, and for a factor the spellings that are merged."""

@@ -9,6 +9,7 @@ from cpue_core.recipe.base import Section, Value, require, require_choice, requi
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 TIME_FORMS = ("hhmm", "seconds", "hours", "day-fraction", "number")
+KINDS = ("code", "number", "date", "time")
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
@@ -75,6 +76,8 @@ class Source(Reading):
     id: tuple[str, ...] = ()
     sheet: str | tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
+    read_as: tuple[tuple[str, str], ...] = ()
+    """For a column of numbers, which of `KINDS` they are."""
 
     def check(self) -> None:
         super().check()
@@ -88,6 +91,9 @@ class Source(Reading):
             len(set(self.parts)) == len(self.parts), "The same table is stacked twice. List each file or sheet once."
         )
         require(len(self.sources) in (0, len(self.parts)), "Give one name in sources for each file or sheet.")
+        require_distinct((name for name, _ in self.read_as), "read_as")
+        for name, kind in self.read_as:
+            require_choice(kind, KINDS, f"The reading of {name}")
 
     @property
     def parts(self) -> tuple[Part, ...]:

@@ -49,6 +49,7 @@ class Stations(Computing):
     year: str
     year_starts: int = 1
     month: str | None = None
+    quarter: str | None = None
     latitude: str | None = None
     longitude: str | None = None
     positions: str | None = None

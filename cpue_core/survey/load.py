@@ -1,6 +1,7 @@
 """A survey: the station table, with the other tables joined to it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.estimated import doubt_notes
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
+from cpue_core.survey.declared import Kinds, declared_tables, kinds_by_role
 from cpue_core.survey.joining.computed import add_computed
 from cpue_core.survey.joining.join import require_unique, with_ids
 from cpue_core.survey.joining.records import Records, join_covariates, join_records
@@ -25,6 +27,13 @@ from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
 from cpue_core.survey.joining.years import station_quarters, station_years
 from cpue_core.survey.sources import file_names, joining_key, sources, with_source
 
+Completion = Callable[[Recipe, dict[str, Table], list[Note]], Recipe]
+"""Fills in keys that a recipe leaves unset, from its tables by role, and adds a note for each."""
+
+
+def _as_it_is(recipe: Recipe, tables: dict[str, Table], notes: list[Note]) -> Recipe:
+    return recipe
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -32,7 +41,7 @@ class Survey:
 
     recipe: Recipe
     tables: dict[str, Table]
-    """As read, by role."""
+    """By role, with their columns taken as the recipe says."""
     files: dict[str, DataFile]
     """By their names in the recipe."""
     stations: Table
@@ -45,6 +54,10 @@ class Survey:
     repeat: Repeat | None = None
     """A total that is repeated in the catch table, where the recipe does not say whether it is one."""
     quarters: Floats | None = None
+    as_read: dict[str, Table] = field(default_factory=dict)
+    kinds: dict[str, Kinds] = field(default_factory=dict)
+    """What the roles in `recipe` say of its tables' columns."""
+    completion: Completion = _as_it_is
 
     @property
     def step(self) -> Floats:
@@ -53,7 +66,7 @@ class Survey:
 
     def for_recipe(self, recipe: Recipe) -> "Survey":
         """This survey, joined again if the recipe gives its columns other roles."""
-        if joining_key(recipe) == joining_key(self.recipe):
+        if joining_key(recipe) == joining_key(self.recipe) and kinds_by_role(recipe, self.as_read) == self.kinds:
             return self
         loaded = sources(self.recipe)
         for role, source in sources(recipe).items():
@@ -61,15 +74,18 @@ class Survey:
                 raise InputError(
                     f"This survey was loaded with another {role} table. Call load_survey with this recipe."
                 )
-        return join_survey(recipe, self.tables, self.files)
+        return join_survey(recipe, self.as_read, self.files, self.completion)
+
+    def completed(self, recipe: Recipe, notes: list[Note]) -> Recipe:
+        """The recipe with the keys that an older one left to its columns' names."""
+        return self.completion(recipe, self.as_read, notes)
 
     def settle(self, recipe: Recipe) -> Recipe:
         """The recipe with all that was guessed about its files written into it."""
+        recipe = self.completed(recipe, [])
         for role, source in sources(recipe).items():
             guessed = (self.stations if role == "stations" else self.tables[role]).guessed
-            unset = {
-                key: value for key, value in guessed.items() if getattr(source, key) in (None, ()) or key == "times"
-            }
+            unset = {key: value for key, value in guessed.items() if getattr(source, key) in (None, ())}
             recipe = with_source(recipe, role, **unset)
         return recipe
 
@@ -91,18 +107,24 @@ def read_source(recipe: Recipe, role: str, files: Files, reader: Reader) -> Tabl
     return reader.source(files, source, [name for name in needs if name not in ("source", *computed)])
 
 
-def load_survey(recipe: Recipe, files: Files | None = None, reader: Reader | None = None) -> Survey:
+def load_survey(
+    recipe: Recipe, files: Files | None = None, reader: Reader | None = None, completion: Completion = _as_it_is
+) -> Survey:
     """Read and join a recipe's tables, from its folder or bundle unless `files` is given."""
     files, reader = files or recipe.packed or Folder(recipe.folder), reader or Reader()
     found = {name: files.get(name) for name in file_names(recipe)}
     tables = {role: read_source(recipe, role, files, reader) for role in sources(recipe)}
     reader.release()
-    return join_survey(recipe, tables, found)
+    return join_survey(recipe, tables, found, completion)
 
 
-def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataFile]) -> Survey:
+def join_survey(
+    asked: Recipe, as_read: dict[str, Table], files: dict[str, DataFile], completion: Completion = _as_it_is
+) -> Survey:
+    notes = [note for role in sources(asked) for note in as_read[role].notes]
+    recipe = completion(asked, as_read, notes)
+    tables = as_read | declared_tables(recipe, as_read)
     roles, stations = recipe.stations, tables["stations"]
-    notes = [note for role in sources(recipe) for note in tables[role].notes]
     if not len(stations):
         raise InputError(f"{stations.name} has no rows below its header. Check that it is the right file.")
     shared = [tables[role] for role in ("catch", "lengths") if role in sources(recipe)]
@@ -133,12 +155,14 @@ def join_survey(recipe: Recipe, tables: dict[str, Table], files: dict[str, DataF
         lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes)
         notes += doubt_notes(lengths.table, recipe.lengths, np.flatnonzero(lengths.kept))
     told = tuple(dict.fromkeys(notes))
-    return Survey(recipe, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat, quarters)
+    survey = Survey(asked, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat, quarters)
+    return replace(survey, as_read=as_read, kinds=kinds_by_role(asked, as_read), completion=completion)
 
 
 def _needed_first(roles: Stations) -> int:
     """How many of the computed columns must exist before the id, year and position. The rest may use those."""
-    needed = {fold_name(name or "") for name in (*roles.id, roles.year, roles.month, roles.latitude, roles.longitude)}
+    first = *roles.id, roles.year, roles.month, roles.quarter, roles.latitude, roles.longitude
+    needed = {fold_name(name or "") for name in first}
     return max((at for at, (name, _) in enumerate(roles.computed, 1) if fold_name(name) in needed), default=0)
 
 

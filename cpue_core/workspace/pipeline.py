@@ -8,13 +8,14 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.cache import Cache
 from cpue_core.base.jobs import Jobs
 from cpue_core.base.parallel import Progress
+from cpue_core.drafting.older import load_survey
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only, as_shown
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.survey.load import Survey, load_survey
+from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import Pool, pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
 from cpue_core.survey.sources import file_names, joining_key

@@ -10,11 +10,11 @@ import rdata
 import xlwt
 from pyarrow import parquet
 
+from cpue_core.drafting.older import load_survey
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.intake.read import read_table
 from cpue_core.recipe import parse_recipe
 from cpue_core.recipe.source import Reading
-from cpue_core.survey.load import load_survey
 from cpue_core.survey.sample import prepare
 
 ROWS = [

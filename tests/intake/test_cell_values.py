@@ -1,7 +1,7 @@
 """Numbers, missing values, dates, times and positions."""
 
 import pytest
-from saved_files import cells, one_column, read, sample, survey, text, told
+from saved_files import STATIONS, cells, one_column, read, sample, survey, text, told
 
 from cpue_core.base.errors import InputError
 from cpue_core.intake.guess import guess_form
@@ -99,12 +99,14 @@ def test_codes_that_look_like_numbers_stay_text():
         ["Sun, 30 May 2021", "Tuesday, June 14, 2011"],
         ["30th May 2021", "June 14th, 2011"],
         ["20210530", "20110614"],
+        ["5302021", "6142011"],
+        ["30052021", "14062011"],
         ["44346", "40708.5"],
     ],
 )
 def test_dates_give_year_and_month(written):
-    found = cells(read(one_column("date", written)))
-    assert (found["date_year"], found["date_month"]) == ([2021, 2011], [5, 6])
+    found = cells(survey(STATIONS.replace('"year"', '"v1"'), sets=one_column("v1", written)).stations)
+    assert (found["v1_year"], found["v1_month"]) == ([2021, 2011], [5, 6])
     assert survey("", sets=one_column("year", written)).year.tolist() == [2021, 2011]
 
 
@@ -143,7 +145,8 @@ def test_dates_in_two_orders_and_impossible_dates_are_refused():
     ],
 )
 def test_times_stand_as_hhmm(written):
-    assert cells(read(one_column("time", written)))["time"] == [905, 2330, 15]
+    sets = text([["year", "v1"], *((2021, time) for time in written)])
+    assert cells(survey('read_as = { v1 = "time" }', sets=sets).stations)["v1"] == [905, 2330, 15]
 
 
 def test_the_form_of_times_can_be_given():

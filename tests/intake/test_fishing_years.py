@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from saved_files import cells, one_column, read
+from saved_files import cells, one_column, read, survey
 
 from cpue_core.base.errors import InputError
 from cpue_core.recipe import Stations
@@ -34,7 +34,7 @@ def test_the_whole_column_tells_fishing_years_from_months():
 
 @pytest.mark.parametrize("written", ["2021-05", "2021/5", "05/2021", "May 2021", "May-21", "202105", "2021M05"])
 def test_a_year_and_month_is_a_date(written):
-    found = cells(read(one_column("date", [written])))
+    found = cells(survey('read_as = { date = "date" }', sets=f"year,date\n2021,{written}\n").stations)
     assert (found["date_year"], found["date_month"]) == ([2021], [5])
     assert [years(one_column("when", [written]), year_starts=starts)[0] for starts in (5, 6)] == [[2021], [2020]]
 
@@ -50,9 +50,9 @@ def test_the_month_of_a_date_decides():
 
 
 def test_plain_years_take_a_month_column():
-    found, said = years("when,month\n2020,9\n2020,Oct\n2020,\n2021,1\n", year_starts=10)
+    found, said = years("when,month\n2020,9\n2020,Oct\n2020,\n2021,1\n", year_starts=10, month="month")
     assert found == [2019, 2020, None, 2020]
-    assert "taken from month" in said and "missing at 1 station" in said
+    assert "missing at 1 station" in said
     assert years("when,m\n2020,9\n2020,10\n", year_starts=10, month="m")[0] == [2019, 2020]
     assert years("when,date\n2020,2020-09-30\n2020,2020-10-01\n", year_starts=10)[0] == [2019, 2020]
 
@@ -61,10 +61,11 @@ def test_plain_years_take_a_month_column():
     ("content", "words"),
     [
         ("when,m\n2020,9\n", "needs each station's month"),
-        ("when,month\n2020,13\n", '"13", which is not a month'),
         ("when,date\n2019,2020-02-20\n", "already the fishing year"),
     ],
 )
 def test_months_that_cannot_be_used(content, words):
     with pytest.raises(InputError, match=words):
         years(content, year_starts=10)
+    with pytest.raises(InputError, match='"13", which is not a month'):
+        years("when,m\n2020,13\n", year_starts=10, month="m")

@@ -37,7 +37,7 @@ BASE = cpue_core.read_recipe(FROZEN / "format_1.toml")
 READING = {"encoding": "cp1252", "separator": ";", "decimal": ",", "header_row": 2, "totals_row": True}
 READING |= {"date_order": "day-first", "na_is_missing": True, "missing": (50,), "missing_in": (("set", (9,)),)}
 READING |= {"times": (("set", "number"),), "file": "other.csv", "id": ("length",), "sheet": "2", "sources": ("a",)}
-READING |= {"header": ("a", "b"), "computed": (("twice", "2 * set"),)}
+READING |= {"read_as": (("set", "code"),), "header": ("a", "b"), "computed": (("twice", "2 * set"),)}
 OTHER = {
     "": {
         "title": "Another",
@@ -58,7 +58,7 @@ OTHER = {
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
     | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"}
-    | {"x": "depth", "y": "depth", "step": "quarter"},
+    | {"x": "depth", "y": "depth", "step": "quarter", "quarter": "month"},
     "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
     "catch": READING
     | {"species": "sex", "amount": "length", "repeated": False, "duplicates": "once"}

@@ -10,7 +10,6 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Mask
 from cpue_core.base.text import count, fold_name, listing, number_text, suggest
 from cpue_core.intake.grid import Cells, Grid
-from cpue_core.intake.guess import is_as_written
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.intake.values.numbers import Readings, matches
 from cpue_core.recipe.source import Reading
@@ -61,13 +60,40 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
         column = Column(name, origin, own.codes, own.texts, found.point, is_number, remarks=tuple(remarks))
         column = _with_decimal(column, found, marks, reading.decimal, grid) if is_number else column
         column = _point_out_codes(_without_codes(column, reading))
-        _add(columns, replace(column, as_written=is_as_written(column)))
+        _add(columns, replace(column, as_written=_holds_codes(column)))
     notes += _absent_columns(grid, reading, columns)
     if trimmed := [name for name, column in zip(grid.header, cells, strict=True) if column.trimmed]:
         notes.append(Note("trimmed", f"Spaces around values were ignored in {listing(trimmed)} of {grid.name}."))
     if guessed.get("decimal") and reading.decimal is None:
         notes.append(Note("decimal", f"{grid.name} was read with a decimal comma."))
     return Table(origin, tuple(columns.values()), tuple(notes), guessed)
+
+
+def loses_as_number(column: Column) -> bool:
+    """Whether ids or codes would lose something as numbers, as 2021.10 would."""
+    odd = _odd_spellings(column)
+    if column.made or not len(odd):
+        return False
+    if matches(odd, r"[.,]\d*[1-9]").any():
+        return True
+    return len(column.twins()) > 0 and (len(column.texts) == len(column.codes) or bool(matches(odd, "e").any()))
+
+
+def _odd_spellings(column: Column) -> pa.Array:
+    return column.texts.filter(matches(column.texts, r"^0\d|[.,]\d*[1-9]0+$|\de|[.,]\d{10}") & ~np.isnan(column.values))
+
+
+def _holds_codes(column: Column) -> bool:
+    """Whether the values alone show that its numbers are codes: they stand among words, or count on after the point."""
+    if np.isnan(column.values).all():
+        return False
+    if not column.is_number:
+        return loses_as_number(column)
+    # After the point a counter runs 1 to 9, then 10, and unlike a measurement never starts with 0.
+    if matches(column.texts[:2000], r"[.,]0\d").any() or not matches(column.texts, r"[.,]10$").any():
+        return False
+    ends = set(pc.replace_substring_regex(column.texts, r"^[^.,]*[.,]?", "").unique().to_pylist())
+    return ends >= set(map(str, range(1, 12))) and not any(end.startswith("0") for end in ends)
 
 
 def _na_note(name: str, is_missing: bool, reading: Reading) -> Note:

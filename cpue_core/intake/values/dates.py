@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
-from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column
 from cpue_core.intake.values import periods
 from cpue_core.intake.values.periods import CENTURY_PIVOT
@@ -51,27 +50,34 @@ def _parse(text: str, order: str) -> datetime.date | None:
                 if len(before) == 4
                 else _day(after, month, before)
             )
-    if re.fullmatch(r"\d{8}", text):
-        return _day(text[:4], text[4:6], text[6:])
+    if re.fullmatch(r"\d{7,8}", text):
+        # As a number, 06152019 has lost its first digit. No month is 17 to 22, so no date can be read both ways.
+        full = text.zfill(8)
+        month, day = (full[2:4], full[:2]) if order == "day-first" else (full[:2], full[2:4])
+        return _day(full[:4], full[4:6], full[6:]) or _day(full[4:], month, day)
     if re.fullmatch(r"\d{5}([.,]\d*)?", text) and int(text[:5]) < 80000:
         return datetime.date.fromordinal(_EXCEL_EPOCH + int(text[:5]))
     return None
 
 
 def _is_dates(column: Column, insist: bool) -> bool:
-    if column.is_number and not (insist or looks_like(column.name, "date")):
+    if column.is_number and not insist:
         return False
     some = pc.replace_substring_regex(column.texts[:30], _TIME, "").to_pylist()
-    some = [
-        text for text in some if insist or column.is_number or not text.isdecimal() or looks_like(column.name, "date")
-    ]
+    some = [text for text in some if insist or not text.isdecimal()]
     return sum(any(_parse(text, order) for order in DATE_ORDERS) for text in some) > len(column.texts[:30]) / 2
+
+
+def may_be_dates(column: Column) -> bool:
+    """Whether `date_columns` would find any, if it were told to insist."""
+    timed = column.hours is not None and not column.is_date
+    return not timed and (column.is_date or _is_dates(column, True) or periods.holds_year_months(column, True))
 
 
 def date_columns(column: Column, wanted: str | None, *, insist: bool = False) -> tuple[list[Column], str | None]:
     """The column itself and then its year, month and time, or nothing if it holds no dates; and any order worked out.
 
-    With `insist`, numbers may be dates whatever the column's name.
+    With `insist`, numbers may be dates too.
     """
     if column.hours is not None:
         return [], None
@@ -109,8 +115,12 @@ def date_columns(column: Column, wanted: str | None, *, insist: bool = False) ->
     days = np.array([day.toordinal() if day else np.nan for day in tried[best[0]]], float)[place]
     hours = clock_hours(column.texts, _TIME)
     if column.is_number:
-        hours = np.where(column.values < 80000, column.values % 1 * 24, np.nan)
-    made = [replace(column, days=None if month.doubt else days, hours=hours, is_date=True), year, month]
+        hours = np.where(column.values < 80000, column.values % 1 * 24, hours)
+    made = [
+        replace(column, days=None if month.doubt else days, hours=hours, is_date=True, as_written=False),
+        year,
+        month,
+    ]
     if (hours > 0).any():
         made.append(replace(_part_column(column, "time", hhmm(hours), ""), hours=None))
     settled = best[0] if len(best) == 1 and not wanted and not mixed else None

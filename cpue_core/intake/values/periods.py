@@ -7,7 +7,6 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
-from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.table import Column
 
 CENTURY_PIVOT = 40
@@ -90,17 +89,16 @@ def labelled_years(column: Column) -> Floats | None:
 
 
 def holds_year_months(column: Column, insist: bool) -> bool:
-    """Codes such as 202105 and 2021-5 are common, so nearly all must fit, and numbers need a name that says so."""
-    named = insist or looks_like(column.name, "date", "month", "year")
-    named = named or bool(re.search(r"\b(y+ ?m+|(year|yr) ?mo(n|nth)?|period)\b", words(column.name)))
-    if not named and (column.is_number or looks_like(column.name, "id")):
+    """Codes such as 202105 and 2021-5 are common, so nearly all must fit, and numbers need `insist`."""
+    if column.is_number and not insist:
         return False
     texts = column.texts[:_SAMPLE].to_pylist()
-    # "Set" is September in Portuguese, but Set-12 is more likely a set.
-    if not named and len({text[:3].lower() for text in texts}) == 1 and texts[0][:1].isalpha():
+    # "Set" is September in Portuguese, but Set-12 is more likely a set, and 2021-1 a haul.
+    counted = re.compile(r"set\W*\d+|\d{4}-\d", re.IGNORECASE)
+    if not insist and texts and all(map(counted.fullmatch, texts[:9])):
         return False
     fitting = sum(year_month(text) is not None for text in texts)
-    least = 0.5 if named and not column.is_number else 0.9
+    least = 0.5 if insist and not column.is_number else 0.9
     return fitting > least * len(texts) and not holds_fishing_years(column)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Mask
-from cpue_core.intake.guess import words
 from cpue_core.intake.table import Column
 from cpue_core.recipe import Stations
 
@@ -24,15 +23,15 @@ def _written(text: str) -> float:
     if not found:
         return np.nan
     before, sign, *parts, after = found.groups()
-    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
     side = (before or after or "").upper()
     # O is west in Spanish and French, and east in German.
     if minutes >= 60 or seconds >= 60 or side == "O":
         return np.nan
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "−") or side in ("S", "W") else 1)
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "−") or side in ("S", "W") else 1)
 
 
-def _values(column: Column) -> Floats:
+def degrees(column: Column) -> Floats:
     """Texts such as 27:48 have been taken for times, and 27 485 for a number; read every such text afresh."""
     values = column.values.copy()
     for at in np.flatnonzero(np.isnan(values) | (column.hours is not None)):
@@ -54,7 +53,7 @@ def decimal_positions(
     latitude: Column, longitude: Column, roles: Stations, notes: list[Note]
 ) -> tuple[Column, Column, dict[str, object]]:
     """The two columns in decimal degrees, with NaN for a text that is no position, and what had to be guessed."""
-    lat, lon = _values(latitude), _values(longitude)
+    lat, lon = degrees(latitude), degrees(longitude)
     guessed: dict[str, object] = {}
     known = lat[~np.isnan(lat)]
     beyond = len(known) > 0 and ((np.abs(known) > 90) & (np.abs(_from_ddmm(known)) <= 90)).mean() > 0.9
@@ -65,10 +64,7 @@ def decimal_positions(
         notes.append(Note("positions", f"Positions were read as degrees and minutes, DDMM.mm: {example}."))
     if guessed.get("positions", roles.positions) == "ddmm":
         lat, lon = _from_ddmm(lat), _from_ddmm(lon)
-    if roles.west is None and re.search(r"\b(w|west)\b", words(longitude.name)) and not (lon < 0).any():
-        guessed["west"] = True
-        notes.append(Note("positions", f"{longitude.name} was read as degrees west, as its name says."))
-    if guessed.get("west", roles.west):
+    if roles.west:
         lon = -np.abs(lon)
     elif (lon > 180).any() and not (lon <= 180).any() and not (lon > 360).all():
         lon = np.where(lon <= 360, lon - 360, lon)

@@ -7,8 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats, Ints
-from cpue_core.intake.guess import looks_like
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.intake.table import Column
 
 CLOCK = r"(?P<h>\d{1,3})[:h](?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?\s*(?P<half>[AaPp])?\.?[Mm]?\.?"
@@ -42,28 +41,46 @@ def hhmm_hours(values: Floats) -> Floats:
     return np.where(valid, values // 100 + values % 100 / 60, np.nan)
 
 
-def as_time(column: Column, form: str | None) -> tuple[Column, str | None]:
-    """The column with HHMM values if it holds times, and the form of its numbers where that was guessed."""
+def as_time(column: Column, form: str | None) -> Column:
+    """The column with HHMM values if it holds times: texts such as 9:05, or numbers of this form."""
     if form == "number" or not len(column.texts):
-        return column, None
+        return column
     if np.isnan(column.values).any() and (~np.isnan(clock_hours(column.texts[:50]))).any():
         hours = clock_hours(column.texts)
         values = hhmm(np.where(np.isnan(hours), hhmm_hours(column.values), hours))
         if np.isnan(values).mean() < 0.5:
-            return replace(column, values=values, hours=hours, is_number=True), None
-    guessed = None if form or not column.is_number or not looks_like(column.name, "time", "end time") else _form(column)
-    form = form or guessed
+            return replace(column, values=values, hours=hours, is_number=True, as_written=False)
     if form is None or form == "hhmm":
-        return column, None
-    hours = column.values * _HOURS_IN[form]
+        return column
+    return _converted(column, np.ones(len(column.texts), bool), form)
+
+
+def as_time_by_values(column: Column) -> Column:
+    """A column known to hold times. Each file of a stack may write them in its own way."""
+    if not column.is_number or column.is_date:
+        return column
+    part = np.zeros(len(column.texts), np.intp)
+    if column.origin.parts:
+        rows = np.flatnonzero(column.codes >= 0)
+        part[column.codes[rows]] = column.origin.part_of(rows)
+    for at in np.unique(part):
+        own = part == at
+        if (column.hours is None or np.isnan(column.hours[own]).all()) and (form := _form(column.values[own])):
+            column = _converted(column, own, form)
+    return column
+
+
+def _converted(column: Column, chosen: Mask, form: str) -> Column:
+    hours = np.where(chosen, column.values * _HOURS_IN[form], np.nan if column.hours is None else column.hours)
     how = {"seconds": "seconds after midnight", "hours": "decimal hours", "day-fraction": "fractions of a day"}[form]
-    remark = Note("times", f"{column.name} was read as {how}, and stands as HHMM.")
-    return replace(column, values=hhmm(hours), hours=hours, remarks=(*column.remarks, remark)), guessed
+    remarks = dict.fromkeys((*column.remarks, Note("times", f"{column.name} was read as {how}, and stands as HHMM.")))
+    values = np.where(chosen, hhmm(hours), column.values)
+    return replace(column, values=values, hours=hours, remarks=tuple(remarks), as_written=False)
 
 
-def _form(column: Column) -> str | None:
-    values = column.values[~np.isnan(column.values)]
-    if len(values) < 2 or values.min() < 0:
+def _form(values: Floats) -> str | None:
+    values = values[~np.isnan(values)]
+    if not values.any() or values.min() < 0:
         return None
     if np.median(values) > 2400 and values.max() <= 86400:
         return "seconds"

@@ -10,18 +10,17 @@ import pyarrow.compute as pc
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import count, fold, listing
-from cpue_core.intake.guess import is_quantity
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.intake.values.numbers import matches
 
 
-def _as_ids(columns: Sequence[Column]) -> list[Column]:
+def as_ids(columns: Sequence[Column]) -> list[Column]:
     """Key columns, each taken as written if a number would lose its decimals, or if some rows differ only in how it
     spells a number.
     """
     columns = list(columns)
     for at, column in enumerate(columns):
-        if column.made or column.is_date or column.hours is not None or is_quantity(column.name):
+        if column.made or column.is_date or column.hours is not None or column.is_quantity:
             continue
         if matches(column.texts.filter(column.values % 1 > 0), r"0$|\d{10}$").any():
             columns[at] = replace(column, as_written=True)
@@ -35,7 +34,7 @@ def _as_ids(columns: Sequence[Column]) -> list[Column]:
 
 def with_ids(table: Table, key: Sequence[str], notes: list[Note]) -> Table:
     """The table with its id columns marked, so that filters, factors and saved tables tell ids apart as joins do."""
-    for column in _as_ids([table[name] for name in key]):
+    for column in as_ids([table[name] for name in key]):
         table = table.with_column(column)
         if column.as_written and len(twins := column.twins()):
             text = f"In {column.name} of {table.name}, ids such as {_ways(column, twins[0])} are taken as different."
@@ -74,7 +73,7 @@ def key_codes(own: Sequence[Column], other: Sequence[Column] = ()) -> tuple[Ints
 
     -1 marks a key with a missing part, and in `other` one that `own` does not have.
     """
-    return _codes(_as_ids(own), _as_ids(other))
+    return _codes(as_ids(own), as_ids(other))
 
 
 def _codes(own: Sequence[Column], other: Sequence[Column] = ()) -> tuple[Ints, Ints]:
@@ -116,7 +115,7 @@ def key_texts(table: Table, key: Sequence[str], rows: Selection, between: str = 
         part = origin.part_of(np.arange(len(origin.lines))[rows])
         names = [f" of {name}" for name, _ in origin.parts] or [""]
         return [f"row {line}{names[at]}" for line, at in zip(origin.lines[rows], part, strict=True)]
-    parts = [column.levels(rows) for column in _as_ids([table[name] for name in key])]
+    parts = [column.levels(rows) for column in as_ids([table[name] for name in key])]
     labels = [np.array([*part.labels, ""], object)[part.codes] for part in parts]
     return [between.join(words) for words in zip(*labels, strict=True)]
 
@@ -138,8 +137,8 @@ def require_unique(table: Table, key: Sequence[str], what: str, cure: str) -> No
 def respelled_keys(own: Column, other: Column) -> list[Note]:
     """Notes on the keys of `other` that match only in another spelling, or may have lost the one that matters."""
     # Only a column with no repeats is surely a whole key; `with_ids` has marked the parts of a longer one.
-    own = _as_ids([own])[0] if len(own.texts) == len(own.codes) else own
-    other = _as_ids([other])[0]
+    own = as_ids([own])[0] if len(own.texts) == len(own.codes) else own
+    other = as_ids([other])[0]
     return [*_lost_spellings(own, other), *_respelled(own, other)]
 
 

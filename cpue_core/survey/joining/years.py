@@ -9,10 +9,9 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import quarter_step
 from cpue_core.base.text import count, listing
-from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.dates import date_columns, fishing_years, year_values
-from cpue_core.intake.values.periods import holds_fishing_years, month_values
+from cpue_core.intake.values.periods import holds_fishing_years, month_number, month_values
 from cpue_core.recipe import Stations
 
 
@@ -65,11 +64,9 @@ def station_quarters(stations: Table, roles: Stations, year: Floats, notes: list
 
 
 def _given_quarters(stations: Table, roles: Stations) -> Column | None:
-    """Where there are no months. A calendar year's quarters cannot give those of a fishing year."""
+    """Where no month is named. A calendar year's quarters cannot give those of a fishing year."""
     calendar_only = roles.year_starts != 1 and not holds_fishing_years(stations[roles.year])
-    if roles.month or calendar_only or _month_columns(stations):
-        return None
-    return next((own for own in stations.columns if words(own.name) in ("quarter", "qtr") and not own.made), None)
+    return stations[roles.quarter] if roles.quarter and not roles.month and not calendar_only else None
 
 
 def _settled(column: Column) -> Column:
@@ -108,14 +105,22 @@ def _month_column(stations: Table, roles: Stations, year: Floats, notes: list[No
     return _settled(parts[1])
 
 
-def _month_columns(stations: Table) -> list[Column]:
-    found = [column for column in stations.columns if len(column.texts) and looks_like(column.name, "month")]
-    plain = [column for column in found if words(column.name) == "month"]
-    return plain or [column for column in found if not column.made] or found
+def _month_columns(stations: Table, roles: Stations) -> list[Column]:
+    """Those whose values leave little doubt: the months of dates, months' names, or every number from 1 to 12."""
+
+    def holds_months(column: Column) -> bool:
+        if column.made:
+            return column.name.endswith("_month") and column.name.removesuffix("_month") in stations
+        if column.is_number:
+            return column.name not in roles.id and set(column.values[:100].tolist()) == set(range(1, 13))
+        months = {month_number(text) for text in column.texts[:100].to_pylist()}
+        return len(months) > 1 and None not in months
+
+    return [column for column in stations.columns if holds_months(column)]
 
 
 def _obvious_month(stations: Table, roles: Stations, notes: list[Note]) -> str:
-    found = _month_columns(stations)
+    found = _month_columns(stations, roles)
     decided = "quarter" if roles.step == "quarter" else "fishing year"
     if len(found) != 1:
         why = f"it may be in {listing(c.name for c in found)}" if found else f"{roles.year} holds only years"
