@@ -1,13 +1,39 @@
-"""Upload, column roles, filters, derived factors and the exclusion ledger."""
+"""Uploads, the open questions, the totals and the columns' roles. Every other setting comes on asking."""
 
 import streamlit as st
 
-from cpue_core.base.text import count
 from cpue_core.recipe import recipe_to_toml
-from cpue_core.review.diagnostics.gravest import MISREAD
-from pages.parts.data import domain, ledger, logbook, meaning, names, new_columns, reading, roles, rules, uploads
+from cpue_core.workspace.asking import open_questions
+from pages.parts.data import (
+    columns,
+    domain,
+    ledger,
+    logbook,
+    names,
+    new_columns,
+    questions,
+    reading,
+    roles,
+    rules,
+    totals,
+    uploads,
+)
 from pages.parts.shell import navigation, state
-from pages.parts.widgets import show
+
+SECTIONS = {
+    "Columns": ("each with its role", columns.show_columns),
+    "Roles": ("change tables, roles and units", roles.show),
+    "Reading": ("dates, decimals, missing values", reading.show_reading),
+    "New columns": ("derived factors and formulas", new_columns.show_new_columns),
+    "Filters": ("of stations and of rows", rules.filters),
+    "Logbook": ("core vessels, quarters, rule of three", logbook.show_logbook),
+    "Joined covariates": ("from further tables", reading.show_joins),
+    "Domain": ("strata, grid and mesh", domain.show_domain),
+    "Species groups": ("several as one target", rules.species_groups),
+    "Names": ("for figures and the paper", names.show_names),
+    "Ledger": ("all notes, and what is left out", ledger.show_ledger),
+    "Files": ("as read; remove one", ledger.show_files),
+}
 
 navigation.enter(needs_data=False)
 workspace = state.workspace()
@@ -27,51 +53,43 @@ if workspace.current is None:
     navigation.stop()
 
 recipe = workspace.saved_recipe()
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.subheader("Data", anchor=False)
+with st.container(horizontal=True, vertical_alignment="center", key="data_bar"):
+    st.subheader("Data", anchor=False, width="content")
+    uploads.uploader(small=True)
     st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
     uploads.start_again()
-uploads.uploader()
 uploads.awaited(workspace)
 uploads.ask_for_headers(workspace)
 
-with st.container():
-    if not workspace.confirmed:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning("These column roles are guessed. Check the totals and the effort below, then confirm.")
-            st.button("Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True))
-    with navigation.messages():
-        sample = workspace.sample()
-        left_out, step = len(sample.pool.table) - len(sample.data), recipe.stations.step
-        warnings = [note for note in sample.notes if note.warning]
-        grave = [note for note in warnings if note.code in MISREAD]
-        show.notes(grave, raw=True)
-        meaning.show_cures(workspace, grave)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                f"**{count(len(sample.data), 'station')}** in {count(len(sample.data.year.labels), step)} are used, "
-                f"and {left_out:,} are left out."
-                + f" :orange[See the {count(len(warnings), 'warning')} under Ledger.]"
-                * bool(warnings)
-            )
-            st.page_link(navigation.path("Index"), label="**See the index →**")
-        if not workspace.confirmed:
-            meaning.show_unsure(workspace)
-            meaning.show_meaning(workspace)
-    meaning.ask_about_repeat(workspace)
+asks = open_questions(workspace)
+stopped = any(ask.stops for ask in asks)
+left, right = st.container().columns([11, 9], gap="medium")
+with left.container(gap="xsmall"):
+    questions.show_questions(asks)
+    with st.container(gap="xsmall"), navigation.messages():
+        if not stopped:
+            workspace.sample()
+            totals.show_worked(workspace)
+            with right.container(gap="xsmall"):
+                totals.show_totals(workspace)
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    if not workspace.confirmed:
+                        st.button(
+                            "Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True)
+                        )
+                    st.page_link(navigation.path("Index"), label="**See the index →**")
+                if not workspace.confirmed:
+                    st.caption("The roles are guessed. Check them and the totals, then confirm.")
 
-TABS = {
-    "Columns": roles.show,
-    "Reading": reading.show_reading,
-    "New columns": new_columns.show_new_columns,
-    "Filters": rules.filters,
-    "Logbook": logbook.show_logbook,
-    "Joined covariates": reading.show_joins,
-    "Domain": domain.show_domain,
-    "Species groups": rules.species_groups,
-    "Names": names.show_names,
-    "Ledger": ledger.show_ledger,
-    "Files": ledger.show_files,
-}
+with st.container(horizontal=True, vertical_alignment="center", key="data_section"):
+    section = st.selectbox(
+        "Show",
+        SECTIONS,
+        format_func=lambda name: f"{name}: {SECTIONS[name][0]}",
+        width=400,
+        **state.view("Data section", "Columns", list(SECTIONS)),
+    )
+    if section == "Columns":
+        st.button("Change roles", on_click=state.views().update, args=({"Data section": "Roles"},))
 with navigation.messages():
-    TABS[show.tabs("Data section", list(TABS))](workspace)
+    SECTIONS[section][1](workspace)

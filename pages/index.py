@@ -8,7 +8,7 @@ from cpue_core.figures.review import pinned_line
 from cpue_core.figures.series import index_chart, nominal_chart
 from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
-from pages.parts.data import meaning
+from pages.parts.data import questions
 from pages.parts.index import area_based, findings
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
@@ -37,7 +37,7 @@ with navigation.messages():
         warnings = findings.show_gravest(workspace)
     with st.container():
         show.notes(warnings)
-        meaning.show_cures(workspace, warnings)
+        questions.show_cures(workspace, warnings)
         if recipe.model.way == "spatiotemporal":
             area_based.finer_mesh(workspace, result)
         thin = any(note.code == "few-positives" for note in result.notes)

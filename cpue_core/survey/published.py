@@ -46,7 +46,11 @@ def is_published(table: Table) -> bool:
     known = (*_YEARS, *_VALUES, *_CVS, *_BESIDE)
     if year is None or value is None or any(_words(column) not in known for column in _own_columns(table)):
         return False
-    return _named(table, _CVS) is not None or (len(year.texts) == len(table) and not (value.values < 0).any())
+    return has_cvs(table) or (len(year.texts) == len(table) and not (value.values < 0).any())
+
+
+def has_cvs(table: Table) -> bool:
+    return _named(table, _CVS) is not None
 
 
 def value_column(table: Table) -> Column:

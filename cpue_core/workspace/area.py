@@ -12,22 +12,13 @@ from cpue_core.estimators.spatiotemporal.layout import most_vertices
 from cpue_core.geo.lattice import lattice_vertices
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import MeshFiles
-from cpue_core.recipe.source import Part
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
-from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.workspace import Workspace
 
 FINER = (0.7, 0.75, 0.8, 0.85, 0.9)
 """Shares of the present spacing. The first that keeps within the limit on vertices is taken."""
-
-
-def with_domain(space: Workspace, part: Part | None) -> Recipe:
-    if part is None:
-        return replace(space.recipe, domain=None)
-    recipe = draft_area.with_domain(space.recipe, part, space.tables()[part], space.station_table())
-    return with_headers(recipe, space.headers)
 
 
 def with_mesh(space: Workspace, vertices: str | None, triangles: str | None) -> Recipe:

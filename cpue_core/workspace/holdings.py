@@ -8,6 +8,8 @@ from typing import Any, Self
 from cpue_core.base.errors import InputError, Note
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.recipe import Recipe, with_words_of
+from cpue_core.recipe.answers import still_open
+from cpue_core.recipe.source import Part
 from cpue_core.survey.sources import file_names, with_file_names
 from cpue_core.workspace.bundle import Bundle
 from cpue_core.workspace.pins import Pin, Pins
@@ -23,7 +25,9 @@ class Earlier:
     recipe: Recipe
     pins: Pins
     awaited: tuple[tuple[str, str], ...]
-    files: tuple[DataFile, ...] = ()
+    files: tuple[DataFile, ...]
+    unplaced: tuple[Part, ...]
+    confirmed: bool
 
 
 class Holdings:
@@ -41,6 +45,8 @@ class Holdings:
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
+        self.unplaced: tuple[Part, ...] = ()
+        """The uploaded tables of which the user has yet to say what they are."""
         self.headers: dict[str, tuple[str, ...]] = {}
         """By file, the column names given to one that has no header row."""
         self.drafted: tuple[Recipe | None, list[Note]] = None, []
@@ -83,13 +89,19 @@ class Holdings:
             raise InputError("There are no data yet. Upload a survey, or open an example, on the Data page.")
         return self.current
 
-    def _remember(self, files: tuple[DataFile, ...] = ()) -> None:
+    def remember(self, files: tuple[DataFile, ...] = ()) -> None:
         if self.current is not None:
-            self.history = [*self.history[1 - UNDO_STEPS :], Earlier(self.current, self.pins, self.awaited, files)]
+            now = Earlier(self.current, self.pins, self.awaited, files, self.unplaced, self.confirmed)
+            self.history = [*self.history[1 - UNDO_STEPS :], now]
 
     def set_recipe(self, recipe: Recipe) -> None:
+        """A change to a key that is in question answers that question."""
+        self.start_from(recipe if self.current is None else still_open(self.current, recipe))
+
+    def start_from(self, recipe: Recipe) -> None:
+        """Take a recipe as it stands, with all its questions."""
         if recipe != self.current:
-            self._remember()
+            self.remember()
         if self.current is not None and recipe.confidential != self.current.confidential:
             # A pin must not show what the current analysis hides.
             rule = recipe.confidential
@@ -98,7 +110,7 @@ class Holdings:
 
     def set_pins(self, new: Pins) -> None:
         if new != self.pins:
-            self._remember()
+            self.remember()
         self.pins = new
 
     def undo(self) -> None:
@@ -106,10 +118,15 @@ class Holdings:
             earlier = self.history.pop()
             self.current, self.pins, self.awaited = earlier.recipe, earlier.pins, earlier.awaited
             self.files = Uploads([*self.files.files.values(), *earlier.files])
+            self.unplaced = tuple(dict.fromkeys([*earlier.unplaced, *self.unplaced]))
+            self.confirmed |= earlier.confirmed
+
+    def set_aside(self, part: Part) -> None:
+        self.unplaced = tuple(other for other in self.unplaced if other != part)
 
     def restore(self, pin: Pin) -> None:
         """Go back to a pin's settings and files. The title and the report's text stay."""
-        self._remember(
+        self.remember(
             tuple(old for file in pin.files if (old := self.files.files.get(file.name.lower(), file)) is not file)
         )
         self.files = Uploads([*self.files.files.values(), *pin.files])
@@ -123,13 +140,13 @@ class Holdings:
             raise InputError(
                 "The recipe uses two files of one name in different folders. Rename one, here and on disk."
             )
-        self.set_recipe(replace(with_file_names(recipe, base_name), folder=Path()))
+        self.start_from(replace(with_file_names(recipe, base_name), folder=Path()))
         self.confirmed, self.awaited = True, ()
 
     def open(self, bundle: Bundle) -> None:
         """Take a bundle's analysis and pins in the place of these, which undo brings back."""
         bundle = bundle.given(self.all_files)
-        self._remember(tuple(self.files.files.values()))
+        self.remember(tuple(self.files.files.values()))
         self.current, self.pins, self.awaited = bundle.current.recipe, bundle.pins, bundle.current.awaited
         self.files, self.confirmed, self.is_example = bundle.current.uploads, True, False
         self.forms, self.views = {}, {}

@@ -4,24 +4,27 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from cpue_core.base.errors import InputError, Note
-from cpue_core.base.text import count
-from cpue_core.drafting.draft import draft_recipe
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import count, listing
 from cpue_core.drafting.draft_area import area_kind, with_area
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats.detect import TABLE_ENDINGS
 from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Recipe, Target, parse_recipe
+from cpue_core.recipe import Recipe, parse_recipe
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.source import Part
-from cpue_core.survey.sources import file_names, sources
+from cpue_core.survey.published import is_published
+from cpue_core.survey.sources import file_names
 from cpue_core.workspace.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.headers import with_headers
 from cpue_core.workspace.pins import Pin
+from cpue_core.workspace.placing import describes_groups, draft
 from cpue_core.workspace.published import holds_published, take_published
 from cpue_core.workspace.tables import Tables
+
+_MESH = ("vertices", "triangles")
 
 
 def is_recipe(name: str) -> bool:
@@ -74,7 +77,7 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
             problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
     published = _published_among(space, added, recipes)
     added = [file for file in added if file not in published]
-    if space.is_example and not all(_is_area(space, file) for file in added):
+    if space.is_example and not all(_stands_beside(space, file) for file in added):
         space.files, space.current, space.history, space.pins, space.is_example = Uploads([]), None, [], (), False
     space.files = Uploads([*space.files.files.values(), *added])
     if len(recipes) > 1:
@@ -94,6 +97,8 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
 def _published_among(space: Tables, files: list[DataFile], recipes: list[Recipe]) -> list[DataFile]:
     """A table that a recipe reads keeps its role, whatever it looks like."""
     read = {base_name(name).lower() for recipe in (space.current, *recipes) if recipe for name in file_names(recipe)}
+    if space.current and space.current.published:
+        return []  # Another would take its place, so the user is asked.
     return [file for file in files if file.name.lower() not in read and holds_published(space.pipeline.reader, file)]
 
 
@@ -106,10 +111,15 @@ def _take_published(space: Tables, files: list[DataFile], *, of_target: bool) ->
     return ["Several published indices were uploaded, and the last is in use. Upload one at a time."] * (len(files) > 1)
 
 
-def _is_area(space: Tables, file: DataFile) -> bool:
+def _stands_beside(space: Tables, file: DataFile) -> bool:
     with suppress(InputError):
-        return all(map(area_kind, space.pipeline.reader.all_tables(file).values()))
+        return all(_is_no_survey(space, table) for table in space.pipeline.reader.all_tables(file).values())
     return False
+
+
+def _is_no_survey(space: Tables, table: Table) -> bool:
+    """Whether it can only add to a survey: an area, an index, or covariates of years or places."""
+    return bool(area_kind(table)) or is_published(table) or describes_groups(space, table)
 
 
 def _receive(space: Tables, file: DataFile) -> bool:
@@ -126,50 +136,44 @@ def _receive(space: Tables, file: DataFile) -> bool:
 
 
 def place(space: Tables, names: list[str]) -> None:
-    """Guess roles for new tables, keeping every choice that the user has made."""
+    """Guess the roles of new tables while all is still a guess. After the user's first choice, ask what they are."""
     used = [name.lower() for name in file_names(space.current)] if space.current else []
     tables = space.tables()
-    if not tables or all(name.lower() in used for name in names):
+    new = {part: table for part, table in tables.items() if part.file in names and part.file.lower() not in used}
+    if not new:
         return
-    new = [table for part, table in tables.items() if part.file in names]
-    if space.current is None or not new or not all(map(area_kind, new)):
-        _place_survey(space, tables, names)
-    if any(map(area_kind, new)):
-        _place_area(space, names)
+    areas = [part for part, table in new.items() if area_kind(table)]
+    beside = [part for part, table in new.items() if part not in areas and _is_no_survey(space, table)]
+    space.unplaced = (*space.unplaced, *beside)
+    if space.current is None or (_is_only_a_guess(space) and len(areas) + len(beside) < len(new)):
+        _draft(space, {part: table for part, table in tables.items() if part not in space.unplaced})
+        # A workbook's other sheets are mostly notes and summaries, which are not worth a question each.
+        new = {part: table for part, table in new.items() if not part.sheet or part in areas}
+    if areas:
+        _place_area(space, areas)
+    asked = [part for part in space.unused() if part in new and area_kind(new[part]) not in _MESH]
+    space.unplaced = tuple(dict.fromkeys([*space.unplaced, *asked]))
 
 
-def _place_area(space: Tables, names: list[str]) -> None:
+def _draft(space: Tables, tables: dict[Part, Table]) -> None:
+    if not tables:
+        raise InputError(f"{listing(space.unplaced)} has one row a year, so it is no station table. Upload the survey.")
+    draft(space, tables)
+
+
+def _place_area(space: Tables, new: list[Part]) -> None:
     """No other role changes. A mesh's two files may come one at a time."""
     tables = space.tables()
-    free = {
-        p: tables[p] for p in space.unused() if p.file in names or area_kind(tables[p]) in ("vertices", "triangles")
-    }
+    free = {part: tables[part] for part in space.unused() if part in new or area_kind(tables[part]) in _MESH}
     space.set_recipe(with_headers(with_area(space.recipe, free, space.station_table()), space.headers))
-    for part in space.unused():
-        if part.file in names and (kind := area_kind(tables[part])) in ("grid", "strata"):
-            what = "a grid" if kind == "grid" else "a table of strata"
-            raise InputError(f"{part} looks like {what}, and is not in use. Choose it under Domain on the Data page.")
 
 
-def _place_survey(space: Tables, tables: dict[Part, Table], names: list[str]) -> None:
-    said: list[Note] = []
-    guess = with_headers(draft_recipe(tables, None, said), space.headers)
-    before, space.drafted = space.drafted[0], (guess, said)
-    untouched = space.current is not None and before is not None and _roles(space.current) == _roles(before)
-    if space.current is None or (
-        not space.confirmed and (untouched or guess.stations.parts != space.current.stations.parts)
-    ):
-        space.set_recipe(replace(guess, published=space.current.published if space.current else None))
-        space.confirmed = False
-    elif guess.stations.parts == space.current.stations.parts:
-        for role, source in sources(guess).items():
-            is_new = role in ("stations", "catch", "lengths") and any(part.file in names for part in source.parts)
-            if is_new and (getattr(space.current, role) is None or not space.confirmed):
-                space.set_recipe(space.with_table(role, list(source.parts)))
-                space.confirmed = False
-    space.choose_a_species()
+def _is_only_a_guess(space: Tables) -> bool:
+    guess = space.drafted[0]
+    return not space.confirmed and guess is not None and _choices(space.recipe) == _choices(guess)
 
 
-def _roles(recipe: Recipe) -> Recipe:
-    stations = replace(recipe.stations, x=None, y=None)
-    return replace(recipe, target=Target(), stations=stations, domain=None, spatial=Spatial(), published=None)
+def _choices(recipe: Recipe) -> Recipe:
+    """The recipe less what an upload of an area or an index sets by itself."""
+    stations, units = replace(recipe.stations, x=None, y=None), replace(recipe.units, area="")
+    return replace(recipe, stations=stations, units=units, domain=None, spatial=Spatial(), published=None)

@@ -132,6 +132,16 @@ class User:
         self.main.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
         self.settle()
 
+    def section(self, name):
+        """One of the parts of the Data page that come on asking."""
+        field = self.widget("Show", "stSelectbox").locator("input").first
+        field.scroll_into_view_if_needed()
+        self.page.evaluate(TWO_FRAMES)
+        field.click()
+        field.fill(f"{name}:")
+        self.page.get_by_role("option", name=re.compile(f"^{name}:")).click()
+        self.settle()
+
     def example(self, label="Bay gillnet survey"):
         self.click(f"Open example: {label}")
         self.main.get_by_role("columnheader", name="UCL").wait_for()

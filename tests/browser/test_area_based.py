@@ -21,7 +21,7 @@ def test_from_a_table_of_strata_to_the_stratified_mean(visit, tmp_path):
     user.click("Confirm roles")
     upload(user, tmp_path, "strata")
     assert "roles are guessed" not in user.text()
-    user.tab("Domain")
+    user.section("Domain")
     expect(user.widget("In the stations it is", "stSelectbox").locator("input")).to_have_value("zone")
     user.toggle("depth")
     user.go("Index")

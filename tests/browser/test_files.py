@@ -27,7 +27,7 @@ def test_real_files_reach_an_index(visit, reference_dir, name, stations):
     user.upload(reference_dir / "data" / "as_saved" / name)
     if "TURBOT" in name:
         assert "Does a blank mean no catch" in user.text()
-        user.choose("A blank catch means", "No catch: zero")
+        user.click("A blank is no catch")
     user.click("Confirm roles")
     user.go("Index")
     index = pd.read_csv(io.BytesIO(user.download("index.csv")))
@@ -49,7 +49,7 @@ def test_a_doubt_is_settled_on_the_data_page_and_kept_in_the_recipe(visit, tmp_p
     user.upload(write_survey(tmp_path / "sets.csv", date=dates, depth=[-999, *range(119)]))
     user.toggle("date_month")
     assert "may be day-first or month-first" in user.text()
-    user.tab("Reading")
+    user.section("Reading")
     user.choose("Dates", "Day first")
     user.click("Declare -999 missing in depth")
     assert "may be day-first" not in user.text()
@@ -61,6 +61,7 @@ def test_a_doubt_is_settled_on_the_data_page_and_kept_in_the_recipe(visit, tmp_p
 def test_text_stays_text(visit, tmp_path):
     user = visit()
     user.upload(write_survey(tmp_path / "sets.csv", **{NASTY[1]: np.tile(NASTY, 30), NASTY[2]: np.arange(120) / 7}))
+    user.click("Change roles")
     user.type("Title of this analysis", NASTY[2])
     user.toggle(NASTY[1])
     user.toggle(NASTY[2])
@@ -74,7 +75,7 @@ def test_text_stays_text(visit, tmp_path):
         user.go(page)
         assert user.page.locator("img[src*=invalid], a[href*=invalid]").count() == 0
         assert user.page.locator("b, em").filter(has_text="x").get_by_text("x", exact=True).count() == 0
-    user.tab("Filters")
+    user.section("Filters")
     user.choose("Filter on", NASTY[1])
     user.choose("Values", NASTY[2], NASTY[3])
     user.click("Add filter")

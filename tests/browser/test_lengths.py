@@ -13,6 +13,7 @@ def test_length_settings_and_catch_years_reach_the_files_and_the_recipe(visit):
     user = visit()
     user.example("Shelf longline survey")
     user.go("Data")
+    user.click("Change roles")
     user.type("Kind of length", "total length")
     user.choose("Values that mean estimated", "Estimated")
     user.go("Lengths")

@@ -16,14 +16,12 @@ def open_logbook(visit, *files):
     user.upload(*files)
     user.choose("Species", "red_grouper")
     user.click("Confirm roles")
-    user.tab("Logbook")
+    user.section("Logbook")
     return user
 
 
 def test_one_table_with_its_evidence_a_refusal_and_a_pin(visit):
     user = open_logbook(visit, REEF.with_name("trips.csv.gz"))
-    tabs = user.main.get_by_test_id("stButtonGroup").first.locator("button").all()
-    assert len({tab.bounding_box()["y"] for tab in tabs}) == 1
     user.sidebar.get_by_role("button", name="Pin").first.click()
     user.settle()
     user.toggle("Core vessels")
@@ -77,7 +75,7 @@ def test_quarters_and_the_rule_of_three(visit):
     assert "in 64 quarters are used" in user.text()
     user.toggle("Rule of three")
     assert "fewer than three vessels is hidden" in user.text()
-    user.tab("Files")
+    user.section("Files")
     assert "FL-" not in user.text()
     user.go("Index")
     assert [row[0] for row in user.table("UCL")[1:3]] == ["2007 Q1", "2007 Q2"]

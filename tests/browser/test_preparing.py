@@ -29,6 +29,7 @@ def right_catch(case):
 def test_a_repeated_total_is_shown_as_read_and_asked_about(visit):
     user = open_case(visit, "total_repeated_declared")
     user.choose("Species", "Cod")
+    user.click("Change roles")
     user.choose("The catch is a", "weight")
     assert total_catch(user) == right_catch("total_repeated_declared")
     assert [row[-1] for row in user.table("counted")[1:]] == ["yes", "no", "no"]
@@ -48,13 +49,13 @@ def test_a_gap_is_left_out_in_one_click(visit):
 def test_a_computed_column_is_previewed_and_used(visit):
     user = open_case(visit, "computed_columns")
     user.choose("Species", "Cod")
-    user.tab("New columns")
+    user.section("New columns")
     user.choose("In the table of", "Catch rows")
     user.type("New column", "raised")
     user.type("Formula", "total_number * kg / sample_kg")
     assert "0 come out missing and 0 infinite" in user.text()
     user.click("Add column")
-    user.tab("Columns")
+    user.section("Roles")
     user.choose("Amount caught", "raised")
     assert total_catch(user) == right_catch("computed_columns")
 
@@ -62,7 +63,7 @@ def test_a_computed_column_is_previewed_and_used(visit):
 def test_catch_rows_are_filtered(visit):
     user = open_case(visit, "catch_row_filter")
     user.choose("Species", "Cod")
-    user.tab("Filters")
+    user.section("Filters")
     user.choose("Filter the", "Catch rows")
     user.choose("Filter on", "fate")
     user.choose("Values", "kept")
@@ -81,5 +82,6 @@ def test_a_file_with_no_header_is_named(visit):
 def test_a_fishing_year_starts_in_a_chosen_month(visit):
     user = open_case(visit, "fishing_year_from_dates")
     user.choose("Species", "Cod")
+    user.click("Change roles")
     user.choose("A year starts in", "October")
     assert total_catch(user) == right_catch("fishing_year_from_dates")

@@ -27,6 +27,7 @@ def test_texas_sharks(visit, reference_dir):
     wanted = tomllib.loads((case / "analysis.toml").read_text())
     user = visit()
     user.upload(*(reference_dir / "data" / "texas_sharks").glob("*.csv"))
+    user.click("Change roles")
     user.type("Unit of effort", "100 hook-hours")
     user.click("Confirm roles")
     first, *others = wanted["target"]["species"]
@@ -35,7 +36,7 @@ def test_texas_sharks(visit, reference_dir):
     user.choose("Pool with", *others)
     unfold(user)
     user.toggle("Site")
-    user.tab("New columns")
+    user.section("New columns")
     user.click("Add factor")
     for name in wanted["model"]["continuous"]:
         user.toggle(name)
@@ -67,17 +68,18 @@ def test_texas_sharks(visit, reference_dir):
 
 def set_up_juvenile_dogfish(user, reference_dir):
     user.upload(*(reference_dir / "data" / "maritimes_trawl").iterdir())
+    user.click("Change roles")
     user.type("Divided by", "1.75")
     user.type("Unit of effort", "1.75 nmi tow")
     user.choose("Unit", "cm")
     user.click("Confirm roles")
     user.choose("Species", "SPINY DOGFISH")
-    user.tab("Filters")
+    user.section("Filters")
     for column, value in (("TYPE", "1"), ("SEASON", "SUMMER")):
         user.choose("Filter on", column)
         user.choose("Values", value)
         user.click("Add filter")
-    user.tab("New columns")
+    user.section("New columns")
     user.choose("New factor", "By breaks")
     for name, source, breaks, labels in (
         ("daylight", "TIME", "600, 1800", "Night, Day, Night"),

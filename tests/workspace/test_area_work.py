@@ -12,6 +12,7 @@ from cpue_core.base.jobs import PendingError
 from cpue_core.commands.cli import main
 from cpue_core.intake.files import DataFile
 from cpue_core.workspace import area, edits, keeper, pipeline
+from cpue_core.workspace.asking import open_questions
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
@@ -67,8 +68,12 @@ def test_a_grid_copied_for_each_year_is_not_taken_for_stations():
 
 def test_a_second_domain_does_not_replace_the_first_in_silence():
     space = uploaded("tows", "strata")
-    assert "grid.csv looks like a grid, and is not in use" in space.add([FILES["grid"]])[0]
+    assert space.add([FILES["grid"]]) == []
     assert space.recipe.domain.file == "strata.csv"
+    ask = open_questions(space)[0]
+    assert next(iter(ask.answers)) == "The domain: strata or a grid"
+    ask.answers["The domain: strata or a grid"]()
+    assert space.recipe.domain.file == "grid.csv"
 
 
 def test_strata_can_be_added_to_an_example():

@@ -13,6 +13,7 @@ from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
 from cpue_core.workspace import edits
+from cpue_core.workspace.asking import open_questions
 from cpue_core.workspace.bundle import pack
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.published import take_published
@@ -43,6 +44,7 @@ def test_it_is_rescaled_over_the_shared_years_alone(space):
 
 def test_without_cvs_nothing_is_said_of_them(space):
     space.add([DataFile("old.csv", b"year;value\n1995;1,5\n1996;2,5\n")])
+    open_questions(space)[0].answers["A published index"]()
     found = Continuity.of(space.result().index, space.recipe)
     assert space.recipe.published.values == (("1995", 1.5), ("1996", 2.5))
     assert "CV" not in found.shift.sentence()

@@ -4,7 +4,8 @@ import streamlit as st
 
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
-from cpue_core.workspace import area, edits
+from cpue_core.recipe.units import AREA_UNITS, unit_text
+from cpue_core.workspace import area, edits, placing
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation, state
 
@@ -26,7 +27,7 @@ def _domain(workspace: Workspace) -> None:
     current = domain and domain.parts[0]
     parts = {str(part): part for part in state.with_current(workspace.unused(), current)}
     chosen = state.bound(
-        "domain.file", str(current or NONE), lambda _, name: area.with_domain(workspace, parts.get(name))
+        "domain.file", str(current or NONE), lambda _, name: placing.with_domain(workspace, parts.get(name))
     )
     st.selectbox("**Strata or grid**", [NONE, *parts], **chosen)
     if domain is None:
@@ -34,6 +35,8 @@ def _domain(workspace: Workspace) -> None:
     table = workspace.table("domain")
     with st.container(horizontal=True, wrap=False):
         _column("Area", table, "domain", "area", absent=None)
+        state.choice("Unit of area", {"Unknown": ""} | {unit_text(unit): unit for unit in AREA_UNITS}, "units", "area")
+    with st.container(horizontal=True, wrap=False):
         _column("Stratum", table, "domain", "stratum")
         if domain.stratum:
             _column("In the stations it is", workspace.station_table(), "domain", "on", "(same name)")

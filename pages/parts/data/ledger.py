@@ -8,7 +8,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import shown
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import meaning, uploads
+from pages.parts.data import uploads
 from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
 
@@ -16,8 +16,6 @@ from pages.parts.widgets.text import plain
 def show_ledger(workspace: Workspace) -> None:
     with suppress(InputError):  # The page has already said what is wrong.
         sample = workspace.sample()
-        if workspace.confirmed:
-            meaning.show_meaning(workspace)
         show.notes(sample.notes, raw=True)
         st.markdown("**Stations left out**, each under the first reason that it meets")
         if sample.entries:

@@ -5,15 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.base.text import listing, number_text, slug
-from cpue_core.intake.guess import looks_like
+from cpue_core.base.text import listing, number_text
+from cpue_core.drafting.columns import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.intake.values.columns import suspect_codes
-from cpue_core.recipe import Covariates, Recipe
-from cpue_core.recipe.source import DATE_ORDERS, Source, part_keys
+from cpue_core.recipe import Recipe
+from cpue_core.recipe.source import DATE_ORDERS, Source
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.sources import sources
 from cpue_core.workspace import edits
+from cpue_core.workspace.placing import join_table
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import rules
 from pages.parts.shell import navigation, state
@@ -140,9 +141,4 @@ def show_joins(workspace: Workspace) -> None:
     )
     usual = [column.name for name in key if (column := stations.get(name))]
     on = right.multiselect("The same in the station table", stations.names, usual, key=f"on:{chosen}:{key}")
-    where: dict[str, Any] = part_keys([part])
-    name = slug(part.sheet or part.file.split(".")[0])
-    rules.add_button(
-        "Join table",
-        lambda: edits.put(recipe, "covariates", Covariates(**where, id=tuple(key), on=tuple(on), name=name)),
-    )
+    rules.add_button("Join table", lambda: join_table(recipe, part, tuple(key), tuple(on)))

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpue_core.base.text import listing
 from cpue_core.drafting.draft import length_label, length_unit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
+from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, EFFORT_UNITS, unit_text
 from cpue_core.workspace import edits
+from cpue_core.workspace.accounts import ranked
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.lengths import codes
 from pages.parts.shell import navigation, state
@@ -20,19 +21,12 @@ BLANKS = {"Ask me if it is unclear": None, "Unknown: leave the station out": Fal
 EMPTY = {"Is a zero, but warn me of gaps": None, "Is a zero": "zero"}
 EMPTY |= {"Is left out in a gap of a year or file": "leave-out-gaps", "Is always left out": "leave-out"}
 DUPLICATES = {"Warn me": None, "Count them all": "keep", "Count them once": "once"}
+ROLES = {"amount": "catch", "columns": "effort", "count": "number at length", "kind": "kind of length"}
 MONTHS = {calendar.month_name[month]: month for month in range(1, 13)}
 
 
 def show(workspace: Workspace) -> None:
     title = state.bound("title", workspace.recipe.title, lambda recipe, title: replace(recipe, title=title))
-    if unused := workspace.unused():
-        st.info(
-            f"Not in use: {plain(listing(unused, 4))}. Give each a role below, under Joined covariates or under Domain."
-        )
-    if domain := workspace.recipe.domain:
-        st.caption(
-            f"{plain(listing(domain.parts))} is the {'grid' if domain.is_grid else 'table of strata'}: see Domain."
-        )
     for column, role, part in zip(
         st.columns(3), ("stations", "catch", "lengths"), (_stations, _catch, _lengths), strict=True
     ):
@@ -73,7 +67,8 @@ def _column(
 ) -> None:
     current = getattr(getattr(state.workspace().recipe, section), key)
     current = current and _spelling(table, current)
-    options = [*filter(None, [absent]), *state.with_current(_names(table, section), current)]
+    likely, evidence = _likely(section, key)
+    options = [*filter(None, [absent]), *state.with_current([*likely, *_names(table, section)], current)]
 
     def choose(recipe: Recipe, name: str) -> Recipe:
         if key == "amount":
@@ -84,20 +79,28 @@ def _column(
             return edits.change(recipe, section, kind=None if name == absent else name)
         return edits.change(recipe, section, **{key: None if name == absent else name})
 
-    st.selectbox(label, options, help=hint, **state.bound(f"{section}.{key}", current or absent, choose))
+    st.selectbox(label, options, help=evidence or hint, **state.bound(f"{section}.{key}", current or absent, choose))
 
 
 def _columns(label: str, table: Table, section: str, key: str, absent: str, hint: str | None = None) -> None:
     current = [_spelling(table, name) for name in getattr(getattr(state.workspace().recipe, section), key)]
     chosen = state.setting(section, key, lambda _: current)
+    likely, evidence = _likely(section, key)
     st.multiselect(
         label,
-        state.with_current(_names(table, section), *current),
+        state.with_current([*likely, *_names(table, section)], *current),
         placeholder=absent,
-        help=hint,
+        help=hint or evidence,
         select_all=False,
         **chosen,
     )
+
+
+def _likely(section: str, key: str) -> tuple[list[str], str]:
+    """The columns that go first in a role's list, and the evidence for them."""
+    found = ranked(state.workspace(), "stations" if section == "effort" else section, ROLES.get(key, key))
+    lines = [f"1. **{plain(own.name)}**: {plain('; '.join(own.evidence))}" for own in found[:5]]
+    return [own.name for own in found], "\n".join(["The likeliest columns:", *lines]) if lines else ""
 
 
 def _names(table: Table, section: str) -> list[str]:
@@ -113,7 +116,7 @@ def _species(label: str, table: Table, role: str) -> None:
 
     st.multiselect(
         label,
-        state.with_current(table.names, *current),
+        state.with_current([*_likely(role, "species")[0], *table.names], *current),
         placeholder="None: all rows are the target's",
         help="Choose two where genus and species stand apart.",
         select_all=False,
@@ -169,6 +172,9 @@ def _stations(workspace: Workspace) -> None:
             placeholder=replace(workspace.recipe.effort, unit="").label,
             **state.setting("effort", "unit"),
         )
+    if workspace.recipe.effort.columns or workspace.recipe.units.effort:
+        areas = {"No area, or unknown": ""} | {unit_text(unit): unit for unit in EFFORT_UNITS}
+        state.choice("That product is an area in", areas, "units", "effort")
     with st.container(horizontal=True, wrap=False):
         _column(
             "Times hours from",
@@ -212,7 +218,11 @@ def _catch(workspace: Workspace) -> None:
     measure = state.bound(
         "target.measure", workspace.recipe.target.measure, lambda r, new: edits.set_measure(r, table, new)
     )
-    st.selectbox("The catch is a", ("number", "weight"), **measure)
+    counted = workspace.recipe.target.measure == "number"
+    units = {unit_text(unit): unit for unit in CATCH_UNITS if (unit.partition("/")[0] in ANIMALS) == counted}
+    with st.container(horizontal=True, wrap=False):
+        st.selectbox("The catch is a", ("number", "weight"), **measure)
+        state.choice("Unit of catch", {"Unknown": ""} | units, "units", "catch")
     state.choice("A blank catch means", BLANKS, "target", "blank_is_zero")
     if roles is not None:
         state.choice("A station with no row of any species", EMPTY, "catch", "empty_stations")

@@ -13,10 +13,17 @@ from pages.parts.widgets.text import plain
 LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), a recipe or a bundle"
 
 
-def uploader() -> None:
+def uploader(*, small: bool = False) -> None:
     # A new key after each upload empties the widget: the workspace holds the files from then on.
     key = f"upload:{st.session_state.setdefault('uploads', 0)}"
-    st.file_uploader(LABEL, accept_multiple_files=True, key=key, on_change=_take, args=(key,))
+    st.file_uploader(
+        LABEL,
+        accept_multiple_files=True,
+        key=key,
+        on_change=_take,
+        args=(key,),
+        label_visibility="collapsed" if small else "visible",
+    )
 
 
 def _take(key: str) -> None:

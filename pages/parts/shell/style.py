@@ -23,7 +23,14 @@ _CSS = """
 .st-key-covariates button p { font-size: 0.82rem; }
 .st-key-covariates > [data-testid="stElementContainer"] { margin-top: -0.45rem; padding-left: 2.5rem; }
 .st-key-covariates [data-testid="stCaptionContainer"] p { font-size: 0.82rem; line-height: 1.25; }
-.st-key-view-Data-section button { padding-left: 0.5rem; padding-right: 0.5rem; }
+.st-key-data_bar [data-testid="stFileUploaderDropzone"] { padding: 0 0.8rem 0 0; min-height: 0; flex-wrap: nowrap; }
+.st-key-data_section { border-top: 1px solid #d5dbe1; padding-top: 0.8rem; }
+.st-key-data_section .stSelectbox { display: flex; align-items: center; gap: 0.6rem; }
+.st-key-data_section .stSelectbox > label { margin: 0; }
+.st-key-data_section .stSelectbox > div { flex: 1; }
+[class*="st-key-question_"] { background: #fdf6e7; border-left: 4px solid #e69f00; padding: 0.5rem 0.7rem; }
+[class*="st-key-question_"] button { min-height: 2rem; padding: 0.1rem 0.6rem; }
+[class*="st-key-question_"] p, .st-key-row_meanings p { font-size: 0.92rem; line-height: 1.4; }
 .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
 [class*="st-key-download"] button p { font-size: 0.85rem; }
@@ -40,6 +47,8 @@ _CSS = """
 .sheet.cells th, .sheet.cells td { padding-inline: 0.6rem !important; }
 .sheet.tight { font-size: 0.86rem; }
 .sheet.tight th, .sheet.tight td { padding: 0.14rem 0.28rem; }
+.sheet.roles td:last-child, .sheet.roles td:nth-child(3) { white-space: normal; overflow-wrap: anywhere; }
+.sheet.roles tr:not(.gone) td:nth-last-child(2) { font-weight: 600; }
 .sheet tbody tr.marked { background: #fde8d7; font-weight: 600; }
 .sheet tbody tr.added { background: #dcf1ea; font-weight: 600; }
 .sheet tbody tr.flagged { background: #fdf1dc; }

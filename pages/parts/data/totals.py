@@ -1,0 +1,42 @@
+"""What the roles come to, on the user's own rows: each year's totals, and one station worked through."""
+
+import streamlit as st
+
+from cpue_core.base.text import count
+from cpue_core.drafting.preview import worked_station, yearly_totals
+from cpue_core.export.display import shown
+from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.preparation import describe_preparation
+from cpue_core.workspace import edits
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.widgets import records, show
+from pages.parts.widgets.text import plain
+
+
+def show_totals(workspace: Workspace) -> None:
+    recipe, sample = workspace.recipe, workspace.sample()
+    totals = yearly_totals(workspace.pool())
+    name = plain(target_name(edits.change(recipe, "target", size_class=None)))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(
+            f"**Totals for {name}**" if workspace.confirmed else f"**Are these your totals for {name}?**",
+            width="stretch",
+        )
+        show.csv_button(totals, "yearly_totals")
+    show.sheet(shown(totals), "shorter tight")
+    years = count(len(sample.data.year.labels), recipe.stations.step)
+    left_out = len(sample.pool.table) - len(sample.data)
+    text = f"**{count(len(sample.data), 'station')}** in {years} are used, and {left_out:,} are left out."
+    if warnings := sum(note.warning and note.code != "question" for note in sample.notes):
+        text += f" :orange[The Ledger has {count(warnings, 'warning')}.]"
+    st.markdown(text)
+
+
+def show_worked(workspace: Workspace) -> None:
+    pool, recipe = workspace.pool(), workspace.recipe
+    st.markdown(f"**How it is read.** {plain(' '.join(describe_preparation(recipe)))}")
+    if not records.withheld():
+        worked = worked_station(pool, recipe)
+        st.markdown(plain(worked.sentence))
+        for rows in (own for own in (worked.station, worked.catch_rows) if own is not None):
+            show.sheet(shown(rows, verbatim=True), "tight raw cells")
