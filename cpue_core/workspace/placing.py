@@ -84,7 +84,7 @@ def _is_key(columns: list[Column]) -> bool:
 def describes_groups(space: Tables, table: Table) -> bool:
     """Whether each row holds for several stations, as a year's rainfall does. No catch or length does that."""
     with suppress(InputError):
-        stations = space.survey().stations
+        stations = space.station_table()
         if key := covariate_key(space, table):
             found = match_rows([table[name] for name in key], [stations[name] for name in key.values()])
             found = found[found >= 0]

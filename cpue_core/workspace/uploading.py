@@ -11,7 +11,6 @@ from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats.detect import TABLE_ENDINGS
 from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
-from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, parse_recipe
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.source import Part
@@ -112,14 +111,11 @@ def _take_published(space: Tables, files: list[DataFile], *, of_target: bool) ->
 
 
 def _stands_beside(space: Tables, file: DataFile) -> bool:
-    with suppress(InputError):
-        return all(_is_no_survey(space, table) for table in space.pipeline.reader.all_tables(file).values())
-    return False
-
-
-def _is_no_survey(space: Tables, table: Table) -> bool:
     """Whether it can only add to a survey: an area, an index, or covariates of years or places."""
-    return bool(area_kind(table)) or is_published(table) or describes_groups(space, table)
+    with suppress(InputError):
+        tables = space.pipeline.reader.all_tables(file).values()
+        return all(area_kind(table) or is_published(table) or describes_groups(space, table) for table in tables)
+    return False
 
 
 def _receive(space: Tables, file: DataFile) -> bool:
@@ -143,10 +139,10 @@ def place(space: Tables, names: list[str]) -> None:
     if not new:
         return
     areas = [part for part, table in new.items() if area_kind(table)]
-    beside = [part for part, table in new.items() if part not in areas and _is_no_survey(space, table)]
-    space.unplaced = (*space.unplaced, *beside)
-    if space.current is None or (_is_only_a_guess(space) and len(areas) + len(beside) < len(new)):
-        _draft(space, {part: table for part, table in tables.items() if part not in space.unplaced})
+    series = [part for part, table in new.items() if is_published(table)]
+    space.unplaced = (*space.unplaced, *series)
+    if space.current is None or (_is_only_a_guess(space) and len(areas) + len(series) < len(new)):
+        _draft(space)
         # A workbook's other sheets are mostly notes and summaries, which are not worth a question each.
         new = {part: table for part, table in new.items() if not part.sheet or part in areas}
     if areas:
@@ -155,10 +151,20 @@ def place(space: Tables, names: list[str]) -> None:
     space.unplaced = tuple(dict.fromkeys([*space.unplaced, *asked]))
 
 
-def _draft(space: Tables, tables: dict[Part, Table]) -> None:
+def _draft(space: Tables) -> None:
+    """From all the tables that are not in question. One that proves to hold no catch or lengths is asked about."""
+    tables = {part: table for part, table in space.tables().items() if part not in space.unplaced}
     if not tables:
         raise InputError(f"{listing(space.unplaced)} has one row a year, so it is no station table. Upload the survey.")
+    before = space.current, space.history
     draft(space, tables)
+    recipe = space.recipe
+    records = {part for source in (recipe.catch, recipe.lengths) if source for part in source.parts}
+    records -= set(recipe.stations.parts)
+    if misread := [part for part, table in tables.items() if part in records and describes_groups(space, table)]:
+        space.current, space.history = before
+        space.unplaced = (*space.unplaced, *misread)
+        _draft(space)
 
 
 def _place_area(space: Tables, new: list[Part]) -> None:
