@@ -2,17 +2,26 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold
+from cpue_core.drafting.units import with_units
+from cpue_core.geo.spacing import areas_from_degrees, cell_size, likely_degrees, may_be_degrees
 from cpue_core.intake.guess import find, looks_like, words
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.periods import holds_fishing_years
+from cpue_core.intake.values.positions import valid_positions
 from cpue_core.recipe import Domain, Recipe
+from cpue_core.recipe.answers import asked
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.source import Part, part_keys
+from cpue_core.survey.area.domain import units_by_spacing
 from cpue_core.survey.joining.join import key_codes
 
 
@@ -46,13 +55,38 @@ def _is_copied_for_each_year(columns: list[Column], when: list[Column]) -> bool:
     return not named and years > 1 and (int(key_codes(rest)[0].max()) + 1) * years == len(when[0].codes) >= 200 * years
 
 
-def plane_columns(table: Table) -> dict[str, str]:
+def _places(table: Table, east: str, north: str) -> Floats:
+    columns = (column for name in (east, north) if (column := table.get(name)))
+    return np.column_stack([column.spread(column.values, np.nan) for column in columns])
+
+
+def _xy_columns(table: Table) -> dict[str, str]:
+    """The columns named x and y, under the roles that their values fit."""
     x, y = find(table, "x", number=True), find(table, "y", number=True)
-    return {"x": x, "y": y} if x and y else {}
+    if not (x and y):
+        return {}
+    return {"longitude": x, "latitude": y} if likely_degrees(_places(table, x, y)) else {"x": x, "y": y}
+
+
+def plane_columns(table: Table) -> dict[str, str]:
+    """x and y in km."""
+    found = _xy_columns(table)
+    return found if "x" in found else {}
+
+
+def _is_even(table: Table, roles: Mapping[str, Any]) -> bool:
+    """Whether these are cells whose spacing gives their size."""
+    if roles.get("x"):
+        places = _places(table, roles["x"], roles["y"])
+        return bool(np.isfinite(places).all()) and cell_size(places) is not None
+    if "latitude" not in roles:
+        return False
+    places = _places(table, roles["longitude"], roles["latitude"])
+    return bool(valid_positions(*places.T[::-1]).all()) and areas_from_degrees(places) is not None
 
 
 def _roles(table: Table) -> dict[str, str]:
-    roles = plane_columns(table)
+    roles = _xy_columns(table)
     latitude, longitude = find(table, "latitude", number=True), find(table, "longitude", number=True)
     if latitude and longitude:
         roles |= {"latitude": latitude, "longitude": longitude}
@@ -82,7 +116,7 @@ def _matching(strata: Column, stations: Table) -> str | None:
 def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Recipe:
     """A table whose names give nothing away gets its first column as the stratum, for the user to correct."""
     roles: dict[str, Any] = _roles(table)
-    if "area" not in roles:
+    if "area" not in roles and not _is_even(table, roles):
         if area_kind(table) or not (numbers := [column.name for column in table.columns[1:] if column.is_number]):
             raise InputError(f'{part} has no column of areas. Add one named "area", and upload it again.')
         roles["area"] = numbers[-1]
@@ -93,24 +127,52 @@ def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Re
     if "stratum" in roles:
         roles["on"] = _matching(table[roles["stratum"]], stations)
     roles |= part_keys([part])
-    recipe = replace(recipe, domain=Domain(**roles))
-    return with_plane(recipe, stations) if roles.get("x") else recipe
+    domain = Domain(**roles)
+    recipe = replace(recipe, domain=domain, units=replace(recipe.units, area=""))
+    unit = _unit_by_spacing(table, domain) or with_units(recipe).units.area
+    recipe = replace(recipe, units=replace(recipe.units, area=unit))
+    return with_plane(recipe, stations) if domain.is_grid and (domain.x or not recipe.stations.latitude) else recipe
+
+
+def _unit_by_spacing(table: Table, domain: Domain) -> str:
+    """Cells 2 km apart with an area of 400 are in hectares, whatever the column's name."""
+    with suppress(InputError):
+        if domain.is_grid and domain.area and (fitting := units_by_spacing(table, domain)):
+            return fitting[0]
+    return ""
 
 
 def with_plane(recipe: Recipe, stations: Table) -> Recipe:
-    """The stations' x and y, if they have such columns and none are chosen."""
-    found: dict[str, Any] = {} if recipe.stations.x or recipe.stations.y else plane_columns(stations)
-    return replace(recipe, stations=replace(recipe.stations, **found))
+    """The stations' x and y, if they have such columns and none are chosen. If they may be degrees, that is asked."""
+    roles, domain = recipe.stations, recipe.domain
+    found = {} if roles.x or roles.y else _xy_columns(stations)
+    if not found or (roles.latitude and "latitude" in found):
+        return recipe
+    x, y = found.values()
+    in_km = replace(recipe, stations=replace(roles, x=x, y=y))
+    if roles.latitude or recipe.spatial.mesh or not may_be_degrees(_places(stations, x, y)):
+        return in_km
+    in_degrees = replace(recipe, stations=replace(roles, longitude=x, latitude=y))
+    if domain and domain.is_grid and not (domain.x and domain.latitude):  # The cells are in whatever the stations are.
+        east, north = domain.x or domain.longitude, domain.y or domain.latitude
+        bare = replace(domain, x=east, y=north, longitude=east, latitude=north)
+        in_km = replace(in_km, domain=replace(bare, longitude=None, latitude=None))
+        in_degrees = replace(in_degrees, domain=replace(bare, x=None, y=None))
+    taken, unit = (in_degrees, "degrees") if "latitude" in found else (in_km, "km")
+    asks = f"{x} and {y} may be a longitude and a latitude, or km. They are taken for {unit}. Which are they?"
+    return asked(taken, "degrees", asks, x, {"Degrees": in_degrees, "Km": in_km})
 
 
 def with_area(recipe: Recipe, tables: Mapping[Part, Table], stations: Table) -> Recipe:
     """Gives the domain and the mesh to those of `tables` that fit, where the recipe has none yet."""
     kinds = {part: area_kind(table) for part, table in tables.items()}
     key = recipe.stations.id
+    if "triangles" not in kinds.values():  # Without them, two columns of places can only be cells.
+        kinds = {part: "grid" if kind == "vertices" else kind for part, kind in kinds.items()}
     domains = [
         part
         for part, table in tables.items()
-        if kinds[part] in ("grid", "strata") and "area" in _roles(table)
+        if kinds[part] in ("grid", "strata") and ("area" in _roles(table) or _is_even(table, _roles(table)))
         if not (key and all(name in table for name in key))  # That is more about the stations.
     ]
     if domains and recipe.domain is None:
@@ -120,4 +182,6 @@ def with_area(recipe: Recipe, tables: Mapping[Part, Table], stations: Table) -> 
     if "vertices" in files and "triangles" in files and recipe.spatial.mesh is None:
         mesh = MeshFiles(files["vertices"], files["triangles"])
         recipe = with_plane(replace(recipe, spatial=replace(recipe.spatial, mesh=mesh, spacing_km=None)), stations)
+    if not recipe.stations.latitude and "latitude" in _xy_columns(stations):
+        recipe = with_plane(recipe, stations)
     return recipe

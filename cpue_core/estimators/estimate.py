@@ -10,6 +10,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
+from cpue_core.estimators.totals import Total
 from cpue_core.figures.figure import Figure
 from cpue_core.models import tables
 from cpue_core.models.fitting.fit import Fit
@@ -102,6 +103,10 @@ class Estimate(ABC):
     def columns(self) -> dict[str, Floats]:
         """More columns for the index table."""
         return {}
+
+    def total(self) -> Total | None:
+        """Over the domain, if it has one."""
+        return None
 
     def checks(self) -> list[Verdict]:
         return []

@@ -13,12 +13,15 @@ from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import steps_of, year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
-from cpue_core.estimators.thin_years import total_note
+from cpue_core.estimators.total_exhibits import total_exhibits
+from cpue_core.estimators.totals import Total
 from cpue_core.recipe import Recipe
+from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.confidential import hidden_cells, hidden_levels
 from cpue_core.survey.data import ModelData, Strata
 
 ENOUGH_AREA = 0.95
+MATERIAL = 0.1
 _R = """library(survey)
 options(survey.lonely.psu = "adjust")
 each <- sapply(split(stations, stations$year), function(own) {
@@ -67,7 +70,10 @@ class Stratified(Estimate):
         return np.asarray((self.stations > 0) @ self.strata.areas / self.strata.areas.sum())
 
     def columns(self) -> dict[str, Floats]:
-        return {"area_sampled": self.area_sampled, "total": self.index * self.strata.areas.sum()}
+        return {"area_sampled": self.area_sampled, "total": self.total().values}
+
+    def total(self) -> Total:
+        return Total(self.index * self.strata.areas.sum(), area_unit(self.recipe), self.recipe)
 
     def headline(self) -> str:
         strata = count(len(self.strata.labels), "stratum", "strata")
@@ -94,6 +100,20 @@ class Stratified(Estimate):
         lines = f"stations$stratum <- match({labels}, unique({labels}))", f"areas <- c({areas})", _R
         return RCode(lines, "the package survey")
 
+    def _moved_by_missing(self) -> Floats:
+        """For each year, the relative change in the other years' mean density if they lacked the strata that it lacks.
+
+        A small stratum may hold most of the stock, so its share of the area does not tell.
+        """
+        sampled = self.stations > 0
+        moved = np.zeros(len(sampled))
+        for at in np.flatnonzero((~sampled & sampled.any(axis=0)).any(axis=1)):
+            others = sampled[:, ~sampled[at]].any(axis=1) & sampled[:, sampled[at]].any(axis=1)
+            areas = self.strata.areas * (sampled[others] & sampled[at])
+            if (whole := self.index[others].sum()) > 0:
+                moved[at] = ((areas * self.means[others]).sum(axis=1) / areas.sum(axis=1)).sum() / whole - 1
+        return moved
+
     def _missed(self) -> Verdict:
         short = self.area_sampled < ENOUGH_AREA
         finding = f"At least {self.area_sampled.min():.1%} of the domain's area was sampled in every year."
@@ -105,8 +125,17 @@ class Stratified(Estimate):
                 f"{year_listing(self.data.year.named(short))} ({self.area_sampled.min():.0%} in {worst}), so the index "
                 f"there stands for the other strata alone. The strata missed: {listing(missed, 20)}."
             )
+        moved = self._moved_by_missing()
+        if (far := (np.abs(moved) > MATERIAL) & ~self.data.hidden_years).any():
+            at = int(np.argmax(np.abs(moved) * far))
+            missed = [self.strata.labels[own] for own in np.flatnonzero(self.stations[at] == 0)]
+            finding = (f"{finding} " if short.any() else "") + (
+                f"The strata missed in {year_listing(self.data.year.named(far))} differ from the rest in density. "
+                f"Without {listing(missed, 8)}, as in {self.years[at]}, the index of the years that have them would "
+                f"be {abs(moved[at]):.0%} {'higher' if moved[at] > 0 else 'lower'}."
+            )
         cure = "Keep to the strata that every year has, or use the spatiotemporal model, and compare."
-        return Verdict("strata-missed", "Strata missed", bool(short.any()), finding, cure)
+        return Verdict("strata-missed", "Strata missed", bool(short.any() or far.any()), finding, cure)
 
     def _lonely(self) -> Verdict:
         share = ((self.stations == 1) @ self.strata.areas) / ((self.stations > 0) @ self.strata.areas)
@@ -121,7 +150,7 @@ class Stratified(Estimate):
 
     def year_notes(self) -> list[Note]:
         flagged = [Note(line.code, line.finding, line.cure, warning=True) for line in self.checks() if line.flagged]
-        return [*flagged, total_note(self.recipe)]
+        return [*flagged, *self.total().notes()]
 
     def exhibits(self) -> list[Exhibit]:
         years, labels = steps_of(self.years), self.strata.labels
@@ -136,6 +165,7 @@ class Stratified(Estimate):
         missed = [year_listing(self.data.year.named(own == 0)) for own in self.stations.T]
         caption = "The strata, with their areas, their stations in all years, and the years in which they had none."
         return [
+            *total_exhibits(self),
             Exhibit("strata", pd.DataFrame(summary | {"years_missed": missed}), caption),
             Exhibit("strata_by_year", cells),
         ]

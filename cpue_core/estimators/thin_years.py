@@ -5,7 +5,7 @@ import numpy as np
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import year_listing
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Model, Recipe
+from cpue_core.recipe import Model
 from cpue_core.survey.data import ModelData
 
 FEW_SHARE = 0.10
@@ -66,12 +66,4 @@ def _not_counts(stations: int, has_shape: bool) -> Note:
         f"is for counts. {consequence}, and its likelihood is no true one.",
         "Delta-gamma and Tweedie suit such data.",
         warning=True,
-    )
-
-
-def total_note(recipe: Recipe) -> Note:
-    return Note(
-        "total",
-        "The total is the index times the domain's area. It is an absolute amount only if effort "
-        f"({recipe.effort.label}) is in the domain's unit of area, and the gear takes all that is there.",
     )

@@ -50,6 +50,11 @@ def nominal_chart(nominal: pd.DataFrame, recipe: Recipe, *, with_sd: bool = Fals
     return by_year("Nominal CPUE", f"CPUE ({recipe.rate_unit})", bars, Line(nominal["year"], mean, "Mean", 1))
 
 
+def total_chart(years: range, total: Floats, low: Floats, high: Floats, unit: str, recipe: Recipe) -> Chart:
+    layers = Band(years, low, high, limits_name(recipe.model.z)), Line(years, total, "Total")
+    return by_year(f"{target_name(recipe)}: total over the domain", f"Total ({unit})", *layers)
+
+
 def frequency_chart(nominal: pd.DataFrame) -> Chart:
     return by_year("Proportion positive", "Share of stations with catch", Line(nominal["year"], nominal["frequency"]))
 

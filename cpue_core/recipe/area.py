@@ -13,7 +13,8 @@ YEARLY_FIELDS = ("independent", "ar1", "off")
 class Domain(Source):
     """Strata, or the cells of a grid, with their areas. A grid that names each cell's stratum serves as both."""
 
-    area: str
+    area: str | None = None
+    """Without it, a grid's cells take their size from their spacing."""
     stratum: str | None = None
     on: str | None = None
     """The stratum's column in the station table, if it has another name there."""
@@ -33,6 +34,7 @@ class Domain(Source):
             self.stratum is not None or self.is_grid,
             "The domain needs a column of strata, or the positions of its cells. Name one or the other.",
         )
+        require(self.area is not None or self.is_grid, "A table of strata needs their areas. Name that column (area).")
 
     @property
     def is_grid(self) -> bool:

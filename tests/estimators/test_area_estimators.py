@@ -165,7 +165,7 @@ SQUARE = {"v": "x,y\n0,0\n90,0\n90,90\n0,90\n", "t": "a,b,c\n1,2,3\n1,3,4\n"}
     ("settings", "words"),
     [
         ({"where": ""}, "needs each station's position"),
-        ({"where": 'x = "lon"\ny = "lat"\n'}, "looks like degrees"),
+        ({"where": f'x = "lon"\ny = "lat"\n{DEGREES}'}, "holds the latitude in degrees"),
         ({"stations": survey().assign(x=lambda t: t["x"] * 1000)}, "If they are in metres"),
         ({"stations": survey().assign(x=1, y=2)}, "too few places"),
         ({"family": "delta-poisson"}, "has no spatial form"),

@@ -21,13 +21,16 @@ from cpue_core.estimators.spatiotemporal.index import Surface, fit_surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import RESPONSES, Part
 from cpue_core.estimators.spatiotemporal.r_code import r_code
-from cpue_core.estimators.thin_years import model_year_notes, total_note
+from cpue_core.estimators.thin_years import model_year_notes
+from cpue_core.estimators.total_exhibits import total_exhibits
+from cpue_core.estimators.totals import Total
 from cpue_core.models import tables, words
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.model import term_name
+from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.data import ModelData
 
 SPATIAL_FAMILIES = [name for name, one in FAMILIES.items() if one.distribution and one.distribution.name in RESPONSES]
@@ -122,7 +125,7 @@ class Spatiotemporal(Estimate):
     def year_notes(self) -> list[Note]:
         flagged = (line for line in self.checks() if line.flagged)
         notes = [Note(line.code, line.finding, line.cure, warning=line.code != "field-dropped") for line in flagged]
-        return [*model_year_notes(self.data, self.recipe.model), *notes, total_note(self.recipe)]
+        return [*model_year_notes(self.data, self.recipe.model), *notes, *self.total().notes()]
 
     def terms(self) -> dict[str, tuple[str, ...]]:
         return {
@@ -131,7 +134,12 @@ class Spatiotemporal(Estimate):
         }
 
     def columns(self) -> dict[str, Floats]:
-        return {"total": self.surface.total, "total_uncorrected": self.surface.plain}
+        total = self.total()
+        return {"total": total.values, "total_uncorrected": self.surface.plain * total.factor}
+
+    def total(self) -> Total:
+        is_ours = self.data.ground is None or self.data.ground.grid is None
+        return Total(self.surface.total, "km2" if is_ours else area_unit(self.recipe), self.recipe)
 
     def fits(self) -> dict[str, Fit]:
         return {name: part.fit for name, part in self.surface.parts.items()}
@@ -143,4 +151,4 @@ class Spatiotemporal(Estimate):
         return models_table(self.surface)
 
     def exhibits(self) -> list[Exhibit]:
-        return exhibits(self.surface, self.data, self.recipe)
+        return [*total_exhibits(self), *exhibits(self.surface, self.data, self.recipe)]

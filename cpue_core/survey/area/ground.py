@@ -3,17 +3,16 @@
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats, Levels, Mask
-from cpue_core.base.text import count, fold_name
+from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.text import count, fold_name, number_text
 from cpue_core.geo.grid import Grid, nearest
 from cpue_core.geo.lattice import extent
 from cpue_core.geo.plane import EqualArea, Matched, Plane
-from cpue_core.intake.guess import looks_like
+from cpue_core.geo.spacing import likely_degrees
 from cpue_core.intake.table import Table
-from cpue_core.intake.values.positions import valid_positions
 from cpue_core.recipe import Domain, Recipe
+from cpue_core.survey.area.domain import cell_places, domain_rows
 from cpue_core.survey.area.mesh_files import given_mesh, require_inside
-from cpue_core.survey.area.strata import domain_areas
 from cpue_core.survey.data import Ground
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.ledger import Ledger
@@ -25,7 +24,7 @@ MAX_CELLS = 200_000
 
 def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Ground:
     """Over the pool. Stations with no position go to the ledger."""
-    places, plane = _places(pool, recipe)
+    places, plane = _places(pool, recipe, notes)
     placed = np.isfinite(places.sum(axis=1))
     ledger.exclude("position is missing or not valid", ~placed)
     if not placed.all():
@@ -34,20 +33,24 @@ def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
     _require_spread(places[placed], recipe)
     tables, grid, values = pool.survey.tables, None, {}
     if recipe.domain is not None and recipe.domain.is_grid:
-        grid = _grid(tables["domain"], recipe.domain, plane, has_km=recipe.stations.x is not None)
-        _require_near(grid, places[placed], tables["domain"], notes)
-        values = _cell_values(tables["domain"], recipe)
+        cells, areas = domain_rows(tables["domain"], recipe, notes)
+        grid = _grid(cells, areas, recipe.domain, plane, has_km=recipe.stations.x is not None)
+        _require_near(grid, places[placed], cells, notes)
+        values = _cell_values(cells, recipe)
+        for name in recipe.model.continuous:
+            if isinstance(own := values.get(name), np.ndarray):
+                notes += _stray_cells(name, own, pool.table[name].spread(pool.table[name].values, np.nan), cells)
     mesh = given_mesh(tables["mesh.vertices"], tables["mesh.triangles"]) if recipe.spatial.mesh else None
     if mesh is not None:
         require_inside(mesh, places, ledger.kept, pool.table.origin.take(pool.rows), "station")
         if grid is not None:
-            require_inside(mesh, grid.places, np.ones(len(grid), bool), tables["domain"].origin, "cell")
+            require_inside(mesh, grid.places, np.ones(len(grid), bool), cells.origin, "cell")
     roles = {fold_name(getattr(recipe.stations, key) or ""): key for key in ("x", "y", "longitude", "latitude")}
     positions = {name: roles[fold_name(name)] for name in recipe.model.continuous if fold_name(name) in roles}
     return Ground(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions)
 
 
-def _places(pool: Pool, recipe: Recipe) -> tuple[Floats, Plane | None]:
+def _places(pool: Pool, recipe: Recipe, notes: list[Note]) -> tuple[Floats, Plane | None]:
     survey, roles = pool.survey, recipe.stations
     degrees = None
     if survey.latitude is not None and survey.longitude is not None:
@@ -63,10 +66,18 @@ def _places(pool: Pool, recipe: Recipe) -> tuple[Floats, Plane | None]:
     if roles.x is None or roles.y is None:
         raise InputError("A position on a plane needs both x and y. Name both columns, or neither.")
     km = np.column_stack([pool.table[name].numbers(pool.rows) for name in (roles.x, roles.y)])
-    if looks_like(roles.y, "latitude") and np.nanmax(np.abs(km[:, 1]), initial=0) <= 90:
-        raise InputError(f"{roles.y} looks like degrees, but x and y must be in km. Give it as the latitude instead.")
     if degrees is None:
+        if likely_degrees(km):
+            (west, south), (east, north) = np.nanmin(km, axis=0), np.nanmax(km, axis=0)
+            text = (
+                f"{roles.x} ({west:.4g} to {east:.4g}) and {roles.y} ({south:.4g} to {north:.4g}) look like degrees, "
+            )
+            text += "but are used as km. If they are degrees, every distance and area is wrong."
+            cure = "Then give them as the longitude and latitude, in place of x and y."
+            notes.append(Note("degrees-as-km", text, cure, warning=True))
         return km, None
+    if np.nanmedian(np.abs(km[:, 1] - degrees[:, 1])) < 1e-3:
+        raise InputError(f"{roles.y} holds the latitude in degrees, but x and y must be in km. Leave x and y unset.")
     both = np.isfinite(km + degrees).all(axis=1)
     return km, Matched.of(degrees[both], km[both])
 
@@ -83,30 +94,17 @@ def _require_spread(places: Floats, recipe: Recipe) -> None:
         )
 
 
-def _grid(table: Table, domain: Domain, plane: Plane | None, *, has_km: bool) -> Grid:
-    areas = domain_areas(table, domain)
+def _grid(table: Table, areas: Floats, domain: Domain, plane: Plane | None, *, has_km: bool) -> Grid:
     if len(areas) > MAX_CELLS:
         raise InputError(f"{table.name} has {len(areas):,} cells, and the limit is {MAX_CELLS:,}. Use larger cells.")
-    if domain.x and domain.y and has_km:
-        places = np.column_stack([table[domain.x].numbers(), table[domain.y].numbers()])
-        bad: Mask = ~np.isfinite(places.sum(axis=1))
-    elif domain.latitude and domain.longitude and plane is not None:
-        degrees = np.column_stack([table[domain.longitude].numbers(), table[domain.latitude].numbers()])
-        bad, places = ~valid_positions(*degrees.T[::-1]), plane.to_km(degrees)
-    else:
-        theirs, ours = ("x and y", "in degrees") if domain.x else ("latitude and longitude", "as x and y")
-        raise InputError(
-            f"The domain's cells have {theirs}, but the stations' positions are {ours}. Give both in the same form."
-        )
-    if bad.any():
-        raise InputError(f"A cell has no valid position: {table.origin.describe(bad)}. Correct it, or take it out.")
-    _, first, times = np.unique(places, axis=0, return_index=True, return_counts=True)
-    if (times > 1).mean() > 0.5:
-        raise InputError(
-            f"{table.name} lists its cells more than once, as in {table.origin.describe(np.sort(first[times > 1]))}. "
-            "Give one row for each cell, for all years together."
-        )
-    return Grid(places, areas)
+    if domain.x and has_km:
+        return Grid(cell_places(table, domain, in_km=True), areas)
+    if domain.latitude and plane is not None:
+        return Grid(plane.to_km(cell_places(table, domain, in_km=False)), areas)
+    theirs, ours = ("x and y", "in degrees") if domain.x else ("latitude and longitude", "as x and y")
+    raise InputError(
+        f"The domain's cells have {theirs}, but the stations' positions are {ours}. Give both in the same form."
+    )
 
 
 def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note]) -> None:
@@ -118,11 +116,6 @@ def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note])
             f"station, in a survey {size:,.0f} km across. Check that both are in the same projection and unit (km, "
             "not metres), that x and y are not swapped, and that west is negative in both."
         )
-    ratio = float(np.median(grid.areas)) / grid.side**2 if grid.side else 1.0
-    if not 0.5 < ratio < 2:
-        text = f"The domain's cells are {grid.side:.3g} km apart, but their usual area is {np.median(grid.areas):.3g}, "
-        text += "so the areas are not in km². The total is in their unit; the index does not depend on it."
-        notes.append(Note("area-unit", text, "If that is not meant, check the area's column.", warning=True))
     outside = float((nearest(stations, grid.places) > 2 * grid.side + size / 50).mean())
     if outside > 0.1:
         text = f"{outside:.0%} of the stations lie outside the domain. They inform the model, but not the total."
@@ -135,7 +128,7 @@ def _cell_values(table: Table, recipe: Recipe) -> dict[str, Levels | Floats]:
     values: dict[str, Levels | Floats] = {}
     for name in (name for name in recipe.model.candidates if name in table):
         column = table[name]
-        if recipe.domain is not None and fold_name(name) == fold_name(recipe.domain.area):
+        if recipe.domain is not None and fold_name(name) == fold_name(recipe.domain.area or ""):
             continue  # The cells' area has only a name in common with a factor called "area".
         if (gaps := column.missing()).any():
             raise InputError(f"{name} is missing in {table.origin.describe(gaps)}. Fill it in, or turn {name} off.")
@@ -143,3 +136,31 @@ def _cell_values(table: Table, recipe: Recipe) -> dict[str, Levels | Floats]:
             column.refuse(column.values <= 0, "has no logarithm", cure="Choose another curve, or take the cell out.")
         values[name] = column.levels() if name in recipe.model.factors else column.numbers()
     return values
+
+
+def _stray_cells(name: str, cells: Floats, stations: Floats, table: Table) -> list[Note]:
+    """Values that stand far apart from every other cell's and station's, as a code for missing does.
+
+    A real slope runs on beyond the stations by small steps. A code lies across a gap, and is one value.
+    """
+    known = np.unique(np.concatenate([cells, stations[np.isfinite(stations)]]))
+    if len(known) < 10:
+        return []
+    low, high = np.nanmin(stations), np.nanmax(stations)
+    signed = known[0] < 0 <= known[1] and known[1] - known[0] > 10 * np.median(np.diff(known))
+    strays = []
+    if known[0] < low and (known[1] - known[0] > (known[-2] - known[1]) / 2 or (signed and known[0] <= -9)):
+        strays.append(known[0])
+    if known[-1] > high and known[-1] - known[-2] > (known[-2] - known[1]) / 2:
+        strays.append(known[-1])
+    cure = "If it is a code for missing, fill it in or take those cells out."
+    return [
+        Note(
+            "extrapolated",
+            f"{name} is {number_text(value)} in {table.origin.describe(cells == value)}, far from every other cell and "
+            f"from the stations ({low:.4g} to {high:.4g}). The model predicts there as if that were so.",
+            cure,
+            warning=True,
+        )
+        for value in strays
+    ]

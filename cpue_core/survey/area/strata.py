@@ -3,27 +3,15 @@
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.text import count, fold, listing, number_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
+from cpue_core.survey.area.domain import domain_rows, only_rows
+from cpue_core.survey.area.subtotals import subtotal_rows
 from cpue_core.survey.data import Strata
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.pool import Pool
-
-
-def domain_areas(table: Table, domain: Domain) -> Floats:
-    column = table[domain.area]
-    areas = column.numbers()
-    if not len(areas):
-        raise InputError(f"{table.name} has no rows below its header. Check that it is the domain's file.")
-    if (bad := ~((areas > 0) & np.isfinite(areas))).any():
-        first = "missing" if np.isnan(areas[bad][0]) else number_text(areas[bad][0])
-        raise InputError(
-            f"The area, {column.name}, is {first} in {table.origin.describe(bad)}. "
-            "Give every row of the domain an area above 0, or take the row out."
-        )
-    return areas
 
 
 def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Strata:
@@ -34,14 +22,16 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
             "The stratified mean needs a table of strata and their areas. Upload one, and choose it under Domain on "
             "the Data page (in a recipe: [domain] file, stratum and area)."
         )
-    table = pool.survey.tables["domain"]
-    labels, areas = _strata(table, domain, domain.stratum)
+    table, areas = domain_rows(pool.survey.tables["domain"], recipe, notes)
     name = domain.on or domain.stratum
     if name not in pool.table:
         raise InputError(
             f'The stations have no column "{name}" to match with the strata of {table.name}. '
             "Choose their stratum's column under Domain on the Data page (in a recipe: [domain] on)."
         )
+    if not domain.is_grid:
+        table, areas = _without_subtotals(table, areas, domain.stratum, pool.table[name].levels(), notes)
+    labels, areas = _strata(table, areas, domain, domain.stratum)
     own = pool.table[name].levels(pool.rows)
     notes += pool.table[name].notes(as_factor=True)
     exact, folded = ({key(label): at for at, label in enumerate(labels)} for key in (str, fold))
@@ -64,8 +54,29 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
     return Strata(labels, areas, codes)
 
 
-def _strata(table: Table, domain: Domain, stratum: str) -> tuple[tuple[str, ...], Floats]:
-    levels, areas = table[stratum].levels(), domain_areas(table, domain)
+def _without_subtotals(
+    table: Table, areas: Floats, stratum: str, stations: Levels, notes: list[Note]
+) -> tuple[Table, Floats]:
+    """`stations` are all the table's, so that no filter turns a stratum into a subtotal."""
+    levels, visited = table[stratum].levels(), set(map(fold, stations.labels))
+    sampled = np.array([*(fold(label) in visited for label in levels.labels), False])[levels.codes]
+    if sampled.all() or not sampled.any():
+        return table, areas
+    totals = subtotal_rows(areas, sampled, [column.levels().codes for column in table.columns])
+    if not totals.any():
+        return table, areas
+    names = [levels.labels[code] if code >= 0 else "a blank" for code in levels.codes[totals]]
+    text = (
+        f"Left out of the domain as subtotals: {listing(names, 8)} ({table.origin.describe(totals)}). No station lies "
+        f"there, and each one's area is the sum of other rows. The domain's area is {number_text(areas[~totals].sum())}"
+        f", not {number_text(areas.sum())}."
+    )
+    notes.append(Note("subtotals", text, "Take such rows out of the table.", warning=True))
+    return only_rows(table, ~totals), areas[~totals]
+
+
+def _strata(table: Table, areas: Floats, domain: Domain, stratum: str) -> tuple[tuple[str, ...], Floats]:
+    levels = table[stratum].levels()
     if (levels.codes < 0).any():
         raise InputError(f"{stratum} is blank in {table.origin.describe(levels.codes < 0)}. Name it, or take it out.")
     if not domain.is_grid and (twice := levels.counts() > 1).any():

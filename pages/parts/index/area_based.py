@@ -66,7 +66,7 @@ def exhibits(result: Result) -> None:
             st.caption(plain(exhibit.caption))
         elif name == "strata_by_year" and isinstance(content, pd.DataFrame):
             _stations_by_stratum(content)
-        elif isinstance(content, pd.DataFrame) and exhibit.caption:
+        elif isinstance(content, pd.DataFrame) and exhibit.caption and name != "totals":  # The index table has those.
             st.markdown(f"**{plain(exhibit.caption)}**")
             show.table(content, name, style="short")
         elif isinstance(content, pd.DataFrame) and len(content):
