@@ -49,14 +49,15 @@ with navigation.messages():
                 show.chart(nominal_chart(index, recipe, with_sd=True), "nominal", 340)
             with right:
                 show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
-    of_area = [name for name in ("total", "area_sampled") if name in result.estimate.columns()]
-    st.caption(
-        f"{count(len(result.sample.data), 'station')}. Frequency is the share with catch. Mean CPUE and Index are in "
-        f"{plain(recipe.shown.sentence(recipe.rate_unit))}."
-        + " Total is Index times the domain's area."
-        * bool(of_area)
-    )
-    show.sheet(index_cells(index, of_area))
+    caption = f"{count(len(result.sample.data), 'station')}. Frequency is the share with catch. Mean CPUE and Index "
+    caption += f"are in {recipe.shown.sentence(recipe.rate_unit)}."
+    if total := result.estimate.total():
+        more = ["area_sampled"] if "area_sampled" in index else []
+        st.caption(plain(f"{caption} {total.basis}"))
+        show.sheet(index_cells(total.beside(index), [total.heading, *more]))
+    else:
+        st.caption(plain(caption))
+        show.sheet(index_cells(index))
     show.csv_button(index, "index")
     show.notes(note for note in result.notes if not note.warning)
     flags = workspace.review().flags

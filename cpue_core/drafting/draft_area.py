@@ -129,8 +129,9 @@ def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Re
     roles |= part_keys([part])
     domain = Domain(**roles)
     recipe = replace(recipe, domain=domain, units=replace(recipe.units, area=""))
-    unit = _unit_by_spacing(table, domain) or with_units(recipe).units.area
-    recipe = replace(recipe, units=replace(recipe.units, area=unit))
+    named = with_units(recipe)
+    units = named.units if named.effort == recipe.effort else recipe.units  # A domain changes no confirmed effort.
+    recipe = replace(recipe, units=replace(units, area=_unit_by_spacing(table, domain) or named.units.area))
     return with_plane(recipe, stations) if domain.is_grid and (domain.x or not recipe.stations.latitude) else recipe
 
 

@@ -44,6 +44,8 @@ def following_columns(before: Recipe, after: Recipe) -> Recipe:
     """`after`, where a unit that was stated for other columns gives way to what the new ones' names say."""
     old, new = _columns(before), _columns(after)
     changed = [key for key in new if old[key] != new[key] and getattr(before.units, key) == getattr(after.units, key)]
+    if after.domain and "area" in changed and (not before.domain or before.domain.parts != after.domain.parts):
+        changed.remove("area")  # A new table's unit was drafted with it.
     if not changed:
         return after
     named = _named(after)
@@ -60,7 +62,7 @@ def _columns(recipe: Recipe) -> dict[str, object]:
     return {
         "catch": ([(name, formulas[1].get(name)) for name in _catch_names(recipe)], recipe.target.measure),
         "effort": ([(name, formulas[0].get(name)) for name in recipe.effort.columns], recipe.effort.start),
-        "area": recipe.domain and (recipe.domain.file, recipe.domain.area),
+        "area": recipe.domain and recipe.domain.area,
     }
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from cpue_core.base.errors import InputError, Note
+from cpue_core.drafting.units import following_columns
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.recipe import Recipe, with_words_of
 from cpue_core.recipe.answers import still_open
@@ -95,8 +96,10 @@ class Holdings:
             self.history = [*self.history[1 - UNDO_STEPS :], now]
 
     def set_recipe(self, recipe: Recipe) -> None:
-        """A change to a key that is in question answers that question."""
-        self.start_from(recipe if self.current is None else still_open(self.current, recipe))
+        """A change to a key that is in question answers that question, and a change of column outdates its unit."""
+        if self.current is not None:
+            recipe = following_columns(self.current, still_open(self.current, recipe))
+        self.start_from(recipe)
 
     def start_from(self, recipe: Recipe) -> None:
         """Take a recipe as it stands, with all its questions."""

@@ -129,6 +129,32 @@ def test_a_species_recorded_under_the_same_codes_has_zeros(run):
     assert "taken as 0 in 1 haul" in warnings(pool)
 
 
+def test_under_an_open_list_of_fish_a_year_without_a_row_caught_none(run):
+    hauls = [hh(1, BySpecRecCode=6), hh(2, BySpecRecCode=6), hh(3, BySpecRecCode=6, Year=2002)]
+    pool = run(csv(hauls, [hl(1), hl(2, **PLAICE), hl(3, Year=2002, **PLAICE)]))
+    assert (pool.catch.tolist(), warnings(pool)) == ([4, 0, 0], "")
+    never_listed = csv([hh(1), hh(2, BySpecRecCode=6)], [hl(1), hl(2, **PLAICE)])
+    assert run(never_listed).catch.tolist() == [4]
+
+
+def test_a_partly_valid_record_is_used_with_a_note(run):
+    pool = run(csv([hh(1), hh(2)], [hl(1), hl(2, SpecVal=2)]))
+    assert pool.catch.tolist() == [4, 4]
+    assert any("partly valid (SpecVal 2) in 1 haul" in note.text for note in pool.notes)
+
+
+@pytest.mark.parametrize("code", ["LngtCode", "LengthCode"])
+def test_a_length_code_of_minus_nine_is_no_unit(run, code):
+    rows = [hl(1), hl(2, LngtCode=".", LngtClass=250), hl(3, LngtCode=0, LngtClass=255), hl(4, LngtCode=-9)]
+    text = csv([hh(at) for at in range(1, 5)], rows).replace("LngtCode", code)
+    pool = run(text)
+    lengths = pool.survey.lengths.table["Length_cm"]
+    assert lengths.numbers().tolist() == pytest.approx([30, 25, 25.5, float("nan")], nan_ok=True)
+    assert "unit is unknown" in lengths.remarks[0].text
+    assert pool.catch.tolist() == [4] * 4
+    assert run(text, catch={"filters": (Filter("Length_cm", min=20),)}).catch.tolist() == [4] * 3
+
+
 def test_one_weight_for_both_sexes_counts_once_where_that_is_the_habit(run):
     def caught(*female):
         rows = [hl(at, Sex=sex, CatCatchWgt=g) for at, f in enumerate(female) for sex, g in (("M", 2000), ("F", f))]

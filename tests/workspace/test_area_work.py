@@ -41,7 +41,8 @@ def test_strata_are_recognised_and_leave_confirmed_roles_alone():
     space.confirmed, before = True, space.recipe
     assert space.add([FILES["strata"]]) == []
     assert space.confirmed
-    assert replace(space.recipe, domain=None) == before
+    assert space.recipe.units.area == "km2"
+    assert replace(space.recipe, domain=None, units=before.units) == before
     change(space, "model", estimator="stratified")
     assert list(space.result().index["index"]) == pytest.approx(stratified_means())
 
@@ -80,7 +81,7 @@ def test_strata_can_be_added_to_an_example():
     space = Workspace.of_example(EXAMPLES[0].path)
     before = space.recipe
     space.add([FILES["strata"]])
-    assert replace(space.recipe, domain=None) == before != space.recipe
+    assert replace(space.recipe, domain=None, units=before.units) == before != space.recipe
 
 
 def test_the_draft_command_recognises_strata(tmp_path, capsys):

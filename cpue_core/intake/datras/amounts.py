@@ -55,9 +55,13 @@ def weights(table: Table) -> Floats:
     return np.where(weighings(table)[0], grams / 1000, np.where(known, 0.0, np.nan))
 
 
+def has_no_unit(table: Table) -> Mask:
+    return among(table, "LngtCode", [-9])
+
+
 def lengths(table: Table) -> Floats:
     """In cm. LngtClass is in mm under the codes "." and 0, and "." has been read as a missing value."""
     if find(table, "LngtCode") is None:
         raise InputError(f"{table.name} has no LngtCode, which says whether a length is in mm or cm. Add that column.")
-    length = np.where(np.isnan(numbers(table, "HLNoAtLngt")), np.nan, numbers(table, "LngtClass"))
+    length = np.where(np.isnan(numbers(table, "HLNoAtLngt")) | has_no_unit(table), np.nan, numbers(table, "LngtClass"))
     return np.where(among(table, "LngtCode", [0], blank=True), length / 10, length)

@@ -24,6 +24,7 @@ from cpue_core.intake.datras.fields import (
     is_hauls,
     is_lengths,
     named_alike,
+    spelling,
 )
 from cpue_core.intake.datras.species import with_species
 from cpue_core.intake.formats.delimited import read_delimited
@@ -79,10 +80,15 @@ class _Header:
 
 
 def clear_codes(grid: Grid) -> None:
-    """In a DATRAS table, of whatever file format, empty the cells that hold -9."""
+    """In a DATRAS table, of whatever file format, empty the cells that hold -9.
+
+    LngtCode keeps them, since its code "." (mm) is read as empty too, and the two must be told apart.
+    """
     header = _Header(grid.header)
     if is_hauls(header) or is_lengths(header) or is_ages(header):
         for at, cells in enumerate(grid.columns):
+            if spelling(_Header(grid.header[at : at + 1]), "LngtCode"):
+                continue
             grid.columns[at] = cells.without(
                 np.array([bool(_MINUS_NINE.fullmatch(text)) for text in cells.texts.to_pylist()], bool)
             )
@@ -100,7 +106,8 @@ def prepared(table: Table) -> Table:
         return table
     table = with_species(table)
     table = table.with_column(_made(table, RAISED, amounts.raised_numbers))
-    table = table.with_column(_made(table, LENGTH_CM, amounts.lengths))
+    lengths = _made(table, LENGTH_CM, amounts.lengths)
+    table = table.with_column(replace(lengths, remarks=_unknown_unit(table)))
     if find(table, "CatCatchWgt"):
         table = table.with_column(_made(table, WEIGHT_KG, amounts.weights))
     text = (
@@ -109,6 +116,15 @@ def prepared(table: Table) -> Table:
         "catch, an amount made here is turned into one per haul where the haul's DataType is C (per hour)."
     )
     return replace(table, notes=tuple(dict.fromkeys((*table.notes, Note("datras", text)))))
+
+
+def _unknown_unit(table: Table) -> tuple[Note, ...]:
+    column = find(table, "LngtClass")
+    if column is None or not (rows := amounts.has_no_unit(table) & ~column.missing()).any():
+        return ()
+    text = f"LngtCode is -9 beside a length in {table.origin.describe(rows)}, so its unit is unknown. "
+    text += "Those fish count as caught, but not as measured."
+    return (Note("datras-lengths", text, "Fill in the code to use their lengths.", warning=True),)
 
 
 def stacked(tables: Sequence[Table], labels: Sequence[str]) -> Table:

@@ -22,9 +22,11 @@ from cpue_core.intake.datras.species import taxa
 from cpue_core.intake.table import Table
 
 Unknown = list[tuple[str, Mask]]
-COUNTED = (1, 4, 7, 10)
+COUNTED = (1, 2, 4, 7, 10)
 """The SpecVal codes under which a number or a weight may be used."""
-PRESENT, WEIGHED = 5, 6
+PARTLY_VALID, PRESENT, WEIGHED = 2, 5, 6
+OPEN_FISH_LIST = 6
+"""The BySpecRecCode under which every fish is recorded, and some benthos."""
 NORTH_SEA_STANDARD = ("126417", "126425", "127023", "126436", "126437", "126438", "126444")
 """Herring, sprat, mackerel, cod, haddock, whiting and Norway pout: standard species of NS-IBTS."""
 
@@ -89,7 +91,7 @@ def as_caught(
         notes += _shared_weights(found) + _unweighed(found, caught)
     else:
         notes += _other_amount(found, amount, by_weight, caught, hours)
-    notes += _other_code_list(found)
+    notes += _other_code_list(found) + _partly_valid(found, caught)
     return caught, unknown
 
 
@@ -117,8 +119,17 @@ def _not_recorded(found: Catches, notes: list[Note]) -> Unknown:
     if any(taxon.aphia in NORTH_SEA_STANDARD for taxon in found.own):
         bycatch |= among(hauls, "Survey", ["NS-IBTS"])
     none, present = among(hauls, fields[0], [0]), found.anywhere(np.ones(len(found.table), bool))
-    partly = ~(standard & bycatch) & ~none
     looked_for = sums(groups(hauls, ("Survey", "Country", "Year", *fields)), present) > 0
+    # The tables do not say what is a fish. A species that the survey has ever recorded under this code is on its list.
+    is_open = standard & among(hauls, fields[1], [OPEN_FISH_LIST])
+    listed = is_open & (sums(groups(hauls, ("Survey",)), present & is_open) > 0)
+    if unseen := int((listed & ~looked_for).sum()):
+        text = (
+            f"{found.species} is taken as 0 in {count(unseen, 'haul')} of countries and years with no record of it, "
+            f"because all fish were recorded there ({found.name(fields[1])} {OPEN_FISH_LIST})."
+        )
+        notes.append(Note("datras-recorded", text, "If it is no fish, check that it was on their list of benthos."))
+    partly = ~(standard & bycatch) & ~listed & ~none
     names = " or ".join(column.name for field in fields if (column := find(hauls, field)))
     if zeros := int((partly & looked_for & ~present).sum()):
         text = (
@@ -149,6 +160,17 @@ def _not_valid(found: Catches, by_weight: bool, made: bool) -> Unknown:
     return unknown
 
 
+def _partly_valid(found: Catches, caught: Floats) -> list[Note]:
+    hauls = found.where(among(found.table, "SpecVal", [PARTLY_VALID])) & ~np.isnan(caught)
+    if not hauls.any():
+        return []
+    text = (
+        f"The record of {found.species} is only partly valid ({found.name('SpecVal')} {PARTLY_VALID}) in "
+        f"{count(hauls.sum(), 'haul')}: {found.hauls.origin.describe(hauls)}. It is used as it stands."
+    )
+    return [Note("datras-partly-valid", text, "ICES allows that for commercial and assessed species.")]
+
+
 def _filtered_unseen(found: Catches) -> Mask:
     """Nobody knows whether fish that were only counted would pass a filter on length or sex."""
     removed = np.isin(found.taxon_of_row, found.taxon_of_row[found.rows])
@@ -156,7 +178,8 @@ def _filtered_unseen(found: Catches) -> Mask:
     raised = found.table.get(RAISED)
     if raised is None or raised.doubt:
         return np.zeros(len(found.hauls), bool)
-    return found.anywhere(removed & np.isnan(numbers(found.table, "HLNoAtLngt")) & (raised.numbers() > 0))
+    unmeasured = np.isnan(numbers(found.table, "HLNoAtLngt")) | amounts.has_no_unit(found.table)
+    return found.anywhere(removed & unmeasured & (raised.numbers() > 0))
 
 
 def _totals_disagree(found: Catches, caught: Floats, hours: Floats) -> list[Note]:
