@@ -1,10 +1,13 @@
 """The recipe's sections that say what each table's columns are for. docs/recipe.md describes each key."""
 
+import datetime
 import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import fold, number_text
+from cpue_core.base.text import fold, number_text, shorten
 from cpue_core.recipe import formula
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.source import Source
@@ -18,16 +21,53 @@ class Filter(Section):
     name: str
     keep: tuple[Value, ...] | None = None
     drop: tuple[Value, ...] | None = None
-    min: float | None = None
-    max: float | None = None
+    min: datetime.date | str | float | None = None
+    max: datetime.date | str | float | None = None
+    """Text is a date, and is kept as one."""
 
     def check(self) -> None:
+        for end in ("min", "max"):
+            if isinstance(text := getattr(self, end), str):
+                object.__setattr__(self, end, self._date(end, text))
         require(
             any(rule is not None for rule in (self.keep, self.drop, self.min, self.max)),
             f"The filter on {self.name} has no rule. Give values or a bound (in a recipe: keep, drop, min or max).",
         )
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise InputError(f"The filter on {self.name} has min {self.min:g} above max {self.max:g}. Swap them.")
+        require(
+            len({isinstance(end, datetime.date) for end in (self.min, self.max) if end is not None}) < 2,
+            f"The filter on {self.name} has a date for one bound and a number for the other. Give two of a kind.",
+        )
+        low, high = self.bounds
+        if self.min is not None and self.max is not None and low > high:
+            raise InputError(
+                f"The filter on {self.name} has min {bound_text(self.min)} above max {bound_text(self.max)}. Swap them."
+            )
+
+    def _date(self, end: str, text: str) -> datetime.date:
+        with suppress(ValueError):
+            if re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip()):
+                return datetime.date.fromisoformat(text.strip())
+        raise InputError(
+            f"The {end} of the filter on {self.name} must be a number, or a date such as 2019-06-15, "
+            f'not "{shorten(text, 40)}".'
+        )
+
+    @property
+    def by_date(self) -> bool:
+        return any(isinstance(end, datetime.date) for end in (self.min, self.max))
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """As numbers: a date is its day number, and an open end is infinite."""
+        low, high = (
+            end.toordinal() if isinstance(end, datetime.date) else open_end if end is None else float(end)
+            for end, open_end in ((self.min, -math.inf), (self.max, math.inf))
+        )
+        return low, high
+
+
+def bound_text(bound: datetime.date | Value) -> str:
+    return str(bound) if isinstance(bound, datetime.date | str) else number_text(bound)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +96,7 @@ class Stations(Computing):
     west: bool | None = None
     species_columns: tuple[str, ...] = ()
     disagreements: str = "refuse"
+    overlap: str | None = None
     x: str | None = None
     y: str | None = None
     """Positions on a plane, in km."""
@@ -70,6 +111,7 @@ class Stations(Computing):
         require_choice(self.step, ("year", "quarter"), "The step of the series")
         require_choice(self.positions or "degrees", ("degrees", "ddmm"), "The form of the positions")
         require_choice(self.disagreements, ("refuse", "missing"), "The rule for disagreements")
+        require_choice(self.overlap or DUPLICATES[0], DUPLICATES, "The rule for overlapping tables")
         require_distinct(self.id, "the station id")
 
 
@@ -145,9 +187,11 @@ class Covariates(Source):
 
     name: str
     on: tuple[str, ...] = ()
+    years: str | None = None
 
     def check(self) -> None:
         super().check()
+        require_choice(self.years or "fishing", ("fishing", "calendar"), f"The years of {self.name}")
         require(bool(self.id), f"The covariate table {self.name} needs id: the columns that it is joined by.")
         require(len(self.on) in (0, len(self.id)), f"In the covariate table {self.name}, on must be as long as id.")
 

@@ -77,6 +77,9 @@ def kinds_by_role(recipe: Recipe, tables: dict[str, Table]) -> dict[str, Kinds]:
     named -= {fold_name(name) for source in sources(recipe).values() for name, _ in getattr(source, "computed", ())}
     named = {name for name in named if not any(name in table for table in tables.values())}
     found = {role: _dates_by_their_parts(tables[role], named) for role in sources(recipe)}
+    for role, source in sources(recipe).items():
+        filters = getattr(source, "filters", recipe.filters)
+        found[role] |= _all(tuple(rule.name for rule in filters if rule.by_date and rule.name in tables[role]), "date")
 
     own = _all(roles.id, "code") | _all((recipe.domain and (recipe.domain.on or recipe.domain.stratum),), "code")
     measured = roles.year, roles.month, roles.quarter, roles.latitude, roles.longitude, roles.x, roles.y

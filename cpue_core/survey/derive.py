@@ -5,11 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpue_core.base.errors import Note
-from cpue_core.base.levels import Levels, Mask
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Levels, Mask
 from cpue_core.base.text import fold, listing, number_text, suggest
-from cpue_core.intake.table import Table, labelled_column
+from cpue_core.intake.table import Column, Table, labelled_column
 from cpue_core.recipe import Derived, Filter
+from cpue_core.recipe.tables import bound_text
 
 
 def add_derived(table: Table, rules: Sequence[Derived]) -> Table:
@@ -47,10 +48,9 @@ def passes(table: Table, rule: Filter, notes: list[Note], noun: str = "station")
         good &= column.spread(column.isin(rule.keep), False)
     if rule.drop is not None:
         good &= ~column.spread(column.isin(rule.drop), False)
-    if rule.min is not None:
-        good &= column.numbers() >= rule.min
-    if rule.max is not None:
-        good &= column.numbers() <= rule.max
+    if rule.min is not None or rule.max is not None:
+        values, (low, high) = _days(column) if rule.by_date else _numbers(column), rule.bounds
+        good &= (values >= low) & (values <= high)
     named = (*(rule.keep or ()), *(rule.drop or ()))
     found = column.isin(named)
     seen = {*map(fold, column.texts.filter(found).to_pylist()), *map(fold, column.values[found].tolist())}
@@ -59,6 +59,26 @@ def passes(table: Table, rule: Filter, notes: list[Note], noun: str = "station")
         text = f"The filter on {rule.name} names {listing(absent)}, which no {noun} has."
         notes.append(Note("filter-value", text, hint, warning=True))
     return good
+
+
+def _numbers(column: Column) -> Floats:
+    if column.is_date:
+        column.refuse(np.isnan(column.values), "is not a number", cure="Give the filter dates, such as 2019-06-15.")
+    return column.numbers()
+
+
+def _days(column: Column) -> Floats:
+    if not column.is_date:
+        raise InputError(f"The filter on {column.name} gives a date, but that column holds none. Give it numbers.")
+    if column.days is None and column.hours is None:
+        raise InputError(f"{column.name} holds months, and no days. Filter on {column.name}_year or _month.")
+    if column.days is None:
+        raise InputError(
+            f"The order of day and month in {column.name} is unclear, so it cannot be filtered by date. Choose the "
+            "order on the Data page, under Reading (in a recipe: date_order), or write all its dates one way."
+        )
+    column.refuse(np.isnan(column.days), "is not a date")
+    return column.spread(column.days, np.nan)
 
 
 def _listed(items: Sequence[str | float]) -> str:
@@ -85,9 +105,9 @@ def describe_filter(rule: Filter, shown: Callable[[str], str] = str) -> str:
     if rule.drop is not None:
         parts.append(f"not {'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
     if rule.min is not None:
-        parts.append(f"at least {number_text(rule.min)}")
+        parts.append(f"{'on or after' if rule.by_date else 'at least'} {bound_text(rule.min)}")
     if rule.max is not None:
-        parts.append(f"at most {number_text(rule.max)}")
+        parts.append(f"{'on or before' if rule.by_date else 'at most'} {bound_text(rule.max)}")
     return f"{shown(rule.name)} is {' and '.join(parts)}"
 
 
@@ -99,7 +119,7 @@ def describe_failure(rule: Filter, some_missing: bool) -> str:
     if rule.drop:
         parts.append(f"{'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
     if rule.min is not None:
-        parts.append(f"under {number_text(rule.min)}")
+        parts.append(f"{'before' if rule.by_date else 'under'} {bound_text(rule.min)}")
     if rule.max is not None:
-        parts.append(f"over {number_text(rule.max)}")
+        parts.append(f"{'after' if rule.by_date else 'over'} {bound_text(rule.max)}")
     return f"{rule.name} is {' or is '.join(parts + ['missing'] * some_missing)}"

@@ -20,8 +20,9 @@ from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
 from cpue_core.survey.declared import Kinds, declared_tables, kinds_by_role
 from cpue_core.survey.joining.computed import add_computed
+from cpue_core.survey.joining.covariate_tables import join_covariates
 from cpue_core.survey.joining.join import require_unique, with_ids
-from cpue_core.survey.joining.records import Records, join_covariates, join_records
+from cpue_core.survey.joining.records import Records, join_records
 from cpue_core.survey.joining.repeats import one_row_each
 from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
 from cpue_core.survey.joining.years import station_quarters, station_years
@@ -144,9 +145,7 @@ def join_survey(
     stations, latitude, longitude = _positions(stations, roles, notes)
     stations, year = station_years(stations, roles, notes)
     quarters = station_quarters(stations, roles, year, notes) if roles.step == "quarter" else None
-    for source in recipe.covariates:
-        stations = join_covariates(source, tables[f"covariates.{source.name}"], stations, notes)
-    stations = add_computed(stations, roles.computed[early:], notes)
+    stations = join_covariates(recipe, tables, stations, year, list(roles.computed[early:]), notes)
     catch = lengths = repeat = None
     if recipe.catch:
         catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes)

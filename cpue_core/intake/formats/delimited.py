@@ -17,7 +17,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
 from cpue_core.intake import limits
 from cpue_core.intake.formats.header import read_header
-from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
+from cpue_core.intake.grid import DATA, HEAD_ROWS, Cells, Grid
 from cpue_core.recipe.source import Reading
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -165,9 +165,16 @@ def _parse_patiently(
 def _check_quotes(grid: Grid, separator: str) -> None:
     """A quotation mark that is never closed swallows the rows after it into one cell."""
     marks = max(len(grid.columns) - 1, 1)
+    numeric = [at for at, cells in enumerate(grid.columns) if any(map(DATA.fullmatch, cells.texts[:5].to_pylist()))]
+
+    def is_row(line: str) -> bool:
+        """A remark may have as many commas as a row, but not numbers where the table has them."""
+        cells = line.split(separator)
+        return len(cells) > marks and (not numeric or any(DATA.fullmatch(cells[at].strip(' "')) for at in numeric))
+
     for cells in grid.columns:
         for code in np.flatnonzero(pc.match_substring(cells.texts, "\n").to_numpy(zero_copy_only=False)):
-            if any(line.count(separator) >= marks for line in cells.texts[code].as_py().split("\n")[1:]):
+            if any(map(is_row, cells.texts[code].as_py().split("\n")[1:])):
                 raise _open_quote(grid.name, f" in row {grid.lines[np.argmax(cells.codes == code)]}")
 
 

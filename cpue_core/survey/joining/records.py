@@ -11,11 +11,11 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.text import count, fold, fold_name, listing, natural_order
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Catch, Covariates, Lengths
+from cpue_core.recipe import Catch, Lengths
 from cpue_core.survey.catch import datras
 from cpue_core.survey.derive import describe_filter, passes
 from cpue_core.survey.joining.computed import add_computed
-from cpue_core.survey.joining.join import key_texts, known_as, match_rows, require_unique, respelled_keys
+from cpue_core.survey.joining.join import key_texts, known_as, match_rows, respelled_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,25 +171,3 @@ def _stations_of(
     for name, other in zip(key, own_key, strict=True):
         notes += respelled_keys(stations[name], table[other])
     return station
-
-
-def join_covariates(source: Covariates, table: Table, stations: Table, notes: list[Note]) -> Table:
-    """The station table with this table's columns added, missing where a station's key is not in it."""
-    on = source.on or source.id
-    require_unique(table, source.id, f"key of {table.name}", "Add a column to the key, or remove the repeats.")
-    found = match_rows([table[name] for name in source.id], [stations[name] for name in on])
-    if (found < 0).all():
-        raise InputError(f"No station has a row in {table.name}. Choose key columns that the two tables share.")
-    if (found < 0).any():
-        text = (
-            f"{table.name} has no row for {count((found < 0).sum(), 'station')}, so its covariates are missing there."
-        )
-        notes.append(Note("unmatched", text))
-    keys = [table[name] for name in source.id]
-    notes += [note for key, name in zip(keys, on, strict=True) for note in respelled_keys(key, stations[name])]
-    for column in table.columns:
-        if column not in keys:
-            name = f"{column.name} ({source.name})" if column.name in stations else column.name
-            codes = np.where(found < 0, -1, column.codes[found])
-            stations = stations.with_column(replace(column, name=name, codes=codes, origin=table.origin.take(found)))
-    return stations

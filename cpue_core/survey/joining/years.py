@@ -42,6 +42,13 @@ def station_years(stations: Table, roles: Stations, notes: list[Note]) -> tuple[
     return stations, fishing_years(year, month, roles.year_starts)
 
 
+def station_months(stations: Table, roles: Stations) -> Floats:
+    """The months that decide the fishing years."""
+    column = stations[roles.year]
+    parts = _date_parts(stations, column, roles)[1]
+    return month_values(parts[1] if parts else _month_column(stations, roles, year_values(column, []), []))
+
+
 def station_quarters(stations: Table, roles: Stations, year: Floats, notes: list[Note]) -> Floats:
     """Each row's quarter, as a step. Quarters count from the month in which the year starts."""
     column = stations[roles.year]

@@ -1,5 +1,6 @@
 """Editors for filters, derived factors and species groups."""
 
+import datetime
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import listing
-from cpue_core.intake.guess import find, guess_form
+from cpue_core.drafting.columns import best, guess_form
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
 from cpue_core.recipe.typed import split_labels, split_numbers
@@ -57,6 +58,20 @@ def _values(table: Table, name: str) -> tuple[str, ...]:
     return table[name].levels().labels
 
 
+def _numbers(name: str) -> dict[str, Any]:
+    ends = {"min": "At least", "max": "At most"}
+    return {end: st.number_input(label, value=None, format="%g", key=f"{label}:{name}") for end, label in ends.items()}
+
+
+def _dates(name: str) -> dict[str, Any]:
+    span = datetime.date(1700, 1, 1), datetime.date(2200, 12, 31)
+    ends = {"min": "From", "max": "Up to and including"}
+    return {
+        end: st.date_input(label, None, *span, format="YYYY-MM-DD", key=f"{label}:{name}")
+        for end, label in ends.items()
+    }
+
+
 def filters(workspace: Workspace) -> None:
     recipe = workspace.recipe
     existing("filters", recipe.filters, describe_filter, "No filter: every station is used.")
@@ -75,15 +90,13 @@ def filters(workspace: Workspace) -> None:
         name = left.selectbox("Filter on", table.names, index=None, placeholder="Choose a column")
         if name is None:
             return
-        kinds = [KEEP, DROP, RANGE] if table[name].is_number else [KEEP, DROP]
-        kind = middle.selectbox("Rule", kinds, index=2 * (guess_form(table[name]) == "linear"), key=f"rule:{name}")
+        dated = table[name].days is not None
+        kinds = [KEEP, DROP, RANGE] if table[name].is_number or dated else [KEEP, DROP]
+        ranged = dated or guess_form(table[name]) == "linear"
+        kind = middle.selectbox("Rule", kinds, index=2 * ranged, key=f"rule:{name}")
         if kind == RANGE:
             with right.container(horizontal=True):
-                bounds = [
-                    st.number_input(end, value=None, format="%g", key=f"{end}:{name}")
-                    for end in ("At least", "At most")
-                ]
-            rule: dict[str, Any] = dict(zip(("min", "max"), bounds, strict=True))
+                rule: dict[str, Any] = _dates(name) if dated else _numbers(name)
         else:
             values = right.multiselect("Values", _values(table, name), key=f"values:{role}:{name}")
             rule = {"keep" if kind == KEEP else "drop": values or None}
@@ -105,7 +118,7 @@ def derived(workspace: Workspace) -> None:
     with st.container(border=True):
         left, middle, right = st.columns(3)
         kind = left.selectbox("New factor", [SEASON, TIME_OF_DAY, BREAKS, GROUPS])
-        usual = find(table, "month") if kind == SEASON else find(table, "time") if kind == TIME_OF_DAY else None
+        usual = best(table, "month") if kind == SEASON else best(table, "time") if kind == TIME_OF_DAY else None
         at = table.names.index(usual) if usual else None
         source = middle.selectbox("From column", table.names, index=at, key=f"source:{kind}")
         if source is None:
