@@ -73,6 +73,10 @@ class Column:
     """Whether the column was made from another, and is not in the file."""
     as_written: bool = False
     """Whether its numbers are ids or codes, so that 1.1 and 1.10, or 1 and 01, are two where it has both."""
+    adds_up: bool = False
+    """Whether an adapter made this amount so that its rows may simply be summed, however alike they look."""
+    other_names: tuple[tuple[str, str], ...] = ()
+    """Where an adapter made this column of species: each code and name that one goes by, folded, with its label."""
     is_quantity: bool = False
     """Whether the recipe says that they are not, even in a key."""
 

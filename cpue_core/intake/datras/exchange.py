@@ -105,11 +105,11 @@ def prepared(table: Table) -> Table:
     if not is_lengths(table):
         return table
     table = with_species(table)
-    table = table.with_column(_made(table, RAISED, amounts.raised_numbers))
+    table = table.with_column(replace(_made(table, RAISED, amounts.raised_numbers), adds_up=True))
     lengths = _made(table, LENGTH_CM, amounts.lengths)
     table = table.with_column(replace(lengths, remarks=_unknown_unit(table)))
     if find(table, "CatCatchWgt"):
-        table = table.with_column(_made(table, WEIGHT_KG, amounts.weights))
+        table = table.with_column(replace(_made(table, WEIGHT_KG, amounts.weights), adds_up=True))
     text = (
         f"The DATRAS lengths gained the columns {SPECIES} (by the valid AphiaID), {RAISED} (the number at length × the "
         f"subsampling factor), {f'{WEIGHT_KG} (once for each category), ' * (WEIGHT_KG in table)}and {LENGTH_CM}. As a "

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Ints, Levels
-from cpue_core.base.text import listing, natural_order
+from cpue_core.base.text import fold, listing, natural_order
 from cpue_core.intake.datras.fields import SPECIES, find, firsts, groups
 from cpue_core.intake.table import Column, Table, labelled_column
 
@@ -59,11 +59,24 @@ def with_species(table: Table) -> Table:
     labels = [names.get(taxon.key, taxon.key) for taxon in found]
     order = {label: at for at, label in enumerate(sorted(set(labels) - {""}, key=natural_order))}
     codes = np.array([order.get(label, -1) for label in labels], np.intp)[place]
-    table = table.with_column(replace(labelled_column(SPECIES, table.origin, Levels(codes, tuple(order))), made=True))
+    species = labelled_column(SPECIES, table.origin, Levels(codes, tuple(order)))
+    table = table.with_column(replace(species, made=True, other_names=_other_names(found, labels)))
     if column := find(table, "SpecCode"):
         others = (remark for remark in column.remarks if remark.code != "datras-codes")
         table = table.with_column(replace(column, remarks=(*others, *_code_faults(column.name, found))))
     return table
+
+
+def _other_names(found: list[Taxon], labels: list[str]) -> tuple[tuple[str, str], ...]:
+    """A number in two lists means the AphiaID."""
+    pairs = list(zip(found, labels, strict=True))
+    weakest_first = [
+        *((taxon.code, label) for taxon, label in pairs),
+        *((taxon.code, label) for taxon, label in pairs if taxon.code_list == WORMS),
+        *((f"{taxon.code_list} {taxon.code}", label) for taxon, label in pairs if taxon.code),
+        *((name, label) for taxon, label in pairs for name in (taxon.name, taxon.aphia, label)),
+    ]
+    return tuple({fold(name): label for name, label in weakest_first if name and label}.items())
 
 
 def _code_faults(name: str, found: list[Taxon]) -> list[Note]:

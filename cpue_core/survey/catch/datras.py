@@ -18,12 +18,11 @@ from cpue_core.intake.datras.fields import (
     WEIGHT_KG,
     among,
     find,
-    firsts,
     is_ages,
     is_hauls,
     is_lengths,
 )
-from cpue_core.intake.datras.species import WORMS, taxa, texts
+from cpue_core.intake.datras.species import texts
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Effort, Filter, Lengths, Recipe, Stations, Target
 from cpue_core.recipe.source import Part, part_keys
@@ -116,18 +115,7 @@ def _valid_hauls(hauls: Sequence[Table], said: list[Note]) -> tuple[Filter, ...]
 
 
 def other_names(table: Table, species_column: str) -> dict[str, str]:
-    """From each code and name of a species to its label. A number in two lists means the AphiaID."""
-    if not is_lengths(table) or SPECIES not in table or table[species_column] is not table[SPECIES]:
-        return {}
-    found, place = taxa(table)
-    pairs = list(zip(found, texts(table[SPECIES], np.flatnonzero(firsts(place))), strict=True))
-    weakest_first = [
-        *((taxon.code, label) for taxon, label in pairs),
-        *((taxon.code, label) for taxon, label in pairs if taxon.code_list == WORMS),
-        *((f"{taxon.code_list} {taxon.code}", label) for taxon, label in pairs if taxon.code),
-        *((name, label) for taxon, label in pairs for name in (taxon.name, taxon.aphia, label)),
-    ]
-    return {fold(name): label for name, label in weakest_first if name and label}
+    return dict(table[species_column].other_names)
 
 
 def survey_notes(stations: Table, kept: Mask, recipe: Recipe) -> list[Note]:
@@ -165,4 +153,4 @@ def _weight_of_some_lengths(recipe: Recipe) -> list[Note]:
 
 def counts_once(table: Table, amount: str) -> bool:
     """Whether this is an amount made for DATRAS lengths, whose rows may simply be summed."""
-    return is_lengths(table) and amount in table and fold(amount) in (fold(RAISED), fold(WEIGHT_KG))
+    return (column := table.get(amount)) is not None and column.adds_up

@@ -34,8 +34,10 @@ def _domain(workspace: Workspace) -> None:
         return
     table = workspace.table("domain")
     with st.container(horizontal=True, wrap=False):
-        _column("Area", table, "domain", "area", absent=None)
-        state.choice("Unit of area", {"Unknown": ""} | {unit_text(unit): unit for unit in AREA_UNITS}, "units", "area")
+        _column("Area", table, "domain", "area", absent="(from the spacing)" if domain.is_grid else None)
+        if domain.area:
+            units = {"Unknown": ""} | {unit_text(unit): unit for unit in AREA_UNITS}
+            state.choice("Unit of area", units, "units", "area")
     with st.container(horizontal=True, wrap=False):
         _column("Stratum", table, "domain", "stratum")
         if domain.stratum:

@@ -45,7 +45,7 @@ def _one_map(workspace: Workspace, controls: Any) -> None:
     stations, colour = (sample.records, None) if factor == NO_COLOUR else stations_with(sample, factor)
     chosen, title = None if year == ALL_YEARS else step_of(year), target_name(recipe)
     heading = title if chosen is None else f"{title}, {year}"
-    figure = station_map(stations, unit=recipe.effort.label, title=heading, year=chosen, colour_by=colour)
+    figure = station_map(stations, unit=recipe.effort_unit, title=heading, year=chosen, colour_by=colour)
     show.station_map(figure, "map")
 
 
@@ -59,7 +59,7 @@ def _study_area(workspace: Workspace, controls: Any) -> None:
 
 def _panels(workspace: Workspace, controls: Any) -> None:
     recipe = workspace.recipe
-    pages = year_panels(workspace.sample().records, unit=recipe.effort.label, title=target_name(recipe))
+    pages = year_panels(workspace.sample().records, unit=recipe.effort_unit, title=target_name(recipe))
     spans = {f"{page.maps[0].title} to {page.maps[-1].title}": page for page in pages}
     plane.page_of_panels(workspace, controls, spans, "map")
 
