@@ -2,9 +2,13 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 
+from cpue_core.base.errors import InputError
 from cpue_core.recipe import Effort, Recipe, Units
+from cpue_core.recipe.answers import answered
+from cpue_core.recipe.questions import Question
 from cpue_core.recipe.units import KG
 
 _LENGTHS = {
@@ -36,8 +40,24 @@ def with_units(recipe: Recipe) -> Recipe:
     named, stated = _named(recipe), recipe.units
     catch, area = stated.catch or named["catch"], stated.area or named["area"]
     if "/" in catch:
-        return replace(recipe, effort=Effort(), units=Units(catch, "", area))
-    return replace(recipe, units=Units(catch, stated.effort or named["effort"], area))
+        recipe = replace(recipe, effort=Effort(), units=Units(catch, "", area))
+    else:
+        recipe = replace(recipe, units=Units(catch, stated.effort or named["effort"], area))
+    return replace(recipe, questions=tuple(_with_units_in_answers(recipe, own) for own in recipe.questions))
+
+
+def _with_units_in_answers(recipe: Recipe, question: Question) -> Question:
+    """An answer that chooses another column sets its unit too, since its keys may be copied by hand."""
+    answers = []
+    for label, text in question.answers:
+        lines = [text]
+        with suppress(InputError):
+            other = answered(recipe, question.name, label)
+            for key, unit in vars(following_columns(recipe, other).units).items():
+                if unit != getattr(other.units, key) and f"units.{key} =" not in text:
+                    lines.append(f'units.{key} = "{unit}"')
+        answers.append((label, "\n".join(lines)))
+    return replace(question, answers=tuple(answers))
 
 
 def following_columns(before: Recipe, after: Recipe) -> Recipe:

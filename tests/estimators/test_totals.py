@@ -16,7 +16,7 @@ from cpue_core.geo.spacing import areas_from_degrees, cell_size
 from cpue_core.intake.files import DataFile
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Domain, Effort, Recipe, Stations, Target, Units
-from cpue_core.recipe.answers import answered
+from cpue_core.recipe.answers import answered, asked
 from cpue_core.survey.area.subtotals import subtotal_rows
 from cpue_core.survey.sample import prepare
 
@@ -113,6 +113,13 @@ def test_units_are_drafted_from_names_that_state_them(recipe, units):
 
 def test_a_density_is_not_divided_again():
     assert with_units(named("cpue_kg_km2", ("swept_km2",))).effort == Effort()
+
+
+def test_an_answer_carries_its_column_s_unit():
+    recipe = named("cod", ("swept_ha",))
+    options = {name: replace(recipe, effort=Effort((name,))) for name in ("swept_ha", "hours", "doors_km2")}
+    recipe = with_units(with_units(asked(recipe, "effort", "Which?", "", options)))
+    assert [answered(recipe, "effort", name).units.effort for name in options] == ["ha", "", "km2"]
 
 
 def test_a_unit_does_not_outlive_its_column():

@@ -1,4 +1,4 @@
-"""An ICES DATRAS survey: its first recipe, its species' other names, and warnings about the hauls that are kept."""
+"""An ICES DATRAS survey: its first recipe, and warnings about the hauls that are kept."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ from cpue_core.recipe import Catch, Effort, Filter, Lengths, Recipe, Stations, T
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey.catch.datras_catch import as_caught
 
-__all__ = ["as_caught", "counts_once", "draft", "other_names", "survey_notes"]
+__all__ = ["as_caught", "counts_once", "draft", "survey_notes"]
 
 VALID = ("V", "S")
 HAUL_CODES = {
@@ -112,10 +112,6 @@ def _valid_hauls(hauls: Sequence[Table], said: list[Note]) -> tuple[Filter, ...]
         cure = "Hauls with no oxygen are often counted as zero catches: to do so, keep N too." if "N" in codes else ""
         said.append(Note("datras", text, cure, warning=bool(codes - {*VALID, "I"})))
     return (Filter(name, keep=tuple(code for code in VALID if code in codes)),)
-
-
-def other_names(table: Table, species_column: str) -> dict[str, str]:
-    return dict(table[species_column].other_names)
 
 
 def survey_notes(stations: Table, kept: Mask, recipe: Recipe) -> list[Note]:

@@ -12,7 +12,6 @@ from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.text import count, fold, fold_name, listing, natural_order
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Lengths
-from cpue_core.survey.catch import datras
 from cpue_core.survey.derive import describe_filter, passes
 from cpue_core.survey.joining.computed import add_computed
 from cpue_core.survey.joining.join import key_texts, known_as, match_rows, respelled_keys
@@ -84,7 +83,7 @@ def join_records(
     parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(species.labels) + 1)))[1:-1]
     keys = species_keys(species.labels)
     names, rows = dict(zip(keys, species.labels, strict=True)), dict(zip(keys, parts, strict=True))
-    return Records(table, station, own_key, names, rows, kept, datras.other_names(table, source.species_key[0]))
+    return Records(table, station, own_key, names, rows, kept, dict(table[source.species_key[0]].other_names))
 
 
 def species_keys(labels: tuple[str, ...]) -> list[str]:
