@@ -5,13 +5,13 @@ from argparse import Namespace
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import inputs, progress, tell
+from cpue_core.drafting.offers import batch_species, every_species
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.batch import batch_sheets
-from cpue_core.review.batch import ALL_SIZES, every_size, every_species, run_batch
-from cpue_core.survey.catch.species import known_species
+from cpue_core.review.batch import ALL_SIZES, every_size, run_batch
 from cpue_core.workspace.opening import read_recipe
 
 
@@ -19,7 +19,7 @@ def main(arguments: Namespace) -> None:
     recipe = read_recipe(arguments.recipe)
     survey = load_survey(recipe)
     species = (
-        known_species(survey, recipe)[: arguments.top]
+        batch_species(survey, recipe)[: arguments.top]
         if arguments.top
         else arguments.species or every_species(survey, recipe)
     )

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import fold_name, listing
+from cpue_core.drafting.older_catch import complete_catch
 from cpue_core.intake.files import Files
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Column, Table
@@ -61,7 +62,7 @@ def complete(recipe: Recipe, tables: dict[str, Table], notes: list[Note]) -> Rec
                 key = (*key, *(name for table in recipe.covariates for name in table.on or table.id))
             found = _kinds(tables[role], source, key, by_role[role], notes)
             recipe = with_source(recipe, role, read_as=(*source.read_as, *found))
-    return recipe
+    return complete_catch(recipe, tables, notes)
 
 
 def _says(name: str, pattern: str) -> bool:

@@ -29,6 +29,8 @@ class Core(Section):
 class Habitat(Section):
     method: str = "stephens-maccall"
     min_share: float = 0.05
+    same_species: tuple[tuple[str, str], ...] = ()
+    """In a wide table, each column that holds the same species as another, as a weight does beside a count."""
 
     def check(self) -> None:
         require_choice(self.method, ("stephens-maccall",), "The method of finding the habitat")

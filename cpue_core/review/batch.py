@@ -13,7 +13,6 @@ from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positive
 from cpue_core.figures.batch import ALL_SIZES
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Recipe
-from cpue_core.survey.catch.species import in_other_measure, known_species
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
@@ -37,13 +36,6 @@ class Job:
     recipe: Recipe
     years: range
     warnings: tuple[str, ...]
-
-
-def every_species(survey: Survey, recipe: Recipe) -> list[str]:
-    """The recipe's groups, then the species from the commonest. Columns in the other measure are passed over."""
-    known = known_species(survey, recipe)
-    fitting = [name for name in known if not in_other_measure(survey, recipe, name)]
-    return [*(group.name for group in recipe.species_groups), *(fitting or known)]
 
 
 def every_size(recipe: Recipe) -> list[str | None]:

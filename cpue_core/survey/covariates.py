@@ -1,24 +1,12 @@
-"""The columns that could be covariates, and what each one's gaps would cost."""
+"""What each covariate's gaps would cost."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.base.text import fold_name
-from cpue_core.intake.guess import guess_form, guess_species_columns
-from cpue_core.intake.table import Table
-from cpue_core.recipe import YEAR, Model, Recipe
+from cpue_core.recipe import Model
 from cpue_core.survey.ledger import years_emptied
 from cpue_core.survey.pool import Pool
-
-
-@dataclass(frozen=True)
-class Offer:
-    name: str
-    form: str
-    """The guess: "factor" or "linear"."""
-    numeric: bool
-    levels: int
 
 
 @dataclass(frozen=True)
@@ -30,29 +18,6 @@ class GapCost:
     years: tuple[int, ...]
     years_missing: tuple[int, ...]
     """The years that it would cost even if no other covariate had gaps."""
-
-
-def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
-    """Every column that is not the year, a catch, a lone id or a constant. Derived factors come first, and
-    last columns with another role, or that vary within a station of a long table.
-    """
-    roles = recipe.stations
-    taken = [YEAR, roles.year, *(roles.id if len(roles.id) == 1 else ())]
-    if recipe.catch is None:
-        taken += [*(roles.species_columns or guess_species_columns(table, recipe)), *map(str, recipe.target.species)]
-    skipped, offers = set(map(fold_name, taken)), {}
-    unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
-    for column in sorted(
-        table.columns, key=lambda c: (not c.ordered, bool(c.doubt), c.made or fold_name(c.name) in unlikely)
-    ):
-        form = guess_form(column)
-        if (
-            form is not None
-            and not (column.made and column.name.endswith("_year"))
-            and fold_name(column.name) not in skipped
-        ):
-            offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
-    return offers
 
 
 def gap_costs(pool: Pool, model: Model, names: list[str]) -> dict[str, GapCost]:

@@ -7,16 +7,22 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold, listing
-from cpue_core.intake.guess import looks_like
-from cpue_core.intake.table import Table
+from cpue_core.base.text import count, fold, fold_name, listing
+from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Model, Recipe, Spatial, analysis_only
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
-from cpue_core.survey.catch.species import amount_column, catch_rows, station_catch, target_species
+from cpue_core.survey.catch.species import (
+    amount_column,
+    catch_rows,
+    station_catch,
+    target_species,
+    with_species_columns,
+)
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.blanks import doubtful_blanks
+from cpue_core.survey.checks.companions import amounts_at, missing_amounts
 from cpue_core.survey.checks.effort_units import effort_unit_changes
 from cpue_core.survey.checks.mixed_units import mixed_catch_units, mixed_effort_units
 from cpue_core.survey.checks.placeholders import placeholder_rows
@@ -70,6 +76,7 @@ def pool_key(recipe: Recipe) -> Recipe:
 def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     survey = survey.for_recipe(recipe)
     notes = [*(question.note for question in recipe.questions), *survey.notes]
+    recipe = with_species_columns(survey, recipe, notes)
     table = add_derived(survey.stations, recipe.derived)
     notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
     first, filtered = _filter(survey, recipe, table, notes)
@@ -134,7 +141,8 @@ def _effort(table: Table, recipe: Recipe, rows: Ints, year: Ints, ledger: Ledger
         ledger.exclude(f"effort is missing ({name})", np.isnan(values))
         ledger.exclude(f"effort is zero or negative ({name})", values <= 0)
         effort *= values
-        notes += mixed_effort_units(table, name, rows) or effort_unit_changes(name, values, year)
+        is_time = name not in table or table[name].hours is not None
+        notes += mixed_effort_units(table, name, rows) or effort_unit_changes(name, values, year, is_time=is_time)
     if factors:
         effort /= recipe.effort.per
     return effort
@@ -195,21 +203,7 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
     in_numbers = recipe.target.measure == "number"
     for species, caught in catches.items():
         if column := amount_column(survey, recipe, species):
-            notes += column.remarks
-            table, own = survey.catch.table if survey.catch else survey.stations, catch_rows(survey, species, rows)
-            mixed = mixed_catch_units(survey.stations, column, rows, of_stations=True)
-            if survey.catch and not mixed:
-                mixed = mixed_catch_units(table, column, own, of_stations=False)
-            notes += mixed
-            if in_numbers and looks_like(column.name, "weight") and not looks_like(column.name, "number"):
-                text = f"{column.name} looks like a weight, but is taken as a number of animals."
-                cure = 'If it is a weight, say so on the Data page (in a recipe: measure = "weight").'
-                notes.append(Note("measure", text, cure, warning=True))
-            elif in_numbers:
-                notes += flags.weight_without_count(table, column.name, own, survey.catch is None)
-            elif not datras.counts_once(table, column.name):
-                year = survey.year[survey.catch.station[own] if survey.catch else own]
-                notes += flags.count_without_weight(table, column.name, own, year, survey.catch is None)
+            notes += [*column.remarks, *_amount_notes(survey, recipe, species, column, caught, rows)]
         elif survey.catch is not None:
             notes += placeholder_rows(survey.catch, catch_rows(survey, species, rows))
         # A fault in the length table stops only the analyses that need it.
@@ -224,3 +218,26 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
                 if in_numbers and own_count and (survey.lengths.by_species or len(catches) == 1):
                     measured = np.bincount(animals.station, animals.count, len(rows)).astype(float)
                     notes += flags.overmeasured(caught, measured, rows, survey.stations.origin, species)
+
+
+def _amount_notes(
+    survey: Survey, recipe: Recipe, species: str, column: Column, caught: Floats, rows: Ints
+) -> list[Note]:
+    measure, own = recipe.target.measure, catch_rows(survey, species, rows)
+    table, station = (survey.catch.table, survey.catch.station[own]) if survey.catch else (survey.stations, own)
+    notes = mixed_catch_units(survey.stations, column, rows, caught, measure, "stations")
+    if survey.catch and not notes:
+        notes = mixed_catch_units(table, column, own, amounts_at(column, own), measure, "rows")
+    if datras.counts_once(table, column.name):
+        return notes
+    year, but = survey.year[station], _no_amounts(survey, recipe)
+    of_rows = survey.catch.station if survey.catch else None
+    return notes + missing_amounts(table, column, own, year, but, of_rows, weighed=measure == "weight")
+
+
+def _no_amounts(survey: Survey, recipe: Recipe) -> set[str]:
+    """The columns to which the recipe gives some other meaning than an amount of animals."""
+    roles = recipe.stations
+    names = [*roles.id, roles.year, roles.month, roles.latitude, roles.longitude, *recipe.effort.columns]
+    names += [*(survey.catch.key if survey.catch else ()), recipe.lengths and recipe.lengths.length]
+    return {fold_name(name) for name in names if name}

@@ -5,13 +5,14 @@ import pandas as pd
 
 from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.steps import step_name, steps_of
-from cpue_core.intake.guess import looks_like
+from cpue_core.base.text import fold_name
 from cpue_core.recipe import YEAR
 from cpue_core.survey.confidential import hidden_cells, hidden_levels
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.lengths import length_words as length_words
 from cpue_core.survey.lengths import sample_animals as sample_animals
 from cpue_core.survey.lengths import yearly_lengths as yearly_lengths
+from cpue_core.survey.places import area_columns
 from cpue_core.survey.sample import Sample
 
 NOT_RECORDED = "not recorded"
@@ -32,10 +33,11 @@ def _with_gaps(levels: Levels) -> Levels:
 
 
 def area_factor(sample: Sample) -> str | None:
-    """The candidate that is named like an area, else such a column, else the first factor. Few levels go first."""
+    """The candidate that is an area, else such a column, else the first factor. Few levels go first."""
     factors, table = sample.recipe.model.factors, sample.pool.table
-    columns = [c.name for c in table.columns if looks_like(c.name, "area") and 1 < len(c.texts) <= 30]
-    areas = [*(name for name in factors if looks_like(name, "area")), *columns]
+    columns = area_columns(sample.pool, sample.recipe)
+    areas = [name for column in columns for name in factors if fold_name(name) == fold_name(column)]
+    areas += [name for name in columns if len(table[name].texts) <= 30]
     coarse = (name for name in areas if 1 < table[name].level_count(sample.rows) <= 12)
     return next(iter([*coarse, *areas, *factors]), None)
 

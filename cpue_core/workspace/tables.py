@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import Any
 
 from cpue_core.base.errors import InputError
+from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import Part, Source, part_keys
-from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.load import Survey, read_source
 from cpue_core.survey.sources import sources
 from cpue_core.workspace import edits
@@ -91,5 +91,5 @@ class Tables(Holdings):
         with suppress(InputError):
             if not self.recipe.target.species:
                 self.current = edits.change(
-                    self.recipe, "target", species=known_species(self.survey(), self.recipe)[:1]
+                    self.recipe, "target", species=species_on_offer(self.survey(), self.recipe)[:1]
                 )

@@ -10,12 +10,12 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold_name, unique_name
+from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.sources import file_names
@@ -51,7 +51,7 @@ class Workspace(Tables):
         """The survey's species; none while it cannot be loaded."""
         with suppress(InputError):
             recipe = edits.tables_only(self.recipe)
-            return self.cached("species", lambda: known_species(self.survey(), recipe), recipe)
+            return self.cached("species", lambda: species_on_offer(self.survey(), recipe), recipe)
         return []
 
     def pool(self) -> Pool:

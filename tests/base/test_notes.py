@@ -21,7 +21,7 @@ ADVICE = re.compile(
     r"|\?|\[\w+\]|\w = (true|false|\")|missing_in"
 )
 # These tell what was done, where the analyst may have nothing to put right.
-NO_CURE = {"left-out", "row-filter", "unmatched", "totals-differ", "disagree", "weight-without-count"}
+NO_CURE = {"left-out", "row-filter", "unmatched", "totals-differ", "disagree"}
 TARGET = '[target]\nspecies = ["cod"]\n'
 
 
@@ -44,7 +44,6 @@ def test_catch_tables_keep_advice_out_of_findings(case, tmp_path):
     ("code", "toml", "stations"),
     [
         ("subtotals", TARGET, "year,area,cod\n2001,a,1\n2001,Total,1\n2002,a,4\n2002,b,2\n"),
-        ("measure", '[target]\nspecies = ["kg"]\n', "year,kg\n2001,1\n2002,4\n"),
         ("gaps", TARGET + '[model]\nfactors = ["area"]\n', "year,cod,area\n2001,1,a\n2002,4,b\n2003,2,\n"),
         ("times", TARGET + '[effort]\nstart = "set"\nend = "up"\n', "year,cod,set,up\n2001,1,6,9\n2002,4,7,11\n"),
         (

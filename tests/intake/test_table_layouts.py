@@ -138,11 +138,6 @@ def test_more_measured_than_caught_is_flagged():
     assert "at 1 station: row 5 of sets.csv" in told(found, "overmeasured")
 
 
-def test_weight_without_count_is_flagged():
-    found = sample(CATCH, sets=text(), catch="set,species,n,weight\n1,cod,3,2.5\n2,cod,0,1.5\n3,cod,,4\n4,cod,0,0\n")
-    assert "rows 3 and 4 of catch.csv" in told(found, "weight-without-count")
-
-
 @pytest.mark.parametrize("gap", ["NaN", "n/a", "#DIV/0!"])
 def test_a_first_row_whose_only_number_is_a_gap_is_not_the_header(gap):
     table = read(f"stratum,area\nA1,{gap}\nB2,300.25\nC3,45.5\n")

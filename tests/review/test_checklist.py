@@ -79,7 +79,8 @@ def test_a_fault_trips_its_line(tmp_path, code, spoil, settings, words):
 
 def test_a_clean_survey_passes_every_line(tmp_path):
     found = lines(standardize(clean(), replace(MODEL, covariance=True), tmp_path))
-    assert found["status"].to_dict() == dict.fromkeys((check.code for check in CHECKS), "Passed")
+    passed = dict.fromkeys((check.code for check in CHECKS), "Passed")
+    assert found["status"].to_dict() == passed | {"footprint": "Not tested"}  # It has no positions.
     assert {trip[0] for trip in TRIPS} | {"fitted-mean", "footprint"} == set(found.index)  # See test_gravest.py.
 
 

@@ -69,10 +69,11 @@ def test_a_lognormal_that_overshoots_is_told_and_the_gamma_cures_it(tmp_path):
     assert gravest(cured(found, "Try delta-gamma")) == []
 
 
-@pytest.mark.parametrize("where", [PLACED, ""])
-def test_north_and_south_in_alternate_years_is_flagged_from_positions_or_a_column(tmp_path, where):
+@pytest.mark.parametrize("where", [PLACED, '[domain]\nfile = "strata.csv"\nstratum = "region"\narea = "km2"\n'])
+def test_north_and_south_in_alternate_years_is_flagged_from_positions_or_strata(tmp_path, where):
+    (tmp_path / "strata.csv").write_text("region,km2\nN,1\nS,1\n")
     table = survey(n=2400)[0].query("(lat > -38) == (year % 2 == 0)")
-    table = table if where else table.assign(region=np.where(table["lat"] > -38, "N", "S"))
+    table = table if where == PLACED else table.assign(region=np.where(table["lat"] > -38, "N", "S"))
     (note,) = gravest(review(tmp_path, table, where))
     assert "shifts in 2000 to 2007" in note.finding
     assert "filter to each part" in note.cure
@@ -84,6 +85,21 @@ def test_a_shift_that_a_factor_can_mend_offers_it(tmp_path):
     assert "shifts in 2000 and 2001" in gravest(found)[0].finding
     assert gravest(cured(found, "Allow for region")) == []
     assert "Try the spatiotemporal model" in cures(found.result.recipe, gravest(review(tmp_path, table, PLACED)))
+
+
+@pytest.mark.parametrize("name", ["substrate", "bottom", "area"])
+@pytest.mark.parametrize("is_place", [True, False])
+def test_a_factor_allows_for_a_shift_by_its_values_and_not_its_name(tmp_path, name, is_place):
+    table = survey(n=2400)[0].query("lat > -38 or year > 2001")
+    table = table.assign(**{name: np.where(table["lat"] > -38 if is_place else table.index % 3 == 0, "a", "b")})
+    found = gravest(review(tmp_path, table, PLACED, f'factors = ["{name}"]\nforced = ["{name}"]'))
+    assert [note.code for note in found] == ([] if is_place else ["footprint"])
+
+
+def test_a_vessel_that_takes_over_anothers_ground_moves_no_station(tmp_path):
+    table = survey(n=2400)[0]
+    table["area"] = np.where(table["lat"] > -38, "Ada", np.where(table["year"] < 2007, "Bea", "Cat"))
+    assert gravest(review(tmp_path, table, PLACED)) == []
 
 
 def test_a_rare_species_is_offered_wider_limits_and_keeps_its_index(tmp_path):

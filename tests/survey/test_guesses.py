@@ -9,7 +9,7 @@ from cpue_core.intake.read import read_table
 from cpue_core.intake.table import Origin
 from cpue_core.recipe import Recipe, Stations
 from cpue_core.survey.checks.effort_units import effort_unit_changes
-from cpue_core.survey.checks.flags import count_without_weight, position_flags
+from cpue_core.survey.checks.flags import position_flags
 
 YEAR = np.repeat(np.arange(2015, 2021), 40)
 
@@ -77,21 +77,6 @@ def flagged(positions):
 def test_a_grid_cell_is_inland_only_if_all_of_it_is(cells, inland):
     assert flagged(cells) == []
     assert "inland at 1 station: row 2 " in flagged([inland, *cells])[0]
-
-
-def test_counts_without_weights():
-    catch = read("haul number,total_number,kg\n1,3,0\n2,4,\n3,0,0\n4,5,2.5\n")
-    (note,) = count_without_weight(catch, "kg", np.arange(4), np.array([2019.0, 2020, 2021, 2021]), False)
-    assert "total_number has a count where kg is 0 or blank, in 2 rows of 2019 and 2020: rows 2 and 3" in note.text
-
-
-def test_only_a_count_of_the_same_animals_is_compared():
-    sets = read("vessel number,number of hooks,cod_n,cod_kg,dab_kg,BSHn,BSHmt\n7,50,2,0,0,1,0\n7,50,1,3,1,1,1\n")
-    found = {
-        name: [note.text.split()[0] for note in count_without_weight(sets, name, np.arange(2), np.ones(2), True)]
-        for name in ("cod_kg", "dab_kg", "BSHmt")
-    }
-    assert found == {"cod_kg": ["cod_n"], "dab_kg": [], "BSHmt": ["BSHn"]}
 
 
 def effort(spread=0.08):

@@ -9,54 +9,44 @@ from cpue_core.survey.sample import prepare
 from cpue_core.workspace.cures import cures
 
 
-def stations(folder, amount, title, units, more=""):
-    rows = table(f"year,{amount},{title}", (3, f"2001,4,{units[0]}"), (2, f"2002,7,{units[1]}"))
-    return sample(folder, f'[target]\nspecies = ["{amount}"]\n{more}', stations=rows)
+def stations(folder, units, second, measure="number"):
+    rows = table("year,a,b", (3, f"2001,4,{units[0]}"), (2, f"2002,{second},{units[1]}"))
+    return sample(folder, f'[target]\nspecies = ["a"]\nmeasure = "{measure}"\n', stations=rows)
 
 
 @pytest.mark.parametrize(
-    ("amount", "title", "units"),
+    ("units", "second", "measure"),
     [
-        ("Response_variable", "Data_type", ("Biomass_KG", "Count")),
-        ("catch", "CatchUnit", ("kg", "nr")),
-        ("catch", "catchunit", ("t", "N")),
-        ("weight", "weight units", ("Pounds", "Kilograms")),
-        ("cod", "Unit of measure", ("kg/hour", "number/hour")),
-        ("count", "type", ("Count", "Encounter")),
+        (("Biomass_KG", "Count"), 7, "number"),
+        (("kg", "nr"), 7, "weight"),
+        (("t", "N"), 700, "number"),
+        (("Pounds", "Kilograms"), 7, "weight"),
+        (("kg/hour", "number/hour"), 7, "number"),
+        (("Count", "Encounter"), 1, "number"),
     ],
 )
-def test_catch_in_two_units_is_flagged_and_one_click_keeps_the_commoner(tmp_path, amount, title, units):
-    found = stations(tmp_path, amount, title, units)
-    assert f"by {title}, its stations are {units[0]} (3) and {units[1]} (2)." in note(found, "mixed-units")
+def test_catch_in_two_units_is_flagged_and_one_click_keeps_the_commoner(tmp_path, units, second, measure):
+    found = stations(tmp_path, units, second, measure)
+    assert f"by b, its stations are {units[0]} (3) and {units[1]} (2)." in note(found, "mixed-units")
     recipe = cures(found.recipe, found.notes)[f"Keep only {units[0]}"]
     cured = prepare(cpue_core.load_survey(recipe), recipe)
     assert (cured.data.catch.tolist(), note(cured, "mixed-units")) == ([4, 4, 4], "")
     assert recipe.target.measure == ("number" if units[0] == "Count" else "weight")
 
 
-@pytest.mark.parametrize(
-    ("amount", "title", "units"),
-    [
-        ("catch", "unit", ("kg", "Kilograms")),
-        ("catch_kg", "unit", ("kg", "lb")),
-        ("count", "weight unit", ("kg", "lb")),
-        ("catch", "sample type", ("count", "weight")),
-        ("catch", "management unit", ("N", "T")),
-        ("catch", "type", ("tonnes", "number of hooks")),
-    ],
-)
-def test_units_of_something_else_draw_no_warning(tmp_path, amount, title, units):
-    assert note(stations(tmp_path, amount, title, units), "mixed-units") == ""
+@pytest.mark.parametrize("units", [("kg", "Kilograms"), ("kg", "lb"), ("N", "T"), ("tonnes", "number of hooks")])
+def test_units_of_something_else_draw_no_warning_beside_a_count(tmp_path, units):
+    assert note(stations(tmp_path, units, 7), "mixed-units") == ""
 
 
 @pytest.mark.parametrize(
-    ("effort", "title", "is_flagged"),
-    [("Eff1", "Eff1Type", True), ("soak", "effort unit", True), ("Eff1", "Eff2Type", False), ("hours", "unit", False)],
+    ("effort", "rule", "by"), [("a", "", "b"), ("c", "", "d"), ("e", "", ""), ("a", 'b.keep = "NO.HOOKS"', "")]
 )
-def test_effort_in_two_units(tmp_path, effort, title, is_flagged):
-    rows = table(f"year,cod,{effort},{title}", (3, "2001,4,5,NO.HOOKS"), (2, "2001,7,6,D.FISH"))
-    found = sample(tmp_path, f'[target]\nspecies = ["cod"]\n[effort]\ncolumns = ["{effort}"]\n', stations=rows)
-    assert (f"{effort} seems to mix units" in note(found, "mixed-units")) == is_flagged
+def test_each_effort_goes_with_its_own_units(tmp_path, effort, rule, by):
+    rows = "5000,NO.HOOKS,3,sets", "3000,NO.HOOKS,90,hours", "6,D.FISH,4,sets", "4,D.FISH,70,hours"
+    rows = table("year,cod,e,a,b,c,d", *((2, f"2001,4,5,{row}") for row in rows))
+    toml = f'[target]\nspecies = ["cod"]\n[effort]\ncolumns = ["{effort}"]\n[filters]\n{rule}'
+    assert note(sample(tmp_path, toml, stations=rows), "mixed-units").partition(" by ")[2][:1] == by
 
 
 def test_only_the_target_s_rows_of_a_catch_table_count_and_no_click_makes_false_zeros(tmp_path):

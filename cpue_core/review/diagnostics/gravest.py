@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from cpue_core.base.errors import Note
-from cpue_core.base.text import fold_name
-from cpue_core.intake.guess import looks_like
 from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.review import Review
 
@@ -16,7 +14,7 @@ MISREAD = (
 _GRAVEST_FIRST = (
     "question",
     *MISREAD,
-    *("measure", "random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
+    *("random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "fitted-mean", "footprint"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
     *("subset-empties", "gaps", "confounded", "short-range"),
@@ -39,13 +37,12 @@ def gravest(review: Review) -> list[Note]:
 
 def _unless_allowed_for(note: Note, review: Review) -> list[Note]:
     """To allow for a shifting footprint is what a model with an area factor is for."""
-    found = footprint(review.result.sample)
+    kept = {name for part in review.result.submodels.values() for term in part.fit.terms for name in term}
+    found = footprint(review.result.sample, kept)
     assert found is not None
     if found.apart:
         cure = (
             "No model can tell that from a change in the stock: filter to each part in turn, for an index of its own."
         )
         return [Note("separate-grounds", note.finding, cure, warning=True)]
-    kept = {name for part in review.result.submodels.values() for term in part.fit.terms for name in term}
-    areas = [name for name in kept if fold_name(name) == fold_name(found.column) or looks_like(name, "area")]
-    return [] if areas else [replace(note, about=found.column)]
+    return [] if found.allowed_for else [replace(note, about=found.column)]

@@ -77,4 +77,6 @@ def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], sta
         female = column.isin(roles.female) if roles.female else column.isin(USUAL_FEMALE) & ~male
         sex = column.spread(male + 2 * female, 0, rows)
     length = amounts(table[roles.length], rows, "length")
-    return Animals(rows, place[records.station[rows]], length, count, sex, estimated_rows(table, roles, rows))
+    kinds = survey.completed(recipe, []).lengths if roles.kind and not roles.estimated else None
+    estimated = estimated_rows(table, kinds or roles, rows)
+    return Animals(rows, place[records.station[rows]], length, count, sex, estimated)

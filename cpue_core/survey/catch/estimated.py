@@ -1,18 +1,15 @@
 """Which lengths were estimated by eye, and not measured."""
 
-import re
-
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Mask
-from cpue_core.base.text import fold_name, listing
+from cpue_core.base.text import listing
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Lengths
 
 USUAL_ESTIMATED = ("E", "Est", "Est.", "Estimate", "Estimated", "Approx", "Approx.", "Approximate", "Visual", "Estimé")
 USUAL_MEASURED = ("M", "Meas", "Meas.", "Measure", "Measured", "Actual", "Exact", "Mesuré")
-YES, NO = ("Y", "Yes", "T", "True", 1), ("N", "No", "F", "False", 0)
 CURE = (
     "Say which values mean estimated on the Data page (in a recipe: [lengths] estimated), or clear the column "
     "(kind) if none does."
@@ -43,13 +40,10 @@ def doubt_notes(table: Table, roles: Lengths, rows: Ints) -> list[Note]:
 
 
 def _meanings(column: Column, roles: Lengths) -> tuple[Mask, Mask]:
-    """Which distinct texts mean estimated, and which measured. Yes and no answer the column's name."""
+    """Which distinct texts mean estimated, and which measured."""
     if roles.estimated:
         return column.isin(roles.estimated), ~column.isin(roles.estimated)
-    name = fold_name(column.name)
-    asks = bool(re.search(r"estim|(?<![a-z])est(?![a-z])", name)), "meas" in name
-    estimated, measured = {(True, False): (YES, NO), (False, True): (NO, YES)}.get(asks, ((), ()))
-    return column.isin([*USUAL_ESTIMATED, *estimated]), column.isin([*USUAL_MEASURED, *measured])
+    return column.isin(USUAL_ESTIMATED), column.isin(USUAL_MEASURED)
 
 
 def _doubt(column: Column, roles: Lengths, rows: Ints) -> str:

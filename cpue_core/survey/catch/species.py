@@ -1,13 +1,13 @@
 """Which species an analysis is about, and how much of one each station caught."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import fold, listing, number_text, suggest
-from cpue_core.intake.guess import find, guess_species_columns, has_fractions, is_no_animal, looks_like, words
+from cpue_core.base.text import count, fold, listing, number_text, suggest
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch import datras
@@ -23,14 +23,11 @@ def _text(value: str | float) -> str:
 
 
 def known_species(survey: Survey, recipe: Recipe) -> list[str]:
-    """The species on offer, those caught at the most stations first."""
-    later: set[str] = set()
+    """The catch table's species, or the recipe's species columns: those caught at the most stations first."""
     if survey.catch is None:
-        names = recipe.stations.species_columns or guess_species_columns(survey.stations, recipe)
+        names = recipe.stations.species_columns
         columns = [survey.stations.get(name) or survey.stations[name] for name in names]
         caught = {column.name: int(column.spread(column.values > 0, False).sum()) for column in columns}
-        if recipe.target.measure == "number":
-            later = _weights_beside_counts(columns)
     elif survey.catch.by_species is None:
         return [ALL_ROWS]
     else:
@@ -40,20 +37,26 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
             rows = survey.catch.rows(key)
             with_catch = rows if amount is None else rows[amount.spread(amount.values > 0, False, rows)]
             caught[survey.catch.species[key]] = len(np.unique(survey.catch.station[with_catch]))
-    other = {name: name in later or in_other_measure(survey, recipe, name) for name in caught}
-    return sorted(caught, key=lambda name: (is_no_animal(name), other[name], -caught[name], name))
+    return sorted(caught, key=lambda name: (-caught[name], name))
 
 
-def _weights_beside_counts(columns: list[Column]) -> set[str]:
-    """Such as bet_c, with fractions, beside bet_n."""
-    stems = {column.name: words(column.name).rpartition(" ")[0] for column in columns}
-    counted = {stems[column.name] for column in columns if not has_fractions(column)} - {""}
-    return {column.name for column in columns if stems[column.name] in counted and has_fractions(column)}
+def takes_every_species(recipe: Recipe) -> bool:
+    """Whether the target has a group that names no members."""
+    target = {fold(_text(name)) for name in recipe.target.species}
+    return any(not group.species and fold(group.name) in target for group in recipe.species_groups)
 
 
-def in_other_measure(survey: Survey, recipe: Recipe, species: str) -> bool:
-    """Whether this is a column of weights while the recipe counts animals, or the reverse."""
-    return survey.catch is None and looks_like(species, "weight") != (recipe.target.measure == "weight")
+def with_species_columns(survey: Survey, recipe: Recipe, notes: list[Note]) -> Recipe:
+    """A recipe that needs all of a wide table's species, and lists none, takes those that were guessed on loading."""
+    if recipe.catch or not (recipe.habitat or takes_every_species(recipe)):
+        return recipe
+    completed = survey.completed(recipe, [])
+    columns = completed.stations.species_columns
+    if columns and not recipe.stations.species_columns:
+        text = f"{count(len(columns), 'column')} of {survey.stations.name} count as species: {listing(columns, 40)}."
+        cure = "That is a guess. Choose the species' columns on the Data page (in a recipe: species_columns)."
+        notes.append(Note("habitat-columns" if recipe.habitat else "species-columns", text, cure, warning=True))
+    return replace(recipe, stations=replace(recipe.stations, species_columns=columns), habitat=completed.habitat)
 
 
 def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[str]:
@@ -61,7 +64,10 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
     if survey.catch is not None and survey.catch.by_species is None:
         return [ALL_ROWS]
     if not recipe.target.species:
+        if not known_species(survey, recipe):
+            raise InputError(_no_catch(survey))
         raise InputError("No species is chosen. Choose one or more (in a recipe: [target] species).")
+    recipe = with_species_columns(survey, recipe, notes)
     groups = {fold(group.name): group for group in recipe.species_groups}
     chosen: dict[str, str] = {}
     spelling = survey.catch.spelling if survey.catch else fold
@@ -69,6 +75,8 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
         members = [entry]
         if group := groups.get(fold(entry)):
             members = list(map(_text, group.species)) or known_species(survey, recipe)
+            if not members:
+                raise InputError(_no_catch(survey))
             for name in map(_text, group.without):
                 if spelling(name) not in map(spelling, members):
                     text = f'The group {group.name} leaves out "{name}", which is not in it.'
@@ -89,6 +97,16 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
     return [known[key] for key in chosen if key in known]
 
 
+def _no_catch(survey: Survey) -> str:
+    if survey.catch is not None:
+        return f"{survey.catch.table.name} names no species. Choose another species column on the Data page."
+    return (
+        f"There is no catch: no column of {survey.stations.name} is known to hold one, and there is no catch table. "
+        "Add the file with the catch, or choose the columns that hold it on the Data page (in a recipe: [catch], or "
+        "[stations] species_columns and [target] species)."
+    )
+
+
 def _species_column(stations: Table, name: str) -> Column:
     if name not in stations and (column := column_holding(stations, [name])):
         raise InputError(
@@ -98,10 +116,9 @@ def _species_column(stations: Table, name: str) -> Column:
     return stations[name]
 
 
-def column_holding(table: Table, species: Sequence[str | float]) -> Column | None:
-    """A column among whose values a species is. A number could be anything's, so it needs a column of species."""
-    named = find(table, "species")
-    columns = (column for column in table.columns if column.name == named or not column.is_number)
+def column_holding(table: Table, species: Sequence[str | float], codes: Sequence[str] = ()) -> Column | None:
+    """A column among whose values a species is. A number could be anything's, so it must be in one of `codes`."""
+    columns = (column for column in table.columns if column.name in codes or not column.is_number)
     return next((column for column in columns if species and column.isin(species).any()), None)
 
 

@@ -9,7 +9,6 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
-from cpue_core.intake.guess import looks_like, words
 from cpue_core.intake.stack import SOURCE
 from cpue_core.intake.table import Column, Table
 from cpue_core.survey.joining.records import Records
@@ -31,10 +30,36 @@ def row_codes(table: Table, rows: Ints) -> Ints:
 
     def tells(column: Column) -> bool:
         stacked = bool(table.origin.parts) and column.ordered and column.name.startswith(SOURCE)
-        numbering = words(column.name) in ("column 1", "x", "row", "unnamed 0") and len(column.texts) > len(table) / 3
-        return not (column.made or stacked or numbering)
+        return not (column.made or stacked)
 
-    return split_by(np.zeros(len(rows), np.intp), list(filter(tells, table.columns)), rows)
+    columns = list(filter(tells, table.columns))
+    if columns and _numbers_the_rows(columns[0]):
+        columns = columns[1:]
+    return split_by(np.zeros(len(rows), np.intp), columns, rows)
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """As R and pandas write them: whole, and rising from row to row, but for where files were put together."""
+    if not column.is_number or len(column.texts) <= max(len(column.codes) / 3, 1) or (column.values % 1 > 0).any():
+        return False
+    return bool((np.diff(column.spread(column.values, np.nan)) > 0).mean() >= 0.98)
+
+
+def copy_codes(records: Records, rows: Ints) -> Ints:
+    """As `row_codes`. The rising number may be the station's id, so the station counts too."""
+    station = pd.factorize(records.station[rows])[0]
+    return np.asarray(pd.factorize(row_codes(records.table, rows) * len(rows) + station)[0])
+
+
+def _has_measurement(table: Table, amount: str | None, rows: Ints, group: Ints) -> bool:
+    """Whether a number with many values, such as a length, tells the rows of a station and species apart."""
+    groups = len(pd.unique(group))
+    return any(
+        split_by(group, (column,), rows).max() + 1 > 1.1 * groups
+        for column in table.columns
+        if column.is_number and len(column.texts) > 5 and column is not table.get(amount or "")
+        if not _numbers_the_rows(column)
+    )
 
 
 def duplicate_rows(records: Records, amount: str | None, year: Floats) -> Mask:
@@ -44,12 +69,12 @@ def duplicate_rows(records: Records, amount: str | None, year: Floats) -> Mask:
     rows = np.flatnonzero(records.kept & (groups >= 0) & (values > 0))
     if len(pd.unique(groups[rows])) == len(rows):
         return found
-    copy = row_codes(table, rows)
+    copy = copy_codes(records, rows)
     times, turn = np.bincount(copy), pd.Series(copy).groupby(copy).cumcount().to_numpy()
     first = rows[turn == 0]
     one_row_each = len(pd.unique(groups[first])) > 0.9 * len(first) and (values[first] != 1).mean() > 0.1
-    per_length = any(looks_like(name, "length") for name in table.names) and (values[first] != 1).mean() > 0.1
-    if one_row_each or (per_length and (values[first] % 1 == 0).all() and (times > 1).mean() < 0.02):
+    few_twins = (values[first] != 1).mean() > 0.1 and (values[first] % 1 == 0).all() and 0 < (times > 1).mean() < 0.02
+    if one_row_each or (few_twins and _has_measurement(table, amount, rows, groups[rows])):
         found[rows[turn > 0]] = True
         return found
     station, size = records.station[first], len(year)

@@ -1,6 +1,6 @@
 """Effort that changes its unit in some years. It is pointed out, and used as it stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, number_text
-from cpue_core.intake.guess import looks_like, words
 
 LARGE = {
     10: "a slipped decimal mark",
@@ -23,7 +22,6 @@ LARGE = {
 }
 SMALL = {1.852: "nautical miles and km", 3.28: "metres and feet", 3.43: "square nautical miles and km²"}
 """A survey's design may change as much, so these must fit closely, and apply only to lengths and areas."""
-_NO_LENGTH = {"hook", "hooks", "skates", "sets", "traps", "pots", "nets", "minutes", "min", "mins", "hours", "days"}
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ _TESTS = (
 )
 
 
-def effort_unit_changes(name: str, values: Floats, year: Ints) -> list[Note]:
+def effort_unit_changes(name: str, values: Floats, year: Ints, *, is_time: bool = False) -> list[Note]:
     """A warning where many of a year's stations jump away from the usual effort by a factor between two units."""
     known = np.isfinite(values) & (values > 0)
     if not known.any():
@@ -60,13 +58,22 @@ def effort_unit_changes(name: str, values: Floats, year: Ints) -> list[Note]:
     near = np.abs(centres[:, None] - centres) < 0.3
     alike = near[np.argmax(near @ weights)]
     usual = _middle(np.concatenate([part for part, chosen in zip(logs.values(), alike, strict=True) if chosen]))
-    is_length = not (looks_like(name, "duration", "hooks", "time") or _NO_LENGTH & set(words(name).split()))
+    tests = _TESTS[:1] if is_time else _tests_for(values[known])
     notes = []
     for side in (1, -1):
         shifts = {when: side * (part - usual) for when, part in logs.items()}
-        found = (_change(name, shifts, usual, side, test) for test in _TESTS[: 1 + is_length])
+        found = (_change(name, shifts, usual, side, test) for test in tests)
         notes += next(filter(None, found), [])
     return notes
+
+
+def _tests_for(values: Floats) -> tuple[_Test, ...]:
+    """Hooks and minutes are whole, and set by design. A distance has fractions, unless it is in metres or feet."""
+    if (values % 1 > 0).any():
+        return _TESTS
+    if len(np.unique(values[:5000])) > 30:
+        return _TESTS[0], replace(_TESTS[1], factors={3.28: SMALL[3.28]})
+    return _TESTS[:1]
 
 
 def _middle(values: Floats) -> float:

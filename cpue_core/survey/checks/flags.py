@@ -1,16 +1,12 @@
 """Values that are probably slips. They are pointed out with their rows, and used as they stand."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, number_text
-from cpue_core.intake.guess import is_label, looks_like, words
-from cpue_core.intake.table import Column, Origin, Table
+from cpue_core.intake.table import Origin
 
 INLAND_KM = 10
 FAR_KM = 100
@@ -18,10 +14,6 @@ MOST_JUDGED = 50_000
 """Larger surveys are checked against the coast on a grid of a tenth of a degree."""
 CELL_DEGREES = (10, 5, 2, 1, 0.5, 0.25)
 _KM_A_DEGREE = 111.2
-_MEASURE_WORDS = re.compile(
-    r"\b(total|tot|catch|caught|of|in|raised)\b|^tot|\b(n|no|num|count|numbers?|kg|wt|weight)\b"
-    r"|(weight|wgt|wt|kg|mt|lbs?|biomass|tonnes|count|numbers?|num)$"
-)
 
 
 def flag(
@@ -162,65 +154,3 @@ def overmeasured(caught: Floats, measured: Floats, rows: Ints, origin: Origin, s
     cure = "" if raised else "Check the catch there."
     what = f"More {species} were measured than caught at {{n}}"
     return flag("overmeasured", what, origin, rows[measured > caught + 0.5], cure, remark=remark, warning=not raised)
-
-
-def weight_without_count(table: Table, counted: str, rows: Ints, wide: bool) -> list[Note]:
-    """Where a table has one weight column beside the count, the rows with a weight but no animals."""
-    weights = [
-        c for c in table.columns if c.is_number and looks_like(c.name, "weight") and c.name != table[counted].name
-    ]
-    if len(weights) != 1 or looks_like(counted, "weight") or (wide and not looks_like(counted, "number", "catch")):
-        return []
-    weight, number = weights[0], table[counted]
-    odd = rows[weight.spread(weight.values > 0, False, rows) & number.spread(number.values == 0, True, rows)]
-    text = f"{weight.name} has a weight where {number.name} has no count: {table.origin.describe(odd)}."
-    return (
-        [Note("weight-without-count", f"{text} The number caught there is too low or unknown.", warning=True)]
-        if len(odd)
-        else []
-    )
-
-
-def count_without_weight(table: Table, weighed: str, rows: Ints, year_of_row: Floats, wide: bool) -> list[Note]:
-    """The rows with animals counted but a weight of 0 or none. `year_of_row` runs over `rows`."""
-    weight = table[weighed]
-    has_weight = weight.spread(weight.values > 0, False, rows)
-    for number in _count_columns(table, weight, wide):
-        counted = number.spread(number.values > 0, False, rows)
-        if has_weight.any() and counted[has_weight].mean() < 0.5:
-            continue  # It counts something else.
-        odd = counted & weight.spread(weight.values == 0, True, rows)
-        if not odd.any():
-            return []
-        years = np.unique(year_of_row[odd & ~np.isnan(year_of_row)]).astype(int).tolist()
-        text = (
-            f"{number.name} has a count where {weight.name} is 0 or blank, in {count(odd.sum(), 'row')}"
-            f"{f' of {year_listing(years)}' * bool(years)}: {table.origin.describe(rows[odd])}. The weight caught "
-            "there is too low or unknown, and a 0 counts as no catch."
-        )
-        return [Note("count-without-weight", text, "Fill in the weights, or use the numbers.", warning=True)]
-    return []
-
-
-def _count_columns(table: Table, weight: Column, wide: bool) -> list[Column]:
-    """The columns that may count what `weight` weighs, the likeliest first. In a wide table they share its name."""
-
-    def stem(column: Column) -> str:
-        return _MEASURE_WORDS.sub("", words(column.name)).replace(" ", "")
-
-    def paired(column: Column) -> bool:
-        own = stem(weight)
-        named = stem(column) == own and (looks_like(column.name, "number") or words(column.name).endswith(" n"))
-        return named or words(column.name).replace(" ", "") in (f"{own}n", f"{own}no", f"{own}num", f"n{own}")
-
-    def counts_animals(column: Column) -> bool:
-        others = r"hook|bait|skate|trap|pot|net|row|line|serial|tag|length|(fish|specimen|individual|box) (no|num)"
-        return looks_like(column.name, "number") and not re.search(rf"\b({others})", words(column.name))
-
-    usable = [
-        column
-        for column in table.columns
-        if column.is_number and not column.doubt and column.name != weight.name
-        if not (is_label(column.name) or looks_like(column.name, "weight"))
-    ]
-    return list(filter(paired, usable)) + ([] if wide else list(filter(counts_animals, usable)))

@@ -10,16 +10,17 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, listing, number_text
-from cpue_core.intake.guess import looks_like
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Catch
-from cpue_core.survey.checks.duplicates import row_codes, split_by
+from cpue_core.survey.checks.companions import correlation
+from cpue_core.survey.checks.duplicates import copy_codes, split_by
 from cpue_core.survey.joining.records import Records
 
 NEARLY_ALL = 0.9
 SURPRISE = 12.0
 """Minus the log of the chance that so many amounts agree by accident, above which they do not."""
 MOST_SPLITS = 8
+FEW_CLASSES, MOST_CLASSES = 5, 30
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,6 @@ class Repeat:
 
 def find_repeat(records: Records, amount: str, year: Floats) -> Repeat | None:
     """Whether the amount is constant over the rows of a station and species, or of a part of them such as one sex."""
-    if looks_like(amount, "raising"):  # The animals of one subsample share it, and each stands for that many.
-        return None
     table, groups = records.table, records.groups()
     column = table[amount]
     values = column.spread(column.values, np.nan)
@@ -53,11 +52,13 @@ def find_repeat(records: Records, amount: str, year: Floats) -> Repeat | None:
     surprise = -np.log(np.bincount(value) / len(value))[value][several]
     rows, group = rows[several], group[several]
     # Rows that are alike in every cell are duplicates, unless there are too many ways of being so.
-    copy = row_codes(table, rows)
+    copy = copy_codes(records, rows)
     if len(np.unique(np.bincount(copy))) < 4:
         first = np.unique(copy, return_index=True)[1]
         rows, group, surprise = rows[first], group[first], surprise[first]
-    splits = [c for c in table.columns if c is not column and _may_split(c, rows, group)][:MOST_SPLITS]
+    logs, station = np.log(values[rows]), records.station[rows]
+    splits = [c for c in table.columns if c is not column and _may_split(c, rows, group, station, logs)]
+    splits = sorted(splits, key=lambda c: c.is_number and len(c.texts) > FEW_CLASSES)[:MOST_SPLITS]
     judged = []
     for within in [(), *combinations(splits, 1), *combinations(splits, 2)]:
         part = split_by(group, within, rows)
@@ -71,17 +72,20 @@ def find_repeat(records: Records, amount: str, year: Floats) -> Repeat | None:
     return max(judged, key=lambda entry: entry[0])[1] if judged else None
 
 
-def _may_split(column: Column, rows: Ints, group: Ints) -> bool:
+def _may_split(column: Column, rows: Ints, group: Ints, station: Ints, logs: Floats) -> bool:
     """A sex, a size category or a sample's id may have a total of its own. A measurement does not."""
-    if column.doubt or (column.is_number and looks_like(column.name, "length", "weight")):
+    if column.doubt or (column.is_number and not column.as_written and (column.values % 1 > 0).any()):
         return False
-    if (
-        column.is_number
-        and not looks_like(column.name, "id", "sex")
-        and (looks_like(column.name, "number", "catch") or len(column.texts) > 30 or (column.values % 1 > 0).any())
-    ):
-        return False
-    return split_by(group, (column,), rows).max() + 1 > len(np.unique(group))
+    parts, groups = split_by(group, (column,), rows).max() + 1, len(pd.unique(group))
+    if parts == groups or not column.is_number or column.as_written:
+        return bool(parts > groups)
+    if len(column.texts) > MOST_CLASSES:  # An id belongs to one station.
+        return bool(split_by(station, (column,), rows).max() + 1 <= 1.05 * column.level_count(rows))
+    # An animal's weight follows its length or its count, and a station has many lengths.
+    numbers = np.nan_to_num(column.spread(column.values, np.nan, rows))
+    size = np.maximum(np.bincount(group), 1)
+    follows = abs(correlation(*(own - (np.bincount(group, own) / size)[group] for own in (numbers, logs))))
+    return follows < 0.9 if len(column.texts) <= FEW_CLASSES else follows < 0.5 and parts <= 3 * groups
 
 
 def _constant(group: Ints, values: Floats) -> tuple[Mask, Mask]:

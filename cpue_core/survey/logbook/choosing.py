@@ -36,7 +36,7 @@ def keep_core_vessels(
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
         notes.append(Note("no-vessel", text, "Fill in the vessel to use them.", warning=True))
-    ledger.exclude(f"{rule.vessel} is missing", table[rule.vessel].missing())
+    ledger.exclude(f"{rule.vessel} is missing", _among_all(rows, vessel.codes < 0, len(table)))
     kept = np.append(fleet.core, False)[vessel.codes]
     ledger.exclude(f"not a core vessel ({rule.words})", _among_all(rows, ~kept, len(table)))
     notes += _emptied("Keeping to core vessels", year, kept, "Lower the thresholds")

@@ -8,7 +8,15 @@ from cpue_core.base.text import count
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.logbook.habitat import Subset
 
-NOTE_CODES = ("no-vessel", "vessel-spellings", "subset-empties", "habitat-aliased", "habitat-firth", "habitat-columns")
+NOTE_CODES = (
+    "no-vessel",
+    "vessel-placeholder",
+    "vessel-spellings",
+    "subset-empties",
+    "habitat-aliased",
+    "habitat-firth",
+    "habitat-columns",
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,17 +1,15 @@
 """The stations that could have caught the target, judged by what else they caught (Stephens and MacCall 2004)."""
 
-import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints, Mask
-from cpue_core.base.text import count, fold, fold_name, listing
-from cpue_core.intake.guess import guess_species_columns
-from cpue_core.recipe import Model, Recipe
+from cpue_core.base.text import count, fold, listing
+from cpue_core.recipe import Recipe
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.survey.catch.species import amount_column, places
 from cpue_core.survey.confidential import too_few
@@ -20,8 +18,6 @@ from cpue_core.survey.logbook.presence import Regression, regress
 
 MOST_SPECIES = 400
 TIE = 1e-9
-_AFTER_A_CODE = re.compile(r"(?<=[A-Z]{3})(n|no|num|kg|mt|wt)$")
-_MEASURE = re.compile(r"(?<![^\W_])(n|no|num|numbers?|count|kg|lbs?|mt|wt|wgt|weight|catch)(?![^\W_])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +65,8 @@ def stephens_maccall(
             f"The target was caught at {'every' if caught.any() else 'no'} station, so other species cannot show where "
             "it lives. Turn the Stephens-MacCall subset off, or choose another species."
         )
-    names, present = _other_species(survey, recipe, target, rows, recipe.habitat.min_share, notes)
+    names, present = _other_species(survey, recipe, target, rows, recipe.habitat.min_share)
+    notes += _twins_of_target(names, present, caught)
     fit = regress(present, caught)
     if not len(fit.used):
         raise InputError(
@@ -96,14 +93,12 @@ def stephens_maccall(
 
 
 def _other_species(
-    survey: Survey, recipe: Recipe, target: list[str], rows: Ints, least: float, notes: list[Note]
+    survey: Survey, recipe: Recipe, target: list[str], rows: Ints, least: float
 ) -> tuple[list[str], Mask]:
     """Those at `least` of the stations or more, with a row of presences for each."""
-    found, commonest, animals = {}, ("", 0.0), defaultdict(list)
+    found, commonest = {}, ("", 0.0)
     place, catch = places(survey, rows), survey.catch
-    for name in sorted(_all_species(survey, recipe, target, notes), key=fold):
-        animals[_animal(name) if catch is None else name].append(name)
-    for names in animals.values():
+    for names in _other_animals(survey, recipe, target):
         name = " or ".join(names)
         if catch is None:
             present = np.logical_or.reduce([survey.stations[own].numbers(rows) > 0 for own in names])
@@ -128,30 +123,29 @@ def _other_species(
     return list(found), np.array(list(found.values()))
 
 
-def _all_species(survey: Survey, recipe: Recipe, target: list[str], notes: list[Note]) -> list[str]:
+def _other_animals(survey: Survey, recipe: Recipe, target: list[str]) -> list[list[str]]:
+    """Each with its names. In a wide table an animal may have two columns, a count and a weight."""
     if survey.catch is not None:
-        return [name for name in survey.catch.species.values() if name not in target]
-    declared = recipe.stations.species_columns
-    columns = [survey.stations[name].name for name in declared or guess_species_columns(survey.stations, _bare(recipe))]
-    taken, vessel = set(map(_animal, target)), recipe.core and survey.stations.get(recipe.core.vessel)
-    others = [name for name in columns if _animal(name) not in taken and not (vessel and name == vessel.name)]
-    if others and not declared:
-        text = (
-            f"The Stephens-MacCall subset took {count(len(others), 'column')} for other species: {listing(others, 12)}."
-        )
-        cure = "If that is wrong, choose the species' columns on the Data page (in a recipe: species_columns)."
-        notes.append(Note("habitat-columns", text, cure, warning=True))
-    return others
+        return [[name] for name in sorted(survey.catch.species.values(), key=fold) if name not in target]
+    assert recipe.habitat is not None
+    table, animals = survey.stations, defaultdict(list)
+    same = {table[name].name: table[other].name for name, other in recipe.habitat.same_species}
+    vessel = table.get(recipe.core.vessel) if recipe.core else None
+    for name in sorted({table[name].name for name in recipe.stations.species_columns}, key=fold):
+        if table[name] is not vessel:
+            animals[same.get(name, name)].append(name)
+    # The target's weight must not be used to foretell its number.
+    taken = {same.get(name, name) for name in target}
+    return [names for animal, names in animals.items() if animal not in taken]
 
 
-def _animal(column: str) -> str:
-    """One for cod_n and cod_kg, or BSHn and BSHmt: the target's weight must not be used to foretell its number."""
-    return _MEASURE.sub("", fold_name(_AFTER_A_CODE.sub("", column))).strip(" _.()[]-") or fold_name(column)
-
-
-def _bare(recipe: Recipe) -> Recipe:
-    """The stations that an index rests on must not change with its covariates."""
-    return replace(recipe, model=Model())
+def _twins_of_target(names: list[str], present: Mask, caught: Mask) -> list[Note]:
+    alike = (present & caught).sum(axis=1) >= 0.98 * (present | caught).sum(axis=1)
+    if not alike.any() or min(caught.sum(), (~caught).sum()) < 20:
+        return []
+    text = f"{names[np.argmax(alike)]} is found just where the target is, so the subset has next to no zeros."
+    cure = "If it is the same species, take it out of the species' columns (in a recipe: species_columns)."
+    return [Note("habitat-columns", text, cure, warning=True)]
 
 
 def _by_threshold(fit: Regression, caught: Mask) -> pd.DataFrame:

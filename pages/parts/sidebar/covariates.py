@@ -9,9 +9,10 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, fold_name
+from cpue_core.drafting.offers import Offer, covariate_offers
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.model import CURVES
-from cpue_core.survey.covariates import GapCost, Offer, covariate_offers, gap_costs
+from cpue_core.survey.covariates import GapCost, gap_costs
 from cpue_core.survey.derive import add_derived
 from cpue_core.workspace import edits
 from cpue_core.workspace.fates import Fates, known_fates

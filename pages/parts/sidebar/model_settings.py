@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
+from cpue_core.drafting.offers import Offer
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import MARGINS, SELECTIONS, term_name
-from cpue_core.survey.covariates import Offer
 from cpue_core.workspace import terms
 from pages.parts.shell import state
 
