@@ -19,7 +19,7 @@ from cpue_core.workspace.workspace import Workspace
 
 GUESSED_AS = {
     "year": ("year", "date"),
-    "catch": ("number", "weight"),
+    "catch": ("number", "catch", "weight"),
     "effort": ("swept", "hooks", "distance", "duration", "days", "effort"),
     "station id": ("id",),
     "number at length": ("number",),
@@ -57,6 +57,8 @@ def column_table(space: Workspace) -> pd.DataFrame:
         source = next(source for source, table in tables.items() if table.name == name)
         rivals = ranked(space, source, role) if role in GUESSED_AS else []
         evidence = next((own.evidence for own in rivals if fold_name(own.name) == fold_name(column)), ())
+        if role == "station id" and not evidence:
+            evidence = ("it is part of the key",)
         rows.append((name, column, _values(tables[source].get(column)), role, "; ".join(evidence)))
     frame = pd.DataFrame(rows, columns=["table", "column", "values", "role", "evidence"])
     order = np.lexsort((frame["role"] == UNUSED, pd.factorize(frame["table"])[0]))
@@ -68,28 +70,36 @@ def _values(column: Column | None) -> str:
     if column is None:
         return "(computed)"
     texts = [shorten(text, 18) for text in column.texts[:SHOWN_VALUES].to_pylist()]
-    return ", ".join([*texts, "…"] if len(column.texts) > SHOWN_VALUES else texts) or "(blank)"
+    return " · ".join([*texts, "…"] if len(column.texts) > SHOWN_VALUES else texts) or "(blank)"
 
 
 def row_meanings(survey: Survey) -> list[tuple[str, str]]:
     """For each table, its name, and what a row is with the key that proves it."""
     recipe, read = survey.recipe, survey.tables["stations"]
-    key, stations = listing(recipe.stations.id), len(survey.stations)
+    key, stations = listing(recipe.stations.id, 12), len(survey.stations)
     if not recipe.stations.id:
         text = f"Each of its {count(len(read), 'row')} is taken as a station. No key proves it."
     elif stations == len(read):
         text = f"A row is a station. Key: {key}, different in all {count(stations, 'row')}."
     else:
-        text = f"Its {count(len(read), 'row')} are of {count(stations, 'station')}. Key: {key}."
+        text = f"Its {count(len(read), 'row')} are of {count(stations, 'station')}, told apart by {key}."
     found = [(read.name, text)]
     for records, source in ((survey.catch, recipe.catch), (survey.lengths, recipe.lengths)):
-        if records and source:
+        # Length rows that are the catch's too have been described as that.
+        if (
+            records
+            and source
+            and not (source is recipe.lengths and recipe.catch and recipe.catch.parts == source.parts)
+        ):
             found.append((records.table.name, _record_meaning(records, source)))
     for table in recipe.covariates:
         joined = survey.tables[f"covariates.{table.name}"]
         text = f"A row holds covariates. Key: {listing(table.id)}, different in all {count(len(joined), 'row')}."
         found.append((joined.name, text))
-    return list(dict.fromkeys(found))
+    merged: dict[str, str] = {}
+    for name, text in found:
+        merged[name] = f"{merged.get(name, '')} {text}".strip()
+    return list(merged.items())
 
 
 def _record_meaning(records: Records, source: Catch | Lengths) -> str:
@@ -103,7 +113,8 @@ def _record_meaning(records: Records, source: Catch | Lengths) -> str:
     else:
         what, first = "a number of animals of one length", (source.length,)
     parts, left = _telling_apart(records.table, rows, groups[rows], first, number)
-    key = listing([*records.key, *source.species_key, *parts])
+    station = records.key if len(records.key) <= 2 else ("the station id",)
+    key = listing([*station, *source.species_key, *parts])
     if parts and isinstance(source, Catch):
         what = f"a part, by {listing(parts)}, of {what}"
     if left:

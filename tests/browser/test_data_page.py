@@ -67,7 +67,7 @@ def test_yearly_covariates_are_asked_about_and_joined(user, tmp_path):
 def test_every_section_opens(user):
     words = {"Roles": "Unit of catch", "Reading": "Encoding", "New columns": "Formula", "Filters": "Filter on"}
     words |= {"Logbook": "Core vessels", "Joined covariates": "Table to join", "Domain": "Strata or grid"}
-    words |= {"Species groups": "Add group", "Names": "Species and size", "Ledger": "Stations left out"}
+    words |= {"Species groups": "Add group", "Names": "Names of", "Ledger": "Stations left out"}
     for name, expected in (words | {"Files": "Remove", "Columns": "A row is a station"}).items():
         user.section(name)
         assert expected in user.text()

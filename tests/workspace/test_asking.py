@@ -163,6 +163,6 @@ def test_the_key_of_catch_rows_names_the_column_that_parts_them(space):
 
 
 def test_the_table_of_columns_shows_no_values_under_the_rule_of_three(space):
-    assert column_table(space).set_index("column").loc["vessel", "values"] == "A, B, C, …"
+    assert column_table(space).set_index("column").loc["vessel", "values"] == "A · B · C · …"
     space.set_recipe(replace(space.recipe, confidential=Confidential(vessel="vessel")))
     assert list(column_table(space)) == ["table", "column", "role", "evidence"]

@@ -21,7 +21,7 @@ def show_columns(workspace: Workspace) -> None:
         meanings = workspace.cached("row meanings", lambda: row_meanings(survey), edits.tables_only(workspace.recipe))
         lines += [f"**{plain(name)}**: {plain(text)}" for name, text in meanings]
     if unused := workspace.unused():
-        lines.append(f"**Not in use**: {plain(listing(unused, 4))}. See Roles, Joined covariates or Domain.")
+        lines.append(f"**Not in use**: {plain(listing(unused, 3))}. See Roles, Joined covariates or Domain.")
     with st.container(key="row_meanings"):
         st.markdown("  \n".join(lines))
     table = column_table(workspace)

@@ -19,7 +19,7 @@ def show_computed(workspace: Workspace) -> None:
     recipe, roles = workspace.recipe, rules.table_roles(workspace)
     formulas = [(role, *pair) for role in roles for pair in getattr(recipe, role).computed]
     if not formulas:
-        st.caption("Make a column by arithmetic, such as the area swept, then give it a role under Columns.")
+        st.caption("Make a column by arithmetic, such as the area swept, then give it a role under Roles.")
     for role, name, text in formulas:
         rules.removable(
             f"{roles[role]}: {name} = {text}", f"computed:{role}:{name}", edits.set_computed, role, name, None

@@ -20,7 +20,7 @@ from pages.parts.widgets import show
 
 CORE_HELP = "Keeps the vessels that have enough stations in enough years, with all of their stations."
 HABITAT_HELP = "Keeps the stations that could have caught the target, judged by the other species that they caught."
-QUARTERS_HELP = "Each quarter of each year gets its own index. It needs a date or a month, as chosen under Columns."
+QUARTERS_HELP = "Each quarter of each year gets its own index. It needs a date or a month, as chosen under Roles."
 RULE_HELP = "Maps, tables and the paper hide any cell that rests on fewer than three vessels. No fit changes."
 
 

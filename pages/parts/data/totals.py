@@ -28,7 +28,7 @@ def show_totals(workspace: Workspace) -> None:
     left_out = len(sample.pool.table) - len(sample.data)
     text = f"**{count(len(sample.data), 'station')}** in {years} are used, and {left_out:,} are left out."
     if warnings := sum(note.warning and note.code != "question" for note in sample.notes):
-        text += f" :orange[The Ledger has {count(warnings, 'warning')}.]"
+        text += f" :orange[Show the Ledger, below, for {count(warnings, 'warning')}.]"
     st.markdown(text)
 
 
