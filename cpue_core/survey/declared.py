@@ -81,7 +81,8 @@ def kinds_by_role(recipe: Recipe, tables: dict[str, Table]) -> dict[str, Kinds]:
         filters = getattr(source, "filters", recipe.filters)
         found[role] |= _all(tuple(rule.name for rule in filters if rule.by_date and rule.name in tables[role]), "date")
 
-    own = _all(roles.id, "code") | _all((recipe.domain and (recipe.domain.on or recipe.domain.stratum),), "code")
+    stratum = recipe.domain.on or recipe.domain.stratum if recipe.domain else None
+    own = _all((*roles.id, stratum), "code")
     measured = roles.year, roles.month, roles.quarter, roles.latitude, roles.longitude, roles.x, roles.y
     own |= _all(measured, "number") | _soak_kinds(stations, recipe) | found["stations"]
     own |= {fold_name(c.name): "date" for c in (stations.get(roles.year),) if c and may_be_dates(c)}

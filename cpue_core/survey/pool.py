@@ -32,6 +32,7 @@ from cpue_core.survey.confidential import station_vessels
 from cpue_core.survey.derive import add_derived, describe_failure, passes
 from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.joining.join import key_texts
+from cpue_core.survey.joining.overlap import stacked_twice
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.choosing import keep_core_vessels, keep_habitat
@@ -174,6 +175,8 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
         ledger.exclude(f"filtered out because {why}", leaving)
     if recipe.leave_out:
         ledger.exclude("left out by name", _named_stations(table, recipe))
+    copies = stacked_twice(table, recipe.stations, survey.year, ledger.kept, notes)
+    ledger.exclude("an earlier stacked table holds it too", copies)
     chosen, filtered = len(ledger.entries), int(ledger.kept.sum())
     ledger.exclude("year is missing", np.isnan(survey.year))
     ledger.exclude("the quarter is unknown", np.isnan(survey.step))

@@ -53,8 +53,8 @@ def _parse(text: str, order: str) -> datetime.date | None:
     if re.fullmatch(r"\d{7,8}", text):
         # As a number, 06152019 has lost its first digit. No month is 17 to 22, so no date can be read both ways.
         full = text.zfill(8)
-        month, day = (full[2:4], full[:2]) if order == "day-first" else (full[:2], full[2:4])
-        return _day(full[:4], full[4:6], full[6:]) or _day(full[4:], month, day)
+        mm, dd = (full[2:4], full[:2]) if order == "day-first" else (full[:2], full[2:4])
+        return _day(full[:4], full[4:6], full[6:]) or _day(full[4:], mm, dd)
     if re.fullmatch(r"\d{5}([.,]\d*)?", text) and int(text[:5]) < 80000:
         return datetime.date.fromordinal(_EXCEL_EPOCH + int(text[:5]))
     return None
