@@ -80,7 +80,8 @@ def _copies(alike: Ints, years: Ints, own: Mask, earlier: Mask) -> tuple[Mask, b
 
 
 def _note(table: Table, roles: Stations, year: Floats, copies: Mask, *, dropped: bool) -> Note:
-    names = [table.origin.parts[at][0] for at in np.unique(table.origin.part_of(np.flatnonzero(copies)))]
+    part = table.origin.part_of(np.arange(len(table)))
+    names = [table.origin.parts[at][0] for at in np.unique(part[copies])]
     years = year[copies & ~np.isnan(year)]
     text = (
         f"The stacked tables overlap: {listing(names, 3)} repeat{'s' if len(names) == 1 else ''} "
@@ -88,6 +89,8 @@ def _note(table: Table, roles: Stations, year: Floats, copies: Mask, *, dropped:
         f"({year_listing(years) or 'no year'}; {table.origin.describe(copies)}). "
         f"They count {'once' if dropped else 'twice'}."
     )
+    if others := int((np.isin(part, part[copies]) & np.isin(year, years) & ~copies).sum()):
+        text += f" {count(others, 'other station')} there, in the same years, had no such twin."
     if roles.overlap == "once":
         return Note("overlap-dropped", text)
     cure = (
