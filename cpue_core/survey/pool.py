@@ -7,25 +7,24 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold, fold_name, listing
-from cpue_core.intake.table import Column, Table
+from cpue_core.base.text import count, fold, listing
+from cpue_core.intake.table import Table
 from cpue_core.recipe import Model, Recipe, Spatial, analysis_only
 from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
 from cpue_core.survey.catch.species import (
     amount_column,
-    catch_rows,
     station_catch,
     target_species,
     with_species_columns,
 )
 from cpue_core.survey.checks import flags
+from cpue_core.survey.checks.amounts import amount_notes
 from cpue_core.survey.checks.blanks import doubtful_blanks
-from cpue_core.survey.checks.companions import amounts_at, missing_amounts
 from cpue_core.survey.checks.effort_units import effort_unit_changes
-from cpue_core.survey.checks.mixed_units import mixed_catch_units, mixed_effort_units
-from cpue_core.survey.checks.placeholders import placeholder_rows
+from cpue_core.survey.checks.growth import idle_effort
+from cpue_core.survey.checks.mixed_units import mixed_effort_units
 from cpue_core.survey.checks.pooled_species import pooled_species
 from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.confidential import station_vessels
@@ -103,7 +102,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         sized = catch_in_class(survey, recipe, catches, rows, notes)
         catch, borrowed = sized.catch, sized.borrowed
         second.exclude("the year has catch but no lengths", sized.no_lengths)
-    effort = _effort(table, recipe, rows, survey.year[rows].astype(np.intp), second, notes)
+    effort = _effort(table, recipe, rows, survey.year[rows].astype(np.intp), all_sizes, second, notes)
     if second.entries:
         reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
         notes.append(Note("left-out", f"Left out: {reasons}.", warning=True))
@@ -135,16 +134,20 @@ def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:
     return range(int(survey.step[rows].min()), int(survey.step[rows].max()) + 1)
 
 
-def _effort(table: Table, recipe: Recipe, rows: Ints, year: Ints, ledger: Ledger, notes: list[Note]) -> Floats:
-    effort = np.ones(len(rows))
+def _effort(
+    table: Table, recipe: Recipe, rows: Ints, year: Ints, catch: Floats, ledger: Ledger, notes: list[Note]
+) -> Floats:
+    effort, doubts = np.ones(len(rows)), []
     factors = effort_factors(table, recipe.effort, rows, notes)
     for name, values in factors:
         ledger.exclude(f"effort is missing ({name})", np.isnan(values))
         ledger.exclude(f"effort is zero or negative ({name})", values <= 0)
         effort *= values
         is_time = name not in table or table[name].hours is not None
-        notes += mixed_effort_units(table, name, rows) or effort_unit_changes(name, values, year, is_time=is_time)
+        doubts += mixed_effort_units(table, name, rows) or effort_unit_changes(name, values, year, is_time=is_time)
     if factors:
+        # Only the product need follow the catch: a set with few hooks may soak long.
+        notes += doubts or idle_effort(" × ".join(name for name, _ in factors), effort, catch, year, rows, table.origin)
         effort /= recipe.effort.per
     return effort
 
@@ -205,10 +208,7 @@ def _named_stations(table: Table, recipe: Recipe) -> Mask:
 def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows: Ints, notes: list[Note]) -> None:
     in_numbers = recipe.target.measure == "number"
     for species, caught in catches.items():
-        if column := amount_column(survey, recipe, species):
-            notes += [*column.remarks, *_amount_notes(survey, recipe, species, column, caught, rows)]
-        elif survey.catch is not None:
-            notes += placeholder_rows(survey.catch, catch_rows(survey, species, rows))
+        notes += amount_notes(survey, recipe, species, caught, rows)
         # A fault in the length table stops only the analyses that need it.
         with suppress(InputError):
             if survey.lengths is not None:
@@ -221,26 +221,3 @@ def _flag_slips(survey: Survey, recipe: Recipe, catches: dict[str, Floats], rows
                 if in_numbers and own_count and (survey.lengths.by_species or len(catches) == 1):
                     measured = np.bincount(animals.station, animals.count, len(rows)).astype(float)
                     notes += flags.overmeasured(caught, measured, rows, survey.stations.origin, species)
-
-
-def _amount_notes(
-    survey: Survey, recipe: Recipe, species: str, column: Column, caught: Floats, rows: Ints
-) -> list[Note]:
-    measure, own = recipe.target.measure, catch_rows(survey, species, rows)
-    table, station = (survey.catch.table, survey.catch.station[own]) if survey.catch else (survey.stations, own)
-    notes = mixed_catch_units(survey.stations, column, rows, caught, measure, "stations")
-    if survey.catch and not notes:
-        notes = mixed_catch_units(table, column, own, amounts_at(column, own), measure, "rows")
-    if datras.counts_once(table, column.name):
-        return notes
-    year, but = survey.year[station], _no_amounts(survey, recipe)
-    of_rows = survey.catch.station if survey.catch else None
-    return notes + missing_amounts(table, column, own, year, but, of_rows, weighed=measure == "weight")
-
-
-def _no_amounts(survey: Survey, recipe: Recipe) -> set[str]:
-    """The columns to which the recipe gives some other meaning than an amount of animals."""
-    roles = recipe.stations
-    names = [*roles.id, roles.year, roles.month, roles.latitude, roles.longitude, *recipe.effort.columns]
-    names += [*(survey.catch.key if survey.catch else ()), recipe.lengths and recipe.lengths.length]
-    return {fold_name(name) for name in names if name}

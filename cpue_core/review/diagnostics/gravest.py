@@ -8,7 +8,7 @@ from cpue_core.review.review import Review
 
 MISREAD = (
     *("pooled-species", "mixed-units", "empty-stations", "duplicates", "blanks", "totals-differ", "effort-unit"),
-    *("count-without-weight", "ids-lost", "no-species", "placeholders"),
+    *("count-without-weight", "capped-count", "species-columns", "ids-lost", "no-species", "placeholders"),
 )
 """The warnings that say the catch or effort may not be what it was taken for."""
 _GRAVEST_FIRST = (
