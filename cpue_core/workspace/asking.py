@@ -16,6 +16,7 @@ from cpue_core.workspace import edits, placing
 from cpue_core.workspace.cures import cures
 from cpue_core.workspace.workspace import Workspace
 
+Answers = dict[str, Callable[[], None]]
 UNUSED = "Leave it unused"
 
 
@@ -23,7 +24,7 @@ UNUSED = "Leave it unused"
 class Ask:
     key: str
     text: str
-    answers: dict[str, Callable[[], None]]
+    answers: Answers
     """By the words on its button. None are given for a warning that no one click can answer."""
     stops: bool = False
     """Whether there is no index until it is answered."""
@@ -55,9 +56,9 @@ def _stored(space: Workspace) -> list[Ask]:
 
     asks = []
     for question in space.recipe.questions:
-        labels = {label: label for label, _ in question.answers} or {"It is right as it stands": None}
-        answers = {words: partial(answer, question.name, label) for words, label in labels.items()}
-        asks.append(Ask(f"recipe:{question.name}", question.asks, {**answers}))
+        answers: Answers = {label: partial(answer, question.name, label) for label, _ in question.answers}
+        answers = answers or {"It is right as it stands": partial(answer, question.name, None)}
+        asks.append(Ask(f"recipe:{question.name}", question.asks, answers))
     return asks
 
 
@@ -103,5 +104,5 @@ def _stopping(space: Workspace, error: InputError) -> list[Ask]:
     return []
 
 
-def _setting(space: Workspace, recipes: dict[str, Recipe]) -> dict[str, Callable[[], None]]:
+def _setting(space: Workspace, recipes: dict[str, Recipe]) -> Answers:
     return {label: partial(space.set_recipe, recipe) for label, recipe in recipes.items()}

@@ -32,7 +32,7 @@ def test_from_a_table_of_strata_to_the_stratified_mean(visit, tmp_path):
     user.choose("Estimator", "Stratified mean")
     assert "Covariates" not in user.sidebar.inner_text()
     assert list(pd.read_csv(io.BytesIO(user.download("index.csv")))["index"]) == pytest.approx(stratified_means())
-    assert user.table("UCL")[0][-2:] == ["Total", "Area sampled"]
+    assert user.table("UCL")[0][-2:] == ["Total (relative)", "Area sampled"]
     assert [row[0] for row in user.table("2014")] == ["Stratum", "North", "South"]
     user.go("Selection")
     assert "The stratified mean has no model to select" in user.text()

@@ -1,6 +1,6 @@
 """Questions, and warnings that one click can answer, with their answers as buttons."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import streamlit as st
 
@@ -20,6 +20,10 @@ def show_cures(workspace: Workspace, notes: Iterable[Note]) -> None:
                 st.button(plain(label), key=f"cure:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
+def _give(answer: Callable[[], None]) -> None:
+    state.attempt(answer)
+
+
 def show_questions(asks: list[Ask]) -> None:
     if number := sum(bool(ask.answers) for ask in asks):
         st.markdown(f"**{count(number, 'question')} to answer**")
@@ -29,4 +33,4 @@ def show_questions(asks: list[Ask]) -> None:
             if ask.answers:
                 with st.container(horizontal=True, gap="xsmall"):
                     for label, answer in ask.answers.items():
-                        st.button(plain(label), key=f"answer:{ask.key}:{label}", on_click=state.attempt, args=(answer,))
+                        st.button(plain(label), key=f"answer:{ask.key}:{label}", on_click=_give, args=(answer,))

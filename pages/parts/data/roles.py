@@ -21,6 +21,7 @@ BLANKS = {"Ask me if it is unclear": None, "Unknown: leave the station out": Fal
 EMPTY = {"Is a zero, but warn me of gaps": None, "Is a zero": "zero"}
 EMPTY |= {"Is left out in a gap of a year or file": "leave-out-gaps", "Is always left out": "leave-out"}
 DUPLICATES = {"Warn me": None, "Count them all": "keep", "Count them once": "once"}
+OVERLAP = {"Warn me": None, "Counts once": "once", "Counts twice": "keep"}
 ROLES = {"amount": "catch", "columns": "effort", "count": "number at length", "kind": "kind of length"}
 MONTHS = {calendar.month_name[month]: month for month in range(1, 13)}
 
@@ -161,6 +162,8 @@ def _stations(workspace: Workspace) -> None:
     needs_month = workspace.recipe.stations.year_starts != 1 or workspace.recipe.stations.step == "quarter"
     if needs_month and not (year and year.is_date):
         _column("Month", table, "stations", "month", "(work it out)")
+        if workspace.recipe.stations.step == "quarter":
+            _column("Or quarter", table, "stations", "quarter", "(none)")
     with st.container(horizontal=True, wrap=False):
         _column("Latitude", table, "stations", "latitude", "(none)")
         _column("Longitude", table, "stations", "longitude", "(none)")
@@ -194,6 +197,8 @@ def _stations(workspace: Workspace) -> None:
             state.choice(
                 "Longitudes are", {"Work it out": None, "As signed": False, "All west": True}, "stations", "west"
             )
+    if stations.parts[1:]:
+        state.choice("A station that two stacked tables hold", OVERLAP, "stations", "overlap")
     if any(other and other.parts == stations.parts for other in (workspace.recipe.catch, workspace.recipe.lengths)):
         answers = {"Stop and tell me": "refuse", "Treat the value as missing": "missing"}
         state.choice("If rows of one station disagree", answers, "stations", "disagreements")
