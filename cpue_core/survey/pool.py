@@ -8,9 +8,9 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, fold, listing
+from cpue_core.intake import adapters
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Model, Recipe, Spatial, analysis_only
-from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
 from cpue_core.survey.catch.species import (
@@ -81,7 +81,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     notes += [note for rule in recipe.derived for note in table[rule.source].remarks]
     first, filtered = _filter(survey, recipe, table, notes)
     years = _span(survey, recipe, np.flatnonzero(first.kept))
-    notes += datras.survey_notes(survey.stations, first.kept, recipe)
+    notes += adapters.survey_notes(survey.stations, first.kept, recipe)
     species, evidence = target_species(survey, recipe, notes), Evidence()
     if recipe.core is not None:
         before = int(first.kept.sum())

@@ -15,7 +15,7 @@ _GRAVEST_FIRST = (
     "question",
     *MISREAD,
     *("random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
-    *("dense-cells", "runaway", "fitted-mean", "footprint"),
+    *("dense-cells", "runaway", "fitted-mean", "footprint", "degrees-as-km"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
     *("subset-empties", "gaps", "confounded", "short-range"),
 )

@@ -8,9 +8,9 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, fold, listing, number_text, suggest
+from cpue_core.intake import adapters
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
-from cpue_core.survey.catch import datras
 from cpue_core.survey.joining.totals import ask_about_repeat
 from cpue_core.survey.load import Survey
 
@@ -150,7 +150,9 @@ def station_catch(
     amount = np.ones(len(rows)) if column is None else amounts(column, rows, "catch")
     amount = np.nan_to_num(amount) if recipe.target.blank_is_zero else amount
     caught = np.bincount(catch.station[rows], amount, len(survey.stations)).astype(float)
-    caught, unknown = datras.as_caught(survey.stations, catch.table, name, species, rows, catch.station, caught, notes)
+    caught, unknown = adapters.as_caught(
+        survey.stations, catch.table, name, species, rows, catch.station, caught, notes
+    )
     return caught[stations], [(reason, mask[stations]) for reason, mask in unknown]
 
 

@@ -4,7 +4,6 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import fold_name
 from cpue_core.recipe import Recipe
-from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.species import amount_column, catch_rows, places
 from cpue_core.survey.checks.companions import amounts_at, missing_amounts
 from cpue_core.survey.checks.growth import capped_count, outgrown_count
@@ -27,7 +26,7 @@ def amount_notes(survey: Survey, recipe: Recipe, species: str, caught: Floats, s
         if catch and not notes:
             notes = mixed_catch_units(table, column, rows, amounts_at(column, rows), measure, "rows")
         notes = [*column.remarks, *notes]
-        if datras.counts_once(table, column.name):
+        if column.adds_up:
             return notes
         of_rows = catch.station if catch else None
         notes += missing_amounts(table, column, rows, survey.year[station], but, of_rows, weighed=measure == "weight")
