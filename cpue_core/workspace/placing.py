@@ -8,7 +8,10 @@ from itertools import combinations
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+
 from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Ints
 from cpue_core.base.text import fold_name, listing, slug, unique_name
 from cpue_core.drafting import draft_area
 from cpue_core.drafting.columns import best
@@ -55,7 +58,7 @@ def join_table(recipe: Recipe, part: Part, key: tuple[str, ...], on: tuple[str, 
 
 
 def covariate_key(space: Tables, table: Table) -> Key:
-    """The fewest shared columns that differ in every row of the table and match some station; empty if none do."""
+    """The fewest shared columns that differ in every row of the table and match the stations; empty if none do."""
     stations = space.station_table()
     pairs = [(own, other) for own in table.columns if not own.made and (other := stations.get(own.name))]
     year = _station_year(space.recipe, stations)
@@ -67,9 +70,15 @@ def covariate_key(space: Tables, table: Table) -> Key:
     for size in range(1, min(max(LONGEST_KEY, len(ids)), own_columns - 1) + 1):
         for key in combinations(pairs[: len(ids) + LONGEST_KEY], size):
             own, others = [pair[0] for pair in key], [pair[1] for pair in key]
-            if _is_key(own) and (match_rows(own, others) >= 0).any():
+            if _is_key(own) and _fits(match_rows(own, others), len(table)):
                 return {mine.name: other.name for mine, other in key}
     return {}
+
+
+def _fits(found: Ints, rows: int) -> bool:
+    """A few keys may agree by chance. A tenth of the stations, or of the table's rows, do not."""
+    matched = found[found >= 0]
+    return 10 * len(matched) >= len(found) or 10 * len(np.unique(matched)) >= rows
 
 
 def _station_year(recipe: Recipe, stations: Table) -> Column | None:
@@ -88,7 +97,7 @@ def describes_groups(space: Tables, table: Table) -> bool:
         if key := covariate_key(space, table):
             found = match_rows([table[name] for name in key], [stations[name] for name in key.values()])
             found = found[found >= 0]
-            return len(found) >= 2 * len(set(found.tolist())) and not _like(table, stations)
+            return len(found) >= 2 * len(np.unique(found)) and not _like(table, stations)
     return False
 
 
@@ -132,12 +141,15 @@ def _as_records(space: Tables, part: Part, table: Table) -> list[tuple[int, str,
         stations = space.table("stations")
         if _like(table, stations) or not any(name in stations for name in table.names):
             return []
+    has_id = all(name in table for name in space.recipe.stations.id)
     has_lengths = best(table, "length") is not None
     likely = {"lengths": has_lengths, "catch": best(table, "species") is not None and not has_lengths}
     found: list[tuple[int, str, Use]] = []
     for role, noun in (("catch", "The catch"), ("lengths", "The lengths")):
         label = noun if getattr(space.recipe, role) is None else f"{noun}, in place of the present table"
-        found.append((3 if likely[role] else 5, label, partial(_take, space, Tables.with_table, role, [part])))
+        found.append(
+            (3 if has_id and likely[role] else 6, label, partial(_take, space, Tables.with_table, role, [part]))
+        )
     return found
 
 

@@ -13,6 +13,16 @@ from cpue_core.workspace.examples import EXAMPLES
 pytestmark = pytest.mark.browser
 SURVEY = EXAMPLES[1].path
 WIDGETS = ".stButton, .stDownloadButton, .stSelectbox, .stMultiSelect, .stTextInput, .stNumberInput, .stPopover"
+# The second half of a slow double click, as soon as the next question stands where the first did.
+SECOND_CLICK = """([x, y]) => new Promise(done => {
+    const look = () => {
+        if (!document.querySelector(".st-key-question_0").textContent.includes("env.season")) {
+            return requestAnimationFrame(look);
+        }
+        done(document.elementFromPoint(x, y).click());
+    };
+    look();
+})"""
 QUESTION = "Effort is taken as hooks times soak_hours. Does the soak count?"
 
 
@@ -57,8 +67,13 @@ def test_yearly_covariates_are_asked_about_and_joined(user, tmp_path):
         (tmp_path / name).write_text(f"Year,{column}\n" + "".join(f"{y},{100 + y % 7}\n" for y in range(1990, 2025)))
     totals = user.table("Total catch")
     user.upload(*sorted(tmp_path.glob("env.*")))
-    for _ in range(2):
-        user.click("Covariates, joined by Year")
+    answers = user.page.get_by_role("button", name="Covariates, joined by Year")
+    box = answers.first.bounding_box()
+    answers.first.click()
+    user.page.evaluate(SECOND_CLICK, [box["x"] + 9, box["y"] + 9])
+    user.settle()
+    assert answers.count() == 1
+    user.click("Covariates, joined by Year")
     assert user.table("Total catch") == totals
     assert {"env.season.csv", "env.nao.csv"} <= {row[0] for row in user.table("Role")}
     assert "Not in use" not in user.text()

@@ -30,6 +30,9 @@ _CSS = """
 .st-key-data_section .stSelectbox > div { flex: 1; }
 [class*="st-key-question_"] { background: #fdf6e7; border-left: 4px solid #e69f00; padding: 0.5rem 0.7rem; }
 [class*="st-key-question_"] button { min-height: 2rem; padding: 0.1rem 0.6rem; }
+/* When a question is answered the next takes its place, where the second half of a double click would answer it. */
+[class*="st-key-question_"] button { animation: cpue-arming 0.5s; }
+@keyframes cpue-arming { from, to { pointer-events: none; } }
 [class*="st-key-question_"] p, .st-key-row_meanings p { font-size: 0.92rem; line-height: 1.4; }
 .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
