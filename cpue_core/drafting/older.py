@@ -54,15 +54,22 @@ def complete(recipe: Recipe, tables: dict[str, Table], notes: list[Note]) -> Rec
     """The recipe with the keys that its columns' names stand in for. `tables` are by role, as read."""
     recipe = replace(recipe, stations=_with_month(recipe.stations, tables["stations"], notes))
     recipe = replace(recipe, stations=_with_west(recipe.stations, tables["stations"], notes))
-    by_role = kinds_by_role(recipe, tables)
+    by_role, exact = kinds_by_role(recipe, tables), _needs_its_spelling(recipe.stations, tables["stations"])
     for role, source in sources(recipe).items():
         if not role.startswith("mesh."):
             key = source.id or recipe.stations.id
             if role == "stations":
                 key = (*key, *(name for table in recipe.covariates for name in table.on or table.id))
-            found = _kinds(tables[role], source, key, by_role[role], notes)
+            settled = key[:1] if exact and role in ("stations", "catch", "lengths") else ()
+            found = _kinds(tables[role], source, key, by_role[role] | dict.fromkeys(map(fold_name, settled), ""), notes)
             recipe = with_source(recipe, role, read_as=(*source.read_as, *found))
     return complete_catch(recipe, tables, notes)
+
+
+def _needs_its_spelling(roles: Stations, table: Table) -> bool:
+    """Whether the id tells every row apart as it is written, and would not as a number. Then its name has no say."""
+    column = table.get(roles.id[0]) if len(roles.id) == 1 else None
+    return column is not None and len(column.texts) == len(table) and len(column.twins()) > 0
 
 
 def _says(name: str, pattern: str) -> bool:

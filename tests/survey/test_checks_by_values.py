@@ -127,7 +127,7 @@ def test_a_group_of_all_species_lists_the_columns_that_were_guessed(tmp_path):
     table = hauls()[0][["year", "a", "c"]].rename(columns={"a": "cod", "c": "dab"})
     found = read(tmp_path, '[target]\nspecies = ["all"]\n[species_groups]\nall = {}\n', table)
     assert found.data.catch.tolist() == pytest.approx((table["cod"] + table["dab"]).tolist())
-    assert "2 columns of stations.csv count as species: cod and dab." in note(found, "species-columns")
+    assert "taken to be 2 columns: cod and dab." in note(found, "species-columns")
 
 
 @pytest.mark.parametrize(("measure", "right"), [("number", ["BSHn", "FALn"]), ("weight", ["BSHmt", "FALmt"])])

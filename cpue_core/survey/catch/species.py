@@ -53,7 +53,7 @@ def with_species_columns(survey: Survey, recipe: Recipe, notes: list[Note]) -> R
     completed = survey.completed(recipe, [])
     columns = completed.stations.species_columns
     if columns and not recipe.stations.species_columns:
-        text = f"{count(len(columns), 'column')} of {survey.stations.name} count as species: {listing(columns, 40)}."
+        text = f"The species are taken to be {count(len(columns), 'column')}: {listing(columns, 40)}."
         cure = "That is a guess. Choose the species' columns on the Data page (in a recipe: species_columns)."
         notes.append(Note("habitat-columns" if recipe.habitat else "species-columns", text, cure, warning=True))
     return replace(recipe, stations=replace(recipe.stations, species_columns=columns), habitat=completed.habitat)
