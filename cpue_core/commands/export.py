@@ -30,6 +30,7 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"--month is for a yearly index. {assessment.QUARTER_MONTHS} Take it away.")
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
+    review = Review(result)
     if to in ("bundle", "xlsx", "r") and not arguments.no_data:
         warn_of_records(recipe, "stations.csv" if to == "r" else out.name)
     if to == "bundle":
@@ -40,11 +41,11 @@ def main(arguments: Namespace) -> None:
     elif to == "jabba":
         write_folder(out, assessment.jabba(assessment.by_heading([result]), recipe.report), read)
     elif to == "xlsx":
-        tables = all_tables(Review(result))
+        tables = all_tables(review)
         write_files({out: workbook(without_single_records(tables) if arguments.no_data else tables)}, read)
     else:
         write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
     gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
     gaps += assessment.unpadded(recipe.report) if to == "jabba" else []
-    tell([*result.notes, *gaps], r_script.differences(result) if to == "r" else [])
+    tell([*result.notes, *review.unused.warnings, *gaps], r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")

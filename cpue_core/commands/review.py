@@ -5,7 +5,7 @@ from argparse import Namespace
 from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import analyse, inputs, progress, tell, warn_of_records
 from cpue_core.export import review_outputs
-from cpue_core.export.outputs import as_files
+from cpue_core.export.outputs import as_files, notes_table
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.figure import Figure
 from cpue_core.review.bootstrap import bootstrap
@@ -22,6 +22,8 @@ def main(arguments: Namespace) -> None:
         )
     found = Review(result, arguments.seed, limits)
     tables, figures, skipped = review_outputs.review_tables(found), dict[str, Figure](), list[str]()
+    notes = [*result.notes, *found.unused.warnings, *([limits.note] if limits else [])]
+    tables["notes"] = notes_table(notes)
     factor = arguments.factor or usual_factor(result.sample)
     if not usual_scenarios(result.sample, factor):
         skipped.append(f"No sensitivities were run. {NOTHING_TO_VARY}")
@@ -39,7 +41,7 @@ def main(arguments: Namespace) -> None:
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell([*result.notes, *([limits.note] if limits else [])], skipped)
+    tell(notes, skipped)
     for line in found.checklist.itertuples():
         print(f"{line.status:<11}{line.check}. {line.finding} {line.remedy}".rstrip())
     print(f"\n{found.explanation}\n{found.retrospective.summary}")

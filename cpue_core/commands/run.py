@@ -6,11 +6,12 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
-from cpue_core.export.outputs import as_files, result_figures, result_tables
+from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
 from cpue_core.export.writing import write_folder
 from cpue_core.figures.models import overlay_chart
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
+from cpue_core.review.unused.trials import try_unused
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
 
@@ -20,6 +21,8 @@ def main(arguments: Namespace) -> None:
     result = analyse(arguments.recipe, **given)
     skipped: list[str] = []
     tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
+    unused = try_unused(result).warnings
+    tables["notes"] = notes_table([*result.notes, *unused])
     if arguments.compare_families:
         comparison = compare_families(result.sample)
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
@@ -36,7 +39,7 @@ def main(arguments: Namespace) -> None:
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell(result.notes, skipped)
+    tell([*result.notes, *unused], skipped)
     print(shown(result.series, INDEX_COLUMNS).text())
     print(f"\n{result.headline}")
     for note in gravest(Review(result)):

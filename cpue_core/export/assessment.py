@@ -10,6 +10,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import are_quarters, is_quarter, quarter_of, year_listing, year_of
 from cpue_core.base.text import slug, unique_name
 from cpue_core.estimators.scaling import log_se
+from cpue_core.export.comments import question_comments
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.recipe import Report
 from cpue_core.survey.catch.species import target_key, target_name
@@ -49,7 +50,7 @@ def left_out(result: Result) -> list[Note]:
 def stock_synthesis(result: Result, settings: Report) -> bytes:
     """The index section of a Stock Synthesis 3.30 data file, for one fleet."""
     units = int(result.recipe.target.measure == "weight") if settings.units is None else settings.units
-    lines = [f"#_{slug(target_key(result.recipe))}"]
+    lines = [f"#_{slug(target_key(result.recipe))}", *question_comments(result.recipe)]
     for case, steps in STOCK_SYNTHESIS_STEPS.items():
         lines += [f"# {case}:", *(f"#   {step}" for step in steps)]
     lines += ["# Part 1: the set-up line", "#_fleet units errtype sd_report", f"{settings.fleet} {units} 0 0"]

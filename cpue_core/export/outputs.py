@@ -1,12 +1,12 @@
 """The tables and figures of an analysis, by file name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.base.errors import InputError
+from cpue_core.base.errors import InputError, Note
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.lengths import length_chart
@@ -32,6 +32,10 @@ def without_single_records(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.D
     return {name: table for name, table in tables.items() if name not in OF_SINGLE_RECORDS}
 
 
+def notes_table(notes: Iterable[Note]) -> pd.DataFrame:
+    return pd.DataFrame([(note.code, note.warning, note.text) for note in notes], columns=["code", "warning", "text"])
+
+
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     sample = result.sample
     tables = {
@@ -46,7 +50,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "variance_components": result.variance_components,
         "effects": result.effects,
         "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
-        "notes": pd.DataFrame([(n.code, n.warning, n.text) for n in result.notes], columns=["code", "warning", "text"]),
+        "notes": notes_table(result.notes),
     }
     if len(result.mixed_models):
         tables["mixed_models"] = result.mixed_models

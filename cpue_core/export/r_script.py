@@ -6,6 +6,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.scaling import POOLED_DF
+from cpue_core.export.comments import comment, question_comments
 from cpue_core.export.csv_file import defuse
 from cpue_core.survey.preparation import describe_preparation
 
@@ -48,10 +49,7 @@ message("Largest relative difference from the dashboard's index: ", signif(gap, 
 def _preparation(result: Result) -> list[str]:
     """Comments on how stations.csv was made of the raw tables."""
     told = ["In stations.csv the tables have been prepared as follows.", *describe_preparation(result.recipe)]
-    return [
-        "#",
-        *(f"# {' '.join(text.replace('×', '*').split()).encode('ascii', 'replace').decode()}" for text in told),
-    ]
+    return ["#", *map(comment, told), *question_comments(result.recipe)]
 
 
 def _code(result: Result) -> RCode:

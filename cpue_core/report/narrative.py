@@ -38,7 +38,11 @@ def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 
 def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
-    return [Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}")]
+    doubts = [*(question.note for question in subject.recipe.questions), *subject.review.unused.warnings]
+    return [
+        Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
+        *_facts(subject, "Read it with these cautions:", doubts),
+    ]
 
 
 def stations_section(subject: Subject) -> list[Paragraph]:
@@ -57,7 +61,7 @@ def stations_section(subject: Subject) -> list[Paragraph]:
 
 
 def limitations_section(subject: Subject) -> list[Paragraph]:
-    notes = subject.result.sample.notes
+    notes = [note for note in subject.result.sample.notes if note.code != "question"]
     overlap = " (a station can lack several covariates, so those counts overlap)"
     opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in notes) > 1)}:"
     return _facts(subject, opening, notes)

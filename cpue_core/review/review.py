@@ -13,6 +13,7 @@ from cpue_core.review.diagnostics.coefficients import Details, model_details
 from cpue_core.review.diagnostics.influence import influence_table, step_table, why_it_differs
 from cpue_core.review.diagnostics.residuals import Residuals
 from cpue_core.review.retrospective import Retrospective, retrospective
+from cpue_core.review.unused.trials import Tried, try_unused
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,7 @@ class Review:
     @cached_property
     def retrospective(self) -> Retrospective:
         return retrospective(self.result)
+
+    @cached_property
+    def unused(self) -> Tried:
+        return try_unused(self.result)

@@ -13,6 +13,8 @@ from cpue_core.survey.sources import sources
 UNUSED = "unused"
 OTHER_SPECIES = "catch of another species"
 FILTER = "filter"
+BESIDE_THE_MODEL = (FILTER, "stratum", "month", "vessel", "key of a join")
+"""The roles that leave a column's effect on the catch out of a model."""
 Uses = Iterator[tuple[str, Iterable[str | None]]]
 """Roles, each with the columns that have it. A column with several keeps the first."""
 
@@ -47,9 +49,10 @@ def unused_columns(recipe: Recipe, tables: Mapping[str, Table]) -> pd.DataFrame:
     return roles.loc[roles["role"] == UNUSED, ["table", "column"]].reset_index(drop=True)
 
 
-def station_roles(recipe: Recipe) -> dict[str, str]:
+def station_roles(recipe: Recipe, *, with_id: bool = True) -> dict[str, str]:
     """The roles in the joined station table, by `fold_name` of the column."""
-    return _first_roles([*_station_uses(recipe), *_analysis_uses(recipe)])
+    uses = [*_station_uses(recipe), *_analysis_uses(recipe)]
+    return _first_roles(use for use in uses if with_id or use[0] != "station id")
 
 
 def _first_roles(uses: Iterable[tuple[str, Iterable[str | None]]]) -> dict[str, str]:
@@ -100,11 +103,11 @@ def _analysis_uses(recipe: Recipe) -> Uses:
     yield "stratum", [domain and (domain.on or domain.stratum)]
     yield "month", [recipe.stations.month]
     yield "vessel", [section.vessel for section in (recipe.core, recipe.confidential) if section]
-    yield FILTER, [rule.name for rule in recipe.filters]
+    yield OTHER_SPECIES, recipe.stations.species_columns if recipe.catch is None else ()
     yield from ((f"grouped as {rule.name}", [rule.source]) for rule in recipe.derived)
     yield from _formula_uses(recipe.stations)
+    yield FILTER, [rule.name for rule in recipe.filters]
     yield "key of a join", [name for table in recipe.covariates for name in table.on or table.id]
-    yield OTHER_SPECIES, recipe.stations.species_columns if recipe.catch is None else ()
 
 
 def _record_uses(recipe: Recipe, source: Catch | Lengths) -> Uses:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import fold_name, listing, shorten
 from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Filter, Recipe
+from cpue_core.recipe import Filter, Model, Recipe
+from cpue_core.review.unused.words import UnusedNote
 from cpue_core.workspace import edits
 
 _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
@@ -39,7 +42,25 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
         if note.value:
             found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
         with suppress(InputError):
-            found |= _of_the_model(recipe, note)
+            found |= _of_unused(recipe, note) if isinstance(note, UnusedNote) else _of_the_model(recipe, note)
+    return found
+
+
+def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
+    """An added column is forced, since selection goes by its test and not by what it does to the index."""
+    found, name = {}, recipe.shown(note.about)
+    if note.form:
+        label, added = f"Add {name}", edits.set_covariate(recipe, note.about, note.form)
+        if not recipe.model.has_terms:
+            family = Model().family if recipe.model.family == "nominal" else recipe.model.family
+            label, added = f"{label}, in a GLM", edits.change(added, "model", estimator="standardized", family=family)
+        found[label] = edits.change(added, "model", forced=(*added.model.forced, note.about))
+    if rule := note.rule:
+        old = next((old for old in recipe.filters if fold_name(old.name) == fold_name(rule.name)), rule)
+        drop = tuple(dict.fromkeys([*(old.drop or ()), *(rule.drop or ())]))
+        both = replace(old, keep=rule.keep or old.keep, drop=drop or None)
+        levels = shorten(listing(rule.keep or rule.drop or ()), 30)
+        found[f"{'Keep only' if rule.keep else 'Leave out'} {name} {levels}"] = edits.put(recipe, "filters", both)
     return found
 
 

@@ -125,10 +125,15 @@ class Pipeline:
         key = self._whole_key(files, recipe, name)
         return key in self._extras or key in self.jobs
 
-    def request(self, files: Files, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T]) -> T:
+    def is_ready(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
+        return self._whole_key(files, recipe, name) in self._extras
+
+    def request(
+        self, files: Files, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T], patience: float = 0.05
+    ) -> T:
         """As `extra`, in the background. `name` starts with the kind of work, of which one runs at a time."""
         key = self._whole_key(files, recipe, name)
         if key not in self._extras and (before := self._requests.get(name[0])) != key:
             self.jobs.forget(before)
             self._requests[name[0]] = key
-        return self._extras.get(key, lambda: self.jobs.outcome(key, work))
+        return self._extras.get(key, lambda: self.jobs.outcome(key, work, patience))

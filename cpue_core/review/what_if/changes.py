@@ -48,6 +48,9 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             noun, describe = _LISTS[name]
             changes += [f"{noun} removed: {describe(item)}." for item in old if item not in new]
             changes += [f"{noun} added: {describe(item)}." for item in new if item not in old]
+        elif name == "questions":
+            changes += [f"No longer open: {question.asks}" for question in old if question not in new]
+            changes += [question.note.finding for question in new if question not in old]
         elif name == "spatial":
             changes += _spatial_changes(old, new)
         elif name == "core":

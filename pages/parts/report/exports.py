@@ -22,6 +22,7 @@ from pages.parts.widgets.text import plain
 
 
 def show_exports(workspace: Workspace) -> None:
+    show.notes(question.note for question in workspace.recipe.questions)
     boxes: dict[str, Callable[[Workspace], None]] = {"Bundle": _bundle, "Tables and figures": _tables}
     boxes |= {"Stock Synthesis": _stock_synthesis, "JABBA": _jabba, "Check it in R": _script}
     places = [*st.columns(2), *st.columns(2), *st.columns(2)]

@@ -7,7 +7,7 @@ from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Model
 from pages.parts.compare.pinning import pin_button
 from pages.parts.shell import state
-from pages.parts.sidebar import covariates, looks, model_settings, species
+from pages.parts.sidebar import covariates, looks, model_settings, species, suggested
 from pages.parts.widgets.text import plain
 
 ESTIMATORS = {
@@ -40,7 +40,10 @@ def show() -> None:
                 model_settings.selection(model)
         if model.way == "stratified":
             st.caption("The strata's areas weight the mean. It takes no family and no covariates.")
-        model_settings.more(model, {} if model.way == "stratified" else covariates.show(workspace))
+        offers = {} if model.way == "stratified" else covariates.show(workspace)
+        if model.has_terms:
+            suggested.show(workspace)
+        model_settings.more(model, offers)
 
 
 def _family(model: Model) -> None:

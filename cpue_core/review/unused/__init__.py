@@ -1,0 +1,1 @@
+"""Trying the columns that the model does not use, to see whether one would move the index."""
