@@ -9,7 +9,7 @@ from cpue_core.figures.series import index_chart, nominal_chart
 from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
 from pages.parts.data import questions
-from pages.parts.index import area_based, findings
+from pages.parts.index import area_based, findings, unused
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -33,6 +33,7 @@ with navigation.messages():
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))
     st.markdown(plain(result.headline))
+    below = st.empty()
     with above:  # Filled after the chart, so that the index is on its way before the checks begin.
         warnings = findings.show_gravest(workspace)
     with st.container():
@@ -68,3 +69,4 @@ with navigation.messages():
         icon=":material/warning:" if flags else ":material/check_circle:",
     )
     area_based.exhibits(result)
+    unused.show_unused(workspace, below)

@@ -1,42 +1,41 @@
 """The warnings about unused columns. They come a moment after the chart, so they stand below it and never move it."""
 
-from contextlib import suppress
-from typing import Any
-
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from cpue_core.base.errors import InputError
-from cpue_core.base.jobs import Job, PendingError
+from cpue_core.base.jobs import PendingError
+from cpue_core.review.unused.trials import Tried
 from cpue_core.workspace.cures import cures
-from cpue_core.workspace.unused import tried, tried_so_far
+from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import state
+from pages.parts.sidebar import suggested
 from pages.parts.widgets.text import plain
 
-POLL_SECONDS = 0.7
+POLL_SECONDS = 0.02
 
 
-def show_unused(workspace: Workspace) -> None:
-    known = tried_so_far(workspace)
-    try:
-        found = tried(workspace)
-    except PendingError as pending:
-        _wait(pending.job)
+def show_unused(workspace: Workspace, place: DeltaGenerator) -> None:
+    """The page's last step. `place` is an `st.empty`."""
+    found = _when_ready(workspace, place)
+    suggested.fill(workspace, found)
+    if not found.warnings:
         return
-    if found.suggested != known.suggested:
-        st.rerun()  # The sidebar was drawn before these were known.
+    box = place.container(gap="xsmall")
     for at, note in enumerate(found.warnings):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"unused_{at}"):
+        with box.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"unused_{at}"):
             st.warning(plain(workspace.recipe.shown.sentence(note.text)))
             with st.container(width="content", gap="xsmall"):
                 for label, recipe in cures(workspace.recipe, [note]).items():
                     st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
-@st.fragment(run_every=POLL_SECONDS)
-def _wait(job: Job[Any]) -> None:
-    if job.stopped or job.wait(0):
-        with suppress(InputError):
-            tried(state.workspace())  # Collected now, so that the sidebar has it in the next run.
-        st.rerun()
-    st.caption("Trying the unused columns…")
+def _when_ready(workspace: Workspace, place: DeltaGenerator) -> Tried:
+    """Waits within this run: a rerun so soon after it could come before the browser has its widgets' values."""
+    while True:
+        try:
+            return tried(workspace)
+        except PendingError as pending:
+            if pending.job.stopped:
+                pending.forget()
+            pending.job.wait(POLL_SECONDS)
+            place.empty()  # Streamlit ends the run at any such call if the user has clicked since.

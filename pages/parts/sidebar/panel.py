@@ -41,8 +41,7 @@ def show() -> None:
         if model.way == "stratified":
             st.caption("The strata's areas weight the mean. It takes no family and no covariates.")
         offers = {} if model.way == "stratified" else covariates.show(workspace)
-        if model.has_terms:
-            suggested.show(workspace)
+        suggested.show(workspace)
         model_settings.more(model, offers)
 
 
