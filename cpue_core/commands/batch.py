@@ -36,5 +36,5 @@ def main(arguments: Namespace) -> None:
         inputs(arguments.recipe, survey),
     )
     warned = ["Some series have warnings of their own: see batch_summary.csv."] * bool(batch.summary["warnings"].any())
-    tell(survey.notes, warned)
+    tell([*(question.note for question in recipe.questions), *survey.notes], warned)
     print(shown(batch.summary, ["species", "size_class", "status", "positives", "mean_cv", "reason"]).text())
