@@ -40,8 +40,12 @@ def main(arguments: Namespace) -> None:
         inputs(arguments.recipe, result.sample.pool.survey),
     )
     tell([*result.notes, *unused], skipped)
-    print(shown(result.series, INDEX_COLUMNS).text())
-    print(f"\n{result.headline}")
+    if (total := result.estimate.total()) and total.is_amount:
+        print(shown(total.beside(result.series), (*INDEX_COLUMNS, total.heading)).text())
+        print(f"\n{result.headline} {total.basis}")
+    else:
+        print(shown(result.series, INDEX_COLUMNS).text())
+        print(f"\n{result.headline}")
     for note in gravest(Review(result)):
         if note not in result.notes:
             print(f"Flagged: {note.text}")

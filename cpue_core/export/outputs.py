@@ -80,7 +80,7 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, None), width, open_from)
         figures["lengths"] = length_chart(frequency, recipe, width)
     if recipe.stations.latitude is not None:
-        unit, title = recipe.effort.label, target_name(recipe)
+        unit, title = recipe.effort_unit, target_name(recipe)
         try:
             figures["map"] = overview_map(sample.records, unit=unit, title=title)
             regions = summaries.area_factor(sample)
