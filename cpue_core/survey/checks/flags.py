@@ -1,5 +1,7 @@
 """Values that are probably slips. They are pointed out with their rows, and used as they stand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -113,11 +115,13 @@ def position_flags(latitude: Floats, longitude: Floats, origin: Origin) -> list[
 
 def _inland_flags(latitude: Floats, longitude: Floats, rows: Ints, origin: Origin) -> list[Note]:
     inland = rows[_inland(latitude[rows], longitude[rows])]
-    remark, cure = "", "Check their positions, unless they are in rivers, lakes or narrow bays, which count as land."
-    if len(inland) > len(rows) / 2 and looks_west(latitude, longitude):
-        remark = "The longitudes look like degrees west with no sign."
-        cure = "If they are, say so on the Data page (in a recipe: west = true)."
-    return flag("inland", f"The position is over {INLAND_KM} km inland at {{n}}", origin, inland, cure, remark=remark)
+    what = f"The position is over {INLAND_KM} km inland at {{n}}"
+    if len(inland) <= len(rows) / 2 or not looks_west(latitude, longitude):
+        cure = "Check their positions, unless they are in rivers, lakes or narrow bays, which count as land."
+        return flag("inland", what, origin, inland, cure)
+    remark = "The longitudes look like degrees west with no sign."
+    cure = "If they are, say so on the Data page (in a recipe: west = true)."
+    return [replace(note, about="longitude") for note in flag("inland", what, origin, inland, cure, remark=remark)]
 
 
 def _far(latitude: Floats, longitude: Floats) -> Mask:
