@@ -22,6 +22,10 @@ _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "Count duplicates once": ("catch", {"duplicates": "once"}),
         "They are separate catches": ("catch", {"duplicates": "keep"}),
     },
+    "overlap": {
+        "They are the same stations": ("stations", {"overlap": "once"}),
+        "They are separate stations": ("stations", {"overlap": "keep"}),
+    },
     "blanks": {
         "A blank is no catch": ("target", {"blank_is_zero": True}),
         "A blank is unknown": ("target", {"blank_is_zero": False}),
@@ -37,6 +41,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
     for note in notes:
         answers = _ANSWERS.get(note.code, {}).items()
         found |= {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+        if note.code == "inland" and note.about:
+            found["The longitudes are west"] = edits.change(recipe, "stations", west=True)
         if note.code == "placeholders":
             found["They are empty hauls"] = edits.set_row_filter(recipe, "catch", note.about, Filter(note.about, min=0))
         if note.value:
