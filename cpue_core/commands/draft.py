@@ -2,14 +2,16 @@
 
 import os
 from argparse import Namespace
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
 from cpue_core.drafting.draft import draft_recipe
-from cpue_core.drafting.preview import unsure_roles, worked_station, yearly_totals
+from cpue_core.drafting.offers import species_on_offer
+from cpue_core.drafting.preview import worked_station, yearly_totals
+from cpue_core.drafting.stations import year_column
 from cpue_core.export.display import shown
 from cpue_core.export.writing import write_files
 from cpue_core.intake.datras.fields import is_ages
@@ -19,8 +21,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
-from cpue_core.survey.catch import datras
-from cpue_core.survey.catch.species import column_holding, known_species, target_species
+from cpue_core.survey.catch.species import target_species
 from cpue_core.survey.load import Survey, load_survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
@@ -39,8 +40,7 @@ def main(arguments: Namespace) -> None:
     tables: dict[Part, Table] = {}
     for name, file in files.items():
         tables |= {part._replace(file=name): t for part, t in file_tables(reader, file, headers.get(name, ())).items()}
-    recipe = with_headers(draft_recipe(tables, arguments.measure, said), headers)
-    recipe = _as_asked(edits.change(recipe, "target", species=arguments.species or ()), tables)
+    recipe = with_headers(draft_recipe(tables, arguments.measure, said, arguments.species or ()), headers)
     used = {part for source in sources(recipe).values() for part in source.parts}
     rest = [part for part, table in tables.items() if part not in used and not is_ages(table.names)]
     unused = [f"Not in use: {listing(rest)}."] * bool(rest)
@@ -48,20 +48,24 @@ def main(arguments: Namespace) -> None:
         survey = load_survey(recipe, _Given(files), reader)
     except InputError as error:
         _write(recipe, arguments)
+        dated = any(map(year_column, tables.values()))
+        cause = str(error) if dated else "No column holds years or dates. Add one, or make a computed column of years."
         raise InputError(
-            f"The guesses do not fit the tables. {error} They were written to {out}, to be mended."
+            f"The guesses do not fit the tables. {cause} They were written to {out}, to be mended."
         ) from None
     recipe = _with_species(survey, recipe)
     _write(survey.settle(recipe), arguments)
     print(f"Wrote {out}\n\n" + "\n".join([*_roles(recipe), *describe_preparation(recipe)]))
-    unsure = [replace(note, finding=f"Unsure. {note.finding}") for note in unsure_roles(survey, recipe)]
     try:
         pool = station_pool(survey, recipe)
     except InputError as error:
-        tell([*survey.notes, *said, *unsure], [*unused, f"The recipe does not run yet. {error}"])
+        tell(
+            [*(question.note for question in recipe.questions), *survey.notes, *said],
+            [*unused, f"The recipe does not run yet. {error}"],
+        )
         return
     print(f"\n{worked_station(pool, recipe).sentence}\n\n{shown(yearly_totals(pool)).text()}")
-    tell([*pool.notes, *said, *unsure], unused)
+    tell([*pool.notes, *said], unused)
 
 
 @dataclass(frozen=True)
@@ -85,25 +89,9 @@ def _write(recipe: Recipe, arguments: Namespace) -> None:
     write_files({arguments.out: recipe_to_toml(recipe).encode()}, arguments.files)
 
 
-def _as_asked(recipe: Recipe, tables: dict[Part, Table]) -> Recipe:
-    """Of a table's columns of common names, Latin names and codes, the one in which the species was asked for."""
-    catch, lengths, asked = recipe.catch, recipe.lengths, recipe.target.species
-    table = tables.get(catch.parts[0]) if catch else None
-    if not catch or table is None or len(catch.species_key) > 1 or datras.counts_once(table, catch.amount or ""):
-        return recipe
-    column = column_holding(table, asked)
-    if column is None or any(table[name].isin(asked).any() for name in catch.species_key):
-        return recipe
-    if lengths and lengths.species_key:
-        if column.name not in tables.get(lengths.parts[0], ()):
-            return recipe
-        recipe = edits.change(recipe, "lengths", species=column.name)
-    return edits.change(recipe, "catch", species=column.name)
-
-
 def _with_species(survey: Survey, recipe: Recipe) -> Recipe:
     """The species asked for, as the table names them; or else the commonest."""
-    asked = target_species(survey, recipe, []) if recipe.target.species else known_species(survey, recipe)[:1]
+    asked = target_species(survey, recipe, []) if recipe.target.species else species_on_offer(survey, recipe)[:1]
     if recipe.catch is not None and not recipe.catch.species_key:
         return recipe
     return edits.change(

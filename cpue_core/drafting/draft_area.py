@@ -11,9 +11,10 @@ import numpy as np
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold
+from cpue_core.drafting.columns import best
 from cpue_core.drafting.units import with_units
+from cpue_core.drafting.vocabulary import looks_like, words
 from cpue_core.geo.spacing import areas_from_degrees, cell_size, likely_degrees, may_be_degrees
-from cpue_core.intake.guess import find, looks_like, words
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.periods import holds_fishing_years
 from cpue_core.intake.values.positions import valid_positions
@@ -30,7 +31,7 @@ def area_kind(table: Table) -> str | None:
     columns = [column for column in table.columns if not column.made]
     if len(columns) == 3 and all(column.is_number and looks_like(column.name, "corner") for column in columns):
         return "triangles"
-    if find(table, "species") or find(table, "length", number=True):
+    if best(table, "species") or best(table, "length"):
         return None
     roles = _roles(table)
     when = [column for column in columns if column.name not in roles.values() and _tells_time(column)]
@@ -62,7 +63,7 @@ def _places(table: Table, east: str, north: str) -> Floats:
 
 def _xy_columns(table: Table) -> dict[str, str]:
     """The columns named x and y, under the roles that their values fit."""
-    x, y = find(table, "x", number=True), find(table, "y", number=True)
+    x, y = best(table, "x"), best(table, "y")
     if not (x and y):
         return {}
     return {"longitude": x, "latitude": y} if likely_degrees(_places(table, x, y)) else {"x": x, "y": y}
@@ -87,14 +88,14 @@ def _is_even(table: Table, roles: Mapping[str, Any]) -> bool:
 
 def _roles(table: Table) -> dict[str, str]:
     roles = _xy_columns(table)
-    latitude, longitude = find(table, "latitude", number=True), find(table, "longitude", number=True)
+    latitude, longitude = best(table, "latitude"), best(table, "longitude")
     if latitude and longitude:
         roles |= {"latitude": latitude, "longitude": longitude}
     codes = [name for name in table.names if re.search(r"\b(code|id|no|number|name|swept)\b", words(name))]
-    area = find(table, "surface", number=True, but=codes)
-    stratum = find(table, "stratum", but=[area or ""])
+    area = best(table, "surface", but=codes)
+    stratum = best(table, "stratum", but=[area or ""])
     if not stratum and not roles:
-        stratum = find(table, "area", but=[area or ""])
+        stratum = best(table, "area", but=[area or ""])
     if stratum and roles and table[stratum].level_count() == len(table):
         roles = {}  # Each stratum's centre, and no cell.
     return roles | {role: name for role, name in (("area", area), ("stratum", stratum)) if name}

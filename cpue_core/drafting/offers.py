@@ -7,6 +7,7 @@ import numpy as np
 
 from cpue_core.base.text import fold_name
 from cpue_core.drafting.columns import guess_form, guess_species_columns, is_no_animal, looks_like
+from cpue_core.drafting.vocabulary import name_fit
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.catch.species import known_species
@@ -54,7 +55,12 @@ def species_on_offer(survey: Survey, recipe: Recipe) -> list[str]:
         recipe = replace(recipe, stations=replace(recipe.stations, species_columns=guessed))
     known = known_species(survey, recipe)
     other = _in_other_measure(survey, recipe, known)
-    return sorted(known, key=lambda name: (is_no_animal(name), name in other))
+    return sorted(known, key=lambda name: (is_no_animal(name), name in other, not _says_catch(survey, name)))
+
+
+def _says_catch(survey: Survey, name: str) -> bool:
+    """A column that is called just that comes before those that only have the shape of a catch."""
+    return survey.catch is None and max(name_fit(name, "number"), name_fit(name, "catch")) == 1
 
 
 def batch_species(survey: Survey, recipe: Recipe) -> list[str]:

@@ -101,6 +101,8 @@ class Stations(Computing):
     y: str | None = None
     """Positions on a plane, in km."""
     step: str = "year"
+    added: tuple[str, ...] = ()
+    """Where a station has several rows, the columns that add up over them."""
 
     def check(self) -> None:
         super().check()

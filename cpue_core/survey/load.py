@@ -20,7 +20,7 @@ from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
 from cpue_core.survey.declared import Kinds, declared_tables, kinds_by_role
 from cpue_core.survey.joining.computed import add_computed
-from cpue_core.survey.joining.covariate_tables import join_covariates
+from cpue_core.survey.joining.covariate_tables import join_covariates, join_trips
 from cpue_core.survey.joining.join import require_unique, with_ids
 from cpue_core.survey.joining.records import Records, join_records
 from cpue_core.survey.joining.repeats import one_row_each
@@ -130,8 +130,9 @@ def join_survey(
         raise InputError(f"{stations.name} has no rows below its header. Check that it is the right file.")
     shared = [tables[role] for role in ("catch", "lengths") if role in sources(recipe)]
     early = _needed_first(roles)
+    stations, to_join = join_trips(recipe, tables, stations, notes)
     stations = add_computed(stations, roles.computed[:early], notes)
-    if any(
+    if roles.added or any(
         table.name == stations.name and np.array_equal(table.origin.lines, stations.origin.lines) for table in shared
     ):
         stations = one_row_each(stations, roles, notes)
@@ -145,7 +146,7 @@ def join_survey(
     stations, latitude, longitude = _positions(stations, roles, notes)
     stations, year = station_years(stations, roles, notes)
     quarters = station_quarters(stations, roles, year, notes) if roles.step == "quarter" else None
-    stations = join_covariates(recipe, tables, stations, year, list(roles.computed[early:]), notes)
+    stations = join_covariates(to_join, tables, stations, year, list(roles.computed[early:]), notes)
     catch = lengths = repeat = None
     if recipe.catch:
         catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes)

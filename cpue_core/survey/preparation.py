@@ -63,6 +63,8 @@ def describe_columns(recipe: Recipe) -> list[str]:
         if source is not None and source.computed:
             formulas = "; ".join(f"{name} = {' '.join(text.split())}" for name, text in source.computed)
             told.append(f"Computed in the {noun} table: {formulas}.")
+        if added := getattr(source, "added", ()):
+            told.append(f"The rows of a station are added up in {listing(added)}.")
         if rules := getattr(source, "filters", ()):
             told.append(f"Only {noun} rows where {' and '.join(map(describe_filter, rules))} count.")
     return told

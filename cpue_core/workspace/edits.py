@@ -6,9 +6,10 @@ from typing import Any
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, fold_name
-from cpue_core.drafting import draft, draft_amounts, draft_keys
-from cpue_core.drafting.draft_stations import draft_stations
-from cpue_core.intake.guess import guess_species_columns, looks_like
+from cpue_core.drafting import amounts, roles
+from cpue_core.drafting.effort import draft_effort
+from cpue_core.drafting.stations import draft_stations
+from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
 from cpue_core.recipe.base import Value
@@ -51,9 +52,7 @@ def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:
     measure = ("weight" if weight else "number") if named else recipe.target.measure
     target = replace(recipe.target, blank_is_zero=None)
     return _measured(
-        replace(
-            recipe, catch=draft_amounts.with_amount(recipe.catch, table, recipe.stations.id, amount), target=target
-        ),
+        replace(recipe, catch=amounts.with_amount(recipe.catch, table, recipe.stations.id, amount), target=target),
         measure,
     )
 
@@ -61,14 +60,14 @@ def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:
 def set_measure(recipe: Recipe, table: Table, measure: str) -> Recipe:
     """Another measure, with the catch table's column for it where the present one is plainly of the other."""
     catch, key = recipe.catch, recipe.stations.id
-    names = draft_amounts.amount_columns(table, key, measure) if catch is not None else []
+    names = amounts.amount_columns(table, key, measure) if catch is not None else []
     if (
         catch is not None
         and names
         and catch.amount not in names
         and (catch.amount is None or looks_like(catch.amount, "number", "weight"))
     ):
-        recipe = replace(recipe, catch=draft_amounts.best_amount(catch, table, key, measure))
+        recipe = replace(recipe, catch=amounts.best_amount(catch, table, key, measure))
     return _measured(recipe, measure)
 
 
@@ -183,21 +182,21 @@ def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None,
         if table is None:
             raise InputError("An analysis needs a station table. Add the new one before you take out the old.")
         key = recipe.stations.id if all(name in table for name in recipe.stations.id) else ()
-        return replace(recipe, stations=draft_stations(parts, table, key), effort=draft_keys.draft_effort(table))
+        return replace(recipe, stations=draft_stations(parts, table, key), effort=draft_effort(table))
     if table is not None and stations is not None and not all(name in table for name in recipe.stations.id or [""]):
-        found = draft_keys.long_key(table) if table.name == stations.name else draft_keys.shared_key(stations, table)
+        found = roles.station_key(stations, table)
         recipe = change(recipe, "stations", id=found or recipe.stations.id)
     key = recipe.stations.id
     if role == "lengths":
-        lengths = None if table is None else draft.draft_lengths(parts, table, key)
+        lengths = None if table is None else roles.draft_lengths(parts, table, key)
         return replace(recipe, lengths=lengths, target=replace(recipe.target, size_class=None))
-    catch = None if table is None else draft.draft_catch(parts, table, key)
+    catch = None if table is None else roles.draft_catch(parts, table, key)
     if (catch is None) != (recipe.catch is None):
         recipe = change(recipe, "target", species=())
-    if catch is not None:
-        recipe = _measured(recipe, "weight" if looks_like(catch.amount or "", "weight") else "number")
-    columns = guess_species_columns(stations, recipe) if catch is None and stations is not None else ()
-    return change(replace(recipe, catch=catch), "stations", species_columns=columns)
+    recipe = change(replace(recipe, catch=catch), "stations", species_columns=())
+    if catch is not None and table is not None:
+        return _measured(recipe, amounts.measure_of(table, catch.amount))
+    return recipe if stations is None else roles.with_species_columns(recipe, stations, recipe.target.measure)
 
 
 def set_reading(recipe: Recipe, role: str, **keys: Any) -> Recipe:

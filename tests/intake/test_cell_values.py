@@ -4,7 +4,7 @@ import pytest
 from saved_files import STATIONS, cells, one_column, read, sample, survey, text, told
 
 from cpue_core.base.errors import InputError
-from cpue_core.intake.guess import guess_form
+from cpue_core.drafting.columns import guess_form
 
 COD = '[target]\nspecies = "cod"\n'
 SOAK = COD + '[effort]\nstart = "set_time"\nend = "haul_time"'

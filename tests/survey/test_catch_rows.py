@@ -10,7 +10,7 @@ from surveys import note, sample
 import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
-from cpue_core.drafting.preview import unsure_roles, worked_station, yearly_totals
+from cpue_core.drafting.preview import worked_station, yearly_totals
 from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
@@ -185,7 +185,6 @@ def test_the_draft_prefers_the_total_to_a_subsample_and_shows_its_reading():
     )
     assert yearly_totals(space.pool())["total_catch"].tolist() == (3 * COD.groupby(COD["haul"] // 15).size()).tolist()
     assert worked_station(space.pool(), space.recipe).catch_rows["counted"].tolist() == ["yes", "no", "no"]
-    assert "counted once" in " ".join(item.text for item in unsure_roles(space.survey(), space.recipe))
     space.set_recipe(edits.set_measure(space.recipe, space.table("catch"), "weight"))
     assert space.sample().data.catch.sum() == pytest.approx(COD["kg"].sum())
 
@@ -236,8 +235,8 @@ def test_one_stray_zero_does_not_settle_what_many_blanks_mean(tmp_path):
 @pytest.mark.parametrize(("amounts", "doubted"), [([1.25, 0, 3.5], True), ([1, 0, 3], False)])
 def test_a_count_with_fractions_may_be_a_weight(amounts, doubted):
     space = uploaded(hauls=HAULS.assign(catch=amounts * 20).to_csv(index=False))
-    said = " ".join(item.text for item in unsure_roles(space.survey(), space.recipe))
-    assert ("catch is taken as a number of animals, but has fractions" in said) == doubted
+    said = " ".join(question.asks for question in space.recipe.questions)
+    assert ("catch has fractions, and is taken as a number" in said) == doubted
 
 
 def test_a_logbooks_days_are_its_effort_unless_it_counts_hooks():

@@ -6,7 +6,7 @@ from logbooks import wide
 from surveys import note
 
 from cpue_core.base.errors import InputError
-from cpue_core.intake.guess import find
+from cpue_core.drafting.columns import best
 
 # A meets 2 stations in 2 years exactly, and has a thin third year. B has the stations, and C the years.
 FLEET = (
@@ -87,4 +87,4 @@ def test_an_empty_vessel_column(tmp_path):
     ],
 )
 def test_the_guess_of_the_vessel_column(tmp_path, names, guess):
-    assert find(wide(tmp_path, f"year,cod,{names}", (2, "2001,1,1,2,3"), more="").pool.table, "vessel") == guess
+    assert best(wide(tmp_path, f"year,cod,{names}", (2, "2001,1,1,2,3"), more="").pool.table, "vessel") == guess

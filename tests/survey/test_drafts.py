@@ -8,8 +8,9 @@ from surveys import note, sample
 import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
+from cpue_core.drafting.offers import covariate_offers
 from cpue_core.drafting.preview import yearly_totals
-from cpue_core.survey.covariates import covariate_offers
+from cpue_core.recipe.answers import answered
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.cures import cures
 
@@ -66,7 +67,7 @@ def test_a_long_table_is_hauls_whatever_its_columns_are_called(tmp_path, capsys,
 def test_what_varies_within_a_station_is_offered_last_as_a_covariate(tmp_path, capsys):
     recipe, _ = draft(tmp_path, capsys, rows=long_rows().assign(depth=lambda own: 30.5 + own["haul"]))
     offers = list(covariate_offers(cpue_core.load_survey(recipe).stations, recipe))
-    assert (offers[0], offers[-2:]) == ("depth", ["species", "count"])
+    assert offers[-2:] == ["species", "count"] and "depth" in offers
 
 
 def test_hauls_of_one_day_stay_apart_with_no_position_to_tell_them(tmp_path, capsys):
@@ -95,15 +96,17 @@ def test_lists_of_strata_and_species_are_neither_stations_nor_catch(tmp_path, ca
     assert "Not in use: strata.csv and taxa.csv." in said
 
 
-def test_rows_that_share_time_and_place_are_doubted_as_stations(tmp_path, capsys):
+def test_a_code_that_tells_a_station_s_rows_apart_is_taken_for_the_species_and_asked_about(tmp_path, capsys):
     rows = long_rows("what", "catch").assign(what=lambda own: own["what"].map(LATIN.index))
-    assert "the 102 rows is one, but they have only 12 times and places" in draft(tmp_path, capsys, rows=rows)[1]
-    assert "times and places" not in draft(tmp_path, capsys, rows=rows.query("what == 1").drop(columns="haul"))[1]
+    recipe, _ = draft(tmp_path, capsys, rows=rows)
+    assert (recipe.catch.species, [question.about for question in recipe.questions]) == ("what", ["what"])
+    assert totals(answered(recipe, "species", "No: add up all rows")) == [[6, 6, 822]] * 2
+    assert draft(tmp_path, capsys, rows=rows.query("what == 1").drop(columns="haul"))[0].questions == ()
 
 
-def test_rows_taken_as_animals_are_doubted(tmp_path, capsys):
-    said = draft(tmp_path, capsys, rows=long_rows(amount="antal"))[1]
-    assert "each row counts as one animal. Is the amount in antal?" in said
+def test_an_amount_is_known_by_its_shape(tmp_path, capsys):
+    rows = long_rows(amount="qqq").assign(qqq=lambda own: own["qqq"].where(own["species"] == COD, own["qqq"] ** 2))
+    assert totals(draft(tmp_path, capsys, "--species", COD, rows=rows)[0]) == [[6, 3, 6]] * 2
 
 
 def test_only_an_animal_s_length_and_its_kind_are_taken_for_them(tmp_path, capsys):
@@ -157,7 +160,11 @@ def apart(rows):
 def test_a_catch_table_whose_species_column_is_unknown_is_used_and_doubted(tmp_path, capsys):
     rows = long_rows("what").assign(what=lambda own: own["what"].map(LATIN.index))
     recipe, said = draft(tmp_path, capsys, **apart(rows))
-    assert (recipe.catch.amount, "Species: no column is in use" in said) == ("count", True)
+    assert (recipe.catch.amount, recipe.catch.species, "to name the species" in said) == (
+        "count",
+        "what",
+        True,
+    )
 
 
 def test_lengths_are_not_the_catch_of_stations_that_have_their_own(tmp_path, capsys):
@@ -186,7 +193,9 @@ def test_a_sampling_factor_is_added_up(tmp_path, capsys):
     recipe, _ = draft(tmp_path, capsys, rows=crabs().fillna({"SAMPLING_FACTOR": 0}))
     assert totals(recipe) == [[10, 4, 16]]
     counted = crabs().assign(count=1)
-    assert "it is not raised by SAMPLING_FACTOR" in draft(tmp_path, capsys, rows=counted)[1]
+    recipe, _ = draft(tmp_path, capsys, rows=counted.assign(count=lambda own: own["LENGTH"].notna().astype(int)))
+    assert totals(recipe) == [[10, 4, 7]]
+    assert totals(answered(recipe, "amount", "count × SAMPLING_FACTOR")) == [[10, 4, 16]]
 
 
 def test_an_empty_haul_s_row_is_told_and_one_click_makes_it_a_zero(tmp_path, capsys):
@@ -232,7 +241,7 @@ def test_a_target_is_not_given_every_species_catch(tmp_path, target, column):
 
 
 def test_a_sum_of_species_is_told_unless_a_filter_chose_them(tmp_path):
-    assert "the sum of all 2 species in taxon" in note(sample(tmp_path, CATCH, **TABLES), "pooled-species")
+    assert "the sum over all 2 values of what" in note(sample(tmp_path, CATCH, **TABLES), "pooled-species")
     toml = f'{CATCH}[catch.filters]\nwhat = {{ keep = ["cod"] }}\n[target]\nspecies = ["cod"]\n'
     one = sample(tmp_path, toml, **TABLES)
     assert (one.data.catch.tolist(), note(one, "pooled-species")) == ([2, 0], "")

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from cpue_core.drafting.columns import guess_form, guess_species_columns, is_no_animal
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.guess import guess_form, guess_species_columns, is_no_animal
 from cpue_core.intake.read import read_table
 from cpue_core.intake.table import Origin
 from cpue_core.recipe import Recipe, Stations

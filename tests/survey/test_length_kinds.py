@@ -7,7 +7,7 @@ from agreement import run
 from surveys import note, sample
 
 from cpue_core.base.errors import InputError
-from cpue_core.drafting.draft import length_label
+from cpue_core.drafting.roles import length_label
 from cpue_core.export.outputs import result_figures, result_tables
 from cpue_core.survey import lengths, summaries
 from cpue_core.workspace import edits

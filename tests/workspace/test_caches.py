@@ -57,7 +57,13 @@ OTHER = {
     },
     "stations": READING
     | {"year": "month", "latitude": "depth", "longitude": "depth", "positions": "ddmm", "west": True}
-    | {"species_columns": ("depth",), "disagreements": "missing", "year_starts": 7, "month": "month"}
+    | {
+        "added": ("depth",),
+        "species_columns": ("depth",),
+        "disagreements": "missing",
+        "year_starts": 7,
+        "month": "month",
+    }
     | {"x": "depth", "y": "depth", "step": "quarter", "quarter": "month", "overlap": "keep"},
     "effort": {"columns": ("depth",), "per": 10.0, "unit": "set", "start": "month", "end": "month"},
     "catch": READING

@@ -18,6 +18,26 @@ from cpue_core.survey.joining.years import station_months, station_years
 Formulas = list[tuple[str, str]]
 
 
+def join_plainly(source: Covariates, table: Table, stations: Table, notes: list[Note]) -> Table:
+    """By a key that both tables have as it stands."""
+    own, theirs = [stations[name] for name in source.on or source.id], [table[name] for name in source.id]
+    return _joined(source, table, stations, own, theirs, notes)
+
+
+def join_trips(recipe: Recipe, tables: dict[str, Table], stations: Table, notes: list[Note]) -> tuple[Table, Recipe]:
+    """A table of trips or sites may hold the stations' year or position. Also returns what is left to join."""
+    roles, later = recipe.stations, []
+    needed = [roles.year, roles.month, roles.latitude, roles.longitude]
+    needed += [name for own, text in roles.computed if own in needed for name in formula.parse(own, text).columns]
+    for source in recipe.covariates:
+        table = tables[f"covariates.{source.name}"]
+        if any(name and name in table and name not in stations for name in needed):
+            stations = join_plainly(source, table, stations, notes)
+        else:
+            later.append(source)
+    return stations, replace(recipe, covariates=tuple(later))
+
+
 def join_covariates(
     recipe: Recipe, tables: dict[str, Table], stations: Table, year: Floats, formulas: Formulas, notes: list[Note]
 ) -> Table:

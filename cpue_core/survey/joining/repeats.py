@@ -7,7 +7,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints
 from cpue_core.base.text import count
-from cpue_core.intake.table import Column, Origin, Table
+from cpue_core.intake.table import Column, Origin, Table, number_column
 from cpue_core.recipe import Stations
 from cpue_core.survey.joining.join import first_rows, key_codes, key_texts, with_ids
 
@@ -34,7 +34,11 @@ def one_row_each(table: Table, roles: Stations, notes: list[Note]) -> Table:
         )
     first = first_rows(station)
     origin, columns = table.origin.take(first), []
+    added = [table[name] for name in roles.added]
     for column in table.columns:
+        if column in added:
+            columns.append(_added(column, station, origin))
+            continue
         codes, clashing = station_values(column, station, len(first))
         column = replace(column, origin=origin, codes=codes)
         if len(clashing):
@@ -43,6 +47,13 @@ def one_row_each(table: Table, roles: Stations, notes: list[Note]) -> Table:
     if len(first) < len(table):
         notes.append(Note("repeats", f"The {len(table):,} rows of {table.name} make {count(len(first), 'station')}."))
     return replace(table, origin=origin, columns=tuple(columns))
+
+
+def _added(column: Column, station: Ints, origin: Origin) -> Column:
+    """Blank only where all of a station's rows are."""
+    values = column.numbers()
+    sums = np.where(np.bincount(station, ~np.isnan(values)) > 0, np.bincount(station, np.nan_to_num(values)), np.nan)
+    return replace(number_column(column.name, origin, sums), made=False, remarks=column.remarks)
 
 
 def _disagreeing(

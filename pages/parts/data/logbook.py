@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.intake.guess import find
+from cpue_core.drafting.columns import best
 from cpue_core.recipe import Confidential, Core, Habitat, Recipe
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.logbook.evidence import NOTE_CODES
@@ -58,7 +58,7 @@ def _core(workspace: Workspace) -> None:
     table, on = add_derived(workspace.station_table(), workspace.recipe.derived), workspace.recipe.core is not None
     rule: Core | None = _last("core")
     if not on and (rule is None or rule.vessel not in table):
-        rule = Core(guess) if (guess := find(table, "vessel")) else None
+        rule = Core(guess) if (guess := best(table, "vessel")) else None
 
     def switch(recipe: Recipe, wanted: bool) -> Recipe:
         if wanted and rule is None:
@@ -110,7 +110,7 @@ def _quarters(workspace: Workspace) -> None:
 def _rule_of_three(workspace: Workspace) -> None:
     recipe, table = workspace.recipe, add_derived(workspace.station_table(), workspace.recipe.derived)
     named = (rule.vessel for rule in (_last("confidential"), recipe.core) if rule)
-    vessel = next((table[name].name for name in named if name in table), None) or find(table, "vessel")
+    vessel = next((table[name].name for name in named if name in table), None) or best(table, "vessel")
 
     def choose(recipe: Recipe, name: str | None) -> Recipe:
         return replace(recipe, confidential=None if name is None else Confidential(name))

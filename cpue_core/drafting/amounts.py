@@ -1,0 +1,211 @@
+"""Which column of a catch table holds the catch, whether it repeats a total, and whether it is of a subsample."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Floats
+from cpue_core.base.text import listing
+from cpue_core.drafting.columns import (
+    AMOUNTS,
+    best,
+    candidates,
+    could_be_catch,
+    has_fractions,
+    numbers_rows,
+    sampled,
+    says_nothing,
+)
+from cpue_core.drafting.effort import MATERIAL, shift
+from cpue_core.drafting.rows import columns_of, groups_of, is_constant_in, size
+from cpue_core.drafting.vocabulary import looks_like
+from cpue_core.intake.table import Table
+from cpue_core.recipe import Catch, Recipe
+from cpue_core.recipe.answers import asked
+from cpue_core.survey.catch import datras
+from cpue_core.survey.joining.records import Records, join_records
+from cpue_core.survey.joining.totals import Repeat, counted_once, describe_repeat, find_repeat
+
+
+def measure_of(table: Table, amount: str | None) -> str:
+    """By its name; where that says neither, by whether it has fractions."""
+    if amount is None or (looks_like(amount, "number") and not looks_like(amount, "weight")):
+        return "number"
+    unnamed = [c for c in columns_of(table, [amount]) if says_nothing(amount) or looks_like(amount, "catch")]
+    weighed = any(map(has_fractions, unnamed)) and not looks_like(amount, "rate")
+    return "weight" if weighed or looks_like(amount, "weight") else "number"
+
+
+def amount_columns(table: Table, key: tuple[str, ...], measure: str | None, species: tuple[str, ...] = ()) -> list[str]:
+    """The columns that could hold the catch in this measure: counts before weights, and whole catches before parts."""
+    scores: dict[str, float] = {}
+    for role in AMOUNTS:
+        for own in candidates(table, role, [*key, *species]):
+            if not looks_like(own.name, "hooks", "label", "haul", "length", "raising") or role == "weight":
+                scores.setdefault(own.name, own.score - (role == "catch") / 4 + ("tot" in own.name.lower()) / 20)
+    if not scores:
+        unnamed = [c for c in table.columns if c.name not in (*key, *species) and says_nothing(c.name)]
+        scores = {c.name: 1 + (not has_fractions(c)) / 2 for c in unnamed if could_be_catch(c)}
+        if best(table, "length"):  # Numbers at length are small; an animal's weight need not be.
+            scores = {c.name: scores[c.name] for c in unnamed if c.name in scores and np.median(sampled(c)) < 10}
+        elif key and not scores:
+            scores = {c.name: 0 for c in unnamed if c.is_number and not numbers_rows(c) and c.values.min() >= 0}
+    scores |= {name: 9 for name in table.names if datras.counts_once(table, name)}
+    # What is the same for every species of a station describes the station, and the reverse the species.
+    for groups in (groups_of(table, names) for names in (key, species) if names):
+        if len(table) > 1.2 * size(groups) and size(groups_of(table, species)) > 1:
+            same = [c.name for c in columns_of(table, list(scores)) if len(c.texts) > 1 and is_constant_in(groups, c)]
+            scores = {
+                name: score
+                for name, score in scores.items()
+                if name not in same or (len(same) == len(scores) and not says_nothing(name))
+            }
+    found = [name for name in scores if measure in (None, measure_of(table, name))]
+    return sorted(
+        found,
+        key=lambda name: (measure_of(table, name), looks_like(name, "rate"), looks_like(name, "part"), -scores[name]),
+    )
+
+
+def own_records(roles: Catch, table: Table, key: tuple[str, ...]) -> Records | None:
+    """The table joined to itself, which is enough to see how its rows repeat."""
+    with suppress(InputError):
+        return join_records(replace(roles, id=(), filters=(), computed=()), table, table, roles.id or key, [])
+    return None
+
+
+def repeat_in(records: Records | None, amount: str | None) -> Repeat | None:
+    if records is None or amount is None or amount not in records.table or datras.counts_once(records.table, amount):
+        return None
+    with suppress(InputError):
+        return find_repeat(records, amount, np.zeros(len(records.table)))
+    return None
+
+
+def with_amount(roles: Catch, table: Table, key: tuple[str, ...], amount: str | None) -> Catch:
+    """These roles with another amount column, counted once if it is a repeated total."""
+    roles = replace(roles, amount=amount, repeated=None)
+    if amount and looks_like(amount, "raising"):  # The animals of a subsample share it, and each stands for that many.
+        return replace(roles, repeated=False)
+    repeat = repeat_in(own_records(roles, table, key), amount)
+    return replace(roles, repeated=repeat.setting) if repeat else roles
+
+
+def row_amounts(records: Records, roles: Catch) -> Floats:
+    """What each row adds to the catch."""
+    values = np.ones(len(records.table))
+    for column in columns_of(records.table, [roles.amount]):
+        values = np.nan_to_num(column.spread(column.values, np.nan)).clip(0)
+    if roles.repeated:
+        with suppress(InputError):
+            return values * counted_once(records, roles, np.zeros(int(records.station.max()) + 1), [])
+    return values
+
+
+def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str | None) -> Catch:
+    """Of counts, the one with the most animals: the others are of a subsample, or of the fish that were kept."""
+    names = amount_columns(table, roles.id or key, measure, roles.species_key)
+    if measure == "weight" and not names:
+        raise InputError(f"No column of {table.name} is named like a weight. Choose the amount column yourself.")
+    options = [with_amount(roles, table, key, name) for name in names[:5]]
+    if best(table, "length") and measure != "weight":  # A weight beside each length is one animal's.
+        options = [own for own in options if own.repeated or measure_of(table, own.amount) == "number"]
+        if not any(measure_of(table, own.amount) == "number" for own in options):
+            return with_amount(roles, table, key, best(table, "raising")) if not options else options[0]
+    if not options or (records := own_records(roles, table, key)) is None or datras.counts_once(table, names[0]):
+        return options[0] if options else replace(roles, amount=None, repeated=None)
+    blank = {own: 1 - float((row_amounts(records, replace(own, repeated=None)) > 0).mean()) for own in options}
+    # Some surveys weigh every catch and count only the small ones.
+    first = next(own for own in options if blank[own] < min(blank.values()) + 0.2 or best(table, "length"))
+    first = (
+        next((own for own in options if _is_like(table, own, first) and not own.repeated), first)
+        if first.repeated
+        else first
+    )
+    totals = {own: row_amounts(records, own).sum() for own in options if _is_like(table, own, first)}
+    wholes = [own for own in totals if "tot" in (own.amount or "").lower() and totals[own] > 1.01 * totals[first]]
+    return next(iter(wholes), first)
+
+
+def _is_like(table: Table, one: Catch, other: Catch) -> bool:
+    kinds = {(measure_of(table, own.amount), looks_like(own.amount or "", "rate")) for own in (one, other)}
+    return len(kinds) == 1
+
+
+def ask_about_amount(recipe: Recipe, records: Records, year: np.ndarray, wanted: np.ndarray) -> Recipe:
+    """A question where another reading of the amount gives another series. `wanted` marks the rows to judge by."""
+    roles, table = recipe.catch, records.table
+    assert roles is not None
+    if roles.amount and datras.counts_once(table, roles.amount):
+        return recipe
+    wanted, own = wanted & records.kept, row_amounts(records, roles)
+
+    def yearly(amounts: Floats) -> Floats:
+        return np.asarray(np.bincount(year[records.station[wanted]], amounts[wanted], year.max() + 1), float)
+
+    def computed(name: str, formula: str) -> Catch:
+        return replace(roles, amount=name, computed=(*roles.computed, (name, formula)))
+
+    options: dict[str, tuple[Catch, Floats, str]] = {}
+    rivals = amount_columns(
+        table, records.key, None if roles.amount is None else recipe.target.measure, roles.species_key
+    )
+    for name in (name for name in rivals[:4] if name != roles.amount):
+        rival = with_amount(roles, table, records.key, name)
+        if roles.amount is None and best(table, "length") and measure_of(table, name) == "weight":
+            continue
+        amounts = row_amounts(records, rival)
+        is_part = bool((amounts <= own).all())
+        larger = _is_like(table, rival, roles) and amounts[wanted].sum() > own[wanted].sum()
+        if roles.amount is None or larger or (says_nothing(name) and not is_part):
+            options[name] = rival, amounts, name
+        elif (
+            roles.amount
+            and _is_like(table, rival, roles)
+            and (amounts > own)[wanted].mean() > 0.02
+            and not roles.repeated
+        ):
+            total = computed("whole catch", f"coalesce(`{roles.amount}`, 0) + coalesce(`{name}`, 0)")
+            options[f"{roles.amount} + {name}"] = total, own + amounts, name
+    if roles.amount and says_nothing(roles.amount) and len(np.unique(records.groups())) < 0.8 * len(table):
+        # A species comes again and again at a station, so the column may be each animal's length.
+        options["one animal a row"] = replace(roles, amount=None, repeated=None), np.ones(len(table)), roles.amount
+    for column in table.columns:
+        values = sampled(column) if column.is_number and not column.made else np.zeros(0)
+        if column.name in (roles.amount, *records.key, *roles.species_key, *rivals) or len(np.unique(values)) < 2:
+            continue
+        # A factor that raises a subsample is 1 wherever all were counted, and on one side of 1 elsewhere.
+        named, usual = looks_like(column.name, "raising"), (values == 1).mean() > 0.3 and says_nothing(column.name)
+        usual = usual and not column.missing().any()
+        usual = usual and (recipe.stations.parts != roles.parts or not is_constant_in(records.station, column))
+        if ((named or usual) and values.min() > 0 and 1 in (values.min(), values.max())) or named:
+            sign, factor = "/" if values.max() <= 1 else "*", np.nan_to_num(column.spread(column.values, 1), nan=1)
+            factor = np.where(factor > 0, factor, 1) ** (-1 if sign == "/" else 1)
+            raised = computed(
+                "raised catch", f"{f'`{roles.amount}`' if roles.amount else 1} {sign} coalesce(`{column.name}`, 1)"
+            )
+            options[f"{roles.amount or 'each row'} {sign.replace('*', '×')} {column.name}"] = (
+                raised,
+                own * factor,
+                column.name,
+            )
+    shifts = {label: shift(yearly(own), yearly(amounts)) for label, (_, amounts, _) in options.items()}
+    # A raised count matters to a total even where it leaves the trend alone.
+    grown = {label for label, (_, amounts, _) in options.items() if amounts[wanted].sum() > 1.5 * own[wanted].sum()}
+    grown |= options.keys() & {"one animal a row"}
+    if not (moving := [label for label in options if shifts[label] > MATERIAL or label in grown]):
+        return recipe
+    taken = f"the sum of {roles.amount}" if roles.amount else "one animal a row"
+    if roles.amount and roles.repeated and (repeat := repeat_in(records, roles.amount)):
+        taken = f"{roles.amount}, counted once. {describe_repeat(table, roles.amount, repeat).removesuffix('.')}"
+    asks = (
+        f"The catch is taken to be {taken}. With {listing(moving)} a year's share of it moves by up to "
+        f"{max(shifts[label] for label in moving):.0%}. Which is the whole catch?"
+    )
+    answers = {roles.amount or "One animal a row": recipe}
+    answers |= {label: replace(recipe, catch=options[label][0]) for label in moving[:4]}
+    return asked(recipe, "amount", asks, options[moving[0]][2], answers)
