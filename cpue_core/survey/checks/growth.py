@@ -9,7 +9,7 @@ from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, number_text
 from cpue_core.intake.table import Origin, Table
-from cpue_core.survey.checks.companions import amounts_at, correlation, quantities
+from cpue_core.survey.checks.companions import amounts_at, correlation, quantities, spaced
 
 FAR, NEAR = 6, 2.5
 """An effort is odd beyond FAR times the usual, if few lie between NEAR and FAR times it."""
@@ -80,14 +80,19 @@ def outgrown_count(name: str, caught: Floats, table: Table, rows: Ints, place: I
 
     `place` is the place in `caught` of each of the table's `rows`.
     """
-    if (caught > 0).sum() < 40:
+    judged = spaced(np.flatnonzero(caught > 0), 5000)
+    if len(judged) < 40:
         return []
+    among = np.full(len(caught), -1, np.intp)
+    among[judged] = np.arange(len(judged))
+    place = among[place]
+    caught, rows, place = caught[judged], rows[place >= 0], place[place >= 0]
     for column in quantities(table, but):
         # The largest, since a station's total may be repeated on its rows.
         other = np.zeros(len(caught))
         np.maximum.at(other, place, amounts_at(column, rows))
-        both = (caught > 0) & (other > 0)
-        if both.sum() >= 0.8 * (caught > 0).sum() and (level := _plateau(np.log(other[both]), np.log(caught[both]))):
+        both = other > 0
+        if both.mean() >= 0.8 and (level := _plateau(np.log(other[both]), np.log(caught[both]))):
             text = (
                 f"{name} grows with {column.name} in small catches, but stays at about {level:,.0f} in large ones "
                 f"while {column.name} goes on growing. It may be the number measured. Large catches are then cut "
