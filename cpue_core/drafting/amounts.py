@@ -26,7 +26,6 @@ from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.answers import asked
-from cpue_core.survey.catch import datras
 from cpue_core.survey.joining.records import Records, join_records
 from cpue_core.survey.joining.totals import Repeat, counted_once, describe_repeat, find_repeat
 
@@ -54,7 +53,7 @@ def amount_columns(table: Table, key: tuple[str, ...], measure: str | None, spec
             scores = {c.name: scores[c.name] for c in unnamed if c.name in scores and np.median(sampled(c)) < 10}
         elif key and not scores:
             scores = {c.name: 0 for c in unnamed if c.is_number and not numbers_rows(c) and c.values.min() >= 0}
-    scores |= {name: 9 for name in table.names if datras.counts_once(table, name)}
+    scores |= {name: 9 for name in table.names if table.adds_up(name)}
     # What is the same for every species of a station describes the station, and the reverse the species.
     for groups in (groups_of(table, names) for names in (key, species) if names):
         if len(table) > 1.2 * size(groups) and size(groups_of(table, species)) > 1:
@@ -79,7 +78,7 @@ def own_records(roles: Catch, table: Table, key: tuple[str, ...]) -> Records | N
 
 
 def repeat_in(records: Records | None, amount: str | None) -> Repeat | None:
-    if records is None or amount is None or amount not in records.table or datras.counts_once(records.table, amount):
+    if records is None or amount is None or amount not in records.table or records.table.adds_up(amount):
         return None
     with suppress(InputError):
         return find_repeat(records, amount, np.zeros(len(records.table)))
@@ -116,7 +115,7 @@ def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str |
         options = [own for own in options if own.repeated or measure_of(table, own.amount) == "number"]
         if not any(measure_of(table, own.amount) == "number" for own in options):
             return with_amount(roles, table, key, best(table, "raising")) if not options else options[0]
-    if not options or (records := own_records(roles, table, key)) is None or datras.counts_once(table, names[0]):
+    if not options or (records := own_records(roles, table, key)) is None or table.adds_up(names[0]):
         return options[0] if options else replace(roles, amount=None, repeated=None)
     blank = {own: 1 - float((row_amounts(records, replace(own, repeated=None)) > 0).mean()) for own in options}
     # Some surveys weigh every catch and count only the small ones.
@@ -140,7 +139,7 @@ def ask_about_amount(recipe: Recipe, records: Records, year: np.ndarray, wanted:
     """A question where another reading of the amount gives another series. `wanted` marks the rows to judge by."""
     roles, table = recipe.catch, records.table
     assert roles is not None
-    if roles.amount and datras.counts_once(table, roles.amount):
+    if roles.amount and table.adds_up(roles.amount):
         return recipe
     wanted, own = wanted & records.kept, row_amounts(records, roles)
 

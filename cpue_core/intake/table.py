@@ -229,6 +229,9 @@ class Table:
         """A column even if it is in doubt: for looking at, not for computing with."""
         return self._by_name.get(fold_name(name))
 
+    def adds_up(self, name: str) -> bool:
+        return (column := self.get(name)) is not None and column.adds_up
+
     @property
     def name(self) -> str:
         return self.origin.name

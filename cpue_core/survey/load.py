@@ -14,7 +14,6 @@ from cpue_core.intake.table import Table
 from cpue_core.intake.values.positions import decimal_positions, valid_positions
 from cpue_core.recipe import Catch, Recipe, Stations
 from cpue_core.recipe.source import Source
-from cpue_core.survey.catch import datras
 from cpue_core.survey.catch.estimated import doubt_notes
 from cpue_core.survey.checks import flags
 from cpue_core.survey.checks.duplicates import duplicate_rows, duplicates_note
@@ -170,7 +169,7 @@ def _counted(catch: Records, roles: Catch, year: Floats, notes: list[Note]) -> t
     """The catch with only the rows that count, and any repeated total that the recipe says nothing of."""
     if roles.repeated_within is not None:
         return replace(catch, kept=counted_once(catch, roles, year, notes)), None
-    if roles.amount and datras.counts_once(catch.table, roles.amount):
+    if roles.amount and catch.table.adds_up(roles.amount):
         return catch, None
     if roles.amount and roles.repeated is None and (repeat := find_repeat(catch, roles.amount, year)):
         return catch, repeat

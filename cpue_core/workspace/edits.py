@@ -9,6 +9,7 @@ from cpue_core.base.text import fold, fold_name
 from cpue_core.drafting import amounts, roles
 from cpue_core.drafting.effort import draft_effort
 from cpue_core.drafting.stations import draft_stations
+from cpue_core.drafting.units import following_columns
 from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
@@ -41,7 +42,7 @@ def change(recipe: Recipe, section: str, **values: Any) -> Recipe:
         ):
             values = outdated | values
     changed: dict[str, Any] = {section: replace(old, **values)}
-    return replace(recipe, **changed)
+    return following_columns(recipe, replace(recipe, **changed))
 
 
 def set_amount(recipe: Recipe, table: Table, amount: str | None) -> Recipe:

@@ -262,3 +262,16 @@ def test_the_draft_takes_a_grid_without_areas_and_asks_about_degrees():
     assert (recipe.stations.latitude, recipe.domain.latitude, recipe.stations.x) == ("y", "y", None)
     km = answered(recipe, "degrees", "Km")
     assert (km.stations.latitude, km.domain.latitude, km.stations.y, km.domain.y) == (None, None, "y", "y")
+
+
+@pytest.mark.parametrize(
+    ("columns", "total"), [("swept_ha,catch_kg", 320_000), ("depth,cpue_kg_ha", 640_000), ("swept_m2,count", 3.2e9)]
+)
+def test_an_unedited_draft_gives_the_right_total(tmp_path, columns, total):
+    (tmp_path / "hauls.csv").write_text(HAULS.replace("swept,catch", columns))
+    (tmp_path / "strata.csv").write_text(STRATA.replace("size", "area_km2") + "Total,400\n")
+    recipe, out = str(tmp_path / "analysis.toml"), tmp_path / "out"
+    main(["draft", str(tmp_path / "hauls.csv"), str(tmp_path / "strata.csv"), "--out", recipe])
+    main(["run", recipe, "--estimator", "stratified", "--out", str(out), "--no-figures"])
+    assert pd.read_csv(out / "index.csv")["total"].tolist() == pytest.approx([total] * 2)
+    assert pd.read_csv(out / "totals.csv").columns[1] == ("total (millions)" if "count" in columns else "total (t)")

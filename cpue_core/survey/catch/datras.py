@@ -78,8 +78,3 @@ def _valid_hauls(hauls: Sequence[Table], said: list[Note]) -> tuple[Filter, ...]
         cure = "Hauls with no oxygen are often counted as zero catches: to do so, keep N too." if "N" in codes else ""
         said.append(Note("datras", text, cure, warning=bool(codes - {*VALID, "I"})))
     return (Filter(name, keep=tuple(code for code in VALID if code in codes)),)
-
-
-def counts_once(table: Table, amount: str) -> bool:
-    """Whether this is an amount made for DATRAS lengths, whose rows may simply be summed."""
-    return (column := table.get(amount)) is not None and column.adds_up
