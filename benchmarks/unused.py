@@ -54,7 +54,8 @@ def survey(folder: Path, seed: int, kind: str, gear_effect: float) -> Tried:
         catch = (mean * random.lognormal(0, 1.5, len(year)) * (random.random(len(year)) < 0.6)).round(3)
     else:
         mean *= random.lognormal(0, 0.5, trip.max() + 1)[trip] if kind == "counts clustered by trip" else 1
-        catch = random.poisson(mean * (0.15 if kind == "rare counts" else 3) * random.gamma(1, 1, len(year)))
+        mean *= 0.15 if kind == "rare counts" else 3
+        catch = random.poisson(mean * random.gamma(1, 1, len(year))).astype(float)
     columns = {"year": 2000 + year, "area": area, "hours": hours, "catch": catch}
     columns |= idle_columns(random, year, trip, 20) | ({"gear": np.where(new, "B", "A")} if gear_effect != 1 else {})
     pd.DataFrame(columns).to_csv(folder / "hauls.csv", index=False)

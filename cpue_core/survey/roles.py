@@ -13,7 +13,7 @@ from cpue_core.survey.sources import sources
 UNUSED = "unused"
 OTHER_SPECIES = "catch of another species"
 FILTER = "filter"
-BESIDE_THE_MODEL = (FILTER, "stratum", "month", "vessel", "key of a join")
+BESIDE_THE_MODEL = (FILTER, "stratum", "month", "quarter", "vessel", "key of a join")
 """The roles that leave a column's effect on the catch out of a model."""
 Uses = Iterator[tuple[str, Iterable[str | None]]]
 """Roles, each with the columns that have it. A column with several keeps the first."""
@@ -100,8 +100,9 @@ def _analysis_uses(recipe: Recipe) -> Uses:
         yield "factor", model.factors
         yield "covariate", model.continuous
         yield "random effect", model.random_factors
-    yield "stratum", [domain and (domain.on or domain.stratum)]
+    yield "stratum", [domain.on or domain.stratum] if domain else []
     yield "month", [recipe.stations.month]
+    yield "quarter", [recipe.stations.quarter]
     yield "vessel", [section.vessel for section in (recipe.core, recipe.confidential) if section]
     yield OTHER_SPECIES, recipe.stations.species_columns if recipe.catch is None else ()
     yield from ((f"grouped as {rule.name}", [rule.source]) for rule in recipe.derived)

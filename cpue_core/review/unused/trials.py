@@ -73,7 +73,7 @@ def _likeness(one: Trial, other: Trial) -> float:
 
 
 def _movers(
-    bench: Bench, trials: list[Trial], level: float, go_on: Callable[[], None]
+    bench: Bench, trials: list[Trial], level: float, go_on: Callable[[], object]
 ) -> list[tuple[Trial, list[str]]]:
     """Each column that moves the index, with those that move it no more once that one is allowed for."""
     groups: list[tuple[Trial, list[str]]] = []

@@ -81,7 +81,7 @@ def _filter(bench: Bench, trial: Trial) -> tuple[Filter | None, bool]:
         marks = tuple(levels.named(~blank))
         rule = Filter(column.name, drop=marks) if blank[usual] else Filter(column.name, keep=marks)
         return None if hidden.any() else rule, False
-    if hidden[usual] or stations[usual] < stations.sum() / 3:
+    if hidden[usual] or stations[usual] < stations.sum() / 3 or not levels.counts(bench.data.catch)[usual]:
         return None, False
     return Filter(column.name, keep=(levels.labels[usual],)), False
 
