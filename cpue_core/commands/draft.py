@@ -10,6 +10,7 @@ from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.drafting.offers import species_on_offer
+from cpue_core.drafting.older import load_survey
 from cpue_core.drafting.preview import worked_station, yearly_totals
 from cpue_core.drafting.stations import year_column
 from cpue_core.export.display import shown
@@ -22,7 +23,7 @@ from cpue_core.recipe import Recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.catch.species import target_species
-from cpue_core.survey.load import Survey, load_survey
+from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.sources import sources

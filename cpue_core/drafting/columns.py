@@ -84,7 +84,8 @@ def _date(column: Column) -> Verdict:
     if column.made:
         return None
     if column.is_date:
-        return 0.5 - column.missing().mean() / 2, "it holds dates"
+        is_clerical = "date" in column.name.lower() and not looks_like(column.name, "date")
+        return 0.5 - column.missing().mean() / 2 - 0.08 * is_clerical, "it holds dates"
     return (0, "it can be read as dates") if looks_like(column.name, "date") and may_be_dates(column) else None
 
 
@@ -228,7 +229,7 @@ def guess_species_columns(table: Table, recipe: Recipe) -> tuple[str, ...]:
     if len(rates) < len(found) and not any(looks_like(name, "rate") for name in chosen):  # Effort makes them anew.
         found = [name for name in found if name not in rates]
     # Beside a column that calls itself the catch, others of that shape are more likely covariates than species.
-    calls_itself = [name for name in found if looks_like(name, *AMOUNTS)]
+    calls_itself = [name for name in found if any(name_fit(name, role) > 0.85 for role in AMOUNTS)]
     with_zeros = [c for c in table.columns if c.name in found and (c.missing().any() or (c.values == 0).any())]
     is_wide = (not calls_itself or len(with_zeros) > 4 * len(calls_itself)) and (
         not calls_itself or best(table, "species") is None

@@ -10,12 +10,12 @@ import numpy as np
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import listing, number_text
 from cpue_core.drafting.columns import AMOUNTS, best, candidates, could_be_catch, has_fractions, says_nothing
+from cpue_core.drafting.offers import species_on_offer
 from cpue_core.drafting.rows import Rows, columns_of, groups_of, is_constant_in, shortest, size
 from cpue_core.drafting.vocabulary import looks_like, name_fit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.answers import asked
-from cpue_core.survey.catch.species import known_species
 from cpue_core.survey.load import Survey
 
 
@@ -146,7 +146,7 @@ def _species(recipe: Recipe, survey: Survey) -> Recipe:
         name = catch.species_key[0]
         if all(candidate.name != name for candidate in candidates(records.table, "species")):
             asks = f"{name} tells a station's rows apart, and is taken to name the species. Does it?"
-            recipe = _with(recipe, "target", species=known_species(survey, recipe)[:1])
+            recipe = _with(recipe, "target", species=species_on_offer(survey, recipe)[:1])
             pooled = _with(_with(recipe, "catch", species=None), "target", species=())
             answers = {"It does": recipe, "No: add up all rows": pooled}
             return asked(recipe, "species", asks, name, answers)

@@ -19,7 +19,7 @@ from cpue_core.drafting.draft_area import area_kind, with_area, with_plane
 from cpue_core.drafting.effort import Catches, with_effort
 from cpue_core.drafting.layout import find_layout, stacks
 from cpue_core.drafting.older import complete
-from cpue_core.drafting.roles import draft_roles, length_label, length_unit, with_species_columns
+from cpue_core.drafting.roles import draft_roles, with_species_columns
 from cpue_core.drafting.rows import columns_of, shared_key
 from cpue_core.drafting.stations import year_column
 from cpue_core.drafting.units import with_units
@@ -31,8 +31,6 @@ from cpue_core.recipe.source import Part
 from cpue_core.survey.catch import datras
 from cpue_core.survey.load import Survey, join_survey
 from cpue_core.survey.sources import sources
-
-__all__ = ["draft_recipe", "length_label", "length_unit"]
 
 
 def draft_recipe(

@@ -162,12 +162,13 @@ def with_effort(recipe: Recipe, table: Table, catches: Catches, amounts: list[Co
         return np.asarray(np.prod([np.ones(len(table)), *(own for _, own in factors)], axis=0))
 
     # Crews shorten a haul where fish are thick, so a name that speaks of fishing stands whatever the catch does.
-    flat = [name for name in named if _is_flat(table[name], catches)]
-    vetoed = [name for name in flat if not looks_like(name, "fished")]
-    effort, by_name = draft_effort(table, [*taken, *vetoed]), draft_effort(table, taken)
+    flat = [name for name in named if not looks_like(name, "fished") and _is_flat(table[name], catches)]
+    effort, by_name = draft_effort(table, [*taken, *flat]), draft_effort(table, taken)
     if np.isnan(values(effort)).mean() > 0.5 and effort.start:
         effort = Effort(effort.columns, effort.per)
     why = f"The catch does not grow with {listing(flat)}. " if set(flat) & {*by_name.columns} else ""
+    if any(looks_like(name, "swept", "hooks") for name in effort.columns):  # A time or a distance is but part of it.
+        named = [name for name in named if looks_like(name, "swept", "hooks")]
     options = [Effort((name,)) for name in named if name not in effort.columns and name not in flat][:3]
     options += [by_name, Effort()] if why else []
     gear = [c.name for c in table.columns if c.is_number and not c.doubt and looks_like(c.name, "gear count")]

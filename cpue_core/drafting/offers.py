@@ -60,7 +60,7 @@ def species_on_offer(survey: Survey, recipe: Recipe) -> list[str]:
 
 def _says_catch(survey: Survey, name: str) -> bool:
     """A column that is called just that comes before those that only have the shape of a catch."""
-    return survey.catch is None and max(name_fit(name, "number"), name_fit(name, "catch")) == 1
+    return survey.catch is None and len(name) > 2 and max(name_fit(name, "number"), name_fit(name, "catch")) == 1
 
 
 def batch_species(survey: Survey, recipe: Recipe) -> list[str]:

@@ -86,7 +86,6 @@ PATTERNS = {
         r"swept|search|tow|haul|trawl|soak|fish|hook|pot|trap|net|angler|effort|esfuerzo",
         r"^(dur\w*|hours|minutes|days)$",
     ),
-    "effort": (r"\beffort\b",),
     "gear count": (rf"{_HOW_MANY}(anglers|rods|lines|skates|panels|fishers|nets|pots|traps)( fishing| set)?$",),
     "haul": (rf"^(set|haul|tow|lance|trait|drift|drop){_NUMBERED}|^no (releve|trait)$",),
     "id": (

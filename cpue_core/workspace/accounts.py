@@ -20,7 +20,7 @@ from cpue_core.workspace.workspace import Workspace
 GUESSED_AS = {
     "year": ("year", "date"),
     "catch": ("number", "catch", "weight"),
-    "effort": ("swept", "hooks", "distance", "duration", "days", "effort"),
+    "effort": ("swept", "hooks", "distance", "duration", "days"),
     "station id": ("id",),
     "number at length": ("number",),
     "kind of length": ("kind",),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpue_core.drafting.draft import length_label, length_unit
+from cpue_core.drafting.roles import length_label, length_unit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
