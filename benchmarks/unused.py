@@ -80,7 +80,7 @@ def million(folder: Path, rows: int = 1_000_000) -> None:
     print(f"{rows:,} rows, 30 unused columns: {time.process_time() - start:.1f} s of CPU; warned of {named}")
 
 
-def main(surveys: int = 200) -> None:
+def main(surveys: int = 150) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print("| catches | false alarms | a gear that catches 3 times as much is found |\n|---|---|---|")
