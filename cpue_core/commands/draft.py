@@ -111,6 +111,7 @@ def _roles(recipe: Recipe) -> list[str]:
     told += [f"Position in km: {roles.x} and {roles.y}."] * bool(roles.x)
     if domain := recipe.domain:
         strata = f", and its strata are {domain.on or domain.stratum} in the stations" * bool(domain.stratum)
-        told.append(f"The domain's areas are in {domain.area}{strata}. Set [model] estimator to use it.")
+        areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
+        told.append(f"The domain's areas {areas}{strata}. Set [model] estimator to use it.")
     target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")
     return [*told, f"Target: {target}, by {recipe.target.measure}."]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
-from cpue_core.drafting import doubts
+from cpue_core.drafting import datras, doubts
 from cpue_core.drafting.amounts import (
     ask_about_amount,
     row_amounts,
@@ -28,7 +28,6 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Effort, Recipe
 from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part
-from cpue_core.survey.catch import datras
 from cpue_core.survey.load import Survey, join_survey
 from cpue_core.survey.sources import sources
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from cpue_core.base.errors import InputError
+from cpue_core.drafting import datras
 from cpue_core.intake.files import DataFile, Folder
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Filter, Target
-from cpue_core.survey.catch import datras
 from cpue_core.survey.load import load_survey
 from cpue_core.survey.pool import station_pool
 
