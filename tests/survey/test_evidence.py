@@ -81,9 +81,7 @@ def test_sexes_coded_0_and_1_are_asked_about(draft, hauls):
 
 
 def test_minutes_are_kept_where_the_degrees_have_both_signs(draft):
-    rows = pd.DataFrame(
-        {"year": [2001, 2002], "catch": [0, 2], "Lat_Deg": 56, "Lat_Min": [15, 30], "Long_Deg": [-1, 2]}
-    )
+    rows = pd.DataFrame({"year": [2001, 2002], "n": [1, 2], "Lat_Deg": 56, "Lat_Min": [15, 30], "Long_Deg": [-1, 2]})
     stations = result(draft(rows=rows.assign(Long_Min=[45, 6]))).stations
     assert stations[["latitude", "longitude"]].to_numpy().tolist() == [[56.25, -1.75], [56.5, 2.1]]
 
