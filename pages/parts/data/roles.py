@@ -202,6 +202,7 @@ def _stations(workspace: Workspace) -> None:
     if any(other and other.parts == stations.parts for other in (workspace.recipe.catch, workspace.recipe.lengths)):
         answers = {"Stop and tell me": "refuse", "Treat the value as missing": "missing"}
         state.choice("If rows of one station disagree", answers, "stations", "disagreements")
+        _columns("Added up over a station's rows", table, "stations", "added", "Nothing")
 
 
 def _own_id(workspace: Workspace, role: str, table: Table) -> None:
