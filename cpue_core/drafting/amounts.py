@@ -1,4 +1,4 @@
-"""Which column of a catch table holds the catch, whether it repeats a total, and whether it is of a subsample."""
+"""Which column of a catch table holds the catch, and whether it repeats a total."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
-from cpue_core.base.text import listing
 from cpue_core.drafting.columns import (
     AMOUNTS,
     best,
@@ -20,14 +19,12 @@ from cpue_core.drafting.columns import (
     sampled,
     says_nothing,
 )
-from cpue_core.drafting.effort import MATERIAL, shift
 from cpue_core.drafting.rows import columns_of, groups_of, is_constant_in, size
 from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Catch, Recipe
-from cpue_core.recipe.answers import asked
+from cpue_core.recipe import Catch
 from cpue_core.survey.joining.records import Records, join_records
-from cpue_core.survey.joining.totals import Repeat, counted_once, describe_repeat, find_repeat
+from cpue_core.survey.joining.totals import Repeat, counted_once, find_repeat
 
 
 def measure_of(table: Table, amount: str | None) -> str:
@@ -120,91 +117,13 @@ def best_amount(roles: Catch, table: Table, key: tuple[str, ...], measure: str |
     blank = {own: 1 - float((row_amounts(records, replace(own, repeated=None)) > 0).mean()) for own in options}
     # Some surveys weigh every catch and count only the small ones.
     first = next(own for own in options if blank[own] < min(blank.values()) + 0.2 or best(table, "length"))
-    first = (
-        next((own for own in options if _is_like(table, own, first) and not own.repeated), first)
-        if first.repeated
-        else first
-    )
-    totals = {own: row_amounts(records, own).sum() for own in options if _is_like(table, own, first)}
+    if first.repeated:
+        first = next((own for own in options if is_like(table, own, first) and not own.repeated), first)
+    totals = {own: row_amounts(records, own).sum() for own in options if is_like(table, own, first)}
     wholes = [own for own in totals if "tot" in (own.amount or "").lower() and totals[own] > 1.01 * totals[first]]
     return next(iter(wholes), first)
 
 
-def _is_like(table: Table, one: Catch, other: Catch) -> bool:
+def is_like(table: Table, one: Catch, other: Catch) -> bool:
     kinds = {(measure_of(table, own.amount), looks_like(own.amount or "", "rate")) for own in (one, other)}
     return len(kinds) == 1
-
-
-def ask_about_amount(recipe: Recipe, records: Records, year: np.ndarray, wanted: np.ndarray) -> Recipe:
-    """A question where another reading of the amount gives another series. `wanted` marks the rows to judge by."""
-    roles, table = recipe.catch, records.table
-    assert roles is not None
-    if roles.amount and table.adds_up(roles.amount):
-        return recipe
-    wanted, own = wanted & records.kept, row_amounts(records, roles)
-
-    def yearly(amounts: Floats) -> Floats:
-        return np.asarray(np.bincount(year[records.station[wanted]], amounts[wanted], year.max() + 1), float)
-
-    def computed(name: str, formula: str) -> Catch:
-        return replace(roles, amount=name, computed=(*roles.computed, (name, formula)))
-
-    options: dict[str, tuple[Catch, Floats, str]] = {}
-    rivals = amount_columns(
-        table, records.key, None if roles.amount is None else recipe.target.measure, roles.species_key
-    )
-    for name in (name for name in rivals[:4] if name != roles.amount):
-        rival = with_amount(roles, table, records.key, name)
-        if roles.amount is None and best(table, "length") and measure_of(table, name) == "weight":
-            continue
-        amounts = row_amounts(records, rival)
-        is_part = bool((amounts <= own).all())
-        larger = _is_like(table, rival, roles) and amounts[wanted].sum() > own[wanted].sum()
-        if roles.amount is None or larger or (says_nothing(name) and not is_part):
-            options[name] = rival, amounts, name
-        elif (
-            roles.amount
-            and _is_like(table, rival, roles)
-            and (amounts > own)[wanted].mean() > 0.02
-            and not roles.repeated
-        ):
-            total = computed("whole catch", f"coalesce(`{roles.amount}`, 0) + coalesce(`{name}`, 0)")
-            options[f"{roles.amount} + {name}"] = total, own + amounts, name
-    if roles.amount and says_nothing(roles.amount) and len(np.unique(records.groups())) < 0.8 * len(table):
-        # A species comes again and again at a station, so the column may be each animal's length.
-        options["one animal a row"] = replace(roles, amount=None, repeated=None), np.ones(len(table)), roles.amount
-    for column in table.columns:
-        values = sampled(column) if column.is_number and not column.made else np.zeros(0)
-        if column.name in (roles.amount, *records.key, *roles.species_key, *rivals) or len(np.unique(values)) < 2:
-            continue
-        # A factor that raises a subsample is 1 wherever all were counted, and on one side of 1 elsewhere.
-        named, usual = looks_like(column.name, "raising"), (values == 1).mean() > 0.3 and says_nothing(column.name)
-        usual = usual and not column.missing().any()
-        usual = usual and (recipe.stations.parts != roles.parts or not is_constant_in(records.station, column))
-        if ((named or usual) and values.min() > 0 and 1 in (values.min(), values.max())) or named:
-            sign, factor = "/" if values.max() <= 1 else "*", np.nan_to_num(column.spread(column.values, 1), nan=1)
-            factor = np.where(factor > 0, factor, 1) ** (-1 if sign == "/" else 1)
-            raised = computed(
-                "raised catch", f"{f'`{roles.amount}`' if roles.amount else 1} {sign} coalesce(`{column.name}`, 1)"
-            )
-            options[f"{roles.amount or 'each row'} {sign.replace('*', '×')} {column.name}"] = (
-                raised,
-                own * factor,
-                column.name,
-            )
-    shifts = {label: shift(yearly(own), yearly(amounts)) for label, (_, amounts, _) in options.items()}
-    # A raised count matters to a total even where it leaves the trend alone.
-    grown = {label for label, (_, amounts, _) in options.items() if amounts[wanted].sum() > 1.5 * own[wanted].sum()}
-    grown |= options.keys() & {"one animal a row"}
-    if not (moving := [label for label in options if shifts[label] > MATERIAL or label in grown]):
-        return recipe
-    taken = f"the sum of {roles.amount}" if roles.amount else "one animal a row"
-    if roles.amount and roles.repeated and (repeat := repeat_in(records, roles.amount)):
-        taken = f"{roles.amount}, counted once. {describe_repeat(table, roles.amount, repeat).removesuffix('.')}"
-    asks = (
-        f"The catch is taken to be {taken}. With {listing(moving)} a year's share of it moves by up to "
-        f"{max(shifts[label] for label in moving):.0%}. Which is the whole catch?"
-    )
-    answers = {roles.amount or "One animal a row": recipe}
-    answers |= {label: replace(recipe, catch=options[label][0]) for label in moving[:4]}
-    return asked(recipe, "amount", asks, options[moving[0]][2], answers)

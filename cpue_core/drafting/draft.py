@@ -24,6 +24,7 @@ from cpue_core.drafting.rows import columns_of, shared_key
 from cpue_core.drafting.stations import year_column
 from cpue_core.drafting.units import with_units
 from cpue_core.drafting.vocabulary import looks_like
+from cpue_core.drafting.whole_catch import ask_about_amount
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Effort, Recipe
 from cpue_core.recipe.base import Value

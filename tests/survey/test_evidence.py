@@ -8,6 +8,7 @@ import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.recipe.answers import answered
+from cpue_core.survey.sample import prepare
 
 
 @pytest.fixture
@@ -82,7 +83,8 @@ def test_sexes_coded_0_and_1_are_asked_about(draft, hauls):
 
 def test_minutes_are_kept_where_the_degrees_have_both_signs(draft):
     rows = pd.DataFrame({"year": [2001, 2002], "n": [1, 2], "Lat_Deg": 56, "Lat_Min": [15, 30], "Long_Deg": [-1, 2]})
-    stations = result(draft(rows=rows.assign(Long_Min=[45, 6]))).stations
+    recipe = draft(rows=rows.assign(Long_Min=[45, 6]))
+    stations = prepare(cpue_core.load_survey(recipe), recipe).stations
     assert stations[["latitude", "longitude"]].to_numpy().tolist() == [[56.25, -1.75], [56.5, 2.1]]
 
 
