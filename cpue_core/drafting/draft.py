@@ -12,10 +12,9 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.drafting import datras, doubts
 from cpue_core.drafting.amounts import (
-    ask_about_amount,
     row_amounts,
 )
-from cpue_core.drafting.draft_area import area_kind, with_area, with_plane
+from cpue_core.drafting.domain import area_kind, with_area, with_plane
 from cpue_core.drafting.effort import Catches, with_effort
 from cpue_core.drafting.layout import find_layout, stacks
 from cpue_core.drafting.older import complete

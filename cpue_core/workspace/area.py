@@ -6,7 +6,7 @@ import numpy as np
 
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.parallel import Progress
-from cpue_core.drafting import draft_area
+from cpue_core.drafting import domain
 from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.spatiotemporal.layout import most_vertices
 from cpue_core.geo.lattice import lattice_vertices
@@ -25,7 +25,7 @@ def with_mesh(space: Workspace, vertices: str | None, triangles: str | None) -> 
     if vertices is None or triangles is None:
         return edits.change(space.recipe, "spatial", mesh=None)
     recipe = edits.change(space.recipe, "spatial", mesh=MeshFiles(vertices, triangles), spacing_km=None)
-    return draft_area.with_plane(recipe, space.station_table())
+    return domain.with_plane(recipe, space.station_table())
 
 
 def with_spacing(recipe: Recipe, spacing: float) -> Recipe:

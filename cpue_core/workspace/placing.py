@@ -13,7 +13,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Ints
 from cpue_core.base.text import fold_name, listing, slug, unique_name
-from cpue_core.drafting import draft_area
+from cpue_core.drafting import domain
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.intake.table import Column, Table
@@ -110,7 +110,7 @@ def _like(table: Table, other: Table) -> bool:
 def uses(space: Tables, part: Part) -> dict[str, Use]:
     """By the words on its button, each use that the table's columns allow, the likeliest first."""
     table = space.tables()[part]
-    is_area, for_groups = draft_area.area_kind(table) in ("grid", "strata"), describes_groups(space, table)
+    is_area, for_groups = domain.area_kind(table) in ("grid", "strata"), describes_groups(space, table)
     found: list[tuple[int, str, Use]] = []
     for role, label in _MORE.items():
         with suppress(InputError):
@@ -179,5 +179,5 @@ def _take_published(space: Tables, part: Part) -> None:
 def with_domain(space: Tables, part: Part | None) -> Recipe:
     if part is None:
         return replace(space.recipe, domain=None)
-    recipe = draft_area.with_domain(space.recipe, part, space.tables()[part], space.station_table())
+    recipe = domain.with_domain(space.recipe, part, space.tables()[part], space.station_table())
     return with_headers(recipe, space.headers)

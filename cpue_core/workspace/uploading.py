@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import count, listing
-from cpue_core.drafting.draft_area import area_kind, with_area
+from cpue_core.drafting.domain import area_kind, with_area
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.formats.detect import TABLE_ENDINGS
 from cpue_core.intake.formats.unpack import Archive, is_zip

@@ -10,7 +10,7 @@ from surveys import note, write
 import cpue_core
 from cpue_core import InputError
 from cpue_core.commands.cli import main
-from cpue_core.drafting.draft_area import with_area
+from cpue_core.drafting.domain import with_area
 from cpue_core.drafting.units import following_columns, with_units
 from cpue_core.geo.spacing import areas_from_degrees, cell_size
 from cpue_core.intake.files import DataFile
