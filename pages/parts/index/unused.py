@@ -8,7 +8,6 @@ from cpue_core.review.unused.trials import Tried
 from cpue_core.workspace.cures import cures
 from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.sidebar import suggested
 from pages.parts.widgets.text import plain
 
 POLL_SECONDS = 0.02
@@ -17,7 +16,6 @@ POLL_SECONDS = 0.02
 def show_unused(workspace: Workspace, place: DeltaGenerator) -> None:
     """The page's last step. `place` is an `st.empty`."""
     found = _when_ready(workspace, place)
-    suggested.fill(workspace, found)
     if not found.warnings:
         return
     box = place.container(gap="xsmall")
