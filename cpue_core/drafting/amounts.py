@@ -41,7 +41,10 @@ def amount_columns(table: Table, key: tuple[str, ...], measure: str | None, spec
     scores: dict[str, float] = {}
     for role in AMOUNTS:
         for own in candidates(table, role, [*key, *species]):
-            if not looks_like(own.name, "hooks", "label", "haul", "length", "raising") or role == "weight":
+            if (
+                not looks_like(own.name, "hooks", "label", "haul", "length", "raising", "gear count")
+                or role == "weight"
+            ):
                 scores.setdefault(own.name, own.score - (role == "catch") / 4 + ("tot" in own.name.lower()) / 20)
     if not scores:
         unnamed = [c for c in table.columns if c.name not in (*key, *species) and says_nothing(c.name)]

@@ -122,7 +122,9 @@ def _species(column: Column) -> Verdict:
 
 def _amount(column: Column) -> Verdict:
     values = sampled(column)
-    if not column.is_number or column.is_date or numbers_rows(column) or (values < 0).sum() > len(values) / 5:
+    if column.made or not column.is_number or column.is_date:
+        return None
+    if numbers_rows(column) or (values < 0).sum() > len(values) / 5:
         return None
     return (0.2, "it has many small values and a long tail") if is_skewed(column) else (0, "it is never negative")
 

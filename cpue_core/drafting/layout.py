@@ -67,7 +67,7 @@ def _holds(whole: Table, part: Table) -> bool:
 
 def species_key(table: Table, asked: Sequence[Value] = (), but: Sequence[str] = ()) -> tuple[str, ...]:
     """The column that holds the species asked for, or else the likeliest; after the genus where that stands apart."""
-    if asked and _is_wide(table, asked):
+    if asked and is_wide(table, asked):
         return ()
     named = [own.name for own in candidates(table, "species", but)]
     # A number could be anything's, so it needs a column that could be one of species.
@@ -112,9 +112,9 @@ def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> Layout:
     def holds_catch(parts: Parts) -> tuple[bool, ...]:
         table, species = tables[parts], species_key(tables[parts], asked)
         line = (parts, *parents(parts), *(own for parent in parents(parts) for own in parents(parent)))
-        has_asked = _is_wide(table, asked) or any(column.isin(asked).any() for column in columns_of(table, species))
+        has_asked = is_wide(table, asked) or any(column.isin(asked).any() for column in columns_of(table, species))
         counted = any(not says_nothing(name) for name in amount_columns(table, (), None, species))
-        counted = counted or _is_wide(table, ()) or not any(parent == parts for parent, _ in links)
+        counted = counted or is_wide(table, ()) or not any(parent == parts for parent, _ in links)
         counted = counted and not best(table, "length")  # Lengths are the catch only where no other table has it.
         dated = any(year_column(tables[own]) for own in line)
         return bool(asked) and has_asked, dated, bool(species) or counted, counted, bool(species)
@@ -122,7 +122,7 @@ def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> Layout:
     catch = max(tables, key=lambda parts: (*holds_catch(parts), len(tables[parts])))
     fitting = [own for own in parents(catch) if _describes(tables[own]) and not _has_many_species(tables[own], names)]
     stations = max(fitting, key=lambda parts: (len(tables[parts]), _describes(tables[parts])), default=catch)
-    if stations != catch and (_is_wide(tables[catch], asked) or _is_finer(tables[catch], links[stations, catch][1])):
+    if stations != catch and (is_wide(tables[catch], asked) or _is_finer(tables[catch], links[stations, catch][1])):
         stations = catch
     keys = {child: key for (parent, child), key in links.items() if parent == stations}
     is_long = stations == catch and bool(species_key(tables[catch], asked))
@@ -139,7 +139,7 @@ def _names_a_visit(key: Key) -> bool:
     return any(looks_like(name, "id", "haul") for name in key[0])
 
 
-def _is_wide(table: Table, asked: Sequence[Value]) -> bool:
+def is_wide(table: Table, asked: Sequence[Value]) -> bool:
     """Whether it has a column for each species."""
     if asked:
         return any(column.is_number for column in columns_of(table, list(map(str, asked))))

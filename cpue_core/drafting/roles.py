@@ -20,7 +20,7 @@ from cpue_core.drafting.amounts import (
 )
 from cpue_core.drafting.columns import best, guess_species_columns
 from cpue_core.drafting.effort import draft_effort
-from cpue_core.drafting.layout import Layout, Parts, species_key, unnamed_species
+from cpue_core.drafting.layout import Layout, Parts, is_wide, species_key, unnamed_species
 from cpue_core.drafting.rows import Rows, columns_of, groups_of, long_rows, shared_key, size
 from cpue_core.drafting.stations import draft_stations
 from cpue_core.drafting.vocabulary import looks_like, words
@@ -37,7 +37,8 @@ def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -
     stations, table, rows = layout.tables[home], layout.tables[catch], None
     key = next((layout.keys[parts][0] for parts in (catch, measured) if parts in layout.keys), ())
     if catch == home:
-        names, rows = _own_rows(table, species_key(table, species), measure)
+        is_named = bool(species) and is_wide(table, species)
+        names, rows = ((), None) if is_named else _own_rows(table, species_key(table, species), measure)
         key = rows.key if rows else key
     else:
         names = species_key(table, species, layout.keys[catch][1])

@@ -32,7 +32,7 @@ PATTERNS = {
         r"species|spec ?code|taxon|aphia|^(spp?|fish|organism) ?(code|cde?)\b|^spp? ?id$|^svspp$|\bespec(e|ie)\b",
     ),
     "number": (
-        r"^(count|number|n|no|num|totno|catch|qty|quantity|abundance|clen|freq(uency)?|anta[l]+|anzahl|aantal)$",
+        r"^(count|number|n|no|num|totno|catch|qty|quantity|amount|abundance|clen|freq(uency)?|anta[l]+|anzahl|aantal)$",
         r"\b(counts?|numbers?|tot(al)? ?no|abund\w*|frequency|individuals|numero|nombre|nb|n ?fish)\b|^no hour$",
         r"^(num|no|n) ?cpue$|(catch|total|exp) ?(n|no|num|cnt)$|^(n|no|num) (caught|fish|ind|tot)|^total$|count$",
     ),
@@ -86,7 +86,10 @@ PATTERNS = {
         r"swept|search|tow|haul|trawl|soak|fish|hook|pot|trap|net|angler|effort|esfuerzo",
         r"^(dur\w*|hours|minutes|days)$",
     ),
-    "gear count": (rf"{_HOW_MANY}(anglers|rods|lines|skates|panels|fishers|nets|pots|traps)( fishing| set)?$",),
+    "gear count": (
+        rf"{_HOW_MANY}(anglers|rods|lines|skates|panels|fishers|nets|pots|traps)( fishing| set)?$",
+        r"^gear count$",
+    ),
     "haul": (rf"^(set|haul|tow|lance|trait|drift|drop){_NUMBERED}|^no (releve|trait)$",),
     "id": (
         r"\bid\b|(?<!tur)key$|[a-z]{3}(?<![aqlr]u)(?<!mon|dae|par|ryn)id$",
@@ -116,7 +119,7 @@ PATTERNS = {
     ),
     "measure": (
         r"dep(th|\b)|\b(prof\w*|hab(itat)?|sal(in\w*|t)?|oxy\w*|secchi|wind\w*|force|speed|chl\w*|turb(idity)?|moon)\b",
-        r"temp(\b|era)|\b(sst|cond(uct\w*)?|ph|do|flow|elev\w*|width|height|spread|size|spacing|power|tonnage)\b",
+        r"temp(\b|era|\d)|\b(sst|cond(uct\w*)?|ph|do|flow|elev\w*|width|height|spread|size|spacing|power|tonnage)\b",
         r"^(x|y|dmin|dmax|hbf|lights?|light ?sticks?|clouds?( cover)?|rain(fall)?|tide|swell|sea ?state|beaufort)$",
         r"^(weather|night|week|hour)$|^(number of |no |n )?(sets|pots|traps|stations|anglers)\b|\b(join|fid)\b",
     ),

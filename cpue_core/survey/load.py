@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
@@ -142,16 +143,18 @@ def join_survey(
         )
         stations = with_ids(stations, roles.id, notes)
         require_unique(stations, roles.id, "station id", cure)
+    key_as_written = [stations[name] for name in roles.id]
     stations, latitude, longitude = _positions(stations, roles, notes)
     stations, year = station_years(stations, roles, notes)
     quarters = station_quarters(stations, roles, year, notes) if roles.step == "quarter" else None
     stations = join_covariates(to_join, tables, stations, year, list(roles.computed[early:]), notes)
     catch = lengths = repeat = None
+    keyed = reduce(Table.with_column, key_as_written, stations)  # A position in the key may have been converted.
     if recipe.catch:
-        catch = join_records(recipe.catch, tables["catch"], stations, roles.id, notes)
+        catch = join_records(recipe.catch, tables["catch"], keyed, roles.id, notes)
         catch, repeat = _counted(catch, recipe.catch, year, notes)
     if recipe.lengths:
-        lengths = join_records(recipe.lengths, tables["lengths"], stations, roles.id, notes)
+        lengths = join_records(recipe.lengths, tables["lengths"], keyed, roles.id, notes)
         notes += doubt_notes(lengths.table, recipe.lengths, np.flatnonzero(lengths.kept))
     told = tuple(dict.fromkeys(notes))
     survey = Survey(asked, tables, files, stations, year, latitude, longitude, catch, lengths, told, repeat, quarters)

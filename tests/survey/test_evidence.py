@@ -109,3 +109,12 @@ def test_a_workbook_s_yearly_sheets_are_stacked_and_no_row_counts_twice(tmp_path
         ("early", "2015", "2016"),
         hauls["cod"].sum(),
     )
+
+
+def test_a_station_may_be_known_by_a_position_that_is_converted(draft, hauls):
+    hauls = hauls.assign(lat=44 + hauls["haul"] / 997, long_w=125 + hauls["haul"] / 991).drop(columns="haul")
+    rows = hauls.assign(dab=2).melt(["year", "hours", "lat", "long_w"], var_name="species", value_name="number")
+    recipe = draft("--species", "cod", rows=rows.assign(lat=44.5))
+    stations = result(recipe).stations
+    assert ("long_w" in recipe.stations.id, recipe.stations.west) == (True, True)
+    assert (len(stations), stations["catch"].sum(), stations["longitude"].max() < 0) == (360, hauls["cod"].sum(), True)
