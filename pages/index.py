@@ -69,4 +69,4 @@ with navigation.messages():
         icon=":material/warning:" if flags else ":material/check_circle:",
     )
     area_based.exhibits(result)
-    unused.show_unused(workspace, below)
+    navigation.afterwards(lambda: unused.show_unused(workspace, below))

@@ -198,7 +198,9 @@ def with_effort(recipe: Recipe, table: Table, catches: Catches, amounts: list[Co
         f"{why}The effort is taken to be {_words(effort)}. If it is {' or '.join(map(_words, rivals))}, a year of the "
         f"nominal series moves by up to {max(shifts[option] for option in rivals):.0%}. Which is the effort?"
     )
-    answers = {_words(option): replace(recipe, effort=option) for option in (effort, *rivals)}
+    answers = {
+        "None" if option == Effort() else _words(option): replace(recipe, effort=option) for option in (effort, *rivals)
+    }
     return asked(recipe, "effort", asks, next(iter(effort.columns or rivals[0].columns), ""), answers)
 
 

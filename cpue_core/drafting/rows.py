@@ -182,6 +182,11 @@ def long_rows(table: Table, species: Sequence[str], amount: str | None) -> Rows:
         else:
             explaining += columns_of(table, [name])
 
+    if not doubtful:  # Among rows of animals no column explains the repeats, yet one may part two traps' catches.
+        splits = {c.name: grouped([c], station) for c in others if not c.missing().any()}
+        kept = {name: mixed(finer) for name, finer in splits.items() if size(finer) > 1.1 * size(station)}
+        doubtful = max((name for name in kept if kept[name] > 0.6 * mixed(station)), key=kept.__getitem__, default="")
+        doubtful = doubtful if repeats(station) > len(table) / 20 else ""
     # A key can have no blanks. If that leaves repeats unexplained, they are asked about.
     key = [column.name for column in columns_of(table, key) if not column.missing().any()]
     station = groups_of(table, key)

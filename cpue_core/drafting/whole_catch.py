@@ -78,7 +78,7 @@ def _other_columns(roles: Catch, records: Records, rivals: list[str], own: Float
         larger = alike and amounts[wanted].sum() > own[wanted].sum()
         if roles.amount is None or larger or (says_nothing(name) and (amounts > own).any()):
             yield Reading(name, rival, amounts, name)
-        elif alike and (amounts > own)[wanted].mean() > 0.02 and not roles.repeated:
+        elif alike and (amounts > own)[wanted].mean() > 0.02 and not (roles.repeated or rival.repeated):
             total = _computed(roles, "whole catch", f"coalesce(`{roles.amount}`, 0) + coalesce(`{name}`, 0)")
             yield Reading(f"{roles.amount} + {name}", total, own + amounts, name)
     if roles.amount and says_nothing(roles.amount) and len(np.unique(records.groups())) < 0.8 * len(table):

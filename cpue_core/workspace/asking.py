@@ -11,6 +11,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.answers import answered
 from cpue_core.recipe.source import Part
 from cpue_core.review.diagnostics.gravest import MISREAD
+from cpue_core.survey.checks.blanks import BlanksError
 from cpue_core.survey.joining.totals import describe_repeat
 from cpue_core.workspace import edits, placing
 from cpue_core.workspace.cures import cures
@@ -91,7 +92,7 @@ def _is_curable(recipe: Recipe, note: Note) -> bool:
 
 def _stopping(space: Workspace, error: InputError) -> list[Ask]:
     recipe = space.recipe
-    if "blank_is_zero" in str(error):
+    if isinstance(error, BlanksError):
         text = "".join(str(error).partition("?")[:2])
         return [Ask("blanks", text, _setting(space, cures(recipe, [Note("blanks", text)])), stops=True)]
     with suppress(InputError):

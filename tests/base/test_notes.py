@@ -26,7 +26,9 @@ TARGET = '[target]\nspecies = ["cod"]\n'
 
 
 def check(notes):
-    assert [note.finding for note in notes if ADVICE.search(note.finding) or not note.finding.endswith(".")] == []
+    assert [
+        note.finding for note in notes if ADVICE.search(note.finding) or not note.finding.endswith((".", "?"))
+    ] == []
     assert [note.text for note in notes if note.warning and not note.cure and note.code not in NO_CURE] == []
 
 

@@ -151,8 +151,9 @@ def test_an_influential_station_is_left_out_as_a_scenario(space):
 
 def test_stacked_stations_without_an_id_are_told_apart():
     space, text = Workspace(), "year,fish\n" + "".join(f"{2001 + at % 2},{at % 5}\n" for at in range(20))
+    later = text.replace("200", "201").encode()
     recipe = b'format = 1\n[stations]\nfile = ["a.csv", "b.csv"]\nyear = "year"\n[target]\nspecies = ["fish"]'
-    space.add([DataFile("a.csv", text.encode()), DataFile("b.csv", text.encode()), DataFile("r.toml", recipe)])
+    space.add([DataFile("a.csv", text.encode()), DataFile("b.csv", later), DataFile("r.toml", recipe)])
     assert space.sample().ids(np.array([1, 21])) == ["row 3 of a.csv", "row 3 of b.csv"]
     space.set_recipe(edits.leave_out(space.recipe, "row 3 of b.csv"))
     assert len(space.sample().data) == 39

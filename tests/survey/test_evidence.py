@@ -45,7 +45,7 @@ def test_an_effort_with_no_name_is_found_and_asked_about_until_answered(draft, h
     assert recipe.effort.columns == ("qq",)
     assert parse_recipe(recipe_to_toml(recipe)) == recipe
     assert [note.about for note in result(recipe).notes if note.code == "question"] == ["qq"]
-    settled = answered(recipe, "effort", "the same at every station")
+    settled = answered(recipe, "effort", "None")
     assert (settled.effort.columns, result(settled).warnings) == ((), [])
 
 
@@ -118,3 +118,12 @@ def test_a_station_may_be_known_by_a_position_that_is_converted(draft, hauls):
     stations = result(recipe).stations
     assert ("long_w" in recipe.stations.id, recipe.stations.west) == (True, True)
     assert (len(stations), stations["catch"].sum(), stations["longitude"].max() < 0) == (360, hauls["cod"].sum(), True)
+
+
+def test_two_traps_of_one_day_are_asked_about_where_a_row_is_an_animal(draft):
+    rng = np.random.default_rng(2)
+    visits = [(f"{2011 + at % 3}-05-{1 + at // 3:02}", trap) for at in range(60) for trap in "AB"[: 1 + at % 3 // 2]]
+    rows = pd.DataFrame(visits * 40, columns=["date", "where"]).assign(n=1)
+    rows = rows.assign(species=rng.choice(["cod", "dab"], len(rows)), length=rng.integers(30, 34, len(rows)))
+    recipe = draft("--species", "cod", rows=rows)
+    assert len(result(answered(recipe, "stations", "Each where is a station")).stations) == len(visits)

@@ -16,6 +16,10 @@ _ASK = (
 )
 
 
+class BlanksError(InputError):
+    """No index can be made until the user says what a blank catch means."""
+
+
 def doubtful_blanks(column: Column, caught: Floats, year: Floats) -> list[Note]:
     blanks, zeros = int(np.isnan(caught).sum()), int((caught == 0).sum())
     if not blanks:
@@ -26,7 +30,7 @@ def doubtful_blanks(column: Column, caught: Floats, year: Floats) -> list[Note]:
             f"{column.name} is blank at {count(blanks, 'station')} and is {'hardly ever' if has_zero else 'never'} 0."
         )
         if swamped or not zeros:
-            raise InputError(f"{text} {_ASK}")
+            raise BlanksError(f"{text} {_ASK}")
         return [Note("blanks", f"{text} Their catch is taken as unknown.", _ASK, warning=True)]
     return _in_some_years(column.name, caught, year)
 

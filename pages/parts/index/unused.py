@@ -1,7 +1,8 @@
 """The warnings about unused columns. They come a moment after the chart, so they stand below it and never move it."""
 
+from typing import Any
+
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from cpue_core.base.jobs import PendingError
 from cpue_core.review.unused.trials import Tried
@@ -13,8 +14,8 @@ from pages.parts.widgets.text import plain
 POLL_SECONDS = 0.02
 
 
-def show_unused(workspace: Workspace, place: DeltaGenerator) -> None:
-    """The page's last step. `place` is an `st.empty`."""
+def show_unused(workspace: Workspace, place: Any) -> None:
+    """`place` is an `st.empty`."""
     found = _when_ready(workspace, place)
     if not found.warnings:
         return
@@ -27,7 +28,7 @@ def show_unused(workspace: Workspace, place: DeltaGenerator) -> None:
                     st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
-def _when_ready(workspace: Workspace, place: DeltaGenerator) -> Tried:
+def _when_ready(workspace: Workspace, place: Any) -> Tried:
     """Waits within this run: a rerun so soon after it could come before the browser has its widgets' values."""
     while True:
         try:

@@ -1,7 +1,7 @@
 """The list of pages, and the frame that each page script runs in."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -15,7 +15,7 @@ from pages.parts.widgets.text import plain
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
 _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
 """These go to the browser before the sidebar's many widgets. The others can hold the script for longer."""
-_ROUTED = "routed"
+_ROUTED, _AFTERWARDS = "routed", "afterwards"
 # As a tab's icon, an emoji needs a font and a Material icon is fetched from Google.
 _FISH = '<svg viewBox="0 0 16 16"><path fill="#0072B2" d="M0 8Q6 0 12 7L16 3V13L12 9Q6 16 0 8"/></svg>'
 
@@ -44,8 +44,14 @@ def stop() -> NoReturn:
     raise _StopError
 
 
+def afterwards(step: Callable[[], None]) -> None:
+    """For what may have to wait: it runs once the page and the sidebar have both been sent."""
+    st.session_state[_AFTERWARDS].append(step)
+
+
 def run(page: Any, sidebar: Callable[[], None]) -> None:
     waiting.new_run()
+    st.session_state[_AFTERWARDS] = steps = list[Callable[[], None]]()
     state.workspace().supersede()
     sidebar_last = page.title in _AHEAD_OF_SIDEBAR
     if not sidebar_last:
@@ -61,6 +67,9 @@ def run(page: Any, sidebar: Callable[[], None]) -> None:
     else:
         if sidebar_last:
             sidebar()
+    for step in steps:
+        with suppress(InputError):  # The page has told of it.
+            step()
 
 
 def enter(*, needs_data: bool = True) -> None:

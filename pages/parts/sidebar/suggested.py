@@ -1,20 +1,27 @@
 """The unused columns that bear on the catch, each a click from the model."""
 
+from typing import Any
+
 import streamlit as st
 
 from cpue_core.workspace import edits
 from cpue_core.workspace.unused import already_tried
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import state
+from pages.parts.shell import navigation, state
 from pages.parts.widgets.text import plain
 
 
 def show(workspace: Workspace) -> None:
-    """The Index page tries them, and its sidebar is drawn after it."""
+    place = st.empty()
+    navigation.afterwards(lambda: _fill(place, workspace))
+
+
+def _fill(place: Any, workspace: Workspace) -> None:
+    """The Index page tries them."""
     found = already_tried(workspace) if workspace.recipe.model.has_terms else None
     if found is None or not found.suggested:
         return
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with place.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         hint = "Unused columns that bear on the catch, though none moves the index much."
         st.markdown("**Suggested**", help=hint, width="content")
         for name, form in found.suggested:
