@@ -55,14 +55,13 @@ def amount_columns(table: Table, key: tuple[str, ...], measure: str | None, spec
             scores = {c.name: 0 for c in unnamed if c.is_number and not numbers_rows(c) and c.values.min() >= 0}
     scores |= {name: 9 for name in table.names if table.adds_up(name)}
     # What is the same for every species of a station describes the station, and the reverse the species.
-    for groups in (groups_of(table, names) for names in (key, species) if names):
-        if len(table) > 1.2 * size(groups) and size(groups_of(table, species)) > 1:
+    many_species = size(groups_of(table, species)) > 1
+    for groups in (groups_of(table, names) for names in (key, species if many_species else ()) if names):
+        if len(table) - size(groups) > min(20, size(groups) / 5):
             same = [c.name for c in columns_of(table, list(scores)) if len(c.texts) > 1 and is_constant_in(groups, c)]
-            scores = {
-                name: score
-                for name, score in scores.items()
-                if name not in same or (len(same) == len(scores) and not says_nothing(name))
-            }
+            # One species' total may stand on each of its rows, but then its name has to say so.
+            spared = not many_species or len(same) == len(scores)
+            scores = {n: score for n, score in scores.items() if n not in same or (spared and not says_nothing(n))}
     found = [name for name in scores if measure in (None, measure_of(table, name))]
     return sorted(
         found,
@@ -81,7 +80,7 @@ def repeat_in(records: Records | None, amount: str | None) -> Repeat | None:
     if records is None or amount is None or amount not in records.table or records.table.adds_up(amount):
         return None
     with suppress(InputError):
-        return find_repeat(records, amount, np.zeros(len(records.table)))
+        return find_repeat(records, amount, np.zeros(int(records.station.max()) + 1))
     return None
 
 

@@ -187,8 +187,8 @@ def long_rows(table: Table, species: Sequence[str], amount: str | None) -> Rows:
         kept = {name: mixed(finer) for name, finer in splits.items() if size(finer) > 1.1 * size(station)}
         doubtful = max((name for name in kept if kept[name] > 0.6 * mixed(station)), key=kept.__getitem__, default="")
         doubtful = doubtful if repeats(station) > len(table) / 20 else ""
-    # A key can have no blanks. If that leaves repeats unexplained, they are asked about.
-    key = [column.name for column in columns_of(table, key) if not column.missing().any()]
+    # A key can have no blanks. An id with a few stays, to be refused with their rows; other repeats are asked about.
+    key = [c.name for c in columns_of(table, key) if c.missing().mean() <= (0.01 if _is_id(c.name) else 0)]
     station = groups_of(table, key)
     explaining = [c for c in explaining if repeats(grouped([c], station)) < repeats(station)]
     unexplained = repeats(grouped(explaining, station)) if amount else 0

@@ -83,7 +83,7 @@ PATTERNS = {
         r"\bdays\b",
     ),
     "fished": (
-        r"swept|search|tow|haul|trawl|soak|fish|hook|pot|trap|net|angler|effort|esfuerzo",
+        r"swept|search|seine|filter|sampled|tow|haul|trawl|soak|fish|hook|pot|trap|net|angler|effort|esfuerzo",
         r"^(dur\w*|hours|minutes|days)$",
     ),
     "gear count": (

@@ -127,3 +127,9 @@ def test_two_traps_of_one_day_are_asked_about_where_a_row_is_an_animal(draft):
     rows = rows.assign(species=rng.choice(["cod", "dab"], len(rows)), length=rng.integers(30, 34, len(rows)))
     recipe = draft("--species", "cod", rows=rows)
     assert len(result(answered(recipe, "stations", "Each where is a station")).stations) == len(visits)
+
+
+def test_a_station_s_own_number_on_each_of_its_fish_is_no_count(draft, hauls):
+    fish = hauls.loc[hauls.index.repeat(hauls["cod"] // 3), ["haul"]].assign(qq=lambda own: own["haul"] % 28 + 1)
+    recipe = draft(hauls=hauls.drop(columns="cod"), fish=fish.assign(species="cod"))
+    assert result(recipe).stations["catch"].sum() == len(fish)
