@@ -9,6 +9,9 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import unique_name
 from cpue_core.drafting.amounts import (
@@ -29,6 +32,7 @@ from cpue_core.recipe import Catch, Covariates, Lengths, Recipe, Target
 from cpue_core.recipe.base import Value
 from cpue_core.recipe.source import Part, part_keys
 from cpue_core.survey.joining.covariate_tables import join_plainly
+from cpue_core.survey.joining.join import match_rows
 
 
 def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -> tuple[Recipe, Rows | None]:
@@ -123,9 +127,16 @@ def with_species_columns(recipe: Recipe, table: Table, measure: str | None) -> R
 
 def _is_subsample(animals: Table, names: tuple[str, ...], stations: Table, recipe: Recipe) -> bool:
     """Whether these are lengths of one species, whose whole catch stands in the station table."""
-    columns = guess_species_columns(stations, recipe)
-    named = any(looks_like(name, "catch", "number") for name in columns)
-    return size(groups_of(animals, names)) == 1 and (named or (bool(columns) and not names))
+    if size(groups_of(animals, names)) > 1 or recipe.lengths is None:
+        return False
+    key = recipe.stations.id
+    station = match_rows(columns_of(stations, key), columns_of(animals, recipe.lengths.id or key))
+    measured = pd.Series(np.bincount(station[station >= 0], minlength=len(stations)))
+    return any(
+        looks_like(column.name, "catch", "number")
+        or measured.rank().corr(pd.Series(column.spread(column.values, 0)).rank()) > 0.4  # More fish, more measured.
+        for column in columns_of(stations, guess_species_columns(stations, recipe))
+    )
 
 
 def _one_or_more(names: tuple[str, ...]) -> str | tuple[str, ...] | None:

@@ -126,13 +126,16 @@ PATTERNS = {
     "row number": (r"^(\d*|x ?\d?|v1|unnamed \d+|column ?\d+|row ?(no|names?|number|id)?|obs|fid|object ?id)$",),
 }
 UNLESS = {
+    "weight": r"\btime\b|gmt",
     "date": r"process|entry|enter|creat|modif|updat|export|load",
     "year": r"\b(class|birth|brood|built|day|of)\b",
     "species": r"\b(target|recorded|number of|count|richness|rank|type)\b",
     "length": r"\b(code|cd|flag|units?|type|kind|mean|avg|min|max)\b|cable|warp|bridle|sweep|\bnet|tow|haul|reach|"
     r"transect|vessel|boat|line|\bset|day|season|trip",
-    "number": r"\bjoin\b|\b(row|line|record|set|haul|tow|station|trip|sample|hook|pot|trap|hour|day|strat|tag)\w*s? "
-    r"(number|count)|number of (the )?(hook|hour|day|set|trip|strat|station|pot|trap|angler|net)",
+    # "Sweep number" says which one, and not how many.
+    "number": r"\bjoin\b|^(?!tot|catch|exp|raised|fish|est|adj)\w+ (number|no)\b(?! caught)"
+    r"|\b(hook|pot|trap|set)s? count"
+    r"|\b(haul|tow|set|tag|id) number|number of (the )?(hook|hour|day|set|trip|strat|station|pot|trap|angler|net)",
     "label": r"swept|trawled|towed|fished|effort|\b(km2|m2|nmi?2|ha)\b",
     "coded": r"swept|\b(length|power|speed|tonnage|km2|m2|nmi?2|ha)\b",
 }

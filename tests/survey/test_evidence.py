@@ -65,6 +65,18 @@ def test_a_fish_s_serial_number_is_no_count(draft, hauls):
     assert result(draft(hauls=hauls.drop(columns="cod"), fish=fish)).stations["catch"].sum() == len(fish)
 
 
+def test_the_number_of_a_sweep_is_no_count(draft, hauls):
+    fish = hauls.loc[hauls.index.repeat(4 * hauls["cod"]), ["haul"]].assign(species="cod", length=30)
+    fish["sweep_number"] = np.random.default_rng(1).geometric(0.6, len(fish))
+    assert result(draft(hauls=hauls.drop(columns="cod"), fish=fish)).stations["catch"].sum() == len(fish)
+
+
+def test_a_column_that_does_not_follow_the_fish_measured_is_not_their_catch(draft, hauls):
+    fish = hauls.loc[hauls.index.repeat(hauls["cod"]), ["haul"]].assign(length=30)
+    hauls = hauls.drop(columns="cod").assign(compass=np.random.default_rng(1).choice([0, 90, 180, 270], 360))
+    assert result(draft(hauls=hauls, fish=fish)).stations["catch"].sum() == len(fish)
+
+
 def test_a_wide_table_s_rows_of_one_haul_can_be_added_up(draft, hauls):
     rows = pd.concat([hauls, hauls[hauls["year"] > 2013]])
     recipe = draft("--species", "cod", rows=rows)
