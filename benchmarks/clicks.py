@@ -61,6 +61,7 @@ def toggle(user: Any, label: str) -> float:
 
 def choose(user: Any, label: str, option: str) -> float:
     field = user.widget(label, "stSelectbox", "stMultiSelect").locator("input").first
+    option = driver.tidy(option)
     field.click()
     field.fill(option)
     taken = timed_click(user, user.page.get_by_role("option", name=option, exact=True).first)

@@ -6,7 +6,7 @@ from typing import Any
 from cpue_core.analysis import Result
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.recipe.parts import PARTS, Part, Scope, Term
+from cpue_core.recipe.parts import PARTS, Part, Scope, Term, term_name
 
 SELECT, FORCE, LEAVE_OUT = RULES = ("Select", "Force in", "Leave out")
 
@@ -62,3 +62,23 @@ def override(recipe: Recipe, submodel: str, term: Term, rule: str) -> Recipe:
 def set_shared(recipe: Recipe, **values: Any) -> Recipe:
     """Change the model's forced terms, interactions or random effects, in both submodels."""
     return replace(recipe, model=recipe.model.edited(**values))
+
+
+def positive_random(model: Model) -> list[str]:
+    """The random effects that the positive submodel has and the binomial lacks."""
+    binomial = model.scope("binomial").random
+    return [term_name(term) for term in model.scope("positive").random if term not in binomial]
+
+
+def set_positive_random(recipe: Recipe, names: list[str]) -> Recipe:
+    """Give these random effects to the positive submodel alone. One that both had leaves the binomial."""
+    model = recipe.model
+    shared = model.edited(random=[term_name(term) for term in model.random_terms if term_name(term) not in names])
+    binomial = [name for name in map(term_name, shared.scope("binomial").random) if name not in names]
+    positive = [*(name for name in map(term_name, shared.scope("positive").random) if name in binomial), *names]
+    parts: dict[str, Any] = {}
+    for name, random in (("binomial", binomial), ("positive", positive)):
+        part = getattr(shared, name)
+        inherited = part.terms is None and set(random) == set(shared.random)
+        parts[name] = replace(part, random=None if inherited else tuple(random))
+    return replace(recipe, model=replace(shared, **parts))

@@ -14,6 +14,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from cpue_core.recipe.names import tidy
+
 ROOT = Path(__file__).resolve().parents[2]
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 FLAGS += ["--enable-unsafe-swiftshader"]
@@ -27,6 +29,7 @@ WebSocket.prototype.send = function (message) {
     send.call(this, message);
 };
 """
+FOLDED = ("Estimator", "Family", "Yearly fields", "Selection", "α", "Forced", "More model settings")
 TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -153,12 +156,18 @@ class User:
         self.page.wait_for_function("field => !field.isConnected", arg=field, timeout=120_000)
         self.settle()
 
+    def reveal(self, label):
+        """Opens the sidebar's Model settings, if they hold this control."""
+        if label in FOLDED and not self.sidebar.locator(".st-key-choices").is_visible():
+            self.expand("Model settings")
+
     def widget(self, label, *kinds):
+        self.reveal(label)
         boxes = self.page.locator(", ".join(f'[data-testid="{kind}"]' for kind in kinds))
         return boxes.filter(has=self.page.get_by_test_id("stWidgetLabel").get_by_text(label, exact=True)).first
 
     def choose(self, label, *options, wait=True):
-        for option in options:
+        for option in map(tidy, options) if label in ("Species", "Pool with", "Size class") else options:
             field = self.widget(label, "stSelectbox", "stMultiSelect").locator("input").first
             field.scroll_into_view_if_needed()
             self.page.evaluate(TWO_FRAMES)  # A scroll is reported a frame late, and would close the list.
@@ -176,6 +185,7 @@ class User:
         self.settle()
 
     def type(self, label, text):
+        self.reveal(label)
         field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea")).first
         field.fill(text)
         field.press("Tab")
@@ -195,7 +205,8 @@ class User:
         return self.switch(label).locator("input").is_checked()
 
     def expand(self, label):
-        self.page.get_by_test_id("stExpander").get_by_text(label).click()
+        self.reveal(label)
+        self.page.get_by_test_id("stExpander").get_by_text(label).first.click()
         self.settle()
         self.page.wait_for_function("[...document.querySelectorAll('details')].every(box => !box.getAnimations()[0])")
 

@@ -22,7 +22,7 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     assert seen[0] != seen[1] != seen[2]
 
     user.expand("More model settings")
-    user.choose("Random effects", "year:area")
+    user.choose("Random effects", "Year × area")
     assert "random Year × area" in user.text()
     user.go("Compare")
     user.tab("Families")

@@ -47,8 +47,8 @@ def fates(user, name):
 def test_the_sidebar_shows_fates_switches_species_and_names_pins(visit):
     user = visit()
     user.example("Shelf longline survey")
-    forced = user.widget("Forced", "stMultiSelect").bounding_box()
-    assert forced["y"] + forced["height"] < 768
+    folded = user.sidebar.get_by_text("Delta-lognormal, backward, α = 0.05").bounding_box()
+    assert folded["y"] + folded["height"] < 768
     assert (fates(user, "area"), fates(user, "month")) == (["kept", "kept"], ["dropped", "dropped"])
     user.click("Pin")
     user.choose("Forced", "month")

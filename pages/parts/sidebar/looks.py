@@ -4,10 +4,16 @@ import streamlit as st
 
 _CSS = """
 .st-key-choices :is(.stSelectbox, .stMultiSelect, .stNumberInput) { display: flex; align-items: center; }
-.st-key-choices [data-testid="stWidgetLabel"] { flex: 0 0 4.4rem; margin: 0; }
+.st-key-choices [data-testid="stWidgetLabel"] { flex: 0 0 4rem; margin: 0; }
 .st-key-choices [data-testid="stWidgetLabel"] p { line-height: 1.1; }
 .st-key-choices [data-testid="stWidgetLabel"] ~ div { flex: 1; min-width: 0; }
 .st-key-choices .stNumberInput [data-testid="stWidgetLabel"] { flex-basis: 1rem; }
+.st-key-target [data-testid="stWidgetLabel"] { margin: 0; }
+.st-key-target [data-testid="stWidgetLabel"] p { font-size: 1rem; font-weight: 600; }
+.st-key-species { position: relative; }
+.st-key-pool { position: absolute; top: 0; right: 0; }
+.st-key-pool button { min-height: 1.5rem; padding: 0; text-decoration: underline; }
+[data-testid="stSidebar"] [data-testid="stExpanderDetails"] { padding: 0.5rem; }
 .st-key-toggles { margin-top: 0.4rem; }
 .st-key-toggles .stCheckbox label { width: 100%; }
 .st-key-toggles .stCheckbox label > div:last-child,

@@ -1,36 +1,92 @@
-"""How terms are selected, and the model's less usual settings."""
+"""The model's settings, folded away: estimator, family and selection, and under them the less usual ones."""
 
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
 import streamlit as st
 
 from cpue_core.drafting.offers import Offer
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.recipe.model import MARGINS, SELECTIONS, term_name
+from cpue_core.recipe.model import SELECTIONS, term_name
 from cpue_core.workspace import terms
 from pages.parts.shell import state
+from pages.parts.widgets.text import distinct, plain
 
+ESTIMATORS = {
+    "Standardized (GLM)": "standardized",
+    "Stratified mean": "stratified",
+    "Spatiotemporal model": "spatiotemporal",
+}
+YEARLY_FIELDS = {"Independent": "independent", "AR(1)": "ar1", "Off": "off"}
 METHODS = {"backward": "Backward", "forward": "Forward", "none": "Keep all"}
 DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
+WEIGHTS = {"All levels alike": "equal", "By their share of stations": "observed"}
+LIMITS = {"Usual": "papers", "Wider where catches are few": "small-sample"}
 
 
-def selection(model: Model) -> None:
-    with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
-        st.number_input("α", step=0.05, format="%g", width=76, **state.setting("model", "alpha"))
-    options = state.with_current([*model.candidates, *map(term_name, model.named_interactions)], *model.forced)
-    label = state.workspace().recipe.shown.label
-    st.multiselect("Forced", options, format_func=label, placeholder="None but Year", **_shared(model, "forced"))
-    if terms.has_own_terms(model):
+def show(model: Model, offers: dict[str, Offer]) -> None:
+    box = st.expander("Model settings", key="model settings", on_change="rerun")
+    if box.open:
+        with box, st.container(gap="xsmall"):
+            _main(model)
+            _more(model, offers)
+    else:
+        st.caption(plain(summary(state.workspace().recipe)))
+    if model.has_terms and terms.has_own_terms(model):
         frozen = model.is_frozen("single")
         st.caption("The terms are frozen, so nothing is selected." if frozen else "Submodels have their own terms.")
         # Also here, since the Selection page has no buttons while a model cannot be fitted.
         st.button("Select all terms afresh", **state.on_click(terms.unfreeze))
 
 
-def more(model: Model, offers: dict[str, Offer]) -> None:
+def summary(recipe: Recipe) -> str:
+    """What the fold hides."""
+    model = recipe.model
+    if not model.has_terms:
+        return "Stratified mean" if model.way == "stratified" else "Nominal series"
+    family = FAMILIES[model.family]
+    said = [f"Spatiotemporal {family.in_a_sentence}" if model.way == "spatiotemporal" else family.label]
+    said.append("all terms kept" if model.selection == "none" else f"{model.selection}, α = {model.alpha:g}")
+    if forced := model.forced_terms - {(YEAR,)}:
+        said.append(f"{len(forced)} forced")
+    if model.interactions:
+        said.append("interactions")
+    if model.scope("single").random:
+        said.append("random effects")
+    return ", ".join(said)
+
+
+def _main(model: Model) -> None:
+    with st.container(key="choices", gap="xsmall"):
+        state.choice("Estimator", ESTIMATORS, "model", "estimator")
+        if model.way != "stratified":
+            _family(model)
+        if model.has_terms:
+            _selection(model)
+
+
+def _family(model: Model) -> None:
+    spatial = model.way == "spatiotemporal"
+    families = state.with_current(SPATIAL_FAMILIES if spatial else list(FAMILIES), model.family)
+    st.selectbox("Family", families, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family"))
+    if spatial:
+        state.choice("Yearly fields", YEARLY_FIELDS, "spatial", "yearly")
+
+
+def _selection(model: Model) -> None:
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        st.selectbox("Selection", SELECTIONS, format_func=METHODS.__getitem__, **state.setting("model", "selection"))
+        st.number_input("α", step=0.05, format="%g", width=72, **state.setting("model", "alpha"))
+    options = state.with_current([*model.candidates, *map(term_name, model.named_interactions)], *model.forced)
+    st.multiselect(
+        "Forced", options, format_func=_labels(options), placeholder="None but Year", **_shared(model, "forced")
+    )
+
+
+def _more(model: Model, offers: dict[str, Offer]) -> None:
     box = st.expander("More model settings", key="more settings", on_change="rerun")
     if not box.open:
         return
@@ -41,8 +97,27 @@ def more(model: Model, offers: dict[str, Offer]) -> None:
             _terms(model, offers)
         if model.way == "standardized":
             _estimator(model)
-        state.choice("Limits", {"As in the papers": "papers", "Small-sample": "small-sample"}, "model", "limits")
+        hint = 'The usual ones are those of the working papers ("papers"). The wider are "small-sample" limits.'
+        _worded("Confidence limits", LIMITS, "limits", hint)
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
+
+
+def _worded(label: str, answers: dict[str, str], key: str, hint: str) -> None:
+    words = {answer: text for text, answer in answers.items()}
+    st.selectbox(label, list(words), format_func=words.__getitem__, help=hint, **state.setting("model", key))
+
+
+def _labels(options: list[str]) -> Callable[[str], str]:
+    """Terms by their shown names, as in "Year × bottom temp"."""
+    names = state.workspace().recipe.shown
+
+    def label(term: str) -> str:
+        first, _, rest = term.partition(":")
+        if not rest:
+            return names(term)
+        return f"Year × {names(rest)}" if first == YEAR else names.label(term)
+
+    return distinct(options, label)
 
 
 def _mesh() -> None:
@@ -67,8 +142,9 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
     if model.interactions is not True:
         pairs = [term_name(pair) for pair in combinations((YEAR, *model.candidates), 2)]
         chosen = state.bound("named interactions", named, _set_interactions)
-        st.multiselect("Interactions", state.with_current(pairs, *named), placeholder="None", **chosen)
-    if is_glm or model.random:
+        pairs = state.with_current(pairs, *named)
+        st.multiselect("Interactions", pairs, format_func=_labels(pairs), placeholder="None", **chosen)
+    if is_glm or model.scope("single").random:
         _random(model, offers)
     if model.selection == "forward" or model.interactions is True:
         st.number_input(
@@ -95,13 +171,13 @@ def _random(model: Model, offers: dict[str, Offer]) -> None:
     ]
     options = [*(f"{YEAR}:{name}" for name in groups), *(name for name in groups if name not in model.factors)]
     hint = "To make a factor such as vessel random, first turn it off above."
-    st.multiselect(
-        "Random effects",
-        state.with_current(options, *model.random),
-        placeholder="None",
-        help=hint,
-        **_shared(model, "random"),
-    )
+    alone = terms.positive_random(model)
+    options = state.with_current(options, *model.random, *alone)
+    looks: dict[str, Any] = {"format_func": _labels(options), "placeholder": "None", "help": hint}
+    st.multiselect("Random effects", options, **looks, **_shared(model, "random"))
+    if FAMILIES[model.family].delta or alone:
+        chosen = state.bound("positive random", alone, terms.set_positive_random)
+        st.multiselect("Random effects in the positive submodel alone", options, **looks, **chosen)
 
 
 def _shared(model: Model, key: str) -> dict[str, Any]:
@@ -121,10 +197,10 @@ def _set_interactions(recipe: Recipe, value: bool | list[str]) -> Recipe:
 
 
 def _estimator(model: Model) -> None:
-    hint = "How factor levels are weighted in a year's mean: all alike, or by their shares of the stations."
+    hint = "How a factor's levels are weighted in a year's mean. Statisticians say equal or observed margins."
     if FAMILIES[model.family].delta:
-        st.selectbox("Binomial margins", MARGINS, help=hint, **state.setting("model", "binomial_margins"))
-        st.selectbox("Positive margins", MARGINS, help=hint, **state.setting("model", "positive_margins"))
+        _worded("Weight of levels, binomial", WEIGHTS, "binomial_margins", hint)
+        _worded("Weight of levels, positive", WEIGHTS, "positive_margins", hint)
         state.choice("Binomial dispersion", DISPERSIONS, "model", "binomial_dispersion")
         st.checkbox(
             "Covariance term in the variance",
@@ -132,4 +208,4 @@ def _estimator(model: Model) -> None:
             **state.setting("model", "covariance"),
         )
     else:
-        st.selectbox("Margins", MARGINS, help=hint, **state.setting("model", "positive_margins"))
+        _worded("Weight of levels", WEIGHTS, "positive_margins", hint)

@@ -9,6 +9,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
+from pages.parts.widgets.text import distinct
 
 ALL_SIZES = "All sizes"
 
@@ -18,10 +19,11 @@ def show(workspace: Workspace) -> None:
     if recipe.catch is None or recipe.catch.species is not None:
         _species(workspace)
     if recipe.size_classes:
+        classes = [ALL_SIZES, *(size_class.name for size_class in recipe.size_classes)]
         st.selectbox(
             "Size class",
-            [ALL_SIZES, *(size_class.name for size_class in recipe.size_classes)],
-            format_func=partial(_given, recipe),
+            classes,
+            format_func=distinct(classes, recipe.shown),
             **state.bound(
                 "size_class",
                 recipe.size_class.name if recipe.size_class else ALL_SIZES,
@@ -32,23 +34,20 @@ def show(workspace: Workspace) -> None:
         st.caption("All sizes. Define classes on the Lengths page.")
 
 
-def _given(recipe: Recipe, raw: str) -> str:
-    return recipe.shown.given(raw) or raw
-
-
 def _species(workspace: Workspace) -> None:
     recipe = workspace.recipe
     options = [*(group.name for group in recipe.species_groups), *workspace.species()]
     exact = [name for name in options if name in recipe.target.species]
     spelled = {fold(name): name for name in (exact if len(exact) == len(recipe.target.species) else options)}
     chosen = list(dict.fromkeys(spelled.get(fold(name), str(name)) for name in recipe.target.species))
-    options, first, given = state.with_current(options, *chosen), next(iter(chosen), None), partial(_given, recipe)
+    options, first = state.with_current(options, *chosen), next(iter(chosen), None)
+    given = distinct(options, recipe.shown)
     pooling = len(chosen) > 1 or (first is not None and state.views().get("pooling") == first)
-    with st.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="center"):
+    with st.container(key="species", gap=None):
         switch = state.bound("target.species", first, _switch)
         st.selectbox("Species", options, 0 if first else None, given, placeholder="Choose one", **switch)
         if first and len(options) > 1 and not pooling:
-            st.button("Pool", type="tertiary", on_click=state.views().update, kwargs={"pooling": first})
+            st.button("Pool", key="pool", type="tertiary", on_click=state.views().update, kwargs={"pooling": first})
     if pooling:
         st.multiselect(
             "Pool with",
