@@ -1,11 +1,14 @@
 """The index against the nominal series, with its limits and its table."""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
 from cpue_core.export.display import NOMINAL_COLUMNS, index_cells
 from cpue_core.figures.review import pinned_line
-from cpue_core.figures.series import index_chart, nominal_chart
+from cpue_core.figures.series import index_chart, nominal_chart, off_log_axis
 from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
 from pages.parts.data import questions
@@ -28,7 +31,13 @@ with navigation.messages():
         behind += area_based.stratified_line(workspace, result)
     with navigation.messages():
         behind += published_layers(workspace, result)
-    bar = show.chart(index_chart(index, recipe, result.estimate.label, *behind), "index", 380)
+    chart, log_axis = index_chart(index, recipe, result.estimate.label, *behind), state.view("log axis", False)
+    if state.views().get("log axis"):
+        chart = replace(chart, log_y=True, y_label=f"{chart.y_label} (log axis)")
+    bar = show.chart(chart, "index", 380)
+    bar.toggle("Log axis", **log_axis)
+    if chart.log_y and (at_zero := off_log_axis(chart)):
+        st.caption(f"A log axis has no place for the zeros in {year_listing(at_zero)}.")
     pin_button(bar, type="tertiary")
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))

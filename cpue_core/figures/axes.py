@@ -78,6 +78,10 @@ def y_range(charts: Sequence[Chart]) -> Range:
     values += [
         floats([at for at, _ in chart.y_ticks] + [0.0] * chart.from_zero + list(chart.y_reach)) for chart in charts
     ]
+    if charts[0].log_y:
+        low, high = np.log10(_limits([some[some > 0] for some in values], (0.1, 10.0)))
+        margin = 0.05 * (high - low) if high - low > 1e-9 else 0.3
+        return float(10 ** (low - margin)), float(10 ** (high + margin))
     low, high = _limits(values)
     tops = floats([np.nan if chart.y_max is None else chart.y_max for chart in charts])
     fixed = bool(tops.max() > low)
@@ -122,6 +126,21 @@ def round_ticks(limits: Range, most: int) -> Ticks:
     style = f"{',' * (largest >= 1e4)}.{decimals}f" if decimals < 7 and largest < 1e9 else ".6g"
     values = [at * step for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return tuple((value, format(value, style).replace("-", "−")) for value in values)
+
+
+def log_ticks(limits: Range) -> Ticks:
+    """Round numbers for a logarithmic axis: 1, 2 and 5 of each power of ten, or fewer or more as they fit."""
+    low, high = limits
+    if high / low < 6:
+        return round_ticks(limits, 7)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    digits = (1, 2, 5) if high / low < 2000 else (1,)
+    values = [digit * 10.0**power for power in powers[:: len(powers) // 10 + 1] for digit in digits]
+    return tuple((value, f"{value:g}") for value in values if low <= value <= high)
+
+
+def in_quarters(frame: Frame) -> bool:
+    return bool(is_quarter(frame.x_range[0]))
 
 
 def fit_ticks(ticks: Ticks, room: int, longest: int = 16) -> tuple[Ticks, bool]:
@@ -171,7 +190,7 @@ def _common(labels: list[str]) -> str:
     return labels[0] if len(set(labels)) == 1 else ""
 
 
-def _limits(values: list[Floats]) -> Range:
+def _limits(values: list[Floats], otherwise: Range = (0.0, 1.0)) -> Range:
     joined = np.concatenate(values)
     joined = joined[~np.isnan(joined)]
-    return (float(joined.min()), float(joined.max())) if joined.size else (0.0, 1.0)
+    return (float(joined.min()), float(joined.max())) if joined.size else otherwise

@@ -21,6 +21,8 @@ class Line:
     markers: bool = True
     faint: bool = False
     heavy: bool = False
+    details: ArrayLike | None = None
+    """Hover text for each point, below its value."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Points:
     """Multiplies the usual diameter of the largest marker."""
     fine: bool = False
     """Small markers, however few they are."""
+    stations: ArrayLike | None = None
+    """The number of each point's station, which a selection hands back."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,8 @@ class Chart:
     """Values that the y axis must include."""
     levels_of: str = ""
     """The column whose levels the layers are named for, if they are."""
+    log_y: bool = False
+    """A logarithmic y axis, on which values of 0 or less have no place."""
 
 
 @dataclass(frozen=True)

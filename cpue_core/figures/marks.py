@@ -17,10 +17,21 @@ def floats(values: ArrayLike) -> Floats:
     return np.where(np.isfinite(array), array, np.nan)
 
 
+def number(value: float) -> str:
+    """As a hover tells it."""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
 def complete(*columns: ArrayLike) -> Floats:
     """The columns as rows of one array, without the positions where any is missing."""
     table = np.array([floats(column) for column in columns])
     return table[:, ~np.isnan(table).any(axis=0)]
+
+
+def heights(line: Line, chart: Chart) -> Floats:
+    """A line's y, broken where a logarithmic axis has no place for it."""
+    y = floats(line.y)
+    return np.where(y > 0, y, np.nan) if chart.log_y else y
 
 
 def _isolated(present: Mask) -> Mask:

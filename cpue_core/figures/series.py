@@ -9,6 +9,7 @@ import pandas as pd
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import with_steps
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Whiskers
+from cpue_core.figures.marks import floats, number
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 
@@ -29,8 +30,24 @@ def index_chart(index: pd.DataFrame, recipe: Recipe, label: str, *behind: Layer)
     layers: list[Layer] = [Band(year, index["lcl"], index["ucl"], limits_name(recipe.model.z)), *behind]
     if label != "Nominal":
         layers.append(Line(year, index["nominal_scaled"], "Nominal", colour=1, dashed=True))
-    layers.append(Line(year, index["scaled"], label))
+    layers.append(Line(year, index["scaled"], label, details=_details(index, recipe.model.z)))
     return by_year(f"{target_name(recipe)}: index of abundance", SCALED, *layers)
+
+
+def _details(index: pd.DataFrame, z: float) -> list[str]:
+    """What a year's hover adds to its value. It leaves out what the table lacks, as for a hidden year."""
+    told = []
+    for low, high, cv, n in zip(*(floats(index[name]).tolist() for name in ("lcl", "ucl", "cv", "n")), strict=True):
+        lines = {f"{limits_name(z)}: {number(low)} to {number(high)}": low + high, f"CV: {cv:.3f}": cv}
+        lines[f"N: {n:,.0f}"] = n
+        told.append("\n".join(line for line, value in lines.items() if np.isfinite(value)))
+    return told
+
+
+def off_log_axis(chart: Chart) -> list[int]:
+    """The years in which a line is at 0, which a logarithmic axis cannot show."""
+    lines = (layer for layer in chart.layers if isinstance(layer, Line))
+    return sorted({int(year) for line in lines for year in floats(line.x)[floats(line.y) <= 0]})
 
 
 def run_chart(now: pd.DataFrame, before: pd.DataFrame | None, run: int) -> Chart:

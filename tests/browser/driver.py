@@ -107,6 +107,7 @@ class User:
                 const waiting = window.unansweredSince && performance.now() - window.unansweredSince < 10000;
                 const idle = !waiting && document.querySelector('[data-test-script-state="notRunning"]')
                     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+                    && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')
                     && !document.querySelector('[data-testid="stProgress"]');
                 if (!idle || !window.idleSince) window.idleSince = performance.now();
                 const done = idle && performance.now() - window.idleSince > 350;
@@ -229,8 +230,9 @@ class User:
 
     def traces(self, nth=0):
         """The names of the series in a chart."""
-        chart = self.main.locator("figure.chart").nth(nth)
-        return chart.evaluate("chart => [...chart.querySelectorAll('.key')].map(key => key.textContent)")
+        chart = self.main.get_by_test_id("stPlotlyChart").nth(nth)
+        chart.locator(".cartesianlayer").wait_for(state="attached")
+        return chart.locator(".legendtext").all_text_contents()
 
     def text(self):
         return self.main.inner_text()

@@ -1,10 +1,11 @@
 import io
-import re
 from concurrent.futures import ThreadPoolExecutor
-from xml.etree import ElementTree
+from dataclasses import replace
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
+from chart_words import words_of
 from matplotlib.text import Text
 from PIL import Image
 
@@ -12,7 +13,8 @@ from cpue_core.figures import axes, marks
 from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Line, Panels, Points, Rule, Span, Whiskers
 from cpue_core.figures.image import png as image
 from cpue_core.figures.image.png import to_png
-from cpue_core.figures.screen.charts import to_html
+from cpue_core.figures.screen.charts import to_plotly
+from cpue_core.figures.screen.selecting import selected_stations
 
 NAN = float("nan")
 YEARS = [2001, 2002, 2003, 2004, 2005]
@@ -39,40 +41,52 @@ def pixels(png):
 
 
 def screen(figure):
-    return ElementTree.fromstring(to_html(figure))
-
-
-def texts(page, path):
-    return ["".join(found.itertext()) for found in page.findall(path)]
-
-
-def corners(path):
-    return [float(number) for number in re.findall(r"-?[\d.]+", path.get("d"))]
-
-
-def read_off(page, top):
-    """The value at a height, as a reader finds it from the labels of the side axis."""
-    ticks = [(float(one.get("style")[4:-1]), float(one.text)) for one in page.findall(".//*[@class='side']/span")]
-    return np.polyval(np.polyfit(*zip(*ticks, strict=True), 1), top)
+    """Through Plotly's checks of every property, which the dashboard skips."""
+    return go.Figure(to_plotly(figure).to_dict())
 
 
 @pytest.mark.parametrize("horizontal", [False, True])
-def test_every_layer_is_drawn_in_finite_numbers(horizontal):
+def test_every_layer_is_drawn(horizontal):
     one = chart(*EVERY_LAYER, horizontal=horizontal, whole_x=True)
     for figure, charts in ((one, 1), (Panels("Panels", (one, one, one)), 3)):
-        assert [len(group) > 0 for group in screen(figure).findall(".//g[@data-series]")] == [True] * 9 * charts
-        assert not re.search(r"nan|inf", to_html(figure))
+        page = screen(figure)
+        assert sum(any(trace.x) for trace in page.data) == 9 * charts
+        assert [shape.type for shape in page.layout.shapes] == ["rect", "line", "line"] * charts
+        assert not {"nan", "inf"} & set(" ".join(words_of(figure)).split())
         assert pixels(to_png(figure)).width == 1950
 
 
-def test_markers_lie_where_the_axes_say_and_tell_their_values():
-    page = screen(chart(Line(YEARS, [0.31, 2.5, NAN, 1.25, 4], "index"), whole_x=True))
-    dots = page.findall(".//circle[@data-tip]")
-    assert read_off(page, [float(dot.get("cy")[:-1]) for dot in dots]) == pytest.approx([0.31, 2.5, 1.25, 4], abs=0.001)
-    years = {tick.get("style"): tick[0].text for tick in page.find(".//*[@class='ticks wide']")}
-    assert [years[f"left:{dot.get('cx')}"] for dot in dots] == ["2001", "2002", "2004", "2005"]
-    assert dots[2].get("data-tip") == "index\n2004: 1.25"
-    assert page.find(".//g[@data-series]//path").get("d").count("M") == 2
+def test_a_line_tells_its_values_and_sends_nothing_of_a_gap():
+    line = Line(YEARS, [0.31, 2.5, NAN, 1.25, 4], "index", details=list("abcde"))
+    (trace,) = screen(chart(line, whole_x=True)).data
+    assert (trace.x, trace.y) == ((2001, 2002, None, 2004, 2005), (0.31, 2.5, None, 1.25, 4))
+    assert trace.hovertext[2:4] == ("", "index<br>2004: 1.25<br>d")
+
+
+def test_a_log_axis_spans_the_positive_values_on_screen_and_paper():
+    figure = chart(Band(YEARS, [0, 0.1, 0, 1, 2], [9] * 5), Line(YEARS, [1, 10, 0, 2, 3]), from_zero=True, log_y=True)
+    page, ax = screen(figure), image.draw(figure).axes[0]
+    assert page.layout.yaxis.type == ax.get_yscale() == "log"
+    assert page.layout.yaxis.range == pytest.approx((-1.1, 1.1))
+    assert np.log10(ax.get_ylim()) == pytest.approx((-1.1, 1.1))
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert list(page.layout.yaxis.ticktext) == labels == ["0.1", "0.2", "0.5", "1", "2", "5", "10"]
+    assert page.data[1].y == (1, 10, None, 2, 3)
+
+
+def test_a_box_or_lasso_takes_the_stations_that_thinning_left_undrawn():
+    x, y = np.random.default_rng(0).uniform(size=(2, 20_000))
+    scatter = chart(Points(x, y, stations=np.arange(x.size) + 7))
+    figure = Panels("", (replace(scatter, layers=(Points(y, x, stations=np.arange(x.size) + 7),)), scatter))
+    drawn = screen(figure).data[1]
+    box = {"box": [{"xref": "x2", "x": [0.5, 0], "y": [0, 0.25]}]}
+    lasso = {"lasso": [{"xref": "x2", "x": [0, 1, 0], "y": [0, 0, 1]}]}
+    for outline, inside in ((box, (x < 0.5) & (y < 0.25)), (lasso, x + y < 1)):
+        points = [{"customdata": station} for station in drawn.customdata if inside[station - 7]]
+        found = selected_stations(figure, {"points": points, "box": [], "lasso": []} | outline)
+        assert found == (np.flatnonzero(inside) + 7).tolist()
+        assert len(points) < len(found)
+    assert selected_stations(figure, {"points": [{"customdata": 9}, {"x": 1}], "box": [], "lasso": []}) == [9]
 
 
 @pytest.mark.parametrize(
@@ -84,10 +98,10 @@ def test_ticks_are_round(limits, labels):
 
 
 def test_an_isolated_point_keeps_a_marker_and_its_limits():
-    page = screen(chart(*EVERY_LAYER[1:3]))
-    assert [float(dot.get("r")) > 1 for dot in page.findall(".//circle[@data-tip]")] == [False, False, True]
-    shaded = read_off(page, corners(page.find(".//g[@data-series]//path"))[1::2]).reshape(3, 4)
-    assert shaded[:, [0, 2]] == pytest.approx(np.array([[0.5, 1.5], [1.5, 2.5], [2.5, 3.5]]), abs=0.001)
+    band, line, lone = screen(chart(*EVERY_LAYER[1:3])).data
+    assert (line.mode, lone.mode, lone.x) == ("lines", "markers", (2004,))
+    assert np.reshape(band.y, (3, 5))[:, [0, 2]].tolist() == [[0.5, 1.5], [1.5, 2.5], [2.5, 3.5]]
+    assert band.hovertext[-2] == "index<br>2004: 2.5 to 3.5"
     assert image.draw(chart(EVERY_LAYER[2])).axes[0].lines[0].get_markevery() == [3]
 
 
@@ -103,12 +117,13 @@ def test_a_biennial_series_is_drawn_in_one_way_throughout():
 def test_each_name_enters_the_legend_once():
     figure = Panels("Panels", (chart(*EVERY_LAYER),) * 3)
     names = [text.get_text() for text in image.draw(figure).legends[0].get_texts()]
-    assert names == texts(screen(figure), ".//*[@class='key']") == ["early", "index", "points", "bars", "mean"]
+    keys = sorted((trace.legendrank, trace.name) for trace in screen(figure).data if trace.showlegend)
+    assert names == [name for _, name in keys] == ["early", "index", "points", "bars", "mean"]
 
 
 def test_marker_area_is_proportional_to_size():
     page = screen(chart(Points([1, 2, 3], [1, 2, 3], size=[1, 4, 16])))
-    assert [float(dot.get("r")) for dot in page.iter("circle")] == [2.75, 5.5, 11]
+    assert page.data[0].marker.size == (5.5, 11, 22)
 
 
 def test_bars_stack_by_position_and_set_the_range():
@@ -121,22 +136,20 @@ def test_bars_stack_by_position_and_set_the_range():
 def test_a_ranked_list_has_its_first_row_on_top():
     ranked = chart(Bars([0, 1], [9, 4]), x_ticks=((0, "cod"), (1, "haddock")), horizontal=True)
     page = screen(ranked)
-    cod, haddock = (corners(bar) for bar in page.findall(".//path[@data-tip]"))
-    assert cod[2] / haddock[2] == pytest.approx(9 / 4, abs=0.001)
-    assert cod[1] < haddock[1]
-    assert texts(page, ".//*[@class='side']/span") == ["cod", "haddock"]
+    assert (page.data[0].orientation, page.data[0].x, page.data[0].y) == ("h", (9, 4), (0, 1))
+    assert page.layout.yaxis.range[0] > page.layout.yaxis.range[1]
+    assert page.layout.yaxis.ticktext == ("cod", "haddock")
     assert image.draw(ranked).axes[0].yaxis_inverted()
 
 
 def test_an_infinite_span_stops_at_the_data():
-    page = screen(chart(Line([0, 100], [1, 2]), Span(40, np.inf, "adult")))
-    assert corners(page.find(".//path[@data-tip]"))[:3] == pytest.approx([100 * 43 / 106, 100, 100], abs=0.01)
-    assert texts(page, ".//*[@class='plot']/span") == ["adult"]
+    layout = screen(chart(Line([0, 100], [1, 2]), Span(40, np.inf, "adult"))).layout
+    assert (layout.shapes[0].x0, layout.shapes[0].x1, layout.annotations[0].text) == (40, 103, "adult")
 
 
 def test_years_get_whole_ticks():
     page = screen(chart(Line([2019, 2020], [1, 2]), whole_x=True))
-    assert texts(page, ".//*[@class='ticks wide']/span") == ["2019", "2020"]
+    assert (page.layout.xaxis.dtick, page.layout.xaxis.tickformat) == (1, "d")
 
 
 def test_many_long_categories_are_thinned_and_stay_distinct():
@@ -149,7 +162,7 @@ def test_many_long_categories_are_thinned_and_stay_distinct():
 def test_thinning_keeps_the_extremes():
     x, y = np.random.default_rng(0).normal(size=(2, 50_000))
     kept = marks.thin(x, y, 5_000)
-    assert 4_500 < to_html(chart(Points(x, y))).count("h.001") == len(kept) <= 5_000
+    assert 4_500 < len(screen(chart(Points(x, y))).data[0].x) == len(kept) <= 5_000
     assert (x[kept].min(), x[kept].max(), y[kept].min(), y[kept].max()) == (x.min(), x.max(), y.min(), y.max())
 
 
@@ -158,9 +171,9 @@ def test_thinning_keeps_the_extremes():
 )
 def test_user_text_is_literal(text):
     figure = Chart(text, text, text, (Points([0], [1], text, labels=[text]),), x_ticks=((0, text),))
-    page = screen(figure)
-    assert list(page.itertext()).count(text) == 7
-    assert page.find(".//circle[@data-tip]").get("data-tip") == text
+    assert words_of(figure).count(text) == 6
+    sent = screen(figure).data[0].hovertext[0]
+    assert not any(active in sent for active in ("<", "$", "%{", "&lt;"))
     sheet = image.draw(figure)
     sheet.canvas.draw()
     assert sum(item.get_text() == text.replace("$", r"\$") for item in sheet.findobj(Text) if item.get_visible()) == 5
@@ -171,7 +184,7 @@ def test_nothing_to_draw_is_an_empty_chart(values):
     layers = (Line(values, values), Points(values, values, size=values), Bars(values, values), Span(-np.inf, np.inf))
     empty = chart(*layers, Band(*[values] * 3), Whiskers(*[values] * 3), Boxes(*[values] * 6), whole_x=True)
     for figure in (empty, Panels("Panels", (empty, chart())), Panels("None", ())):
-        assert read_off(screen(figure), [100, 0]) == pytest.approx([0, 1], abs=0.06)
+        assert screen(figure).layout.yaxis.range == pytest.approx([0, 1], abs=0.06)
         assert pixels(to_png(figure)).width == 1950
 
 

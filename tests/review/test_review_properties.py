@@ -48,7 +48,7 @@ def awkward(seed):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("part", range(4 * int(os.environ.get("CPUE_EXAMPLES_TIMES", 1))))
 def test_awkward_surveys(tmp_path, monkeypatch, part):
-    monkeypatch.setattr(paper, "draw", lambda figure: charts.to_html(figure) and b"")
+    monkeypatch.setattr(paper, "draw", lambda figure: charts.to_plotly(figure).to_json() and b"")
     reviewed = 0
     for seed in (*range(15 * part, 15 * part + 15), *[352] * (part == 0)):  # 352 has an interaction with no column.
         try:
@@ -62,7 +62,9 @@ def test_awkward_surveys(tmp_path, monkeypatch, part):
             figures.append(sensitivity_chart(sensitivities(result)))
             figures.append(bootstrap_chart(bootstrap(result, 6).table))
             assert b"nan" not in assessment.stock_synthesis(result, Report()), seed
-        assert all("<path" in charts.to_html(figure) for figure in figures), seed
+        assert all(any(trace.get("x") for trace in charts.to_plotly(figure).to_dict()["data"]) for figure in figures), (
+            seed
+        )
         written = paper.write_paper(result.recipe, [review])
         words = [block.text for block in written.blocks if isinstance(block, Paragraph) and block.style != "code"]
         assert not re.findall(

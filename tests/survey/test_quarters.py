@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from chart_words import words_of
 from matplotlib.text import Text
 from surveys import note, sample
 from trips import ESTIMATORS, analyse, everything, recipe_file, trips
@@ -19,7 +20,6 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.review import pinned_line
-from cpue_core.figures.screen.charts import to_html
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Report
 from cpue_core.report import paper
@@ -123,9 +123,9 @@ def test_every_table_figure_and_sentence_speaks_of_years_and_quarters(model, tmp
     for name, figure in figures.items():
         sheet = draw(figure)
         words = [text.get_text() for text in sheet.findobj(Text)]
-        words += [to_html(figure)] if isinstance(figure, Chart | Panels) else []
+        words += words_of(figure) if isinstance(figure, Chart | Panels) else []
         assert not RAW_STEP.search(" ".join(words)), name
-    assert "2002 Q3: " in to_html(figures["index"])
+    assert "2002 Q3: " in " ".join(words_of(figures["index"]))
     monkeypatch.setattr(paper, "draw", lambda figure: b"")
     text = paper_html(paper.write_paper(result.recipe, [Review(result)])).decode()
     assert not RAW_STEP.search(text)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from chart_words import words_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.text import Text
@@ -22,7 +23,7 @@ from cpue_core.export.outputs import OF_SINGLE_RECORDS, catch_map_in_km
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.maps import MapPanels, StationMap, station_map
-from cpue_core.figures.screen.charts import to_html
+from cpue_core.figures.screen.charts import to_plotly
 from cpue_core.recipe import Confidential, Core, Report
 from cpue_core.report import paper
 from cpue_core.report.web import to_html as paper_html
@@ -76,7 +77,9 @@ def leaks(result):
             found.add(name)
     for name, figure in figures.items():
         if isinstance(figure, Chart | Panels):
-            shows = re.search(r"Lonely|Luckless|\bZed|\bzed|2003[:,] ", to_html(figure))
+            shows = re.search(r"Lonely|Luckless|\bZed|\bzed|2003[:,] ", " ".join(words_of(figure)))
+            sent = (zip(one.get("x", ()), one.get("y", ()), strict=True) for one in to_plotly(figure).to_dict()["data"])
+            shows = shows or any(x == 2003 and y is not None for points in sent for x, y in points)
         elif isinstance(figure, StationMap | MapPanels):
             maps = figure.maps if isinstance(figure, MapPanels) else [figure]
             shows = any(

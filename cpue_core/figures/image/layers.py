@@ -64,7 +64,7 @@ def _rectangles(x: Floats, width: float, low: Floats, high: Floats, chart: Chart
 
 
 def _line(ax: Axes, line: Line, chart: Chart, scale: float) -> Artist:
-    x, y = floats(line.x), floats(line.y)
+    x, y = floats(line.x), marks.heights(line, chart)
     present = ~np.isnan(x + y)
     alone, hollow = marks.unjoined(present), line.dashed and line.markers
     dashes = _DASHES[::-1][:-1] if line.dashed else _DASHES

@@ -104,6 +104,11 @@ def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> Non
     ax.ticklabel_format(useOffset=False, scilimits=(-5, 7))
     ax.locator_params(axis="x", nbins=max(2, min(room // 7, 9)), steps=[1, 2, 5, 10])
     ax.locator_params(axis="y", nbins=max(3, min(int(height * 2.5), 7)), steps=[1, 2, 5, 10])
+    if frame.chart.log_y:
+        (ax.set_xscale if sideways else ax.set_yscale)("log")
+        ax.minorticks_off()
+        marked = axes.log_ticks(frame.y_range)
+        (ax.set_xticks if sideways else ax.set_yticks)([at for at, _ in marked], [label for _, label in marked])
     ticks, slanted = axes.bottom_ticks(frame, room, longest=_LONGEST if height > 1.6 else 12 if height > 1.2 else 6)
     if ticks:
         ax.set_xticks([at for at, _ in ticks], [literal(label) for _, label in ticks])

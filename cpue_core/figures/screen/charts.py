@@ -1,45 +1,141 @@
-"""Charts for the screen, as HTML around SVG, which a browser shows far sooner than it builds a library's chart.
+"""Charts for the screen, as Plotly figures. Lengths are in a laptop's pixels."""
 
-`charts.css` lays them out, and `charts.js` puts them on the page. Lengths are in em, so a chart grows with the screen.
-"""
+import math
+from dataclasses import dataclass
 
-from html import escape
+import plotly.graph_objects as go
 
-import numpy as np
-
-from cpue_core.figures import axes, marks
-from cpue_core.figures.axes import Frame, Grid
-from cpue_core.figures.chart import Chart, Panels, Rule, Span, Ticks
-from cpue_core.figures.marks import floats
+from cpue_core.figures import axes, marks, palette
+from cpue_core.figures.axes import Frame, Grid, Ticks
+from cpue_core.figures.chart import Chart, Panels, Rule, Span
 from cpue_core.figures.screen import layers
+from cpue_core.figures.screen.layers import Spec
+from cpue_core.figures.screen.text import literal
 
-_EM = 14
-"""Pixels, on a laptop."""
-_ROOMS = {"narrow": 20, "middling": 40, "wide": 84}
-"""The characters that fit along a plot of each width. Only the browser knows the width, so it picks the ticks."""
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    # Autoscale would undo the ranges that panels share, and the PNG button makes a better picture than the camera.
+    "modeBarButtonsToRemove": ["sendChartToCloud", "toImage", "autoScale2d"],
+    "doubleClick": "reset",
+    "showTips": False,
+}
+_WIDTH = 940
+"""Only the browser knows the width. The gaps between panels are shares of this one."""
+_LETTER, _LINE = 7, 18
+_FONT = {"family": '"Source Sans", sans-serif', "size": 15, "color": palette.INK}
 
 
-def to_html(figure: Chart | Panels, height: int | None = None) -> str:
-    """`height` is that of a single chart with its title and legend, in a laptop's pixels."""
+@dataclass(frozen=True)
+class _Cell:
+    """The plot of a panel, and the room that its words need on each side."""
+
+    plot: int
+    above: int
+    below: int
+    beside: int
+    letters: int
+    """Along its bottom."""
+
+
+def to_plotly(figure: Chart | Panels, height: int | None = None, *, titled: bool = True) -> go.Figure:
+    """`height` is that of a single chart with its title and legend."""
+    # Plotly's checks of each property take several times as long as all the rest, so the tests make them instead.
+    return go.Figure(_spec(figure, height, titled=titled), _validate=False)
+
+
+def axis_suffix(place: int) -> str:
+    return str(place + 1) if place else ""
+
+
+def _spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
     grid, panels = axes.arrange(figure), isinstance(figure, Panels)
+    data, cell = _traces(grid, panels=panels), _cell(grid, height, panels=panels)
+    names = [trace["name"] for trace in data if trace["showlegend"]]
+    heading = 30 if titled and figure.title else 0
+    legend = 24 * math.ceil(sum(_LETTER * len(name) + 50 for name in names) / _WIDTH)
+    body = grid.rows * (cell.above + cell.plot + cell.below) - cell.above - cell.below
+    margin = {"t": heading + legend + cell.above + 8, "r": 30, "l": cell.beside, "b": cell.below}
+    if panels:
+        margin["l"] += 24 if grid.y_label else 0
+        margin["b"] += 20 if grid.x_label else 0
+    layout: Spec = {
+        "template": {"layout": {"barmode": "overlay"}},  # Without one, Plotly sends 7 kB of its own.
+        "height": margin["t"] + body + margin["b"],
+        "margin": margin,
+        "font": _FONT | {"size": 13 if panels else 14},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": bool(names),
+        "legend": {"orientation": "h", "x": 0, "y": 1 + (cell.above + 4) / body, "yanchor": "bottom"}
+        | {"traceorder": "normal", "itemsizing": "trace", "maxheight": 400, "bgcolor": "rgba(0,0,0,0)"},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": palette.INK, "font": _FONT | {"color": "white"}, "align": "left"},
+        "modebar": {"orientation": "v", "bgcolor": "white", "color": palette.GREY, "activecolor": palette.colour(0)},
+        "dragmode": "zoom",
+        "shapes": [],
+        "annotations": [],
+    }
+    if heading:
+        layout["title"] = {"text": f"<b>{literal(figure.title)}</b>", "font": {"size": 16}, "x": 0, "y": 1}
+        layout["title"] |= {"yanchor": "top", "pad": {"t": 8, "l": 4}}
+    for place, frame in enumerate(grid.frames):
+        suffix = axis_suffix(place)
+        bottom, side = _axes(frame, cell, panels=panels)
+        gap = min((cell.beside + 12) / _WIDTH, 0.6 / grid.columns)
+        left, top = frame.column * (1 + gap) / grid.columns, frame.row * (cell.above + cell.plot + cell.below)
+        across = [left, min(left + (1 + gap) / grid.columns - gap, 1)]
+        up = [max(1 - (top + cell.plot) / body, 0), 1 - top / body]
+        layout[f"xaxis{suffix}"] = bottom | {"domain": across, "anchor": f"y{suffix}"}
+        layout[f"yaxis{suffix}"] = side | {"domain": up, "anchor": f"x{suffix}"}
+        shapes, labels = layers.guides(frame, suffix)
+        layout["shapes"] += shapes
+        if not panels:
+            layout["annotations"] += labels
+        elif frame.chart.title:
+            title = f"<b>{_folded(frame.chart.title, cell.letters)}</b>"
+            layout["annotations"].append(_words(title, left, up[1], xanchor="left", yanchor="bottom", align="left"))
+    if panels and grid.x_label:
+        layout["annotations"].append(_words(literal(grid.x_label), 0.5, 0, yanchor="top", yshift=4 - cell.below))
+    if panels and grid.y_label:
+        words = _words(literal(grid.y_label), 0, 0.5, xanchor="right", xshift=-cell.beside, textangle=-90)
+        layout["annotations"].append(words)
+    return {"data": data, "layout": layout}
+
+
+def _traces(grid: Grid, *, panels: bool) -> list[Spec]:
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
-    plot = max(
-        _plot_height(frame.chart, _usual_height(grid) if panels else (height or 400) - 80) for frame in grid.frames
-    )
-    keys = "".join(
-        f'<span class="key" data-key="{at}">{layers.key(layer)}{escape(name)}</span>'
-        for at, (name, layer) in enumerate(entries.items())
-    )
-    frames = "".join(_frame(frame, grid, plot, list(entries), panels=panels) for frame in grid.frames)
-    return (
-        f'<figure class="chart{" panels" * panels}" style="--plot:{plot / _EM:.1f}em;--columns:{grid.columns}">'
-        f'<figcaption><b>{escape(figure.title)}</b><span class="legend">{keys}</span></figcaption>'
-        f'{_label("side", grid.y_label)}<div class="frames">{frames}</div>{_label("bottom", grid.x_label)}</figure>'
-    )
+    ranks, most = {name: at for at, name in enumerate(entries)}, 2 * layers.MAX_POINTS // max(len(grid.frames), 2)
+    data = []
+    for place, frame in enumerate(grid.frames):
+        drawn, suffix = [], axis_suffix(place)
+        for layer in frame.chart.layers:
+            listed = entries.get(layer.name) is layer
+            found = layers.traces(layer, frame, max(most, 500))
+            if listed:
+                del entries[layer.name]
+                found = [layers.key(layer)] if isinstance(layer, Span | Rule) else found
+            for at, trace in enumerate(found):
+                trace = {"type": "scatter", "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace
+                if layer.name in ranks:
+                    rank = ranks[layer.name]
+                    trace |= {"name": literal(layer.name), "legendgroup": str(rank), "legendrank": rank}
+                drawn.append(trace | {"showlegend": listed and at == 0})
+        # A frame with no trace would have no axes.
+        data += drawn or [{"type": "scatter", "xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": False}]
+    return data
 
 
-def _usual_height(grid: Grid) -> int:
-    return round(grid.stretch * (190 if grid.columns < 4 and grid.rows < 3 else 130 if grid.columns < 5 else 70))
+def _cell(grid: Grid, height: int | None, *, panels: bool) -> _Cell:
+    usual = (height or 400) - 90
+    if panels:
+        usual = round(grid.stretch * (190 if grid.columns < 4 and grid.rows < 3 else 130 if grid.columns < 5 else 70))
+    plot = max(_plot_height(frame.chart, usual) for frame in grid.frames)
+    beside = max(_beside(frame, plot) for frame in grid.frames)
+    letters = max((_WIDTH // grid.columns - beside - 12) // _LETTER, 8)
+    titles = max(len(axes.wrap(frame.chart.title, letters)) for frame in grid.frames) if panels else 0
+    below = max(_below(frame, letters) for frame in grid.frames)
+    return _Cell(plot, _LINE * titles + 4 if titles else 0, below, beside, letters)
 
 
 def _plot_height(chart: Chart, usual: int) -> int:
@@ -48,80 +144,66 @@ def _plot_height(chart: Chart, usual: int) -> int:
     return max(usual, min(18 * len(chart.y_ticks), 2 * usual))
 
 
-def _label(where: str, text: str) -> str:
-    return f'<div class="{where}-label">{escape(text)}</div>' if text else ""
+def _labels(frame: Frame) -> tuple[str, str]:
+    """Of the bottom and of the side."""
+    return (frame.y_label, frame.x_label) if frame.chart.horizontal else (frame.x_label, frame.y_label)
 
 
-def _frame(frame: Frame, grid: Grid, height: int, names: list[str], *, panels: bool) -> str:
-    chart, most = frame.chart, max(2 * layers.MAX_POINTS // max(len(grid.frames), 2), 500)
-    bottom, side = (frame.y_label, frame.x_label) if chart.horizontal else (frame.x_label, frame.y_label)
-    series = {name: at for at, name in enumerate(names)}
-    drawn = "".join(
-        f'<g data-series="{series.get(layer.name, "")}">{layers.draw(layer, frame, most)}</g>' for layer in chart.layers
-    )
-    ticks = _side_ticks(frame, height)
-    title = f'<div class="title">{escape(chart.title)}</div>' if panels else ""
-    return (
-        f'<div class="frame">{title}{_label("side", side)}{_side_axis(ticks)}'
-        f'<div class="plot"><svg>{_grid_lines(frame, ticks)}{drawn}</svg>{"" if panels else _guide_labels(frame)}</div>'
-        f'<div class="bottom">{_bottom_axis(frame)}{_label("bottom", bottom)}</div></div>'
-    )
+def _beside(frame: Frame, plot: int) -> int:
+    limits = frame.x_range if frame.chart.horizontal else frame.y_range
+    ticks = axes.side_ticks(frame, plot // 16) or axes.round_ticks(limits, 7)
+    words = _LINE * len(axes.wrap(_labels(frame)[1], plot // 6))
+    return _LETTER * max(len(text) for _, text in ticks) + 10 + (words + 10 if words else 0)
 
 
-def _placed(ticks: Ticks, limits: axes.Range) -> Ticks:
-    along = layers.percent(floats([at for at, _ in ticks]), limits).tolist()
-    return tuple((at, text) for at, (_, text) in zip(along, ticks, strict=True) if 0 <= at <= 100)
+def _below(frame: Frame, letters: int) -> int:
+    ticks, slanted = axes.bottom_ticks(frame, letters)
+    tall = max((14 + 5 * len(text) if slanted else _LINE * (1 + text.count("\n")) for _, text in ticks), default=_LINE)
+    return tall + 10 + (_LINE + 8 if _labels(frame)[0] else 0)
 
 
-def _side_ticks(frame: Frame, height: int) -> Ticks:
-    """In percent from the top."""
-    ticks = axes.side_ticks(frame, height // 16)
-    if frame.chart.horizontal:
-        return _placed(ticks or axes.round_ticks(frame.x_range, 6), frame.x_range)
-    return _placed(ticks or axes.round_ticks(frame.y_range, min(max(height // 36, 3), 7)), frame.y_range[::-1])
+def _axes(frame: Frame, cell: _Cell, *, panels: bool) -> tuple[Spec, Spec]:
+    """The bottom and the side. Ticks at numbers are left to Plotly, which chooses anew at each zoom."""
+    chart, (under, beside) = frame.chart, _labels(frame)
+    common = {"type": "linear", "zeroline": False, "gridcolor": palette.GRID, "exponentformat": "none"}
+    common["automargin"] = not panels
+    bottom: Spec = common | {"showgrid": chart.horizontal, "showline": True, "linecolor": palette.GREY}
+    bottom |= {"ticks": "outside", "ticklen": 4, "tickcolor": palette.GREY}
+    bottom["title"] = {"text": literal(under), "standoff": 6, "font": {"size": 14}}
+    side: Spec = common | {"showgrid": not chart.horizontal, "ticklabelstandoff": 4}
+    side["title"] = {"text": _folded(beside, cell.plot // 6), "standoff": 8, "font": {"size": 14}}
+    bottom["range"] = list(frame.y_range if chart.horizontal else frame.x_range)
+    side["range"] = list(frame.x_range[::-1] if chart.horizontal else frame.y_range)
+    ticks, slanted = axes.bottom_ticks(frame, cell.letters)
+    if chart.whole_x and not (chart.x_ticks or chart.horizontal or axes.in_quarters(frame)):
+        bottom |= _whole_numbers(frame, cell.letters)
+    elif ticks:
+        bottom |= _fixed(ticks) | ({"tickangle": -50} if slanted else {"autotickangles": [0, -50]})
+    if ticks := axes.side_ticks(frame, cell.plot // 16):
+        side |= _fixed(ticks)
+    else:
+        side["nticks"] = min(max(cell.plot // 30, 4), 8)
+    if chart.log_y:
+        upright = bottom if chart.horizontal else side
+        upright |= {"type": "log", "range": [math.log10(end) for end in frame.y_range]}
+        upright |= _fixed(axes.log_ticks(frame.y_range))
+    return bottom, side
 
 
-def _side_axis(ticks: Ticks) -> str:
-    labels = "".join(f'<span style="top:{at}%">{escape(text)}</span>' for at, text in ticks)
-    return f'<div class="side">{labels}</div>'
+def _whole_numbers(frame: Frame, letters: int) -> Spec:
+    if frame.x_range[1] - frame.x_range[0] < min(letters // 6, 12):
+        return {"tickformat": "d", "dtick": 1}
+    close, far = {"dtickrange": [None, 0.9], "value": ".2~f"}, {"dtickrange": [0.9, None], "value": "d"}
+    return {"tickformatstops": [close, far], "tickangle": 0, "nticks": min(max(letters // 6, 3), 12)}
 
 
-def _grid_lines(frame: Frame, side: Ticks) -> str:
-    if frame.chart.horizontal:
-        across = _placed(frame.chart.y_ticks or axes.round_ticks(frame.y_range, 6), frame.y_range)
-        return "".join(f'<line x1="{at}%" x2="{at}%" y2="100%"/>' for at, _ in across)
-    return "".join(f'<line y1="{at}%" y2="{at}%" x2="100%"/>' for at, _ in side)
+def _fixed(ticks: Ticks) -> Spec:
+    return {"tickvals": [float(at) for at, _ in ticks], "ticktext": [literal(text) for _, text in ticks]}
 
 
-def _bottom_axis(frame: Frame) -> str:
-    limits, rows = frame.y_range if frame.chart.horizontal else frame.x_range, []
-    for width, room in _ROOMS.items():
-        ticks, slanted = axes.bottom_ticks(frame, room)
-        ticks = _placed(ticks or axes.round_ticks(limits, min(max(room // 6, 3), 10)), limits)
-        tall = max((1 + 0.42 * len(text) if slanted else 1.2 * (1 + text.count("\n")) for _, text in ticks), default=0)
-        labels = "".join(f'<span style="left:{at}%"><i>{escape(text)}</i></span>' for at, text in ticks)
-        rows.append(
-            f'<div class="ticks {width}{" slanted" * slanted}" style="height:{tall + 0.4:.1f}em">{labels}</div>'
-        )
-    return "".join(rows)
+def _folded(text: str, letters: int) -> str:
+    return literal("\n".join(axes.wrap(text, letters)))
 
 
-def _guide_labels(frame: Frame) -> str:
-    """Each is shifted by as much of itself as it lies along the plot, which keeps it inside."""
-    (_, right), (bottom, top), found = frame.x_range, frame.y_range, []
-    spans = [layer for layer in frame.chart.layers if isinstance(layer, Span)]
-    for layer in frame.chart.layers:
-        if isinstance(layer, Span) and (bounds := axes.span_bounds(layer, frame.x_range)):
-            # Neighbouring spans take turns on two lines, so that narrow ones keep their labels apart.
-            found.append((layer.name, sum(bounds) / 2, top, f"{110 * (spans.index(layer) % 2)}%"))
-        elif isinstance(layer, Rule) and layer.y is not None:
-            found.append((layer.name, right, layer.y, "-100%"))
-        elif isinstance(layer, Rule) and layer.x is not None:
-            found.append((layer.name, layer.x, top, "0"))
-    labels = []
-    for name, x, y, drop in found:
-        if name and np.isfinite(x) and bottom <= y <= top:
-            ((left, down),) = layers.places(frame, floats(x), floats(y))
-            shift = 50 if 12 < left < 88 else left
-            labels.append(f'<span style="left:{left}%;top:{down}%;translate:-{shift}% {drop}">{escape(name)}</span>')
-    return "".join(labels)
+def _words(text: str, x: float, y: float, **style: object) -> Spec:
+    return {"text": text, "x": x, "y": y, "xref": "paper", "yref": "paper", "showarrow": False, **style}

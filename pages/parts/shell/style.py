@@ -1,16 +1,12 @@
 """The dashboard's few rules of style beyond the theme."""
 
-from importlib.resources import files
-
 import streamlit as st
 
-_SCREEN = files("cpue_core.figures.screen")
-_CHARTS, _CHART_SCRIPT = (_SCREEN.joinpath(name).read_text("utf-8") for name in ("charts.css", "charts.js"))
 _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-.st-key-tab, .st-key-charts { display: none; }
+.st-key-tab { display: none; }
 /* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
 /* Streamlit widens it onto a new line while it has the focus, so the next thing pressed would move and be missed. */
@@ -37,6 +33,7 @@ _CSS = """
 .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
 [class*="st-key-download"] button p { font-size: 0.85rem; }
+.chart-title { font-weight: 600; line-height: 1.2; margin-bottom: -0.9rem; overflow-wrap: anywhere; }
 .sheet { overflow: auto; max-height: 36rem; border-top: 2px solid #1c2833; border-bottom: 1px solid #1c2833; }
 .sheet.short { max-height: 19rem; }
 .sheet.shorter { max-height: 13rem; }
@@ -66,10 +63,12 @@ _CSS = """
   [data-testid="stMain"] :is(.sheet table, [data-testid="stMarkdown"] p, [data-testid="stAlert"] :is(p, li)) {
     font-size: max(1.15em, 1.05rem);
   }
+  /* Plotly measures its words in the tester, so its margins follow. */
+  :is(.stPlotlyChart, #js-plotly-tester) text { font-size: 17px !important; }
+  .chart-title { font-size: 1.3rem; }
 }
 """
 
 
 def apply() -> None:
-    st.html(f"<style>{_CSS}{_CHARTS}</style>")
-    st.components.v2.component("cpue_charts", js=_CHART_SCRIPT)(key="charts", height=0)
+    st.html(f"<style>{_CSS}</style>")

@@ -15,7 +15,8 @@ from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.maps import StationMap
 from cpue_core.figures.naming import named
-from cpue_core.figures.screen.charts import to_html
+from cpue_core.figures.screen.charts import CONFIG, to_plotly
+from cpue_core.figures.screen.selecting import selected_stations
 from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
@@ -79,11 +80,33 @@ def csv_button(frame: pd.DataFrame, name: str, label: str = "↓ CSV") -> None:
 
 
 def chart(
-    figure: Chart | Panels, name: str, height: int | None = None, data: pd.DataFrame | None = None, bar: Any = None
+    figure: Chart | Panels,
+    name: str,
+    height: int | None = None,
+    data: pd.DataFrame | None = None,
+    bar: Any = None,
+    on_select: Callable[[list[int]], None] | None = None,
 ) -> Any:
-    """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons."""
+    """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons.
+
+    `on_select` is called, before the next run, with the `Points.stations` of a click, box or lasso; with none when
+    the selection is cleared.
+    """
     figure = named(figure, names())
-    st.html(f'<div class="chart-source" hidden>{escape(to_html(figure, height), quote=False)}</div>')  # For charts.js.
+    drawn, key = to_plotly(figure, height, titled=False), f"chart_{name}"
+    if figure.title:  # Plotly would cut a long title short, where the page folds it.
+        st.html(f'<div class="chart-title">{escape(figure.title)}</div>')
+    if on_select is None:
+        st.plotly_chart(drawn, theme=None, key=key, config=CONFIG, alt=figure.title or None)
+    else:
+        st.plotly_chart(
+            drawn,
+            theme=None,
+            key=key,
+            config=CONFIG | {"displayModeBar": True},
+            alt=figure.title or None,
+            on_select=lambda: on_select(selected_stations(figure, st.session_state[key]["selection"])),
+        )
     bar = bar or st.container(horizontal=True, vertical_alignment="center")
     with bar:
         png_button(figure, name)
