@@ -100,6 +100,15 @@ class Result:
         """The most selection runs of any submodel."""
         return max((len(submodel.runs) for submodel in self.submodels.values()), default=0)
 
+    @property
+    def goes_beyond_runs(self) -> bool:
+        """Whether a final model has more than its last run: a random effect, or a term added or forced at the end."""
+        return any(
+            submodel.random or {(YEAR,), *submodel.runs[-1].terms} != {*submodel.fit.terms}
+            for submodel in self.submodels.values()
+            if submodel.runs
+        )
+
     def with_sample(self, sample: Sample) -> "Result":
         """The same result, for a sample whose recipe differs in its words alone."""
         return replace(self, sample=sample, estimate=replace(self.estimate, recipe=without_files(sample.recipe)))
@@ -111,7 +120,12 @@ class Result:
         return with_quarters(index_table(standardized(self.sample.data, self.recipe, choices), self.sample.years))
 
     def index_at(self, run: int) -> pd.DataFrame:
-        """The index from the fixed terms that each submodel has at a run (from 1), with Year always in."""
+        """The index from the fixed terms that each submodel has at a run (from 1), with Year always in.
+
+        Past the last run it is the final model's.
+        """
+        if run > self.steps:
+            return self.index
         choices = {}
         for name, submodel in self.submodels.items():
             terms = submodel.runs[run - 1].terms if run <= len(submodel.runs) else submodel.fit.terms

@@ -25,13 +25,20 @@ with navigation.messages():
     if recipe.model.way == "spatiotemporal":
         st.info("The fixed terms are selected without the fields, so this page's tests and index are a GLM's.")
     bar = st.container(horizontal=True, vertical_alignment="center")
-    run = stepper.controls(bar, result.steps)
+    last = result.steps + result.goes_beyond_runs
+    run = stepper.controls(bar, result.steps, last)
     own_terms.controls(bar, result)
     with navigation.messages():
         now, before = (
             workspace.cached(("run", at), partial(result.index_at, at), recipe) if at else None for at in (run, run - 1)
         )
-        show.chart(run_chart(now, before, run), "index_at_run", 320, data=now, bar=bar)
+        show.chart(run_chart(now, before, run, final=run > result.steps), "index_at_run", 320, data=now, bar=bar)
+
+    if run > result.steps:
+        st.caption("The final model also has its random effects, and any term that was added or forced at the end.")
+        final_models.show_final(result)
+        show.notes(result.estimate.notes)
+        navigation.stop()
 
     shown_runs = {name: min(run, len(submodel.runs)) for name, submodel in result.submodels.items()}
     # The forward table is too wide for two to stand side by side on a projector.
@@ -54,7 +61,7 @@ with navigation.messages():
             "The likelihood AIC can, where N is the same. For the negative binomial the two are one."
         )
     show.download("↓ All runs, as CSV", "selection.csv", lambda: csv_bytes(result.selection))
-    if run == result.steps:
+    if run == last:
         final_models.show_final(result)
     show.notes(result.estimate.notes)
     stepper.play_on()

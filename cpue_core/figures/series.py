@@ -50,13 +50,14 @@ def off_log_axis(chart: Chart) -> list[int]:
     return sorted({int(year) for line in lines for year in floats(line.x)[floats(line.y) <= 0]})
 
 
-def run_chart(now: pd.DataFrame, before: pd.DataFrame | None, run: int) -> Chart:
+def run_chart(now: pd.DataFrame, before: pd.DataFrame | None, run: int, *, final: bool = False) -> Chart:
     """The index at one run of the selection, over that of the run before."""
     year = with_steps(now)["year"]
     layers: list[Layer] = [Band(year, now["lcl"], now["ucl"]), Line(year, now["nominal_scaled"], "Nominal", 1, True)]
     if before is not None:
         layers.append(Line(year, before["scaled"], f"Run {run - 1}", colour=-1, markers=False))
-    return by_year(f"The index at run {run}", "Scaled index", *layers, Line(year, now["scaled"], f"Run {run}"))
+    title, name = ("The final model's index", "Final model") if final else (f"The index at run {run}", f"Run {run}")
+    return by_year(title, "Scaled index", *layers, Line(year, now["scaled"], name))
 
 
 def nominal_chart(nominal: pd.DataFrame, recipe: Recipe, *, with_sd: bool = False) -> Chart:

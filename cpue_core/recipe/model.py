@@ -234,6 +234,15 @@ class Model(Section):
             curves += ((name, form),)
         return self.edited(factors=tuple(factors), continuous=tuple(continuous), curves=curves)
 
+    def forcing(self, name: str) -> "Model":
+        """This model with a candidate kept in every submodel, even one that had left it out."""
+        model = self.edited(forced=tuple(dict.fromkeys((*self.forced, name))))
+        parts: dict[str, Any] = {}
+        for part in PARTS:
+            scope = model.scope(part).adding([(name,)], forced=True)
+            parts[part] = scope.as_part(model.shared_scope, getattr(model, part))
+        return replace(model, **parts)
+
     def _spellings(self) -> dict[str, str]:
         return {fold_name(name): name for name in (YEAR, *self.candidates)}
 

@@ -65,6 +65,8 @@ def length_frequency(animals: Animals, groups: Levels, width: float, open_from: 
     if not width > 0:
         raise InputError("The bin width must be above 0.")
     # The margin keeps 0.3 in the bin from 0.3, though 0.3 / 0.1 falls just short of 3.
+    if not abs(open_from) / width < 1e12:
+        raise InputError(f"No bin can start at {open_from:g}. Open the last bin from a length that an animal can have.")
     last = int(np.floor(open_from / width + 1e-9))
     bins = np.minimum(np.floor(animals.length / width + 1e-9), last).astype(np.intp)
     first = int(bins.min(initial=last))

@@ -60,7 +60,7 @@ def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
         if not recipe.model.has_terms:
             family = Model().family if recipe.model.family == "nominal" else recipe.model.family
             label, added = f"{label}, in a GLM", edits.change(added, "model", estimator="standardized", family=family)
-        found[label] = edits.change(added, "model", forced=(*added.model.forced, note.about))
+        found[label] = replace(added, model=added.model.forcing(note.about))
     if rule := note.rule:
         old = next((old for old in recipe.filters if fold_name(old.name) == fold_name(rule.name)), rule)
         drop = tuple(dict.fromkeys([*(old.drop or ()), *(rule.drop or ())]))
@@ -81,7 +81,7 @@ def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
         return {f"Turn {name} off": edits.set_covariate(recipe, note.about, None)}
     if note.code == "footprint" and note.about:
         recipe = edits.set_covariate(recipe, note.about, "factor")
-        return {f"Allow for {name}": edits.change(recipe, "model", forced=(*model.forced, note.about))}
+        return {f"Allow for {name}": replace(recipe, model=recipe.model.forcing(note.about))}
     if note.code in ("footprint", "strata-missed") and (recipe.stations.latitude or recipe.stations.x):
         family = model.family if model.family in SPATIAL_FAMILIES else "delta-gamma"
         label = "Try the spatiotemporal model" + " (delta-gamma)" * (family != model.family)

@@ -10,8 +10,8 @@ from pages.parts.shell import state
 PAUSE_SECONDS = 1.5
 
 
-def controls(bar: Any, last: int) -> int:
-    """The run to show. A changed analysis starts again from run 1."""
+def controls(bar: Any, runs: int, last: int) -> int:
+    """The run to show. A changed analysis starts again from run 1. A step past `runs` is the final model."""
     views, recipe = state.views(), state.workspace().recipe
     if views.get("run of") != recipe:
         views |= {"run of": recipe, "run": 1, "playing": False}
@@ -22,7 +22,7 @@ def controls(bar: Any, last: int) -> int:
         views.update(run=to, playing=play)
 
     with bar:
-        st.subheader(f"Run {run} of {last}", anchor=False, width=170)
+        st.subheader(f"Run {run} of {runs}" if run <= runs else "Final model", anchor=False, width=170)
         st.button("Back", on_click=go, args=(run - 1,), disabled=run == 1)
         st.button("Next", on_click=go, args=(run + 1,), disabled=run == last, type="primary")
         start = run if playing or run < last else 1
