@@ -14,6 +14,7 @@ from cpue_core.recipe.confidential import Confidential
 from cpue_core.recipe.logbook import Core, Habitat
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
+from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
 from cpue_core.recipe.report import Report
@@ -110,6 +111,7 @@ class Recipe(Section):
 
     title: str = ""
     leave_out: tuple[str, ...] = ()
+    keep_only: tuple[str, ...] = ()
     stations: Stations
     effort: Effort = field(default=Effort())
     catch: Catch | None = None
@@ -117,6 +119,7 @@ class Recipe(Section):
     covariates: tuple[Covariates, ...] = ()
     derived: tuple[Derived, ...] = ()
     filters: tuple[Filter, ...] = ()
+    patches: tuple[Patch, ...] = ()
     size_classes: tuple[SizeClass, ...] = ()
     species_groups: tuple[SpeciesGroup, ...] = ()
     target: Target = Target()
@@ -136,7 +139,7 @@ class Recipe(Section):
     """The files that came with it in a bundle, which stand in for the folder."""
 
     def check(self) -> None:
-        for key in ("covariates", "derived", "filters", "size_classes", "species_groups", "questions"):
+        for key in ("covariates", "derived", "filters", "patches", "size_classes", "species_groups", "questions"):
             require_distinct((item.name for item in getattr(self, key)), f"the {key.replace('_', ' ')}")
         self._check_size_classes()
         require_distinct((raw for raw, _ in self.names), "the names")

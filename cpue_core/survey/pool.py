@@ -36,6 +36,7 @@ from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.choosing import keep_core_vessels, keep_habitat
 from cpue_core.survey.logbook.evidence import Evidence
+from cpue_core.survey.patches import exclude_by_patches
 
 MAX_YEARS = 500
 
@@ -177,7 +178,10 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
         why = describe_failure(rule, bool((leaving & table[rule.name].missing()).any()))
         ledger.exclude(f"filtered out because {why}", leaving)
     if recipe.leave_out:
-        ledger.exclude("left out by name", _named_stations(table, recipe))
+        ledger.exclude("left out by name", _named_stations(table, recipe, "leave_out"))
+    if recipe.keep_only:
+        ledger.exclude("not among the stations kept by name", ~_named_stations(table, recipe, "keep_only"))
+    exclude_by_patches(survey, table, recipe, ledger)
     copies = stacked_twice(table, recipe.stations, survey.year, ledger.kept, notes)
     ledger.exclude("an earlier stacked table holds it too", copies)
     chosen, filtered = len(ledger.entries), int(ledger.kept.sum())
@@ -192,15 +196,15 @@ def _filter(survey: Survey, recipe: Recipe, table: Table, notes: list[Note]) -> 
     return ledger, filtered
 
 
-def _named_stations(table: Table, recipe: Recipe) -> Mask:
+def _named_stations(table: Table, recipe: Recipe, key: str) -> Mask:
     ids = [text.lower() for text in key_texts(table, recipe.stations.id, slice(None))]
     known = set(ids)
     exact = any(table[name].as_written for name in recipe.stations.id)
-    wanted = {name.lower() if exact or name.lower() in known else fold(name) for name in recipe.leave_out}
+    wanted = {name.lower() if exact or name.lower() in known else fold(name) for name in getattr(recipe, key)}
     if unknown := wanted - known:
         raise InputError(
-            f"{listing(sorted(unknown))} is to be left out (in a recipe: leave_out), but no station has that id. "
-            f" Ids look like {ids[0]}."
+            f"{listing(sorted(unknown))} is to be {'kept' if key == 'keep_only' else 'left out'} (in a recipe: {key}), "
+            f"but no station has that id. Ids look like {ids[0]}."
         )
     return np.fromiter((text in wanted for text in ids), bool, len(ids))
 

@@ -2,7 +2,7 @@
 
 import calendar
 
-from cpue_core.base.text import listing, number_text
+from cpue_core.base.text import count, listing, number_text
 from cpue_core.recipe import Recipe
 from cpue_core.survey.derive import describe_filter
 
@@ -70,5 +70,16 @@ def describe_columns(recipe: Recipe) -> list[str]:
     return told
 
 
+def describe_picks(recipe: Recipe) -> list[str]:
+    """The patches, and the stations that are chosen by name."""
+    told = [f"By position, {patch.describe(placed=recipe.confidential is None)}." for patch in recipe.patches]
+    for stations, fate in ((recipe.leave_out, "Left out by name"), (recipe.keep_only, "Kept by name, with no others")):
+        if stations:
+            names = "" if recipe.confidential else f" ({listing(stations)})"
+            told.append(f"{fate}: {count(len(stations), 'station')}{names}.")
+    return told
+
+
 def describe_preparation(recipe: Recipe) -> list[str]:
-    return [*describe_columns(recipe), *describe_year(recipe), *describe_catch(recipe), describe_effort(recipe)]
+    tables = [*describe_columns(recipe), *describe_year(recipe), *describe_catch(recipe), describe_effort(recipe)]
+    return tables + describe_picks(recipe)

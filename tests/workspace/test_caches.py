@@ -26,6 +26,7 @@ from cpue_core.recipe import (
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.parts import Part
+from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
 from cpue_core.review.what_if.changes import recipe_changes
@@ -45,6 +46,8 @@ OTHER = {
         "published": Published(values=(("2001", 1.0), ("2002", 2.0))),
         "questions": (Question("effort", "Is there an effort?"),),
         "leave_out": ("8",),
+        "keep_only": tuple(map(str, range(1, 100))),
+        "patches": (Patch(name="bank", x=(0, 1, 1), y=(0, 0, 1)),),
         "covariates": (Covariates(file="simulated_sets.csv", id=("set",), name="again"),),
         "derived": (Derived("season", "month", breaks=(9,)),),
         "filters": (Filter("depth", max=70),),

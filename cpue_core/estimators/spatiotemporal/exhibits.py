@@ -96,6 +96,8 @@ def _pages(name: str, figure: PlaneMap, what: str, remark: str) -> list[Exhibit]
 def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]:
     layout, maps = surface.layout, surface_maps(surface, data, recipe)
     cells = pd.DataFrame(layout.grid.places, columns=["x", "y"]).assign(area=layout.grid.areas)
+    if layout.plane is not None:  # Our plane is no use to a reader, nor to us when the file comes back as a domain.
+        cells["longitude"], cells["latitude"] = layout.plane.to_degrees(layout.grid.places).T
     one_scale = "All years share one colour scale. The fields are at their mode, with no correction for bias."
     of_fields = "It is the standard deviation of log density that comes from the fields alone."
     return [

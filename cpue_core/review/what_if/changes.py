@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
-from cpue_core.base.text import listing, number_text
+from cpue_core.base.text import count, listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
@@ -42,8 +42,14 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
         if old == new:
             continue
         if name == "leave_out":
-            changes += [f"Station {station} is left out." for station in new if station not in old]
-            changes += [f"Station {station} is back in." for station in old if station not in new]
+            changes += _stations_are(new, old, "left out") + _stations_are(old, new, "back in")
+        elif name == "keep_only":
+            kept = f"Only {count(len(new), 'station')}, chosen by name, can be used: {listing(new)}."
+            changes.append(kept if new else "The stations are no longer kept to a list of names.")
+        elif name == "patches":
+            placed = after.confidential is None
+            changes += [f"Patch removed: {patch.describe(placed=placed)}." for patch in old if patch not in new]
+            changes += [f"Patch added: {patch.describe(placed=placed)}." for patch in new if patch not in old]
         elif name in _LISTS:
             noun, describe = _LISTS[name]
             changes += [f"{noun} removed: {describe(item)}." for item in old if item not in new]
@@ -64,6 +70,14 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
         else:
             changes += _section_changes(name, old, new)
     return changes
+
+
+def _stations_are(these: tuple[str, ...], others: tuple[str, ...], fate: str) -> list[str]:
+    known = set(others)
+    stations = [station for station in these if station not in known]
+    if len(stations) > 3:
+        return [f"{count(len(stations), 'station')} are {fate}: {listing(stations)}."]
+    return [f"Station {station} is {fate}." for station in stations]
 
 
 def _candidate_changes(before: Model, after: Model) -> list[str]:

@@ -105,6 +105,11 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
     for word, these, among in (("without", other.leave_out, base.leave_out), ("with", base.leave_out, other.leave_out)):
         if stations := [station for station in these if station not in among]:
             parts.append(f"{word} station {stations[0]}" if len(stations) == 1 else f"{word} {len(stations)} stations")
+    if base.keep_only != other.keep_only:
+        parts.append(f"only {count(len(other.keep_only), 'station')}" if other.keep_only else "no list of stations")
+    parts += [f"{'only' if new.keep else 'without'} {new.name}" for new in other.patches if new not in base.patches]
+    drawn = [patch.name for patch in other.patches]
+    parts += [f"{'beyond' if old.keep else 'with'} {old.name}" for old in base.patches if old.name not in drawn]
     parts += _core(base.core, other.core, names) + _habitat(base.habitat, other.habitat)
     old, new = analysis_only(base), analysis_only(other)
     parts += [f"by {new.stations.step}"] * (old.stations.step != new.stations.step)

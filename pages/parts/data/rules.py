@@ -2,12 +2,13 @@
 
 import datetime
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import listing
+from cpue_core.base.text import count, listing
 from cpue_core.drafting.columns import best, guess_form
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
@@ -19,6 +20,7 @@ from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 
 MAX_OPTIONS = 2000
+MOST_LISTED = 10
 KEEP, DROP, RANGE = "Keep only these values", "Leave out these values", "Keep a range"
 SEASON, TIME_OF_DAY, BREAKS, GROUPS = "Season", "Time of day", "By breaks", "By groups"
 
@@ -72,11 +74,31 @@ def _dates(name: str) -> dict[str, Any]:
     }
 
 
+def _picks(recipe: Recipe) -> None:
+    for patch in recipe.patches:
+        text = f"On the map: {patch.describe(placed=recipe.confidential is None)}"
+        removable(text, f"patches:{patch.name}", edits.remove, "patches", patch.name)
+    if len(recipe.leave_out) > MOST_LISTED:
+        text = f"{len(recipe.leave_out):,} stations are left out: {listing(recipe.leave_out)}"
+        removable(text, "leave_out", lambda recipe: replace(recipe, leave_out=()))
+    else:
+        for station in recipe.leave_out:
+            removable(f"Station {station} is left out", f"station:{station}", edits.put_back, station)
+    if recipe.keep_only:
+        text = f"Kept by name, with no others: {count(len(recipe.keep_only), 'station')} ({listing(recipe.keep_only)})"
+        removable(text, "keep_only", lambda recipe: replace(recipe, keep_only=()))
+
+
 def filters(workspace: Workspace) -> None:
     recipe = workspace.recipe
-    existing("filters", recipe.filters, describe_filter, "No filter: every station is used.")
-    for station in recipe.leave_out:
-        removable(f"Station {station} is left out", f"station:{station}", edits.put_back, station)
+    picked = recipe.patches or recipe.leave_out or recipe.keep_only
+    existing(
+        "filters",
+        recipe.filters,
+        describe_filter,
+        "No filter on a column." if picked else "No filter: every station is used.",
+    )
+    _picks(recipe)
     roles = table_roles(workspace)
     for role in list(roles)[1:]:
         for old in getattr(recipe, role).filters:
