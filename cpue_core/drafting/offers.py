@@ -33,6 +33,7 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
     taken = [YEAR, roles.year, *(roles.id if len(roles.id) == 1 else ())]
     if recipe.catch is None:
         taken += [*(roles.species_columns or guess_species_columns(table, recipe)), *map(str, recipe.target.species)]
+    taken += _of_animals(recipe)
     skipped, offers = set(map(fold_name, taken)), {}
     unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
     for column in sorted(
@@ -46,6 +47,16 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
         ):
             offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
     return offers
+
+
+def _of_animals(recipe: Recipe) -> list[str]:
+    """In a long table, the columns that say what was caught and how much."""
+    catch, lengths, names = recipe.catch, recipe.lengths, list[str | None]()
+    if catch is not None and catch.parts == recipe.stations.parts:
+        names += [*catch.species_key, catch.amount]
+    if lengths is not None and lengths.parts == recipe.stations.parts:
+        names += [*lengths.species_key, lengths.length, lengths.count, lengths.sex, lengths.kind]
+    return [name for name in names if name]
 
 
 def species_on_offer(survey: Survey, recipe: Recipe) -> list[str]:

@@ -23,7 +23,7 @@ def model_year_notes(data: ModelData, model: Model, *, firth: bool = False) -> l
         notes += _certain_years(data)
     if reasons := few_positives(data):
         text = f"Few positives: {reasons}. The model may be unreliable."
-        cure = "The papers' limits are then too narrow: use the small-sample limits, and consider the nominal series."
+        cure = "Its confidence limits are then too narrow: use small-sample limits, and consider the nominal series."
         notes.append(
             Note("few-positives", text, cure if papers_limits else "Consider the nominal series.", warning=True)
         )

@@ -64,10 +64,10 @@ def test_a_long_table_is_hauls_whatever_its_columns_are_called(tmp_path, capsys,
     assert (totals(recipe), recipe.target.measure) == ([[6, 3, 6]] * 2, measure)
 
 
-def test_what_varies_within_a_station_is_offered_last_as_a_covariate(tmp_path, capsys):
+def test_a_long_table_offers_neither_its_species_nor_its_amount_as_a_covariate(tmp_path, capsys):
     recipe, _ = draft(tmp_path, capsys, rows=long_rows().assign(depth=lambda own: 30.5 + own["haul"]))
     offers = list(covariate_offers(cpue_core.load_survey(recipe).stations, recipe))
-    assert offers[-2:] == ["species", "count"] and "depth" in offers
+    assert not {"species", "count"} & set(offers) and "depth" in offers
 
 
 def test_hauls_of_one_day_stay_apart_with_no_position_to_tell_them(tmp_path, capsys):

@@ -67,7 +67,6 @@ def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Not
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Standardized(Estimate):
-    label = "Standardized"
     submodels: dict[str, Submodel]
     cv_independent: Floats | None
     """The CV without the covariance term, where that term was used."""
@@ -75,6 +74,14 @@ class Standardized(Estimate):
     proportion: Floats | None
     """The standardized proportion positive, in a delta family."""
     proportion_se: Floats | None
+
+    @property
+    def has_year_alone(self) -> bool:
+        return methods.has_year_alone(self.submodels)
+
+    @property
+    def label(self) -> str:
+        return "Model with Year alone" if self.has_year_alone else "Standardized"
 
     @property
     def choices(self) -> dict[str, Choice]:

@@ -8,17 +8,24 @@ from cpue_core.estimators.standardized.term_words import candidates, selection, 
 from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL, TWEEDIE, submodel_title
 from cpue_core.models.submodel import ONE_DISPERSION, Submodel
 from cpue_core.models.words import Namer, formula
-from cpue_core.recipe import Model
+from cpue_core.recipe import YEAR, Model
 
 Parts = Mapping[str, Submodel]
 _MARGINS = {"equal": "with equal weights", "observed": "in proportion to their numbers of stations"}
+_WEIGHTS = {"equal": "levels weighted alike", "observed": "levels weighted by their stations"}
+
+
+def has_year_alone(parts: Parts) -> bool:
+    return all(set(part.fit.terms) <= {(YEAR,)} and not part.random for part in parts.values())
 
 
 def headline(parts: Parts, model: Model) -> str:
     """The final models, their margins and the variance."""
     said = [f"{FAMILIES[model.family].label}."]
     for submodel in parts.values():
-        fit, details = submodel.fit, [f"{submodel.margins} margins"]
+        fit, details = submodel.fit, []
+        if set(fit.design.factor_names) - {YEAR}:
+            details.append(_WEIGHTS[submodel.margins])
         if model.is_frozen(submodel.name):
             details.append("terms frozen")
         if fit.by_year:
@@ -28,7 +35,10 @@ def headline(parts: Parts, model: Model) -> str:
         if fit.distribution.has_shape or fit.distribution is TWEEDIE:
             details.append(f"{'shape' if fit.distribution.has_shape else 'power'} {fit.shape:.4g}")
         name = "Model" if submodel.name == "single" else submodel.name.capitalize()
-        said.append(f"{name}: {formula(submodel, model)} ({', '.join(details)}).")
+        remarks = f" ({', '.join(details)})" if details else ""
+        said.append(f"{name}: {formula(submodel, model)}{remarks}.")
+    if has_year_alone(parts):
+        said.append("With Year alone, the index allows for no covariate.")
     if FAMILIES[model.family].delta:
         said.append(f"Variance {'with' if model.covariance else 'without'} the covariance term.")
     return " ".join(said)

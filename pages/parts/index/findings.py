@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.workspace.cures import cures
@@ -22,5 +23,16 @@ def show_gravest(workspace: Workspace) -> list[Note]:
             st.warning(plain(names.sentence(note.text)))
             for label, recipe in buttons.items():
                 st.button(plain(label), key=f"cure:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+    _say_year_alone(review.result)
     others = (note for note in review.result.notes if note.warning and note not in grave)
     return [*grave[MOST:], *others]
+
+
+def _say_year_alone(result: Result) -> None:
+    if result.glm is None or not result.glm.has_year_alone:
+        return
+    if result.recipe.model.candidates:
+        cure = "No covariate was kept: the Selection page shows why."
+    else:
+        cure = "Turn covariates on in the sidebar."
+    st.info(f"The model has Year alone, so the index is not adjusted for where or how you fished. {cure}")

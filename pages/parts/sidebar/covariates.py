@@ -18,7 +18,8 @@ from cpue_core.workspace import edits
 from cpue_core.workspace.fates import Fates, known_fates
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
-from pages.parts.widgets.text import plain
+from pages.parts.sidebar import looks
+from pages.parts.widgets.text import distinct, plain
 
 FORMS = ("factor", *CURVES)
 BADGES = {"kept": ":green-badge[**kept**]", "forced": ":blue-badge[**forced**]"}
@@ -41,6 +42,7 @@ def show(workspace: Workspace) -> dict[str, Offer]:
         st.markdown(f"**Covariates**{headings}" if names else "**Covariates**: none found")
         for name in names:
             _toggle(workspace, offers[name], costs.get(name), fates)
+    looks.speak_labels()
     others = [name for name in offers if name not in names]
     if others or unfolded:
         label, fold = "Show fewer" if unfolded else f"Show {len(others)} more", {"all covariates": not unfolded}
@@ -49,7 +51,7 @@ def show(workspace: Workspace) -> dict[str, Offer]:
         add = state.bound(
             "another covariate", None, lambda recipe, name: edits.set_covariate(recipe, name, offers[name].form)
         )
-        st.selectbox("Another covariate", others, index=None, **add)
+        st.selectbox("Another covariate", others, None, distinct(others, workspace.recipe.shown), **add)
     _forms(workspace, [offers[name] for name in names])
     return offers
 

@@ -30,11 +30,31 @@ _CSS = """
 .st-key-toggles .stMarkdownBadge:not(:has(strong)) { background: none !important; color: #4a5866 !important; }
 .st-key-toggles .stMarkdown .stMarkdownBadge { top: 0.15rem; font-weight: 600; }
 .st-key-toggles em { display: block; margin-right: -7.1rem; font-style: normal; font-size: 0.8rem; color: #4a5866; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-spoken) { display: none; }
 .st-key-fold button { min-height: 1.4rem; padding: 0 0 0 2.5rem; text-decoration: underline; }
 .st-key-survey_title { column-gap: 0.7rem; }
 .st-key-survey_title button div { column-gap: 0.15rem; }
 """
 
 
+# Streamlit gives a screen reader a label's Markdown source, with its badges and backslashes. This gives it the words.
+_SPOKEN_LABELS = """
+window.cpueSpoken ??= new MutationObserver(() => {
+    for (const field of document.querySelectorAll('[aria-label*="["], [aria-label*="*"], [aria-label*="\\\\"]')) {
+        const widget = field.closest('[data-testid="stElementContainer"]');
+        const label = widget?.querySelector('[data-testid="stWidgetLabel"] p');
+        const words = label && [...label.childNodes].map(part => part.textContent.trim()).filter(Boolean).join(", ");
+        if (words && field.matches("input, textarea") && words !== field.ariaLabel) field.ariaLabel = words;
+    }
+});
+window.cpueSpoken.observe(document.body, {subtree: true, childList: true, attributeFilter: ["aria-label"]});
+"""
+
+
 def apply() -> None:
     st.html(f"<style>{_CSS}</style>")
+
+
+def speak_labels() -> None:
+    with st.container(key="spoken"):
+        st.html(f"<script>{_SPOKEN_LABELS}</script>", unsafe_allow_javascript=True)

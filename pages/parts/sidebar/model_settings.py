@@ -24,7 +24,7 @@ YEARLY_FIELDS = {"Independent": "independent", "AR(1)": "ar1", "Off": "off"}
 METHODS = {"backward": "Backward", "forward": "Forward", "none": "Keep all"}
 DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 WEIGHTS = {"All levels alike": "equal", "By their share of stations": "observed"}
-LIMITS = {"Usual": "papers", "Wider where catches are few": "small-sample"}
+LIMITS = {"Usual": "papers", "Small-sample (wider)": "small-sample"}
 
 
 def show(model: Model, offers: dict[str, Offer]) -> None:
@@ -97,7 +97,7 @@ def _more(model: Model, offers: dict[str, Offer]) -> None:
             _terms(model, offers)
         if model.way == "standardized":
             _estimator(model)
-        hint = 'The usual ones are those of the working papers ("papers"). The wider are "small-sample" limits.'
+        hint = 'The usual ones ("papers" in a recipe) follow assessment working papers, and suit common species.'
         _worded("Confidence limits", LIMITS, "limits", hint)
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
 
