@@ -23,6 +23,8 @@ class Offer:
     """The guess: "factor" or "linear"."""
     numeric: bool
     levels: int
+    likely: bool = True
+    """False for a column that has another role, or that varies within a station."""
 
 
 def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
@@ -36,6 +38,7 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
     taken += _of_animals(recipe)
     skipped, offers = set(map(fold_name, taken)), {}
     unlikely = {fold_name(name or "") for name in (*roles.id, *recipe.effort.columns, roles.latitude, roles.longitude)}
+    unlikely -= {fold_name(name) for name in roles.id if looks_like(name, "month")}  # In a key it is still the season.
     for column in sorted(
         table.columns, key=lambda c: (not c.ordered, bool(c.doubt), c.made or fold_name(c.name) in unlikely)
     ):
@@ -45,7 +48,8 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
             and not (column.made and column.name.endswith("_year"))
             and fold_name(column.name) not in skipped
         ):
-            offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts))
+            likely = not column.doubt and fold_name(column.name) not in unlikely
+            offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts), likely)
     return offers
 
 

@@ -50,7 +50,7 @@ def test_stations_return_when_their_factor_goes():
     frame = with_stations(survey(), 20, gear="net", catch=0.0)
     result = estimate(frame, factors=("gear",))
     assert [run.n for run in result.submodels["binomial"].runs] == [500, 520]
-    assert "20 stations that were set aside came back (net)" in notes(result, "aside-returned")
+    assert "by a test that left out 20 stations (gear net)" in notes(result, "aside-returned")
     assert_same_index(result, estimate(frame))
 
 

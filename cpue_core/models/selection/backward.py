@@ -68,8 +68,9 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
             levels = fitter.data.levels_to_tell(dropped[0], aside.levels(dropped[0]))
             fitter.note(
                 "aside-returned",
-                f"{dropped[0]} was dropped from the {fitter.title}, and {count(fit.n - before.n, 'station')} that were "
-                f"set aside came back ({listing(levels)}). Its test never saw them.",
+                f"{dropped[0]} was dropped from the {fitter.title} by a test that left out "
+                f"{count(fit.n - before.n, 'station')} ({dropped[0]} {listing(levels)}). "
+                "The model now treats those levels like the rest.",
                 "If those levels really differ, force it to stay or filter them out.",
                 warning=True,
             )

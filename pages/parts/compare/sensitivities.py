@@ -11,6 +11,7 @@ from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import jobs, show
+from pages.parts.widgets.text import distinct
 
 NO_FACTOR = "(none)"
 
@@ -26,7 +27,9 @@ def show_sensitivities(workspace: Workspace) -> None:
             "family."
         )
     chosen = state.view("sensitivity factor", usual_factor(result.sample) or NO_FACTOR, factors)
-    factor = st.selectbox("Leave out each level of", factors, width=320, **chosen)
+    factor = st.selectbox(
+        "Leave out each level of", factors, format_func=distinct(factors, show.names()), width=320, **chosen
+    )
     work = partial(sensitivities, result, None if factor == NO_FACTOR else factor)
     found = jobs.on_request("Run the sensitivities", result.recipe, ("sensitivities", factor), work)
     if found is None:
@@ -37,7 +40,8 @@ def show_sensitivities(workspace: Workspace) -> None:
     st.caption("Each row is measured over the years that it shares with the index as it stands.")
     show.table(found.table, "sensitivities", COLUMNS if found.table["remark"].any() else COLUMNS[:-1])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Look closer at", found.indices.columns[2:], width=320)
+        runs = list(found.indices.columns[2:])
+        name = st.selectbox("Look closer at", runs, format_func=distinct(runs, show.names().label), width=320)
         if st.button("Open as a scenario", disabled=name is None):
             # The stratified mean runs without the model's settings, which must not be lost on that account.
             recipe = found.recipes[name]

@@ -17,7 +17,7 @@ from cpue_core.workspace.area import refitted
 from pages.parts.diagnostics import model_fit
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
-from pages.parts.widgets.text import plain
+from pages.parts.widgets.text import distinct, plain
 
 _USUAL = {"refits": 1000, "seed": 1, "reselect": False}
 
@@ -53,7 +53,8 @@ def show_influence(review: Review) -> None:
         st.caption("Above 1, the year's stations lay where the term makes catch high, and the index is lowered.")
         show.table(influence.influence_summary(own), f"influence_summary_{name}", ["term", "overall", "trend"])
     if terms := pictured_terms(review.result.submodels[name]):
-        term = st.selectbox("Term", terms, width=260, **state.view("influence term", terms[0], terms))
+        chosen = state.view("influence term", terms[0], terms)
+        term = st.selectbox("Term", terms, format_func=distinct(terms, show.names().label), width=260, **chosen)
         picture = influence.term_picture(review.result, name, term, own)
         show.chart(picture_panels(picture, name, term), f"cdi_{name}", data=picture.effects)
 

@@ -14,6 +14,7 @@ from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.sidebar.species import ALL_SIZES
 from pages.parts.widgets import jobs, show
+from pages.parts.widgets.text import distinct
 
 USUAL_SPECIES = 12
 
@@ -25,9 +26,17 @@ def show_batch(workspace: Workspace) -> None:
     st.caption("Runs the current settings for each species and size class, each with its own selection.")
     left, right = st.columns([3, 1])
     species = left.multiselect(
-        "Species in the batch", known, **state.view("batch species", known[:USUAL_SPECIES], known)
+        "Species in the batch",
+        known,
+        format_func=distinct(known, recipe.shown),
+        **state.view("batch species", known[:USUAL_SPECIES], known),
     )
-    chosen = right.multiselect("Size classes", sizes, **state.view("batch sizes", [ALL_SIZES], list(sizes)))
+    chosen = right.multiselect(
+        "Size classes",
+        sizes,
+        format_func=distinct(list(sizes), recipe.shown),
+        **state.view("batch sizes", [ALL_SIZES], list(sizes)),
+    )
     work = partial(run_batch, survey, recipe, species, [sizes[name] for name in chosen], ALL_CORES)
     batch = jobs.on_request("Run the batch", recipe, ("batch", tuple(species), tuple(chosen)), work)
     if batch is None:

@@ -62,7 +62,11 @@ def _listed(workspace: Workspace, offers: dict[str, Offer], most: int) -> list[s
     order[:0] = [rule.name for rule in workspace.recipe.derived if rule.name not in order]
     order += [name for name in offers if name not in order]
     names = [name for name in order if name in offers]
-    most = most if len(names) > most + 2 else len(names)  # A button that hides two saves no room.
+    likely = sum(offers[name].likely for name in names)
+    if len(names) <= most + 2:  # A button that hides two saves no room.
+        most = len(names)
+    elif likely <= most + 2:
+        most = max(most, likely)
     return [name for at, name in enumerate(names) if at < most or name in workspace.forms]
 
 
@@ -91,19 +95,21 @@ def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None, fates: Fat
     name, on = offer.name, offer.name in workspace.recipe.model.candidates
     form = workspace.forms.get(name, offer.form)
     label = plain(workspace.recipe.shown(name))
-    if offer.numeric or form != "factor":
+    says_form = offer.numeric or form != "factor"
+    if says_form and cost is None:
         label += f" :small[:gray[{form}]]"
     for fate in (own[name] for own in fates.values() if on):
         label += " " + BADGES.get(fate, f":gray-badge[{fate}]")
     if cost is not None:
-        label += f" *{_cost_text(cost, on)}*"
+        remarks = [form, _cost_text(cost, on)] if says_form else [_cost_text(cost, on)]
+        label += f" *{' · '.join(remarks)}*"
     st.toggle(label, width="stretch", **state.bound(f"covariate:{name}", on, partial(_switch, name, form)))
 
 
 def _forms(workspace: Workspace, offers: list[Offer]) -> None:
     forms = {offer.name: workspace.forms.get(offer.name, offer.form) for offer in offers}
     names = [offer.name for offer in offers if offer.numeric or forms[offer.name] != "factor"]
-    if not names:
+    if not set(names) & set(workspace.recipe.model.candidates):
         return
     box = st.expander("Factor or curve", key="forms", on_change="rerun")
     for name in names if box.open else ():
@@ -123,7 +129,7 @@ def _reform(name: str, form: str) -> None:
 
 def _cost_text(cost: GapCost, on: bool) -> str:
     text = f"{'Costs' if on else 'Would cost'} {count(cost.stations, 'station')}"
-    if cost.missing > cost.stations:
+    if cost.missing > cost.stations and on:
         text += f" (of {count(cost.missing, 'gap')})"
     if cost.years:
         text += f", and all of {year_listing(cost.years)}"

@@ -97,7 +97,7 @@ def _more(model: Model, offers: dict[str, Offer]) -> None:
             _terms(model, offers)
         if model.way == "standardized":
             _estimator(model)
-        hint = 'The usual ones ("papers" in a recipe) follow assessment working papers, and suit common species.'
+        hint = "The usual ones are the papers' limits: those of assessment working papers. They suit common species."
         _worded("Confidence limits", LIMITS, "limits", hint)
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
 
