@@ -19,6 +19,7 @@ from pages.parts.data import (
     uploads,
 )
 from pages.parts.shell import navigation, state
+from pages.parts.sidebar import history
 
 SECTIONS = {
     "Columns": ("each with its role", columns.show_columns),
@@ -44,6 +45,7 @@ if workspace.current is None:
         "Upload a station table, with catch and length tables if you have them. Choose species and covariates, "
         "watch the selection, and take away the index with its limits, maps and length histograms."
     )
+    history.without_an_analysis(workspace)
     uploads.uploader()
     uploads.ask_for_headers(workspace)
     if workspace.files.files:
@@ -74,9 +76,7 @@ with left.container(gap="xsmall"):
                 totals.show_totals(workspace)
                 with st.container(horizontal=True, vertical_alignment="center"):
                     if not workspace.confirmed:
-                        st.button(
-                            "Confirm roles", type="primary", on_click=setattr, args=(workspace, "confirmed", True)
-                        )
+                        st.button("Confirm roles", type="primary", on_click=workspace.confirm)
                     st.page_link(navigation.path("Index"), label="**See the index →**")
                 if not workspace.confirmed:
                     st.caption("The roles are guessed. Check them and the totals, then confirm.")

@@ -24,6 +24,11 @@ class Cache:
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
+    def copy(self) -> "Cache":
+        twin = Cache(self.size)
+        twin._entries = self._entries.copy()
+        return twin
+
     def discard(self, unwanted: Callable[[Any], bool]) -> None:
         for key in [key for key in self._entries if unwanted(key)]:
             del self._entries[key]

@@ -46,6 +46,10 @@ class Job(Generic[T]):
     def share(self) -> float:
         return min((self.done + self.within) / max(self.total, 1), 1.0)
 
+    @property
+    def succeeded(self) -> bool:
+        return self._outcome[1] is None
+
     def stop(self) -> None:
         self.stopped = True
 
@@ -81,6 +85,11 @@ class Jobs:
     @property
     def running(self) -> bool:
         return any(not job.stopped and not job.wait(0) for job in list(self._jobs.values()))
+
+    def finished(self, key: Hashable) -> Job[Any] | None:
+        """The job, if it has a result that is still to be handed over."""
+        job = self._jobs.get(key)
+        return job if job and job.wait(0) and job.succeeded else None
 
     def outcome(self, key: Hashable, work: Callable[[Progress], T], patience: float = 0.05) -> T:
         """Starts the work unless it has been. Raises PendingError until it is done, then hands it over once."""

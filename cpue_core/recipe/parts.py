@@ -75,10 +75,15 @@ class Scope:
         return replace(self, terms=kept, forced=self.forced.intersection(kept))
 
     def following(self, old: "Scope", new: "Scope", *, frozen: bool) -> "Scope":
-        """With the change that took the whole model from `old` to `new`. A frozen submodel keeps what it gains."""
-        scope = self.leaving_out(term for term in old.terms if term not in new.terms)
-        scope = scope.adding((term for term in new.terms if term not in old.terms), forced=frozen)
-        scope = scope.adding(sorted(new.forced - old.forced), forced=True)
+        """With the change that took the whole model from `old` to `new`. A frozen submodel keeps what it gains.
+
+        A main effect that this submodel leaves out stays out, and so do its interactions, unless it is itself forced.
+        """
+        left_out = {term[0] for term in old.terms if len(term) == 1 and term not in self.terms}
+        left_out -= {term[0] for term in new.forced - old.forced if len(term) == 1}
+        gained = [term for term in new.terms if term not in old.terms and left_out.isdisjoint(term)]
+        scope = self.leaving_out(term for term in old.terms if term not in new.terms).adding(gained, forced=frozen)
+        scope = scope.adding(sorted(filter(left_out.isdisjoint, new.forced - old.forced)), forced=True)
         random = [term for term in self.random if term in new.random or term not in old.random]
         random += [term for term in new.random if term not in old.random and term not in random]
         search = new.search and (self.search or not old.search)

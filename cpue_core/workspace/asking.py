@@ -42,18 +42,20 @@ def _about_table(space: Workspace, part: Part) -> Ask:
 
     def answer(use: Callable[[], None]) -> None:
         if part in placing.waiting(space):  # A second click finds it answered.
-            use()
-            space.set_aside(part)
+            with space.step(f"the answer about {part}"):
+                use()
+                space.set_aside(part)
 
-    uses = placing.uses(space, part) | {UNUSED: space.remember}
+    uses = placing.uses(space, part) | {UNUSED: lambda: None}
     text = f"What is {part}? It has {count(len(table), 'row')} of {listing(names, 5)}."
     return Ask(f"table:{part}", text, {label: partial(answer, use) for label, use in uses.items()})
 
 
 def _stored(space: Workspace) -> list[Ask]:
     def answer(name: str, label: str | None) -> None:
-        space.set_recipe(answered(space.recipe, name, label))
-        space.choose_a_species()
+        with space.step(f'the answer "{label}"' if label else "the last answer"):
+            space.set_recipe(answered(space.recipe, name, label))
+            space.choose_a_species()
 
     asks = []
     for question in space.recipe.questions:

@@ -165,10 +165,22 @@ def put_back(recipe: Recipe, station: str) -> Recipe:
 
 
 def set_size_classes(recipe: Recipe, classes: tuple[SizeClass, ...]) -> Recipe:
-    """If the target's class is gone, the target becomes all sizes."""
-    chosen = recipe.target.size_class
-    chosen = chosen if chosen is not None and fold(chosen) in [fold(item.name) for item in classes] else None
+    """The target follows its class through a change of name. If the class is gone, the target becomes all sizes."""
+    chosen = _successor(recipe.target.size_class, recipe.size_classes, classes)
     return replace(recipe, size_classes=classes, target=replace(recipe.target, size_class=chosen))
+
+
+def _successor(name: str | None, old: tuple[SizeClass, ...], new: tuple[SizeClass, ...]) -> str | None:
+    """The class of that name, or else a newly named one with its bounds or in its row."""
+    before, after = ({fold(item.name): item for item in items} for items in (old, new))
+    if name is None or fold(name) not in before:
+        return None
+    if fold(name) in after:
+        return after[fold(name)].name
+    was, renamed = before[fold(name)], [item for key, item in after.items() if key not in before]
+    alike = [item for item in renamed if replace(item, name=was.name) == was]
+    in_its_row = [item for item in renamed if len(old) == len(new) and new.index(item) == old.index(was)]
+    return next((item.name for item in (*alike, *in_its_row)), None)
 
 
 def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None, stations: Table | None) -> Recipe:

@@ -1,7 +1,9 @@
-"""What a user holds: files, a recipe and pins, and the earlier states that undo brings back."""
+"""What a user holds: files, a recipe and pins, and the earlier states that Undo brings back."""
 
 import copy
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,37 +14,27 @@ from cpue_core.recipe import Recipe, with_words_of
 from cpue_core.recipe.answers import still_open
 from cpue_core.recipe.source import Part
 from cpue_core.survey.sources import file_names, with_file_names
+from cpue_core.workspace.actions import describe, side_effects
 from cpue_core.workspace.bundle import Bundle
+from cpue_core.workspace.history import State, Step, files_of, within_limits
 from cpue_core.workspace.pins import Pin, Pins
 from cpue_core.workspace.pipeline import Pipeline
-
-UNDO_STEPS = 50
-
-
-@dataclass(frozen=True)
-class Earlier:
-    """What undo goes back to. Files are here only where the change swapped them."""
-
-    recipe: Recipe
-    pins: Pins
-    awaited: tuple[tuple[str, str], ...]
-    files: tuple[DataFile, ...]
-    unplaced: tuple[Part, ...]
-    confirmed: bool
 
 
 class Holdings:
     def __init__(self) -> None:
-        self.pipeline = Pipeline()
+        self.pipeline, self._in_step = Pipeline(), False
         self.clear()
 
     def clear(self) -> None:
+        """For good, with the history."""
         self.files = Uploads([])
         self.current: Recipe | None = None
         self.pins: Pins = ()
         self.awaited: tuple[tuple[str, str], ...] = ()
         """The name and checksum of each file that a bundle left out."""
-        self.history: list[Earlier] = []
+        self.history: list[Step] = []
+        self.undone: list[Step] = []
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
@@ -58,17 +50,74 @@ class Holdings:
         """How the pages are set to look, which no result depends on."""
         self.news: list[str] = []
         """What was done that the user has yet to be told of."""
-        self.forget_results()
-
-    def forget_results(self) -> None:
         self.pipeline.jobs.discard()
         self.pipeline = Pipeline()
 
+    def forget_results(self) -> None:
+        """But for those that the user asked for, and waited for."""
+        old, self.pipeline = self.pipeline, self.pipeline.with_requested_only()
+        old.jobs.discard()
+
     def copy(self) -> Self:
+        copies: dict[int, Any] = {}
+
+        def own(state: State) -> State:
+            return replace(state, forms=copy.deepcopy(state.forms, copies), views=copy.deepcopy(state.views, copies))
+
         twin = copy.copy(self)
-        twin.history, twin.forms, twin.views = list(self.history), dict(self.forms), copy.deepcopy(self.views)
-        twin.headers, twin.news, twin.pipeline = dict(self.headers), [], Pipeline()
+        twin.news, twin.pipeline, twin._in_step = [], self.pipeline.with_requested_only(), False
+        twin.history = [replace(step, state=own(step.state)) for step in self.history]
+        twin.undone = [replace(step, state=own(step.state)) for step in self.undone]
+        twin.become(own(self.state))
         return twin
+
+    @property
+    def state(self) -> State:
+        held = {item.name: getattr(self, item.name) for item in fields(State)}
+        return State(**held | {"files": tuple(self.files.files.values()), "headers": tuple(self.headers.items())})
+
+    def become(self, state: State) -> None:
+        vars(self).update(vars(state), files=Uploads(state.files), headers=dict(state.headers))
+
+    @contextmanager
+    def step(self, action: str = "") -> Iterator[None]:
+        """Whatever changes inside is one step of the history, with any steps within it. No change is no step."""
+        if self._in_step:
+            yield
+            return
+        before, self._in_step = self.state, True
+        try:
+            yield
+        finally:
+            self._in_step = False
+            if (after := self.state) != before:
+                self.history = within_limits([*self.history, Step(action or describe(before, after), before)], after)
+                self.undone = []
+                self._release(before)
+
+    def undo(self) -> str:
+        """Returns the action that was taken back, if there was one."""
+        return self._move(self.history, self.undone)
+
+    def redo(self) -> str:
+        return self._move(self.undone, self.history)
+
+    def _move(self, source: list[Step], other: list[Step]) -> str:
+        if not source:
+            return ""
+        step, left = source.pop(), self.state
+        other.append(Step(step.action, left))
+        self.become(step.state)
+        self._release(left)
+        return step.action
+
+    def _release(self, left: State) -> None:
+        if not set(left.all_files) <= set(self.all_files):
+            self.tidy()
+
+    def forget_history(self) -> None:
+        self.history, self.undone = [], []
+        self.tidy()
 
     @property
     def is_empty(self) -> bool:
@@ -76,13 +125,15 @@ class Holdings:
 
     @property
     def all_files(self) -> list[DataFile]:
-        return list(dict.fromkeys([*self.files.files.values(), *(file for pin in self.pins for file in pin.files)]))
+        return self.state.all_files
 
     @property
     def size(self) -> int:
-        return sum(
-            len(file.content) for file in {*self.all_files, *(file for step in self.history for file in step.files)}
-        )
+        return sum(len(file.content) for file in self._held_files)
+
+    @property
+    def _held_files(self) -> set[DataFile]:
+        return {*self.all_files, *files_of([*self.history, *self.undone])}
 
     @property
     def recipe(self) -> Recipe:
@@ -90,51 +141,51 @@ class Holdings:
             raise InputError("There are no data yet. Upload a survey, or open an example, on the Data page.")
         return self.current
 
-    def remember(self, files: tuple[DataFile, ...] = ()) -> None:
-        if self.current is not None:
-            now = Earlier(self.current, self.pins, self.awaited, files, self.unplaced, self.confirmed)
-            self.history = [*self.history[1 - UNDO_STEPS :], now]
-
     def set_recipe(self, recipe: Recipe) -> None:
         """A change to a key that is in question answers that question, and a change of column outdates its unit."""
         if self.current is not None:
             recipe = following_columns(self.current, still_open(self.current, recipe))
+            self.news += side_effects(self.current, recipe)
         self.start_from(recipe)
 
     def start_from(self, recipe: Recipe) -> None:
         """Take a recipe as it stands, with all its questions."""
-        if recipe != self.current:
-            self.remember()
-        if self.current is not None and recipe.confidential != self.current.confidential:
-            # A pin must not show what the current analysis hides.
-            rule = recipe.confidential
-            self.pins = tuple(replace(pin, recipe=replace(pin.recipe, confidential=rule)) for pin in self.pins)
-        self.current = recipe
+        with self.step():
+            changed = self.current is not None and recipe.confidential != self.current.confidential
+            self.current = recipe
+            if changed:
+                self._share_the_rule()
+
+    def _share_the_rule(self) -> None:
+        """A pin must not show what the current analysis hides."""
+        rule = self.recipe.confidential
+        self.pins = tuple(replace(pin, recipe=replace(pin.recipe, confidential=rule)) for pin in self.pins)
 
     def set_pins(self, new: Pins) -> None:
-        if new != self.pins:
-            self.remember()
-        self.pins = new
+        with self.step():
+            self.pins = new
 
-    def undo(self) -> None:
-        if self.history:
-            earlier = self.history.pop()
-            self.current, self.pins, self.awaited = earlier.recipe, earlier.pins, earlier.awaited
-            self.files = Uploads([*self.files.files.values(), *earlier.files])
-            self.unplaced = tuple(dict.fromkeys([*earlier.unplaced, *self.unplaced]))
-            self.confirmed |= earlier.confirmed
+    def confirm(self) -> None:
+        with self.step("confirming the roles"):
+            self.confirmed = True
+
+    def stop_awaiting(self) -> None:
+        with self.step("using the settings with other files"):
+            self.awaited = ()
+
+    def start_again(self) -> None:
+        with self.step("starting again"):
+            self.become(State())
 
     def set_aside(self, part: Part) -> None:
         self.unplaced = tuple(other for other in self.unplaced if other != part)
 
     def restore(self, pin: Pin) -> None:
         """Go back to a pin's settings and files. The title and the report's text stay."""
-        self.remember(
-            tuple(old for file in pin.files if (old := self.files.files.get(file.name.lower(), file)) is not file)
-        )
-        self.files = Uploads([*self.files.files.values(), *pin.files])
-        self.current = with_words_of(pin.recipe, self.recipe)
-        self.awaited = pin.awaited
+        with self.step(f'going back to the pin "{pin.name}"'):
+            self.files = Uploads([*self.files.files.values(), *pin.files])
+            self.current = with_words_of(pin.recipe, self.recipe)
+            self.awaited = pin.awaited
 
     def adopt(self, recipe: Recipe) -> None:
         """Take a recipe from outside. Its paths shrink to file names, which can only mean uploaded files."""
@@ -143,21 +194,24 @@ class Holdings:
             raise InputError(
                 "The recipe uses two files of one name in different folders. Rename one, here and on disk."
             )
-        self.start_from(replace(with_file_names(recipe, base_name), folder=Path()))
-        self.confirmed, self.awaited = True, ()
+        with self.step():
+            self.start_from(replace(with_file_names(recipe, base_name), folder=Path()))
+            self.confirmed, self.awaited = True, ()
 
     def open(self, bundle: Bundle) -> None:
-        """Take a bundle's analysis and pins in the place of these, which undo brings back."""
+        """Take a bundle's analysis and pins in the place of these, which Undo brings back."""
         bundle = bundle.given(self.all_files)
-        self.remember(tuple(self.files.files.values()))
-        self.current, self.pins, self.awaited = bundle.current.recipe, bundle.pins, bundle.current.awaited
-        self.files, self.confirmed, self.is_example = bundle.current.uploads, True, False
-        self.forms, self.views = {}, {}
+        own = bundle.current
+        with self.step("opening a bundle"):
+            self.become(State(own.files, own.recipe, bundle.pins, own.awaited, confirmed=True))
+            if own.recipe.confidential:
+                self._share_the_rule()
 
     def remove_file(self, name: str) -> None:
-        self.files = Uploads(file for file in self.files.files.values() if file.name != name)
-        self.headers.pop(name, None)
-        self.tidy()
+        """The file alone. `removal.of_file` also takes it out of the recipe."""
+        with self.step(f"removing {name}"):
+            self.files = Uploads(file for file in self.files.files.values() if file.name != name)
+            self.headers.pop(name, None)
 
     def tidy(self) -> None:
-        self.pipeline.keep_only(self.all_files)
+        self.pipeline.keep_only(self.all_files, self._held_files)

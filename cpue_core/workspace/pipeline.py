@@ -1,6 +1,6 @@
 """The steps from files to result, each cached on just what it depends on."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -23,23 +23,37 @@ from cpue_core.workspace.pins import MAX_PINS, Pins
 
 T = TypeVar("T")
 USUAL_RESULTS = 6
+LASTING = ("bootstrap", "retrospective")
+"""Kinds of request that take long, give a few small tables, and go into the workbook. They outlast other results."""
 
 
 class Pipeline:
     def __init__(self) -> None:
         self.reader, self.jobs = Reader(), Jobs()
         self._current: Hashable = None
-        self._requests: dict[str, Hashable] = {}
+        self._requests: dict[str, Any] = {}
         self._last_slow: Estimate | None = None
         self._surveys, self._pools = Cache(2), Cache(3)
         self._samples, self._results, self._extras = Cache(4), Cache(USUAL_RESULTS), Cache(48)
         self._reviews, self._outlines = Cache(USUAL_RESULTS), Cache(MAX_PINS + 4)
+        self._lasting = Cache(16)
 
-    def keep_only(self, files: list[DataFile]) -> None:
+    def with_requested_only(self) -> "Pipeline":
+        """An empty pipeline but for the LASTING results, those that no page has fetched yet among them."""
+        new = Pipeline()
+        new._lasting = self._lasting.copy()
+        for kind in LASTING:
+            if job := self.jobs.finished(key := self._requests.get(kind)):
+                new._lasting.get(key, job.result)
+        return new
+
+    def keep_only(self, files: list[DataFile], for_undo: Collection[DataFile] = ()) -> None:
         """Free all that came from any other file."""
+        self._lasting.discard(lambda key: not set(key[0][0]) <= {*files, *for_undo})
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
-        self._last_slow, self._requests = None, {}
+        self._last_slow = None
+        self._requests = {kind: key for kind, key in self._requests.items() if set(key[0][0]) <= set(files)}
         for cache in (
             self.jobs,
             self._pools,
@@ -123,17 +137,19 @@ class Pipeline:
 
     def is_requested(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
         key = self._whole_key(files, recipe, name)
-        return key in self._extras or key in self.jobs
+        return self.is_ready(files, recipe, name) or key in self.jobs
 
     def is_ready(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
-        return self._whole_key(files, recipe, name) in self._extras
+        key = self._whole_key(files, recipe, name)
+        return key in self._extras or key in self._lasting
 
     def request(
         self, files: Files, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T], patience: float = 0.05
     ) -> T:
         """As `extra`, in the background. `name` starts with the kind of work, of which one runs at a time."""
         key = self._whole_key(files, recipe, name)
-        if key not in self._extras and (before := self._requests.get(name[0])) != key:
+        store = self._lasting if name[0] in LASTING else self._extras
+        if key not in store and (before := self._requests.get(name[0])) != key:
             self.jobs.forget(before)
             self._requests[name[0]] = key
-        return self._extras.get(key, lambda: self.jobs.outcome(key, work, patience))
+        return store.get(key, lambda: self.jobs.outcome(key, work, patience))

@@ -154,8 +154,9 @@ def _as_records(space: Tables, part: Part, table: Table) -> list[tuple[int, str,
 
 
 def _take(space: Tables, make: Callable[..., Recipe], *arguments: Any) -> None:
-    space.set_recipe(make(space, *arguments))
-    space.choose_a_species()
+    with space.step():
+        space.set_recipe(make(space, *arguments))
+        space.choose_a_species()
 
 
 def _stacked(space: Tables, role: str, part: Part) -> Recipe:
@@ -167,13 +168,11 @@ def _joined(space: Tables, part: Part, key: Key) -> Recipe:
 
 
 def _take_published(space: Tables, part: Part) -> None:
-    """The recipe holds its numbers, so the file goes, and only undo keeps it."""
-    file = space.files.get(part.file)
-    recipe = with_published(space, space.tables()[part], of_target=space.confirmed)
-    space.remember((file,))
-    space.current = recipe
-    if not part.sheet:
-        space.remove_file(file.name)
+    """The recipe holds its numbers, so the file goes, and only Undo keeps it."""
+    with space.step():
+        space.start_from(with_published(space, space.tables()[part], of_target=space.confirmed))
+        if not part.sheet:
+            space.remove_file(space.files.get(part.file).name)
 
 
 def with_domain(space: Tables, part: Part | None) -> Recipe:

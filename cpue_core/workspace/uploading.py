@@ -49,6 +49,7 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
     problems: list[str] = []
     # A bundle goes first, since the tables that came with it may be the ones that it left out.
     recipes, added, waiting = [], [], sorted(uploads, key=lambda file: not _is_sound_bundle(file))
+    unreadable = []
     for file in waiting:
         try:
             if is_recipe(file.name):
@@ -72,12 +73,13 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
         except NoHeaderError:
             continue  # The Data page asks for its names.
         except InputError as error:
+            unreadable.append(file)
             # A table that cannot be read as it stands is kept: a recipe may say how to read it.
             problems += [] if file in added and (recipes or any(is_recipe(f.name) for f in waiting)) else [str(error)]
     published = _published_among(space, added, recipes)
     added = [file for file in added if file not in published]
-    if space.is_example and not all(_stands_beside(space, file) for file in added):
-        space.files, space.current, space.history, space.pins, space.is_example = Uploads([]), None, [], (), False
+    if space.is_example:
+        added = _beside_an_example(space, added, [] if recipes else unreadable)
     space.files = Uploads([*space.files.files.values(), *added])
     if len(recipes) > 1:
         problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
@@ -91,6 +93,17 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
     problems += _take_published(space, published, of_target=space.confirmed)
     space.tidy()
     return problems
+
+
+def _beside_an_example(space: Tables, files: list[DataFile], unreadable: list[DataFile]) -> list[DataFile]:
+    """The files to keep. Real tables must not mix with simulated ones, so an example gives way to a survey."""
+    readable = [file for file in files if file not in unreadable]
+    if all(_stands_beside(space, file) for file in readable):
+        return readable
+    lost = f"the example and its {count(len(space.pins), 'pin')}" if space.pins else "the example"
+    space.start_again()
+    space.news.append(f"Your files took the place of {lost}. Undo goes back.")
+    return files
 
 
 def _published_among(space: Tables, files: list[DataFile], recipes: list[Recipe]) -> list[DataFile]:
@@ -156,13 +169,13 @@ def _draft(space: Tables) -> None:
     tables = {part: table for part, table in space.tables().items() if part not in space.unplaced}
     if not tables:
         raise InputError(f"{listing(space.unplaced)} has one row a year, so it is no station table. Upload the survey.")
-    before = space.current, space.history
+    before = space.state
     draft(space, tables)
     recipe = space.recipe
     records = {part for source in (recipe.catch, recipe.lengths) if source for part in source.parts}
     records -= set(recipe.stations.parts)
     if misread := [part for part, table in tables.items() if part in records and describes_groups(space, table)]:
-        space.current, space.history = before
+        space.become(before)
         space.unplaced = (*space.unplaced, *misread)
         _draft(space)
 

@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
-from cpue_core.base.text import fold_name, unique_name
+from cpue_core.base.text import fold_name, listing, unique_name
 from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
@@ -21,6 +21,7 @@ from cpue_core.survey.sample import Sample
 from cpue_core.survey.sources import file_names
 from cpue_core.workspace import edits, pins
 from cpue_core.workspace.bundle import Bundle, portable
+from cpue_core.workspace.examples import Example
 from cpue_core.workspace.headers import file_tables
 from cpue_core.workspace.pins import Pin
 from cpue_core.workspace.tables import Tables
@@ -36,16 +37,23 @@ class Workspace(Tables):
         workspace.files = Uploads(map(Folder(recipe.folder).get, file_names(recipe)))
         workspace.adopt(recipe)
         workspace.is_example = True
+        workspace.forget_history()
         return workspace
+
+    def open_example(self, example: Example) -> None:
+        with self.step(f"opening the example {example.label}"):
+            self.become(self.of_example(example.path).state)
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
         """Take in tables, recipes and bundles. Returns a message for each that could not be used."""
-        return take_in(self, uploads)
+        with self.step(f"uploading {listing((file.name for file in uploads), 3)}"):
+            return take_in(self, uploads)
 
     def name_columns(self, name: str, header: tuple[str, ...]) -> None:
         file_tables(self.pipeline.reader, self.files.get(name), header)
-        self.headers[name] = header
-        place(self, [name])
+        with self.step(f"naming the columns of {name}"):
+            self.headers[name] = header
+            place(self, [name])
 
     def species(self) -> list[str]:
         """The survey's species; none while it cannot be loaded."""
@@ -117,9 +125,10 @@ class Workspace(Tables):
 
     def try_scenario(self, recipe: Recipe) -> None:
         """Change to this recipe. If there is no base yet, the analysis as it stands is pinned as one."""
-        if not self.pins:
-            self.pin(self.next_pin_name())
-        self.set_recipe(with_words_of(recipe, self.recipe))
+        with self.step():
+            if not self.pins:
+                self.pin(self.next_pin_name())
+            self.set_recipe(with_words_of(recipe, self.recipe))
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

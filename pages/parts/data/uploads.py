@@ -30,10 +30,7 @@ def _take(key: str) -> None:
     files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
     st.session_state["uploads"] += 1
     internals.release_uploads()
-    workspace = state.workspace()
-    if workspace.is_example:
-        state.views().clear()
-    for problem in workspace.add(files):
+    for problem in state.workspace().add(files):
         state.report(problem)
 
 
@@ -42,7 +39,7 @@ def awaited(workspace: Workspace) -> None:
     if workspace.awaited:
         names = listing(name for name, _ in workspace.awaited)
         st.warning(f"This bundle was made without its data. Upload {plain(names)}; the checksums will be checked.")
-        st.button("Use these settings with other files", on_click=setattr, args=(workspace, "awaited", ()))
+        st.button("Use these settings with other files", on_click=workspace.stop_awaiting)
         navigation.stop()
     if names := listing(dict.fromkeys(name for pin in workspace.pins for name, _ in pin.awaited)):
         st.info(f"Some pins were made with other versions of {plain(names)}. Upload those to see them.")
@@ -63,7 +60,7 @@ def examples() -> None:
     for column, example in zip(st.columns(len(EXAMPLES)), EXAMPLES, strict=True):
         with column.container(border=True, height="stretch"):
             if st.button(f"Open example: {example.label}", type="primary" if example is EXAMPLES[0] else "secondary"):
-                state.start_with(Workspace.of_example(example.path))
+                state.workspace().open_example(example)
                 st.switch_page(navigation.path("Index"))
             st.caption(f"Simulated. {example.blurb}")
 
@@ -83,5 +80,5 @@ def file_list(workspace: Workspace) -> None:
 
 def start_again() -> None:
     with st.popover("Start again"):
-        st.write("This clears your files and settings. Download the recipe first if you want to keep it.")
-        st.button("Clear everything", type="primary", on_click=lambda: state.start_with(Workspace()))
+        st.write("This clears your files and settings. Undo brings them back, until you erase the history.")
+        st.button("Clear everything", type="primary", on_click=state.workspace().start_again)
