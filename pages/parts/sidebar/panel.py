@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts.compare.pinning import pin_button
 from pages.parts.shell import state
-from pages.parts.sidebar import covariates, looks, model_settings, species, suggested
+from pages.parts.sidebar import covariates, history, looks, model_settings, species, suggested
 from pages.parts.widgets.text import plain
 
 
@@ -20,7 +20,7 @@ def show() -> None:
         with st.container(key="survey_title", horizontal=True, wrap=False, vertical_alignment="center"):
             st.markdown(f"**{plain(workspace.recipe.title or 'Your survey')}**", width="stretch", wrap=True)
             pin_button(st, "Pin", type="tertiary")
-            st.button("Undo", on_click=workspace.undo, disabled=not workspace.history, type="tertiary")
+            history.buttons(workspace)
         with st.container(key="target", gap="xsmall"):
             species.show(workspace)
         if model.way == "stratified":
