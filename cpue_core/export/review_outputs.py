@@ -22,6 +22,7 @@ from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.outliers import outliers
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import Sensitivities
+from cpue_core.survey.summaries import stations_to_map
 
 MOST_SCENARIOS = 5
 
@@ -92,7 +93,7 @@ def influence_figures(review: Review) -> dict[str, Figure]:
 
 def residual_map(review: Review, name: str, year: int | None = None) -> StationMap:
     own, label = review.residuals[name], "Quantile residual"
-    stations = review.result.sample.records.iloc[own.stations].assign(**{label: own.quantile})
+    stations = stations_to_map(review.result.sample)[0].iloc[own.stations].assign(**{label: own.quantile})
     return station_map(stations, unit="", title=f"Residuals of the {submodel_title(name)}", year=year, signed=label)
 
 

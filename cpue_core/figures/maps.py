@@ -14,8 +14,10 @@ from cpue_core.figures.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.marks import Floats
 from cpue_core.figures.symbols import MAX_POINTS, Symbols, by_rule_of_three, grid_means
 from cpue_core.geo.coast import Box
+from cpue_core.geo.polygons import strays
 from cpue_core.intake.values.positions import valid_positions
 from cpue_core.survey.confidential import VESSEL
+from cpue_core.survey.summaries import X_KM, Y_KM
 
 _CROWD = 2_000
 _FEW = 500
@@ -39,6 +41,8 @@ class StationMap:
     """Words on the map, each at a longitude and latitude."""
     remark: str = ""
     """What the rule of three hides."""
+    strays: Symbols | None = None
+    """The stations of any year that lie outside the extent. None under the rule of three."""
 
     @property
     def crowded(self) -> bool:
@@ -95,7 +99,7 @@ def overview_map(stations: pd.DataFrame, *, unit: str, title: str) -> StationMap
         return _view(everything, unplaced, title, None)
     cells = grid_means(everything.symbols, everything.symbols, _OVERVIEW_CELLS)
     legend = replace(everything.legend, limit=robust_limit(cells.value), max_radius=_CELL_RADIUS)
-    return StationMap(title, cells, everything.extent, legend, unplaced.size, aggregated=True)
+    return replace(everything, title=title, symbols=cells, legend=legend, missing=unplaced.size, aggregated=True)
 
 
 def study_area_map(stations: pd.DataFrame, regions: str | None) -> StationMap:
@@ -119,9 +123,11 @@ def _places(symbols: Symbols, legend: Legend) -> tuple[tuple[float, float, str],
     return tuple((float(x), float(y), legend.levels[at][0]) for at, (x, y) in middles.items())
 
 
-def year_panels(stations: pd.DataFrame, *, unit: str, title: str, per_page: int = 20) -> tuple[MapPanels, ...]:
+def year_panels(
+    stations: pd.DataFrame, *, unit: str, title: str, per_page: int = 20, colour_by: str | None = None
+) -> tuple[MapPanels, ...]:
     """A map for each year that has stations, `per_page` to a page."""
-    everything, unplaced = _all_stations(stations, unit, None, None, by_year=True)
+    everything, unplaced = _all_stations(stations, unit, colour_by, None, by_year=True)
     years = np.unique(everything.symbols.year if everything.aggregated else _numbers(stations, "year"))
     maps = [_view(everything, unplaced, step_name(year), int(year)) for year in years[~np.isnan(years)]]
     if len(maps) <= per_page:
@@ -144,15 +150,20 @@ def _all_stations(
     stations: pd.DataFrame, unit: str, colour_by: str | None, signed: str | None, *, by_year: bool = False
 ) -> tuple[StationMap, Floats]:
     """Every station that can be drawn, and the years of those that have no valid position."""
-    latitude, longitude, year = (_numbers(stations, name) for name in ("latitude", "longitude", "year"))
-    placed = valid_positions(latitude, longitude)
+    in_km = X_KM in stations
+    east, north = (X_KM, Y_KM) if in_km else ("longitude", "latitude")
+    longitude, latitude, year = (_numbers(stations, name) for name in (east, north, "year"))
+    placed = np.isfinite(longitude + latitude) if in_km else valid_positions(latitude, longitude)
+    if in_km and not placed.any():
+        raise InputError("No map can be drawn: no station has both x and y. Check those two columns.")
     if not placed.any():
         raise InputError(
             f"No map can be drawn: none of the {count(len(stations), 'station')} has a latitude within ±90 and a "
             "longitude from -180 to 360. Choose the latitude and longitude columns, and check that they hold degrees."
         )
     value, ones = _numbers(stations, signed or "cpue")[placed], np.ones(placed.sum(), np.intp)
-    symbols = Symbols(_unwrapped(longitude[placed]), latitude[placed], value, 0 * ones, year[placed], ones)
+    eastings, rows = longitude[placed] if in_km else _unwrapped(longitude[placed]), stations.index.to_numpy()[placed]
+    symbols = Symbols(eastings, latitude[placed], value, 0 * ones, year[placed], ones, rows, in_km)
     colours, remark = stations[colour_by][placed] if colour_by and not signed else None, ""
     if VESSEL in stations:
         symbols, colours, remark = by_rule_of_three(
@@ -167,8 +178,10 @@ def _all_stations(
     if colours is not None:
         level, levels = colour_levels(colours)
         symbols, legend = replace(symbols, level=level), replace(legend, colour_title=colour_by or "", levels=levels)
-    extent = _extent(symbols.longitude, symbols.latitude)
-    return StationMap("", symbols.take(known), extent, legend, 0, bool(remark), remark=remark), year[~placed]
+    shrink = symbols.shrink(float(np.median(symbols.latitude)))
+    far = strays(np.column_stack([symbols.longitude * shrink, symbols.latitude]))
+    drawn = StationMap("", symbols.take(known), _extent(symbols.take(~far)), legend, 0, bool(remark), remark=remark)
+    return replace(drawn, strays=None if remark else symbols.take(far)), year[~placed]
 
 
 def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None) -> StationMap:
@@ -183,7 +196,9 @@ def _view(everything: StationMap, unplaced: Floats, title: str, year: int | None
         legend = replace(legend, max_radius=_CELL_RADIUS)
     elif year is None:
         legend = replace(legend, max_radius=_max_radius(symbols.value.size))
-    return StationMap(title, symbols, everything.extent, legend, unplaced.size, aggregated, remark=everything.remark)
+    return replace(
+        everything, title=title, symbols=symbols, legend=legend, missing=unplaced.size, aggregated=aggregated
+    )
 
 
 def _max_radius(symbols: int) -> float:
@@ -199,12 +214,16 @@ def _unwrapped(longitude: Floats) -> Floats:
     return joined - 360 if joined.min() + joined.max() > 360 else joined
 
 
-def _extent(longitude: Floats, latitude: Floats) -> Box:
+def _extent(symbols: Symbols) -> Box:
     """The box around the stations, with a margin, widened if need be so that it is not a sliver."""
+    longitude, latitude = symbols.longitude, symbols.latitude
     x, y = float(longitude.min() + longitude.max()) / 2, float(latitude.min() + latitude.max()) / 2
-    shrink = max(math.cos(math.radians(y)), 0.1)
+    shrink = symbols.shrink(y)
     width, height = float(np.ptp(longitude)) * shrink, float(np.ptp(latitude))
     margin = max(0.06 * max(width, height), _LEAST_MARGIN) if width or height else 0.25
     width, height = width + 2 * margin, height + 2 * margin
-    across, up = min(max(width, 0.7 * height) / shrink / 2, 180), max(height, 0.35 * width) / 2
+    across, up = max(width, 0.7 * height) / shrink / 2, max(height, 0.35 * width) / 2
+    if symbols.in_km:
+        return Box(x - across, y - up, x + across, y + up)
+    across = min(across, 180)
     return Box(x - across, max(y - up, -90), x + across, min(y + up, 90))

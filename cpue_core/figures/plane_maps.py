@@ -16,6 +16,7 @@ from cpue_core.figures.region import Marks, Region
 from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
+from cpue_core.geo.polygons import strays
 
 PER_PAGE = 20
 _WIDEST = 1000
@@ -137,7 +138,7 @@ def points_map(
         return replace(points_map(title, *means, scale, plane, when), remark=f"Means by grid cell. {cells.remark}")
     groups = {"all years": placed} if years is None else {step_name(y): placed & (years == y) for y in np.unique(years)}
     views = tuple(_thinned(name, places[rows], values[rows]) for name, rows in groups.items() if rows.any())
-    return PlaneMap(title, Region(places[placed], plane), views, scale)
+    return PlaneMap(title, Region(places[placed][~strays(places[placed])], plane), views, scale)
 
 
 def residual_scale(residuals: Floats) -> Scale:

@@ -1,7 +1,7 @@
 """The symbols of a map of stations: one for each station, or for each cell of a grid."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,9 +26,17 @@ class Symbols:
     level: NDArray[np.intp]
     year: Floats
     stations: NDArray[np.intp]
+    row: NDArray[np.intp]
+    """A station's label in the table that was mapped; -1 for a cell."""
+    in_km: bool = False
+    """Whether `longitude` and `latitude` hold x and y."""
+
+    def shrink(self, latitude: float) -> float:
+        """The length of a unit eastwards over that of a unit northwards."""
+        return 1.0 if self.in_km else max(math.cos(math.radians(latitude)), 0.1)
 
     def take(self, rows: Mask | NDArray[np.intp]) -> "Symbols":
-        return Symbols(**{name: column[rows] for name, column in vars(self).items()})
+        return replace(self, **{name: column[rows] for name, column in vars(self).items() if name != "in_km"})
 
 
 def grid_means(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROSS) -> Symbols:
@@ -37,7 +45,7 @@ def grid_means(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROS
     step = everything.value.size // MAX_POINTS or 1
     west, east = np.quantile(everything.longitude[::step], (0.01, 0.99))
     south, north = np.quantile(everything.latitude[::step], (0.01, 0.99))
-    shrink = max(math.cos(math.radians((south + north) / 2)), 0.1)
+    shrink = symbols.shrink((south + north) / 2)
     side = max((east - west) * shrink, north - south, 0.01) / across
     while True:
         column = np.floor(symbols.longitude * shrink / side).astype(np.int64)
@@ -49,7 +57,8 @@ def grid_means(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROS
     levels = int(symbols.level.max()) + 1
     tally = np.bincount(cell * levels + symbols.level, minlength=stations.size * levels).reshape(-1, levels)
     x, y, value = (np.bincount(cell, each) / stations for each in (symbols.longitude, symbols.latitude, symbols.value))
-    return Symbols(x, y, value, tally.argmax(axis=1), np.full(stations.size, np.nan), stations)
+    year, row = np.full(stations.size, np.nan), np.full(stations.size, -1)
+    return Symbols(x, y, value, tally.argmax(axis=1), year, stations, row, symbols.in_km)
 
 
 def by_rule_of_three(
@@ -59,11 +68,12 @@ def by_rule_of_three(
     group = np.nan_to_num(symbols.year).astype(np.intp) * by_year
     if colours is not None:
         group = group + (group.max() + 1) * (pd.factorize(colours)[0] + 1)
-    shrink = max(math.cos(math.radians(np.median(symbols.latitude))), 0.1)
+    shrink = symbols.shrink(float(np.median(symbols.latitude)))
     cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, vessels)
     x, y, value = map(cells.mean, (symbols.longitude, symbols.latitude, symbols.value))
     first = symbols.take(cells.first)
-    pooled = Symbols(x, y, value, first.level, first.year if by_year else first.year * np.nan, cells.stations)
+    year = first.year if by_year else first.year * np.nan
+    pooled = Symbols(x, y, value, first.level, year, cells.stations, np.full(x.size, -1), symbols.in_km)
     if colours is None:
         return pooled, None, cells.remark
     return pooled, colours.iloc[cells.first].astype("category").cat.remove_unused_categories(), cells.remark

@@ -16,6 +16,7 @@ from cpue_core.survey.places import area_columns
 from cpue_core.survey.sample import Sample
 
 NOT_RECORDED = "not recorded"
+X_KM, Y_KM = ":x", ":y"
 
 
 def factor_levels(sample: Sample, name: str) -> Levels:
@@ -91,3 +92,13 @@ def stations_with(sample: Sample, factor: str) -> tuple[pd.DataFrame, str]:
     levels, name = factor_levels(sample, factor), sample.column_name(factor)
     name += " (level)" * (name in ("latitude", "longitude"))
     return sample.records.assign(**{name: pd.Categorical.from_codes(levels.codes, levels.labels)}), name
+
+
+def stations_to_map(sample: Sample, factor: str | None = None) -> tuple[pd.DataFrame, str | None]:
+    """As `stations_with`. Stations that have no degrees get their x and y."""
+    stations, name = stations_with(sample, factor) if factor else (sample.records, None)
+    roles, table = sample.recipe.stations, sample.pool.table
+    if roles.latitude is None and roles.x and roles.y:
+        places = {X_KM: table[roles.x].numbers(sample.rows), Y_KM: table[roles.y].numbers(sample.rows)}
+        return stations.assign(**places), name
+    return stations, name

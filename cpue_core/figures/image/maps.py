@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cpue_core.figures import axes, palette
-from cpue_core.figures.graticule import ScaleBar, degrees, scale_bar_in_degrees
+from cpue_core.figures.graticule import ScaleBar, degrees, scale_bar, scale_bar_in_degrees
 from cpue_core.figures.image import page
 from cpue_core.figures.image.page import literal
 from cpue_core.figures.map_legend import Legend
@@ -30,7 +30,7 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     panels = isinstance(figure, MapPanels)
     maps = figure.maps if isinstance(figure, MapPanels) else (figure,)
     extent, legend = maps[0].extent, maps[0].legend
-    stretch = 1 / max(math.cos(math.radians((extent.south + extent.north) / 2)), 0.1)
+    in_km, stretch = maps[0].symbols.in_km, 1 / maps[0].symbols.shrink((extent.south + extent.north) / 2)
     shape = stretch * (extent.north - extent.south) / (extent.east - extent.west)
     level_columns, level_height = page.legend_shape([axes.shorten(label, 40) for label, _ in legend.levels])
     level_height = min(level_height + 0.2, 3.5) if legend.levels else 0.0
@@ -49,15 +49,20 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
     points_per_pixel = 0.62 * (max(width, width * shape) / _WIDTH) ** 0.6
     for place, map in enumerate(maps):
         ax = body.add_subplot(cells[divmod(place, columns)])
-        _draw_land(ax, extent, 600 if columns > 2 else 2_000)
+        if not in_km:
+            _draw_land(ax, extent, 600 if columns > 2 else 2_000)
         _draw_symbols(ax, map, points_per_pixel)
-        _degree_axes(ax, extent, width, width * shape, 6.5 if columns > 2 else 8.5)
+        _axes(ax, extent, width, width * shape, 6.5 if columns > 2 else 8.5, in_km=in_km)
         ax.set_aspect(stretch)
         if place == 0:
-            draw_scale_bar(ax, scale_bar_in_degrees(extent), 6.5 if columns > 2 else 8.5)
+            bar = scale_bar(*extent) if in_km else scale_bar_in_degrees(extent)
+            draw_scale_bar(ax, bar, 6.5 if columns > 2 else 8.5)
         ax.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= len(maps))
         if panels:
             ax.set_title(literal(map.title), loc="left", size=8.5, weight="bold", pad=2, y=1)
+    if in_km:
+        body.supxlabel("x (km)", fontsize=9)
+        body.supylabel("y (km)", fontsize=9)
     heading = legend.title
     if any(map.aggregated for map in maps):
         heading = f"Mean {heading} in each grid cell"
@@ -128,11 +133,13 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
         ax.text(x, y, literal(words), ha="center", va="center", size=8.5, weight="bold", bbox=box, in_layout=False)
 
 
-def _degree_axes(ax: Axes, extent: Box, width: float, height: float, font: float) -> None:
+def _axes(ax: Axes, extent: Box, width: float, height: float, font: float, *, in_km: bool) -> None:
     ax.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north))
     for axis, inches, sides in ((ax.xaxis, width, "WE"), (ax.yaxis, height, "SN")):
         axis.set_major_locator(MaxNLocator(max(2, min(int(inches * 13 / font), 7)), steps=[1, 2, 5, 10], min_n_ticks=1))
-        axis.set_major_formatter(FuncFormatter(lambda value, _, sides=sides: degrees(value, *sides)))
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _, sides=sides: f"{value:g}" if in_km else degrees(value, *sides))
+        )
     ax.tick_params(labelsize=font, length=2, color=palette.GREY)
     ax.grid(color=palette.GRATICULE, linewidth=0.4)
     ax.spines[:].set(color=palette.GREY, linewidth=0.6)

@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
@@ -12,9 +13,11 @@ from PIL import Image
 
 from cpue_core.base.levels import Floats
 from cpue_core.figures import palette
+from cpue_core.figures.graticule import ScaleBar
 from cpue_core.figures.marks import stretches
 from cpue_core.figures.plane_maps import PlaneMap, Scale
 from cpue_core.figures.region import Region
+from cpue_core.geo.coast import Shore
 
 _HOVER = "%{customdata:.3~r}<extra></extra>"
 
@@ -28,7 +31,7 @@ def plane_to_plotly(figure: PlaneMap) -> go.Figure:
         "height": int(np.clip(150 + 800 * region.shape, 420, 500)),
         "margin": {"l": 70, "r": 10, "t": 45, "b": 45},
         "plot_bgcolor": palette.SEA if region.plane else "white",
-        "shapes": [*_land(region), _graticule(region), _scale_bar(region)],
+        "shapes": [*land_shapes(region.land), _graticule(region), scale_bar_shape(region.scale_bar)],
         "coloraxis": _colour_axis(figure.scale),
         "legend": {"orientation": "h"},
         "uirevision": str(region.frame),  # A zoom outlasts a change of year.
@@ -45,16 +48,18 @@ def _ticks(marks: list[tuple[float, str]]) -> dict[str, Any]:
     return {"tickvals": [at for at, _ in marks], "ticktext": [label for _, label in marks]}
 
 
-def _land(region: Region) -> list[dict[str, Any]]:
+def land_shapes(shores: Iterable[Shore], digits: int = 3) -> list[dict[str, Any]]:
     style = {"type": "path", "layer": "below", "opacity": 1, "line": {"color": palette.SHORE, "width": 0.5}}
     return [
         style
         | {
-            "path": "".join("M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in one.ring.tolist()) + "Z" for one in run),
+            "path": "".join(
+                "M" + "L".join(f"{x},{y}" for x, y in one.ring.round(digits).tolist()) + "Z" for one in run
+            ),
             "fillcolor": palette.LAND if land else palette.SEA,
             "fillrule": "nonzero",
         }
-        for land, run in groupby(region.land, lambda shore: shore.land)
+        for land, run in groupby(shores, lambda shore: shore.land)
     ]
 
 
@@ -66,8 +71,7 @@ def _graticule(region: Region) -> dict[str, Any]:
     return {"type": "path", "path": path, "layer": "below"} | style
 
 
-def _scale_bar(region: Region) -> dict[str, Any]:
-    bar = region.scale_bar
+def scale_bar_shape(bar: ScaleBar) -> dict[str, Any]:
     style = {
         "line": {"color": palette.INK, "width": 3},
         "opacity": 1,

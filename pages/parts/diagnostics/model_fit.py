@@ -7,6 +7,7 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import step_of
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.outputs import has_x_and_y
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
 from cpue_core.review.diagnostics import residuals
@@ -14,8 +15,9 @@ from cpue_core.review.diagnostics.coefficients import Details
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.review import Review
 from cpue_core.workspace import edits
+from pages.parts.map import plane
 from pages.parts.shell import navigation, state
-from pages.parts.widgets import records, show
+from pages.parts.widgets import picking, records, show
 
 
 def choose_submodel(review: Review) -> tuple[str, Any]:
@@ -78,11 +80,13 @@ def show_residuals(review: Review) -> None:
 
 def show_map(review: Review) -> None:
     name, bar = choose_submodel(review)
-    if review.result.recipe.stations.latitude is None:
+    if review.result.recipe.stations.latitude is None and not has_x_and_y(review.result.recipe):
         raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
     years = ["All years", *review.result.estimate.fits()[name].design.rows.data.year.labels]
     year = bar.selectbox("Year", years, width=180, **state.view("residual year", years[0], years))
-    show.station_map(residual_map(review, name, None if year == years[0] else step_of(year)), f"residual_map_{name}")
+    period = None if year == years[0] else year
+    figure, sample = residual_map(review, name, step_of(period) if period else None), review.result.sample
+    picking.station_map(figure, plane.of_period(f"residual_map_{name}", period), sample, one_year=bool(period))
 
 
 def show_details(review: Review) -> None:

@@ -54,6 +54,6 @@ def _by_year(workspace: Workspace, figure: PlaneMap, name: str) -> None:
         views = {view.title: view for view in figure.views}
         years = list(views)
         year = controls.select_slider("Year", years, width=520, **state.view("field year", years[-1], years))
-        plane.one_view(figure.only(views[year]), name)
+        plane.one_view(figure.only(views[year]), name, year)
     else:
         plane.page_of_panels(workspace, controls, {page.period: page for page in figure.pages()}, name)
