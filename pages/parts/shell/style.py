@@ -11,6 +11,8 @@ _CSS = """
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
 /* Streamlit widens it onto a new line while it has the focus, so the next thing pressed would move and be missed. */
 .stMultiSelect input[value=""]:focus { min-width: 0.5rem; }
+/* Species of one genus differ only at the end of their names, which Streamlit would cut. */
+.stMultiSelect span { max-width: 100% !important; }
 .st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
@@ -36,7 +38,9 @@ _CSS = """
 .chart-title { font-weight: 600; line-height: 1.2; margin-bottom: -0.9rem; overflow-wrap: anywhere; }
 .sheet { overflow: auto; max-height: 36rem; border-top: 2px solid #1c2833; border-bottom: 1px solid #1c2833; }
 .sheet.short { max-height: 19rem; }
-.sheet.shorter { max-height: 13rem; }
+.sheet.shorter { max-height: 24rem; line-height: 1.05; }
+/* Up to 30 years are shown whole. Only a longer table scrolls within the page. */
+.sheet:not(:has(tbody tr:nth-child(32))) { max-height: none; }
 .sheet table { border-collapse: separate; border-spacing: 0; width: 100%; font-variant-numeric: tabular-nums; }
 .sheet th, .sheet td { padding: 0.18rem 0.5rem; text-align: left; vertical-align: top; }
 .sheet th { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #1c2833; vertical-align: bottom; }

@@ -10,7 +10,6 @@ _CSS = """
 .st-key-choices .stNumberInput [data-testid="stWidgetLabel"] { flex-basis: 1rem; }
 .st-key-target [data-testid="stWidgetLabel"] { margin: 0; }
 .st-key-target [data-testid="stWidgetLabel"] p { font-size: 1rem; font-weight: 600; }
-.stMultiSelect span { max-width: 100% !important; }
 .st-key-species { position: relative; }
 .st-key-pool { position: absolute; top: 0; right: 0; }
 .st-key-pool button { min-height: 1.5rem; padding: 0; text-decoration: underline; }
