@@ -165,8 +165,14 @@ def put_back(recipe: Recipe, station: str) -> Recipe:
 
 
 def set_size_classes(recipe: Recipe, classes: tuple[SizeClass, ...]) -> Recipe:
-    """The target follows its class through a change of name. If the class is gone, the target becomes all sizes."""
+    """A class just defined becomes the target, which otherwise follows its class through a change of name.
+
+    If the class is gone, the target becomes all sizes.
+    """
     chosen = _successor(recipe.target.size_class, recipe.size_classes, classes)
+    if len(classes) > len(recipe.size_classes) and recipe.target.measure == "number":  # Weights are not split by size.
+        known = {fold(item.name) for item in recipe.size_classes}
+        chosen = next((item.name for item in reversed(classes) if fold(item.name) not in known), chosen)
     return replace(recipe, size_classes=classes, target=replace(recipe.target, size_class=chosen))
 
 

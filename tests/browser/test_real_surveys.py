@@ -94,7 +94,7 @@ def set_up_juvenile_dogfish(user, reference_dir):
     user.toggle("Bounds differ by sex")
     for label, text in (("Name", "juvenile"), ("Males", "41-63"), ("Females", "41-81")):
         user.type(label, text)
-    user.choose("Size class", "juvenile")
+    assert user.widget("Size class", "stSelectbox").locator("input").input_value() == "juvenile"
     unfold(user)
     for name in ("MONTH", "DMAX", "SURFACE_TEMPERATURE", "BOTTOM_TEMPERATURE", "BOTTOM_SALINITY", "FORCE"):
         user.toggle(name)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from cpue_core import read_recipe
 from cpue_core.base.paths import APP_DIR
-from cpue_core.recipe import Model
-from cpue_core.workspace import terms
+from cpue_core.recipe import Model, SizeClass
+from cpue_core.recipe.typed import parse_range
+from cpue_core.workspace import edits, terms
 
 EXAMPLE = read_recipe(APP_DIR / "data" / "examples" / "shelf_longline" / "analysis.toml")
 
@@ -27,3 +28,11 @@ def test_a_shared_random_effect_moves_to_the_positive_submodel():
     moved = terms.set_positive_random(recipe, ["vessel"])
     assert random_effects(moved) == [(("year", "area"),), (("year", "area"), ("vessel",))]
     assert moved.model.random == ("year:area",)
+
+
+def test_a_size_class_just_defined_is_chosen_and_one_that_is_only_edited_is_not():
+    young, old = SizeClass("young", all=parse_range("0-900")), SizeClass("old", all=parse_range("901+"))
+    first = edits.set_size_classes(edits.set_size_classes(EXAMPLE, ()), (young,))
+    second = edits.set_size_classes(first, (young, old))
+    renamed = edits.set_size_classes(second, (replace(young, name="juvenile"), old))
+    assert [recipe.target.size_class for recipe in (first, second, renamed)] == ["young", "old", "old"]
