@@ -13,6 +13,7 @@ from pages.parts.data import (
     new_columns,
     questions,
     reading,
+    removing,
     roles,
     rules,
     totals,
@@ -54,6 +55,7 @@ if workspace.current is None:
     uploads.examples()
     navigation.stop()
 
+removing.ask()
 recipe = workspace.saved_recipe()
 with st.container(horizontal=True, vertical_alignment="center", key="data_bar"):
     st.subheader("Data", anchor=False, width="content")

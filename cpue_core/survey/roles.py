@@ -55,6 +55,16 @@ def station_roles(recipe: Recipe, *, with_id: bool = True) -> dict[str, str]:
     return _first_roles(use for use in uses if with_id or use[0] != "station id")
 
 
+def vital_uses(recipe: Recipe) -> Iterator[tuple[str, str, str]]:
+    """The table, role and column of each use that an analysis cannot just do without, as it can without a covariate."""
+    uses = {"stations": [*_station_uses(recipe), *_frame_uses(recipe)]}
+    uses["stations"].append(("rule of three", [recipe.confidential.vessel] if recipe.confidential else []))
+    for role, source in (("catch", recipe.catch), ("lengths", recipe.lengths)):
+        uses[role] = list(_record_roles(recipe, source)) if source else []
+    for role, own in uses.items():
+        yield from ((role, use, name) for use, names in own for name in names if name)
+
+
 def _first_roles(uses: Iterable[tuple[str, Iterable[str | None]]]) -> dict[str, str]:
     known: dict[str, str] = {}
     for role, names in uses:
@@ -95,14 +105,12 @@ def _station_uses(recipe: Recipe) -> Uses:
 
 def _analysis_uses(recipe: Recipe) -> Uses:
     """What the station table's columns, and those joined to it, are used for once it is read."""
-    model, domain = recipe.model, recipe.domain
+    model = recipe.model
     if model.has_terms:
         yield "factor", model.factors
         yield "covariate", model.continuous
         yield "random effect", model.random_factors
-    yield "stratum", [domain.on or domain.stratum] if domain else []
-    yield "month", [recipe.stations.month]
-    yield "quarter", [recipe.stations.quarter]
+    yield from _frame_uses(recipe)
     yield "vessel", [section.vessel for section in (recipe.core, recipe.confidential) if section]
     yield OTHER_SPECIES, recipe.stations.species_columns if recipe.catch is None else ()
     yield from ((f"grouped as {rule.name}", [rule.source]) for rule in recipe.derived)
@@ -111,7 +119,20 @@ def _analysis_uses(recipe: Recipe) -> Uses:
     yield "key of a join", [name for table in recipe.covariates for name in table.on or table.id]
 
 
+def _frame_uses(recipe: Recipe) -> Uses:
+    domain = recipe.domain
+    yield "stratum", [domain.on or domain.stratum] if domain else []
+    yield "month", [recipe.stations.month]
+    yield "quarter", [recipe.stations.quarter]
+
+
 def _record_uses(recipe: Recipe, source: Catch | Lengths) -> Uses:
+    yield from _record_roles(recipe, source)
+    yield FILTER, [rule.name for rule in source.filters]
+    yield from _formula_uses(source)
+
+
+def _record_roles(recipe: Recipe, source: Catch | Lengths) -> Uses:
     yield "station id", source.id or recipe.stations.id
     yield "species", source.species_key
     if isinstance(source, Catch):
@@ -122,8 +143,6 @@ def _record_uses(recipe: Recipe, source: Catch | Lengths) -> Uses:
         yield "number at length", [source.count]
         yield "sex", [source.sex]
         yield "kind of length", [source.kind]
-    yield FILTER, [rule.name for rule in source.filters]
-    yield from _formula_uses(source)
 
 
 def _formula_uses(source: Source) -> Uses:

@@ -5,8 +5,9 @@ import streamlit as st
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.units import AREA_UNITS, unit_text
-from cpue_core.workspace import area, edits, placing
+from cpue_core.workspace import area, edits, placing, removal
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.data import removing
 from pages.parts.shell import navigation, state
 
 NONE = "(none)"
@@ -26,9 +27,14 @@ def _domain(workspace: Workspace) -> None:
     domain = workspace.recipe.domain
     current = domain and domain.parts[0]
     parts = {str(part): part for part in state.with_current(workspace.unused(), current)}
-    chosen = state.bound(
-        "domain.file", str(current or NONE), lambda _, name: placing.with_domain(workspace, parts.get(name))
-    )
+
+    def choose(name: str) -> None:
+        if name in parts:
+            state.edit(lambda _: placing.with_domain(workspace, parts[name]))
+        else:
+            removing.begin(removal.of_setting, removal.without_domain)
+
+    chosen = state.showing("domain.file", str(current or NONE), choose)
     st.selectbox("**Strata or grid**", [NONE, *parts], **chosen)
     if domain is None:
         return

@@ -14,8 +14,9 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
 from cpue_core.recipe.typed import split_labels, split_numbers
 from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
-from cpue_core.workspace import edits
+from cpue_core.workspace import edits, removal
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.data import removing
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 
@@ -28,7 +29,8 @@ SEASON, TIME_OF_DAY, BREAKS, GROUPS = "Season", "Time of day", "By breaks", "By 
 def removable(text: str, key: str, remove: Callable[..., Recipe], *arguments: Any) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(plain(text))
-        st.button("Remove", key=f"remove:{key}", type="tertiary", **state.on_click(remove, *arguments))
+        plan = (removal.of_setting, remove, *arguments)
+        st.button("Remove", key=f"remove:{key}", type="tertiary", on_click=removing.begin, args=plan)
 
 
 def existing(section: str, items: Sequence[Any], describe: Callable[[Any], str], empty: str) -> None:

@@ -5,8 +5,10 @@ import streamlit as st
 from cpue_core.base.text import count, listing
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.typed import split_labels
+from cpue_core.workspace import removal
 from cpue_core.workspace.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.data import removing
 from pages.parts.shell import internals, navigation, state
 from pages.parts.widgets.text import plain
 
@@ -73,8 +75,8 @@ def file_list(workspace: Workspace) -> None:
                 "Remove",
                 key=f"remove file:{file.name}",
                 type="tertiary",
-                on_click=workspace.remove_file,
-                args=(file.name,),
+                on_click=removing.begin,
+                args=(removal.of_file, file.name),
             )
 
 
