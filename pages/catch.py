@@ -6,13 +6,14 @@ import streamlit as st
 from cpue_core.estimators.table import nominal_columns
 from cpue_core.export.display import NOMINAL_COLUMNS, shown
 from cpue_core.figures.series import frequency_chart, nominal_chart, positive_catch_chart, stations_chart
+from cpue_core.figures.stations import station_cpue_chart, with_station_names
 from cpue_core.recipe import YEAR
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import covariates
-from pages.parts.widgets import show
+from pages.parts.widgets import picking, show
 from pages.parts.widgets.text import plain
 
 navigation.enter()
@@ -28,6 +29,11 @@ with navigation.messages():
     with right:
         show.chart(frequency_chart(nominal), "proportion_positive", 340)
     show.table(nominal, "nominal", NOMINAL_COLUMNS, style="short")
+
+    if each := station_cpue_chart(sample):
+        with picking.plots(sample, "catch") as on_select:
+            figure = workspace.cached("station cpue", lambda: with_station_names(each, sample), recipe)
+            show.chart(figure, "station_cpue", 340, on_select=on_select)
 
     sizes = positive_frequency(sample.data)
     show.chart(positive_catch_chart(sizes, recipe.target.measure), "positive_catches", 300, sizes)

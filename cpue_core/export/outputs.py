@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
@@ -14,7 +13,6 @@ from cpue_core.figures.logbook import evidence_figures
 from cpue_core.figures.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.models import effect_panels
 from cpue_core.figures.naming import named
-from cpue_core.figures.plane_maps import PlaneMap, Scale, points_map
 from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
@@ -22,7 +20,6 @@ from cpue_core.survey import lengths, summaries
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.positives import positive_frequency
 from cpue_core.survey.roles import column_roles
-from cpue_core.survey.sample import Sample
 
 OF_SINGLE_RECORDS = ("stations", "residuals")
 """The tables that have a row for each station, whatever the rule of three."""
@@ -92,7 +89,9 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
             skipped.append(f"No map was drawn. {error}")
     elif has_x_and_y(recipe):
         try:
-            figures["map"] = catch_map_in_km(sample)
+            figures["map"] = overview_map(
+                summaries.stations_to_map(sample)[0], unit=recipe.effort_unit, title=target_name(recipe)
+            )
         except InputError as error:
             skipped.append(f"No map was drawn. {error}")
     return figures
@@ -100,15 +99,6 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
 
 def has_x_and_y(recipe: Recipe) -> bool:
     return recipe.stations.x is not None and recipe.stations.y is not None
-
-
-def catch_map_in_km(sample: Sample, *, by_year: bool = False) -> PlaneMap:
-    """For stations that have x and y, but no degrees."""
-    recipe, cpue = sample.recipe, sample.data.catch / sample.data.effort
-    places = [sample.pool.table[str(name)].numbers(sample.rows) for name in (recipe.stations.x, recipe.stations.y)]
-    scale, years = Scale.over(f"CPUE ({recipe.rate_unit})", cpue, log=True), sample.pool.year[sample.kept]
-    when, vessels = years if by_year else None, sample.data.vessels
-    return points_map(target_name(recipe), np.column_stack(places), cpue, scale, None, when, vessels)
 
 
 def as_files(tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure], names: Names) -> dict[str, bytes]:

@@ -62,9 +62,11 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def residual_boxes(result: Result, name: str, values: Floats, kind: str) -> tuple[Chart, Panels | None]:
+def residual_boxes(
+    result: Result, name: str, values: Floats, kind: str, *, every: bool = False
+) -> tuple[Chart, Panels | None]:
     by_level = residuals.residuals_by_level(result, name, values)
-    return diagnostics.residual_charts(by_level, outliers(result, name, values), name, kind)
+    return diagnostics.residual_charts(by_level, outliers(result, name, values, every=every), name, kind)
 
 
 def fit_figures(review: Review) -> dict[str, Figure]:

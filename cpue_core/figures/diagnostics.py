@@ -1,8 +1,11 @@
 """Charts of how well the models fit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.levels import Ints
 from cpue_core.base.steps import steps_of
 from cpue_core.figures.chart import Bars, Boxes, Chart, Layer, Line, Panels, Points, Rule
 from cpue_core.figures.models import level_ticks
@@ -21,6 +24,7 @@ def residual_charts(
         boxes = Boxes(x, rows["low"], rows["q1"], rows["median"], rows["q3"], rows["high"], "Middle 50% and 95%")
         own = outliers[outliers["term"] == term]
         beyond = Points(np.asarray(x)[own["place"].to_numpy(int)], own["residual"], "The other 5%", -1, fine=True)
+        beyond = replace(beyond, stations=own["station"].to_numpy(int))
         layers: tuple[Layer, ...] = (
             Rule(y=0),
             *[beyond] * (not outliers.empty),
@@ -45,9 +49,12 @@ def histogram_chart(histogram: pd.DataFrame, unit: str) -> Chart:
     return Chart("Log CPUE of the stations with catch", f"ln CPUE ({unit})", "Stations", layers, from_zero=True)
 
 
-def qq_chart(qq: pd.DataFrame, submodel: str) -> Chart:
+def qq_chart(qq: pd.DataFrame, submodel: str, stations: Ints | None = None) -> Chart:
     ends = qq["normal"].iloc[[0, -1]]
-    layers = Line(ends, ends, colour=-1, dashed=True, markers=False), Points(qq["normal"], qq["residual"])
+    layers = (
+        Line(ends, ends, colour=-1, dashed=True, markers=False),
+        Points(qq["normal"], qq["residual"], stations=stations),
+    )
     return Chart(f"QQ plot of the {submodel_title(submodel)}", "Normal quantile", "Quantile residual", layers)
 
 

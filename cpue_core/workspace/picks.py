@@ -11,7 +11,7 @@ from cpue_core.base.text import count, fold_name, listing
 from cpue_core.geo.polygons import inside
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.polygon import Patch, Polygon
-from cpue_core.review.what_if.scenarios import Shift
+from cpue_core.review.what_if.scenarios import Shift, differences
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.patches import positions
 from cpue_core.survey.sample import Sample
@@ -85,4 +85,5 @@ def change_from_base(workspace: Workspace) -> str:
         return ""
     before, now = workspace.outline(base), workspace.outline()
     stations = f"{count(len(now.rows), 'station')} in place of {len(before.rows):,}"
-    return f"Against {base.name}: {stations}. {Shift.between(before.index, now.index).sentence()}"
+    shift, years = Shift.between(before.index, now.index), differences(before, now)["Stations"][1:]
+    return " ".join([f"Against {base.name}: {stations}.", *years, shift.movement() if years else shift.sentence()])

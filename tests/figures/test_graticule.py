@@ -20,7 +20,7 @@ def km_between(start, end):
 def test_the_scale_bar_is_as_long_as_it_says_on_screen_and_on_paper(longitude, latitude):
     stations = pd.DataFrame({"longitude": [longitude, longitude + 3], "latitude": [latitude, latitude + 2]})
     figure = station_map(stations.assign(cpue=1, year=2001), unit="tow", title="Cod")
-    layers = {layer["id"]: layer["data"] for layer in json.loads(to_deck(figure).to_json())["layers"]}
+    layers = {layer["id"]: layer["data"] for layer in json.loads(to_deck(figure, list).to_json())["layers"]}
     ax = draw(figure).axes[0]
     for ends, label in (
         (layers["scale"][0][0], layers["labels"][-1][2]),

@@ -11,8 +11,9 @@ from cpue_core.base.errors import InputError
 from cpue_core.figures import palette
 from cpue_core.figures.image import png as image
 from cpue_core.figures.image.maps import degrees
-from cpue_core.figures.maps import station_map, year_panels
+from cpue_core.figures.maps import station_map, study_area_map, year_panels
 from cpue_core.figures.screen.maps import legend_html, to_deck
+from cpue_core.figures.screen.station_maps import map_to_plotly, selected_on_map
 from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, inland_km
@@ -27,8 +28,13 @@ def draw(table, **options):
     return station_map(table, unit="tow", title="Stations", **options)
 
 
-def layers(map):
-    return {layer["id"]: layer["data"] for layer in json.loads(to_deck(map).to_json())["layers"]}
+def names(rows):
+    return [f"<{row}>" for row in rows]
+
+
+def traces(map):
+    """The zeros, and the rest."""
+    return map_to_plotly(map, names, picking=True).data
 
 
 def painted_as_land(box, longitude, latitude):
@@ -93,16 +99,39 @@ def test_years_share_extent_and_scale():
 
 def test_area_follows_cpue_and_one_huge_catch_does_not_shrink_the_rest():
     map = draw(stations(cpue=[0, 5, 20, 20, 1e6]))
-    assert [row[3:] for row in layers(map)["circles"]] == [[1e6, 16], [20, 16], [20, 16], [5, 8]]
-    assert [row[:4] for row in layers(map)["zeros"]] == [[-62, 44, 2001, 0]]
+    zeros, circles = traces(map)
+    assert circles.marker.size.tolist() == [32, 32, 32, 16]
+    assert circles.hovertext[0] == "Station &#60;4&#62;<br>Year: 2001<br>CPUE (per tow): 1e+06"
+    assert (zeros.x.tolist(), zeros.y.tolist()) == ([-62], [44])
     assert map.legend.title == "CPUE (per tow)"
     assert [label for label, _ in map.legend.sizes] == ["1", "7", "20 or more"]
 
 
 def test_residuals_diverge_from_zero():
-    rows = layers(draw(stations(residual=[-2, 0, 2, np.nan]), signed="residual"))["circles"]
-    colours = {row[3]: tuple(row[5:]) for row in rows}
-    assert colours == {value: palette.rgb(palette.DIVERGING[value + 2]) for value in (-2, 0, 2)}
+    marker = traces(draw(stations(residual=[-2, 0, 2, np.nan]), signed="residual"))[1].marker
+    colours = [marker.colorscale[at][1] for at in marker.color]
+    assert colours == ["rgb({},{},{})".format(*palette.rgb(palette.DIVERGING[value + 2])) for value in (0, -2, 2)]
+
+
+def test_a_selection_gives_the_stations_and_the_outline():
+    map = draw(stations(cpue=[1, 0, 5], longitude=[179, 179.5, -179]))
+    points = [{"curve_number": 1, "point_index": 0}, {"curve_number": 0, "point_index": 0}]
+    rows, polygon = selected_on_map(map, {"points": points, "lasso": [], "box": [{"x": [179.2, 182], "y": [43, 45]}]})
+    assert (rows.tolist(), set(polygon.longitude), set(polygon.latitude)) == ([2, 1], {179.2, 182}, {43, 45})
+
+
+@pytest.mark.parametrize(("east", "north"), [("longitude", "latitude"), (":x", ":y")])
+def test_a_stray_position_is_named_and_does_not_set_the_frame(east, north):
+    table = stations(**{east: [*np.linspace(-63, -62, 30), 62], north: 44.0})
+    map = draw(table)
+    assert (map.extent, map.strays.row.tolist()) == (draw(table[:30]).extent, [30])
+
+
+def test_panels_in_km_take_colours():
+    table = stations(**{":x": [400, 900], ":y": [5000, 5300]}, year=[2001, 2002], gear=["a", "b"])
+    (page,) = year_panels(table, unit="tow", title="Cod", colour_by="gear")
+    assert [own.symbols.level.tolist() for own in page.maps] == [[0], [1]]
+    assert image.draw(page).axes[0].get_ylim() == (4970, 5330)
 
 
 def test_sixty_levels_get_sixty_colours_and_more_are_pooled():
@@ -120,9 +149,10 @@ def test_many_stations_become_cells():
     )
     map = draw(table, colour_by="gear")
     assert map.aggregated
-    assert [(row[0], row[2], row[3], row[8]) for row in layers(map)["circles"]] == [
-        (-62, 3 * repeats, 3, " b"),
-        (-60, repeats, 1, " a"),
+    assert traces(map)[1].x.tolist() == [-62, -60]
+    assert traces(map)[1].hovertext.tolist() == [
+        f"Stations: {3 * repeats:,}<br>Mean CPUE (per tow): 3<br>Commonest gear: b",
+        f"Stations: {repeats:,}<br>Mean CPUE (per tow): 1<br>Commonest gear: a",
     ]
     assert not draw(table[:MAX_POINTS]).aggregated
 
@@ -130,11 +160,12 @@ def test_many_stations_become_cells():
 def test_the_deck_names_no_server_and_user_text_is_literal():
     table = stations(**{"{3}": ["<img src=x>", "@@=1"]})
     map = station_map(table, unit="<b>", title="", colour_by="{3}")
-    deck = to_deck(map)
+    deck = to_deck(study_area_map(table, "{3}"), names)
     assert "http" not in deck.to_json()
     assert json.loads(deck.to_json())["mapStyle"].startswith("data:")
-    assert [row[8] for row in layers(map)["circles"]] == [" <img src=x>", " @@=1"]
-    assert deck._tooltip["text"].count("{3}") == 1
+    dots = json.loads(deck.to_json())["layers"][2]["data"]
+    assert [(row[2], row[6]) for row in dots] == [(" <0>", " <img src=x>"), (" <1>", " @@=1")]
+    assert deck._tooltip["text"].count("{3}") == 0
     assert "&lt;img src=x&gt;" in legend_html(map)
     assert "<b>" not in legend_html(map)
 

@@ -43,7 +43,7 @@ def test_only_levels_that_lie_apart_are_named_on_the_map():
 
 def test_the_most_extreme_residuals_are_always_drawn():
     values = np.random.default_rng(3).standard_t(3, 50_000)
-    drawn = beyond_whiskers(values)
+    drawn = values[beyond_whiskers(values)]
     assert (drawn.min(), drawn.max()) == (values.min(), values.max())
     assert len(drawn) <= 200
     assert len(beyond_whiskers(values[:400])) == 20

@@ -19,7 +19,7 @@ from cpue_core.base.levels import Levels
 from cpue_core.commands.cli import main
 from cpue_core.drafting.preview import yearly_totals
 from cpue_core.export import assessment
-from cpue_core.export.outputs import OF_SINGLE_RECORDS, catch_map_in_km
+from cpue_core.export.outputs import OF_SINGLE_RECORDS
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.maps import MapPanels, StationMap, station_map
@@ -165,9 +165,10 @@ def test_a_map_has_the_means_of_cells_with_three_vessels_and_says_so(tmp_path):
     table.loc[:4, "vessel"] = "B"
     result = analyse(tmp_path, table, stations='x = "x"\ny = "y"', model='family = "nominal"', more=RULE)
     mean = (table["snapper"] / table["hours"])[40:].mean()
-    figure, in_km = station_map(result.sample.records, unit="hour", title=""), catch_map_in_km(result.sample)
+    figure = station_map(result.sample.records, unit="hour", title="")
+    in_km = station_map(result.sample.records.assign(**{":x": table["x"], ":y": 0}), unit="hour", title="")
     assert (figure.symbols.latitude, figure.symbols.stations, figure.symbols.value) == (26, 360, pytest.approx(mean))
-    assert (in_km.views[0].stations.tolist(), in_km.views[0].values) == ([[0, 0]], pytest.approx(mean))
+    assert (in_km.symbols.longitude, in_km.symbols.row, in_km.symbols.value) == (0, -1, pytest.approx(mean))
     for own in (figure, in_km):
         assert any("hidden: 10% of the stations" in text.get_text() for text in draw(own).findobj(Text))
     assert "missing at 5 stations" in note(result, "unnamed-vessels")

@@ -1,7 +1,8 @@
-"""Maps for the screen, through pydeck, with nothing fetched from any server."""
+"""The study area through pydeck, with nothing fetched from any server; and the key to a map."""
 
 import json
 import math
+from collections.abc import Callable
 from html import escape
 from typing import Any
 from urllib.parse import quote
@@ -10,11 +11,10 @@ import numpy as np
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
-from cpue_core.base.steps import are_quarters, step_name
+from cpue_core.base.levels import Ints
 from cpue_core.figures import graticule, palette
 from cpue_core.figures.map_legend import value_text
 from cpue_core.figures.maps import StationMap
-from cpue_core.figures.symbols import Symbols
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 
@@ -32,44 +32,21 @@ class _CompactDeck(pydeck.Deck):
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
-def to_deck(map: StationMap) -> pydeck.Deck:
-    """The map for `st.pydeck_chart`, 500 px tall. Its title and key are for the page to show."""
-    crosses, circles = map.crosses_and_circles()
-    legend = map.legend
-    varied = legend.signed or bool(legend.levels)
-    opacity = round(255 * map.opacity)
-    own = "this[5],this[6],this[7]"
-    blue = list(palette.rgb(palette.colour(0)))
-    zeros = pydeck.Layer(
-        "TextLayer",
-        _rows(crosses, map),
-        id="zeros",
-        get_position="[this[0],this[1]]",
-        # The brackets keep pydeck from unquoting the expression.
-        get_text="('×')",
-        character_set="'×'",
-        font_family="'sans-serif'",
-        get_size=10 if map.crowded else 14,
-        get_color=f"[{own},220]" if varied else [*palette.rgb(palette.ZERO), 190],
-        pickable=True,
-    )
-    positives = pydeck.Layer(
+def to_deck(map: StationMap, names: Callable[[Ints], list[str]]) -> pydeck.Deck:
+    """The study area for `st.pydeck_chart`, 500 px tall. Its title and key are for the page to show."""
+    dots = pydeck.Layer(
         "ScatterplotLayer",
-        _rows(circles, map),
-        id="circles",
+        _rows(map, names),
+        id="dots",
         get_position="[this[0],this[1]]",
-        get_radius="this[4]",
+        get_radius=map.legend.max_radius,
         radius_units="'pixels'",
-        get_fill_color=f"[{own},{opacity}]" if varied else [*blue, opacity],
-        get_line_color=_edge(map),
-        stroked=True,
-        line_width_units="'pixels'",
-        get_line_width=0.7,
+        get_fill_color=f"[this[3],this[4],this[5],{round(255 * map.opacity)}]",
         pickable=True,
     )
     lines, *labels = _guides(map.extent)
     return _CompactDeck(
-        [_land(map.extent), lines, zeros, positives, *labels],
+        [_land(map.extent), lines, dots, *labels],
         # Without `repeat`, stations vanish when the view is dragged across 180°.
         views=[pydeck.View("MapView", controller={"dragRotate": False}, repeat=True)],
         initial_view_state=_view(map.extent),
@@ -79,46 +56,25 @@ def to_deck(map: StationMap) -> pydeck.Deck:
     )
 
 
-def _edge(map: StationMap) -> list[int]:
-    colour, opacity = map.outline
-    return [*palette.rgb(colour), round(255 * opacity)]
-
-
-def _rows(symbols: Symbols, map: StationMap) -> list[tuple[Any, ...]]:
-    """Rows, not records, to keep the JSON small: position, year or count, value, radius, then colour and level."""
-    legend = map.legend
+def _rows(map: StationMap, names: Callable[[Ints], list[str]]) -> list[tuple[Any, ...]]:
+    """Rows, not records, to keep the JSON small: position, name or count, colour, and level."""
+    symbols, legend = map.symbols, map.legend
+    # The leading space keeps deck.gl from evaluating a text that starts with "@@".
     columns = [
         symbols.longitude.round(4).tolist(),
         symbols.latitude.round(4).tolist(),
-        symbols.stations.tolist() if map.aggregated else _years(symbols),
-        [float(f"{value:.4g}") for value in symbols.value.tolist()],
-        legend.radii(symbols.value).round(1).tolist(),
+        [f" {text}" for text in (symbols.stations.tolist() if map.aggregated else names(symbols.row))],
+        *legend.colours(symbols.value, symbols.level).T.tolist(),
     ]
-    if legend.signed or legend.levels:
-        columns += legend.colours(symbols.value, symbols.level).T.tolist()
     if legend.levels:
-        # The leading space keeps deck.gl from evaluating a level that starts with "@@".
-        labels = [f" {label}" for label, _ in legend.levels]
-        columns.append([labels[level] for level in symbols.level.tolist()])
+        columns.append([f" {legend.levels[level][0]}" for level in symbols.level.tolist()])
     return list(zip(*columns, strict=True))
-
-
-def _years(symbols: Symbols) -> list[Any]:
-    steps = np.nan_to_num(symbols.year).astype(int).tolist()
-    if not are_quarters(symbols.year):
-        return list(steps)
-    names = {step: step_name(step) for step in set(steps)}
-    return [names[step] for step in steps]
 
 
 def _tooltip(map: StationMap) -> str:
     # An invisible word joiner stops braces in the user's text from naming a field.
-    value, factor = (text.replace("{", "{\u2060") for text in (map.legend.title, map.legend.colour_title))
-    lines = ["Stations: {2}", f"Mean {value}: {{3}}"] if map.aggregated else ["Year: {2}", f"{value}: {{3}}"]
-    lines = lines if value else lines[:1]
-    if map.legend.levels:
-        lines.append(f"{'Commonest ' if map.aggregated else ''}{factor}:{{8}}")
-    return "\n".join(lines)
+    first, factor = "Stations:{2}" if map.aggregated else "Station{2}", map.legend.colour_title.replace("{", "{\u2060")
+    return f"{first}\n{factor}:{{6}}" if map.legend.levels else first
 
 
 def _northing(latitude: float) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,28 @@ from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name
 from cpue_core.figures import graticule, palette
 from cpue_core.figures.maps import StationMap
+from cpue_core.figures.screen.charts import CONFIG
 from cpue_core.figures.screen.plane_maps import land_shapes, scale_bar_shape
+from cpue_core.figures.screen.text import literal
 from cpue_core.figures.symbols import Symbols
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 from cpue_core.geo.polygons import drawn_polygon
 from cpue_core.recipe.polygon import Patch, Polygon
 
-CONFIG = {"displaylogo": False, "displayModeBar": True, "scrollZoom": True}
-CONFIG_BUTTONS = [["lasso2d", "select2d"], ["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]]
 _MOST_IN_SVG = 3_000
 _WIDTH, _HEIGHT = 880, 430
 """About the pixels of the plot itself."""
 
 Namer = Callable[[Ints], list[str]]
+
+
+def config(*, picking: bool) -> dict[str, Any]:
+    buttons = [["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]]
+    return CONFIG | {
+        "displayModeBar": True,
+        "modeBarButtons": [["lasso2d", "select2d"], *buttons] if picking else buttons,
+    }
 
 
 def map_to_plotly(map: StationMap, names: Namer, patches: tuple[Patch, ...] = (), *, picking: bool) -> go.Figure:
@@ -39,7 +46,7 @@ def map_to_plotly(map: StationMap, names: Namer, patches: tuple[Patch, ...] = ()
     outlines = [_outline(patch, box) for patch in patches if patch.in_degrees != in_km]
     layout = {
         "template": "none",
-        "font": {"color": palette.INK, "size": 14},
+        "font": {"family": '"Source Sans", sans-serif', "color": palette.INK, "size": 14},
         "height": _HEIGHT + 50,
         "margin": {"l": 60, "r": 10, "t": 6, "b": 44},
         "plot_bgcolor": "white" if in_km else palette.SEA,
@@ -50,7 +57,7 @@ def map_to_plotly(map: StationMap, names: Namer, patches: tuple[Patch, ...] = ()
         "showlegend": False,
         "dragmode": "lasso" if picking else "pan",
         "hovermode": "closest",
-        "hoverlabel": {"bgcolor": "white", "font": {"color": palette.INK}},
+        "hoverlabel": {"bgcolor": palette.INK, "font": {"color": "white"}, "align": "left"},
         "modebar": {"color": palette.GREY, "activecolor": palette.colour(0), "bgcolor": "white"},
     }
     crosses, circles = map.crosses_and_circles()
@@ -91,7 +98,7 @@ def _hover(map: StationMap, symbols: Symbols, names: Namer) -> list[str]:
     if legend.levels:
         title = f"Commonest {legend.colour_title}" if map.aggregated else legend.colour_title
         lines.append([f"{title}: {legend.levels[level][0]}" for level in symbols.level.tolist()])
-    return ["<br>".join(escape(line, quote=False) for line in own) for own in zip(*lines, strict=True)]
+    return [literal("\n".join(own)) for own in zip(*lines, strict=True)]
 
 
 def _land(box: Box, stretch: float) -> list[dict[str, Any]]:
@@ -114,7 +121,7 @@ def _outline(patch: Patch, box: Box) -> dict[str, Any]:
     if patch.in_degrees:
         east = east + 360 * round(((box.west + box.east) / 2 - east.mean()) / 360)
     colour = palette.colour(2 if patch.keep else 1)
-    words = f"{escape(patch.name, quote=False)}: {'kept' if patch.keep else 'left out'}"
+    words = f"{literal(patch.name)}: {'kept' if patch.keep else 'left out'}"
     return {
         "type": "path",
         "path": "M" + "L".join(f"{x},{y}" for x, y in zip(east.tolist(), north.tolist(), strict=True)) + "Z",

@@ -10,6 +10,7 @@ from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import has_x_and_y
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures import diagnostics
+from cpue_core.figures.stations import with_station_names
 from cpue_core.review.diagnostics import residuals
 from cpue_core.review.diagnostics.coefficients import Details
 from cpue_core.review.diagnostics.fitted_means import fitted_means
@@ -46,10 +47,12 @@ def show_fit(review: Review) -> None:
     with right:
         table = residuals.proportion_positive(result)
         show.chart(diagnostics.proportion_chart(table), "proportion_positive_fit", 320, table)
-    for column, (name, own) in zip(st.columns(2), reversed(review.residuals.items()), strict=False):
-        with column:
-            qq = residuals.qq_table(own.quantile)
-            show.chart(diagnostics.qq_chart(qq, name), f"qq_{name}", 320, qq)
+    with picking.plots(result.sample, "qq") as on_select:
+        for column, (name, own) in zip(st.columns(2), reversed(review.residuals.items()), strict=False):
+            with column:
+                qq = residuals.qq_table(own.quantile)
+                figure = diagnostics.qq_chart(qq, name, own.stations[own.quantile.argsort()])
+                show.chart(with_station_names(figure, result.sample), f"qq_{name}", 320, qq, on_select=on_select)
     st.caption(
         "Quantile residuals follow the dashed line if the model is right. With Year in a binomial, the predicted "
         "proportion equals the observed one; the standardized one is what enters the index."
@@ -71,10 +74,12 @@ def show_residuals(review: Review) -> None:
         )
     values = own.pearson if kind == "Pearson" else own.quantile
     table = residuals.residuals_by_level(review.result, name, values)
-    yearly, others = residual_boxes(review.result, name, values, kind)
-    show.chart(yearly, f"residuals_by_year_{name}", 320, table)
+    sample, (yearly, others) = review.result.sample, residual_boxes(review.result, name, values, kind, every=True)
+    with picking.plots(sample, "residuals") as on_select:
+        show.chart(with_station_names(yearly, sample), f"residuals_by_year_{name}", 320, table, on_select=on_select)
     if others:
-        show.chart(others, f"residuals_by_covariate_{name}")
+        with picking.plots(sample, "covariates") as on_select:
+            show.chart(with_station_names(others, sample), f"residuals_by_covariate_{name}", on_select=on_select)
         st.caption("A continuous covariate is cut into bins of about equal count, each marked with its median.")
 
 

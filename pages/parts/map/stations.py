@@ -81,8 +81,7 @@ def _study_area(workspace: Workspace, sample: Sample, controls: Any) -> None:
     with suppress(InputError):
         usual = area_factor(workspace.sample())  # As in the paper, which prefers a factor of the model.
     figure = study_area_map(*_coloured(workspace, sample, controls, "Regions", usual))
-    show.station_map(figure, "study_area")
-    picking.stray_remark(figure, sample)
+    picking.study_area(figure, sample)
 
 
 def _panels(workspace: Workspace, sample: Sample, controls: Any) -> None:

@@ -1,5 +1,7 @@
 """Stations picked on a map or a plot: the buttons that act on them, and what that did to the index."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -30,8 +32,8 @@ def station_map(figure: StationMap, name: str, sample: Sample, *, one_year: bool
     bar = action_bar() if allowed else None
     st.html(legend_html(figure))
     drawn = station_maps.map_to_plotly(figure, sample.ids, recipe.patches if allowed else (), picking=allowed)
-    config = station_maps.CONFIG | {"modeBarButtons": station_maps.CONFIG_BUTTONS[0 if allowed else 1 :]}
-    options: dict[str, Any] = {"theme": None, "key": f"chart_{name}", "config": config, "alt": figure.title}
+    options: dict[str, Any] = {"theme": None, "key": f"chart_{name}", "alt": figure.title}
+    options["config"] = station_maps.config(picking=allowed)
     if allowed:
         chosen = st.plotly_chart(drawn, on_select="rerun", **options)["selection"]
         stations, polygon = station_maps.selected_on_map(figure, chosen)
@@ -41,6 +43,16 @@ def station_map(figure: StationMap, name: str, sample: Sample, *, one_year: bool
         st.plotly_chart(drawn, **options)
     map_remarks(figure, sample)
     show.png_button(figure, name)
+
+
+def study_area(figure: StationMap, sample: Sample) -> None:
+    from cpue_core.figures.screen.maps import legend_html, to_deck  # pydeck is slow to import
+
+    figure = named(figure, show.names())
+    st.html(legend_html(figure))
+    st.pydeck_chart(to_deck(figure, sample.ids))
+    map_remarks(figure, sample)
+    show.png_button(figure, "study_area")
 
 
 def map_remarks(figure: StationMap, sample: Sample) -> None:
@@ -59,6 +71,17 @@ def stray_remark(figure: StationMap, sample: Sample) -> None:
         told = [f"{name} (x {x:g}, y {y:g})" if strays.in_km else f"{name} ({y:g}°N, {x:g}°E)" for name, x, y in places]
         text = f"Outside the frame, far from all the rest: {count(len(told), 'station')}, {listing(told, 5)}."
         st.caption(plain(f"{text} Check the signs and digits. A station out there still counts."))
+
+
+@contextmanager
+def plots(sample: Sample, name: str) -> Iterator[Callable[[list[int]], None] | None]:
+    """One row of buttons above the plots drawn within. Gives their `on_select`: None under the rule of three."""
+    if sample.data.vessels is not None:
+        yield None
+        return
+    bar, stations = action_bar(), set[int]()
+    yield stations.update
+    offer(bar, Pick(sample, sample.rows[sorted(stations)]), name)
 
 
 def action_bar() -> Any:

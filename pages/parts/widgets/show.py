@@ -8,16 +8,13 @@ import pandas as pd
 import streamlit as st
 
 from cpue_core.base.errors import Note
-from cpue_core.base.text import count
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.maps import StationMap
 from cpue_core.figures.naming import named
 from cpue_core.figures.screen.charts import CONFIG, to_plotly
 from cpue_core.figures.screen.selecting import selected_stations
-from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from pages.parts.shell import state
@@ -89,8 +86,7 @@ def chart(
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons.
 
-    `on_select` is called, before the next run, with the `Points.stations` of a click, box or lasso; with none when
-    the selection is cleared.
+    `on_select` is handed the `Points.stations` that are selected now. A callback would miss that a new figure has none.
     """
     figure = named(figure, names())
     drawn, key = to_plotly(figure, height, titled=False), f"chart_{name}"
@@ -99,38 +95,15 @@ def chart(
     if on_select is None:
         st.plotly_chart(drawn, theme=None, key=key, config=CONFIG, alt=figure.title or None)
     else:
-        st.plotly_chart(
-            drawn,
-            theme=None,
-            key=key,
-            config=CONFIG | {"displayModeBar": True},
-            alt=figure.title or None,
-            on_select=lambda: on_select(selected_stations(figure, st.session_state[key]["selection"])),
-        )
+        drawn.layout.dragmode, config = "select", CONFIG | {"displayModeBar": True}
+        chosen = st.plotly_chart(drawn, theme=None, key=key, config=config, alt=figure.title or None, on_select="rerun")
+        on_select(selected_stations(figure, chosen["selection"]))
     bar = bar or st.container(horizontal=True, vertical_alignment="center")
     with bar:
         png_button(figure, name)
         if data is not None:
             csv_button(data, name)
     return bar
-
-
-def station_map(figure: StationMap, name: str) -> None:
-    from cpue_core.figures.screen.maps import (
-        legend_html,  # pydeck is slow to import
-        to_deck,  # pydeck is slow to import
-    )
-
-    figure = named(figure, names())
-    st.html(legend_html(figure))
-    st.pydeck_chart(to_deck(figure))
-    if figure.remark:
-        st.caption(f"Each symbol stands for a cell of a grid and its mean. {figure.remark}")
-    elif figure.aggregated:
-        st.caption(f"With more than {MAX_POINTS:,} stations, each symbol stands for a cell of a grid and its mean.")
-    if figure.missing:
-        st.caption(f"Not on the map, for lack of a valid position: {count(figure.missing, 'station')}.")
-    png_button(figure, name)
 
 
 def notes(found: Iterable[Note], *, raw: bool = False) -> None:
