@@ -8,11 +8,13 @@ if __name__ != "__main__":
     app = st.App(__file__, lifespan=launch.lifespan)
 else:
     launch.import_libraries()
-    from pages.parts.shell import navigation, session, style
+    from pages.parts.shell import navigation, session, style, turns
     from pages.parts.sidebar import panel
 
     page = navigation.build()
     style.apply()
     session.remember()
     session.admit()
-    navigation.run(page, panel.show)
+    with turns.answered():
+        session.tell_of_loss()
+        navigation.run(page, panel.show)

@@ -30,6 +30,15 @@ def session_id() -> str | None:
     return context.session_id if context else None
 
 
+def browser_has(key: str) -> bool:
+    """Whether the browser's last message held a value for this widget. It has none for one that it has not drawn."""
+    context = get_script_run_ctx()
+    if context is None:
+        return True
+    held = context.session_state._state
+    return held._get_widget_id(key) in held._new_widget_state.states
+
+
 def is_connected(session: str) -> bool:
     return runtime.exists() and runtime.get_instance().is_active_session(session)
 

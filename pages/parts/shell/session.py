@@ -4,6 +4,7 @@ import hmac
 import os
 import threading
 import time
+from pathlib import Path
 
 import streamlit as st
 
@@ -11,17 +12,11 @@ from cpue_core.commands.serve import CODE_VARIABLE
 from cpue_core.workspace.keeper import Keeper, new_token
 from pages.parts.shell import internals, state
 
-# sessionStorage belongs to one tab and one server; a cookie or an address would reach further.
-_SCRIPT = """
-export default function ({ data, setStateValue }) {
-  let old = "";
-  try {
-    old = sessionStorage.getItem("cpue") ?? "";
-    if (data.kept) return sessionStorage.setItem("cpue", data.token);
-  } catch {}  // A browser may forbid storage.
-  if ((old || data.locked) && old !== data.token && old !== data.tried) setStateValue("earlier", old);
-}
-"""
+_SCRIPT = Path(__file__).with_name("tab.js").read_text("utf-8")
+_GONE = (
+    "The analysis that this tab showed is no longer on the server, which was restarted or let it go after the tab had"
+    " been away. Upload its bundle, or your files, on the Data page."
+)
 _ONE_GUESS = threading.Lock()
 
 
@@ -32,11 +27,20 @@ def _keeper() -> Keeper:
     return keeper
 
 
-def _claim() -> None:
-    token = st.session_state["tried"] = st.session_state["tab"].get("earlier")
-    if isinstance(token, str) and state.workspace().is_empty and (found := _keeper().claim(token)):
+def _claim(earlier: object) -> None:
+    """`earlier` is what the tab remembers: its token, and whether that led to an analysis."""
+    if not isinstance(earlier, dict) or not isinstance(token := earlier.get("token"), str):
+        return
+    if token in (st.session_state["token"], st.session_state.get("tried")):
+        return
+    st.session_state["tried"] = token
+    if not state.workspace().is_empty:
+        return
+    if found := _keeper().claim(token):
         state.start_with(found)
         st.session_state["admitted"] = True
+    else:
+        st.session_state["lost"] = bool(earlier.get("analysis"))
 
 
 def _is_locked() -> bool:
@@ -52,9 +56,19 @@ def remember() -> None:
         st.session_state["kept"] = True
         _keeper().keep(token, session, workspace)
     data = {"token": token, "kept": st.session_state["kept"], "locked": _is_locked()}
-    data["tried"] = st.session_state.get("tried")
+    data |= {"tried": st.session_state.get("tried"), "analysis": not workspace.is_empty}
     mount = st.components.v2.component("cpue_tab", js=_SCRIPT)
-    mount(key="tab", data=data, on_earlier_change=_claim, height=0)
+    tab = mount(
+        key="tab", data=data, on_earlier_change=lambda: _claim(st.session_state["tab"].get("earlier")), height=0
+    )
+    _claim(tab.get("earlier"))  # The first run of a session calls no callbacks.
+
+
+def tell_of_loss() -> None:
+    if st.session_state.get("lost") and state.workspace().is_empty:
+        st.warning(_GONE)
+    else:
+        st.session_state["lost"] = False
 
 
 def admit() -> None:

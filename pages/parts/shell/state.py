@@ -9,6 +9,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.recipe import Recipe
 from cpue_core.workspace import edits
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import internals
 
 VIEW = "view:"
 """Starts the key of a widget that only changes how a page looks."""
@@ -28,6 +29,10 @@ def start_with(new: Workspace) -> None:
 
 def report(problem: str) -> None:
     st.session_state.setdefault("problems", []).append(problem)
+
+
+def has_problems() -> bool:
+    return bool(st.session_state.get("problems"))
 
 
 def take_problems() -> list[str]:
@@ -57,7 +62,8 @@ def on_click(change: Callable[..., Recipe], *arguments: Any) -> dict[str, Any]:
 def showing(key: str, value: Any, changed: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments for a widget that shows `value` and hands a new one to `changed`."""
     # Written only when it differs: an echo of the old value would undo a second click made in the meantime.
-    if key not in st.session_state or st.session_state[key] != value:
+    # But Streamlit sends a written value once, and a widget that is drawn after a later run would show its default.
+    if key not in st.session_state or st.session_state[key] != value or not internals.browser_has(key):
         st.session_state[key] = value
     return {"key": key, "on_change": lambda: changed(st.session_state[key])}
 

@@ -6,7 +6,7 @@ _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-.st-key-tab { display: none; }
+.st-key-tab, [data-testid="stLayoutWrapper"]:has(> .st-key-turn_place) { display: none; }
 /* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
 /* Streamlit widens it onto a new line while it has the focus, so the next thing pressed would move and be missed. */
@@ -28,9 +28,6 @@ _CSS = """
 .st-key-data_section .stSelectbox > div { flex: 1; }
 [class*="st-key-question_"] { background: #fdf6e7; border-left: 4px solid #e69f00; padding: 0.5rem 0.7rem; }
 [class*="st-key-question_"] button { min-height: 2rem; padding: 0.1rem 0.6rem; }
-/* When a question is answered the next takes its place, where the second half of a double click would answer it. */
-[class*="st-key-question_"] button { animation: cpue-arming 0.5s; }
-@keyframes cpue-arming { from, to { pointer-events: none; } }
 [class*="st-key-question_"] p, .st-key-row_meanings p { font-size: 0.92rem; line-height: 1.4; }
 .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
