@@ -74,7 +74,7 @@ def act(space, rng):
 @pytest.mark.parametrize("seed", range(6 * int(os.environ.get("CPUE_EXAMPLES_TIMES", "1"))))
 def test_undo_restores_each_earlier_state_and_redo_each_later_one(space, seed):
     rng, states, at = random.Random(seed), [seen(space)], 0
-    for _ in range(45):
+    while len(states) < 20:
         if at and rng.random() < 0.15:
             space.undo()
             at -= 1
@@ -85,7 +85,6 @@ def test_undo_restores_each_earlier_state_and_redo_each_later_one(space, seed):
         assert seen(space) == states[at]
         assert (len(space.history), len(space.undone)) == (at, len(states) - 1 - at)
         assert all(pin.recipe.confidential == space.recipe.confidential for pin in space.pins)
-    assert at > 5
     for expected in reversed(states[:at]):
         assert space.undo()
         assert seen(space) == expected

@@ -37,8 +37,10 @@ def show(workspace: Workspace) -> None:
     rows: list[Row] = views["size rows"]
     rows[:] = [*(row for row in rows if any(row)), ["", "", ""]]
     st.markdown("**Size classes**")
-    by_sex = bool(recipe.lengths and recipe.lengths.sex) and views["by sex"]
-    if recipe.lengths and recipe.lengths.sex:
+    # Bounds that differ by sex stay in view without a sex column, or merely showing them would change them.
+    offers_sex = bool(recipe.lengths and recipe.lengths.sex) or any(item.all is None for item in classes)
+    by_sex = offers_sex and views["by sex"]
+    if offers_sex:
         st.toggle("Bounds differ by sex", **state.showing("size:by sex", by_sex, _set_by_sex))
     headings = ("Name", "Males", "Females") if by_sex else ("Name", "Lengths")
     unit = (recipe.lengths and recipe.lengths.unit) or "the table's unit"
