@@ -14,7 +14,7 @@ from cpue_core.survey.positives import positive_frequency
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import picking, show
-from pages.parts.widgets.text import plain
+from pages.parts.widgets.text import distinct, plain
 
 navigation.enter()
 workspace = state.workspace()
@@ -43,7 +43,8 @@ with navigation.messages():
     if not factors:
         st.info("There is no factor yet. Derive one on the Data page, or make a covariate a factor in the sidebar.")
         navigation.stop()
-    factor = st.selectbox("Factor", factors, width=320, **state.view("catch factor", factors[0], factors))
+    chosen = state.view("catch factor", factors[0], factors)
+    factor = st.selectbox("Factor", factors, format_func=distinct(factors, show.names()), width=320, **chosen)
     counts = summaries.stations_by_year(sample, factor)
     left, right = st.columns([4, 5])
     with left:

@@ -57,7 +57,7 @@ with navigation.messages():
             show.csv_button(view.data, f"selection_{name}_run_{shown_runs[name]}")
     if "aic" in result.selection:
         st.caption(
-            "AIC is the working papers' restricted pseudo-likelihood AIC, which cannot be compared between runs. "
+            "AIC is as SAS prints it, from the restricted pseudo-likelihood, and cannot be compared between runs. "
             "The likelihood AIC can, where N is the same. For the negative binomial the two are one."
         )
     show.download("↓ All runs, as CSV", "selection.csv", lambda: csv_bytes(result.selection))

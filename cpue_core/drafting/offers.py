@@ -24,7 +24,7 @@ class Offer:
     numeric: bool
     levels: int
     likely: bool = True
-    """False for a column that has another role, or that varies within a station."""
+    """False for a column that has another role, was made from a date, or varies within a station."""
 
 
 def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
@@ -48,7 +48,7 @@ def covariate_offers(table: Table, recipe: Recipe) -> dict[str, Offer]:
             and not (column.made and column.name.endswith("_year"))
             and fold_name(column.name) not in skipped
         ):
-            likely = not column.doubt and fold_name(column.name) not in unlikely
+            likely = not (column.doubt or column.made) and fold_name(column.name) not in unlikely
             offers[column.name] = Offer(column.name, form, column.is_number, len(column.texts), likely)
     return offers
 

@@ -18,6 +18,10 @@ def tidy(raw: str) -> str:
         last = words[-1].lower()
         if unit := "m" if last == "m" and "depth" in raw.lower() else _UNITS.get(last):
             words[-1] = f"({unit})"
+        elif last in ("c", "f") and "temp" in raw.lower():
+            words[-1] = f"(°{last.upper()})"
+        elif len(words) > 2 and (words[-2].lower(), last) == ("mg", "l"):
+            words[-2:] = ["(mg/L)"]
     return " ".join(words)
 
 

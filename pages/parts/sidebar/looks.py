@@ -32,8 +32,9 @@ _CSS = """
 .st-key-toggles em { display: block; margin-right: -7.1rem; font-style: normal; font-size: 0.8rem; color: #4a5866; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-spoken) { display: none; }
 .st-key-fold button { min-height: 1.4rem; padding: 0 0 0 2.5rem; text-decoration: underline; }
-.st-key-survey_title { column-gap: 0.7rem; }
-.st-key-survey_title button div { column-gap: 0.15rem; }
+/* In the sidebar's header, which is empty but for its arrow. */
+.st-key-survey_buttons { column-gap: 1rem; margin-top: -1.3rem; position: relative; z-index: 1; }
+.st-key-survey_buttons button div { column-gap: 0.15rem; }
 """
 
 

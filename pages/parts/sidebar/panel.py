@@ -17,10 +17,11 @@ def show() -> None:
         st.toast(plain(workspace.news.pop(0)))
     model = workspace.recipe.model
     with st.sidebar, st.container(gap="xsmall"):
-        with st.container(key="survey_title", horizontal=True, wrap=False, vertical_alignment="center"):
-            st.markdown(f"**{plain(workspace.recipe.title or 'Your survey')}**", width="stretch", wrap=True)
+        with st.container(key="survey_buttons", horizontal=True, wrap=False, width="content"):
             pin_button(st, "Pin", type="tertiary")
             history.buttons(workspace)
+        if workspace.recipe.title:
+            st.container(key="survey_title").markdown(f"**{plain(workspace.recipe.title)}**")
         with st.container(key="target", gap="xsmall"):
             species.show(workspace)
         if model.way == "stratified":
