@@ -28,7 +28,8 @@ _IN_SIGHT = """() => {
         const box = control.getBoundingClientRect();
         const met = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
         const arrow = control.matches('button') && control.closest('.stSelectbox, .stMultiSelect, .stNumberInput');
-        return !arrow && control.contains(met) && control.checkVisibility({visibilityProperty: true});
+        const visible = control.checkVisibility({visibilityProperty: true, opacityProperty: true});
+        return visible && !arrow && control.contains(met);
     });
     return [seen.length, seen.filter(control => control.closest('[data-testid="stSidebar"]')).length];
 }"""

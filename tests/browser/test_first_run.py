@@ -23,6 +23,7 @@ def test_a_first_index_says_that_it_has_year_alone(visit, tmp_path):
     assert "Carcharhinus plumbeus" in tags.inner_text()
     assert tags.locator("span").evaluate_all(CUT) == 0
     user.clear("Pool with")
+    assert user.main.locator(".sheet.shorter").evaluate("sheet => sheet.scrollHeight <= sheet.clientHeight")
     user.go("Index")
     assert "The model has Year alone" in user.text()
     assert "Standardized" not in user.traces()

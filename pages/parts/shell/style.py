@@ -35,9 +35,10 @@ _CSS = """
 .chart-title { font-weight: 600; line-height: 1.2; margin-bottom: -0.9rem; overflow-wrap: anywhere; }
 .sheet { overflow: auto; max-height: 36rem; border-top: 2px solid #1c2833; border-bottom: 1px solid #1c2833; }
 .sheet.short { max-height: 19rem; }
-.sheet.shorter { max-height: 24rem; line-height: 1.05; }
+/* 20 years of totals, and the button that confirms them still in sight. */
+.sheet.shorter { max-height: 26.5rem; line-height: 1.05; }
 /* Up to 30 years are shown whole. Only a longer table scrolls within the page. */
-.sheet:not(:has(tbody tr:nth-child(32))) { max-height: none; }
+.sheet:not(.shorter, :has(tbody tr:nth-child(32))) { max-height: none; }
 .sheet table { border-collapse: separate; border-spacing: 0; width: 100%; font-variant-numeric: tabular-nums; }
 .sheet th, .sheet td { padding: 0.18rem 0.5rem; text-align: left; vertical-align: top; }
 .sheet th { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #1c2833; vertical-align: bottom; }

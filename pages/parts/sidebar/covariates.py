@@ -129,7 +129,9 @@ def _reform(name: str, form: str) -> None:
 
 def _cost_text(cost: GapCost, on: bool) -> str:
     text = f"{'Costs' if on else 'Would cost'} {count(cost.stations, 'station')}"
-    if cost.missing > cost.stations and on:
+    if not (on or cost.stations):
+        text = "Would cost no more"  # Its gaps are at stations that are lost already.
+    elif on and cost.missing > cost.stations:
         text += f" (of {count(cost.missing, 'gap')})"
     if cost.years:
         text += f", and all of {year_listing(cost.years)}"
