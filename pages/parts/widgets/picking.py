@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -20,6 +21,7 @@ from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
 HINT = "Click a station, or draw round several, to try the index without them or with them alone."
+_SCRIPT = Path(__file__).with_suffix(".js").read_text("utf-8")
 
 
 def station_map(figure: StationMap, name: str, sample: Sample, *, one_year: bool = False) -> None:
@@ -86,7 +88,9 @@ def plots(sample: Sample, name: str) -> Iterator[Callable[[list[int]], None] | N
 
 def action_bar() -> Any:
     """Its height is fixed, so that the figure below does not move under the mouse."""
-    return st.container(horizontal=True, vertical_alignment="center", height=58, border=False, wrap=False)
+    bar = st.container(horizontal=True, vertical_alignment="center", height=58, border=False, wrap=False)
+    bar.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True, width="content")
+    return bar
 
 
 def offer(bar: Any, pick: Pick, name: str) -> None:
