@@ -237,7 +237,7 @@ def declare_missing(recipe: Recipe, role: str, column: str, codes: Sequence[Valu
 
 def tables_only(recipe: Recipe) -> Recipe:
     """The recipe without the choices that the lists of species and covariates do not depend on."""
-    recipe = replace(recipe, core=None, habitat=None)
+    recipe = replace(recipe, core=None, habitat=None, patches=(), keep_only=())
     if recipe.catch is None and not recipe.stations.species_columns:
         return recipe  # Which columns are species is then guessed from the rest.
     return replace(

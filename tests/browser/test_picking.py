@@ -43,6 +43,17 @@ def test_a_lasso_on_the_map_becomes_one_patch_that_is_compared_and_undone(visit)
     assert "Leave them out" not in user.text()
 
 
+def test_a_click_picks_the_station_that_hover_names(visit):
+    user = visit()
+    user.example()
+    user.go("Map")
+    user.main.locator(".scatterlayer .point").last.hover(force=True)
+    name = user.main.locator(".hovertext tspan").first.text_content().removeprefix("Station ")
+    user.page.mouse.down()
+    user.page.mouse.up()
+    expect(user.main).to_contain_text(f"1 station: {name}.")
+
+
 def test_a_box_on_the_plot_of_catch_leaves_out_the_stations_that_it_names(visit):
     user = visit()
     user.example()

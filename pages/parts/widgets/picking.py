@@ -88,9 +88,7 @@ def plots(sample: Sample, name: str) -> Iterator[Callable[[list[int]], None] | N
 
 def action_bar() -> Any:
     """Its height is fixed, so that the figure below does not move under the mouse."""
-    bar = st.container(horizontal=True, vertical_alignment="center", height=58, border=False, wrap=False)
-    bar.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True, width="content")
-    return bar
+    return st.container(horizontal=True, vertical_alignment="center", height=58, border=False, wrap=False)
 
 
 def offer(bar: Any, pick: Pick, name: str) -> None:
@@ -99,6 +97,7 @@ def offer(bar: Any, pick: Pick, name: str) -> None:
     with bar:
         if not len(pick.rows):
             _change()
+            st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True, width="content")
             return
         leave = st.button("Leave them out", key=f"leave:{name}", type="primary")
         keep = st.button("Keep only them", key=f"keep:{name}")
