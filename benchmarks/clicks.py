@@ -27,12 +27,9 @@ driver = import_module("tests.browser.driver")
 
 # Starts at the press, and stops at the first frame after a chart on the page has been drawn with other numbers.
 _STOPWATCH = """() => {
-    const plotly = () => [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')]
-        .map(plot => plot.querySelector('.cartesianlayer .trace path') && JSON.stringify(plot.data.at(-1).y))
-        .filter(Boolean);
-    const ours = () => [...document.querySelectorAll('[data-testid="stMain"] figure.chart')]
-        .map(chart => [...chart.querySelectorAll('.plot path')].map(path => path.getAttribute('d')).join());
-    const drawn = () => [...plotly(), ...ours()];
+    const drawn = () => [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')]
+        .filter(plot => plot.querySelector('.cartesianlayer .trace path'))
+        .map(plot => JSON.stringify(plot.data.map(trace => trace.y)));
     const before = drawn();
     window.taken = new Promise(done => document.addEventListener('pointerup', event => {
         const look = () => drawn().some(one => !before.includes(one))

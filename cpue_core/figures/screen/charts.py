@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame, Grid, Ticks
-from cpue_core.figures.chart import Chart, Panels, Rule, Span
+from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.screen import layers
 from cpue_core.figures.screen.layers import Spec
 from cpue_core.figures.screen.text import literal
@@ -32,10 +32,14 @@ class _Cell:
 
     plot: int
     above: int
-    below: int
+    below: list[int]
+    """For each row."""
     beside: int
     letters: int
     """Along its bottom."""
+
+    def top(self, row: int) -> int:
+        return row * (self.above + self.plot) + sum(self.below[:row])
 
 
 def to_plotly(figure: Chart | Panels, height: int | None = None, *, titled: bool = True) -> go.Figure:
@@ -54,8 +58,8 @@ def _spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
     names = [trace["name"] for trace in data if trace["showlegend"]]
     heading = 30 if titled and figure.title else 0
     legend = 24 * math.ceil(sum(_LETTER * len(name) + 50 for name in names) / _WIDTH)
-    body = grid.rows * (cell.above + cell.plot + cell.below) - cell.above - cell.below
-    margin = {"t": heading + legend + cell.above + 8, "r": 30, "l": cell.beside, "b": cell.below}
+    body = cell.top(grid.rows - 1) + cell.plot
+    margin = {"t": heading + legend + cell.above + 8, "r": 30, "l": cell.beside, "b": cell.below[-1]}
     if panels:
         margin["l"] += 24 if grid.y_label else 0
         margin["b"] += 20 if grid.x_label else 0
@@ -83,7 +87,7 @@ def _spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
         suffix = axis_suffix(place)
         bottom, side = _axes(frame, cell, panels=panels)
         gap = min((cell.beside + 12) / _WIDTH, 0.6 / grid.columns)
-        left, top = frame.column * (1 + gap) / grid.columns, frame.row * (cell.above + cell.plot + cell.below)
+        left, top = frame.column * (1 + gap) / grid.columns, cell.top(frame.row)
         across = [left, min(left + (1 + gap) / grid.columns - gap, 1)]
         up = [max(1 - (top + cell.plot) / body, 0), 1 - top / body]
         layout[f"xaxis{suffix}"] = bottom | {"domain": across, "anchor": f"y{suffix}"}
@@ -96,7 +100,7 @@ def _spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
             title = f"<b>{_folded(frame.chart.title, cell.letters)}</b>"
             layout["annotations"].append(_words(title, left, up[1], xanchor="left", yanchor="bottom", align="left"))
     if panels and grid.x_label:
-        layout["annotations"].append(_words(literal(grid.x_label), 0.5, 0, yanchor="top", yshift=4 - cell.below))
+        layout["annotations"].append(_words(literal(grid.x_label), 0.5, 0, yanchor="top", yshift=4 - cell.below[-1]))
     if panels and grid.y_label:
         words = _words(literal(grid.y_label), 0, 0.5, xanchor="right", xshift=-cell.beside, textangle=-90)
         layout["annotations"].append(words)
@@ -114,7 +118,7 @@ def _traces(grid: Grid, *, panels: bool) -> list[Spec]:
             found = layers.traces(layer, frame, max(most, 500))
             if listed:
                 del entries[layer.name]
-                found = [layers.key(layer)] if isinstance(layer, Span | Rule) else found
+                found = layers.key(layer) + found
             for at, trace in enumerate(found):
                 trace = {"type": "scatter", "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace
                 if layer.name in ranks:
@@ -132,9 +136,9 @@ def _cell(grid: Grid, height: int | None, *, panels: bool) -> _Cell:
         usual = round(grid.stretch * (190 if grid.columns < 4 and grid.rows < 3 else 130 if grid.columns < 5 else 70))
     plot = max(_plot_height(frame.chart, usual) for frame in grid.frames)
     beside = max(_beside(frame, plot) for frame in grid.frames)
-    letters = max((_WIDTH // grid.columns - beside - 12) // _LETTER, 8)
+    letters = max((_WIDTH // grid.columns - beside - 12) // _LETTER, 16)
     titles = max(len(axes.wrap(frame.chart.title, letters)) for frame in grid.frames) if panels else 0
-    below = max(_below(frame, letters) for frame in grid.frames)
+    below = [max(_below(frame, letters) for frame in grid.frames if frame.row == row) for row in range(grid.rows)]
     return _Cell(plot, _LINE * titles + 4 if titles else 0, below, beside, letters)
 
 
@@ -178,7 +182,7 @@ def _axes(frame: Frame, cell: _Cell, *, panels: bool) -> tuple[Spec, Spec]:
     if chart.whole_x and not (chart.x_ticks or chart.horizontal or axes.in_quarters(frame)):
         bottom |= _whole_numbers(frame, cell.letters)
     elif ticks:
-        bottom |= _fixed(ticks) | ({"tickangle": -50} if slanted else {"autotickangles": [0, -50]})
+        bottom |= _fixed(ticks) | ({"tickangle": -50 * slanted} if slanted or panels else {"autotickangles": [0, -50]})
     if ticks := axes.side_ticks(frame, cell.plot // 16):
         side |= _fixed(ticks)
     else:

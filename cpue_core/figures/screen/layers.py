@@ -41,12 +41,19 @@ def traces(layer: Layer, frame: Frame, max_points: int) -> list[Spec]:
             return []
 
 
-def key(guide: Span | Rule) -> Spec:
-    """A trace of nothing, which puts a guide in the legend."""
-    if isinstance(guide, Rule):
-        return {"x": [None], "y": [None], "mode": "lines", "line": RULE}
-    marker = {"symbol": "square", "size": 14, "color": shade(guide)}
-    return {"x": [None], "y": [None], "mode": "markers", "marker": marker}
+def key(layer: Layer) -> list[Spec]:
+    """A trace of nothing, for a layer that Plotly could not put in the legend by itself."""
+    match layer:
+        case Rule():
+            style = {"mode": "lines", "line": RULE}
+        case Span():
+            style = {"mode": "markers", "marker": {"symbol": "square", "size": 14, "color": shade(layer)}}
+        case Whiskers():
+            stroke = {"color": palette.colour(layer.colour), "width": 1.5}
+            style = {"mode": "markers", "marker": {"symbol": "line-ns", "size": 10, "line": stroke}}
+        case _:
+            return []
+    return [{"x": [None], "y": [None], **style}]
 
 
 def shade(span: Span) -> str:
@@ -204,7 +211,7 @@ def guides(frame: Frame, suffix: str) -> tuple[list[Spec], list[Spec]]:
             place |= {"xanchor": "right", "yanchor": "bottom"}
         else:
             side = "center" if 0.12 < along < 0.88 else "left" if along < 0.5 else "right"
-            place |= {"xanchor": side, "yanchor": "top", "yshift": -drop}
+            place |= {"xanchor": side, "yanchor": "top", "yshift": 4 - drop}
         labels.append(place | {"text": literal(name), "showarrow": False})
 
     for turn, span in enumerate(spans):
@@ -212,7 +219,7 @@ def guides(frame: Frame, suffix: str) -> tuple[list[Spec], list[Spec]]:
             paint = {"type": "rect", "fillcolor": shade(span), "line": {"width": 0}, "layer": "below"}
             shapes.append(across(x, y, *bounds) | paint)
             # Neighbouring spans take turns on two lines, so that narrow ones keep their labels apart.
-            label(span.name, x, y, sum(bounds) / 2, frame.x_range, 18 * (turn % 2))
+            label(span.name, x, y, sum(bounds) / 2, frame.x_range, 16 * (turn % 2))
     for rule in frame.chart.layers:
         if isinstance(rule, Rule):
             for at, axis, other, limits in ((rule.x, x, y, frame.x_range), (rule.y, y, x, frame.y_range)):
