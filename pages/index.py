@@ -34,7 +34,7 @@ with navigation.messages():
     chart, log_axis = index_chart(index, recipe, result.estimate.label, *behind), state.view("log axis", False)
     if state.views().get("log axis"):
         chart = replace(chart, log_y=True, y_label=f"{chart.y_label} (log axis)")
-    bar = show.chart(chart, "index", 380)
+    bar = show.chart(chart, "index", 380, live=True)
     bar.toggle("Log axis", **log_axis)
     if chart.log_y and (at_zero := off_log_axis(chart)):
         st.caption(f"A log axis has no place for the zeros in {year_listing(at_zero)}.")

@@ -42,7 +42,7 @@ def test_a_chart_follows_a_toggle_tells_its_values_and_names_its_files(visit):
     expect(chart.locator(".nsewdrag").last).to_be_in_viewport()
 
 
-def test_the_index_zooms_and_takes_a_log_axis(visit):
+def test_the_index_zooms_is_updated_in_place_and_takes_a_log_axis(visit):
     user = visit()
     user.example("Shelf longline survey")
     chart = user.main.locator(".js-plotly-plot").first
@@ -55,7 +55,17 @@ def test_the_index_zooms_and_takes_a_log_axis(visit):
     user.settle()
     assert chart.evaluate(years) == pytest.approx(whole / 2, rel=0.02)
     buttons = chart.locator(".modebar-btn").evaluate_all("all => all.map(button => button.dataset.title)")
-    assert set(buttons) == {"Zoom", "Pan", "Zoom in", "Zoom out", "Reset axes", "Fullscreen"}
+    assert set(buttons) == {"Zoom", "Pan", "Zoom in", "Zoom out", "Reset axes"}
+
+    chart.evaluate("plot => { plot.wasHere = true }")
+    user.toggle("area")
+    assert chart.evaluate("plot => plot.wasHere")
+    ranges = "plot => [plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
+    fresh = chart.evaluate(ranges)
+    chart.locator('[data-title="Zoom in"]').click()
+    assert chart.evaluate(ranges) != fresh
+    chart.locator('[data-title="Reset axes"]').click()
+    assert chart.evaluate(ranges) == fresh
 
     linear = user.download("index.png")
     user.toggle("Log axis")

@@ -18,6 +18,7 @@ from cpue_core.figures.screen.selecting import selected_stations
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from pages.parts.shell import state
+from pages.parts.widgets import in_place
 from pages.parts.widgets.subject import subject_of
 from pages.parts.widgets.text import plain
 
@@ -83,16 +84,21 @@ def chart(
     data: pd.DataFrame | None = None,
     bar: Any = None,
     on_select: Callable[[list[int]], None] | None = None,
+    *,
+    live: bool = False,
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons.
 
     `on_select` is handed the `Points.stations` that are selected now. A callback would miss that a new figure has none.
+    A `live` chart is one that the user watches while changing the model. It is redrawn sooner, and selects nothing.
     """
     figure = named(figure, names())
     drawn, key = to_plotly(figure, height, titled=False), f"chart_{name}"
     if figure.title:  # Plotly would cut a long title short, where the page folds it.
         st.html(f'<div class="chart-title">{escape(figure.title)}</div>')
-    if on_select is None:
+    if live:
+        in_place.plotly_chart(drawn, key, figure.title)
+    elif on_select is None:
         st.plotly_chart(drawn, theme=None, key=key, config=CONFIG, alt=figure.title or None)
     else:
         drawn.layout.dragmode, config = "select", CONFIG | {"displayModeBar": True}

@@ -1,0 +1,26 @@
+"""A Plotly chart that is updated where it stands.
+
+st.plotly_chart throws a chart away when its numbers change, key or no key, and draws the new one several times over.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from cpue_core.figures.screen.charts import CONFIG
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text("utf-8")
+
+
+@cache
+def plotly_bundle() -> str:
+    """The script of Streamlit's that holds Plotly. To load it sets `window.Plotly`, so no second copy is needed."""
+    return next((Path(st.__file__).parent / "static" / "static" / "js").glob("PlotlyChart.*.js")).name
+
+
+def plotly_chart(figure: Any, key: str, title: str) -> None:
+    data = {"figure": figure.to_json(validate=False), "config": CONFIG, "title": title, "bundle": plotly_bundle()}
+    component = st.components.v2.component("cpue_chart", js=_SCRIPT, isolate_styles=False)
+    component(key=key, data=data, height=figure.layout.height)
