@@ -1,7 +1,10 @@
 """Every use of Streamlit beyond its documented interface. Check each before raising the bound in requirements.txt."""
 
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
+import streamlit
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
 from streamlit.runtime.pages_manager import PagesManager
@@ -47,3 +50,9 @@ def release_uploads() -> None:
     """Streamlit would hold its own copies of this visitor's files until long after they have left."""
     if context := get_script_run_ctx():
         context.uploaded_file_mgr.remove_session_files(context.session_id)
+
+
+@cache
+def plotly_bundle() -> str:
+    """The script of Streamlit's that holds Plotly. To load it sets `window.Plotly`, so no second copy is needed."""
+    return next((Path(streamlit.__file__).parent / "static" / "static" / "js").glob("PlotlyChart.*.js")).name

@@ -3,21 +3,15 @@
 st.plotly_chart throws a chart away when its numbers change, key or no key, and draws the new one several times over.
 """
 
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from cpue_core.figures.screen.charts import CONFIG
+from pages.parts.shell.internals import plotly_bundle
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text("utf-8")
-
-
-@cache
-def plotly_bundle() -> str:
-    """The script of Streamlit's that holds Plotly. To load it sets `window.Plotly`, so no second copy is needed."""
-    return next((Path(st.__file__).parent / "static" / "static" / "js").glob("PlotlyChart.*.js")).name
 
 
 def plotly_chart(figure: Any, key: str, title: str) -> None:
