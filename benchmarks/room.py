@@ -118,13 +118,17 @@ def main() -> None:
                 pool.submit(keep_toggling, server.address, one, at, start, end) for at, one in enumerate(surveys)
             ]
             bootstraps = pool.submit(keep_bootstrapping, server.address, surveys[0], busy, end)
+            time.sleep(max(start - time.time(), 0))
+            spent = -sum(process.cpu_times()[:2])
             for tenth in range(1, 11):
                 time.sleep(max(start + tenth * length / 10 - 1 - time.time(), 0))
                 memory.append(process.memory_info().rss)
+            spent += sum(process.cpu_times()[:2])
             when, taken, right = np.array([answer for visitor in toggling for answer in visitor.result()]).T
             print(
                 f"{len(taken):,} answers, {int((right == 0).sum())} wrong; "
-                f"{server.log.read_text().count('Traceback')} errors"
+                f"{server.log.read_text().count('Traceback')} errors; "
+                f"{1000 * spent / len(taken):.0f} ms of the server's CPU time for each"
             )
             for name, part in (("all", taken), (f"during {bootstraps.result()} bootstraps", taken[when > busy])):
                 print(
