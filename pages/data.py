@@ -20,7 +20,6 @@ from pages.parts.data import (
     uploads,
 )
 from pages.parts.shell import navigation, state
-from pages.parts.sidebar import history
 
 SECTIONS = {
     "Columns": ("each with its role", columns.show_columns),
@@ -46,7 +45,6 @@ if workspace.current is None:
         "Upload a station table, with catch and length tables if you have them. Choose species and covariates, "
         "watch the selection, and take away the index with its limits, maps and length histograms."
     )
-    history.without_an_analysis(workspace)
     uploads.uploader()
     uploads.ask_for_headers(workspace)
     if workspace.files.files:

@@ -15,9 +15,7 @@ def buttons(workspace: Workspace) -> None:
 
 
 def without_an_analysis(workspace: Workspace) -> None:
-    """For the first page, which has no sidebar."""
-    while workspace.news:
-        st.toast(plain(workspace.news.pop(0)))
+    """On the page itself, since there is then no sidebar."""
     if not workspace.history and not workspace.undone:
         return
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -10,11 +10,12 @@ from pages.parts.widgets.text import plain
 
 def show() -> None:
     workspace = state.workspace()
-    if workspace.current is None:
-        return
-    looks.apply()
     while workspace.news:
         st.toast(plain(workspace.news.pop(0)))
+    if workspace.current is None:
+        history.without_an_analysis(workspace)
+        return
+    looks.apply()
     model = workspace.recipe.model
     with st.sidebar, st.container(gap="xsmall"):
         with st.container(key="survey_buttons", horizontal=True, wrap=False, width="content"):
