@@ -52,6 +52,9 @@ def test_a_click_picks_the_station_that_hover_names(visit):
     user.page.mouse.down()
     user.page.mouse.up()
     expect(user.main).to_contain_text(f"1 station: {name}.")
+    user.tab("Study area")
+    user.choose("Regions", "(one colour)")
+    expect(user.main.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
 
 
 def test_a_box_on_the_plot_of_catch_leaves_out_the_stations_that_it_names(visit):

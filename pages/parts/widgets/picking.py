@@ -51,7 +51,8 @@ def study_area(figure: StationMap, sample: Sample) -> None:
     from cpue_core.figures.screen.maps import legend_html, to_deck  # pydeck is slow to import
 
     figure = named(figure, show.names())
-    st.html(legend_html(figure))
+    if key := legend_html(figure):  # Dots of one colour need none.
+        st.html(key)
     st.pydeck_chart(to_deck(figure, sample.ids))
     map_remarks(figure, sample)
     show.png_button(figure, "study_area")
