@@ -105,7 +105,8 @@ class User:
             """() => {
                 // Not for ever: the last poll of a progress bar that has gone gets no answer.
                 const waiting = window.unansweredSince && performance.now() - window.unansweredSince < 10000;
-                const idle = !waiting && document.querySelector('[data-test-script-state="notRunning"]')
+                const held = window.cpueTurns?.replaying || window.cpueTurns?.answered < window.cpueTurns?.asked;
+                const idle = !waiting && !held && document.querySelector('[data-test-script-state="notRunning"]')
                     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
                     && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')
                     && !document.querySelector('[data-testid="stProgress"]');

@@ -58,11 +58,16 @@ def test_a_spatial_fit_is_stopped_started_again_refined_and_compared(visit, tmp_
     user.page.get_by_test_id("stTopNavLink").filter(has_text="Index", visible=True).first.click()
     expect(user.main.get_by_text("Fitting the spatiotemporal model")).to_be_visible()
     user.page.reload()
-    user.click("Stop")
+    user.press("Stop")
+    user.main.get_by_role("button", name="Fit again").hover()
+    user.page.mouse.down(click_count=2)  # The second half of a double click.
+    user.page.mouse.up(click_count=2)
+    user.settle()
     assert "The fit was stopped" in user.text()
     user.press("Fit again")
     expect(user.main.get_by_text("Fitting the spatiotemporal model")).to_be_visible()
-    user.page.get_by_test_id("stExpander").get_by_text("More model settings").click()
+    for fold in ("Model settings", "More model settings"):
+        user.sidebar.get_by_text(fold, exact=True).click()
     user.type("Mesh spacing (km)", "30")
     assert "Spatiotemporal" in user.traces()
 

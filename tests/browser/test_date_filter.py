@@ -16,10 +16,6 @@ def test_stations_are_filtered_by_a_range_of_dates(visit, tmp_path):
     for label, day in (("From", "20180615"), ("Up to and including", "20191015")):
         user.widget(label, "stDateInput").locator("input, [role=spinbutton]").filter(visible=True).first.click()
         user.page.keyboard.type(day)
-        user.page.keyboard.press("Escape")
-        user.main.get_by_text("Filter the", exact=True).click()
-        user.page.keyboard.press("Escape")
-        user.settle()
     user.click("Add filter")
     assert "date is on or after 2018-06-15 and on or before 2019-10-15" in user.text()
     assert "30 stations in 2 years" in user.text()

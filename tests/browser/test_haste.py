@@ -103,6 +103,25 @@ def test_the_click_after_renaming_a_pin_acts_on_that_pin(visit, delay):
     assert user.is_on("salinity") != was_on
 
 
+@SPEEDS
+def test_the_data_page_and_the_paper_take_what_was_typed(visit, delay):
+    user = at_page(visit, "Report")
+    typing(user, "Authors", "The survey team")
+    typing(user, "Description of the survey", "Simulated sets.")
+    press(user, user.page.get_by_test_id("stTopNavLink").filter(has_text="Data"), delay)
+    user.click("Change roles")
+    typing(user, "Divided by", "250")
+    saved = tomllib.loads(fetched(user, "Download recipe", delay).decode())
+    assert (saved["report"]["authors"], saved["report"]["survey"]) == ("The survey team", "Simulated sets.")
+    assert saved["effort"]["per"] == 250
+    user.section("New columns")
+    user.type("New column", "twice")
+    user.type("Formula", "salinity * 3")
+    typing(user, "Formula", "salinity * 2")
+    press(user, button(user, "Add column"), delay)
+    expect(user.main).to_contain_text("twice = salinity * 2")
+
+
 def test_a_double_click_does_not_press_what_takes_the_place_of_its_button(visit):
     user = at_page(visit, "Diagnostics", "Bootstrap")
     user.type("Refits", "20000")

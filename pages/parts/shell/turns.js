@@ -40,7 +40,7 @@ class Turns {
     listen("input", (event) => this.noteTyping(event));
     listen("beforeinput", (event) => this.noteTyping(event));
     listen("focusout", (event) => this.noteEntered(event.target));
-    listen("focusin", (event) => (this.focused = this.typed.size ? tracked(event.target) : null));
+    listen("focusin", (event) => this.noteFocus(event.target));
     listen("keydown", (event) => this.keyDown(event));
     listen("keyup", (event) => event.key === this.heldKey && swallow(event));
     listen("pointerdown", (event) => this.pointerDown(event));
@@ -70,7 +70,13 @@ class Turns {
     const entered = [...this.typed].filter(([, entry]) => entry.turn <= turn);
     for (const [field] of entered) this.typed.delete(field);
     if (entered.length && refused) this.held.length = 0; // The click would wipe the message away.
-    if (entered.length && document.activeElement === document.body) this.focused?.()?.focus({ preventScroll: true });
+    if (entered.length && document.activeElement === document.body) this.refocus?.();
+  }
+
+  // Tab can lead from a field to a control that the field's new value replaces.
+  noteFocus(element) {
+    const find = this.typed.size ? tracked(element) : null;
+    this.refocus = () => element.isConnected || find?.()?.focus({ preventScroll: true });
   }
 
   // Streamlit would go on showing the old page, though the server may have forgotten it.
@@ -165,6 +171,8 @@ class Turns {
 
   enterAll() {
     for (const field of this.typed.keys()) {
+      // While its calendar is open, a date is entered by a press outside it and not by the loss of focus.
+      if (field.closest(kinds("DateInput"))) document.body.dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }));
       field.blur();
       this.noteEntered(field);
     }
