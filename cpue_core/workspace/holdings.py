@@ -74,7 +74,8 @@ class Holdings:
     @property
     def state(self) -> State:
         held = {item.name: getattr(self, item.name) for item in fields(State)}
-        return State(**held | {"files": tuple(self.files.files.values()), "headers": tuple(self.headers.items())})
+        held.update(files=tuple(self.files.files.values()), headers=tuple(self.headers.items()))
+        return State(**held)
 
     def become(self, state: State) -> None:
         vars(self).update(vars(state), files=Uploads(state.files), headers=dict(state.headers))

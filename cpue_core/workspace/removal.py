@@ -40,7 +40,7 @@ class Removal:
     def make(self, space: Tables) -> None:
         if self.held_by:
             raise InputError(self.refusal)
-        with space.step(f"removing {self.what}"):
+        with space.step(f"removing {self.what}" if self.what else ""):
             if self.recipe is not None:
                 space.set_recipe(self.recipe)
             if self.file:
@@ -52,7 +52,7 @@ def of_setting(space: Tables, remove: Callable[..., Recipe], *arguments: Any) ->
     after = remove(space.recipe, *arguments)
     gone = _gone(space.recipe, after)
     if not gone:
-        return Removal("a setting", after)
+        return Removal("", after)
     plan = _planned(space, gone[0], after)
     return replace(plan, along=tuple(item for item in plan.along if item != gone[0]))
 
