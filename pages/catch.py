@@ -1,5 +1,7 @@
 """The catch before any model: by year, and by each factor."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -32,7 +34,7 @@ with navigation.messages():
 
     if each := station_cpue_chart(sample):
         with picking.plots(sample, "catch") as on_select:
-            figure = workspace.cached("station cpue", lambda: with_station_names(each, sample), recipe)
+            figure = workspace.cached("station cpue", partial(with_station_names, each, sample), recipe)
             show.chart(figure, "station_cpue", 340, on_select=on_select)
 
     sizes = positive_frequency(sample.data)

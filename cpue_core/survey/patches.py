@@ -33,7 +33,7 @@ def exclude_by_patches(survey: Survey, table: Table, recipe: Recipe, ledger: Led
             )
         within = inside(patch, places)
         if patch.keep:
-            ledger.exclude(f"no position to tell whether inside {patch.name}", np.isnan(places).any(axis=1))
+            ledger.exclude(f"no position to tell whether inside {patch.name}", np.isnan(places.sum(axis=1)))
             ledger.exclude(f"outside {patch.name} on the map", ~within)
         else:
             ledger.exclude(f"inside {patch.name} on the map", within)
