@@ -45,14 +45,15 @@ class _Cell:
 def to_plotly(figure: Chart | Panels, height: int | None = None, *, titled: bool = True) -> go.Figure:
     """`height` is that of a single chart with its title and legend."""
     # Plotly's checks of each property take several times as long as all the rest, so the tests make them instead.
-    return go.Figure(_spec(figure, height, titled=titled), _validate=False)
+    return go.Figure(plotly_spec(figure, height, titled=titled), _validate=False)
 
 
 def axis_suffix(place: int) -> str:
     return str(place + 1) if place else ""
 
 
-def _spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
+def plotly_spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> Spec:
+    """The figure as plain dicts and lists."""
     grid, panels = axes.arrange(figure), isinstance(figure, Panels)
     data, cell = _traces(grid, panels=panels), _cell(grid, height, panels=panels)
     names = [trace["name"] for trace in data if trace["showlegend"]]

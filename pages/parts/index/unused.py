@@ -16,7 +16,7 @@ POLL_SECONDS = 0.02
 
 def show_unused(workspace: Workspace, place: Any) -> None:
     """`place` is an `st.empty`."""
-    found = _when_ready(workspace, place)
+    found = _when_ready(workspace)
     if not found.warnings:
         return
     box = place.container(gap="xsmall")
@@ -28,7 +28,7 @@ def show_unused(workspace: Workspace, place: Any) -> None:
                     st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
-def _when_ready(workspace: Workspace, place: Any) -> Tried:
+def _when_ready(workspace: Workspace) -> Tried:
     """Waits within this run: a rerun so soon after it could come before the browser has its widgets' values."""
     while True:
         try:
@@ -36,5 +36,7 @@ def _when_ready(workspace: Workspace, place: Any) -> Tried:
         except PendingError as pending:
             if pending.job.stopped:
                 pending.forget()
-            pending.job.wait(POLL_SECONDS)
-            place.empty()  # Streamlit ends the run at any such call if the user has clicked since.
+            while not pending.job.wait(POLL_SECONDS) and not pending.job.stopped:
+                # Streamlit ends the run at any look at its state if the user has clicked since. To send an element
+                # would do so too, but would keep the browser busy while it draws the chart.
+                st.session_state.get("waiting")

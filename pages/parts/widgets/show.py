@@ -13,7 +13,7 @@ from cpue_core.export.display import Shown, shown
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.naming import named
-from cpue_core.figures.screen.charts import CONFIG, to_plotly
+from cpue_core.figures.screen.charts import CONFIG, plotly_spec, to_plotly
 from cpue_core.figures.screen.selecting import selected_stations
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
@@ -93,14 +93,16 @@ def chart(
     A `live` chart is one that the user watches while changing the model. It is redrawn sooner, and selects nothing.
     """
     figure = named(figure, names())
-    drawn, key = to_plotly(figure, height, titled=False), f"chart_{name}"
+    key = f"chart_{name}"
     if figure.title:  # Plotly would cut a long title short, where the page folds it.
         st.html(f'<div class="chart-title">{escape(figure.title)}</div>')
     if live:
-        in_place.plotly_chart(drawn, key, figure.title)
+        in_place.plotly_chart(plotly_spec(figure, height, titled=False), key, figure.title)
     elif on_select is None:
+        drawn = to_plotly(figure, height, titled=False)
         st.plotly_chart(drawn, theme=None, key=key, config=CONFIG, alt=figure.title or None)
     else:
+        drawn = to_plotly(figure, height, titled=False)
         drawn.layout.dragmode, config = "select", CONFIG | {"displayModeBar": True}
         chosen = st.plotly_chart(drawn, theme=None, key=key, config=config, alt=figure.title or None, on_select="rerun")
         on_select(selected_stations(figure, chosen["selection"]))
