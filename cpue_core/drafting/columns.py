@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpue_core.base.cache import once_each
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold_name
 from cpue_core.drafting.vocabulary import LATIN_NAME, PATTERNS, is_no_animal, looks_like, name_fit
@@ -47,6 +48,7 @@ def has_fractions(column: Column) -> bool:
     return bool(np.count_nonzero(column.values % 1 > 0) > np.count_nonzero(column.values > 0) / 2)
 
 
+@once_each
 def numbers_rows(column: Column) -> bool:
     """Whether it only counts the rows off, through the table or afresh at each station."""
     values = column.spread(column.values, np.nan, slice(20_000))
@@ -58,6 +60,7 @@ def numbers_rows(column: Column) -> bool:
     return bool((steps == 1).mean() > 0.7 and ((steps == 1) | (values[1:] == 1)).mean() > 0.95)
 
 
+@once_each
 def is_skewed(column: Column) -> bool:
     """Whether it has the shape of a catch: zeros, or many small values and a long tail."""
     values = sampled(column)
@@ -181,6 +184,7 @@ def says_nothing(name: str) -> bool:
     return not any(name_fit(name, role) for role in PATTERNS if role not in ("corner", "row number", "fished"))
 
 
+@once_each
 def guess_form(column: Column) -> str | None:
     """ "factor" or "linear"; None for a column that cannot be a covariate."""
     distinct, rows = len(column.texts), len(column.codes)
@@ -199,6 +203,7 @@ def guess_form(column: Column) -> str | None:
     return "factor" if whole and (coded or few) else "linear"
 
 
+@once_each
 def could_be_catch(column: Column) -> bool:
     """Whether a column whose name does not say so could hold a catch."""
     if (

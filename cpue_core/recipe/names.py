@@ -1,8 +1,8 @@
 """How columns, species, levels and size classes are shown to people. No number or CSV file depends on it."""
 
 import re
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 
 from cpue_core.base.text import fold_name
 
@@ -72,14 +72,31 @@ def _is_code(raw: str) -> bool:
 
 class _Replacer:
     def __init__(self, names: Names, raw: Iterable[str], covariates: tuple[str, ...]) -> None:
-        changed = {name: names(name) for name in raw if names(name) != name}
-        for other in covariates:
-            changed[f"year:{other}"] = f"Year × {names(other)}"
-            changed |= {f"{one}:{other}": f"{names(one)} × {names(other)}" for one in covariates[:30]}
-        # What is shown already stands for itself, so that naming twice does no harm.
-        self.shown = {shown: shown for shown in changed.values()} | changed
-        longest_first = "|".join(map(re.escape, sorted(self.shown, key=len, reverse=True)))
-        self.pattern = re.compile(rf"(?<![\w/])(?:{longest_first})(?!\w|\.\w)") if changed else None
+        self.names, self.covariates = names, covariates
+        self.changed = {name: names(name) for name in raw if names(name) != name}
 
     def __call__(self, text: str) -> str:
-        return self.pattern.sub(lambda found: self.shown[found[0]], text) if self.pattern else text
+        return (self._with_interactions if ":" in text or "×" in text else self._plain)(text)
+
+    @cached_property
+    def _plain(self) -> Callable[[str], str]:
+        return _replacing(self.changed)
+
+    @cached_property
+    def _with_interactions(self) -> Callable[[str], str]:
+        """Apart, since every pair of covariates makes a long pattern, which few texts need."""
+        pairs = {}
+        for other in self.covariates:
+            pairs[f"year:{other}"] = f"Year × {self.names(other)}"
+            pairs |= {f"{one}:{other}": f"{self.names(one)} × {self.names(other)}" for one in self.covariates[:30]}
+        return _replacing(self.changed | pairs)
+
+
+def _replacing(changed: dict[str, str]) -> Callable[[str], str]:
+    if not changed:
+        return str
+    # What is shown already stands for itself, so that naming twice does no harm.
+    shown = {name: name for name in changed.values()} | changed
+    longest_first = "|".join(map(re.escape, sorted(shown, key=len, reverse=True)))
+    pattern = re.compile(rf"(?<![\w/])(?:{longest_first})(?!\w|\.\w)")
+    return partial(pattern.sub, lambda found: shown[found[0]])

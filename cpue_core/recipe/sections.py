@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
+from cpue_core.base.cache import once_each
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
@@ -205,12 +206,14 @@ class Recipe(Section):
         raise InputError(f'There is no size class "{name}". {suggest(name, known, "size classes")}')
 
 
+@once_each
 def analysis_only(recipe: Recipe) -> Recipe:
     """The recipe without the words and settings that no number depends on."""
     lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
     return replace(recipe, title="", report=Report(), names=(), lengths=lengths, published=None)
 
 
+@once_each
 def as_shown(recipe: Recipe) -> Recipe:
     """The analysis, with the names and bins that its tables and figures are drawn with."""
     return replace(recipe, title="", report=Report(), published=None)

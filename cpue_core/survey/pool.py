@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cpue_core.base.cache import once_each
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, fold, listing
@@ -69,6 +70,7 @@ class Pool:
     """Under the rule of three."""
 
 
+@once_each
 def pool_key(recipe: Recipe) -> Recipe:
     """All of a recipe that `station_pool` depends on."""
     return replace(analysis_only(recipe), model=Model(), spatial=Spatial(mesh=recipe.spatial.mesh))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from cpue_core.base.cache import once_each
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import Source
 
@@ -40,6 +41,7 @@ def with_file_names(recipe: Recipe, rename: Callable[[str], str]) -> Recipe:
     return recipe
 
 
+@once_each
 def joining_key(recipe: Recipe) -> object:
     """All of a recipe that `load_survey` depends on."""
     lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from cpue_core.base.cache import once_each
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, fold_name
 from cpue_core.drafting import amounts, roles
@@ -235,6 +236,7 @@ def declare_missing(recipe: Recipe, role: str, column: str, codes: Sequence[Valu
     )
 
 
+@once_each
 def tables_only(recipe: Recipe) -> Recipe:
     """The recipe without the choices that the lists of species and covariates do not depend on."""
     recipe = replace(recipe, core=None, habitat=None, patches=(), keep_only=())

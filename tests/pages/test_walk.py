@@ -1,0 +1,89 @@
+"""A seeded walk through every page, tab and option of every example and estimator. Any exception fails it."""
+
+import random
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
+from cpue_core.recipe.model import ESTIMATORS
+from cpue_core.workspace import edits
+from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell.navigation import PAGES, path
+from pages.parts.shell.state import VIEW
+
+APP = Path(__file__).parents[2] / "app.py"
+MOST_OPTIONS = 12
+"""Of a longer list, such as the years or the columns, this many are drawn."""
+ODD_NUMBERS = (1e300, -1e300, 0)
+
+
+def workspace(example, estimator):
+    space = Workspace.of_example(example.path)
+    recipe = edits.change(space.recipe, "model", estimator=estimator)
+    spacing = 10 if example.name == "bay_gillnet" else 150  # A coarse mesh is quick, and has the same pages.
+    recipe = edits.change(recipe, "spatial", yearly="off", spacing_km=spacing)
+    space.set_recipe(recipe)
+    while True:
+        try:
+            space.result()
+        except PendingError as pending:
+            pending.job.wait(1)
+        except InputError:  # Such an estimator is refused, and the pages must say so.
+            return space
+        else:
+            return space
+
+
+def choices(widget, rng):
+    if widget.type in ("toggle", "checkbox"):
+        return [not widget.value, widget.value]
+    if widget.type == "number_input":
+        low, high = widget.min if widget.proto.has_min else -1e300, widget.max if widget.proto.has_max else 1e300
+        whole = isinstance(widget.step, int) or widget.proto.data_type == 0
+        odd = [min(max(number, low), high) for number in ODD_NUMBERS]
+        return [*(int(number) if whole else float(number) for number in dict.fromkeys(odd)), widget.value]
+    places = list(range(len(widget.options)))
+    return rng.sample(places, MOST_OPTIONS) if len(places) > MOST_OPTIONS else places
+
+
+def views(app):
+    """The widgets of the page itself that change how it looks, by key."""
+    kinds = ("button_group", "selectbox", "radio", "toggle", "checkbox", "number_input", "multiselect")
+    return {own.key: own for kind in kinds for own in app.main.get(kind) if (own.key or "").startswith(VIEW)}
+
+
+def choose(widget, choice):
+    if widget.type in ("toggle", "checkbox", "number_input"):
+        widget.set_value(choice)
+    elif widget.type == "selectbox":
+        widget.select_index(choice)
+    else:
+        widget.set_value([widget.options[choice]] if widget.type == "multiselect" else widget.options[choice])
+
+
+def walk(app, rng, seen, trail):
+    """Tries each option of each widget, and goes into those that an option brings into view. Returns the runs."""
+    assert not app.exception, f"{trail}: {app.exception[0].message}\n{''.join(app.exception[0].stack_trace)}"
+    new, runs = [key for key in views(app) if key not in seen], 1
+    seen.update(new)
+    for key in new:
+        for choice in choices(views(app)[key], rng) if key in views(app) else ():
+            if key in views(app):
+                choose(views(app)[key], choice)
+                runs += walk(app.run(), rng, seen, (*trail, key, choice))
+    return runs
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+def test_no_page_fails(example, estimator):
+    app, rng = AppTest.from_file(str(APP), default_timeout=120), random.Random(1)
+    app.session_state["workspace"] = space = workspace(example, estimator)
+    app.run()
+    runs = {page: walk(app.switch_page(path(page)).run(), rng, set(), (page,)) for page in PAGES}
+    space.forget_results()
+    assert runs["Data"] > 8
