@@ -14,15 +14,6 @@ pytestmark = pytest.mark.browser
 SURVEY = EXAMPLES[1].path
 WIDGETS = ".stButton, .stDownloadButton, .stSelectbox, .stMultiSelect, .stTextInput, .stNumberInput, .stPopover"
 # The second half of a slow double click, as soon as the next question stands where the first did.
-SECOND_CLICK = """([x, y]) => new Promise(done => {
-    const look = () => {
-        if (!document.querySelector(".st-key-question_0").textContent.includes("env.season")) {
-            return requestAnimationFrame(look);
-        }
-        done(document.elementFromPoint(x, y).click());
-    };
-    look();
-})"""
 QUESTION = "Effort is taken as hooks times soak_hours. Does the soak count?"
 
 
@@ -69,8 +60,10 @@ def test_yearly_covariates_are_asked_about_and_joined(user, tmp_path):
     user.upload(*sorted(tmp_path.glob("env.*")))
     answers = user.page.get_by_role("button", name="Covariates, joined by Year")
     box = answers.first.bounding_box()
-    answers.first.click()
-    user.page.evaluate(SECOND_CLICK, [box["x"] + 9, box["y"] + 9])
+    user.page.mouse.click(box["x"] + 9, box["y"] + 9)
+    user.page.locator(".st-key-question_0", has_text="env.season").wait_for()
+    user.page.mouse.down(click_count=2)  # The second half of a double click, on the next question's answer.
+    user.page.mouse.up(click_count=2)
     user.settle()
     assert answers.count() == 1
     user.click("Covariates, joined by Year")
