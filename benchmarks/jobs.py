@@ -9,7 +9,7 @@ from cpue_core.base.parallel import ALL_CORES
 from cpue_core.intake.files import Folder
 from cpue_core.intake.read import read_table
 from cpue_core.report.paper import write_paper
-from cpue_core.report.word import to_docx
+from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review

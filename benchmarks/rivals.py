@@ -20,7 +20,7 @@ from cpue_core.analysis import standardize_sample
 from cpue_core.base.levels import Floats
 from cpue_core.estimators.standardized.index import year_means
 from cpue_core.recipe import Model
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 
 def informative(data: pd.DataFrame, factors: list[str]) -> pd.DataFrame:

@@ -36,7 +36,7 @@ from cpue_core.recipe import Model
 from cpue_core.recipe.area import Spatial
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 T = TypeVar("T")
 

@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from cpue_core.drafting.older import load_survey
     from cpue_core.recipe import Recipe
     from cpue_core.survey.load import Survey
-    from cpue_core.workspace.opening import read_recipe
+    from cpue_core.workspace.stored.opening import read_recipe
 
 # Imported on first use, so that `cpue --help` does not wait for numpy and pandas.
 _HOMES = {
     "InputError": "base.errors",
     "Recipe": "recipe",
-    "read_recipe": "workspace.opening",
+    "read_recipe": "workspace.stored.opening",
     "Survey": "survey.load",
     "load_survey": "drafting.older",
     "Result": "analysis",

@@ -7,8 +7,8 @@ import streamlit as st
 
 from cpue_core.estimators.table import nominal_columns
 from cpue_core.export.display import NOMINAL_COLUMNS, shown
-from cpue_core.figures.series import frequency_chart, nominal_chart, positive_catch_chart, stations_chart
-from cpue_core.figures.stations import station_cpue_chart, with_station_names
+from cpue_core.figures.charts.series import frequency_chart, nominal_chart, positive_catch_chart, stations_chart
+from cpue_core.figures.charts.stations import station_cpue_chart, with_station_names
 from cpue_core.recipe import YEAR
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpue_core.recipe import recipe_to_toml
-from cpue_core.workspace.asking import open_questions
+from cpue_core.workspace.uploads.asking import open_questions
 from pages.parts.data import (
     columns,
     domain,

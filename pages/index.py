@@ -7,8 +7,8 @@ import streamlit as st
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
 from cpue_core.export.display import NOMINAL_COLUMNS, index_cells
-from cpue_core.figures.review import pinned_line
-from cpue_core.figures.series import index_chart, nominal_chart, off_log_axis
+from cpue_core.figures.charts.review import pinned_line
+from cpue_core.figures.charts.series import index_chart, nominal_chart, off_log_axis
 from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
 from pages.parts.data import questions

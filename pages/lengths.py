@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpue_core.base.text import count
-from cpue_core.figures.lengths import length_chart
+from cpue_core.figures.charts.lengths import length_chart
 from cpue_core.survey import lengths
 from cpue_core.survey.catch.species import target_name
 from pages.parts.lengths import size_classes
@@ -59,6 +59,6 @@ with navigation.messages():
     st.subheader(f"Lengths of {plain(name)} by year", anchor=False)
     words = lengths.length_words(sample.recipe)
     st.caption(
-        plain(words[0].upper() + words[1:]) + ". Min to SD are of the measured animals alone." * bool(roles.kind)
+        plain(words[0].upper() + words[1:]) + (". Min to SD are of the measured animals alone." if roles.kind else "")
     )
     show.table(lengths.yearly_lengths(sample, every), "lengths_by_year")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.runs import run_view
-from cpue_core.figures.series import run_chart
+from cpue_core.figures.charts.series import run_chart
 from cpue_core.models.selection.forward import ForwardRun
 from cpue_core.workspace import area
 from pages.parts.selection import final_models, own_terms, stepper
@@ -48,7 +48,7 @@ with navigation.messages():
         view = run_view(submodel, shown_runs[name], result.recipe.model)
         with column.container(gap="xsmall"):
             title = submodel.title[0].upper() + submodel.title[1:]
-            ended = " (its last)" * (shown_runs[name] == len(submodel.runs))
+            ended = " (its last)" if shown_runs[name] == len(submodel.runs) else ""
             st.markdown(
                 f"**{title}, run {shown_runs[name]}{ended}.** {plain(result.recipe.shown.sentence(view.verdict))}"
             )

@@ -6,7 +6,7 @@ import pandas as pd
 import surveys
 
 import cpue_core
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 REEF = next(example.path for example in EXAMPLES if example.name == "reef_logbook")
 COD = '[target]\nspecies = ["cod"]\n'

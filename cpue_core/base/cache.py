@@ -1,34 +1,14 @@
-"""A small bounded cache, and one that lasts as long as its key."""
+"""A small bounded cache."""
 
-import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from copy import copy
-from functools import wraps
 from typing import Any, TypeVar
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 
 T = TypeVar("T")
-S = TypeVar("S")
-
-
-def once_each(work: Callable[[S], T]) -> Callable[[S], T]:
-    """For a function of one frozen object. It goes by identity, so it compares nothing, and keeps no user's data alive.
-
-    The result must not refer to the object.
-    """
-    known: dict[int, T] = {}
-
-    @wraps(work)
-    def remembered(frozen: S) -> T:
-        if id(frozen) not in known:
-            known[id(frozen)] = work(frozen)
-            weakref.finalize(frozen, known.pop, id(frozen), None)
-        return known[id(frozen)]
-
-    return remembered
 
 
 class Cache:

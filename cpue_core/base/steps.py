@@ -54,7 +54,7 @@ def step_name(step: float) -> str:
     """ "2001", or "2001 Q3"."""
     if not is_quarter(step):
         return str(int(step)) if step % 1 == 0 else str(step)
-    return str(int(year_of(step))) + f" Q{int(quarter_of(step))}" * bool(step % 1 == 0)
+    return str(int(year_of(step))) + (f" Q{int(quarter_of(step))}" if step % 1 == 0 else "")
 
 
 def step_of(name: str | int) -> int:

@@ -10,9 +10,9 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
 from cpue_core.export.writing import write_folder
-from cpue_core.figures.batch import batch_sheets
+from cpue_core.figures.charts.batch import batch_sheets
 from cpue_core.review.batch import ALL_SIZES, every_size, run_batch
-from cpue_core.workspace.opening import read_recipe
+from cpue_core.workspace.stored.opening import read_recipe
 
 
 def main(arguments: Namespace) -> None:
@@ -35,6 +35,8 @@ def main(arguments: Namespace) -> None:
         as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets, recipe.shown),
         inputs(arguments.recipe, survey),
     )
-    warned = ["Some series have warnings of their own: see batch_summary.csv."] * bool(batch.summary["warnings"].any())
+    warned = (
+        ["Some series have warnings of their own: see batch_summary.csv."] if batch.summary["warnings"].any() else []
+    )
     tell([*(question.note for question in recipe.questions), *survey.notes], warned)
     print(shown(batch.summary, ["species", "size_class", "status", "positives", "mean_cv", "reason"]).text())

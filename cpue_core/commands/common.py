@@ -13,7 +13,7 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.recipe import Recipe
 from cpue_core.survey.confidential import SINGLE_RECORDS
 from cpue_core.survey.load import Survey
-from cpue_core.workspace.opening import read_recipe
+from cpue_core.workspace.stored.opening import read_recipe
 
 
 def analyse(path: Path, **model: Any) -> Result:
@@ -36,7 +36,7 @@ def warn_of_records(recipe: Recipe, what: str) -> None:
 def progress(done: int, total: int) -> None:
     if sys.stderr.isatty():
         bar = "#" * (30 * done // total)
-        print(f"\r[{bar:<30}] {done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
+        print(f"\r[{bar:<30}] {done:,} of {total:,}", end=("\n" if done == total else ""), file=sys.stderr, flush=True)
 
 
 def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:

@@ -27,8 +27,8 @@ from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation
 from cpue_core.survey.sources import sources
-from cpue_core.workspace import edits
-from cpue_core.workspace.headers import file_tables, with_headers
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.headers import file_tables, with_headers
 
 
 def main(arguments: Namespace) -> None:
@@ -44,7 +44,7 @@ def main(arguments: Namespace) -> None:
     recipe = with_headers(draft_recipe(tables, arguments.measure, said, arguments.species or ()), headers)
     used = {part for source in sources(recipe).values() for part in source.parts}
     rest = [part for part, table in tables.items() if part not in used and not is_ages(table.names)]
-    unused = [f"Not in use: {listing(rest)}."] * bool(rest)
+    unused = [f"Not in use: {listing(rest)}."] if rest else []
     try:
         survey = load_survey(recipe, _Given(files), reader)
     except InputError as error:
@@ -107,10 +107,12 @@ def _roles(recipe: Recipe) -> list[str]:
         for role, source in sources(recipe).items()
     ]
     told.append(f"Station id: {listing(roles.id, 12) or 'none, so each row is a station'}. Year: {roles.year}.")
-    told += [f"Position: {roles.latitude} and {roles.longitude}."] * bool(roles.latitude)
-    told += [f"Position in km: {roles.x} and {roles.y}."] * bool(roles.x)
+    if roles.latitude:
+        told += [f"Position: {roles.latitude} and {roles.longitude}."]
+    if roles.x:
+        told += [f"Position in km: {roles.x} and {roles.y}."]
     if domain := recipe.domain:
-        strata = f", and its strata are {domain.on or domain.stratum} in the stations" * bool(domain.stratum)
+        strata = f", and its strata are {domain.on or domain.stratum} in the stations" if domain.stratum else ""
         areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
         told.append(f"The domain's areas {areas}{strata}. Set [model] estimator to use it.")
     target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")

@@ -13,8 +13,8 @@ from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
 from cpue_core.review.review import Review
-from cpue_core.workspace.bundle import Bundle, pack, portable
-from cpue_core.workspace.opening import open_bundle
+from cpue_core.workspace.stored.bundle import Bundle, pack, portable
+from cpue_core.workspace.stored.opening import open_bundle
 
 
 def main(arguments: Namespace) -> None:

@@ -10,11 +10,11 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.export.writing import write_files
 from cpue_core.recipe import Recipe, read_recipe
 from cpue_core.report.paper import write_paper
-from cpue_core.report.web import to_html
-from cpue_core.report.word import to_docx
+from cpue_core.report.typeset.web import to_html
+from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.workspace.opening import open_bundle
+from cpue_core.workspace.stored.opening import open_bundle
 
 WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}
 

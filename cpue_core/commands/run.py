@@ -8,7 +8,7 @@ from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
 from cpue_core.export.writing import write_folder
-from cpue_core.figures.models import overlay_chart
+from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
 from cpue_core.review.unused.trials import try_unused

@@ -35,7 +35,7 @@ def serve(host: str, port: int | None, code: str | None = None, proxy_name: str 
 
 
 def server_flags(host: str, port: int | None, proxy_name: str | None = None) -> list[str]:
-    flags = [f"--server.address={host}", *[f"--server.port={port}"] * (port is not None)]
+    flags = [f"--server.address={host}", *([f"--server.port={port}"] if port is not None else [])]
     names = [proxy_name] if proxy_name else []
     if host not in LOOPBACK[:2]:
         name = socket.gethostname()

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpue_core.base.cache import once_each
 from cpue_core.base.levels import Floats
+from cpue_core.base.once import once_each
 from cpue_core.base.text import fold_name
 from cpue_core.drafting.vocabulary import LATIN_NAME, PATTERNS, is_no_animal, looks_like, name_fit
 from cpue_core.intake.table import Column, Table

@@ -69,7 +69,8 @@ def worked_station(pool: Pool, recipe: Recipe) -> Worked:
         f"catch {caught:,.6g} ÷ effort {fished:,.6g} = CPUE {caught / fished:,.4g} "
         f"({recipe.target.measure} per {effort.label})."
     )
-    sentence += f" The first {MOST_ROWS} of its {len(rows):,} rows are shown." * (len(rows) > MOST_ROWS)
+    if len(rows) > MOST_ROWS:
+        sentence += f" The first {MOST_ROWS} of its {len(rows):,} rows are shown."
     return Worked(sentence, _cells(pool.table, row, [*used, *(pool.species[:3] if listed is None else ())]), listed)
 
 

@@ -86,7 +86,8 @@ class Stratified(Estimate):
         )
         formula = r"I = Σ_{h} W_{h} u_{h},   V(I) = Σ_{h} \frac{W_{h}^{2} s_{h}^{2}}{n_{h}},"
         last = "with no finite-population correction. The CV is √V(I) / I. No covariate plays any part."
-        last += " A stratum with one station adds W² (u − I)² to the variance." * bool((self.stations == 1).any())
+        if (self.stations == 1).any():
+            last += " A stratum with one station adds W² (u − I)² to the variance."
         return [Paragraph(text), equation(formula), Paragraph(last)]
 
     def refitter(self) -> Refitter:

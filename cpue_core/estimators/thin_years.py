@@ -49,8 +49,9 @@ def _certain_years(data: ModelData) -> list[Note]:
 def few_positives(data: ModelData) -> str:
     """What makes the series thin, if anything does."""
     share, thin = data.present.mean(), data.years_to_tell(data.year.counts(data.present) < FEW_IN_YEAR)
-    reasons = [f"only {share:.1%} of stations have catch"] * bool(share < FEW_SHARE)
-    reasons += [f"fewer than {FEW_IN_YEAR} stations have catch in {year_listing(thin)}"] * bool(thin)
+    reasons = [f"only {share:.1%} of stations have catch"] if share < FEW_SHARE else []
+    if thin:
+        reasons += [f"fewer than {FEW_IN_YEAR} stations have catch in {year_listing(thin)}"]
     return ", and ".join(reasons)
 
 

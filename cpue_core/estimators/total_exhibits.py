@@ -7,7 +7,7 @@ from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.scaling import log_se
 from cpue_core.estimators.table import in_sight
-from cpue_core.figures.series import limits_name, total_chart
+from cpue_core.figures.charts.series import limits_name, total_chart
 
 
 def total_exhibits(estimate: Estimate) -> list[Exhibit]:

@@ -54,7 +54,8 @@ def stock_synthesis(result: Result, settings: Report) -> bytes:
     for case, steps in STOCK_SYNTHESIS_STEPS.items():
         lines += [f"# {case}:", *(f"#   {step}" for step in steps)]
     lines += ["# Part 1: the set-up line", "#_fleet units errtype sd_report", f"{settings.fleet} {units} 0 0"]
-    lines += [f"# {QUARTER_MONTHS}"] * (result.recipe.stations.step == "quarter")
+    if result.recipe.stations.step == "quarter":
+        lines += [f"# {QUARTER_MONTHS}"]
     lines += ["# Part 2: the observations", "#_year month fleet obs se"]
     for step, index, se in observations(result).dropna().itertuples():
         month = 3 * quarter_of(step) - 1 if is_quarter(step) else settings.month

@@ -162,7 +162,7 @@ class Shown:
             f"{html.escape(text)}</th>"
             for text, span in self.groups
         )
-        above = f'<tr class="groups">{above}</tr>' * bool(above)
+        above = f'<tr class="groups">{above}</tr>' if above else ""
         return f"<table><thead>{above}<tr>{cells('th', self.headings)}</tr></thead><tbody>{body}</tbody></table>"
 
 
@@ -196,7 +196,7 @@ def shown(
 def index_cells(index: pd.DataFrame, more: Sequence[str] = ()) -> Shown:
     """The index beside the nominal series, with the limits under the scaled index that they belong to."""
     columns = ["year", "frequency", "n", "index", "cv", "scaled", "lcl", "ucl", "nominal", "nominal_scaled", *more]
-    groups = ("", 5), ("Scaled index, and its limits", 3), ("Nominal", 2), *[("", len(more))] * bool(more)
+    groups = ("", 5), ("Scaled index, and its limits", 3), ("Nominal", 2), *([("", len(more))] if more else [])
     return replace(shown(index, columns), groups=groups)
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.figures.charts.lengths import length_chart
+from cpue_core.figures.charts.logbook import evidence_figures
+from cpue_core.figures.charts.models import effect_panels
+from cpue_core.figures.charts.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.lengths import length_chart
-from cpue_core.figures.logbook import evidence_figures
-from cpue_core.figures.maps import overview_map, study_area_map, year_panels
-from cpue_core.figures.models import effect_panels
+from cpue_core.figures.mapping.maps import overview_map, study_area_map, year_panels
 from cpue_core.figures.naming import named
-from cpue_core.figures.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.survey import lengths, summaries

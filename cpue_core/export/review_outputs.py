@@ -8,13 +8,13 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import slug, unique_name
-from cpue_core.figures import diagnostics
 from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.charts import diagnostics
+from cpue_core.figures.charts.models import overlay_chart
+from cpue_core.figures.charts.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.maps import StationMap, station_map
-from cpue_core.figures.models import overlay_chart
-from cpue_core.figures.plane_maps import PlaneMap, points_map, residual_scale
-from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
+from cpue_core.figures.mapping.maps import StationMap, station_map
+from cpue_core.figures.mapping.plane_maps import PlaneMap, points_map, residual_scale
 from cpue_core.models.effects import pictured_terms
 from cpue_core.models.fitting.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals

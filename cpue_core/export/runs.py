@@ -48,7 +48,7 @@ def run_view(submodel: Submodel, number: int, model: Model) -> RunView:
     data = pd.DataFrame(run.rows())
     terms = [item.term for item in (run.tests if isinstance(run, BackwardRun) else run.trials)]
     forced = frozenset() if model.is_frozen(submodel.name) else model.scope(submodel.name).forced
-    labels = [term_label(term, model) + " (forced)" * (term in forced) for term in terms]
+    labels = [term_label(term, model) + (" (forced)" if term in forced else "") for term in terms]
     actions = data["action"].tolist()
     labels = [
         f"{label}: {'To go' if action == 'dropped' else action.capitalize()}" if action else label

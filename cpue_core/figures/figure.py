@@ -1,8 +1,8 @@
 """Every kind of figure."""
 
 from cpue_core.figures.chart import Chart, Panels
-from cpue_core.figures.maps import MapPanels, StationMap
-from cpue_core.figures.plane_maps import PlaneMap
+from cpue_core.figures.mapping.maps import MapPanels, StationMap
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 
 Figure = Chart | Panels | StationMap | MapPanels | PlaneMap
 

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.maps import MapPanels, StationMap
-from cpue_core.figures.plane_maps import PlaneMap
+from cpue_core.figures.mapping.maps import MapPanels, StationMap
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.recipe.names import Names
 
 F = TypeVar("F", bound=Figure)

@@ -43,7 +43,7 @@ class Origin:
         if self.parts and len(first):
             part = self.part_of(first)
             first, name = first[part == part[0]], self.parts[part[0]][0]
-        more = f", and {len(places) - len(first):,} more" * (len(places) > len(first))
+        more = f", and {len(places) - len(first):,} more" if len(places) > len(first) else ""
         return f"row{'s' * (len(first) > 1)} {listing(self.lines[first])} of {name}{more}"
 
 
@@ -88,7 +88,7 @@ class Column:
             if len(spellings := sorted(set(self.texts.filter(groups == group).to_pylist()))) > 1:
                 merged.append(" = ".join(f'"{text}"' for text in spellings))
         text = f"Spellings merged in {self.name}: {listing(merged)}."
-        return [*self.remarks, *[Note("spellings", text)] * bool(merged)]
+        return [*self.remarks, *([Note("spellings", text)] if merged else [])]
 
     def missing(self, rows: Selection = EVERY) -> Mask:
         return np.asarray(self.codes[rows] < 0)

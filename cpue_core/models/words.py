@@ -27,4 +27,4 @@ def formula(submodel: Submodel, model: Model, shown: Namer = str) -> str:
 
 def formulas(terms: Mapping[str, tuple[str, ...]]) -> str:
     """ "binomial: Year + area; positive: Year"."""
-    return "; ".join(f"{name}: " * (name != "single") + " + ".join(labels) for name, labels in terms.items())
+    return "; ".join((f"{name}: " if name != "single" else "") + " + ".join(labels) for name, labels in terms.items())

@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-from cpue_core.base.cache import once_each
 from cpue_core.base.errors import InputError
+from cpue_core.base.once import once_each
 from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct

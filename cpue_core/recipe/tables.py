@@ -212,7 +212,7 @@ class Effort(Section):
     @property
     def label(self) -> str:
         """The user's own unit, or else one made of the columns' names, which cannot go out of date."""
-        factors = " × ".join([*self.columns, *["hours"] * bool(self.start)])
+        factors = " × ".join([*self.columns, *(["hours"] if self.start else [])])
         if self.unit or not factors:
             return self.unit or "station"
         if self.per != 1:

@@ -104,7 +104,7 @@ def _list(kind: str, numbers: list[int]) -> str:
 
 
 def see(*citations: str) -> str:
-    return f" ({''.join(citations)})" * any(citations)
+    return f" ({''.join(citations)})" if any(citations) else ""
 
 
 def capital(text: str) -> str:

@@ -16,13 +16,13 @@ from cpue_core.base.text import listing, unique_name
 from cpue_core.export.display import shown
 from cpue_core.figures.chart import Panels
 from cpue_core.figures.figure import Figure
-from cpue_core.figures.maps import MapPanels
-from cpue_core.figures.plane_maps import PlaneMap
+from cpue_core.figures.mapping.maps import MapPanels
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
-from cpue_core.report import comparisons, front, logbook, methods, narrative
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
-from cpue_core.report.references import REFERENCES
+from cpue_core.report.sections import comparisons, front, logbook, methods, narrative
+from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
@@ -117,7 +117,10 @@ def _methods(subjects: Sequence[Subject], survey: str) -> list[Block]:
     return [
         Heading("Materials and methods"),
         *_under(Heading("The survey", 2), own_words(survey)),
-        *_under(Heading("Data", 2), [*data, *[Heading("Species and sizes", 3)] * (apart and bool(targets)), *targets]),
+        *_under(
+            Heading("Data", 2),
+            [*data, *([Heading("Species and sizes", 3)] if apart and bool(targets) else []), *targets],
+        ),
         *_under(Heading(logbook.HEADING, 2), _each(subjects, logbook.methods_section)),
         *_under(Heading("Index construction", 2), _construction(subjects)),
     ]

@@ -39,7 +39,7 @@ class Subject:
     @property
     def rule(self) -> str:
         """To end the caption of whatever the rule of three may have hidden a part of."""
-        return f" {RULE}" * (self.recipe.confidential is not None)
+        return f" {RULE}" if self.recipe.confidential is not None else ""
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
@@ -65,4 +65,4 @@ class Subject:
         return self.exhibits.add(picture, None if same_as is None else (picture.caption, same_as))
 
     def _caption(self, text: str, shared: bool) -> str:
-        return f"{self.name}: " * (not shared) + self.names.sentence(text)
+        return (f"{self.name}: " if not shared else "") + self.names.sentence(text)

@@ -113,8 +113,10 @@ def bootstrap(
     )
     what = "with the selection repeated" if reselect else "of the final terms"
     text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
-    text += f" In {fell_back:,}, the binomial had to take one dispersion for all years." * bool(fell_back)
-    text += " The limits follow from the replicates' CV." * (model.limits == "small-sample")
+    if fell_back:
+        text += f" In {fell_back:,}, the binomial had to take one dispersion for all years."
+    if model.limits == "small-sample":
+        text += " The limits follow from the replicates' CV."
     many = failed > MANY_FAILED * refits
     return Bootstrap(
         table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, warning=many)

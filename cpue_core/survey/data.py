@@ -96,7 +96,7 @@ class ModelData:
         """Likewise. The hidden ones are only counted."""
         hidden = set(self.factors[name].named(self.hidden(name)))
         told = [label for label in labels if label not in hidden]
-        return told + [f"{len(labels) - len(told):,} hidden"] * (len(told) < len(labels))
+        return told + ([f"{len(labels) - len(told):,} hidden"] if len(told) < len(labels) else [])
 
     def take(self, rows: Ints | Mask) -> "ModelData":
         return ModelData(

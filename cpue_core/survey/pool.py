@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cpue_core.base.cache import once_each
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.once import once_each
 from cpue_core.base.text import count, fold, listing
 from cpue_core.intake import adapters
 from cpue_core.intake.table import Table

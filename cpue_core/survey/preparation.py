@@ -43,7 +43,8 @@ def describe_catch(recipe: Recipe) -> list[str]:
             told.append(
                 f"The catch is {catch.amount}, a total that stands on several rows and counts once for each {each}."
             )
-        told += ["Duplicate rows count once."] * (catch.duplicates == "once")
+        if catch.duplicates == "once":
+            told += ["Duplicate rows count once."]
         but = {
             "leave-out": ", but one with no row of any species is left out",
             "leave-out-gaps": ", but stations are left out where the table has a gap of a year or a file",
@@ -51,7 +52,7 @@ def describe_catch(recipe: Recipe) -> list[str]:
         told.append(
             f"A station with no row of the species has a catch of zero{but.get(catch.empty_stations or '', '')}."
         )
-    return told + ["A blank catch was taken as zero."] * bool(recipe.target.blank_is_zero)
+    return told + (["A blank catch was taken as zero."] if recipe.target.blank_is_zero else [])
 
 
 def describe_columns(recipe: Recipe) -> list[str]:

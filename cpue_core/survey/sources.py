@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from cpue_core.base.cache import once_each
+from cpue_core.base.once import once_each
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import Source
 

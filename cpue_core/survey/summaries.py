@@ -90,7 +90,8 @@ def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
 def stations_with(sample: Sample, factor: str) -> tuple[pd.DataFrame, str]:
     """The modelled stations with one more column as a factor, and that column's name there."""
     levels, name = factor_levels(sample, factor), sample.column_name(factor)
-    name += " (level)" * (name in ("latitude", "longitude"))
+    if name in ("latitude", "longitude"):
+        name += " (level)"
     return sample.records.assign(**{name: pd.Categorical.from_codes(levels.codes, levels.labels)}), name
 
 

@@ -14,7 +14,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 
 FINER = (0.7, 0.75, 0.8, 0.85, 0.9)

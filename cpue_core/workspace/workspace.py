@@ -19,13 +19,14 @@ from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.sources import file_names
-from cpue_core.workspace import edits, pins
-from cpue_core.workspace.bundle import Bundle, portable
-from cpue_core.workspace.examples import Example
-from cpue_core.workspace.headers import file_tables
-from cpue_core.workspace.pins import Pin
-from cpue_core.workspace.tables import Tables
-from cpue_core.workspace.uploading import place, take_in
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state import pins
+from cpue_core.workspace.state.pins import Pin
+from cpue_core.workspace.state.tables import Tables
+from cpue_core.workspace.stored.bundle import Bundle, portable
+from cpue_core.workspace.stored.examples import Example
+from cpue_core.workspace.uploads.headers import file_tables
+from cpue_core.workspace.uploads.uploading import place, take_in
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ import pytest
 from cpue_core.recipe import read_recipe, recipe_to_toml
 from cpue_core.recipe.answers import asked
 from cpue_core.survey.sources import file_names
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 pytestmark = pytest.mark.browser
 SURVEY = EXAMPLES[1].path

@@ -10,7 +10,7 @@ from driver import dashboard
 from playwright.sync_api import expect
 
 from cpue_core.commands.cli import main
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 from pages.parts.shell.navigation import PAGES
 
 pytestmark = pytest.mark.browser

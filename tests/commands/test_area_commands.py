@@ -7,7 +7,7 @@ from area_surveys import IN_DEGREES, SPATIAL, STRATIFIED, write
 
 from cpue_core.commands.cli import main
 from cpue_core.figures.chart import Line
-from cpue_core.figures.series import by_year
+from cpue_core.figures.charts.series import by_year
 from cpue_core.report import paper
 
 

@@ -14,7 +14,7 @@ from cpue_core.commands import serve
 from cpue_core.commands.cli import main
 from cpue_core.export import writing
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 ROOT = Path(__file__).resolve().parents[2]
 COLUMNS = {

@@ -12,7 +12,7 @@ from cpue_core import InputError
 from cpue_core.analysis import standardize_sample
 from cpue_core.models.fields import search
 from cpue_core.survey.sample import prepare
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 
 TARGET = '[target]\nspecies = ["catch"]\n'
 STRATIFIED = TARGET + '[model]\nestimator = "stratified"\ncontinuous = ["depth"]\n'

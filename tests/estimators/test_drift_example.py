@@ -8,7 +8,7 @@ import pytest
 
 from cpue_core import load_survey, read_recipe, standardize
 from cpue_core.geo.coast import on_land
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 RECIPE = next(example.path for example in EXAMPLES if example.name == "drifting_trawl")
 TRUTH, GRID, TOWS = (pd.read_csv(RECIPE.parent / f"{name}.csv") for name in ("true_index", "grid", "tows"))

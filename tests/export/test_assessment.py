@@ -14,8 +14,8 @@ import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export import assessment
 from cpue_core.recipe import Report
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 GILLNET = EXAMPLES[0].path

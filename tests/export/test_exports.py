@@ -8,7 +8,7 @@ from agreement import run
 
 from cpue_core.export import workbook
 from cpue_core.review.review import Review
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 
 def test_the_workbook_has_every_table_and_splits_long_ones(monkeypatch):

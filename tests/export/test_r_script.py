@@ -17,7 +17,7 @@ from cpue_core.estimators.spatiotemporal.cells import CellDesign
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.r_script import differences, r_script
 from cpue_core.recipe import Model, read_recipe
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
 WITHOUT_FIELDS = [one for one in EXAMPLES if read_recipe(one.path).model.way != "spatiotemporal"]

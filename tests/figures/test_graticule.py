@@ -6,8 +6,8 @@ import pytest
 from pyproj import Geod
 
 from cpue_core.figures.image.png import draw
-from cpue_core.figures.maps import station_map
-from cpue_core.figures.region import Region
+from cpue_core.figures.mapping.maps import station_map
+from cpue_core.figures.mapping.region import Region
 from cpue_core.figures.screen.maps import to_deck
 from cpue_core.geo.plane import EqualArea
 

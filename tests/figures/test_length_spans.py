@@ -1,7 +1,7 @@
 from math import inf
 from types import SimpleNamespace
 
-from cpue_core.figures.lengths import _spans
+from cpue_core.figures.charts.lengths import _spans
 from cpue_core.recipe import SizeClass
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpue_core.figures.logbook import activity_chart, coefficient_chart
+from cpue_core.figures.charts.logbook import activity_chart, coefficient_chart
 from cpue_core.recipe import Core
 from cpue_core.survey.logbook.core import Fleet
 

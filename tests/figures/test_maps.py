@@ -11,10 +11,10 @@ from cpue_core.base.errors import InputError
 from cpue_core.figures import palette
 from cpue_core.figures.image import png as image
 from cpue_core.figures.image.maps import degrees
-from cpue_core.figures.maps import station_map, study_area_map, year_panels
+from cpue_core.figures.mapping.maps import station_map, study_area_map, year_panels
+from cpue_core.figures.mapping.symbols import MAX_POINTS
 from cpue_core.figures.screen.maps import legend_html, to_deck
 from cpue_core.figures.screen.station_maps import map_to_plotly, selected_on_map
-from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, inland_km
 

@@ -9,8 +9,8 @@ from PIL import Image
 
 from cpue_core.figures import palette
 from cpue_core.figures.image.png import draw
-from cpue_core.figures.plane_maps import Scale, cells_map
-from cpue_core.figures.region import Region
+from cpue_core.figures.mapping.plane_maps import Scale, cells_map
+from cpue_core.figures.mapping.region import Region
 from cpue_core.figures.screen.plane_maps import plane_to_plotly
 from cpue_core.geo.plane import EqualArea
 

@@ -10,7 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.recipe import Filter, parse_recipe, recipe_to_toml
 from cpue_core.survey.derive import describe_filter
 from cpue_core.survey.pool import station_pool
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 
 COD = '[target]\nspecies = "cod"\n'
 STACK = STATIONS.replace('"sets.csv"', '["a.csv", "b.csv"]')

@@ -14,7 +14,7 @@ from cpue_core.recipe import Model
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.diagnostics.coefficients import model_details
 from cpue_core.review.retrospective import retrospective
-from cpue_core.workspace.terms import freeze
+from cpue_core.workspace.changes.terms import freeze
 
 ROOT = Path(__file__).parents[2]
 TERMS = {"factors": ("area", "gear"), "continuous": ("depth", "temp")}

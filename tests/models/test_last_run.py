@@ -8,8 +8,8 @@ import pytest
 import cpue_core
 from cpue_core.base.errors import Note
 from cpue_core.recipe.parts import Part
-from cpue_core.workspace.cures import cures
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes.cures import cures
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 RECIPE = cpue_core.read_recipe(EXAMPLES[1].path)
 

@@ -8,7 +8,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.recipe import Model, parse_recipe, recipe_to_toml
 from cpue_core.recipe.parts import Part
 from cpue_core.review.what_if.changes import recipe_changes
-from cpue_core.workspace import terms
+from cpue_core.workspace.changes import terms
 
 TERMS = {"factors": ("area", "gear"), "continuous": ("depth", "temp")}
 

@@ -6,7 +6,7 @@ import pytest
 from model_surveys import standardize, survey
 
 from cpue_core.recipe import Model
-from cpue_core.report.selection import selection_tables
+from cpue_core.report.sections.selection import selection_tables
 
 
 def test_year_is_tested_as_in_a_balanced_mixed_anova(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 from cpue_core.base.paths import APP_DIR
 from cpue_core.figures.chart import Chart
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets.subject import Subject, subject_of
 

@@ -9,8 +9,8 @@ from streamlit.testing.v1 import AppTest
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.recipe.model import ESTIMATORS
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell.navigation import PAGES, path
 from pages.parts.shell.state import VIEW

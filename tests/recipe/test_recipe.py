@@ -6,7 +6,7 @@ from surveys import HEAD
 from cpue_core import InputError, read_recipe
 from cpue_core.base.text import fold
 from cpue_core.recipe import Model, parse_recipe, recipe_to_toml
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)

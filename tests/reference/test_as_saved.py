@@ -7,7 +7,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Effort, parse_recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 
 pytestmark = pytest.mark.reference

@@ -7,8 +7,8 @@ import numpy as np
 import cpue_core
 from cpue_core.base.prose import Paragraph
 from cpue_core.report.blocks import Picture, Table, pieces
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 GILLNET = EXAMPLES[0].path
 

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cpue_core.report.equations import mathml, omml, parse
+from cpue_core.report.typeset.equations import mathml, omml, parse
 
 
 def outline(element):

@@ -8,7 +8,7 @@ from surveys import write
 
 import cpue_core
 from cpue_core.report.blocks import Heading
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 
 
 def test_the_method_and_its_evidence(quick):

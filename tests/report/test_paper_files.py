@@ -15,9 +15,9 @@ from agreement import run
 from papers import GILLNET, Page, assert_holds_index, fitted, gillnet, word_tables
 
 from cpue_core.commands.cli import main
-from cpue_core.report.web import to_html
-from cpue_core.report.word import to_docx
-from cpue_core.workspace import edits
+from cpue_core.report.typeset.web import to_html
+from cpue_core.report.typeset.word import to_docx
+from cpue_core.workspace.changes import edits
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 NASTY = '=1+1 <b>x</b> & "y"'

@@ -14,13 +14,13 @@ import cpue_core
 from cpue_core.base.steps import year_listing
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.nominal import Nominal
-from cpue_core.figures.series import frequency_chart
+from cpue_core.figures.charts.series import frequency_chart
 from cpue_core.report.blocks import Heading, Picture, Table, pieces
-from cpue_core.report.course import course, trend
-from cpue_core.report.web import to_html
+from cpue_core.report.sections.course import course, trend
+from cpue_core.report.typeset.web import to_html
 from cpue_core.review.review import Review
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 
 def test_several_indices_share_what_they_have_in_common(quick):

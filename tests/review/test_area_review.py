@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Workers
-from cpue_core.figures.series import index_chart
+from cpue_core.figures.charts.series import index_chart
 from cpue_core.recipe.area import MeshFiles, Spatial
 from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap

@@ -10,10 +10,10 @@ import surveys
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.figures.batch import batch_sheets
+from cpue_core.figures.charts.batch import batch_sheets
 from cpue_core.recipe.names import Names
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 GILLNET = str(EXAMPLES[0].path)
 

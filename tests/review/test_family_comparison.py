@@ -11,7 +11,7 @@ from scipy import optimize, stats
 import cpue_core
 from cpue_core.recipe import Model
 from cpue_core.review.what_if.families import compare_families
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.stored.examples import EXAMPLES
 
 MODEL = Model(selection="none", factors=["area"], continuous=["depth_m"], curves={"depth_m": "quadratic"})
 TERMS = " ~ C(year) + area + depth_m + I(depth_m ** 2)"

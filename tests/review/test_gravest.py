@@ -17,7 +17,7 @@ from cpue_core.estimators.scaling import small_sample_limits
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 
 PLACED = 'latitude = "lat"\nlongitude = "lon"\n'
 

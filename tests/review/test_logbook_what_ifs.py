@@ -19,8 +19,8 @@ from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.logbook import HABITAT, contrast
 from cpue_core.review.what_if.sensitivities import sensitivities
-from cpue_core.workspace import edits
-from cpue_core.workspace.bundle import pack
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 
 BOAT, USUAL = Core("boat"), "at least 5 stations in each of 3 years or more"

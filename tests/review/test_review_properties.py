@@ -13,11 +13,11 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
 from cpue_core.export import assessment, r_script
 from cpue_core.export.review_outputs import review_figures, review_tables, sensitivity_chart
-from cpue_core.figures.review import bootstrap_chart
+from cpue_core.figures.charts.review import bootstrap_chart
 from cpue_core.figures.screen import charts
 from cpue_core.recipe import Model, Report
 from cpue_core.report import paper
-from cpue_core.report.web import to_html
+from cpue_core.report.typeset.web import to_html
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import sensitivities

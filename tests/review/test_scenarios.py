@@ -13,8 +13,9 @@ from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Filter
 from cpue_core.review.what_if.scenarios import Shift, differences, scenario_limits, scenario_tables
 from cpue_core.review.what_if.sensitivities import sensitivities
-from cpue_core.workspace import edits, pins
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state import pins
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
 

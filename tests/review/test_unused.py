@@ -7,7 +7,7 @@ import pytest
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.review.unused.trials import try_unused
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 from tests.surveys import write
 
 YEAR = np.repeat(np.arange(2011, 2021), 60)

@@ -15,11 +15,11 @@ from cpue_core.export.r_script import r_script
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.report.blocks import Exhibits
-from cpue_core.report.methods import data_section
+from cpue_core.report.sections.methods import data_section
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
-from cpue_core.workspace import edits
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.workspace import Workspace
 
 HAULS = pd.DataFrame({"haul": range(60), "year": np.repeat([2018, 2019, 2020, 2021], 15), "minutes": 30, "knots": 3})

@@ -12,7 +12,7 @@ from cpue_core.drafting.offers import covariate_offers
 from cpue_core.drafting.preview import yearly_totals
 from cpue_core.recipe.answers import answered
 from cpue_core.survey.sample import prepare
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 
 LATIN = ["Gadus morhua", "Raja clavata", "Solea solea", "Molva molva", "Clupea harengus", "Zeus faber", "Sebastes sp."]
 LATIN += ["Lophius piscatorius", "Squalus acanthias"]

@@ -10,8 +10,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.drafting.roles import length_label
 from cpue_core.export.outputs import result_figures, result_tables
 from cpue_core.survey import lengths, summaries
-from cpue_core.workspace import edits
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
 LONGLINE = next(example.path for example in EXAMPLES if example.path.parent.name == "shelf_longline")

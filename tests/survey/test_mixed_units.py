@@ -6,7 +6,7 @@ from surveys import note, sample
 
 import cpue_core
 from cpue_core.survey.sample import prepare
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 
 
 def stations(folder, units, second, measure="number"):

@@ -12,8 +12,8 @@ from cpue_core.recipe import Confidential, Model, Recipe, Stations, Target, pars
 from cpue_core.recipe.polygon import Polygon
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.survey.preparation import describe_picks
-from cpue_core.workspace import picks
-from cpue_core.workspace.picks import Pick
+from cpue_core.workspace.changes import picks
+from cpue_core.workspace.changes.picks import Pick
 from cpue_core.workspace.workspace import Workspace
 
 ACROSS = Polygon(longitude=(179, 181.5, 181.5, 179), latitude=(50, 50, 53, 53))

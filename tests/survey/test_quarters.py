@@ -18,20 +18,20 @@ from cpue_core.commands.cli import main
 from cpue_core.export import assessment
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.chart import Chart, Panels
+from cpue_core.figures.charts.review import pinned_line
 from cpue_core.figures.image.png import draw
-from cpue_core.figures.review import pinned_line
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Report
 from cpue_core.report import paper
-from cpue_core.report.course import course
-from cpue_core.report.web import to_html as paper_html
+from cpue_core.report.sections.course import course
+from cpue_core.report.typeset.web import to_html as paper_html
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
 from cpue_core.review.what_if.sensitivities import sensitivities
-from cpue_core.workspace.published import take_published
+from cpue_core.workspace.uploads.published import take_published
 from cpue_core.workspace.workspace import Workspace
 
 QUARTERLY = 'step = "quarter"'

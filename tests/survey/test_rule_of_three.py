@@ -22,11 +22,11 @@ from cpue_core.export import assessment
 from cpue_core.export.outputs import OF_SINGLE_RECORDS
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
-from cpue_core.figures.maps import MapPanels, StationMap, station_map
+from cpue_core.figures.mapping.maps import MapPanels, StationMap, station_map
 from cpue_core.figures.screen.charts import to_plotly
 from cpue_core.recipe import Confidential, Core, Report
 from cpue_core.report import paper
-from cpue_core.report.web import to_html as paper_html
+from cpue_core.report.typeset.web import to_html as paper_html
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import usual_scenarios

@@ -11,9 +11,11 @@ import cpue_core
 from cpue_core.base.jobs import PendingError
 from cpue_core.commands.cli import main
 from cpue_core.intake.files import DataFile
-from cpue_core.workspace import area, edits, keeper, pipeline
-from cpue_core.workspace.asking import open_questions
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace import area
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state import keeper, pipeline
+from cpue_core.workspace.stored.examples import EXAMPLES
+from cpue_core.workspace.uploads.asking import open_questions
 from cpue_core.workspace.workspace import Workspace
 
 FILES = files()

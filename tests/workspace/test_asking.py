@@ -10,10 +10,10 @@ from cpue_core.intake.files import DataFile
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.recipe.answers import asked
 from cpue_core.recipe.confidential import Confidential
-from cpue_core.workspace import edits
-from cpue_core.workspace.accounts import column_table, row_meanings
-from cpue_core.workspace.asking import UNUSED, open_questions
-from cpue_core.workspace.placing import AFRESH
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.accounts import column_table, row_meanings
+from cpue_core.workspace.uploads.asking import UNUSED, open_questions
+from cpue_core.workspace.uploads.placing import AFRESH
 from cpue_core.workspace.workspace import Workspace
 
 YEARS = [2001, 2002, 2003, 2004]

@@ -18,7 +18,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
 from cpue_core.export.writing import zipped
 from cpue_core.intake.files import DataFile
-from cpue_core.workspace.bundle import pack, unpack
+from cpue_core.workspace.stored.bundle import pack, unpack
 from cpue_core.workspace.workspace import Workspace
 
 FROZEN = Path(__file__).parents[1] / "frozen"

@@ -30,7 +30,7 @@ from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
 from cpue_core.review.what_if.changes import recipe_changes
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 
 FROZEN = Path(__file__).parents[1] / "frozen"

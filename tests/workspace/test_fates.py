@@ -1,8 +1,8 @@
 """What the sidebar says became of each covariate."""
 
-from cpue_core.workspace import edits, terms
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits, terms
 from cpue_core.workspace.fates import known_fates
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
 

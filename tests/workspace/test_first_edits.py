@@ -6,7 +6,7 @@ from cpue_core import read_recipe
 from cpue_core.base.paths import APP_DIR
 from cpue_core.recipe import Model, SizeClass
 from cpue_core.recipe.typed import parse_range
-from cpue_core.workspace import edits, terms
+from cpue_core.workspace.changes import edits, terms
 
 EXAMPLE = read_recipe(APP_DIR / "data" / "examples" / "shelf_longline" / "analysis.toml")
 

@@ -13,9 +13,11 @@ from cpue_core.base.jobs import PendingError
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Confidential, Derived, Filter, SpeciesGroup
 from cpue_core.recipe.source import Part
-from cpue_core.workspace import edits, history, keeper, pins, placing, removal, terms
-from cpue_core.workspace.asking import open_questions
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits, removal, terms
+from cpue_core.workspace.state import history, keeper, pins
+from cpue_core.workspace.stored.examples import EXAMPLES
+from cpue_core.workspace.uploads import placing
+from cpue_core.workspace.uploads.asking import open_questions
 from cpue_core.workspace.workspace import Workspace
 
 BAY, TRAWL = EXAMPLES[0], EXAMPLES[3]

@@ -1,7 +1,8 @@
 """What the server keeps of a visitor, and for how long."""
 
-from cpue_core.workspace import edits, keeper
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state import keeper
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 
 

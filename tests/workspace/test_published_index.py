@@ -12,11 +12,11 @@ from cpue_core.intake.files import DataFile
 from cpue_core.recipe import parse_recipe, recipe_to_toml
 from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
-from cpue_core.workspace import edits
-from cpue_core.workspace.asking import open_questions
-from cpue_core.workspace.bundle import pack
-from cpue_core.workspace.examples import EXAMPLES
-from cpue_core.workspace.published import take_published
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.stored.bundle import pack
+from cpue_core.workspace.stored.examples import EXAMPLES
+from cpue_core.workspace.uploads.asking import open_questions
+from cpue_core.workspace.uploads.published import take_published
 from cpue_core.workspace.workspace import Workspace
 
 TABLE = DataFile("old.csv", b"Year,Index,CV\n1994,9,0.3\n1995,2,0.2\n1996,,\n1997,4,\n1998,6,0.4\n")

@@ -143,6 +143,7 @@ def _correction(surface: Surface, data: ModelData) -> Verdict:
     added = surface.total / surface.plain - 1
     years = data.year.named(np.abs(added) > 1)
     finding = f"The bias correction adds {np.nanmin(added):.0%} to {np.nanmax(added):.0%}."
-    finding += f" In {year_listing(years)} it is more than the total itself, and so only rough." * bool(years)
+    if years:
+        finding += f" In {year_listing(years)} it is more than the total itself, and so only rough."
     cure = "The fields are poorly known there. Use a smaller domain, or turn the yearly fields off, and compare."
     return Verdict("large-correction", "A large bias correction", bool(years), finding, cure)

@@ -9,9 +9,9 @@ from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.checks import far_shares
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.figures.chart import Panels
-from cpue_core.figures.plane_maps import PlaneMap, Scale, cells_map, mesh_map
-from cpue_core.figures.region import Region
-from cpue_core.figures.series import centre_chart
+from cpue_core.figures.charts.series import centre_chart
+from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, cells_map, mesh_map
+from cpue_core.figures.mapping.region import Region
 from cpue_core.models import tables
 from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
 from cpue_core.recipe import Recipe

@@ -73,7 +73,7 @@ def _vertices(points: Floats, spacing: float) -> float:
 def _require_room(vertices: float, limit: int, subject: str) -> None:
     if vertices > limit:
         size = f"{vertices:,.0f}" if np.isfinite(vertices) else "far too many"
-        why = " for AR(1) fields in this many years" * (limit < MAX_VERTICES)
+        why = " for AR(1) fields in this many years" if limit < MAX_VERTICES else ""
         raise InputError(f"{subject} has {size} vertices, and the limit{why} is {limit:,}. Use a wider spacing.")
 
 
@@ -119,6 +119,8 @@ def _own_domain_note(grid: Grid, reach: float, ground: Ground, recipe: Recipe) -
     what = "water" if ground.plane is not None else "ground"
     text = f"The domain is the {what} within {reach:.3g} km of a station of any year: {grid.areas.sum():,.0f} km² "
     text += f"in {len(grid):,} cells."
-    text += " Without latitudes and longitudes, no land could be left out." * (ground.plane is None)
-    text += " The table of strata has no positions, so it is not used." * (recipe.domain is not None)
+    if ground.plane is None:
+        text += " Without latitudes and longitudes, no land could be left out."
+    if recipe.domain is not None:
+        text += " The table of strata has no positions, so it is not used."
     return Note("own-domain", text, "To sum over the survey's own area, give a grid as the domain.")

@@ -29,7 +29,7 @@ _FIELDS = {
 
 def field_words(part: Part) -> list[str]:
     yearly = "AR(1) yearly fields" if RHO in part.fields else "yearly fields"
-    return ["shared field"] * (SHARED in part.fields) + [yearly] * (YEARLY in part.fields)
+    return (["shared field"] if SHARED in part.fields else []) + ([yearly] if YEARLY in part.fields else [])
 
 
 def headline(surface: Surface, recipe: Recipe) -> str:
@@ -60,7 +60,8 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     if model.tweedie_power and model.family == "tweedie":
         fields += f" The Tweedie power was set to {model.tweedie_power:g}."
     chosen = selection(model, submodels)
-    chosen += " The selection was made without the fields." * bool(chosen and model.selection != "none")
+    if chosen and model.selection != "none":
+        chosen += " The selection was made without the fields."
     total = (
         f"Over the domain's {len(layout.grid):,} cells, each of area a, with a chance p of catch and a mean catch μ "
         "for one unit of effort, the total is"
@@ -73,7 +74,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     )
     return [
         Paragraph(opening),
-        equation("η(s, t) = x β + ω(s)" + " + ε_{t}(s)" * (recipe.spatial.yearly != "off") + ","),
+        equation("η(s, t) = x β + ω(s)" + (" + ε_{t}(s)" if recipe.spatial.yearly != "off" else "") + ","),
         Paragraph(fields),
         Paragraph(f"{candidates(model, submodels, recipe.shown)} {chosen}".strip()),
         Paragraph(total),
@@ -87,7 +88,7 @@ def _covariates(surface: Surface, recipe: Recipe) -> str:
     names = dict.fromkeys(name for part in parts for term in part.submodel.fit.terms for name in term if name != YEAR)
     local = [recipe.shown(name) for name in names if name in surface.layout.cell_values]
     gear = [recipe.shown(name) for name in names if name not in surface.layout.cell_values]
-    text = f"Each cell has its own {listing(local, 30)}. " * bool(local)
-    return text + f"The domain does not give {listing(gear, 30)}, so all cells have the stations' average. " * bool(
-        gear
+    text = f"Each cell has its own {listing(local, 30)}. " if local else ""
+    return text + (
+        f"The domain does not give {listing(gear, 30)}, so all cells have the stations' average. " if gear else ""
     )

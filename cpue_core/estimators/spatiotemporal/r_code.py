@@ -59,7 +59,8 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
     lines += _layout(surface.layout)
     for name in (name for name in names if name in surface.layout.cell_values):
         lines.append(f"domain_{names[name]} <- {_numbers(_in_cells(name, surface.layout, data))}")
-    lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")] * bool(names)
+    if names:
+        lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")]
     for part in parts.values():
         lines += _formula(part, names, surface.layout, column)
     lines += [_YEARS, *[_GAPS] * _is_chained(parts), _MESH, _call(parts, recipe), _INDEX]
@@ -109,7 +110,7 @@ def _formula(part: Part, names: dict[str, str], layout: Layout, column: Callable
     submodel, fit = part.submodel, part.submodel.fit
     rows, variables = fit.design.rows, {YEAR: '"year"'}
     fitted = "stations$catch > 0" if submodel.name == "positive" else "ave(stations$catch, stations$year) > 0"
-    lines = [f"# The {part.title}", *[f"fitted <- {fitted}"] * bool(names)]
+    lines = [f"# The {part.title}", *([f"fitted <- {fitted}"] if names else [])]
     for name in (term[0] for term in fit.terms if len(term) == 1 and term != (YEAR,)):
         own = variables[name] = f"{submodel.name}_{names[name]}"
         given = f'"{own}", {column(name)}, {f"domain_{names[name]}" if name in layout.cell_values else "NULL"}, fitted'

@@ -134,7 +134,7 @@ class Standardized(Estimate):
         variances = tables.variance_table(self.submodels)
         return [
             *self._dispersions(),
-            Exhibit("variance_components", variances, "variance components." * bool(len(variances))),
+            Exhibit("variance_components", variances, ("variance components." if len(variances) else "")),
         ]
 
     def _dispersions(self) -> list[Exhibit]:

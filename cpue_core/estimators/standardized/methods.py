@@ -91,7 +91,7 @@ def _special_cases(parts: Parts, codes: set[str]) -> str:
             "A year with catch at every station has a proportion positive of 1, and is left out of the binomial."
         )
     if "aside" in codes:
-        kinds = "or, in the binomial, with no zeros " * ("binomial" in parts)
+        kinds = "or, in the binomial, with no zeros " if "binomial" in parts else ""
         text.append(
             f"A factor level with no catch {kinds}has no finite estimate, so its stations were set aside in that fit."
         )
@@ -161,7 +161,8 @@ def _estimator(parts: Parts, model: Model, certain: float) -> list[Paragraph]:
         return [
             *blocks,
             Paragraph(
-                "The index, I, is that catch rate. " * (catch.fit.distribution is LOGNORMAL) + "Its CV is √V / I."
+                ("The index, I, is that catch rate. " if catch.fit.distribution is LOGNORMAL else "")
+                + "Its CV is √V / I."
             ),
         ]
     return [*blocks, *_delta(catch, model.covariance, certain)]
@@ -178,7 +179,7 @@ def _delta(positive: Submodel, covariance: bool, certain: float) -> list[Paragra
         )
     variance = "I_{y} = c_{y} p_{y},   V(I_{y}) = p_{y}^{2} V(c_{y}) + c_{y}^{2} V(p_{y})"
     variance += " + 2ρ c_{y} p_{y} SE(c_{y}) SE(p_{y})," if covariance else ","
-    rough = " (with exp(L + v/2) for c)" * (positive.fit.distribution is LOGNORMAL)
+    rough = " (with exp(L + v/2) for c)" if positive.fit.distribution is LOGNORMAL else ""
     last = (
         f"where ρ is the correlation over years between p and c{rough}"
         if covariance

@@ -34,11 +34,11 @@ def candidates(model: Model, submodels: Collection[str], shown: Namer) -> str:
 
 def _own_terms(model: Model, submodel: str, shown: Namer) -> str:
     scope, title = model.scope(submodel), submodel_title(submodel)
-    terms = term_listing([(YEAR,), *scope.terms], shown) + " alone" * (not scope.terms)
+    terms = term_listing([(YEAR,), *scope.terms], shown) + (" alone" if not scope.terms else "")
     if scope.is_settled or model.selection == "none":
         return f"The {title} was given {terms}."
     start = "all the candidates" if scope.terms == model.shared_scope.terms else terms
-    forced = f", and could not drop {term_listing(sorted(scope.forced), shown)}" * bool(scope.forced)
+    forced = f", and could not drop {term_listing(sorted(scope.forced), shown)}" if scope.forced else ""
     return f"Selection of the {title} chose among {start}{forced}."
 
 
@@ -47,7 +47,7 @@ def selection(model: Model, submodels: Collection[str]) -> str:
         return ""
     if all(model.is_frozen(name) or not model.scope(name).terms for name in submodels):
         return "The terms were set in advance, and no selection was made."
-    each = "Each submodel was selected separately. " * (len(submodels) > 1)
+    each = "Each submodel was selected separately. " if len(submodels) > 1 else ""
     forward = (
         "lowered the deviance per degree of freedom most, provided that the "
         f"fall was at least {model.min_deviance_percent:g}% "
@@ -70,7 +70,7 @@ def selection(model: Model, submodels: Collection[str]) -> str:
             if model.selection == "forward"
             else f"one at a time: each run added the one that {forward}"
         )
-        where = f" of the {submodel_title(searched[0])}" * (len(searched) < len(submodels))
+        where = f" of the {submodel_title(searched[0])}" if len(searched) < len(submodels) else ""
         text += (
             f" Interactions between the kept terms{where} were then tried {rule} One "
             "between Year and a factor entered as a random effect."

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cpue_core.figures import axes, palette
-from cpue_core.figures.graticule import ScaleBar, degrees, scale_bar, scale_bar_in_degrees
 from cpue_core.figures.image import page
 from cpue_core.figures.image.page import literal
-from cpue_core.figures.map_legend import Legend
-from cpue_core.figures.maps import MapPanels, StationMap
+from cpue_core.figures.mapping.graticule import ScaleBar, degrees, scale_bar, scale_bar_in_degrees
+from cpue_core.figures.mapping.map_legend import Legend
+from cpue_core.figures.mapping.maps import MapPanels, StationMap
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box
 

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from cpue_core.figures import axes, palette
 from cpue_core.figures.image import page
 from cpue_core.figures.image.maps import draw_scale_bar, largest_panels
-from cpue_core.figures.plane_maps import PlaneMap, Scale, View
-from cpue_core.figures.region import Region
+from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, View
+from cpue_core.figures.mapping.region import Region
 
 _KEY, _PANEL_TITLE = 0.62, 0.24
 

@@ -14,8 +14,8 @@ from cpue_core.figures.image import fonts, layers, page
 from cpue_core.figures.image.maps import draw_maps
 from cpue_core.figures.image.page import lines, literal
 from cpue_core.figures.image.plane_maps import draw_plane_map
-from cpue_core.figures.maps import MapPanels, StationMap
-from cpue_core.figures.plane_maps import PlaneMap
+from cpue_core.figures.mapping.maps import MapPanels, StationMap
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 
 _MAX_ROWS = 9
 _LONGEST = 28

@@ -12,9 +12,10 @@ import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
 from cpue_core.base.levels import Ints
-from cpue_core.figures import graticule, palette
-from cpue_core.figures.map_legend import value_text
-from cpue_core.figures.maps import StationMap
+from cpue_core.figures import palette
+from cpue_core.figures.mapping import graticule
+from cpue_core.figures.mapping.map_legend import value_text
+from cpue_core.figures.mapping.maps import StationMap
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 

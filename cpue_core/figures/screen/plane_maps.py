@@ -13,10 +13,10 @@ from PIL import Image
 
 from cpue_core.base.levels import Floats
 from cpue_core.figures import palette
-from cpue_core.figures.graticule import ScaleBar
+from cpue_core.figures.mapping.graticule import ScaleBar
+from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale
+from cpue_core.figures.mapping.region import Region
 from cpue_core.figures.marks import stretches
-from cpue_core.figures.plane_maps import PlaneMap, Scale
-from cpue_core.figures.region import Region
 from cpue_core.geo.coast import Shore
 
 _HOVER = "%{customdata:.3~r}<extra></extra>"

@@ -9,12 +9,13 @@ import plotly.graph_objects as go
 
 from cpue_core.base.levels import Ints
 from cpue_core.base.steps import step_name
-from cpue_core.figures import graticule, palette
-from cpue_core.figures.maps import StationMap
+from cpue_core.figures import palette
+from cpue_core.figures.mapping import graticule
+from cpue_core.figures.mapping.maps import StationMap
+from cpue_core.figures.mapping.symbols import Symbols
 from cpue_core.figures.screen.charts import CONFIG
 from cpue_core.figures.screen.plane_maps import land_shapes, scale_bar_shape
 from cpue_core.figures.screen.text import literal
-from cpue_core.figures.symbols import Symbols
 from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 from cpue_core.geo.polygons import drawn_polygon

@@ -76,4 +76,4 @@ def _weight_of_some_lengths(recipe: Recipe) -> list[Note]:
     by_length = set(map(fold, (LENGTH_CM, "LngtClass", *SYNONYMS["LngtClass"])))
     text = "DATRAS weighs a whole category, not each length, so a filter on length gives a wrong weight."
     note = Note("datras-weights", text, "Remove that filter, or use catch in numbers.", warning=True)
-    return [note] * any(fold(rule.name) in by_length for rule in recipe.catch.filters)
+    return [note] if any(fold(rule.name) in by_length for rule in recipe.catch.filters) else []

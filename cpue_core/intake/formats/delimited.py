@@ -151,7 +151,8 @@ def _parse_patiently(
                         f"Row {line} of {name} has {len(row)} cells, and its header has {width}. Put quotation marks "
                         "round any value that holds the separator, and give each column a name and each row its cells."
                     )
-                short += [line] * (filled > 1 and len(row) < width)
+                if filled > 1 and len(row) < width:
+                    short += [line]
                 row[:] = (row + [""] * width)[:width]
             line += 1
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):

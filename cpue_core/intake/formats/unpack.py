@@ -48,7 +48,8 @@ def _read(name: str, opener: Callable[[], IO[bytes]]) -> bytes:
                 size, lines = size + len(chunk), lines + (chunk.count(b"\n") if is_text else 0)
                 limits.check_unpacked(name, size)
                 limits.check_shape(name, rows=lines - 1000)
-                chunks += [chunk] * (size <= _HELD)
+                if size <= _HELD:
+                    chunks += [chunk]
         if size <= _HELD:
             return b"".join(chunks)
         del chunks

@@ -88,7 +88,8 @@ class Fitter:
             gone = outcome.term
             text = f"{term_name(gone)} was dropped from the {self.title} without a test: {outcome.reason}."
             self.note("confounded", text, warning=True)
-            self.aliased += [text] * (not outcome.constant and text not in self.aliased)
+            if not outcome.constant and text not in self.aliased:
+                self.aliased += [text]
             terms = [term for term in terms if not set(gone) <= set(term)]
         return outcome
 

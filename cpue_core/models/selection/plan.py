@@ -124,7 +124,7 @@ class Planner:
         cure = "Use the nominal series, or pool species or size classes."
         if others:
             largest = term_name(max(others, key=rows.width))
-            most = f" ({largest} takes the most)" * (max(map(rows.width, others)) > 1)
+            most = f" ({largest} takes the most)" if max(map(rows.width, others)) > 1 else ""
             cure = f"Turn off some covariates{most}, or use the nominal series."
         stations = count(len(rows), "positive station" if self.name == "positive" else "station")
         return FitError(

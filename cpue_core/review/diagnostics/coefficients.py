@@ -56,8 +56,10 @@ def model_details(result: Result, name: str) -> Details:
     }
     if why := next((text for text, found in obstacles.items() if found), None):
         measures, source = own_measures(fit, submodel.fixed), f"From this program's own fit, since statsmodels {why}."
-        source += " Cook's distances are those of the model without random effects." * bool(fit.random)
-        source += " Cook's distances are those of the model with one dispersion." * bool(fit.by_year)
+        if fit.random:
+            source += " Cook's distances are those of the model without random effects."
+        if fit.by_year:
+            source += " Cook's distances are those of the model with one dispersion."
     else:
         measures, source = statsmodels_measures(fit), "From statsmodels."
     return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)

@@ -41,7 +41,7 @@ def thin_catch(result: Result, _: ByName) -> Finding:
 def extreme_years(result: Result, _: ByName) -> Finding:
     year, present = result.sample.data.year, result.sample.data.present
     empty, certain = (result.sample.data.years_to_tell(year.counts(present) == n) for n in (0, year.counts()))
-    found = [f"Nothing was caught in {year_listing(empty)}."] * bool(empty)
+    found = [f"Nothing was caught in {year_listing(empty)}."] if empty else []
     model = result.recipe.model
     if certain and model.has_terms and FAMILIES[model.family].delta and not present.all():
         found.append(f"Every station has catch in {year_listing(certain)}.")
@@ -52,7 +52,9 @@ def losses(result: Result, _: ByName) -> Finding:
     pool, data = result.sample.pool, result.sample.data
     lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(steps_of(data.year.labels)))
     text = f"Gaps cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
-    return bool(years) or lost > 0.1 * pool.filtered, text + f", and all of {year_listing(years)}" * bool(years) + "."
+    return bool(years) or lost > 0.1 * pool.filtered, text + (
+        f", and all of {year_listing(years)}" if years else ""
+    ) + "."
 
 
 def set_aside(result: Result, _: ByName) -> Finding:
@@ -89,7 +91,7 @@ def collinearity(result: Result, _: ByName) -> Finding:
     high = [
         f"{name} ({'over 1,000' if value > 1000 else f'{value:.1f}'})" for name, value in factors.items() if value > 5
     ]
-    found = [f"The variance inflation factor is above 5 for {listing(high)}."] * bool(high)
+    found = [f"The variance inflation factor is above 5 for {listing(high)}."] if high else []
     found += [text for submodel in submodels.values() for text in submodel.aliased]
     return bool(found), " ".join(
         found

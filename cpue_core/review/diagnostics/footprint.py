@@ -63,7 +63,8 @@ def footprint(sample: Sample, kept: Collection[str] = ()) -> Footprint | None:
     overall = levels.counts() / len(levels.codes)
     lacking = [f"{name} {label}".strip() for label in levels.named((shares[worst] < overall / 4) & (overall > 0.05))]
     text = f"The survey's footprint shifts in {year_listing(year.named(shift > 0))}"
-    text += f": {year.labels[worst]} has few or no stations in {listing(lacking, 3)}" * bool(lacking)
+    if lacking:
+        text += f": {year.labels[worst]} has few or no stations in {listing(lacking, 3)}"
     apart = any(
         _falls_apart(year, levels) for levels in (*by_name.values(), *(_cut(along, _FINE) for along in axes.values()))
     )

@@ -10,7 +10,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import are_quarters, in_years, step_name, steps_of
-from cpue_core.figures.review import TermPicture
+from cpue_core.figures.charts.review import TermPicture
 from cpue_core.models.effects import effect_rows
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.words import term_label
@@ -72,11 +72,11 @@ def step_table(result: Result) -> pd.DataFrame:
     index, model, choices = result.series, result.recipe.model, result.glm.choices if result.glm else {}
     fixed = dict.fromkeys(term for choice in choices.values() for term in choice.terms)
     random = dict.fromkeys(term for part in result.submodels.values() if part.fit.random for term in part.random)
-    order: list[tuple[Term, bool]] = [((YEAR,), False)] * bool(choices)
+    order: list[tuple[Term, bool]] = [((YEAR,), False)] if choices else []
     order += [(term, False) for term in sorted(fixed, key=len) if term != (YEAR,)] + [(term, True) for term in random]
     steps, names = {"year": index["year"], NOMINAL: index["nominal_scaled"].where(index["index"].notna())}, []
     for at, (term, is_random) in enumerate(order, 1):
-        names.append("+ " * (at > 1) + "random " * is_random + term_label(term, model))
+        names.append(("+ " if at > 1 else "") + "random " * is_random + term_label(term, model))
         so_far = {
             name: replace(
                 choice,

@@ -62,7 +62,7 @@ def moved_note(bench: Bench, trial: Trial, twins: Sequence[str]) -> UnusedNote:
     if not trial.stations.all():
         finding += f", at the {min(trial.stations.mean(), 0.99):.0%} of stations where it can be tried"
     form = "" if column.blank_is_level or failed else trial.form
-    ways = ["add it to the model"] * bool(form) + ["filter by it"] * bool(rule or not form)
+    ways = (["add it to the model"] if form else []) + (["filter by it"] if rule or not form else [])
     cure = f"Unless it is a result of the catch or of the stock's size, {' or '.join(ways)}."
     return UnusedNote(CODE, f"{finding}.", cure, warning=True, about=column.name, form=form, rule=rule)
 

@@ -107,7 +107,8 @@ def _part_changes(before: Model, after: Model) -> list[str]:
         else:
             for key, label in _PART_NAMES.items():
                 was, now = (_value(getattr(part, key), "the model's") for part in (old, new))
-                changes += [f"In the {name} submodel, {label} from {was} to {now}."] * (was != now)
+                if was != now:
+                    changes += [f"In the {name} submodel, {label} from {was} to {now}."]
     return changes
 
 
@@ -134,7 +135,7 @@ def _core_changes(before: Core | None, after: Core | None) -> list[str]:
         return [f"Only core vessels are used: each {after.vessel} with {after.words}."]
     column = f"The column that names the vessel goes from {before.vessel} to {after.vessel}."
     needs = f"A core vessel needs {after.words}, in place of {before.words}."
-    return [column] * (before.vessel != after.vessel) + [needs] * (before.words != after.words)
+    return ([column] if before.vessel != after.vessel else []) + ([needs] if before.words != after.words else [])
 
 
 def _habitat_change(before: Habitat | None, after: Habitat | None) -> str:

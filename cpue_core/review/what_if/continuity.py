@@ -11,7 +11,7 @@ from cpue_core.base.steps import step_noun, step_of, year_listing
 from cpue_core.base.text import count, fold
 from cpue_core.estimators.scaling import scale_index
 from cpue_core.figures.chart import Chart
-from cpue_core.figures.review import continuity_chart
+from cpue_core.figures.charts.review import continuity_chart
 from cpue_core.recipe import Recipe
 from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.catch.species import target_key

@@ -36,7 +36,7 @@ def scenario_label(base: Recipe, other: Recipe) -> str:
     parts = _target(base, other) + _model(base.model, other.model, names) + _data(base, other, other.shown)
     parts = list(dict.fromkeys(parts or _definitions(analysis_only(base), analysis_only(other))))
     for shown in range(len(parts), 0, -1):
-        rest = f" + {len(parts) - shown} more" * (shown < len(parts))
+        rest = f" + {len(parts) - shown} more" if shown < len(parts) else ""
         if len(text := ", ".join(parts[:shown])) + len(rest) <= LONGEST or shown == 1:
             return shorten(text, LONGEST - len(rest)) + rest
     return ""
@@ -49,15 +49,16 @@ def _target(base: Recipe, other: Recipe) -> list[str]:
         parts.append(target_name(replace(other, target=replace(new, size_class=None))))
     if old.size_class != new.size_class:
         parts.append(other.shown(new.size_class) if new.size_class else "all sizes")
-    return parts + [f"by {new.measure}"] * (old.measure != new.measure)
+    return parts + ([f"by {new.measure}"] if old.measure != new.measure else [])
 
 
 def _model(old: Model, new: Model, names: Names) -> list[str]:
-    parts = [_ESTIMATORS[new.estimator]] * (old.estimator != new.estimator)
+    parts = [_ESTIMATORS[new.estimator]] if old.estimator != new.estimator else []
     if new.way == "stratified":
-        return parts + [f"z = {new.z:g}"] * (old.z != new.z)
+        return parts + ([f"z = {new.z:g}"] if old.z != new.z else [])
     family = FAMILIES[new.family].label
-    parts += [family if new.family == "tweedie" else family[0].lower() + family[1:]] * (old.family != new.family)
+    if old.family != new.family:
+        parts += [family if new.family == "tweedie" else family[0].lower() + family[1:]]
     parts += _terms(old, new, names)
     changed = [item.name for item in fields(Model) if getattr(old, item.name) != getattr(new, item.name)]
     return parts + [_setting(key, new, names) for key in changed if key not in (*_WORDED_APART, "family")]
@@ -112,9 +113,11 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
     parts += [f"{'beyond' if old.keep else 'with'} {old.name}" for old in base.patches if old.name not in drawn]
     parts += _core(base.core, other.core, names) + _habitat(base.habitat, other.habitat)
     old, new = analysis_only(base), analysis_only(other)
-    parts += [f"by {new.stations.step}"] * (old.stations.step != new.stations.step)
+    if old.stations.step != new.stations.step:
+        parts += [f"by {new.stations.step}"]
     old = replace(old, stations=replace(old.stations, step=new.stations.step))
-    parts += [_FIELDS[new.spatial.yearly]] * (old.spatial.yearly != new.spatial.yearly)
+    if old.spatial.yearly != new.spatial.yearly:
+        parts += [_FIELDS[new.spatial.yearly]]
     if (old.spatial.mesh, old.spatial.spacing_km) != (new.spatial.mesh, spacing := new.spatial.spacing_km):
         parts.append(f"{spacing:g} km mesh" if spacing else "another mesh")
     return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
@@ -122,17 +125,17 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
 
 def _core(old: Core | None, new: Core | None, names: Names) -> list[str]:
     if new is None:
-        return ["all vessels"] * (old is not None)
+        return ["all vessels"] if old is not None else []
     usual = old or Core(new.vessel)
-    parts = [f"core by {names(new.vessel)}"] * (new.vessel != usual.vessel)
+    parts = [f"core by {names(new.vessel)}"] if new.vessel != usual.vessel else []
     if new.words != usual.words:
         parts.append(f"core of {count(new.min_stations, 'station')} in {count(new.min_years, 'year')}")
-    return parts or ["core vessels"] * (old is None)
+    return parts or (["core vessels"] if old is None else [])
 
 
 def _habitat(old: Habitat | None, new: Habitat | None) -> list[str]:
     if new is None or new == old:
-        return ["no Stephens-MacCall subset"] * (new != old)
+        return ["no Stephens-MacCall subset"] if new != old else []
     usual = old is None and new == Habitat()
     return ["Stephens-MacCall subset" if usual else f"Stephens-MacCall at {percent_text(new.min_share)}"]
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.figures.chart import Chart
-from cpue_core.figures.logbook import with_and_without_chart
+from cpue_core.figures.charts.logbook import with_and_without_chart
 from cpue_core.recipe import Recipe
 from cpue_core.review.what_if.scenarios import Outline, Shift, scenario_limits, scenario_tables
 

@@ -84,10 +84,10 @@ class Shift:
 
     def sentence(self) -> str:
         before, after = self.mean_cvs
-        cvs = f", and the mean CV from {before:.3f} to {after:.3f}" * bool(pd.notna(before + after))
+        cvs = f", and the mean CV from {before:.3f} to {after:.3f}" if pd.notna(before + after) else ""
         trend = f"The trend goes from {self.trends[0]:+z.1%} to {self.trends[1]:+z.1%} a year{cvs}."
         same = abs(self.figures()["largest_change"]) < SAME and (not cvs or f"{before:.3f}" == f"{after:.3f}")
-        return self.movement() + f" {trend}" * (not same) + self.remark
+        return self.movement() + (f" {trend}" if not same else "") + self.remark
 
 
 def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
@@ -127,7 +127,7 @@ def _term_changes(base: Outline, other: Outline) -> list[str]:
             changes.append(f"{title} has {listing(after, 20)}." if after else f"{title} no longer applies.")
             continue
         lost, won = [term for term in before if term not in after], [term for term in after if term not in before]
-        if verbs := [f"loses {listing(lost)}"] * bool(lost) + [f"gains {listing(won)}"] * bool(won):
+        if verbs := ([f"loses {listing(lost)}"] if lost else []) + ([f"gains {listing(won)}"] if won else []):
             changes.append(f"{title} {', and '.join(verbs)}.")
     return changes
 

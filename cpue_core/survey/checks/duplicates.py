@@ -91,7 +91,7 @@ def duplicate_rows(records: Records, amount: str | None, year: Floats) -> Mask:
 
 def duplicates_note(records: Records, copies: Mask, year: Floats, dropped: bool) -> Note:
     years = year[records.station[copies]]
-    when = f", in {year_listing(years[~np.isnan(years)])}" * bool((~np.isnan(years)).any())
+    when = f", in {year_listing(years[~np.isnan(years)])}" if (~np.isnan(years)).any() else ""
     text = (
         f"{records.table.name} has {count(copies.sum(), 'duplicate row')}{when}, alike in every cell to an earlier "
         f"one: {records.table.origin.describe(copies)}."

@@ -98,7 +98,7 @@ def _change(name: str, shifts: dict[int, Floats], usual: float, side: int, test:
     if not _is_sudden(shifts, odd, years, shift):
         return []
     fits = abs(np.log(factor) - shift) <= test.slack
-    why = f"The likely factor is {number_text(factor)}, as with {test.factors[factor]}. " * bool(fits)
+    why = f"The likely factor is {number_text(factor)}, as with {test.factors[factor]}. " if fits else ""
     stations, among = sum(len(odd[when]) for when in years), sum(len(shifts[when]) for when in years)
     text = (
         f"{name} may change its unit: it is about {_rounded(usual + side * shift)} at {stations:,} of the "

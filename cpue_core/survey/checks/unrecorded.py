@@ -30,7 +30,7 @@ def catch_table_gaps(survey: Survey, stations: Ints, empty: Mask) -> tuple[Mask,
     usual = float(np.median(share[~whole])) if not whole.all() else 1.0
     partly = ~whole & (share > OFTEN_EMPTY) & (number >= LEAST_EMPTY) & (usual < USUALLY_EMPTY)
     gaps = empty & (whole | partly)[year]
-    places = [f"all of those in {year_listing(years[whole])}"] * bool(whole.any())
+    places = [f"all of those in {year_listing(years[whole])}"] if whole.any() else []
     if partly.any():
         places.append(f"over a quarter of those in {year_listing(years[partly])}, against {usual:.0%} in a usual year")
     if parts := survey.stations.origin.parts:

@@ -109,7 +109,8 @@ def _filtered(source: Catch | Lengths, table: Table, kept: Mask, notes: list[Not
         blank = int((leaving & table[rule.name].missing()).sum())
         text = f"Only rows of {table.name} where {describe_filter(rule)} count, which leaves out "
         text += f"{int(leaving.sum()):,} of {int(kept.sum()):,}."
-        text += f" In {blank:,} of those {rule.name} is blank." * bool(blank)
+        if blank:
+            text += f" In {blank:,} of those {rule.name} is blank."
         notes.append(Note("row-filter", text, warning=bool(blank)))
         kept = kept & ~leaving
     if not kept.any() and source.filters:

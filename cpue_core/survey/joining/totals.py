@@ -115,7 +115,7 @@ def _judge(
 
 def describe_repeat(table: Table, amount: str, repeat: Repeat) -> str:
     value = number_text(table[amount].numbers(repeat.example[:1])[0])
-    years = f" in {year_listing(repeat.years)}" * bool(repeat.years)
+    years = f" in {year_listing(repeat.years)}" if repeat.years else ""
     return (
         f"{amount} looks like a total that is repeated: it is the same on every row of a "
         f"{listing(['station', 'species', *repeat.within])} in {count(repeat.groups, 'case')}{years}, such as {value} "

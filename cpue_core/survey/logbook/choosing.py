@@ -72,4 +72,4 @@ def _among_all(rows: Ints, chosen: Mask, size: int) -> Mask:
 def _emptied(subject: str, year: Ints, kept: Mask, cure: str) -> list[Note]:
     lost = years_emptied(year, np.ones(len(year), bool), kept)
     text = f"{subject} leaves no station in {year_listing(lost)}, so there is no index there."
-    return [Note("subset-empties", text, f"{cure}, or accept losing those years.", warning=True)] * bool(lost)
+    return [Note("subset-empties", text, f"{cure}, or accept losing those years.", warning=True)] if lost else []

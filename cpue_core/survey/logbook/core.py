@@ -76,7 +76,8 @@ class Fleet:
         shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
         for at in (chosen, *range(len(cores))) if self.confidential else ():
             shown[at] = not self._too_few((cores[at] != told).sum(axis=1)).any()
-            told += [cores[at]] * bool(shown[at])
+            if shown[at]:
+                told += [cores[at]]
         return shown
 
     def by_year(self) -> pd.DataFrame:

@@ -28,8 +28,8 @@ class Evidence:
         assert self.fleet is not None
         rule = self.fleet.rule
         kept = self.fleet.thresholds.set_index(["min_stations", "min_years"]).loc[rule.min_stations, rule.min_years]
-        catch = f" and {kept['catch_share']:.1%} of the catch" * bool(pd.notna(kept["catch_share"]))
-        shares = f", with {kept['station_share']:.1%} of the stations{catch}" * bool(pd.notna(kept["station_share"]))
+        catch = f" and {kept['catch_share']:.1%} of the catch" if pd.notna(kept["catch_share"]) else ""
+        shares = f", with {kept['station_share']:.1%} of the stations{catch}" if pd.notna(kept["station_share"]) else ""
         return f"The core is {kept['vessels']:,.0f} of {count(len(self.fleet.vessels), 'vessel')}{shares}."
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -59,7 +59,8 @@ def _independent(information: Floats) -> Ints:
     used = [0]
     for at in range(1, len(information)):
         root, failed = lapack.dpotrf(information[np.ix_([*used, at], [*used, at])], lower=True)
-        used += [at] * bool(not failed and root[-1, -1] ** 2 > 1e-9 * information[at, at])
+        if not failed and root[-1, -1] ** 2 > 1e-9 * information[at, at]:
+            used += [at]
     return np.array(used)
 
 

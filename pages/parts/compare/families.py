@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cpue_core.figures.models import overlay_chart
+from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.review.what_if.families import compare_families
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets import jobs, show
@@ -25,7 +25,7 @@ def show_families(workspace: Workspace) -> None:
     show.table(
         table,
         "families_aic",
-        columns + ["remark"] * bool(table["remark"].any()),
+        columns + (["remark"] if table["remark"].any() else []),
         style="tight",
         marks=dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled"),
     )

@@ -6,12 +6,12 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.figures.chart import Layer
-from cpue_core.figures.review import on_axis_of, published_series, ratio_chart
+from cpue_core.figures.charts.review import on_axis_of, published_series, ratio_chart
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
 from cpue_core.survey.catch.species import target_name
-from cpue_core.workspace.published import for_this_target, take_published, without_published
+from cpue_core.workspace.uploads.published import for_this_target, take_published, without_published
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import internals, navigation, state
 from pages.parts.widgets import show

@@ -10,12 +10,12 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.text import unique_name
+from cpue_core.figures.charts.review import CURRENT_COLOUR, pin_colour, ratio_chart, scenario_chart
 from cpue_core.figures.palette import colour
-from cpue_core.figures.review import CURRENT_COLOUR, pin_colour, ratio_chart, scenario_chart
 from cpue_core.review.what_if.labels import names_of_both
 from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
-from cpue_core.workspace import pins
-from cpue_core.workspace.pins import Pin, Pins
+from cpue_core.workspace.state import pins
+from cpue_core.workspace.state.pins import Pin, Pins
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.compare.pinning import pin_button
 from pages.parts.shell import navigation, state, waiting
@@ -80,7 +80,8 @@ def _overlay(workspace: Workspace, indices: pd.DataFrame, limits: dict[str, pd.D
     colours = {pin.name: pin_colour(at) for at, pin in enumerate(workspace.pins)} | {current: CURRENT_COLOUR}
     drawn = [name for name in limits if name != current]
     same = next((pin.name for pin in workspace.pins if workspace.is_current(pin)), None)
-    drawn += [current] * (same is None)  # It would hide that pin's line.
+    if same is None:
+        drawn += [current]  # It would hide that pin's line.
     banded = drawn if state.views().get("all limits") else dict.fromkeys([drawn[0], same or current])
     lines = indices.iloc[:, [0, *(list(limits).index(name) + 1 for name in drawn)]]
     chart = scenario_chart(lines, colours, {name: limits[name] for name in banded})

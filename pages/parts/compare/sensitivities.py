@@ -21,7 +21,7 @@ def show_sensitivities(workspace: Workspace) -> None:
     if is_stratified := result.recipe.model.way == "stratified":
         st.caption("Runs the analysis again without each level of one factor.")
     else:
-        tools = "without each logbook tool, " * bool(result.recipe.core or result.recipe.habitat)
+        tools = "without each logbook tool, " if result.recipe.core or result.recipe.habitat else ""
         st.caption(
             f"Runs the analysis again without each covariate, without each level of one factor, {tools}and in each "
             "family."

@@ -7,8 +7,8 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import listing
 from cpue_core.survey.roles import UNUSED
-from cpue_core.workspace import edits
-from cpue_core.workspace.accounts import column_table, row_meanings
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.accounts import column_table, row_meanings
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain

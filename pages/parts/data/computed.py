@@ -7,7 +7,7 @@ from cpue_core.export.display import shown
 from cpue_core.recipe.formula import FUNCTIONS
 from cpue_core.survey.joining.computed import preview
 from cpue_core.survey.joining.records import with_station_columns
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import rules
 from pages.parts.shell import state

@@ -5,7 +5,9 @@ import streamlit as st
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.units import AREA_UNITS, unit_text
-from cpue_core.workspace import area, edits, placing, removal
+from cpue_core.workspace import area
+from cpue_core.workspace.changes import edits, removal
+from cpue_core.workspace.uploads import placing
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import removing
 from pages.parts.shell import navigation, state

@@ -12,7 +12,7 @@ from cpue_core.drafting.columns import best
 from cpue_core.recipe import Confidential, Core, Habitat, Recipe
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.logbook.evidence import NOTE_CODES
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data.logbook_evidence import show_evidence
 from pages.parts.shell import navigation, state

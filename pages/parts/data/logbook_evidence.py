@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from cpue_core.export.logbook import evidence_cells
-from cpue_core.figures import logbook as charts
+from cpue_core.figures.charts import logbook as charts
 from cpue_core.review.what_if.logbook import TOOLS, Tool, contrast
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.logbook.evidence import Evidence

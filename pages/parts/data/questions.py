@@ -6,8 +6,8 @@ import streamlit as st
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count
-from cpue_core.workspace.asking import Ask
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
+from cpue_core.workspace.uploads.asking import Ask
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain

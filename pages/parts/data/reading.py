@@ -13,8 +13,8 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import DATE_ORDERS, Source
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.sources import sources
-from cpue_core.workspace import edits
-from cpue_core.workspace.placing import join_table
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.placing import join_table
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import rules
 from pages.parts.shell import navigation, state

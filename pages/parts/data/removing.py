@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.workspace.removal import Removal
+from cpue_core.workspace.changes.removal import Removal
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 

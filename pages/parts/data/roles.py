@@ -10,8 +10,8 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, EFFORT_UNITS, unit_text
-from cpue_core.workspace import edits
-from cpue_core.workspace.accounts import ranked
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.accounts import ranked
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.lengths import codes
 from pages.parts.shell import navigation, state

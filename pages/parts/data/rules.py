@@ -14,7 +14,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
 from cpue_core.recipe.typed import split_labels, split_numbers
 from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
-from cpue_core.workspace import edits, removal
+from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import removing
 from pages.parts.shell import state
@@ -148,7 +148,8 @@ def derived(workspace: Workspace) -> None:
         if source is None:
             return
         proposal = {SEASON: "season", TIME_OF_DAY: "time_of_day"}.get(kind, f"{source}_group")
-        proposal += "_2" * (proposal in workspace.station_table())
+        if proposal in workspace.station_table():
+            proposal += "_2"
         name = right.text_input("Name of the factor", proposal, key=f"name:{kind}:{source}").strip()
         make = _rule_maker(kind, name, source, table)
         add_button("Add factor", lambda: edits.add_derived(recipe, make(), workspace.station_table()))
@@ -185,7 +186,7 @@ def _rule_maker(kind: str, name: str, source: str, table: Table) -> Callable[[],
 
 def _describe_group(group: SpeciesGroup) -> str:
     members = listing(group.species) or "all species"
-    return f"{group.name}: {members}" + f", except {listing(group.without)}" * bool(group.without)
+    return f"{group.name}: {members}" + (f", except {listing(group.without)}" if group.without else "")
 
 
 def species_groups(workspace: Workspace) -> None:

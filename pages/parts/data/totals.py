@@ -7,7 +7,7 @@ from cpue_core.drafting.preview import worked_station, yearly_totals
 from cpue_core.export.display import shown
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.preparation import describe_preparation
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain

@@ -5,8 +5,8 @@ import streamlit as st
 from cpue_core.base.text import count, listing
 from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.typed import split_labels
-from cpue_core.workspace import removal
-from cpue_core.workspace.examples import EXAMPLES
+from cpue_core.workspace.changes import removal
+from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import removing
 from pages.parts.shell import internals, navigation, state

@@ -9,13 +9,13 @@ from cpue_core.base.steps import step_of
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import has_x_and_y
 from cpue_core.export.review_outputs import residual_boxes, residual_map
-from cpue_core.figures import diagnostics
-from cpue_core.figures.stations import with_station_names
+from cpue_core.figures.charts import diagnostics
+from cpue_core.figures.charts.stations import with_station_names
 from cpue_core.review.diagnostics import residuals
 from cpue_core.review.diagnostics.coefficients import Details
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.review import Review
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from pages.parts.map import plane
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import picking, records, show

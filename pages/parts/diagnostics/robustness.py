@@ -8,7 +8,7 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.export.review_outputs import retrospective_chart
-from cpue_core.figures.review import bootstrap_chart, influence_chart, picture_panels, step_panels
+from cpue_core.figures.charts.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.models.effects import pictured_terms
 from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.diagnostics import influence
@@ -29,7 +29,7 @@ def show_checklist(review: Review) -> None:
     show.table(
         table,
         "checklist",
-        ["status", "check", "finding"] + ["remedy"] * bool(review.flags),
+        ["status", "check", "finding"] + (["remedy"] if review.flags else []),
         style="checklist",
         marks=marks,
     )
@@ -79,7 +79,7 @@ def show_retrospective(review: Review) -> None:
     st.markdown(f"**{plain(found.summary)}**")
     if len(found.peels):
         show.chart(retrospective_chart(review), "retrospective", 380, found.indices)
-        columns = ["years_removed", "year", "difference"] + ["remark"] * bool(found.peels["remark"].any())
+        columns = ["years_removed", "year", "difference"] + (["remark"] if found.peels["remark"].any() else [])
         show.table(found.peels, "retrospective_peels", columns)
 
 

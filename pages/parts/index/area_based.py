@@ -9,11 +9,12 @@ from cpue_core.analysis import Result
 from cpue_core.base.steps import step_name
 from cpue_core.export.display import shown
 from cpue_core.figures.chart import Chart, Layer, Line, Panels
-from cpue_core.figures.models import overlay_chart
-from cpue_core.figures.review import pinned_line
+from cpue_core.figures.charts.models import overlay_chart
+from cpue_core.figures.charts.review import pinned_line
 from cpue_core.recipe import analysis_only
 from cpue_core.review.what_if.scenarios import Shift
-from cpue_core.workspace import area, edits
+from cpue_core.workspace import area
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
@@ -77,7 +78,7 @@ def exhibits(result: Result) -> None:
 
 
 def _stations_by_stratum(cells: pd.DataFrame) -> None:
-    hidden = ", or a cell that is hidden" * bool(cells["stations"].isna().any())
+    hidden = ", or a cell that is hidden" if cells["stations"].isna().any() else ""
     st.markdown(f"**Stations by stratum and year.** A dash marks a stratum that was missed{hidden}.")
     wide = cells.pivot(index="stratum", columns="year", values="stations").loc[cells["stratum"].unique()]
     show.sheet(shown(wide.where(wide > 0).rename(columns=step_name).reset_index()), "short tight")

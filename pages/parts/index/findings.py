@@ -5,7 +5,7 @@ import streamlit as st
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.review.diagnostics.gravest import gravest
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets.text import plain
 

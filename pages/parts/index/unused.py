@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.base.jobs import PendingError
 from cpue_core.review.unused.trials import Tried
-from cpue_core.workspace.cures import cures
+from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets.text import plain

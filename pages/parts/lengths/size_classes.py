@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.recipe import SizeClass
 from cpue_core.recipe.typed import parse_range, range_text
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 
@@ -49,7 +49,7 @@ def show(workspace: Workspace) -> None:
         for at, row in enumerate(rows):
             for place, column in enumerate(st.columns([3, 2, 2][: len(headings)], gap="xxsmall")):
                 column.text_input(
-                    headings[place] + f" {at + 1}" * bool(at),
+                    headings[place] + (f" {at + 1}" if at else ""),
                     placeholder="new class" if place == 0 else f"{low}-{high}",
                     label_visibility="collapsed" if at else "visible",
                     **state.showing(f"size:{at}:{place}", row[place], partial(_type, row, place)),

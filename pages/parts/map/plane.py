@@ -7,8 +7,8 @@ import streamlit as st
 
 from cpue_core.base.text import slug
 from cpue_core.figures.figure import Figure
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.figures.naming import named
-from cpue_core.figures.plane_maps import PlaneMap
 from cpue_core.figures.screen.plane_maps import plane_to_plotly
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state

@@ -10,11 +10,11 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.steps import step_of
 from cpue_core.base.text import count
 from cpue_core.export.outputs import has_x_and_y
-from cpue_core.figures.maps import station_map, study_area_map, year_panels
+from cpue_core.figures.mapping.maps import station_map, study_area_map, year_panels
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.summaries import area_factor, stations_to_map
-from cpue_core.workspace.picks import before_any_model
+from cpue_core.workspace.changes.picks import before_any_model
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.map import plane
 from pages.parts.shell import state

@@ -7,9 +7,9 @@ import streamlit as st
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.drafting.offers import every_species
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.figures.batch import batch_sheets
+from cpue_core.figures.charts.batch import batch_sheets
 from cpue_core.review.batch import every_size, run_batch
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.sidebar.species import ALL_SIZES

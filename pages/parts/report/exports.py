@@ -12,7 +12,7 @@ from cpue_core.export.review_outputs import review_figures
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
-from cpue_core.workspace.bundle import pack
+from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.report import paper

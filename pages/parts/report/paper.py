@@ -11,9 +11,9 @@ from cpue_core.report.paper import Paper, write_paper
 from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
-from cpue_core.workspace import edits
 from cpue_core.workspace.area import refitted
-from cpue_core.workspace.pins import Pin
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.shell import state
@@ -95,8 +95,8 @@ def show_paper(workspace: Workspace) -> None:
     )
     if paper is None:
         return
-    from cpue_core.report.web import to_html
-    from cpue_core.report.word import to_docx  # python-docx is slow to import
+    from cpue_core.report.typeset.web import to_html
+    from cpue_core.report.typeset.word import to_docx  # python-docx is slow to import
 
     for text in (
         *paper.skipped,

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.export.runs import tests_shown
-from cpue_core.figures.models import effect_panels
+from cpue_core.figures.charts.models import effect_panels
 from cpue_core.models.words import formula
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain

@@ -7,7 +7,7 @@ from cpue_core.analysis import Result
 from cpue_core.models.words import term_label
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.workspace import terms
+from cpue_core.workspace.changes import terms
 from pages.parts.shell import state
 
 

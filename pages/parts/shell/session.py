@@ -9,7 +9,7 @@ from pathlib import Path
 import streamlit as st
 
 from cpue_core.commands.serve import CODE_VARIABLE
-from cpue_core.workspace.keeper import Keeper, new_token
+from cpue_core.workspace.state.keeper import Keeper, new_token
 from pages.parts.shell import internals, state
 
 _SCRIPT = Path(__file__).with_name("tab.js").read_text("utf-8")

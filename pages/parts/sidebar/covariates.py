@@ -14,7 +14,7 @@ from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.model import CURVES
 from cpue_core.survey.covariates import GapCost, gap_costs
 from cpue_core.survey.derive import add_derived
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.fates import Fates, known_fates
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
@@ -135,8 +135,8 @@ def _cost_text(cost: GapCost, on: bool) -> str:
         text += f" (of {count(cost.missing, 'gap')})"
     if cost.years:
         text += f", and all of {year_listing(cost.years)}"
-    if cost.years_missing != cost.years:
-        text += f"; never recorded in {year_listing(cost.years_missing)}" * bool(cost.years_missing)
+    if cost.years_missing and cost.years_missing != cost.years:
+        text += f"; never recorded in {year_listing(cost.years_missing)}"
     return f":orange[{text}]" if cost.years or cost.years_missing else text
 
 

@@ -11,7 +11,7 @@ from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import SELECTIONS, term_name
-from cpue_core.workspace import terms
+from cpue_core.workspace.changes import terms
 from pages.parts.shell import state
 from pages.parts.widgets.text import distinct, plain
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.base.text import fold
 from cpue_core.recipe import Recipe
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets.text import distinct

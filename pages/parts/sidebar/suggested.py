@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.workspace import edits
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.unused import already_tried
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation, state

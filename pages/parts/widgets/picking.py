@@ -10,12 +10,12 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.text import count, listing
-from cpue_core.figures.maps import StationMap
+from cpue_core.figures.mapping.maps import StationMap
+from cpue_core.figures.mapping.symbols import MAX_POINTS
 from cpue_core.figures.naming import named
-from cpue_core.figures.symbols import MAX_POINTS
 from cpue_core.survey.sample import Sample
-from cpue_core.workspace import picks
-from cpue_core.workspace.picks import Pick
+from cpue_core.workspace.changes import picks
+from cpue_core.workspace.changes.picks import Pick
 from pages.parts.shell import state, waiting
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain

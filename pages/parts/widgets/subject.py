@@ -26,7 +26,7 @@ class Subject:
 
     def titled(self, figure: Figure) -> Figure:
         title = figure.title if self.target in figure.title else ": ".join(filter(None, [self.target, figure.title]))
-        return replace(figure, title=title + f" ({self.scenario})" * bool(self.scenario))
+        return replace(figure, title=title + (f" ({self.scenario})" if self.scenario else ""))
 
 
 def subject_of(workspace: Workspace, name: str) -> Subject:

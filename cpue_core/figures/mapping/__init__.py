@@ -1,0 +1,1 @@
+"""Maps of stations in degrees, and of a domain in km."""

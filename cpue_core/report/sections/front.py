@@ -1,0 +1,56 @@
+"""The cover and the abstract."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from cpue_core.base.prose import Paragraph
+from cpue_core.base.text import count, listing
+from cpue_core.recipe import Report
+from cpue_core.report.blocks import own_words
+from cpue_core.report.sections.course import course
+from cpue_core.report.subject import Subject
+
+_NUMBERS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 9: "nine"}
+
+
+def cover(title: str, words: Report) -> list[Paragraph]:
+    when = words.date.strip() or f"{date.today():%B %Y}"
+    lines = [words.affiliation, words.number, when, f"Please cite this document as: {citation(title, words, when)}"]
+    return [
+        *own_words(" ".join(title.split()), "title"),
+        *own_words(words.authors, "authors"),
+        *(paragraph for line in lines for paragraph in own_words(line, "cover")),
+    ]
+
+
+def citation(title: str, words: Report, when: str) -> str:
+    if words.citation.strip():
+        return " ".join(words.citation.split())
+    year = found[0] if (found := re.search(r"\b\d{4}\b", when)) else when
+    first = (words.authors, year, title) if words.authors.strip() else (title, year)
+    parts = (" ".join(part.split()) for part in (*first, words.number, words.affiliation))
+    return " ".join(part if part[-1] in ".?!" else f"{part}." for part in parts if part)
+
+
+def abstract(subjects: Sequence[Subject]) -> list[Paragraph]:
+    if len(subjects) == 1:
+        opening = f"This paper presents an index of relative abundance for {subjects[0].name}. It is"
+        return [Paragraph(f"{opening} {_summary(subjects[0])}")]
+    opening = f"This paper presents {_NUMBERS.get(len(subjects), len(subjects))} indices of relative abundance."
+    return [Paragraph(opening), *(Paragraph(f"{subject.name}: {_summary(subject)}") for subject in subjects)]
+
+
+def _summary(subject: Subject) -> str:
+    result = subject.result
+    years, data = result.estimate.years, result.sample.data
+    when = f"{len(years)} {result.recipe.stations.step}s from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
+    text = f"a {result.estimate.kind} index from {count(len(data), 'station')} sampled in {when}; "
+    text += f"{data.present.mean():.1%} of the stations had catch."
+    if hidden := data.hidden_years.sum():
+        text += f" The index of {count(hidden, result.recipe.stations.step)} is confidential, and is not given."
+    terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
+    if terms:
+        in_order = sorted(terms, key=lambda term: "×" in term)
+        text += f" Besides year, the model allows for {listing(map(subject.names.label, in_order), 100)}."
+    return f"{text} {course(result.series)}"

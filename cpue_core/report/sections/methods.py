@@ -1,0 +1,85 @@
+"""What the paper says of one index's data and methods. It cites nothing, so that the index is the first exhibit."""
+
+from cpue_core.base.prose import Paragraph, equation
+from cpue_core.base.text import count, listing
+from cpue_core.estimators.scaling import POOLED_DF
+from cpue_core.intake.files import base_name
+from cpue_core.recipe import SizeClass
+from cpue_core.report.sections import glm
+from cpue_core.report.subject import Subject
+from cpue_core.survey import summaries
+from cpue_core.survey.catch.species import ALL_ROWS
+from cpue_core.survey.derive import derived_levels, describe_filter
+from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.sources import sources
+
+
+def data_section(subject: Subject) -> list[Paragraph]:
+    recipe, names, survey = subject.recipe, subject.names, subject.result.sample.pool.survey
+    tables = {base_name(survey.tables[role].name): len(survey.tables[role]) for role in sources(recipe)}
+    read = listing((f"{name} ({count(rows, 'row')})" for name, rows in tables.items()), 20)
+    said = [*describe_preparation(recipe), f"Catch per unit effort (CPUE) is in {recipe.rate_unit}."]
+    if recipe.filters:
+        kept = " and ".join(describe_filter(rule, names) for rule in recipe.filters)
+        said.insert(0, f"Only stations where {kept} were used.")
+    blocks = [Paragraph(f"The data were read from {read}. {names.sentence(' '.join(said))}")]
+    derived = [
+        f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."
+        for rule in recipe.derived
+    ]
+    if derived:
+        blocks += [Paragraph(" ".join(derived))]
+    if rule := recipe.confidential:
+        text = (
+            "The logbooks are confidential. Any cell of a table, histogram or map that rests on fewer than three "
+            f"vessels, as told apart by the column “{names(rule.vessel)}”, is hidden. Where one could be worked out "
+            "from its own table's totals, the next smallest is hidden too. Maps show the means of grid cells. Hiding "
+            "changes no fit, and the overall counts of stations include the hidden ones."
+        )
+        blocks.append(Paragraph(text))
+    return blocks
+
+
+def target_section(subject: Subject) -> list[Paragraph]:
+    recipe, species, said = subject.recipe, subject.result.sample.pool.species, []
+    if len(species) > 1 and species[0] != ALL_ROWS:
+        said.append(f"The catch is the sum over {listing(map(subject.names, species), 30)}.")
+    if recipe.size_class is not None and recipe.lengths is not None:
+        said.append(
+            f"The size class {subject.names(recipe.size_class.name)} holds, by {summaries.length_words(recipe)}, "
+            f"{_bounds(recipe.size_class)}. Its catch is each station's total times the class's share of the "
+            "lengths recorded there."
+        )
+    return [Paragraph(" ".join(said))] if said else []
+
+
+def _bounds(size_class: SizeClass) -> str:
+    def reach(bounds: tuple[float, ...]) -> str:
+        low, high = (f"{value:g}" for value in bounds)
+        return f"{low} and over" if high == "inf" else f"up to {high}" if bounds[0] <= 0 else f"{low} to {high}"
+
+    if size_class.all is not None:
+        return f"animals of {reach(size_class.all)}"
+    sexes = (f"{sex}s of {reach(bounds)}" for sex in ("male", "female") if (bounds := size_class.bounds(sex)))
+    return " and ".join(sexes)
+
+
+def index_section(subject: Subject) -> list[Paragraph]:
+    model = subject.recipe.model
+    limits = (
+        "The index was divided by its mean over the years that have one. "
+        f"With z = {model.z:g}, the lower and upper confidence limits of that scaled index, S, are"
+    )
+    formula = r"\frac{S_{y}}{C_{y}}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})])."
+    if model.limits == "small-sample":
+        limits = (
+            "The index was divided by its mean over the years that have one. Let w be a year's share of the indices' "
+            f"sum, and t the quantile that matches z = {model.z:g} in Student's distribution, with {POOLED_DF} more "
+            "degrees of freedom than the year has stations with catch. The limits of the scaled index, S, are"
+        )
+        formula = r"S_{y} exp(±t_{y} √V_{y}),  where  V_{y} = (1 − 2w_{y}) CV_{y}^{2} + Σ_{k} w_{k}^{2} CV_{k}^{2}."
+    judged = glm.how_judged(subject.result)
+    if model.has_terms:
+        judged.append("Stability was judged from refits without the last years, up to five of them (Mohn 1999).")
+    own = [subject.say(block.text, block.style) for block in subject.result.estimate.method()]
+    return [*own, Paragraph(limits), equation(formula), *([Paragraph(" ".join(judged))] if judged else [])]

@@ -1,0 +1,138 @@
+"""What the paper says of one index's results, whichever estimator made it."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from cpue_core.base.errors import Note
+from cpue_core.base.prose import Paragraph
+from cpue_core.base.steps import step_name, year_listing
+from cpue_core.base.text import count
+from cpue_core.export.display import shown
+from cpue_core.export.review_outputs import retrospective_chart
+from cpue_core.report.blocks import see
+from cpue_core.report.sections import exhibits, glm
+from cpue_core.report.sections.course import course
+from cpue_core.report.subject import Subject
+from cpue_core.review.bootstrap import SHOWN
+
+_TOLD_ELSEWHERE = (
+    "left-out",
+    "nominal",
+    "tweedie-power",
+    "unsampled-years",
+    "certain-levels",
+    "few-positives",
+    "empty-years",
+    "containment",
+    "total",
+    "quarters",
+    "confidential",
+)
+
+
+def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:
+    facts = [subject.bullet(note.finding) for note in notes if note.code not in _TOLD_ELSEWHERE]
+    return [Paragraph(facts[0].text)] if len(facts) == 1 else ([Paragraph(opening)] if facts else []) + facts
+
+
+def index_section(subject: Subject) -> list[Paragraph]:
+    table, figure = exhibits.index(subject)
+    doubts = [*(question.note for question in subject.recipe.questions), *subject.review.unused.warnings]
+    return [
+        Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
+        *_facts(subject, "Read it with these cautions:", doubts),
+    ]
+
+
+def stations_section(subject: Subject) -> list[Paragraph]:
+    sample = subject.result.sample
+    used, total = len(sample.data), len(sample.pool.table)
+    text = f"All {count(total, 'station')} were used"
+    if sample.entries:
+        chosen, gaps = total - sample.pool.filtered, sample.pool.filtered - used
+        went = [f"{chosen:,} {'was' if chosen == 1 else 'were'} excluded from the outset"] if chosen else []
+        outside = "lay outside the strata or " if sample.data.strata is not None else ""
+        if gaps:
+            went += [f"{gaps:,} {outside}lacked a value that the analysis needs"]
+        text = f"Of {count(total, 'station')}, {' and '.join(went)}{see(exhibits.exclusions(subject))}. "
+        text += f"The other {used:,} were used"
+    where = see(exhibits.stations_by_year(subject), exhibits.study_area(subject))
+    return [Paragraph(f"{text}, in {year_listing(sample.data.year.labels)}{where}.")]
+
+
+def limitations_section(subject: Subject) -> list[Paragraph]:
+    notes = [note for note in subject.result.sample.notes if note.code != "question"]
+    overlap = " (a station can lack several covariates, so those counts overlap)"
+    opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in notes) > 1)}:"
+    return _facts(subject, opening, notes)
+
+
+def catch_section(subject: Subject) -> list[Paragraph]:
+    present = subject.result.sample.data.present
+    said = [
+        f"There was catch at {count(present.sum(), 'station')}, or {present.mean():.1%}"
+        f"{see(exhibits.factors(subject), exhibits.nominal(subject))}."
+    ]
+    if cited := exhibits.positive_catches(subject):
+        said.append(f"{cited} shows how large those catches were.")
+    overall, yearly = exhibits.maps(subject)
+    if overall:
+        each = f", and for each {subject.recipe.stations.step} in {yearly}" if yearly else ""
+        said.append(f"CPUE is mapped for all years in {overall}{each}.")
+    if lengths := exhibits.lengths(subject):
+        said.append(f"Lengths are summarized in {lengths[0]} and {lengths[1]}.")
+    return [Paragraph(" ".join(said))]
+
+
+def estimate_section(subject: Subject) -> list[Paragraph]:
+    said = []
+    for own in subject.result.exhibits:
+        if not own.caption:
+            continue
+        caption = own.caption[0].lower() + own.caption[1:]
+        what = caption.split(". ")[0].removesuffix(".")
+        if isinstance(own.content, pd.DataFrame):
+            said.append(f"{subject.table(caption, shown(own.content))} gives {what}.")
+        else:
+            said.append(f"{subject.figure(caption, own.content)} shows {what}.")
+    opening = glm.final_models(subject) if subject.result.glm else [subject.say(subject.result.estimate.headline())]
+    return [*opening, *([subject.say(" ".join(said))] if said else [])] if subject.result.glm or said else []
+
+
+def diagnostics_section(subject: Subject) -> list[Paragraph]:
+    review, blocks = subject.review, glm.diagnostics(subject)
+    if subject.recipe.model.has_terms:
+        blocks.append(_retrospective(subject))
+    if review.bootstrap:
+        table = review.bootstrap.table
+        cited = subject.table("the bootstrap's CV and limits, beside the formula's.", shown(table, SHOWN))
+        text = f"A bootstrap gave a mean CV of {table['cv'].mean():.2f}{see(cited)}. {review.bootstrap.note.finding}"
+        blocks.append(subject.say(text))
+    return blocks + _checks(subject)
+
+
+def _retrospective(subject: Subject) -> Paragraph:
+    found = subject.review.retrospective
+    if (moves := found.peels.set_index("year")["difference"].dropna()).empty:
+        return Paragraph(found.summary)
+    caption = "retrospective analysis. Each shorter series is scaled to the full one over the years that they share."
+    cited, year = subject.figure(caption, retrospective_chart(subject.review)), moves.abs().idxmax()
+    return Paragraph(
+        f"In the retrospective analysis{see(cited)}, the last year of a shorter series differs from the full index by "
+        f"at most {abs(moves[year]):.1%} ({step_name(year)}). Mohn's ρ, the mean relative difference, is "
+        + f"{found.mohns_rho:z.3f}.".replace("-", "−")
+    )
+
+
+def _checks(subject: Subject) -> list[Paragraph]:
+    result, lines = subject.result, subject.review.checklist.query("status != 'Not tested'")
+    flagged = lines[lines["status"] == "Flagged"]
+    found = f"{len(flagged)} raised a concern:" if len(flagged) else "none raised a concern."
+    told = " ".join(flagged["finding"])
+    others = (note for note in result.notes if note not in result.sample.notes and note.finding not in told)
+    return [
+        Paragraph(f"Of the {len(lines)} checks that apply{see(exhibits.checklist(subject))}, {found}"),
+        *(subject.bullet(f"{line.check}. {line.finding}") for line in flagged.itertuples()),
+        *_facts(subject, "The following also bear on the estimate:", others),
+    ]

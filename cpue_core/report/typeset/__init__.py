@@ -1,0 +1,1 @@
+"""The blocks of a paper, set in Word or HTML."""

@@ -1,0 +1,89 @@
+"""The changes to a recipe that answer a warning in one click."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.text import fold_name, listing, shorten
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
+from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.recipe import Filter, Model, Recipe
+from cpue_core.review.unused.words import UnusedNote
+from cpue_core.workspace.changes import edits
+
+_ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
+    "empty-stations": {
+        "Leave those stations out": ("catch", {"empty_stations": "leave-out-gaps"}),
+        "They are true zeros": ("catch", {"empty_stations": "zero"}),
+    },
+    "duplicates": {
+        "Count duplicates once": ("catch", {"duplicates": "once"}),
+        "They are separate catches": ("catch", {"duplicates": "keep"}),
+    },
+    "overlap": {
+        "They are the same stations": ("stations", {"overlap": "once"}),
+        "They are separate stations": ("stations", {"overlap": "keep"}),
+    },
+    "blanks": {
+        "A blank is no catch": ("target", {"blank_is_zero": True}),
+        "A blank is unknown": ("target", {"blank_is_zero": False}),
+    },
+}
+_AFTER_DELTA_GAMMA = {"fitted-mean": "tweedie", "not-counts": "tweedie", "dense-cells": "delta-lognormal"}
+"""The warnings that delta-gamma may answer, and what to try where that is the family already."""
+
+
+def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
+    """By the words on its button, the recipe that each answer gives."""
+    found: dict[str, Recipe] = {}
+    for note in notes:
+        answers = _ANSWERS.get(note.code, {}).items()
+        found |= {label: edits.change(recipe, section, **values) for label, (section, values) in answers}
+        if note.code == "inland" and note.about:
+            found["The longitudes are west"] = edits.change(recipe, "stations", west=True)
+        if note.code == "placeholders":
+            found["They are empty hauls"] = edits.set_row_filter(recipe, "catch", note.about, Filter(note.about, min=0))
+        if note.value:
+            found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
+        with suppress(InputError):
+            found |= _of_unused(recipe, note) if isinstance(note, UnusedNote) else _of_the_model(recipe, note)
+    return found
+
+
+def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
+    """An added column is forced, since selection goes by its test and not by what it does to the index."""
+    found, name = {}, recipe.shown(note.about)
+    if note.form:
+        label, added = f"Add {name}", edits.set_covariate(recipe, note.about, note.form)
+        if not recipe.model.has_terms:
+            family = Model().family if recipe.model.family == "nominal" else recipe.model.family
+            label, added = f"{label}, in a GLM", edits.change(added, "model", estimator="standardized", family=family)
+        found[label] = replace(added, model=added.model.forcing(note.about))
+    if rule := note.rule:
+        old = next((old for old in recipe.filters if fold_name(old.name) == fold_name(rule.name)), rule)
+        drop = tuple(dict.fromkeys([*(old.drop or ()), *(rule.drop or ())]))
+        both = replace(old, keep=rule.keep or old.keep, drop=drop or None)
+        levels = shorten(listing(rule.keep or rule.drop or ()), 30)
+        found[f"{'Keep only' if rule.keep else 'Leave out'} {name} {levels}"] = edits.put(recipe, "filters", both)
+    return found
+
+
+def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
+    model, name = recipe.model, recipe.shown(note.about)
+    if note.code in _AFTER_DELTA_GAMMA:
+        family = _AFTER_DELTA_GAMMA[note.code] if model.family == "delta-gamma" else "delta-gamma"
+        return {f"Try {FAMILIES[family].in_a_sentence}": edits.change(recipe, "model", family=family)}
+    if note.code == "few-positives" and model.limits == "papers":
+        return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}
+    if note.code == "gaps" and note.about in model.candidates:
+        return {f"Turn {name} off": edits.set_covariate(recipe, note.about, None)}
+    if note.code == "footprint" and note.about:
+        recipe = edits.set_covariate(recipe, note.about, "factor")
+        return {f"Allow for {name}": replace(recipe, model=recipe.model.forcing(note.about))}
+    if note.code in ("footprint", "strata-missed") and (recipe.stations.latitude or recipe.stations.x):
+        family = model.family if model.family in SPATIAL_FAMILIES else "delta-gamma"
+        label = "Try the spatiotemporal model" + (" (delta-gamma)" if family != model.family else "")
+        return {label: edits.change(recipe, "model", estimator="spatiotemporal", family=family)}
+    return {}

@@ -1,0 +1,1 @@
+"""What a user holds, its history, and what has been worked out from it."""

@@ -1,0 +1,1 @@
+"""Analyses on disk: bundles, recipes and the examples."""

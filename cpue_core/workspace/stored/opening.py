@@ -1,0 +1,39 @@
+"""A recipe or a bundle on disk, for the command line and for programs."""
+
+import os
+from pathlib import Path
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import listing
+from cpue_core.intake.files import DataFile, Folder
+from cpue_core.intake.formats.unpack import is_zip
+from cpue_core.recipe import Recipe, toml_io
+from cpue_core.workspace.stored.bundle import Bundle, unpack, wrong_file
+
+
+def read_recipe(path: str | os.PathLike[str]) -> Recipe:
+    """Read and check a .toml recipe, whose file names start at its own folder, or the recipe in a bundle."""
+    bundle = open_bundle(Path(path))
+    return toml_io.read_recipe(path) if bundle is None else bundle.current.packed_recipe
+
+
+def open_bundle(path: Path) -> Bundle | None:
+    """None if this is no zip. Tables that the bundle left out are looked for beside it."""
+    try:
+        with path.open("rb") as file:
+            if not is_zip(start := file.read(4)):
+                return None
+            bundle = unpack(DataFile(path.name, start + file.read()))
+    except OSError:
+        return None  # Reading it as a recipe gives the message.
+    names = {name for pin in (bundle.current, *bundle.pins) for name, _ in pin.awaited}
+    beside = {name: Folder(path.parent).get(name) for name in names if os.path.isfile(path.parent / name)}
+    bundle = bundle.given(beside.values())
+    missing = [name for name, _ in bundle.current.awaited]
+    if wrong := [name for name in missing if name in beside]:
+        raise InputError(wrong_file(wrong[0]))
+    if missing:
+        raise InputError(
+            f"{path.name} was made without its data. Put {listing(missing)} in the same folder as the bundle."
+        )
+    return bundle

@@ -1,0 +1,1 @@
+"""Tables on their way in, and what is asked and told of them."""
