@@ -14,7 +14,6 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.report.blocks import Exhibits, Picture, Table, capital
 from cpue_core.review.review import Review
-from cpue_core.survey.confidential import RULE
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Subject:
     @property
     def rule(self) -> str:
         """To end the caption of whatever the rule of three may have hidden a part of."""
-        return f" {RULE}" if self.recipe.confidential is not None else ""
+        return f" {self.recipe.confidential.words}" if self.recipe.confidential is not None else ""
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

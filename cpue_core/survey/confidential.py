@@ -1,6 +1,6 @@
 """The rule of three: which cells of a table or a map rest on too few vessels to be shown.
 
-`vessels` is always each record's vessel as a code, with -1 where it is not known; or None, when the rule is off.
+`vessels` is always each record's vessel as a code, with -1 where it does not count; or None, when the rule is off.
 """
 
 import numpy as np
@@ -17,7 +17,6 @@ from cpue_core.survey.checks.vessel_names import vessel_levels
 FEWEST = 3
 VESSEL = ":vessel"
 """The column of `Sample.records` that holds the codes, so that no map can be drawn from it without the rule."""
-RULE = "Whatever rests on fewer than three vessels is hidden."
 SINGLE_RECORDS = "single records, which the rule of three does not cover"
 
 
@@ -30,6 +29,16 @@ def station_vessels(table: Table, recipe: Recipe, rows: Ints, notes: list[Note])
         text = f"{name} is missing at {count(unnamed, 'station')}. They are used, but add no vessel to a cell's three."
         notes.append(Note("unnamed-vessels", text))
     return codes
+
+
+def counted_vessels(vessels: Ints | None, caught: Mask, recipe: Recipe) -> Ints | None:
+    """Where only vessels that caught the target count, a station without it adds none to a cell's three.
+
+    So a cell with no catch is hidden too. Were it shown, a blank would say that one or two vessels found fish there.
+    """
+    if vessels is None or recipe.confidential is None or not recipe.confidential.positive:
+        return vessels
+    return np.where(caught, vessels, -1)
 
 
 def too_few(cells: Ints, size: int, vessels: Ints | None) -> Mask:
@@ -76,12 +85,14 @@ def hidden_levels(levels: Levels, vessels: Ints | None) -> Mask:
 def rule_note(recipe: Recipe, year: Levels, hidden: Mask) -> Note:
     assert recipe.confidential is not None
     name, noun = recipe.confidential.vessel, recipe.stations.step
+    did = "caught the target" if recipe.confidential.positive else "fished"
+    which = " that caught the target" if recipe.confidential.positive else ""
     if (~hidden).sum() < 2 <= len(hidden):
         raise InputError(
-            f"Fewer than two {noun}s have three vessels or more by {name}, so the rule of three would hide the whole "
-            "index. Check that the column names vessels, loosen the filters, or turn the rule off."
+            f"Fewer than two {noun}s have three vessels or more by {name}{which}, so the rule of three would hide the "
+            "whole index. Check that the column names vessels, loosen the filters, or turn the rule off."
         )
     if not hidden.any():
-        return Note("confidential", f"The rule of three applies, by {name}. {RULE}")
+        return Note("confidential", f"The rule of three applies, by {name}. {recipe.confidential.words}")
     text = f"The rule of three hides the index in {year_listing(year.named(hidden))}, when fewer than three vessels"
-    return Note("hidden-years", f"{text} fished. No fit changes, but the scaling is over the others.", warning=True)
+    return Note("hidden-years", f"{text} {did}. No fit changes, but the scaling is over the others.", warning=True)

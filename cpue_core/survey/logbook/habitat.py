@@ -12,7 +12,7 @@ from cpue_core.base.text import count, fold, listing
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.survey.catch.species import amount_column, places
-from cpue_core.survey.confidential import too_few
+from cpue_core.survey.confidential import counted_vessels, too_few
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.presence import Regression, regress
 
@@ -86,7 +86,9 @@ def stephens_maccall(
     if vessels is not None:
         table = table[[not too_few(present[at].astype(np.intp), 2, vessels)[1] for at in fit.used]]
         place = year - year.min()
-        thin = too_few(place, len(by_year), vessels) | too_few(place[kept], len(by_year), vessels[kept])
+        counted = counted_vessels(vessels, caught, recipe)
+        assert counted is not None
+        thin = too_few(place, len(by_year), counted) | too_few(place[kept], len(by_year), counted[kept])
         by_year = by_year.assign(**{name: by_year[name].mask(thin) for name in by_year.columns[1:]})
     evidence = table.sort_values("species", ignore_index=True), _by_threshold(fit, caught), by_year
     return Subset(kept, threshold, fit.firth, len(fit.used), *evidence, float(kept[caught].mean()))

@@ -22,6 +22,7 @@ CORE_HELP = "Keeps the vessels that have enough stations in enough years, with a
 HABITAT_HELP = "Keeps the stations that could have caught the target, judged by the other species that they caught."
 QUARTERS_HELP = "Each quarter of each year gets its own index. It needs a date or a month, as chosen under Roles."
 RULE_HELP = "Maps, tables and the paper hide any cell that rests on fewer than three vessels. No fit changes."
+CAUGHT_HELP = "A cell needs three vessels that caught the target there. One where nothing was caught is hidden too."
 
 
 def show_logbook(workspace: Workspace) -> None:
@@ -76,12 +77,12 @@ def _core(workspace: Workspace) -> None:
     for place, label, key in zip(
         others, ("Least stations a year", "Least years"), ("min_stations", "min_years"), strict=True
     ):
-        chosen = state.bound(f"core.{key}", getattr(rule or Core, key), partial(_threshold, key))
+        chosen = state.bound(f"core.{key}", getattr(rule or Core, key), partial(_setting, "core", key))
         place.number_input(label, min_value=1, step=1, disabled=not on, **chosen)
 
 
-def _threshold(key: str, recipe: Recipe, value: int) -> Recipe:
-    return edits.change(recipe, "core", **{key: value}) if recipe.core else recipe
+def _setting(section: str, key: str, recipe: Recipe, value: Any) -> Recipe:
+    return edits.change(recipe, section, **{key: value}) if getattr(recipe, section) else recipe
 
 
 def _habitat(workspace: Workspace) -> None:
@@ -113,7 +114,8 @@ def _rule_of_three(workspace: Workspace) -> None:
     vessel = next((table[name].name for name in named if name in table), None) or best(table, "vessel")
 
     def choose(recipe: Recipe, name: str | None) -> Recipe:
-        return replace(recipe, confidential=None if name is None else Confidential(name))
+        rule = None if name is None else replace(_last("confidential") or Confidential(name), vessel=name)
+        return replace(recipe, confidential=rule)
 
     def switch(recipe: Recipe, wanted: bool) -> Recipe:
         if wanted and vessel is None:
@@ -125,3 +127,7 @@ def _rule_of_three(workspace: Workspace) -> None:
         chosen = state.bound("confidential.vessel", vessel, choose)
         hint = "The vessel's column"
         st.selectbox(hint, table.names, placeholder=hint, label_visibility="collapsed", width=220, **chosen)
+    if recipe.confidential:
+        change = partial(_setting, "confidential", "positive")
+        chosen = state.bound("confidential.positive", recipe.confidential.positive, change)
+        st.checkbox("Count only vessels that caught the target", help=CAUGHT_HELP, **chosen)

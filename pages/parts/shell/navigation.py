@@ -8,7 +8,6 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
-from cpue_core.survey.confidential import RULE
 from pages.parts.shell import state, waiting
 from pages.parts.widgets.text import plain
 
@@ -86,7 +85,7 @@ def enter(*, needs_data: bool = True) -> None:
         st.page_link(path("Data"), label="**Go to the Data page**")
         stop()
     if workspace.current and workspace.current.confidential:
-        st.caption(f":material/lock: Confidential data. {RULE}")
+        st.caption(f":material/lock: Confidential data. {workspace.current.confidential.words}")
     if needs_data and not workspace.confirmed:
         st.page_link(
             path("Data"),
