@@ -9,7 +9,6 @@ from cpue_core.base.errors import Note
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
-from cpue_core.estimators.standardized.estimator import Standardized, standardized
 from cpue_core.estimators.table import index_table
 from cpue_core.models import tables
 from cpue_core.models.effects import effects_table
@@ -41,13 +40,13 @@ class Result:
         return with_steps(self.index)
 
     @property
-    def glm(self) -> Standardized | None:
-        """The estimate, if it is a GLM's. Whatever needs one (selection runs, residuals, influence) asks here."""
-        return self.estimate if isinstance(self.estimate, Standardized) else None
+    def glm(self) -> Estimate | None:
+        """The estimate, if it is made of GLMs."""
+        return self.estimate if self.submodels else None
 
     @property
     def submodels(self) -> dict[str, Submodel]:
-        return self.glm.submodels if self.glm else {}
+        return self.estimate.submodels
 
     @cached_property
     def exhibits(self) -> list[Exhibit]:
@@ -115,9 +114,7 @@ class Result:
 
     def index_with(self, choices: dict[str, Choice]) -> pd.DataFrame:
         """The index table with other terms, on the same stations."""
-        if self.glm is None:
-            return self.index
-        return with_quarters(index_table(standardized(self.sample.data, self.recipe, choices), self.sample.years))
+        return with_quarters(index_table(self.estimate.with_terms(choices), self.sample.years))
 
     def index_at(self, run: int) -> pd.DataFrame:
         """The index from the fixed terms that each submodel has at a run (from 1), with Year always in.

@@ -48,10 +48,10 @@ with navigation.messages():
     with st.container():
         show.notes(warnings)
         questions.show_cures(workspace, warnings)
-        if recipe.model.way == "spatiotemporal":
+        if recipe.model.traits.has_fields:
             area_based.finer_mesh(workspace, result)
         thin = any(note.code == "few-positives" for note in result.notes)
-        if recipe.model.way == "nominal" or (
+        if not recipe.model.traits.is_adjusted or (
             thin and st.toggle("Show the nominal series with its SD", **state.view("nominal", False))
         ):
             left, right = st.columns(2)

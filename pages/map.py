@@ -11,7 +11,7 @@ workspace = state.workspace()
 
 with navigation.messages():
     subject = STATIONS
-    if workspace.recipe.model.way == "spatiotemporal":
+    if workspace.recipe.model.traits.has_fields:
         subject = show.tabs("Map subject", [STATIONS, *fields.CAPTIONS])
     if subject == STATIONS:
         stations.draw(workspace)

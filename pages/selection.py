@@ -22,7 +22,7 @@ with navigation.messages():
     if not result.submodels:
         show.no_model(recipe, "model to select")
         navigation.stop()
-    if recipe.model.way == "spatiotemporal":
+    if recipe.model.traits.has_fields:
         st.info("The fixed terms are selected without the fields, so this page's tests and index are a GLM's.")
     bar = st.container(horizontal=True, vertical_alignment="center")
     last = result.steps + result.goes_beyond_runs

@@ -30,7 +30,9 @@ def model_data(frame):
 def estimate(frame, **settings):
     """The estimate, with the notes on its years among its own."""
     data, model = model_data(frame), Model(**settings)
-    found = ESTIMATORS[model.way](data, Recipe(stations=Stations(file="stations.csv", year="year"), model=model))
+    found = ESTIMATORS[model.traits.name](
+        data, Recipe(stations=Stations(file="stations.csv", year="year"), model=model)
+    )
     return replace(found, notes=(*found.year_notes(), *found.notes))
 
 

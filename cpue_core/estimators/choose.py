@@ -29,7 +29,7 @@ def without_files(recipe: Recipe) -> Recipe:
 def estimate_index(data: ModelData, recipe: Recipe, earlier: Estimate | None = None) -> Estimate:
     _require_a_series(data, recipe)
     recipe = without_files(recipe)
-    return (earlier and earlier.again(data, recipe)) or ESTIMATORS[recipe.model.way](data, recipe)
+    return (earlier and earlier.again(data, recipe)) or ESTIMATORS[recipe.model.traits.name](data, recipe)
 
 
 def _require_a_series(data: ModelData, recipe: Recipe) -> None:

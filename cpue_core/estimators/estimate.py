@@ -1,9 +1,9 @@
 """The seam: all that the rest of the program knows of a way of making an index."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
@@ -14,8 +14,12 @@ from cpue_core.estimators.totals import Total
 from cpue_core.figures.figure import Figure
 from cpue_core.models import tables
 from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
+
+if TYPE_CHECKING:
+    from cpue_core.estimators.spatiotemporal.index import Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,14 @@ class Estimate(ABC):
     cv: Floats
     notes: tuple[Note, ...] = ()
     """On how it was fitted."""
+    submodels: dict[str, Submodel] = field(default_factory=dict)
+    """The GLMs that the index is made of, if it is. Selection runs, influence and leverages come from them."""
+    proportion: Floats | None = None
+    """The standardized proportion positive, where the index has one as a factor."""
+    cv_independent: Floats | None = None
+    """The CV without the covariance term, where that term was used."""
+    surface: "Surface | None" = None
+    """The density over the domain and the fields behind it, where they were fitted."""
     no_bootstrap: ClassVar[str] = ""
     """Why resampling stations within years would not do."""
 
@@ -75,6 +87,24 @@ class Estimate(ABC):
     def kind(self) -> str:
         """The words between "a" and "index"."""
         return self.label.lower()
+
+    @property
+    def selected(self) -> dict[str, Submodel]:
+        """The GLMs that chose the fixed terms."""
+        return self.submodels
+
+    @property
+    def choices(self) -> dict[str, Choice]:
+        return {name: Choice.of(submodel) for name, submodel in self.submodels.items()}
+
+    @property
+    def has_year_alone(self) -> bool:
+        """Whether it is a model that adjusts for nothing."""
+        return False
+
+    def with_terms(self, choices: Mapping[str, Choice]) -> "Estimate":
+        """On the same stations, with other terms in its `submodels`."""
+        return self
 
     @abstractmethod
     def headline(self) -> str:

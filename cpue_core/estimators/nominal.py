@@ -1,7 +1,7 @@
 """The nominal series: each year's mean CPUE."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -31,10 +31,7 @@ def nominal(data: ModelData, recipe: Recipe) -> "Nominal":
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Nominal(Estimate):
     label = "Nominal"
-    # Programs written for release 1.0 read these of either estimate.
-    submodels: dict[str, object] = field(default_factory=dict)
-    choices: dict[str, object] = field(default_factory=dict)
-    cv_independent, certain, proportion = None, 0.0, None
+    certain = 0.0  # Programs written for release 1.0 read this of either estimate.
 
     def headline(self) -> str:
         return "Nominal series: the yearly mean CPUE, with the CV of that mean."

@@ -72,7 +72,7 @@ def by_heading(results: Sequence[Result]) -> dict[str, Result]:
         if len({other.title for other in twins}) > 1:
             name += f" {recipe.title}"
         elif len({other.model.estimator for other in twins}) > 1:
-            name += f" {recipe.model.way}"
+            name += f" {recipe.model.traits.name}"
         elif len({other.model.family for other in twins}) > 1:
             name += f" {recipe.model.family}"
         headed[unique_name(slug(name), headed, "_")] = result

@@ -7,6 +7,7 @@ from typing import Any
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name, suggest
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
+from cpue_core.recipe.estimators import TRAITS, Traits
 from cpue_core.recipe.parts import PARTS, YEAR, Part, Scope, Term, term_name
 
 __all__ = ["YEAR", "Model", "Term", "term_name"]
@@ -125,13 +126,18 @@ class Model(Section):
         return self.binomial_dispersion == "by-year"
 
     @property
+    def traits(self) -> Traits:
+        """Of the estimator that runs. The nominal series is chosen as a family."""
+        return TRAITS["nominal" if (self.estimator, self.family) == ("standardized", "nominal") else self.estimator]
+
+    @property
     def way(self) -> str:
-        """The estimator that runs. The nominal series is chosen as a family."""
-        return "nominal" if (self.estimator, self.family) == ("standardized", "nominal") else self.estimator
+        """`traits.name`, as released programs know it."""
+        return self.traits.name
 
     @property
     def has_terms(self) -> bool:
-        return self.way not in ("nominal", "stratified")
+        return self.traits.takes_terms
 
     @property
     def candidates(self) -> tuple[str, ...]:

@@ -52,7 +52,7 @@ def index_names(recipes: Sequence[Recipe]) -> list[str]:
         if len({other.title for other in twins}) > 1 and recipe.title:
             name += f" ({recipe.title})"
         elif len({other.model.estimator for other in twins}) > 1:
-            name += f" ({recipe.model.way})"
+            name += f" ({recipe.model.traits.name})"
         elif len({other.model.family for other in twins}) > 1:
             name += f" ({recipe.model.family})"
         names.append(unique_name(name, names))

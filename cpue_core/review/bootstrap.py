@@ -64,7 +64,7 @@ def _counted(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> 
 
 
 def _anew(recipe: Recipe, data: ModelData) -> Estimate:
-    return ESTIMATORS[recipe.model.way](data, recipe)
+    return ESTIMATORS[recipe.model.traits.name](data, recipe)
 
 
 def bootstrap(

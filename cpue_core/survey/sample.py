@@ -104,8 +104,9 @@ def prepare(survey: Survey, recipe: Recipe) -> Sample:
 
 
 def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
-    if recipe.model.way == "stratified":  # Covariates play no part in it, so their gaps cost no station.
-        recipe = replace(recipe, model=Model(estimator="stratified", z=recipe.model.z, limits=recipe.model.limits))
+    if not recipe.model.traits.takes_family:  # Covariates play no part in it, so their gaps cost no station.
+        bare = Model(estimator=recipe.model.estimator, z=recipe.model.z, limits=recipe.model.limits)
+        recipe = replace(recipe, model=bare)
     model, table = recipe.model, pool.table
     ledger, notes = Ledger(len(pool.rows)), list(pool.notes)
     ledger.entries += pool.exclusions
@@ -115,8 +116,8 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         ledger.exclude(f"{name} is missing", missing)
         if missing.any():
             notes.append(_gap_note(name, pool.year, missing))
-    strata = station_strata(pool, recipe, ledger, notes) if model.way == "stratified" else None
-    ground = station_ground(pool, recipe, ledger, notes) if model.way == "spatiotemporal" else None
+    strata = station_strata(pool, recipe, ledger, notes) if model.traits.needs_strata else None
+    ground = station_ground(pool, recipe, ledger, notes) if model.traits.needs_positions else None
     ledger.require_some(notes)
     kept, rows = ledger.kept, pool.rows[ledger.kept]
     year = Levels(pool.year[kept] - pool.years.start, tuple(map(step_name, pool.years))).take(slice(None))

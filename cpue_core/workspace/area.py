@@ -7,7 +7,6 @@ import numpy as np
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.parallel import Progress
 from cpue_core.drafting import domain
-from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.spatiotemporal.layout import most_vertices
 from cpue_core.geo.lattice import lattice_vertices
 from cpue_core.recipe import Recipe
@@ -34,9 +33,9 @@ def with_spacing(recipe: Recipe, spacing: float) -> Recipe:
 
 def finer_spacing(result: Result) -> float | None:
     """None where the mesh is as fine as it may be."""
-    estimate, ground = result.estimate, result.sample.data.ground
-    assert isinstance(estimate, Spatiotemporal) and ground is not None
-    layout = estimate.surface.layout
+    surface, ground = result.estimate.surface, result.sample.data.ground
+    assert surface is not None and ground is not None
+    layout = surface.layout
     points = np.vstack([ground.survey, layout.grid.places])
     limit = most_vertices(len(np.unique(ground.survey_years)), result.recipe.spatial.yearly)
     spacings = (float(f"{share * layout.spacing:.3g}") for share in FINER)
@@ -51,7 +50,7 @@ def level_change(base: Result, other: Result) -> float:
 def selecting(space: Workspace) -> Result:
     """The result that holds the selection: for the spatiotemporal model, a GLM of the same stations."""
     sample = space.sample()
-    if sample.recipe.model.way != "spatiotemporal":
+    if not sample.recipe.model.traits.has_fields:
         return space.result()
     glm = replace(sample, recipe=edits.change(sample.recipe, "model", estimator="standardized"))
     return space.cached(("selecting", sample.recipe), lambda: standardize_sample(glm), sample.recipe)

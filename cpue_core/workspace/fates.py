@@ -42,4 +42,4 @@ def known_fates(space: Workspace) -> Fates:
 
 
 def _quick(space: Workspace) -> bool:
-    return space.confirmed and space.recipe.model.way == "standardized" and len(space.sample().data) <= MOST_STATIONS
+    return space.confirmed and not space.recipe.model.traits.is_slow and len(space.sample().data) <= MOST_STATIONS

@@ -20,7 +20,7 @@ from cpue_core.recipe import Model, read_recipe
 from cpue_core.workspace.stored.examples import EXAMPLES
 
 pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
-WITHOUT_FIELDS = [one for one in EXAMPLES if read_recipe(one.path).model.way != "spatiotemporal"]
+WITHOUT_FIELDS = [one for one in EXAMPLES if not read_recipe(one.path).model.traits.has_fields]
 ALL = {"selection": "none", "factors": ("area", "gear"), "continuous": ("depth", "temp")}
 
 

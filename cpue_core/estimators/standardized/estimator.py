@@ -67,12 +67,7 @@ def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Not
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Standardized(Estimate):
-    submodels: dict[str, Submodel]
-    cv_independent: Floats | None
-    """The CV without the covariance term, where that term was used."""
     certain: float
-    proportion: Floats | None
-    """The standardized proportion positive, in a delta family."""
     proportion_se: Floats | None
 
     @property
@@ -84,10 +79,6 @@ class Standardized(Estimate):
         return "Model with Year alone" if self.has_year_alone else "Standardized"
 
     @property
-    def choices(self) -> dict[str, Choice]:
-        return {name: Choice.of(submodel) for name, submodel in self.submodels.items()}
-
-    @property
     def kind(self) -> str:
         return FAMILIES[self.recipe.model.family].in_a_sentence
 
@@ -97,6 +88,9 @@ class Standardized(Estimate):
     def method(self) -> list[Paragraph]:
         codes = {note.code for note in (*self.year_notes(), *self.notes)}
         return methods.method(self.submodels, self.recipe.model, codes, self.certain, self.recipe.shown)
+
+    def with_terms(self, choices: Mapping[str, Choice]) -> "Standardized":
+        return standardized(self.data, self.recipe, choices)
 
     def refitter(self) -> Refitter:
         return partial(standardized, recipe=self.recipe, choices=self.choices)

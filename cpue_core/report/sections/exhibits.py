@@ -25,7 +25,7 @@ def index(subject: Subject) -> tuple[str, str]:
     hidden = ", or one that the rule of three hides" if subject.result.sample.data.hidden_years.any() else ""
     if any(BLANK in row for row in cells.rows):
         caption += f" A dash marks a missing value{hidden}."
-    against = ", and the nominal series on the same scale" if recipe.model.way != "nominal" else ""
+    against = ", and the nominal series on the same scale" if recipe.model.traits.is_adjusted else ""
     figure = subject.figure(f"the scaled index with its {limits}{against}.", subject.figures["index"])
     return subject.table(caption, cells), figure
 
@@ -75,7 +75,7 @@ def factors(subject: Subject) -> str:
 def nominal(subject: Subject) -> str:
     figure = together(subject.figures["nominal"], subject.figures["proportion_positive"])
     cited = subject.figure("nominal CPUE with one standard error, and the proportion of stations with catch.", figure)
-    if subject.recipe.model.way == "nominal":
+    if not subject.recipe.model.traits.is_adjusted:
         cited += subject.table("mean CPUE with its standard deviation.", shown(subject.result.series, NOMINAL_COLUMNS))
     return cited
 

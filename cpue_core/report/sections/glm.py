@@ -23,7 +23,7 @@ def how_judged(result: Result) -> list[str]:
     if not result.estimate.fits():
         return []
     fit = "Fit was judged from Pearson residuals and randomized quantile residuals (Dunn and Smyth 1996)"
-    if result.glm is None:
+    if result.estimate.surface is not None:
         fit += ", with the fields drawn once from their posterior"
     influence = ", and each term's bearing on the index from its influence (Bentley et al. 2012)"
     has_covariates = any(len(part.fit.terms) > 1 for part in result.submodels.values())
@@ -76,7 +76,8 @@ def _dispersion(fit: Fit) -> str:
 def diagnostics(subject: Subject) -> list[Paragraph]:
     if not subject.review.residuals:
         return []
-    return [Paragraph(_residuals(subject)), Paragraph(_influence(subject) if subject.result.glm else _mapped(subject))]
+    residuals = Paragraph(_residuals(subject))
+    return [residuals, Paragraph(_influence(subject) if subject.result.submodels else _mapped(subject))]
 
 
 def _mapped(subject: Subject) -> str:

@@ -8,7 +8,6 @@ from cpue_core.analysis import Result
 from cpue_core.base.levels import Levels
 from cpue_core.base.steps import in_years, step_name, steps_of, year_listing
 from cpue_core.base.text import count, fold_name, listing
-from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.thin_years import few_positives
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
@@ -25,8 +24,7 @@ ByName = Mapping[str, Residuals]
 
 
 def _no_model(result: Result) -> Finding:
-    stratified = result.recipe.model.way == "stratified"
-    return None, f"The {'stratified mean' if stratified else 'nominal series'} has no model."
+    return None, f"The {result.recipe.model.traits.noun} has no model."
 
 
 def thin_catch(result: Result, _: ByName) -> Finding:
@@ -66,8 +64,8 @@ def set_aside(result: Result, _: ByName) -> Finding:
 
 def imbalance(result: Result, _: ByName) -> Finding:
     data, factors, found = result.sample.data, result.recipe.model.factors, []
-    if result.recipe.model.way == "stratified":
-        return None, "The stratified mean uses no covariate."
+    if not result.recipe.model.traits.takes_family:
+        return None, f"The {result.recipe.model.traits.noun} uses no covariate."
     if not factors:
         return None, "No candidate is a factor."
     halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
@@ -84,7 +82,7 @@ def imbalance(result: Result, _: ByName) -> Finding:
 
 
 def collinearity(result: Result, _: ByName) -> Finding:
-    submodels = result.estimate.selected if isinstance(result.estimate, Spatiotemporal) else result.submodels
+    submodels = result.estimate.selected
     if not submodels:
         return _no_model(result)
     factors = measures.inflation(result.sample.data, result.recipe.model)
@@ -99,7 +97,7 @@ def collinearity(result: Result, _: ByName) -> Finding:
 
 
 def dispersion(result: Result, residuals: ByName) -> Finding:
-    if isinstance(result.estimate, Spatiotemporal):
+    if result.estimate.surface is not None:
         return None, "Pearson's χ² has no known degrees of freedom in a model with fields."
     flagged, found = any(note.code in ("random-overfit", "exact-fit") for note in result.notes), []
     for name, submodel in result.submodels.items():
@@ -133,7 +131,7 @@ def normality(result: Result, residuals: ByName) -> Finding:
 
 
 def own_trends(result: Result, residuals: ByName) -> Finding:
-    if isinstance(result.estimate, Spatiotemporal):
+    if result.estimate.surface is not None:
         return None, "This test needs a GLM. Here, yearly fields are what lets each area have its own trend."
     sample, survey = result.sample, result.sample.pool.survey
     groups = {f"{name} ": levels for name, levels in sample.data.factors.items() if name != YEAR}
@@ -161,7 +159,7 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
 
 def effort_twice(result: Result, _: ByName) -> Finding:
     recipe = result.recipe
-    if recipe.model.way == "stratified":
+    if not recipe.model.traits.takes_family:
         return _no_model(result)
     effort = set(map(fold_name, recipe.effort.columns))
     for rule in recipe.derived:
@@ -176,10 +174,10 @@ def effort_twice(result: Result, _: ByName) -> Finding:
 
 
 def covariance(result: Result, _: ByName) -> Finding:
-    if result.recipe.model.estimator != "standardized":
+    if result.recipe.model.traits.covers_domain:
         return None, "Only a delta GLM has a covariance term."
-    estimate = result.glm
-    if estimate is None or estimate.cv_independent is None:
+    estimate = result.estimate
+    if estimate.cv_independent is None:
         return False, "The covariance term is not used."
     ratios = estimate.cv / np.where(estimate.cv_independent > 0, estimate.cv_independent, np.nan)
     ratio = float(np.nanmean(ratios)) if np.isfinite(ratios).any() else 1.0
@@ -199,7 +197,7 @@ def fitted_against_observed(result: Result, _: ByName) -> Finding:
 
 
 def shifting_footprint(result: Result, _: ByName) -> Finding:
-    if result.recipe.model.estimator != "standardized":
+    if result.recipe.model.traits.covers_domain:
         return None, "This estimator has a line of its own for ground that a year missed."
     if (found := footprint(result.sample)) is None:
         return None, "There are no positions, and no column of areas."

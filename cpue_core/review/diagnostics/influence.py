@@ -69,7 +69,7 @@ def influence_summary(influence: pd.DataFrame) -> pd.DataFrame:
 
 def step_table(result: Result) -> pd.DataFrame:
     """The scaled index as the final terms come in one at a time. A step that cannot be fitted joins the next."""
-    index, model, choices = result.series, result.recipe.model, result.glm.choices if result.glm else {}
+    index, model, choices = result.series, result.recipe.model, result.estimate.choices
     fixed = dict.fromkeys(term for choice in choices.values() for term in choice.terms)
     random = dict.fromkeys(term for part in result.submodels.values() if part.fit.random for term in part.random)
     order: list[tuple[Term, bool]] = [((YEAR,), False)] if choices else []
@@ -93,10 +93,10 @@ def step_table(result: Result) -> pd.DataFrame:
 
 def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame) -> str:
     """One sentence, from the step that changes the index's shape most."""
-    if result.recipe.model.way == "nominal":
+    if not result.recipe.model.traits.is_adjusted:
         return "This is the nominal series itself, so nothing is standardized."
     noun = result.recipe.stations.step
-    if result.glm is None:
+    if not result.submodels:
         gap = (result.series["scaled"] / result.series["nominal_scaled"] - 1).abs().mean()
         return f"The {result.estimate.kind} index differs from the nominal by {gap:.0%} in an average {noun}."
     logs = np.log(steps.set_index("year").dropna())

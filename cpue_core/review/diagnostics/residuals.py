@@ -93,8 +93,8 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     table = pd.DataFrame(
         {"year": result.series["year"], "observed": result.series["frequency"], "predicted": predicted}
     )
-    if result.glm and result.glm.proportion is not None:
-        table["standardized"] = in_sight(data, years, data.year.labels, result.glm.proportion)
+    if result.estimate.proportion is not None:
+        table["standardized"] = in_sight(data, years, data.year.labels, result.estimate.proportion)
     return table
 
 

@@ -113,17 +113,17 @@ class Bench:
 
     def refitted(self, trial: Trial) -> Trial:
         """With the move in the user's own model, if that is a GLM with fixed effects and can take the column."""
-        glm, column = self.result.glm, trial.column
-        if glm is None or any(choice.random for choice in glm.choices.values()):
+        estimate, column = self.result.estimate, trial.column
+        if not estimate.submodels or any(choice.random for choice in estimate.choices.values()):
             return trial
         data = self._with(TRIED, column.levels)
         if column.values is not None:
             data = replace(self.data, continuous=self.data.continuous | {TRIED: column.values})
         data = data.take(trial.stations)
-        plain = {name: replace(choice, by_year=False) for name, choice in glm.choices.items()}
+        plain = {name: replace(choice, by_year=False) for name, choice in estimate.choices.items()}
         more = {name: replace(choice, terms=(*choice.terms, (TRIED,))) for name, choice in plain.items()}
         try:
-            recipe = replace(glm.recipe, model=self.model.with_candidate(TRIED, trial.form))
+            recipe = replace(estimate.recipe, model=self.model.with_candidate(TRIED, trial.form))
             before, after = standardized(data, recipe, plain), standardized(data, recipe, more)
         except InputError:
             return trial

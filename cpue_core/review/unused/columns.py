@@ -57,7 +57,7 @@ def candidates(sample: Sample, stations: Ints, data: ModelData) -> Iterator[Cand
 def _roles(recipe: Recipe) -> dict[str, str]:
     """A part of a longer id may be a vessel or a gear, so there it is its other role that counts."""
     roles = station_roles(recipe, with_id=len(recipe.stations.id) == 1)
-    if recipe.model.way == "stratified" and recipe.domain is not None:
+    if recipe.model.traits.needs_strata and recipe.domain is not None:
         roles[fold_name(recipe.domain.on or recipe.domain.stratum or "")] = "in the estimator"
     return roles
 

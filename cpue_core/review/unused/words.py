@@ -57,7 +57,7 @@ def moved_note(bench: Bench, trial: Trial, twins: Sequence[str]) -> UnusedNote:
     rule, failed = _filter(bench, trial) if column.values is None else (None, False)
     if rule is not None and rule.drop and failed:
         finding += f"Nothing was caught where it is {listing(shorten(str(level), 40) for level in rule.drop)}. "
-    how = "In a quick GLM, allowing" if bench.result.glm is None else "Allowing"
+    how = "Allowing" if bench.result.submodels else "In a quick GLM, allowing"
     finding += f"{how} for it moves {_size(trial.move)}"
     if not trial.stations.all():
         finding += f", at the {min(trial.stations.mean(), 0.99):.0%} of stations where it can be tried"

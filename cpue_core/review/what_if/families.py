@@ -9,7 +9,9 @@ import pandas as pd
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
-from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES, Spatiotemporal
+from cpue_core.estimators.estimate import Estimate
+from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
+from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
 from cpue_core.models.fitting.fit import Fit
@@ -42,7 +44,9 @@ class FamilyComparison:
 
 
 def families_for(model: Model) -> list[str]:
-    return {"stratified": [], "spatiotemporal": SPATIAL_FAMILIES}.get(model.way, MODELLED)
+    if not model.traits.takes_family:
+        return []
+    return SPATIAL_FAMILIES if model.traits.has_fields else MODELLED
 
 
 def in_family(sample: Sample, family: str) -> Result:
@@ -55,7 +59,7 @@ def compare_families(sample: Sample, progress: Progress | None = None) -> Family
     if not (names := families_for(sample.recipe.model)):
         raise InputError("The stratified mean has no model, so it has no family. Choose another estimator to compare.")
     indices, rows = {"year": np.array(sample.years)}, []
-    amount = "catch" if sample.recipe.model.way == "spatiotemporal" else "CPUE"
+    amount = "catch" if sample.recipe.model.traits.has_fields else "CPUE"
     for done, name in enumerate(names, 1):
         family = FAMILIES[name]
         assert family.distribution is not None
@@ -86,8 +90,8 @@ def data_likelihood(result: Result) -> tuple[float, int]:
 
     A station that a fit set aside has probability 1, at the price of its level's coefficient.
     """
-    if isinstance(result.estimate, Spatiotemporal):
-        return _with_fields(result.estimate)
+    if (surface := result.estimate.surface) is not None:
+        return _with_fields(result.estimate, surface)
     data, parts = result.sample.data, result.submodels
     if any(part.fit.random for part in parts.values()):
         raise InputError("No AIC: a mixed model has only a pseudo-likelihood.")
@@ -114,9 +118,9 @@ def _require_whole(fit: Fit) -> None:
         raise InputError("No AIC: the catch is not in whole numbers.")
 
 
-def _with_fields(estimate: Spatiotemporal) -> tuple[float, int]:
+def _with_fields(estimate: Estimate, surface: Surface) -> tuple[float, int]:
     """The likelihood is of the catch, with the fields integrated out."""
-    data, parts, fits = estimate.data, estimate.surface.parts.values(), estimate.fits()
+    data, parts, fits = estimate.data, surface.parts.values(), estimate.fits()
     _require_whole(fits.get("positive") or fits["single"])
     parameters = sum(part.parameters for part in parts)
     if fit := fits.get("binomial") or fits.get("single"):

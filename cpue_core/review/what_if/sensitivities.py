@@ -57,7 +57,7 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")
         scenarios |= {f"Without {factor} = {label}": _without_level(recipe, factor, label) for label in labels}
     scenarios |= {tool.off: tool.turned_off(recipe) for tool in TOOLS if tool.is_on(recipe)}
-    if model.way == "spatiotemporal":
+    if model.traits.has_fields:
         for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
             scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
     others = [name for name in families_for(model) if name != model.family]

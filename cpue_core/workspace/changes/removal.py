@@ -58,7 +58,7 @@ def of_setting(space: Tables, remove: Callable[..., Recipe], *arguments: Any) ->
 
 
 def without_domain(recipe: Recipe) -> Recipe:
-    estimator = "standardized" if recipe.model.estimator == "stratified" else recipe.model.estimator
+    estimator = "standardized" if recipe.model.traits.needs_strata else recipe.model.estimator
     return edits.change(replace(recipe, domain=None), "model", estimator=estimator)
 
 

@@ -99,7 +99,7 @@ class Pipeline:
         return self._reviews.get(self._whole_key(files, recipe, as_shown(recipe)), named)
 
     def _fitted(self, key: Hashable, sample: Sample) -> Result:
-        if sample.recipe.model.way != "spatiotemporal":
+        if not sample.recipe.model.traits.is_slow:
             return standardize_sample(sample)
         earlier = self._last_slow
         result = self.jobs.outcome(key, lambda _: standardize_sample(sample, earlier))

@@ -10,8 +10,8 @@ from pages.parts.widgets import jobs, show
 
 def show_families(workspace: Workspace) -> None:
     sample = workspace.sample()
-    if sample.recipe.model.way == "stratified":
-        st.info("The stratified mean assumes no distribution, so it has no families to compare.")
+    if not sample.recipe.model.traits.takes_family:
+        st.info(f"The {sample.recipe.model.traits.noun} assumes no distribution, so it has no families to compare.")
         return
     st.caption("Fits every family to the same stations, each with its own selection.")
     comparison = jobs.on_request(

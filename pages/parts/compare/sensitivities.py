@@ -18,7 +18,7 @@ NO_FACTOR = "(none)"
 
 def show_sensitivities(workspace: Workspace) -> None:
     result, factors = workspace.result(), [NO_FACTOR, *covariates.factor_names(workspace)]
-    if is_stratified := result.recipe.model.way == "stratified":
+    if levels_only := not result.recipe.model.traits.takes_family:
         st.caption("Runs the analysis again without each level of one factor.")
     else:
         tools = "without each logbook tool, " if result.recipe.core or result.recipe.habitat else ""
@@ -45,6 +45,6 @@ def show_sensitivities(workspace: Workspace) -> None:
         if st.button("Open as a scenario", disabled=name is None):
             # The stratified mean runs without the model's settings, which must not be lost on that account.
             recipe = found.recipes[name]
-            workspace.try_scenario(replace(recipe, model=workspace.recipe.model) if is_stratified else recipe)
+            workspace.try_scenario(replace(recipe, model=workspace.recipe.model) if levels_only else recipe)
             state.views()["Comparison"] = "Pinned scenarios"
             st.rerun()

@@ -95,7 +95,7 @@ def show_map(review: Review) -> None:
 
 
 def show_details(review: Review) -> None:
-    if review.result.recipe.model.way == "spatiotemporal":
+    if review.result.estimate.surface is not None:
         st.info(
             "Leverages and coefficients are worked out for the GLM alone. The fields' estimates are on the Index page."
         )

@@ -61,7 +61,7 @@ def show_influence(review: Review) -> None:
 
 def after_refits(review: Review, label: str) -> Review | None:
     """A spatiotemporal model's retrospective is slow, so whatever needs it waits for a click."""
-    if review.result.recipe.model.way != "spatiotemporal":
+    if not review.result.recipe.model.traits.is_slow:
         return review
     st.caption("The retrospective fits the model again, up to five times.")
     recipe = review.result.recipe

@@ -29,7 +29,7 @@ def show_gravest(workspace: Workspace) -> list[Note]:
 
 
 def _say_year_alone(result: Result) -> None:
-    if result.glm is None or not result.glm.has_year_alone:
+    if not result.estimate.has_year_alone:
         return
     if result.recipe.model.candidates:
         cure = "No covariate was kept: the Selection page shows why."

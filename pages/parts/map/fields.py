@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from cpue_core.estimators.spatiotemporal.estimator import Spatiotemporal
 from cpue_core.estimators.spatiotemporal.exhibits import centre_figure, centre_table, surface_maps
 from cpue_core.export.review_outputs import residuals_on_plane
 from cpue_core.figures.mapping.plane_maps import PlaneMap
@@ -23,9 +22,8 @@ CAPTIONS = {
 
 def draw(workspace: Workspace, subject: str) -> None:
     result = workspace.result()
-    estimate, recipe = result.estimate, result.recipe
-    assert isinstance(estimate, Spatiotemporal)
-    surface, data = estimate.surface, estimate.data
+    surface, data, recipe = result.estimate.surface, result.estimate.data, result.recipe
+    assert surface is not None
     maps = workspace.cached("surface maps", lambda: surface_maps(surface, data, recipe), recipe)
     if subject == "Centre of gravity":
         show.chart(centre_figure(surface, data), "centre_of_gravity", data=centre_table(surface, data))

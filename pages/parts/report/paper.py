@@ -83,7 +83,7 @@ def show_paper(workspace: Workspace) -> None:
 
     def work(progress: Progress) -> Paper:
         for review in chosen:
-            if review.result.recipe.model.way == "spatiotemporal":
+            if review.result.recipe.model.traits.is_slow:
                 refitted(review, progress)
         return write_paper(recipe, chosen, pins, ALL_CORES, progress)
 

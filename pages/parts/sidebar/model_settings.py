@@ -46,9 +46,9 @@ def summary(recipe: Recipe) -> str:
     """What the fold hides."""
     model = recipe.model
     if not model.has_terms:
-        return "Stratified mean" if model.way == "stratified" else "Nominal series"
+        return model.traits.noun.capitalize()
     family = FAMILIES[model.family]
-    said = [f"Spatiotemporal {family.in_a_sentence}" if model.way == "spatiotemporal" else family.label]
+    said = [f"Spatiotemporal {family.in_a_sentence}" if model.traits.has_fields else family.label]
     said.append("all terms kept" if model.selection == "none" else f"{model.selection}, α = {model.alpha:g}")
     if forced := model.forced_terms - {(YEAR,)}:
         said.append(f"{len(forced)} forced")
@@ -62,14 +62,14 @@ def summary(recipe: Recipe) -> str:
 def _main(model: Model) -> None:
     with st.container(key="choices", gap="xsmall"):
         state.choice("Estimator", ESTIMATORS, "model", "estimator")
-        if model.way != "stratified":
+        if model.traits.takes_family:
             _family(model)
         if model.has_terms:
             _selection(model)
 
 
 def _family(model: Model) -> None:
-    spatial = model.way == "spatiotemporal"
+    spatial = model.traits.has_fields
     families = state.with_current(SPATIAL_FAMILIES if spatial else list(FAMILIES), model.family)
     st.selectbox("Family", families, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family"))
     if spatial:
@@ -91,11 +91,11 @@ def _more(model: Model, offers: dict[str, Offer]) -> None:
     if not box.open:
         return
     with box:
-        if model.way == "spatiotemporal":
+        if model.traits.has_fields:
             _mesh()
         if model.has_terms:
             _terms(model, offers)
-        if model.way == "standardized":
+        if model.traits.takes_glm_settings:
             _estimator(model)
         hint = "The usual ones are the papers' limits: those of assessment working papers. They suit common species."
         _worded("Confidence limits", LIMITS, "limits", hint)
@@ -134,17 +134,16 @@ def _mesh() -> None:
 def _terms(model: Model, offers: dict[str, Offer]) -> None:
     named = [term_name(term) for term in model.named_interactions]
     search = state.bound("search interactions", model.interactions is True, _set_interactions)
-    is_glm = (
-        model.way == "standardized"
-    )  # The fields take the place of random effects, which show only to be turned off.
-    if is_glm or model.interactions is True:
+    # The fields take the place of random effects, which show only to be turned off.
+    takes_random = model.traits.takes_glm_settings
+    if takes_random or model.interactions is True:
         st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
     if model.interactions is not True:
         pairs = [term_name(pair) for pair in combinations((YEAR, *model.candidates), 2)]
         chosen = state.bound("named interactions", named, _set_interactions)
         pairs = state.with_current(pairs, *named)
         st.multiselect("Interactions", pairs, format_func=_labels(pairs), placeholder="None", **chosen)
-    if is_glm or model.scope("single").random:
+    if takes_random or model.scope("single").random:
         _random(model, offers)
     if model.selection == "forward" or model.interactions is True:
         st.number_input(

@@ -25,8 +25,8 @@ def show() -> None:
             st.container(key="survey_title").markdown(f"**{plain(workspace.recipe.title)}**")
         with st.container(key="target", gap="xsmall"):
             species.show(workspace)
-        if model.way == "stratified":
+        if model.traits.needs_strata:
             st.caption("The strata's areas weight the mean. It takes no family and no covariates.")
-        offers = {} if model.way == "stratified" else covariates.show(workspace)
+        offers = covariates.show(workspace) if model.traits.takes_family else {}
         suggested.show(workspace)
         model_settings.show(model, offers)

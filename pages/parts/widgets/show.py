@@ -126,7 +126,8 @@ def notes(found: Iterable[Note], *, raw: bool = False) -> None:
 
 def no_model(recipe: Recipe, lacking: str) -> None:
     """Why a page that is about the model has nothing to show."""
-    what, cure = ("stratified mean", "estimator") if recipe.model.way == "stratified" else ("nominal series", "family")
+    traits = recipe.model.traits
+    what, cure = traits.noun, "family" if traits.takes_family else "estimator"
     st.info(f"The {what} has no {lacking}. Choose another {cure} in the sidebar.")
 
 
