@@ -61,7 +61,9 @@ def run_view(submodel: Submodel, number: int, model: Model) -> RunView:
         marks |= {len(labels) + at: "gone" for at in range(len(gone))}
         rows = (*table.rows, *((term_label(term, model), *[""] * (len(WALD) - 1), DROPPED) for term in gone))
         table = Shown(table.headings, rows, table.numeric)
-        summary = f"N {run.n:,}; AIC {run.aic:,.1f}; likelihood AIC {run.likelihood_aic:,.1f}" + "; Firth" * run.firth
+        summary = f"N {run.n:,}; AIC {run.aic:,.1f}; likelihood AIC {run.likelihood_aic:,.1f}"
+        if run.firth:
+            summary += "; Firth"
     else:
         table = shown(data.assign(term=labels), ["term", *FORWARD])
         table = Shown((*table.headings[:-1], "p"), table.rows, table.numeric)

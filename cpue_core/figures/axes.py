@@ -76,7 +76,8 @@ def x_range(charts: Sequence[Chart]) -> Range:
 def y_range(charts: Sequence[Chart]) -> Range:
     values = [y_values(layer, chart) for chart in charts for layer in chart.layers]
     values += [
-        floats([at for at, _ in chart.y_ticks] + [0.0] * chart.from_zero + list(chart.y_reach)) for chart in charts
+        floats([at for at, _ in chart.y_ticks] + ([0.0] if chart.from_zero else []) + list(chart.y_reach))
+        for chart in charts
     ]
     if charts[0].log_y:
         low, high = np.log10(_limits([some[some > 0] for some in values], (0.1, 10.0)))
@@ -123,7 +124,7 @@ def round_ticks(limits: Range, most: int) -> Ticks:
     counts = {step: math.floor(high / step) - math.ceil(low / step) + 1 for step in steps}
     step = min(min(step for step in steps if counts[step] <= most), max(step for step in steps if counts[step] > 1))
     decimals, largest = max(-math.floor(math.log10(step) + 1e-9), 0), max(abs(low), abs(high))
-    style = f"{',' * (largest >= 1e4)}.{decimals}f" if decimals < 7 and largest < 1e9 else ".6g"
+    style = f"{',' if largest >= 1e4 else ''}.{decimals}f" if decimals < 7 and largest < 1e9 else ".6g"
     values = [at * step for at in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return tuple((value, format(value, style).replace("-", "−")) for value in values)
 

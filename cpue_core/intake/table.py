@@ -44,7 +44,7 @@ class Origin:
             part = self.part_of(first)
             first, name = first[part == part[0]], self.parts[part[0]][0]
         more = f", and {len(places) - len(first):,} more" if len(places) > len(first) else ""
-        return f"row{'s' * (len(first) > 1)} {listing(self.lines[first])} of {name}{more}"
+        return f"row{'s' if len(first) > 1 else ''} {listing(self.lines[first])} of {name}{more}"
 
 
 @dataclass(frozen=True, eq=False)

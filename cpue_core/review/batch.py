@@ -64,7 +64,7 @@ def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
     except (ValueError, ArithmeticError, MemoryError) as error:  # InputError and LinAlgError are ValueErrors.
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, None
     index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
-    thin = few_positives(data) * bool(data.present.mean() < FEW_SHARE or sparse.mean() > 0.25)
+    thin = few_positives(data) if data.present.mean() < FEW_SHARE or sparse.mean() > 0.25 else ""
     notes = (*estimate.year_notes(), *estimate.notes)
     row |= {
         "status": "thin" if thin else "done",

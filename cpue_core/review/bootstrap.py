@@ -119,5 +119,8 @@ def bootstrap(
         text += " The limits follow from the replicates' CV."
     many = failed > MANY_FAILED * refits
     return Bootstrap(
-        table, refits, failed, Note("bootstrap", text + " The limits may be too narrow." * many, warning=many)
+        table,
+        refits,
+        failed,
+        Note("bootstrap", text + (" The limits may be too narrow." if many else ""), warning=many),
     )

@@ -101,9 +101,9 @@ def describe_filter(rule: Filter, shown: Callable[[str], str] = str) -> str:
     """What a station must be to stay: "Depth_m is at most 400"."""
     parts = []
     if rule.keep is not None:
-        parts.append(f"{'one of ' * (len(rule.keep) > 1)}{_listed(rule.keep)}")
+        parts.append(f"{'one of ' if len(rule.keep) > 1 else ''}{_listed(rule.keep)}")
     if rule.drop is not None:
-        parts.append(f"not {'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
+        parts.append(f"not {'one of ' if len(rule.drop) > 1 else ''}{_listed(rule.drop)}")
     if rule.min is not None:
         parts.append(f"{'on or after' if rule.by_date else 'at least'} {bound_text(rule.min)}")
     if rule.max is not None:
@@ -117,9 +117,9 @@ def describe_failure(rule: Filter, some_missing: bool) -> str:
     if rule.keep is not None:
         parts.append(f"{'not' if len(rule.keep) == 1 else 'none of'} {_listed(rule.keep)}" if rule.keep else "anything")
     if rule.drop:
-        parts.append(f"{'one of ' * (len(rule.drop) > 1)}{_listed(rule.drop)}")
+        parts.append(f"{'one of ' if len(rule.drop) > 1 else ''}{_listed(rule.drop)}")
     if rule.min is not None:
         parts.append(f"{'before' if rule.by_date else 'under'} {bound_text(rule.min)}")
     if rule.max is not None:
         parts.append(f"{'after' if rule.by_date else 'over'} {bound_text(rule.max)}")
-    return f"{rule.name} is {' or is '.join(parts + ['missing'] * some_missing)}"
+    return f"{rule.name} is {' or is '.join(parts + (['missing'] if some_missing else []))}"

@@ -26,7 +26,7 @@ def describe_effort(recipe: Recipe) -> str:
     factors = [*effort.columns, *([f"the hours from {effort.start} to {effort.end}"] if effort.start else [])]
     if not factors:
         return "Each station counts as one unit of effort."
-    return f"Effort is {' × '.join(factors)}{f', divided by {number_text(effort.per)}' * (effort.per != 1)}."
+    return f"Effort is {' × '.join(factors)}{f', divided by {number_text(effort.per)}' if effort.per != 1 else ''}."
 
 
 def describe_catch(recipe: Recipe) -> list[str]:

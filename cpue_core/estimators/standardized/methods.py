@@ -79,7 +79,7 @@ def _family(parts: Parts, model: Model) -> str:
         )
     firth = any(part.fit.firth for part in parts.values())
     mixed = any(part.fit.random or part.fit.by_year for part in parts.values())
-    return f"{text} Dispersion was estimated from Pearson's χ²{', except as stated below' * (firth or mixed)}."
+    return f"{text} Dispersion was estimated from Pearson's χ²{', except as stated below' if firth or mixed else ''}."
 
 
 def _special_cases(parts: Parts, codes: set[str]) -> str:

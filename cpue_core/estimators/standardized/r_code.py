@@ -93,7 +93,7 @@ def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
         if distribution is LOGNORMAL
         else "cpue"
     )
-    formula = f"{response} ~ {' + '.join(terms + ['offset(log(effort))'] * distribution.counts)}"
+    formula = f"{response} ~ {' + '.join(terms + (['offset(log(effort))'] if distribution.counts else []))}"
     rows = f"set_aside(stations, factors, {str(distribution is BINOMIAL).upper()})"
     if submodel.name == "positive" or fit.firth:
         rows = 'set_aside(stations, "year", FALSE)' if fit.firth else "stations[stations$catch > 0, ]"

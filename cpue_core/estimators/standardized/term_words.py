@@ -22,7 +22,9 @@ def candidates(model: Model, submodels: Collection[str], shown: Namer) -> str:
         "continuous covariate": [shown(name) + forms[model.curve(name)] for name in model.continuous],
         "interaction": [term_listing([term], shown) for term in model.named_interactions],
     }
-    named = [f"the {kind}{'s' * (len(names) > 1)} {listing(names, 100)}" for kind, names in groups.items() if names]
+    named = [
+        f"the {kind}{'s' if len(names) > 1 else ''} {listing(names, 100)}" for kind, names in groups.items() if names
+    ]
     text = f"Year, as a factor, is in every final model. The candidates were {'; '.join(named)}."
     shared = model.shared_scope
     if any((scope.terms, scope.forced) != (shared.terms, shared.forced) for scope in map(model.scope, submodels)):

@@ -44,7 +44,7 @@ def draw_plane_map(figure: PlaneMap, title: str) -> Figure:
         body.supylabel("y (km)", fontsize=9)
     if scale:
         crosses = scale.kind == "log" and views[0].values is not None
-        _colour_bar(key.add_axes((0.22, 0.72, 0.56, 0.18)), scale, colours, "; × is no catch" * crosses)
+        _colour_bar(key.add_axes((0.22, 0.72, 0.56, 0.18)), scale, colours, "; × is no catch" if crosses else "")
     return sheet
 
 

@@ -172,7 +172,7 @@ def legend_html(map: StationMap) -> str:
         )
     ink = palette.GREY if legend.levels else palette.colour(0)
     sizes = [_entry(_disc(radius, palette.rgba(ink, 0.43), ink), label) for label, radius in legend.sizes]
-    key = _key(title, [_entry(f'<span style="color:{palette.ZERO}">×</span>', "0"), *sizes]) * bool(title)
+    key = _key(title, [_entry(f'<span style="color:{palette.ZERO}">×</span>', "0"), *sizes]) if title else ""
     if legend.levels:
         key += _key(legend.colour_title, [_entry(_disc(6, colour, colour), label) for label, colour in legend.levels])
     return key

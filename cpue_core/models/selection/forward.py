@@ -78,7 +78,7 @@ class ForwardRun:
         for trial in self.trials:
             if trial.term == self.added:
                 return (
-                    f"{term_name(trial.term)} comes in{' as a random effect' * self.as_random}: its DELTA%, "
+                    f"{term_name(trial.term)} comes in{' as a random effect' if self.as_random else ''}: its DELTA%, "
                     f"{trial.delta_percent:.2f}, is the largest among the terms with p below α = {alpha:g}."
                 )
         return f"Nothing more comes in: no term that may be added has both p below α = {alpha:g} and enough DELTA%."
@@ -133,7 +133,7 @@ class ForwardSearch:
             self.runs.append(run)
             if added is None:
                 break
-            self.random += [added] * as_random
+            self.random += [added] if as_random else []
             terms, left = [*terms, added], [term for term in left if term != added and term not in refused]
         return terms
 

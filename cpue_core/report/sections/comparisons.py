@@ -38,7 +38,8 @@ def indices_together(subjects: Sequence[Subject]) -> Paragraph:
     chart = overlay_chart(scaled.reset_index(allow_duplicates=True), "")
     figure = exhibits.add(Picture("", f"The indices together, each scaled to a mean of 1 over {over}.", chart))
     return Paragraph(
-        f"The indices are set side by side in {tables} and {figure}." + f" {ANNUAL_MEANS}" * are_mixed(series)
+        f"The indices are set side by side in {tables} and {figure}."
+        + (f" {ANNUAL_MEANS}" if are_mixed(series) else "")
     )
 
 

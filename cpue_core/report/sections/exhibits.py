@@ -47,7 +47,7 @@ def stations_by_year(subject: Subject) -> str:
         own = columns[part * len(columns) // parts : (part + 1) * len(columns) // parts]
         headings = ("Year", *("Total" if level == "total" else names.level(area, str(level)) for level in own))
         cells = replace(shown(counts, ["year", *own], verbatim=True), headings=headings)
-        caption = f"Stations used, by year and {names(area)}{f' (part {part + 1} of {parts})' * (parts > 1)}."
+        caption = f"Stations used, by year and {names(area)}{f' (part {part + 1} of {parts})' if parts > 1 else ''}."
         cited += subject.table(caption + subject.rule, cells, shared=True)
     return cited
 

@@ -27,7 +27,7 @@ def how_judged(result: Result) -> list[str]:
         fit += ", with the fields drawn once from their posterior"
     influence = ", and each term's bearing on the index from its influence (Bentley et al. 2012)"
     has_covariates = any(len(part.fit.terms) > 1 for part in result.submodels.values())
-    return ["The CV takes the final terms as given.", f"{fit}{influence * has_covariates}."]
+    return ["The CV takes the final terms as given.", f"{fit}{influence if has_covariates else ''}."]
 
 
 def final_models(subject: Subject) -> list[Paragraph]:
@@ -50,7 +50,7 @@ def _submodel(subject: Subject, submodel: Submodel) -> str:
     text += f"fitted to {count(submodel.fit.n, 'station')}. {_dispersion(submodel.fit)}"
     if dropped := [run.dropped for run in submodel.runs if isinstance(run, BackwardRun) and run.dropped]:
         terms = listing((label(term_label(term, model)) for term in dropped), 100)
-        text += f" Selection dropped{', in turn,' * (len(dropped) > 1)} {terms}."
+        text += f" Selection dropped{', in turn,' if len(dropped) > 1 else ''} {terms}."
     return text
 
 
@@ -64,7 +64,7 @@ def _dispersion(fit: Fit) -> str:
         return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}."
     if fit.firth:
         return f"Its dispersion was fixed at 1, whereas {checked}."
-    text = f"Its {f'power is {fit.shape:.3f} and its ' * (fit.distribution is TWEEDIE)}dispersion is "
+    text = f"Its {f'power is {fit.shape:.3f} and its ' if fit.distribution is TWEEDIE else ''}dispersion is "
     text += f"{fit.dispersion:.3g}" if fit.distribution.free_scale else f"{fit.dispersion:.2f}"
     if fit.random:
         text += ", as estimated together with the variance components"
@@ -97,7 +97,9 @@ def _residuals(subject: Subject) -> str:
         kept = {column for term in fit.terms for column in term}
         others = [chart for chart in _charts(drawn.get(f"residuals_by_covariate_{name}")) if chart.x_label in kept]
         charts = tuple(replace(chart, title="") for chart in (*_charts(drawn[f"residuals_by_year_{name}"]), *others))
-        caption = f"Pearson residuals of the {submodel_title(name)}, by year{' and by each other term' * bool(others)}."
+        caption = (
+            f"Pearson residuals of the {submodel_title(name)}, by year{' and by each other term' if others else ''}."
+        )
         if kept & set(subject.recipe.model.continuous):
             caption += " Continuous covariates are binned, and marked with each bin's median."
         caption += subject.rule

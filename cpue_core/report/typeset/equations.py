@@ -108,14 +108,16 @@ def _omml(node: Node) -> str:
         return f'<m:{name} m:val="{value}"/>'
 
     if not node.parts:
-        upright = tag("rPr", "<m:nor/>") * (node.kind in ("word", "gap"))
+        upright = tag("rPr", "<m:nor/>") if node.kind in ("word", "gap") else ""
         font = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
         return tag("r", upright, font, f'<m:t xml:space="preserve">{escape(node.text)}</m:t>')
     first, second, third = (*map(omml, node.parts), "", "")[:3]
     body, below, above = tag("e", first), tag("sub", second), tag("sup", third)
     match node.kind:
         case "script":
-            return tag(f"s{'Sub' * bool(second)}{'Sup' * bool(third)}", body, below * bool(second), above * bool(third))
+            if second and third:
+                return tag("sSubSup", body, below, above)
+            return tag("sSub", body, below) if second else tag("sSup", body, above)
         case "prescript":
             # An empty place would be drawn as a dotted box.
             blank = _omml(Node("gap", "\u200b"))
@@ -148,8 +150,9 @@ def _mathml(node: Node) -> str:
     match node.kind:
         case "script":
             has_sub, has_sup = map(bool, node.parts[1:])
-            tag = f"m{'sub' * has_sub}{'sup' * has_sup}"
-            return f"<{tag}>{first}{second * has_sub}{third * has_sup}</{tag}>"
+            if has_sub and has_sup:
+                return f"<msubsup>{first}{second}{third}</msubsup>"
+            return f"<msub>{first}{second}</msub>" if has_sub else f"<msup>{first}{third}</msup>"
         case "prescript":
             return f"<mmultiscripts>{first}<mprescripts></mprescripts>{second}{third}</mmultiscripts>"
         case "sum":

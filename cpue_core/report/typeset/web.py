@@ -54,7 +54,7 @@ def _piece(kind: str, text: str) -> str:
 
 def _block(block: Block) -> str:
     if isinstance(block, Heading):
-        kind = ' class="new-page"' * block.new_page
+        kind = ' class="new-page"' if block.new_page else ""
         return f"<h{block.level + 1}{kind}>{escape(block.text)}</h{block.level + 1}>"
     if isinstance(block, Paragraph) and block.style == "equation":
         return f'<math display="block">{mathml(parse(block.text))}</math>'
@@ -82,5 +82,5 @@ def to_html(paper: Paper) -> bytes:
     for bullets, blocks in groupby(
         paper.blocks, lambda block: isinstance(block, Paragraph) and block.style == "bullet"
     ):
-        lines += [*["<ul>"] * bullets, *map(_block, blocks), *["</ul>"] * bullets]
+        lines += [*(["<ul>"] if bullets else []), *map(_block, blocks), *(["</ul>"] if bullets else [])]
     return printable("\n".join([*lines, "</body></html>"])).encode()

@@ -112,4 +112,4 @@ def checklist(result: Result, residuals: ByName) -> pd.DataFrame:
 
 def _row(line: Check | Verdict, flagged: bool | None, finding: str, remedy: str) -> tuple[str, ...]:
     status = "Not tested" if flagged is None else "Flagged" if flagged else "Passed"
-    return line.code, line.title, status, finding, remedy * bool(flagged)
+    return line.code, line.title, status, finding, remedy if flagged else ""

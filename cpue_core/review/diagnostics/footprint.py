@@ -68,7 +68,9 @@ def footprint(sample: Sample, kept: Collection[str] = ()) -> Footprint | None:
     apart = any(
         _falls_apart(year, levels) for levels in (*by_name.values(), *(_cut(along, _FINE) for along in axes.values()))
     )
-    return Footprint(f"{text}." + " Some years share almost no ground with others." * apart, column, apart, allowed_for)
+    return Footprint(
+        f"{text}." + (" Some years share almost no ground with others." if apart else ""), column, apart, allowed_for
+    )
 
 
 def _among(name: str, names: list[str]) -> bool:

@@ -76,7 +76,7 @@ def step_table(result: Result) -> pd.DataFrame:
     order += [(term, False) for term in sorted(fixed, key=len) if term != (YEAR,)] + [(term, True) for term in random]
     steps, names = {"year": index["year"], NOMINAL: index["nominal_scaled"].where(index["index"].notna())}, []
     for at, (term, is_random) in enumerate(order, 1):
-        names.append(("+ " if at > 1 else "") + "random " * is_random + term_label(term, model))
+        names.append(("+ " if at > 1 else "") + ("random " if is_random else "") + term_label(term, model))
         so_far = {
             name: replace(
                 choice,

@@ -64,7 +64,10 @@ class Continuity:
         sides = {"index": values, "cv": cvs}, {"index": own["scaled"], "cv": own["cv"].where(cvs.notna())}
         shift = Shift.between(*(pd.DataFrame(side).reset_index() for side in sides))
         return cls(
-            published.label, table.reset_index(), replace(shift, remark=f" {ANNUAL_MEANS}" * are_mixed(series)), z
+            published.label,
+            table.reset_index(),
+            replace(shift, remark=f" {ANNUAL_MEANS}" if are_mixed(series) else ""),
+            z,
         )
 
     def scaling(self) -> str:

@@ -49,7 +49,7 @@ class Shift:
 
     @classmethod
     def between(cls, base: pd.DataFrame, other: pd.DataFrame) -> "Shift":
-        remark = f" {ANNUAL_MEANS}" * are_mixed([base, other])
+        remark = f" {ANNUAL_MEANS}" if are_mixed([base, other]) else ""
         base, other = on_one_step([base, other])
         both = base.merge(other, on="year", suffixes=("_base", "_other"))
         shared = (both["index_base"] > 0) & (both["index_other"] > 0)
@@ -115,7 +115,7 @@ def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list
         )
     before, after = (set(own["year"][own["index"].notna()]) for own in on_one_step([base.index, other.index]))
     lost, won = [f"The index loses {year_listing(before - after)}."], [f"It gains {year_listing(after - before)}."]
-    return [text, *lost * bool(before - after), *won * bool(after - before)]
+    return [text, *(lost if before - after else []), *(won if after - before else [])]
 
 
 def _term_changes(base: Outline, other: Outline) -> list[str]:

@@ -74,7 +74,9 @@ def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], statio
     if recipe.size_class and recipe.size_class.all is None and (unsexed := animals.count[animals.sex == 0].sum()):
         text = f"Unsexed, and counted half as male and half as female: {count(unsexed, 'animal')}."
         none_sexed = not (animals.sex == 1).any() or not (animals.sex == 2).any()
-        notes.append(Note("unsexed", text, "Check the codes for male and female." * none_sexed, warning=none_sexed))
+        notes.append(
+            Note("unsexed", text, "Check the codes for male and female." if none_sexed else "", warning=none_sexed)
+        )
 
 
 def _nearest(survey: Survey, recipe: Recipe, stations: Ints, caught: Floats, takers: Ints, givers: Ints) -> Ints:

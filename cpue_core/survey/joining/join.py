@@ -170,4 +170,4 @@ def _respelled(own: Column, other: Column) -> list[Note]:
     text = f"In {other.name} of {other.origin.name}, {keys} matched in another spelling: {shown}."
     # Where decimals are part of the ids, 1.10 may be a haul that `own` lacks, and not its 1.1.
     risky = (own.as_written or other.as_written) and bool((other.values[inexact[found >= 0]] % 1 > 0).any())
-    return [Note("spellings", text, "Check that these are the same." * risky, warning=risky)] if pairs else []
+    return [Note("spellings", text, "Check that these are the same." if risky else "", warning=risky)] if pairs else []

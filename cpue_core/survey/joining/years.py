@@ -107,7 +107,7 @@ def _month_column(stations: Table, roles: Stations, year: Floats, notes: list[No
         raise InputError(
             f"{roles.year} is not the calendar year of {dates.name}: {stations.origin.describe(differs)}. "
             + ("If it is already the fishing year, let the year start in January. Else choose", "Choose")[quarterly]
-            + f" {dates.name} as the year column{', and the month in which a year starts' * quarterly}."
+            + f" {dates.name} as the year column{', and the month in which a year starts' if quarterly else ''}."
         )
     return _settled(parts[1])
 
