@@ -110,9 +110,10 @@ def prepared(table: Table) -> Table:
     table = table.with_column(replace(lengths, remarks=_unknown_unit(table)))
     if find(table, "CatCatchWgt"):
         table = table.with_column(replace(_made(table, WEIGHT_KG, amounts.weights), adds_up=True))
+    weight = f"{WEIGHT_KG} (once for each category), " if WEIGHT_KG in table else ""
     text = (
         f"The DATRAS lengths gained the columns {SPECIES} (by the valid AphiaID), {RAISED} (the number at length × the "
-        f"subsampling factor), {f'{WEIGHT_KG} (once for each category), ' if WEIGHT_KG in table else ''}and {LENGTH_CM}. As a "
+        f"subsampling factor), {weight}and {LENGTH_CM}. As a "
         "catch, an amount made here is turned into one per haul where the haul's DataType is C (per hour)."
     )
     return replace(table, notes=tuple(dict.fromkeys((*table.notes, Note("datras", text)))))

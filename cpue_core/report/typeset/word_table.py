@@ -45,9 +45,10 @@ def table_element(table: Table, width: int) -> Any:
     lines = sum(1 + max(map(len, row)) // 45 for row in cells.rows) + len(table.bands)
 
     def cell(text: str, twips: int, right: bool, keep: bool, bold: bool = False, extra: str = "") -> str:
-        look = f'<w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}<w:jc w:val="{"right" if right else "left"}"/>'
+        with_next, weight = "<w:keepNext/>" if keep else "", "<w:b/>" if bold else ""
+        look = f'<w:pStyle w:val="TableText"/>{with_next}<w:jc w:val="{"right" if right else "left"}"/>'
         run = (
-            f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{int(2 * size)}"/></w:rPr><w:t '
+            f'<w:rPr>{weight}<w:sz w:val="{int(2 * size)}"/></w:rPr><w:t '
             f'xml:space="preserve">{escape(printable(text))}</w:t>'
         )
         return (
@@ -56,7 +57,7 @@ def table_element(table: Table, width: int) -> Any:
         )
 
     def row(content: str, heading: bool = False) -> str:
-        return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{content}</w:tr>"
+        return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if heading else ''}</w:trPr>{content}</w:tr>"
 
     ruled = f'<w:tcBorders>{_RULE.format("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
     banded = f'<w:gridSpan w:val="{len(widths)}"/><w:shd w:val="clear" w:color="auto" w:fill="EEF2F6"/>'

@@ -114,8 +114,12 @@ def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list
             else f"The same {count(shared, 'station')}."
         )
     before, after = (set(own["year"][own["index"].notna()]) for own in on_one_step([base.index, other.index]))
-    lost, won = [f"The index loses {year_listing(before - after)}."], [f"It gains {year_listing(after - before)}."]
-    return [text, *(lost if before - after else []), *(won if after - before else [])]
+    said = [text]
+    if lost := before - after:
+        said.append(f"The index loses {year_listing(lost)}.")
+    if gained := after - before:
+        said.append(f"It gains {year_listing(gained)}.")
+    return said
 
 
 def _term_changes(base: Outline, other: Outline) -> list[str]:
