@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -65,6 +66,12 @@ def run(*arguments: str) -> int:
     # Replacing this process lets a signal reach the server. Windows has no true exec.
     if os.name != "nt":
         os.execv(command[0], command)
+    return wait_for(command)
+
+
+def wait_for(command: list[str]) -> int:
+    """Ctrl+C reaches the child too, which needs time to clean up: an interrupted `call` would kill it."""
+    signal.signal(signal.SIGINT, lambda *_: None)  # The child would inherit SIG_IGN.
     return subprocess.call(command)
 
 

@@ -16,6 +16,10 @@ Progress = Callable[[int, int], object]
 """Told how many of how many jobs are done."""
 IDLE_SECONDS = 120
 _WORKER_LOST = "A worker stopped, perhaps for lack of memory. Try again with fewer jobs, or a smaller model."
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""There is a worker for each core already. The last is for Accelerate, which NumPy uses on macOS."""
 _pools: list[Any] = []
 
 
@@ -75,7 +79,7 @@ def _give_way() -> None:
 
 
 def end_workers() -> None:
-    """For a server that is stopping: its workers would go on, with the data that they were given."""
+    """For a server or command that is stopping: its workers would go on, with the data that they were given."""
     while _pools:
         _pools.pop().shutdown(kill_workers=True)
 
@@ -85,8 +89,8 @@ def _processes(jobs: int | None) -> Iterator[tuple[Executor, int]]:
     # joblib's own pool, without joblib.Parallel: that kills the shared workers when any one caller gives up.
     from joblib.externals import loky
 
-    size, one_thread = jobs or loky.cpu_count(), {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    _pools[:] = [pool := loky.get_reusable_executor(size, timeout=IDLE_SECONDS, initializer=_give_way, env=one_thread)]
+    size = jobs or loky.cpu_count()
+    _pools[:] = [pool := loky.get_reusable_executor(size, timeout=IDLE_SECONDS, initializer=_give_way, env=_ONE_THREAD)]
     yield pool, size
 
 

@@ -9,7 +9,7 @@ from cpue_core.drafting.offers import batch_species, every_species
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
-from cpue_core.export.writing import write_folder
+from cpue_core.export.results_folder import write_results
 from cpue_core.figures.charts.batch import batch_sheets
 from cpue_core.review.batch import ALL_SIZES, every_size, run_batch
 from cpue_core.workspace.stored.opening import read_recipe
@@ -30,13 +30,14 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"No series of the batch has an index. For {species[0]}: {batch.summary['reason'][0]}")
     drawn = [] if arguments.no_figures else batch_sheets(batch.indices, batch.summary, recipe.shown)
     sheets = {f"batch_{at}": sheet for at, sheet in enumerate(drawn, 1)}
-    write_folder(
+    left = write_results(
         arguments.out,
+        "batch",
         as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets, recipe.shown),
         inputs(arguments.recipe, survey),
     )
     warned = (
         ["Some series have warnings of their own: see batch_summary.csv."] if batch.summary["warnings"].any() else []
     )
-    tell([*(question.note for question in recipe.questions), *survey.notes], warned)
+    tell([*(question.note for question in recipe.questions), *survey.notes, *left], warned)
     print(shown(batch.summary, ["species", "size_class", "status", "positives", "mean_cv", "reason"]).text())

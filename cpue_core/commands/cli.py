@@ -3,8 +3,11 @@
 import argparse
 import io
 import os
+import signal
 import sys
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -102,6 +105,36 @@ def _add_workers(command: argparse.ArgumentParser) -> None:
     )
 
 
+class _Stopped(KeyboardInterrupt):
+    """A signal to stop. Its argument is the signal's number."""
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """Make a request to stop unwind as Ctrl+C does, so that no worker and no half-written file is left."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [number for number in numbers if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
+
+    def stop(received: int, _: object) -> None:
+        for number in numbers:  # A second signal must not cut the cleaning short.
+            signal.signal(number, signal.SIG_IGN)
+        raise _Stopped(received)
+
+    for number in numbers:
+        signal.signal(number, stop)
+    try:
+        yield
+    except KeyboardInterrupt:
+        from cpue_core.base.parallel import end_workers
+
+        end_workers()
+        raise
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     for stream in (sys.stdout, sys.stderr):
@@ -112,7 +145,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             from cpue_core.commands.serve import serve
 
             return serve(arguments.host, arguments.port, arguments.access_code, arguments.proxy_name)
-        import_module(f"cpue_core.commands.{arguments.command}").main(arguments)
+        with _stopping_cleanly():
+            import_module(f"cpue_core.commands.{arguments.command}").main(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -120,9 +154,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("error: This needs more memory than is free. Use fewer rows or factor levels.", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("Interrupted.", file=sys.stderr)
-        return 130
+        return 128 + int(stop.args[0] if isinstance(stop, _Stopped) else signal.SIGINT)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

@@ -64,7 +64,9 @@ def _check_address(host: str, port: int | None) -> None:
     try:
         socket.create_server((host, port or 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, ValueError) as error:
-        reason = os.strerror(code) if (code := getattr(error, "errno", 0) or 0) > 0 else "unknown address"
+        # The error's own words: os.strerror knows neither Windows' socket codes nor those of a failed look-up.
+        words = getattr(error, "strerror", None) or "unknown address"
+        reason = words.partition(" (while attempting")[0].rstrip(". ")
         raise InputError(
             f"Cannot listen on {host}{f', port {port}' if port else ''}: {reason}. "
             "Choose a free --port, and for --host an address of this machine."
