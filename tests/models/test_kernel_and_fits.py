@@ -8,7 +8,7 @@ from model_surveys import estimate, model_data, survey
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from cpue_core.models.fitting import likelihoods
+from cpue_core.models.families.tweedie import tweedie_dispersion
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.kernel import BLOCK_ROWS, Kernel
 from cpue_core.recipe import Model
@@ -95,7 +95,7 @@ def test_tweedie_likelihood_is_that_of_a_poisson_sum_of_gammas(power):
     rng = np.random.default_rng(4)
     mean = rng.lognormal(1, 1, 40)
     y = mean * rng.gamma(2, 0.5, 40) * (rng.random(40) < 0.8)
-    dispersion, ours = likelihoods.tweedie_dispersion(y, mean, power)
+    dispersion, ours = tweedie_dispersion(y, mean, power)
     rate, scale = mean ** (2 - power) / (dispersion * (2 - power)), dispersion * (power - 1) * mean ** (power - 1)
     k, some = np.arange(1, 1500)[:, None], y > 0
     parts = stats.poisson.pmf(k, rate[some]) * stats.gamma.pdf(y[some], k * (2 - power) / (power - 1), 0, scale[some])

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.models.families import Distribution
+from cpue_core.models.families.counts import is_poisson_limit
 from cpue_core.models.fitting.algebra import Rank, solve
 from cpue_core.models.fitting.containment import containment_df
 from cpue_core.models.fitting.design import Design
-from cpue_core.models.fitting.families import Distribution
 from cpue_core.models.fitting.kenward_roger import KenwardRoger
 from cpue_core.models.fitting.kernel import Kernel
-from cpue_core.models.fitting.likelihoods import MAX_SHAPE
 from cpue_core.recipe.model import Term
 
 
@@ -101,7 +101,7 @@ class Fit:
     @property
     def at_poisson_limit(self) -> bool:
         """Whether this is a negative binomial whose shape has run to its bound."""
-        return self.distribution.has_shape and self.shape >= 0.99 * MAX_SHAPE
+        return self.distribution.has_shape and is_poisson_limit(self.shape)
 
     @property
     def mean(self) -> Floats:
@@ -118,8 +118,7 @@ class Fit:
             return math.nan
         if self.by_year is not None:
             return self.by_year.common_log_likelihood
-        likelihood = self.distribution.log_likelihood
-        return -self.deviance / 2 if likelihood is None else likelihood(self.y, self.mean, self.shape)
+        return self.distribution.log_likelihood(self)
 
     @property
     def parameters(self) -> int:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats
+from cpue_core.models.families import BINOMIAL, TINY_DISPERSION, Distribution, logistic
+from cpue_core.models.families.counts import MAX_SHAPE
 from cpue_core.models.fitting.algebra import Cholesky, Rank, solve
 from cpue_core.models.fitting.design import Design
-from cpue_core.models.fitting.families import BINOMIAL, Distribution, logistic
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.kernel import Kernel
-from cpue_core.models.fitting.likelihoods import MAX_SHAPE, TINY_DISPERSION, negative_binomial_shape
 from cpue_core.recipe.model import YEAR, Term
 
 TOLERANCE = 1e-7
@@ -41,7 +41,7 @@ class Problem:
     def fit(self, shape: float, start: Floats | None = None) -> Fit:
         """`shape` is the Tweedie's power, or where the search for the negative binomial's begins."""
         y = self.distribution.response(self.design.rows.data)
-        coefficients, eta, factor, shape = self._climb_with_shape(y, shape, start)
+        coefficients, eta, factor, shape = self._maximize_with_shape(y, shape, start)
         if self.distribution.link == "log":
             weights = self.distribution.weights(eta, shape)
             factor = self._factor(weights, weights)[0]
@@ -52,20 +52,22 @@ class Problem:
     def limit(self, shape: float) -> tuple[Floats, Floats]:
         """The response, and a linear predictor at the least deviance, which exists even under separation."""
         y = self.distribution.response(self.design.rows.data)
-        return y, self._climb(y, shape, None, to_limit=True)[1]
+        return y, self._maximize(y, shape, None, to_limit=True)[1]
 
     def limit_shape(self, shape: float) -> float:
         """The negative binomial's shape at that limit."""
-        return self._climb_with_shape(self.distribution.response(self.design.rows.data), shape, None, to_limit=True)[3]
+        return self._maximize_with_shape(self.distribution.response(self.design.rows.data), shape, None, to_limit=True)[
+            3
+        ]
 
-    def _climb_with_shape(
+    def _maximize_with_shape(
         self, y: Floats, shape: float, start: Floats | None, *, to_limit: bool = False
     ) -> tuple[Floats, Floats, Cholesky, float]:
         for _ in range(MAX_STEPS):
-            start, eta, factor = self._climb(y, shape, start, to_limit=to_limit)
+            start, eta, factor = self._maximize(y, shape, start, to_limit=to_limit)
             if not self.distribution.has_shape:
                 return start, eta, factor, shape
-            before, shape = shape, negative_binomial_shape(y, np.exp(eta), shape)
+            before, shape = shape, self.distribution.best_shape(y, eta, shape)
             if abs(1 / shape - 1 / before) < 1e-8 / shape + 0.01 / MAX_SHAPE:
                 return start, eta, factor, shape
             start = None if to_limit else start
@@ -74,8 +76,7 @@ class Problem:
     def _cold_start(self, y: Floats, offset: Floats | float) -> Floats:
         start = np.zeros(self.design.width)
         level = float(y.mean() / np.mean(np.exp(offset)))
-        link = self.distribution.link
-        start[0] = level if link == "identity" else math.log(level / (1 - level) if link == "logit" else level)
+        start[0] = self.distribution.predictor(level)
         if self.rank.is_full:
             return start
         # The intercept may be one of the aliased columns: express the same predictor without them.
@@ -83,7 +84,7 @@ class Problem:
         return start - self.rank.null @ np.linalg.solve(self.rank.null[unused], start[unused])
 
     @np.errstate(over="ignore", invalid="ignore", divide="ignore")
-    def _climb(
+    def _maximize(
         self, y: Floats, shape: float, start: Floats | None, *, to_limit: bool = False
     ) -> tuple[Floats, Floats, Cholesky]:
         distribution, kernel = self.distribution, self.kernel
@@ -114,14 +115,14 @@ class Problem:
             drifting = drifting + 1 if size > 0.5 and gain < 1e-4 else 0
             if not math.isfinite(size) or (drifting == 5 and not to_limit):
                 break
-            share, deviance = self._downhill(y, eta, move, shape, deviance) if size > safe else (1.0, math.nan)
+            share, deviance = self._line_search(y, eta, move, shape, deviance) if size > safe else (1.0, math.nan)
             coefficients, eta = coefficients + share * step, eta + share * move
         else:
             if to_limit and gain < 1e-3:
                 return coefficients, eta, factor
         raise UnsettledError(self.design, np.nan_to_num(step))
 
-    def _downhill(self, y: Floats, eta: Floats, move: Floats, shape: float, before: float) -> tuple[float, float]:
+    def _line_search(self, y: Floats, eta: Floats, move: Floats, shape: float, before: float) -> tuple[float, float]:
         """How much of a long step lowers the deviance, and the deviance there."""
         if math.isnan(before):
             before = float(self.distribution.deviance(y, eta, shape).sum())
