@@ -11,7 +11,7 @@ from cpue_core.analysis import Result, standardize
 from cpue_core.base.errors import Note
 from cpue_core.drafting.older import load_survey
 from cpue_core.recipe import Recipe
-from cpue_core.survey.confidential import SINGLE_RECORDS
+from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
 from cpue_core.survey.load import Survey
 from cpue_core.workspace.stored.opening import read_recipe
 
@@ -29,7 +29,7 @@ def tell(notes: Iterable[Note], skipped: Iterable[str] = ()) -> None:
 
 def warn_of_records(recipe: Recipe, what: str) -> None:
     """Called before a file that holds them is written."""
-    if recipe.confidential is not None:
+    if not Gate.of(recipe).shows_records:
         tell([Note("single-records", f"{what} will hold {SINGLE_RECORDS}.", "Do not pass it on.", warning=True)])
 
 

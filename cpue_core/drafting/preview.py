@@ -11,7 +11,6 @@ from cpue_core.drafting.columns import best
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import catch_rows
-from cpue_core.survey.confidential import too_few
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.pool import Pool
 
@@ -34,7 +33,7 @@ def yearly_totals(pool: Pool) -> pd.DataFrame:
     What the rule of three hides is left out, or it would be the difference between this table and the index.
     """
     step = pool.year - pool.years.start
-    rows = ~too_few(step, len(pool.years), pool.vessels)[step]
+    rows = ~pool.gate.too_few(step, len(pool.years))[step]
     years, year = np.unique(year_of(pool.year[rows]), return_inverse=True)
     catch = pool.catch_all_sizes[rows]
     counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}

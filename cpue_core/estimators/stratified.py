@@ -17,7 +17,6 @@ from cpue_core.estimators.total_exhibits import total_exhibits
 from cpue_core.estimators.totals import Total
 from cpue_core.recipe import Recipe
 from cpue_core.survey.area.domain import area_unit
-from cpue_core.survey.confidential import hidden_cells, hidden_levels
 from cpue_core.survey.data import ModelData, Strata
 
 ENOUGH_AREA = 0.95
@@ -158,10 +157,10 @@ class Stratified(Estimate):
         cells = pd.MultiIndex.from_product([years, labels], names=["year", "stratum"]).to_frame(index=False)
         cells["area"], cells["stations"] = np.tile(self.strata.areas, len(years)), self.stations.ravel().astype(int)
         cells["nominal"] = np.where(self.stations > 0, self.means, np.nan).ravel()
-        strata, vessels = Levels(self.strata.codes, labels), self.data.vessels
-        hidden = hidden_cells(self.data.year, strata, vessels).ravel()
+        strata, gate = Levels(self.strata.codes, labels), self.data.gate
+        hidden = gate.hidden_cells(self.data.year, strata).ravel()
         cells["stations"], cells["nominal"] = cells["stations"].mask(hidden), cells["nominal"].mask(hidden)
-        stations = pd.Series(self.stations.sum(axis=0).astype(int)).mask(hidden_levels(strata, vessels))
+        stations = pd.Series(self.stations.sum(axis=0).astype(int)).mask(gate.hidden_levels(strata))
         summary = {"stratum": labels, "area": self.strata.areas, "stations": stations}
         missed = [year_listing(self.data.year.named(own == 0)) for own in self.stations.T]
         caption = "The strata, with their areas, their stations in all years, and the years in which they had none."

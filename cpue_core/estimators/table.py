@@ -60,6 +60,6 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
     # On the same years as the index, so that the two lines compare.
     extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][~np.isnan(index)].mean()
     extra |= {name: laid_out(values) for name, values in estimate.columns().items()}
-    if data.vessels is not None:
+    if not data.gate.shows_every_cell:
         extra["hidden"] = _hidden(data, years)
     return pd.DataFrame(columns | {"index": index, "scaled": scaled, "cv": cv, "lcl": lcl, "ucl": ucl} | extra)

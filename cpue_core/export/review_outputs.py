@@ -112,7 +112,7 @@ def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> P
         scale,
         ground.plane,
         years,
-        sample.data.vessels_at(own.stations),
+        sample.data.gate.take(own.stations),
     )
 
 

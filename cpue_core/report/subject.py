@@ -14,6 +14,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.report.blocks import Exhibits, Picture, Table, capital
 from cpue_core.review.review import Review
+from cpue_core.survey.confidential import Gate
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,13 @@ class Subject:
         return self.recipe.shown
 
     @property
+    def gate(self) -> Gate:
+        return self.result.sample.data.gate
+
+    @property
     def rule(self) -> str:
         """To end the caption of whatever the rule of three may have hidden a part of."""
-        return f" {self.recipe.confidential.words}" if self.recipe.confidential is not None else ""
+        return f" {self.gate.words}".rstrip()
 
     @cached_property
     def figures(self) -> dict[str, Figure]:

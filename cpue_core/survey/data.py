@@ -10,7 +10,7 @@ from cpue_core.geo.grid import Grid
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.recipe import YEAR
-from cpue_core.survey.confidential import hidden_levels, too_few
+from cpue_core.survey.confidential import Gate
 
 MAX_MODEL_COLUMNS = 2000
 
@@ -58,8 +58,8 @@ class ModelData:
     continuous: dict[str, Floats]
     strata: Strata | None = None
     ground: Ground | None = None
-    vessels: Ints | None = None
-    """Under the rule of three. No fit depends on them."""
+    gate: Gate = field(default_factory=Gate)
+    """What may be shown of these stations. No fit depends on it."""
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -72,16 +72,17 @@ class ModelData:
     def present(self) -> Floats:
         return (self.catch > 0).astype(float)
 
-    def vessels_at(self, rows: Ints | Mask) -> Ints | None:
-        return None if self.vessels is None else self.vessels[rows]
+    @property
+    def vessels(self) -> Gate | None:
+        return None if self.gate.shows_every_cell else self.gate
 
     @cached_property
     def hidden_years(self) -> Mask:
-        return too_few(self.year.codes, len(self.year.labels), self.vessels)
+        return self.gate.too_few(self.year.codes, len(self.year.labels))
 
     def hidden(self, name: str) -> Mask:
         """The levels of a factor that the rule of three hides."""
-        return self.hidden_years if name == YEAR else hidden_levels(self.factors[name], self.vessels)
+        return self.hidden_years if name == YEAR else self.gate.hidden_levels(self.factors[name])
 
     def years_to_tell(self, chosen: Mask) -> list[str]:
         """For a note that says something of their catch."""
@@ -106,5 +107,5 @@ class ModelData:
             {name: values[rows] for name, values in self.continuous.items()},
             self.strata and self.strata.take(rows),
             self.ground and self.ground.take(rows),
-            self.vessels_at(rows),
+            self.gate.take(rows),
         )

@@ -10,7 +10,6 @@ from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.steps import steps_of
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import SEXES, Animals, measured_animals
-from cpue_core.survey.confidential import too_few
 from cpue_core.survey.sample import Sample
 
 MAX_BINS = 500
@@ -26,7 +25,7 @@ def length_words(recipe: Recipe) -> str:
 def sample_animals(sample: Sample) -> Animals:
     """The target's animals with a length, measured or estimated and of every size, at the modelled stations."""
     animals = measured_animals(sample.pool.survey, sample.recipe, sample.pool.species, sample.rows)
-    return replace(animals, vessels=sample.data.vessels_at(animals.station))
+    return replace(animals, gate=sample.data.gate.take(animals.station))
 
 
 def animal_groups(sample: Sample, animals: Animals, by: str | None) -> Levels:
@@ -77,7 +76,7 @@ def length_frequency(animals: Animals, groups: Levels, width: float, open_from: 
             "on the Lengths page (in a recipe: [lengths] bin_width)."
         )
     cells, all_cells = groups.codes * size + bins - first, size * len(groups.labels)
-    counts = np.where(too_few(cells, all_cells, animals.vessels), np.nan, np.bincount(cells, animals.count, all_cells))
+    counts = np.where(animals.gate.too_few(cells, all_cells), np.nan, np.bincount(cells, animals.count, all_cells))
     low = np.round(np.arange(first, last + 1) * width, 9)
     high = np.append(low[1:], np.inf)
     edges = {"from": np.tile(low, len(groups.labels)), "to": np.tile(high, len(groups.labels))}
@@ -113,5 +112,5 @@ def _by_year(year: Levels, animals: Animals, counted: str, prefix: str) -> dict[
         sd = np.sqrt(squares / np.where(number > 1, number - 1, np.nan))
     found = {"min": extremes["min"].to_numpy(), "max": extremes["max"].to_numpy(), "mean": mean, "sd": sd}
     columns = {counted: number} | {prefix + name: values for name, values in found.items()}
-    hidden = too_few(of_animal.codes, len(number), animals.vessels)
+    hidden = animals.gate.too_few(of_animal.codes, len(number))
     return {name: np.where(hidden, np.nan, values) for name, values in columns.items()}

@@ -28,7 +28,7 @@ from cpue_core.survey.checks.growth import idle_effort
 from cpue_core.survey.checks.mixed_units import mixed_effort_units
 from cpue_core.survey.checks.pooled_species import pooled_species
 from cpue_core.survey.checks.unrecorded import unrecorded
-from cpue_core.survey.confidential import counted_vessels, station_vessels
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import add_derived, describe_failure, passes
 from cpue_core.survey.effort import effort_factors
 from cpue_core.survey.joining.join import key_texts
@@ -66,8 +66,7 @@ class Pool:
     sampled: tuple[int, ...]
     """The years of those stations."""
     evidence: Evidence
-    vessels: Ints | None = None
-    """Under the rule of three."""
+    gate: Gate
 
 
 @once_each
@@ -121,9 +120,9 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
     kept = second.kept
     arrays = rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept]
     sampled = tuple((np.flatnonzero(np.bincount(year[wanted] - years.start)) + years.start).tolist())
-    vessels = counted_vessels(station_vessels(table, recipe, rows[kept], notes), catch[kept] > 0, recipe)
+    gate = Gate.of_stations(table, recipe, rows[kept], notes).for_catch(catch[kept] > 0)
     record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered - int((~wanted).sum()), sampled, evidence
-    return Pool(survey, table, *arrays, years, tuple(species), *record, vessels)
+    return Pool(survey, table, *arrays, years, tuple(species), *record, gate)
 
 
 def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:

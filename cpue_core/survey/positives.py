@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from cpue_core.survey.confidential import too_few
 from cpue_core.survey.data import ModelData
 
 BINS = 30
@@ -22,7 +21,6 @@ def positive_frequency(data: ModelData) -> pd.DataFrame:
     last = int(min(catch.max(), max(top, 10 * width)) / width + 1e-9)
     bins = np.minimum(np.floor(catch / width + 1e-9), last).astype(np.intp)
     low = np.round(np.arange(first, last + 1) * width, 9)
-    stations = pd.Series(np.bincount(bins)[first:]).mask(
-        too_few(bins, last + 1, data.vessels_at(data.catch > 0))[first:]
-    )
+    hidden = data.gate.take(data.catch > 0).too_few(bins, last + 1)
+    stations = pd.Series(np.bincount(bins)[first:]).mask(hidden[first:])
     return pd.DataFrame({"from": low, "to": np.append(low[1:], np.inf), "stations": stations})

@@ -14,7 +14,7 @@ from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.area.ground import station_ground
 from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
-from cpue_core.survey.confidential import VESSEL, rule_note
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.ledger import Ledger, years_emptied
@@ -70,11 +70,11 @@ class Sample:
 
     @cached_property
     def stations(self) -> pd.DataFrame:
-        return with_quarters(self.records if self.data.vessels is None else self.records.drop(columns=VESSEL))
+        return with_quarters(Gate.detach(self.records))
 
     @cached_property
     def records(self) -> pd.DataFrame:
-        """`stations` for maps: with the steps of the series under `year`, and under the rule of three the vessels."""
+        """`stations` for maps: with the steps of the series under `year`, and the gate attached."""
         survey, data, rows = self.pool.survey, self.data, self.rows
         columns: dict[str, object] = {
             self.column_name(n): self.pool.table[n].series(rows) for n in self.recipe.stations.id
@@ -91,7 +91,7 @@ class Sample:
             columns[self.place_column("stratum")] = pd.Categorical.from_codes(data.strata.codes, data.strata.labels)
         if data.ground is not None:
             columns |= {self.place_column(name): data.ground.places[:, at] for at, name in enumerate(("x_km", "y_km"))}
-        return pd.DataFrame(columns if data.vessels is None else columns | {VESSEL: data.vessels})
+        return data.gate.attach(pd.DataFrame(columns))
 
     def place_column(self, name: str) -> str:
         """The name in `stations` of "stratum", "x_km" or "y_km", unless the station table has taken it."""
@@ -140,10 +140,9 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         continuous,
         strata and strata.take(kept),
         ground and ground.take(kept),
-        None if pool.vessels is None else pool.vessels[kept],
+        pool.gate.take(kept),
     )
-    if recipe.confidential is not None:
-        notes.append(rule_note(recipe, year, data.hidden_years))
+    notes += data.gate.year_notes(year, recipe.stations.step)
     return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(dict.fromkeys(notes)))
 
 

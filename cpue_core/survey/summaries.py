@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.levels import Ints, Levels, Mask
+from cpue_core.base.levels import Levels, Mask
 from cpue_core.base.steps import step_name, steps_of
 from cpue_core.base.text import fold_name
 from cpue_core.recipe import YEAR
-from cpue_core.survey.confidential import hidden_cells, hidden_levels
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.lengths import length_words as length_words
 from cpue_core.survey.lengths import sample_animals as sample_animals
@@ -45,9 +45,9 @@ def area_factor(sample: Sample) -> str | None:
 
 def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
     """The number of stations in each year and level. A hidden cell is blank."""
-    rows, vessels = _in_sight(sample.data)
+    rows, gate = _in_sight(sample.data)
     year, levels = sample.data.year.take(rows), factor_levels(sample, name).take(rows)
-    counts, hidden = year.crossed(levels), hidden_cells(year, levels, vessels)
+    counts, hidden = year.crossed(levels), gate.hidden_cells(year, levels)
     labels = [
         f"{name} {label}" if label in ("year", "total", sample.recipe.stations.step) else label
         for label in levels.labels
@@ -58,12 +58,12 @@ def stations_by_year(sample: Sample, name: str) -> pd.DataFrame:
     return table
 
 
-def _in_sight(data: ModelData) -> tuple[Mask | slice, Ints | None]:
-    """The stations, and their vessels, less those of hidden years, which would be the difference between two tables."""
-    if data.vessels is None:
-        return slice(None), None
+def _in_sight(data: ModelData) -> tuple[Mask | slice, Gate]:
+    """The stations, and their gate, less those of hidden years, which would be the difference between two tables."""
+    if not data.hidden_years.any():
+        return slice(None), data.gate
     rows = ~data.hidden_years[data.year.codes]
-    return rows, data.vessels[rows]
+    return rows, data.gate.take(rows)
 
 
 def stations_with_totals(sample: Sample, name: str) -> pd.DataFrame:
@@ -77,13 +77,13 @@ def stations_with_totals(sample: Sample, name: str) -> pd.DataFrame:
 def factor_summary(sample: Sample, names: list[str]) -> pd.DataFrame:
     """Stations, positives and mean CPUE in each year, and then in each level of these factors, unless it is hidden."""
     data, parts = sample.data, []
-    rows, vessels = _in_sight(data)
+    rows, gate = _in_sight(data)
     present, cpue = data.present[rows], (data.catch / data.effort)[rows]
     for name in (YEAR, *names):
         levels = factor_levels(sample, name).take(rows)
         n, positives = levels.counts().astype(int), levels.counts(present).astype(int)
         columns = {"n": n, "positives": positives, "frequency": positives / n, "nominal": levels.counts(cpue) / n}
-        parts.append(pd.DataFrame({"factor": name, "level": levels.labels, **columns})[~hidden_levels(levels, vessels)])
+        parts.append(pd.DataFrame({"factor": name, "level": levels.labels, **columns})[~gate.hidden_levels(levels)])
     return pd.concat(parts, ignore_index=True)
 
 

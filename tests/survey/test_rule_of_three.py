@@ -31,7 +31,7 @@ from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import usual_scenarios
 from cpue_core.survey import lengths, summaries
-from cpue_core.survey.confidential import hidden_cells, too_few
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.positives import positive_frequency
 from cpue_core.workspace.workspace import Workspace
@@ -146,7 +146,8 @@ def test_one_hidden_level_takes_the_next_smallest_with_it(hidden):
 def test_no_cell_and_no_sum_of_hidden_cells_rests_on_too_few(records):
     table = pd.DataFrame(records, columns=["row", "column", "vessel"])
     row, column, vessel = (table[name].to_numpy(np.intp) for name in table)
-    table["hidden"] = hidden_cells(Levels(row, tuple("abc")), Levels(column, tuple("abc")), vessel)[row, column]
+    gate = Gate(Confidential("vessel"), vessel)
+    table["hidden"] = gate.hidden_cells(Levels(row, tuple("abc")), Levels(column, tuple("abc")))[row, column]
 
     def enough(part):
         return len(set(part["vessel"]) - {-1}) >= 3
@@ -155,7 +156,7 @@ def test_no_cell_and_no_sum_of_hidden_cells_rests_on_too_few(records):
     for side in ("row", "column"):
         for _, line in table.groupby(side):
             assert line["hidden"].nunique() == 1 or enough(line[line["hidden"]])
-    assert too_few(row, 3, vessel).tolist() == [at in row and not enough(table[row == at]) for at in range(3)]
+    assert gate.too_few(row, 3).tolist() == [at in row and not enough(table[row == at]) for at in range(3)]
 
 
 def test_a_map_has_the_means_of_cells_with_three_vessels_and_says_so(tmp_path):

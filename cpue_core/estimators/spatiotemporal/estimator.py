@@ -109,7 +109,7 @@ class Spatiotemporal(Estimate):
         return partial(spatiotemporal, recipe=self.recipe, choices=choices, earlier=parts, layout=layout)
 
     def again(self, data: ModelData, recipe: Recipe) -> "Spatiotemporal | None":
-        same_catch = recipe.model.way == self.recipe.model.way and recipe.target == self.recipe.target
+        same_catch = recipe.model.traits == self.recipe.model.traits and recipe.target == self.recipe.target
         return spatiotemporal(data, recipe, earlier=self.surface.parts) if same_catch else None
 
     def r_code(self, column: Callable[[str], str]) -> RCode:

@@ -75,7 +75,7 @@ def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str,
     """ "density" and "uncertainty" with a view for each year, and "mesh". Nothing is drawn yet."""
     assert data.ground is not None
     layout, name, shown = surface.layout, target_name(recipe), ~data.hidden_years
-    years, dots = data.year.named(shown), data.ground.places if data.vessels is None else data.ground.places[:0]
+    years, dots = data.year.named(shown), data.ground.places if data.gate.shows_records else data.ground.places[:0]
     region = Region(layout.grid.places, layout.plane, layout.grid.places)
     density = Scale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
     spread = Scale.over("SD of log density", surface.log_sd, log=False)
@@ -110,7 +110,7 @@ def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]
         Exhibit(
             "mesh",
             maps["mesh"],
-            f"The mesh. The domain is shaded{', and the dots are stations' * (data.vessels is None)}.",
+            f"The mesh. The domain is shaded{', and the dots are stations' if data.gate.shows_records else ''}.",
         ),
         *_pages("density", maps["density"], "The predicted density", one_scale),
         *_pages("uncertainty", maps["uncertainty"], "The uncertainty of the density", of_fields),

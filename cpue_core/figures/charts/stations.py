@@ -16,7 +16,7 @@ _JITTER = 0.3
 def station_cpue_chart(sample: Sample) -> Chart | None:
     """None under the rule of three. A year's stations are spread sideways, so that each can be seen."""
     data = sample.data
-    if data.vessels is not None:
+    if not data.gate.shows_records:
         return None
     x = sample.pool.year[sample.kept] + np.random.default_rng(0).uniform(-_JITTER, _JITTER, len(data))
     points = Points(x, data.catch / data.effort, stations=np.arange(len(data)))
@@ -25,7 +25,7 @@ def station_cpue_chart(sample: Sample) -> Chart | None:
 
 def with_station_names(figure: Chart | Panels, sample: Sample) -> Chart | Panels:
     """With each station's name, year and value as hover text, unless the rule of three applies."""
-    if sample.data.vessels is not None:
+    if not sample.data.gate.shows_records:
         return figure
     if isinstance(figure, Panels):
         return replace(figure, charts=tuple(_named(chart, sample) for chart in figure.charts))

@@ -16,7 +16,7 @@ from cpue_core.figures.marks import Floats
 from cpue_core.geo.coast import Box
 from cpue_core.geo.polygons import strays
 from cpue_core.intake.values.positions import valid_positions
-from cpue_core.survey.confidential import VESSEL
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.summaries import X_KM, Y_KM
 
 _CROWD = 2_000
@@ -165,10 +165,8 @@ def _all_stations(
     eastings, rows = longitude[placed] if in_km else _unwrapped(longitude[placed]), stations.index.to_numpy()[placed]
     symbols = Symbols(eastings, latitude[placed], value, 0 * ones, year[placed], ones, rows, in_km)
     colours, remark = stations[colour_by][placed] if colour_by and not signed else None, ""
-    if VESSEL in stations:
-        symbols, colours, remark = by_rule_of_three(
-            symbols, colours, stations[VESSEL].to_numpy()[placed], by_year=by_year
-        )
+    if not (gate := Gate.attached_to(stations)).shows_records:
+        symbols, colours, remark = by_rule_of_three(symbols, colours, gate.take(placed), by_year=by_year)
     known = np.isfinite(value := symbols.value)
     radius = _max_radius(int(np.unique(symbols.year if remark else year, return_counts=True)[1].max()))
     if signed:

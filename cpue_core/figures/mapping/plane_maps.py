@@ -17,6 +17,7 @@ from cpue_core.figures.mapping.symbols import MAX_POINTS
 from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.geo.polygons import strays
+from cpue_core.survey.confidential import Gate
 
 PER_PAGE = 20
 _WIDEST = 1000
@@ -124,15 +125,15 @@ def points_map(
     scale: Scale,
     plane: Plane | None = None,
     years: Ints | None = None,
-    vessels: Ints | None = None,
+    gate: Gate | None = None,
 ) -> PlaneMap:
-    """All stations in one view, or with `years` a view for each. With `vessels`, a dot is a grid cell's mean."""
+    """All stations in one view, or with `years` a view for each. If `gate` hides them, a dot is a cell's mean."""
     placed = np.isfinite(places).all(axis=1)
     if not placed.any():
         raise InputError("No map can be drawn: no station has both x and y. Check those two columns.")
-    if vessels is not None:
+    if gate is not None and not gate.shows_records:
         rows = np.flatnonzero(placed)
-        cells = Pooled.of(places[rows, 0], places[rows, 1], 0 * rows if years is None else years[rows], vessels[rows])
+        cells = Pooled.of(places[rows, 0], places[rows, 1], 0 * rows if years is None else years[rows], gate.take(rows))
         means = np.column_stack([cells.mean(along) for along in places[rows].T]), cells.mean(values[rows])
         when = None if years is None else years[rows][cells.first]
         return replace(points_map(title, *means, scale, plane, when), remark=f"Means by grid cell. {cells.remark}")

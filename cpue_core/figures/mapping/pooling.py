@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.survey.confidential import too_few
+from cpue_core.survey.confidential import Gate
 
 _CELLS_ACROSS = (32, 16, 8, 4)
 _ENOUGH = 0.8
@@ -25,14 +25,14 @@ class Pooled:
     remark: str
 
     @classmethod
-    def of(cls, x: Floats, y: Floats, group: Ints, vessels: Ints) -> "Pooled":
+    def of(cls, x: Floats, y: Floats, group: Ints, gate: Gate) -> "Pooled":
         """`x` and `y` are on one scale. Stations of different groups, such as years, never share a cell."""
         reach = max(*(np.ptp(np.quantile(along, (0.01, 0.99))) for along in (x, y)), 0.01)
         group = pd.factorize(group)[0]
         for across in _CELLS_ACROSS:
             column, row = (pd.factorize(np.floor(along * across / reach))[0] for along in (x, y))
             cell, cells = pd.factorize((group * (column.max() + 1) + column) * (row.max() + 1) + row)
-            shown = ~too_few(cell, len(cells), vessels)[cell]
+            shown = ~gate.too_few(cell, len(cells))[cell]
             if shown.mean() >= _ENOUGH:
                 break
         if not shown.any():

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.figures.mapping.pooling import Pooled
+from cpue_core.survey.confidential import Gate
 
 MAX_POINTS = 25_000
 """With more stations than this in view, a map shows grid cells: their mean value and commonest level."""
@@ -62,14 +63,14 @@ def grid_means(symbols: Symbols, everything: Symbols, across: int = _CELLS_ACROS
 
 
 def by_rule_of_three(
-    symbols: Symbols, colours: pd.Series | None, vessels: Ints, *, by_year: bool
+    symbols: Symbols, colours: pd.Series | None, gate: Gate, *, by_year: bool
 ) -> tuple[Symbols, pd.Series | None, str]:
     """The cells, their colours, and what is hidden. A colour, like a year, has cells of its own."""
     group = np.nan_to_num(symbols.year).astype(np.intp) * by_year
     if colours is not None:
         group = group + (group.max() + 1) * (pd.factorize(colours)[0] + 1)
     shrink = symbols.shrink(float(np.median(symbols.latitude)))
-    cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, vessels)
+    cells = Pooled.of(symbols.longitude * shrink, symbols.latitude, group, gate)
     x, y, value = map(cells.mean, (symbols.longitude, symbols.latitude, symbols.value))
     first = symbols.take(cells.first)
     year = first.year if by_year else first.year * np.nan

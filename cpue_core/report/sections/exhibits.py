@@ -59,7 +59,7 @@ def _stations(subject: Subject) -> tuple[object, ...]:
 
 def study_area(subject: Subject) -> str:
     same = _stations(subject), subject.recipe.derived, summaries.area_factor(subject.result.sample)
-    what = "the grid cells that hold the stations" if subject.recipe.confidential else "the stations"
+    what = "the stations" if subject.gate.shows_records else "the grid cells that hold the stations"
     return subject.figure(f"The study area, with {what} used.", subject.figures.get("study_area"), same_as=same)
 
 
@@ -89,7 +89,7 @@ def maps(subject: Subject) -> tuple[str, str]:
     """Of all years together, and of each."""
     pages = [page for key, page in subject.figures.items() if key.startswith("map_by_year")]
     recipe = subject.recipe
-    start, what = target_name(recipe), "mean CPUE by grid cell" if recipe.confidential else "stations and CPUE"
+    start, what = target_name(recipe), "stations and CPUE" if subject.gate.shows_records else "mean CPUE by grid cell"
     yearly = (
         subject.figure(f"{what} in each {recipe.stations.step}{page.title.removeprefix(start)}.", page)
         for page in pages

@@ -19,7 +19,6 @@ from cpue_core.models.fitting.kernel import Kernel
 from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.survey.confidential import too_few
 from cpue_core.survey.data import ModelData
 
 MAX_DENSE_CELLS = 10_000_000
@@ -120,7 +119,7 @@ def _has_hidden_cell(data: ModelData, term: Term) -> bool:
     cells, size = np.zeros(len(data), np.intp), 1
     for levels in (data.factors[name] for name in term if name in data.factors):
         cells, size = cells * len(levels.labels) + levels.codes, size * len(levels.labels)
-    return bool(too_few(cells, size, data.vessels).any())
+    return bool(data.gate.too_few(cells, size).any())
 
 
 def column_names(design: Design) -> list[tuple[str, str, float]]:
@@ -145,7 +144,8 @@ def _influential(result: Result, name: str, measures: Measures) -> pd.DataFrame:
     rows = result.submodels[name].fit.design.rows
     # A station with a coefficient to itself has no residual, and so no Cook's distance.
     usable = np.flatnonzero((measures.leverage < 1 - 1e-6) & (measures.cook > 1e-8))
-    top = usable[np.argsort(-measures.cook[usable], kind="stable")[: MOST_INFLUENTIAL * (rows.data.vessels is None)]]
+    most = MOST_INFLUENTIAL if rows.data.gate.shows_records else 0
+    top = usable[np.argsort(-measures.cook[usable], kind="stable")[:most]]
     year = rows.data.factors[YEAR]
     return pd.DataFrame(
         {

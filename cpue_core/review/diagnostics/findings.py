@@ -16,7 +16,6 @@ from cpue_core.review.diagnostics import measures
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.diagnostics.residuals import Residuals
-from cpue_core.survey.confidential import hidden_levels
 
 Finding = tuple[bool | None, str]
 """Whether the line is flagged (None if it cannot be tested), and what was found."""
@@ -149,7 +148,7 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
             trend = measures.own_trend(year[rows], weights, score, fit.dispersion, levels.take(rows))
             if trend.p < 0.002 / len(groups) and abs(trend.slope) * trend.span > np.log(1.3):
                 what = "odds of a catch" if name == "binomial" else "catch rate"
-                hidden = trend.level in levels.named(hidden_levels(levels, sample.data.vessels))
+                hidden = trend.level in levels.named(sample.data.gate.hidden_levels(levels))
                 text = f"in {label}{trend.level}, by {np.expm1(trend.slope):+.1%} a year in the {what}"
                 found.append((trend.p, f"in a hidden level of {label.strip() or 'the area'}" if hidden else text))
     if not found:

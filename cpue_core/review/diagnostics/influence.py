@@ -17,7 +17,6 @@ from cpue_core.models.words import term_label
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.review.diagnostics.residuals import grouped
-from cpue_core.survey.confidential import hidden_cells, hidden_levels
 
 NOMINAL, YEAR_ONLY = "Nominal", "Year"
 
@@ -128,9 +127,9 @@ def term_picture(result: Result, name: str, term: str, influence: pd.DataFrame) 
     levels = grouped(data, term, 10)
     middles = None if term in data.factors else pd.Series(data.continuous[term]).groupby(levels.codes).median()
     effects = effect_rows(submodel, term, result.recipe.model.z, None if middles is None else middles.to_numpy())
-    stations = np.where(hidden_levels(levels, data.vessels), np.nan, levels.counts())
+    stations = np.where(data.gate.hidden_levels(levels), np.nan, levels.counts())
     effects = effects[["effect", "lcl", "ucl"]].join(pd.DataFrame({"level": levels.labels, "stations": stations}))
-    counts, shown = data.year.crossed(levels), ~hidden_cells(data.year, levels, data.vessels)
+    counts, shown = data.year.crossed(levels), ~data.gate.hidden_cells(data.year, levels)
     shares = pd.DataFrame(shown * counts / counts.sum(axis=1, keepdims=True), index=steps_of(data.year.labels))
     if middles is None and len(effects) > 12:
         effects = effects.sort_values("effect")

@@ -30,7 +30,7 @@ def outliers(result: Result, name: str, values: Floats, *, every: bool = False) 
     rows = [
         (term, place, values[at], fitted.index[at])
         for term in (*data.factors, *data.continuous)
-        if data.vessels is None
+        if data.gate.shows_records
         for place, own in pd.Series(values).groupby(grouped(data, term, BINS).codes)
         for at in own.index[beyond_whiskers(own.to_numpy(), every=every)]
     ]

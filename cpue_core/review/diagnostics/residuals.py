@@ -13,7 +13,6 @@ from cpue_core.models.fitting.families import TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.likelihoods import tweedie_dispersion
 from cpue_core.review.diagnostics.quantiles import quantile_residuals
-from cpue_core.survey.confidential import too_few
 from cpue_core.survey.data import ModelData
 
 BINS = 6
@@ -61,7 +60,7 @@ def residuals_by_level(result: Result, name: str, values: Floats) -> pd.DataFram
         groups = pd.Series(values).groupby(levels.codes)
         columns = {"submodel": name, "term": term, "level": levels.labels, "n": groups.size(), "mean": groups.mean()}
         part = pd.DataFrame(columns | {key: groups.quantile(share) for key, share in BOX.items()})
-        parts.append(part[~too_few(levels.codes, len(part), data.vessels)])
+        parts.append(part[~data.gate.too_few(levels.codes, len(part))])
     return pd.concat(parts, ignore_index=True)
 
 
@@ -77,7 +76,7 @@ def log_cpue_histogram(data: ModelData) -> pd.DataFrame:
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 5, 30)), reach)
     density = np.exp(-((((edges[1:] + edges[:-1]) / 2 - values.mean()) / spread) ** 2) / 2) / np.sqrt(2 * np.pi)
     normal = density * len(values) * np.diff(edges) / spread
-    hidden = too_few(np.searchsorted(edges, values, "right") - 1, len(counts), data.vessels_at(data.catch > 0))
+    hidden = data.gate.take(data.catch > 0).too_few(np.searchsorted(edges, values, "right") - 1, len(counts))
     stations = pd.Series(counts).mask(hidden)
     return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "stations": stations, "normal": normal})
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Levels, Mask
-from cpue_core.base.text import fold_name, listing, shorten
+from cpue_core.base.text import listing, shorten
 from cpue_core.recipe import Filter
 from cpue_core.review.unused.bench import Bench, Trial
 from cpue_core.review.unused.columns import Candidate
 from cpue_core.review.unused.moves import MATERIAL, Jump, Move
-from cpue_core.survey.confidential import hidden_levels
 
 CODE = "unused-column"
 
@@ -27,11 +26,11 @@ class UnusedNote(Note):
 
 def _hidden(bench: Bench, column: Candidate) -> Mask:
     """The levels that may not be named."""
-    rule, known = bench.result.recipe.confidential, column.recorded
-    if rule is not None and fold_name(rule.vessel) == fold_name(column.name):
+    gate, known = bench.data.gate, column.recorded
+    if gate.hides_names_in(column.name):
         return np.ones(len(column.levels.labels), bool)
     levels = Levels(column.levels.codes[known], column.levels.labels)
-    return hidden_levels(levels, bench.data.vessels_at(known))
+    return gate.take(known).hidden_levels(levels)
 
 
 def _opening(column: Candidate, twins: Sequence[str]) -> str:

@@ -13,7 +13,6 @@ from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.what_if.families import families_for
 from cpue_core.review.what_if.logbook import TOOLS
 from cpue_core.review.what_if.scenarios import Shift
-from cpue_core.survey.confidential import hidden_levels
 from cpue_core.survey.pool import pool_key, station_pool
 from cpue_core.survey.sample import Sample, complete_stations
 from cpue_core.survey.summaries import factor_levels
@@ -51,7 +50,7 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
         if fold_name(factor) in map(fold_name, model.continuous):
             raise InputError(f"{factor} is continuous, so it has no levels. Choose a factor, or derive one from it.")
         levels = factor_levels(sample, factor)
-        hidden = levels.named(hidden_levels(levels, sample.data.vessels))
+        hidden = levels.named(sample.data.gate.hidden_levels(levels))
         labels = [label for label in sample.pool.table[factor].levels(sample.rows).labels if label not in hidden]
         if len(labels) > MAX_LEVELS:
             raise InputError(f"{factor} has {len(labels):,} levels. Choose a factor with {MAX_LEVELS} or fewer.")

@@ -1,7 +1,7 @@
 """The measured animals of the target species."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.recipe import Recipe, SizeClass
 from cpue_core.survey.catch.estimated import estimated_rows
 from cpue_core.survey.catch.species import ALL_ROWS, amounts, places
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.load import Survey
 
 SEXES = ("Unsexed", "Male", "Female")
@@ -28,11 +29,11 @@ class Animals:
     sex: Ints
     """A place in SEXES."""
     estimated: Mask
-    vessels: Ints | None = None
-    """Under the rule of three."""
+    gate: Gate = field(default_factory=Gate)
 
     def only(self, wanted: Mask) -> "Animals":
-        return Animals(**{name: values[wanted] for name, values in vars(self).items() if values is not None})
+        arrays = {name: values[wanted] for name, values in vars(self).items() if name != "gate"}
+        return Animals(**arrays, gate=self.gate.take(wanted))
 
     def in_use(self, recipe: Recipe) -> "Animals":
         """Those that count in size classes and histograms."""

@@ -12,6 +12,7 @@ from cpue_core.geo.polygons import inside
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.polygon import Patch, Polygon
 from cpue_core.review.what_if.scenarios import Shift, differences
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.patches import positions
 from cpue_core.survey.sample import Sample
@@ -57,7 +58,7 @@ def station_names(sample: Sample, rows: Ints) -> list[str]:
 
 def before_any_model(workspace: Workspace) -> Sample:
     """The stations with a known catch and effort, whatever the estimator and the covariates need."""
-    if workspace.recipe.confidential is not None:
+    if not Gate.of(workspace.recipe).shows_records:
         # The paper maps the modelled stations, and the difference between two maps could be one vessel's.
         with suppress(InputError):
             return workspace.sample()
@@ -65,7 +66,7 @@ def before_any_model(workspace: Workspace) -> Sample:
 
 
 def try_pick(workspace: Workspace, pick: Pick, *, keep: bool) -> None:
-    if workspace.recipe.confidential is not None:
+    if not Gate.of(workspace.recipe).shows_records:
         raise InputError("Stations cannot be picked under the rule of three: the change could show one vessel's catch.")
     recipe = pick.applied(workspace.recipe, keep=keep)
     workspace.pipeline.pool(workspace.files, recipe)  # Refuses a pick that leaves no station.
@@ -78,7 +79,7 @@ def try_pick(workspace: Workspace, pick: Pick, *, keep: bool) -> None:
 def change_from_base(workspace: Workspace) -> str:
     """In words, if the base has other picks than the current analysis. Raises PendingError during a slow fit."""
     recipe = workspace.recipe
-    if not workspace.pins or recipe.confidential is not None:
+    if not workspace.pins or not Gate.of(recipe).shows_records:
         return ""
     base = workspace.pins[0]
     if all(getattr(base.recipe, key) == getattr(recipe, key) for key in ("patches", "leave_out", "keep_only")):

@@ -10,6 +10,7 @@ from cpue_core.base.text import count, fold_name, listing, shorten
 from cpue_core.drafting.columns import Candidate, candidates
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Catch, Lengths
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.joining.records import Records
 from cpue_core.survey.load import Survey
 from cpue_core.survey.roles import UNUSED, column_roles
@@ -63,7 +64,7 @@ def column_table(space: Workspace) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=["table", "column", "values", "role", "evidence"])
     order = np.lexsort((frame["role"] == UNUSED, pd.factorize(frame["table"])[0]))
     frame = frame.iloc[order].reset_index(drop=True)
-    return frame.drop(columns="values") if recipe.confidential else frame
+    return frame if Gate.of(recipe).shows_records else frame.drop(columns="values")
 
 
 def _values(column: Column | None) -> str:

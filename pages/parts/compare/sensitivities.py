@@ -34,7 +34,7 @@ def show_sensitivities(workspace: Workspace) -> None:
     found = jobs.on_request("Run the sensitivities", result.recipe, ("sensitivities", factor), work)
     if found is None:
         return
-    if result.recipe.confidential:
+    if not result.sample.data.gate.shows_every_cell:
         st.caption("No level that the rule of three hides is left out, since the change would give it away.")
     show.chart(sensitivity_chart(found), "sensitivity_indices", 380, found.indices)
     st.caption("Each row is measured over the years that it shares with the index as it stands.")

@@ -8,6 +8,7 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name
 from cpue_core.recipe import Recipe
+from cpue_core.survey.confidential import Gate
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
@@ -20,8 +21,8 @@ COLUMNS, SPECIES = "Columns", "Species and size classes"
 def show_names(workspace: Workspace) -> None:
     recipe = workspace.recipe
     st.caption("Pages, figures and the paper use these names. Put a unit in brackets. CSV files keep the raw names.")
-    secret = fold_name(recipe.confidential.vessel) if recipe.confidential else None
-    factors = [name for name in recipe.model.factors if fold_name(name) != secret]
+    gate = Gate.of(recipe)
+    factors = [name for name in recipe.model.factors if not gate.hides_names_in(name)]
     kinds = {COLUMNS: "", SPECIES: ""} | {f"Levels of {name}": name for name in factors}
     kind = st.selectbox("Names of", kinds, width=320, **state.view("names of", COLUMNS, list(kinds)))
     usual = _levels(workspace, kinds[kind]) if kinds[kind] else _raw_names(recipe, kind)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
+from cpue_core.survey.confidential import Gate
 from pages.parts.shell import state, waiting
 from pages.parts.widgets.text import plain
 
@@ -84,8 +85,8 @@ def enter(*, needs_data: bool = True) -> None:
         st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
         st.page_link(path("Data"), label="**Go to the Data page**")
         stop()
-    if workspace.current and workspace.current.confidential:
-        st.caption(f":material/lock: Confidential data. {workspace.current.confidential.words}")
+    if rule := Gate.of(workspace.current).words:
+        st.caption(f":material/lock: Confidential data. {rule}")
     if needs_data and not workspace.confirmed:
         st.page_link(
             path("Data"),

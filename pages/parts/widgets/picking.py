@@ -13,6 +13,7 @@ from cpue_core.base.text import count, listing
 from cpue_core.figures.mapping.maps import StationMap
 from cpue_core.figures.mapping.symbols import MAX_POINTS
 from cpue_core.figures.naming import named
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.sample import Sample
 from cpue_core.workspace.changes import picks
 from cpue_core.workspace.changes.picks import Pick
@@ -30,7 +31,7 @@ def station_map(figure: StationMap, name: str, sample: Sample, *, one_year: bool
     from cpue_core.figures.screen.maps import legend_html
 
     figure, recipe = named(figure, show.names()), state.workspace().recipe
-    allowed = recipe.confidential is None
+    allowed = Gate.of(recipe).shows_records
     bar = action_bar() if allowed else None
     st.html(legend_html(figure))
     drawn = station_maps.map_to_plotly(figure, sample.ids, recipe.patches if allowed else (), picking=allowed)
@@ -79,7 +80,7 @@ def stray_remark(figure: StationMap, sample: Sample) -> None:
 @contextmanager
 def plots(sample: Sample, name: str) -> Iterator[Callable[[list[int]], None] | None]:
     """One row of buttons above the plots drawn within. Gives their `on_select`: None under the rule of three."""
-    if sample.data.vessels is not None:
+    if not sample.data.gate.shows_records:
         yield None
         return
     bar, stations = action_bar(), set[int]()

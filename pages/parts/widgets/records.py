@@ -5,14 +5,13 @@ from collections.abc import Callable
 import streamlit as st
 
 from cpue_core.export.display import Shown
-from cpue_core.survey.confidential import SINGLE_RECORDS
+from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
 from pages.parts.shell import state
 from pages.parts.widgets import show
 
 
 def are_confidential() -> bool:
-    recipe = state.workspace().current
-    return recipe is not None and recipe.confidential is not None
+    return not Gate.of(state.workspace().current).shows_records
 
 
 def withheld(what: str = "Single records") -> bool:
