@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cpue_core.export.display import COLUMNS, Shown, Style, fixed, percent, shown
+from cpue_core.recipe import Core
 
 _COLUMNS: dict[str, tuple[str, Style]] = {
-    "min_stations": ("Least stations a year", fixed(0)),
     "min_years": ("Least years", fixed(0)),
     "vessel_share": ("Share of vessels", percent),
     "station_share": ("Share of stations", percent),
@@ -16,5 +16,11 @@ _COLUMNS: dict[str, tuple[str, Style]] = {
 }
 
 
-def evidence_cells(table: pd.DataFrame) -> Shown:
-    return shown(table, styles={**COLUMNS, **_COLUMNS})
+def evidence_cells(table: pd.DataFrame, rule: Core | None = None) -> Shown:
+    """`rule` heads the columns of a table of core vessels."""
+    styles = {**COLUMNS, **_COLUMNS}
+    if rule is not None:
+        styles["min_stations"] = f"Least {rule.units} a year", fixed(0)
+        styles[rule.count_column] = rule.units.capitalize(), fixed(0)
+        styles[f"core_{rule.count_column}"] = f"Core {rule.units}", fixed(0)
+    return shown(table, styles=styles)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cpue_core.base.text import count
+from cpue_core.base.text import count, fold_name
 from cpue_core.recipe.base import Section, require, require_choice
 
 
@@ -11,18 +11,51 @@ class Core(Section):
     vessel: str
     min_stations: int = 5
     min_years: int = 3
+    trip: str | None = None
+    """With it, `min_stations` counts a vessel's distinct trips in a year."""
+    positive: bool = False
+    """Whether only the stations, or trips, that caught the target count."""
 
     def check(self) -> None:
         require(bool(self.vessel.strip()), "Core vessels need the column that names the vessel. Choose one.")
+        require(
+            self.trip is None or bool(self.trip.strip()),
+            "The name of the trip's column is blank. Choose a column, or leave it out to count stations.",
+        )
+        require(
+            self.trip is None or fold_name(self.trip) != fold_name(self.vessel),
+            f"{self.vessel} cannot name both the vessel and the trip. Choose another column for one of them.",
+        )
         require(
             self.min_stations >= 1 and self.min_years >= 1,
             "A core vessel needs at least 1 station in at least 1 year. Give whole numbers from 1.",
         )
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.vessel,) if self.trip is None else (self.vessel, self.trip)
+
+    @property
+    def unit(self) -> str:
+        return "station" if self.trip is None else "trip"
+
+    @property
+    def units(self) -> str:
+        """What `min_stations` counts, as in "trips with catch"."""
+        return f"{self.unit}s with catch" if self.positive else f"{self.unit}s"
+
+    @property
+    def count_column(self) -> str:
+        """The name of that count in the tables of evidence."""
+        return self.units.replace(" ", "_")
+
+    def amount(self, number: int) -> str:
+        return f"{count(number, self.unit)} with catch" if self.positive else count(number, self.unit)
+
+    @property
     def words(self) -> str:
         years = f"each of {self.min_years} years or more" if self.min_years > 1 else "any one year"
-        return f"at least {count(self.min_stations, 'station')} in {years}"
+        return f"at least {self.amount(self.min_stations)} in {years}"
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,7 @@ def _analysis_uses(recipe: Recipe) -> Uses:
         yield "random effect", model.random_factors
     yield from _frame_uses(recipe)
     yield "vessel", [section.vessel for section in (recipe.core, recipe.confidential) if section]
+    yield "trip", [recipe.core.trip] if recipe.core else []
     yield OTHER_SPECIES, recipe.stations.species_columns if recipe.catch is None else ()
     yield from ((f"grouped as {rule.name}", [rule.source]) for rule in recipe.derived)
     yield from _formula_uses(recipe.stations)

@@ -15,7 +15,7 @@ def test_every_station_of_the_core_is_in_a_circle(vessels, rows):
     fleet = Fleet(
         Core("boat"), tuple(f"boat {at}" for at in range(vessels)), range(2001, 2013), stations, np.ones(vessels)
     )
-    chart = activity_chart(fleet.activity())
+    chart = activity_chart(fleet.activity(), fleet.rule)
     (points,) = chart.layers
     assert len(set(points.y)) == rows
     assert pd.Series(points.size).groupby(points.x).sum().tolist() == stations.sum(axis=0).tolist()

@@ -1,6 +1,9 @@
 """The Stephens-MacCall subset on logbooks that can be worked by hand, and its regression against other fits."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 import surveys
@@ -11,6 +14,7 @@ from surveys import note
 
 from cpue_core.base.errors import InputError
 from cpue_core.survey.logbook import presence
+from cpue_core.survey.logbook.habitat import nearest_threshold
 
 # Cod is at 3 of the 4 stations with ling, and at 1 of the 6 without.
 LING = (3, "2001,2,1"), (1, "2002,0,5"), (1, "2002,1,0"), (5, "2001,0,0")
@@ -29,8 +33,34 @@ def test_one_species_gives_the_log_odds_ratio_and_as_many_stations_as_caught_the
     assert subset.summary() == "The subset is 4 of 10 stations, and holds 75.0% of those that caught the target."
 
 
-def test_stations_that_tie_are_all_kept(tmp_path):
+def test_stations_that_tie_stay_together(tmp_path):
     assert wide(tmp_path, "year,cod,ling", *LING, (2, "2002,0,1")).rows.tolist() == [0, 1, 2, 3, 10, 11]
+
+
+def test_a_large_tied_block_is_left_out_where_that_is_nearer(tmp_path):
+    rows = (200, "2001,1,1"), (73, "2002,0,1"), (100, "2002,1,0"), (2380, "2001,0,0")
+    sample = wide(tmp_path, "year,cod,ling", *rows)
+    stations = pd.read_csv(io.StringIO(table("year,cod,ling", *rows)))
+    chance = stations.groupby("ling")["cod"].transform("mean")
+    keeps = pd.Series({value: (chance >= value).sum() for value in sorted(set(chance))})
+    best = (keeps - stations["cod"].sum()).abs().idxmin()
+    assert keeps.tolist() == [2753, 273]
+    assert sample.rows.tolist() == stations.index[chance >= best].tolist()
+    assert sample.pool.evidence.subset.threshold == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("chance", "wanted", "threshold"),
+    [
+        ([0.9, 0.9, 0.5, 0.5, 0.1], 3, 0.5),  # 2 and 4 are as near.
+        ([0.9, 0.9, 0.5, 0.5, 0.5, 0.1], 3, 0.9),
+        ([0.9, 0.5 + 5e-10, 0.5, 0.1], 2, 0.5),
+        ([0.9, 0.5 + 5e-9, 0.5, 0.1], 2, 0.5 + 5e-9),
+        ([0.3, 0.3, 0.3], 1, 0.3),
+    ],
+)
+def test_the_nearest_threshold(chance, wanted, threshold):
+    assert nearest_threshold(np.array(chance), wanted) == threshold
 
 
 def test_stations_without_effort_or_a_known_catch_play_no_part(tmp_path):

@@ -1,11 +1,14 @@
 """The rule of three can count only the vessels that caught the target."""
 
+import re
+
 import pandas as pd
 import pytest
 from surveys import note
-from trips import analyse, trips
+from trips import analyse, everything, trips
 
 from cpue_core.base.errors import InputError
+from cpue_core.export.outputs import OF_SINGLE_RECORDS
 
 FISHED = '[confidential]\nvessel = "vessel"'
 CAUGHT = f"{FISHED}\npositive = true"
@@ -29,6 +32,14 @@ def test_a_year_needs_three_vessels_with_catch_and_one_with_no_catch_is_hidden_t
     assert index["hidden"].astype(bool).tolist() == (catchers < 3).tolist()
     assert pd.isna(index.loc[[2002, 2005], "index"]).all()
     assert "when fewer than three vessels caught the target" in note(result, "hidden-years")
+
+
+def test_no_table_tells_a_year_with_no_catch_from_one_with_two_vessels_catch(tmp_path):
+    tables, _ = everything(analyse(tmp_path, logbook()[0], more=CAUGHT))
+    for name in set(tables) - set(OF_SINGLE_RECORDS):
+        assert len(re.findall(r"\b2002\b(?!\.\d)", tables[name])) == len(
+            re.findall(r"\b2005\b(?!\.\d)", tables[name])
+        ), name
 
 
 def test_by_default_the_vessels_that_fished_count(tmp_path):

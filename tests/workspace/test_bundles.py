@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -167,7 +168,17 @@ def test_any_damage_gives_the_same_bundle_or_a_message(data):
 
 def test_the_stored_logbook_opens_whole():
     space, stored = opened(upload("format_1_logbook.zip")), pd.read_csv(FROZEN / "logbook_index.csv")
-    np.testing.assert_allclose(space.result().index[list(stored)[:-1]], stored.iloc[:, :-1], rtol=1e-7)
-    np.testing.assert_allclose(space.outline(space.pins[0]).index["index"], stored["pinned"], rtol=1e-7)
+    # A corrected result. When the index was stored, the subset kept a whole tied block, and so all 495 stations, where
+    # 400 caught the target. The 365 with grunt are nearer. So the stored indices are those without the subset.
+    whole = space.result(replace(space.recipe, habitat=None))
+    np.testing.assert_allclose(whole.index[list(stored)[:-1]], stored.iloc[:, :-1], rtol=1e-7)
+    with zipfile.ZipFile(FROZEN / "format_1_logbook.zip") as bundle:
+        trips = pd.read_csv(io.BytesIO(bundle.read("data/trips.csv"))).iloc[whole.sample.rows]
+    assert (len(trips), (trips["snapper"] > 0).sum(), (trips["grunt"] > 0).sum()) == (495, 400, 365)
+    assert space.result().sample.rows.tolist() == trips.index[trips["grunt"] > 0].tolist()
+    (pin,) = space.pins
+    assert pin.recipe.habitat == space.recipe.habitat
+    pinned = space.outline(replace(pin, recipe=replace(pin.recipe, habitat=None)))
+    np.testing.assert_allclose(pinned.index["index"], stored["pinned"], rtol=1e-7)
     assert space.recipe.published.values == (("2002 Q1", 1.0), ("2002 Q2", 1.2))
     assert space.recipe.shown("snapper") == "Snapper (simulated)"

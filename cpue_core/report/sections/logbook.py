@@ -10,7 +10,7 @@ from cpue_core.export.logbook import evidence_cells
 from cpue_core.figures.charts import logbook as charts
 from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import together
-from cpue_core.recipe.logbook import percent_text
+from cpue_core.recipe.logbook import Core, percent_text
 from cpue_core.report.blocks import see
 from cpue_core.report.subject import Subject
 from cpue_core.review.what_if.logbook import CORE, HABITAT, Tool, contrast
@@ -26,7 +26,8 @@ def methods_section(subject: Subject) -> list[Paragraph]:
         said.append(
             f"The data were restricted to core vessels: those with {core.words}"
             f"{', after the filters' * bool(recipe.filters)}. Vessels were told apart by the column "
-            f"“{subject.names(core.vessel)}”. All of a core vessel's stations were kept, in every year."
+            f"“{subject.names(core.vessel)}”.{_counting(subject, core)} "
+            "All of a core vessel's stations were kept, in every year."
         )
     if recipe.habitat and subset:
         among = "the core vessels' stations" if core else "the stations"
@@ -36,10 +37,21 @@ def methods_section(subject: Subject) -> list[Paragraph]:
             f"MacCall 2004). Among {among} with known catch and effort, the presence of the target"
             f"{', of any size,' * bool(recipe.size_class)} was related by logistic regression to that of each other "
             f"species found at {percent_text(recipe.habitat.min_share)} or more of them{fitted * subset.firth}. "
-            "The stations with the highest fitted probability were kept, as many as had caught the target, along with "
-            "any that tied with the last. The limits of the index take this subset as given."
+            "Stations at or above a threshold of fitted probability were kept. It was the one that kept the number "
+            "nearest to that which had caught the target, or the lower of two as near. "
+            "The limits of the index take this subset as given."
         )
     return list(map(Paragraph, said))
+
+
+def _counting(subject: Subject, core: Core) -> str:
+    said = ""
+    if core.trip:
+        said += f" Trips were told apart by “{subject.names(core.trip)}”, within each vessel and year."
+    if core.positive:
+        size = ", of any size" if subject.recipe.size_class else ""
+        said += f" A {core.unit} counted only if it caught the target{size}."
+    return said
 
 
 def results_section(subject: Subject) -> list[Paragraph]:
@@ -53,11 +65,13 @@ def _core(subject: Subject, evidence: Evidence) -> str:
     fleet = evidence.fleet
     assert fleet is not None
     counts = fleet.by_year()
-    table = subject.table("Vessels and stations by year: all, and core.", evidence_cells(counts), shared=True)
-    bubbles = "" if fleet.confidential else _bubbles(subject, fleet.activity())
+    table = subject.table(
+        "Vessels and stations by year: all, and core.", evidence_cells(counts, fleet.rule), shared=True
+    )
+    bubbles = "" if fleet.confidential else _bubbles(subject, fleet.activity(), fleet.rule)
     caption = "the share of the catch and of the vessels that other thresholds would keep. Each line is for one least "
     others = subject.figure(
-        f"{caption}number of stations a year.", charts.threshold_panels(fleet.thresholds, fleet.rule)
+        f"{caption}number of {fleet.rule.units} a year.", charts.threshold_panels(fleet.thresholds, fleet.rule)
     )
     return (
         f"{evidence.core_summary()[:-1]}{see(table, bubbles)}. {others} shows what other thresholds would keep. "
@@ -65,11 +79,12 @@ def _core(subject: Subject, evidence: Evidence) -> str:
     ).strip()
 
 
-def _bubbles(subject: Subject, activity: pd.DataFrame) -> str:
+def _bubbles(subject: Subject, activity: pd.DataFrame, rule: Core) -> str:
     pooled = charts.vessels_per_row(activity)
-    caption = f"Stations of the core vessels by year, {f'{pooled} vessels' if pooled > 1 else 'a vessel'} to a row. "
-    caption += f"The area of a circle shows their number, up to {charts.busiest(activity):,}."
-    return subject.figure(caption, charts.activity_chart(activity), same_as=activity.to_csv())
+    row = f"{pooled} vessels" if pooled > 1 else "a vessel"
+    caption = f"{rule.units.capitalize()} of the core vessels by year, {row} to a row. "
+    caption += f"The area of a circle shows their number, up to {charts.busiest(activity, rule):,}."
+    return subject.figure(caption, charts.activity_chart(activity, rule), same_as=activity.to_csv())
 
 
 def _subset(subject: Subject, subset: Subset) -> str:

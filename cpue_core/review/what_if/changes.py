@@ -6,7 +6,7 @@ from typing import Any
 
 from cpue_core.base.text import count, listing, number_text
 from cpue_core.models.fitting.families import FAMILIES
-from cpue_core.recipe import Core, Filter, Habitat, Model, Recipe, analysis_only
+from cpue_core.recipe import Confidential, Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.logbook import percent_text
@@ -64,7 +64,7 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
         elif name == "habitat":
             changes.append(_habitat_change(old, new))
         elif name == "confidential":
-            changes.append(f"The rule of three applies, by {new.vessel}." if new else "The rule of three is off.")
+            changes.append(_confidential_change(new))
         elif old is None or new is None:
             changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
         else:
@@ -131,11 +131,24 @@ def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
 def _core_changes(before: Core | None, after: Core | None) -> list[str]:
     if after is None:
         return ["All vessels are used, not only the core."]
+    changes = []
     if before is None:
-        return [f"Only core vessels are used: each {after.vessel} with {after.words}."]
-    column = f"The column that names the vessel goes from {before.vessel} to {after.vessel}."
-    needs = f"A core vessel needs {after.words}, in place of {before.words}."
-    return ([column] if before.vessel != after.vessel else []) + ([needs] if before.words != after.words else [])
+        changes.append(f"Only core vessels are used: each {after.vessel} with {after.words}.")
+    if before and before.vessel != after.vessel:
+        changes.append(f"The column that names the vessel goes from {before.vessel} to {after.vessel}.")
+    if before and before.words != after.words:
+        changes.append(f"A core vessel needs {after.words}, in place of {before.words}.")
+    if after.trip and (before is None or before.trip != after.trip):
+        changes.append(f"Trips are told apart by {after.trip}.")
+    return changes
+
+
+def _confidential_change(after: Confidential | None) -> str:
+    if after is None:
+        return "The rule of three is off."
+    if after.positive:
+        return f"The rule of three applies, by {after.vessel}, and counts only the vessels that caught the target."
+    return f"The rule of three applies, by {after.vessel}."
 
 
 def _habitat_change(before: Habitat | None, after: Habitat | None) -> str:

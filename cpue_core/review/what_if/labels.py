@@ -129,7 +129,9 @@ def _core(old: Core | None, new: Core | None, names: Names) -> list[str]:
     usual = old or Core(new.vessel)
     parts = [f"core by {names(new.vessel)}"] if new.vessel != usual.vessel else []
     if new.words != usual.words:
-        parts.append(f"core of {count(new.min_stations, 'station')} in {count(new.min_years, 'year')}")
+        parts.append(f"core of {new.amount(new.min_stations)} in {count(new.min_years, 'year')}")
+    if new.trip and usual.trip and new.trip != usual.trip:
+        parts.append(f"trips by {names(new.trip)}")
     return parts or (["core vessels"] if old is None else [])
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
-from cpue_core.base.text import count
+from cpue_core.base.text import count, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
@@ -31,7 +31,8 @@ def keep_core_vessels(
     if not vessel.labels:
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
-    fleet = Fleet.of(rule, vessel, year, catch, confidential=recipe.confidential is not None)
+    trip = None if rule.trip is None else _trips(table, rule.trip, rows, notes)
+    fleet = Fleet.of(rule, vessel, year, catch, trip, recipe.confidential)
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
@@ -41,6 +42,24 @@ def keep_core_vessels(
     ledger.exclude(f"not a core vessel ({rule.words})", _among_all(rows, ~kept, len(table)))
     notes += _emptied("Keeping to core vessels", year, kept, "Lower the thresholds")
     return fleet
+
+
+def _trips(table: Table, name: str, rows: Ints, notes: list[Note]) -> Ints:
+    if name not in table:
+        raise InputError(
+            f'Core vessels need the column "{name}", which {table.name} does not have. '
+            f"Choose the trip's column. {suggest(name, table.names, 'columns')}"
+        )
+    trips = table[name].levels(rows)
+    if not trips.labels:
+        raise InputError(f"{name} is missing at every station. Choose another column for the trip, or none.")
+    if unnamed := int((trips.codes < 0).sum()):
+        text = (
+            f"{name} is missing at {count(unnamed, 'station')}. They add no trip to a vessel's count, but are kept if "
+            "it is a core vessel."
+        )
+        notes.append(Note("no-trip", text, "Fill in the trip to have them count.", warning=True))
+    return trips.codes
 
 
 def keep_habitat(

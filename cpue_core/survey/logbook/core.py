@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import count
-from cpue_core.recipe import Core
+from cpue_core.recipe import Confidential, Core
 from cpue_core.survey.confidential import FEWEST
 
 USUAL_STATIONS = (1, 3, 5, 10, 20)
@@ -29,17 +28,42 @@ class Fleet:
     """Of the target, by vessel."""
     confidential: bool = False
     """Whether the rule of three applies."""
+    qualifying: Ints | None = None
+    """By vessel and year: trips, or only what caught the target, where the rule counts those in place of stations."""
+    caught: Mask | None = None
+    """By vessel and year, where the rule of three counts only the vessels that caught the target."""
 
     @classmethod
-    def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, *, confidential: bool = False) -> "Fleet":
+    def of(
+        cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, secrecy: Confidential | None
+    ) -> "Fleet":
+        """`trip` is each station's trip as a code, with -1 where it is missing; or None, to count stations."""
         named, years = vessel.codes >= 0, range(year.min(), year.max() + 1)
-        cells = vessel.codes[named] * len(years) + year[named] - years.start
-        stations = np.bincount(cells, minlength=len(vessel.labels) * len(years)).reshape(-1, len(years))
-        return cls(rule, vessel.labels, years, stations, vessel.counts(np.nan_to_num(catch)), confidential)
+        cell = vessel.codes * len(years) + year - years.start
 
-    def years_with(self, min_stations: int) -> Ints:
-        """For each vessel, the years in which it has that many stations."""
-        return np.asarray((self.stations >= min_stations).sum(axis=1))
+        def tally(cells: Ints) -> Ints:
+            return np.bincount(cells, minlength=len(vessel.labels) * len(years)).reshape(-1, len(years))
+
+        positive = named & (catch > 0)
+        counts = positive if rule.positive else named
+        if trip is None:
+            qualifying = tally(cell[counts])
+        else:
+            # Within a vessel and year, since many logbooks number their trips afresh for each.
+            trips = pd.DataFrame({"cell": cell, "trip": trip})[counts & (trip >= 0)].drop_duplicates()
+            qualifying = tally(trips["cell"].to_numpy())
+        caught = tally(cell[positive]) > 0 if secrecy is not None and secrecy.positive else None
+        total = vessel.counts(np.nan_to_num(catch))
+        return cls(rule, vessel.labels, years, tally(cell[named]), total, secrecy is not None, qualifying, caught)
+
+    @property
+    def counted(self) -> Ints:
+        """What `min_stations` is held against, by vessel and year."""
+        return self.stations if self.qualifying is None else self.qualifying
+
+    def years_with(self, least: int) -> Ints:
+        """For each vessel, the years in which its count is that high."""
+        return np.asarray((self.counted >= least).sum(axis=1))
 
     @property
     def core(self) -> Mask:
@@ -48,14 +72,16 @@ class Fleet:
     def require_some(self) -> None:
         if not self.core.any():
             most = int(self.years_with(self.rule.min_stations).max(initial=0))
+            columns = "the column names vessels" if self.rule.trip is None else "the columns name vessels and trips"
             raise InputError(
-                f"No {self.rule.vessel} has {count(self.rule.min_stations, 'station')} or more in each of "
+                f"No {self.rule.vessel} has {self.rule.amount(self.rule.min_stations)} or more in each of "
                 f"{count(self.rule.min_years, 'year')}: the most such years is {most}. Lower the thresholds, or check "
-                "that the column names vessels."
+                f"that {columns}."
             )
 
-    def _too_few(self, vessels: Any) -> Any:
-        return (vessels > 0) & (vessels < FEWEST) & self.confidential
+    def _too_few(self, members: Mask, counts: Mask) -> Mask:
+        """Of groups of vessels, one to a row: those with members, of which too few count for the rule of three."""
+        return np.asarray(members.any(axis=1) & ((members & counts).sum(axis=1) < FEWEST) & self.confidential)
 
     @cached_property
     def thresholds(self) -> pd.DataFrame:
@@ -74,20 +100,24 @@ class Fleet:
     def _apart(self, cores: Mask, chosen: int) -> Mask:
         """The cores whose shares may be shown. Two that differ by a vessel or two would give those vessels' away."""
         shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
+        counts = np.ones(len(self.vessels), bool) if self.caught is None else self.caught.any(axis=1)
         for at in (chosen, *range(len(cores))) if self.confidential else ():
-            shown[at] = not self._too_few((cores[at] != told).sum(axis=1)).any()
+            shown[at] = not self._too_few(cores[at] != told, counts).any()
             if shown[at]:
                 told += [cores[at]]
         return shown
 
     def by_year(self) -> pd.DataFrame:
-        core = self.stations[self.core]
-        counts = {"vessels": (self.stations > 0).sum(axis=0), "core_vessels": (core > 0).sum(axis=0)}
-        counts |= {"stations": self.stations.sum(axis=0), "core_stations": core.sum(axis=0)}
-        table = pd.DataFrame({"year": self.years, **counts})
-        parts = table["core_vessels"], table["vessels"] - table["core_vessels"]
-        table["core_stations"] = table["core_stations"].mask(self._too_few(parts[0]))
-        return table.assign(stations=table["stations"].mask(self._too_few(parts[0]) | self._too_few(parts[1])))
+        fished, core = self.stations > 0, self.core
+        table = pd.DataFrame(
+            {"year": self.years, "vessels": fished.sum(axis=0), "core_vessels": fished[core].sum(axis=0)}
+        )
+        counts = fished if self.caught is None else self.caught
+        thin_core, thin_rest = (self._too_few(fished[part].T, counts[part].T) for part in (core, ~core))
+        for name, values in {"stations": self.stations, self.rule.count_column: self.counted}.items():
+            table[name] = pd.Series(values.sum(axis=0)).mask(thin_core | thin_rest)
+            table[f"core_{name}"] = pd.Series(values[core].sum(axis=0)).mask(thin_core)
+        return table
 
     def activity(self) -> pd.DataFrame:
         """A row for each core vessel and year that it fished. They are numbered by first year, and then by last."""
@@ -96,4 +126,5 @@ class Fleet:
         core = core[np.lexsort((-fished[:, ::-1].argmax(axis=1), fished.argmax(axis=1)))]
         row, year = np.nonzero(self.stations[core])
         columns = {"number": row + 1, "vessel": np.array(self.vessels, object)[core[row]]}
-        return pd.DataFrame(columns | {"year": np.array(self.years)[year], "stations": self.stations[core[row], year]})
+        columns |= {"year": np.array(self.years)[year], "stations": self.stations[core[row], year]}
+        return pd.DataFrame(columns | {self.rule.count_column: self.counted[core[row], year]})

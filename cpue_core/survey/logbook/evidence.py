@@ -10,6 +10,7 @@ from cpue_core.survey.logbook.habitat import Subset
 
 NOTE_CODES = (
     "no-vessel",
+    "no-trip",
     "vessel-placeholder",
     "vessel-spellings",
     "subset-empties",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Ints, Mask
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, fold, listing
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.logbook import percent_text
@@ -58,7 +58,7 @@ def stephens_maccall(
     notes: list[Note],
     vessels: Ints | None = None,
 ) -> Subset:
-    """Keeps as many stations as caught the target: those where it was likeliest, and any that tie with them."""
+    """Keeps the stations where the target was likeliest: as nearly as ties allow, as many as caught it."""
     assert recipe.habitat is not None
     if caught.all() or not caught.any():
         raise InputError(
@@ -79,8 +79,8 @@ def stephens_maccall(
     if fit.firth:
         text = "Some species always or never come with the target, so the Stephens-MacCall regression was fitted by "
         notes.append(Note("habitat-firth", f"{text}Firth's penalised likelihood."))
-    threshold = float(np.partition(fit.chance, -caught.sum())[-caught.sum()])
-    kept = fit.chance >= threshold - TIE
+    threshold = nearest_threshold(fit.chance, int(caught.sum()))
+    kept = fit.chance >= threshold
     table = pd.DataFrame({"species": np.array(names)[fit.used], "coefficient": fit.coefficients[1:]})
     table, by_year = table.assign(se=fit.errors[1:], share=present.mean(axis=1)[fit.used]), _by_year(year, caught, kept)
     if vessels is not None:
@@ -92,6 +92,17 @@ def stephens_maccall(
         by_year = by_year.assign(**{name: by_year[name].mask(thin) for name in by_year.columns[1:]})
     evidence = table.sort_values("species", ignore_index=True), _by_threshold(fit, caught), by_year
     return Subset(kept, threshold, fit.firth, len(fit.used), *evidence, float(kept[caught].mean()))
+
+
+def nearest_threshold(chance: Floats, wanted: int) -> float:
+    """The probability at or above which the number of stations is nearest to `wanted`; of two as near, the lower.
+
+    Values within TIE of their neighbour are one value, so that rounding never parts stations with the same species.
+    """
+    ascending = np.sort(chance)
+    starts = np.flatnonzero(np.diff(ascending, prepend=-np.inf) > TIE)
+    kept = len(chance) - starts
+    return float(ascending[starts[np.argmin(np.abs(kept - wanted))]])
 
 
 def _other_species(
@@ -132,9 +143,9 @@ def _other_animals(survey: Survey, recipe: Recipe, target: list[str]) -> list[li
     assert recipe.habitat is not None
     table, animals = survey.stations, defaultdict(list)
     same = {table[name].name: table[other].name for name, other in recipe.habitat.same_species}
-    vessel = table.get(recipe.core.vessel) if recipe.core else None
+    of_fleet = [table.get(name) for name in recipe.core.columns] if recipe.core else []
     for name in sorted({table[name].name for name in recipe.stations.species_columns}, key=fold):
-        if table[name] is not vessel:
+        if all(table[name] is not column for column in of_fleet):
             animals[same.get(name, name)].append(name)
     # The target's weight must not be used to foretell its number.
     taken = {same.get(name, name) for name in target}

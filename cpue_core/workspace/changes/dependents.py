@@ -62,7 +62,7 @@ def _pruned(recipe: Recipe, lost: Lost) -> Recipe:
         derived=tuple(rule for rule in recipe.derived if fold_name(rule.source) not in gone),
         filters=tuple(rule for rule in recipe.filters if fold_name(rule.name) not in gone),
         covariates=tuple(join for join in recipe.covariates if gone.isdisjoint(map(fold_name, join.on or join.id))),
-        core=None if recipe.core and fold_name(recipe.core.vessel) in gone else recipe.core,
+        core=None if recipe.core and gone.intersection(map(fold_name, recipe.core.columns)) else recipe.core,
     )
 
 

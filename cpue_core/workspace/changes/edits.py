@@ -129,7 +129,7 @@ def remove(recipe: Recipe, section: str, name: str) -> Recipe:
 
 def _forget_column(recipe: Recipe, name: str) -> Recipe:
     filters = tuple(rule for rule in recipe.filters if fold_name(rule.name) != fold_name(name))
-    core = None if recipe.core and fold_name(recipe.core.vessel) == fold_name(name) else recipe.core
+    core = None if recipe.core and fold_name(name) in map(fold_name, recipe.core.columns) else recipe.core
     return replace(recipe, filters=filters, core=core, model=recipe.model.without_column(name))
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.drafting.columns import best
+from cpue_core.intake.table import Table
 from cpue_core.recipe import Confidential, Core, Habitat, Recipe
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.logbook.evidence import NOTE_CODES
@@ -18,7 +19,8 @@ from pages.parts.data.logbook_evidence import show_evidence
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
-CORE_HELP = "Keeps the vessels that have enough stations in enough years, with all of their stations."
+CORE_HELP = "Keeps the vessels that have enough stations, or trips, in enough years, with all of their stations."
+TRIP_HELP = "Where a trip has several stations, this column tells a vessel's trips apart, and trips are counted."
 HABITAT_HELP = "Keeps the stations that could have caught the target, judged by the other species that they caught."
 QUARTERS_HELP = "Each quarter of each year gets its own index. It needs a date or a month, as chosen under Roles."
 RULE_HELP = "Maps, tables and the paper hide any cell that rests on fewer than three vessels. No fit changes."
@@ -60,6 +62,8 @@ def _core(workspace: Workspace) -> None:
     rule: Core | None = _last("core")
     if not on and (rule is None or rule.vessel not in table):
         rule = Core(guess) if (guess := best(table, "vessel")) else None
+    if not on and rule is not None and rule.trip is not None and rule.trip not in table:
+        rule = replace(rule, trip=None)
 
     def switch(recipe: Recipe, wanted: bool) -> Recipe:
         if wanted and rule is None:
@@ -74,11 +78,22 @@ def _core(workspace: Workspace) -> None:
     first, *others = st.columns([4, 4, 4])
     names = state.with_current(table.names, vessel)
     first.selectbox("Vessel column", names, placeholder="Choose one", **state.bound("core.vessel", vessel, choose))
-    for place, label, key in zip(
-        others, ("Least stations a year", "Least years"), ("min_stations", "min_years"), strict=True
-    ):
+    labels = f"Least {rule.unit if rule else 'station'}s a year", "Least years"
+    for place, label, key in zip(others, labels, ("min_stations", "min_years"), strict=True):
         chosen = state.bound(f"core.{key}", getattr(rule or Core, key), partial(_setting, "core", key))
         place.number_input(label, min_value=1, step=1, disabled=not on, **chosen)
+    if workspace.recipe.core is not None:
+        _counting(workspace.recipe.core, table)
+
+
+def _counting(rule: Core, table: Table) -> None:
+    left, right = st.columns([4, 8], vertical_alignment="bottom")
+    trip = rule.trip and (table[rule.trip].name if rule.trip in table else rule.trip)
+    chosen = state.bound("core.trip", trip, partial(_setting, "core", "trip"))
+    names = state.with_current(table.names, trip)
+    left.selectbox("Trip column", names, index=None, placeholder="None: count stations", help=TRIP_HELP, **chosen)
+    chosen = state.bound("core.positive", rule.positive, partial(_setting, "core", "positive"))
+    right.checkbox("Count only those that caught the target", **chosen)
 
 
 def _setting(section: str, key: str, recipe: Recipe, value: Any) -> Recipe:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from cpue_core.export.logbook import evidence_cells
 from cpue_core.figures.charts import logbook as charts
+from cpue_core.recipe import Core
 from cpue_core.review.what_if.logbook import TOOLS, Tool, contrast
 from cpue_core.survey.logbook.core import Fleet
 from cpue_core.survey.logbook.evidence import Evidence
@@ -28,8 +29,8 @@ def show_evidence(workspace: Workspace, evidence: Evidence) -> None:
     views[show.tabs("Logbook evidence", list(views))]()
 
 
-def _table(table: pd.DataFrame, name: str) -> None:
-    show.sheet(evidence_cells(table), "short")
+def _table(table: pd.DataFrame, name: str, rule: Core | None = None) -> None:
+    show.sheet(evidence_cells(table, rule), "short")
     show.csv_button(table, name)
 
 
@@ -51,13 +52,13 @@ def _vessels(fleet: Fleet) -> None:
     counts = fleet.by_year()
     if not records.withheld("Single vessels"):
         activity = fleet.activity()
-        show.chart(charts.activity_chart(activity), "core_vessels", 540, activity)
-    show.chart(charts.fleet_panels(counts), "core_by_year", data=counts)
+        show.chart(charts.activity_chart(activity, fleet.rule), "core_vessels", 540, activity)
+    show.chart(charts.fleet_panels(counts, fleet.rule), "core_by_year", data=counts)
 
 
 def _thresholds(fleet: Fleet) -> None:
     show.chart(charts.threshold_panels(fleet.thresholds, fleet.rule), "core_thresholds")
-    _table(fleet.thresholds, "core_thresholds")
+    _table(fleet.thresholds, "core_thresholds", fleet.rule)
 
 
 def _species(subset: Subset, z: float) -> None:
@@ -70,7 +71,9 @@ def _predicted(subset: Subset) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         show.chart(charts.subset_threshold_chart(subset), "habitat_by_threshold", 340, subset.by_threshold)
-        st.caption("The vertical line is the threshold in use, at which as many are predicted as were observed.")
+        st.caption(
+            "The vertical line is the threshold in use, at which the number predicted is nearest to that observed."
+        )
     with right:
         show.chart(charts.subset_year_chart(subset), "habitat_by_year", 340, subset.by_year)
         st.caption("A gap that grows over the years means that the target, or the species that point to it, changed.")
