@@ -4,7 +4,7 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import year_listing
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Model
 from cpue_core.survey.data import ModelData
 

@@ -10,10 +10,9 @@ from scipy import sparse
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.text import listing
-from cpue_core.models.fitting.families import BINOMIAL
+from cpue_core.models.families import TINY_DISPERSION
 from cpue_core.models.fitting.fit import Fit, RandomEffects
 from cpue_core.models.fitting.kernel import Kernel
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.fitting.reml import Reml, Solution
 from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe.model import Term, term_name
@@ -60,7 +59,7 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
                 f"The variance of {term_name(order[k])} in the {fitter.title} is estimated as 0: it adds nothing there."
             )
             fitter.note("zero-variance", text)
-    if fit.distribution is BINOMIAL and solution.residual_variance < min(0.5, fit.dispersion / 2):
+    if fit.distribution.of_presence and solution.residual_variance < min(0.5, fit.dispersion / 2):
         fitter.note(
             "random-overfit",
             f"With random {names} the binomial's dispersion fell to {solution.residual_variance:.2g}, where about 1 is "

@@ -7,11 +7,10 @@ from functools import partial
 
 from cpue_core.base.errors import FitError, Note
 from cpue_core.base.text import count, listing
+from cpue_core.models.families import BINOMIAL, FAMILIES, TINY_DISPERSION, Distribution
 from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.models.fitting.by_year import NoYearlyFitError
-from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, TWEEDIE, Distribution
 from cpue_core.models.fitting.fit import Fit
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.mixed import add_random_effects
 from cpue_core.models.selection.backward import BackwardRun, select_backward
 from cpue_core.models.selection.fitter import Fitter, YearlyFirthError
@@ -80,7 +79,7 @@ def parts_needed(data: ModelData, model: Model) -> dict[str, Distribution]:
 
 
 def select_submodel(name: str, distribution: Distribution, data: ModelData, model: Model) -> Submodel:
-    make = partial(Fitter, name, distribution, data, model, _first_shape(distribution, model))
+    make = partial(Fitter, name, distribution, data, model, distribution.first_shape(model.tweedie_power))
     if name != "binomial" or not model.by_year:
         return _select(make())
     try:
@@ -110,7 +109,7 @@ def _with_one_dispersion(work: Callable[[Fitter], Submodel], make: Callable[[], 
 def _select(fitter: Fitter) -> Submodel:
     model, scope = fitter.model, fitter.scope
     candidates: list[Term] = [(YEAR,), *scope.terms]
-    if fitter.distribution is TWEEDIE and model.tweedie_power is None:
+    if fitter.distribution.has_power and model.tweedie_power is None:
         _estimate_power(fitter)
     search, runs = None, list[BackwardRun]()
     if model.selection == "forward" and not model.is_frozen(fitter.name):
@@ -137,12 +136,6 @@ def _estimate_power(fitter: Fitter) -> None:
     whole.estimate_power([(YEAR,), *fitter.model.shared_scope.terms])
     fitter.shape = whole.shape
     fitter.notes += [note for note in whole.notes if note.code != "confounded"]
-
-
-def _first_shape(distribution: Distribution, model: Model) -> float:
-    if distribution is TWEEDIE:
-        return model.tweedie_power or math.nan
-    return 1.0 if distribution.has_shape else math.nan
 
 
 def refit_submodel(name: str, distribution: Distribution, data: ModelData, model: Model, choice: Choice) -> Submodel:

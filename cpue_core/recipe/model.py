@@ -12,7 +12,9 @@ from cpue_core.recipe.parts import PARTS, YEAR, Part, Scope, Term, term_name
 
 __all__ = ["YEAR", "Model", "Term", "term_name"]
 
-FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson", "negative-binomial", "tweedie", "nominal")
+DELTA_FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson")
+FAMILIES = (*DELTA_FAMILIES, "negative-binomial", "tweedie", "nominal")
+"""The keys of `models.families.FAMILIES`, which a recipe is checked without loading."""
 ESTIMATORS = ("standardized", "stratified", "spatiotemporal")
 SELECTIONS = ("backward", "forward", "none")
 MARGINS = ("equal", "observed")
@@ -85,7 +87,7 @@ class Model(Section):
             self.scope(name).check(f"the {name} submodel")
             self._check_random(self.scope(name), f"the {name} submodel")
         require(
-            not (self.by_year and self.family.startswith("delta") and self.scope("binomial").random),
+            not (self.by_year and self.family in DELTA_FAMILIES and self.scope("binomial").random),
             "A binomial with random effects cannot have a dispersion for each year. Use one common dispersion, "
             "or give the random effects to the positive submodel alone.",
         )

@@ -5,9 +5,9 @@ import pytest
 from model_surveys import model_data, survey
 from numpy.testing import assert_allclose
 
+from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fitting.blocks import CellRows
 from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import BINOMIAL
 from cpue_core.models.fitting.glm import problem
 from cpue_core.models.fitting.kernel import BLOCK_ROWS, Kernel
 from cpue_core.recipe import Model

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
 from cpue_core.base.errors import InputError
-from cpue_core.models.fitting.families import BINOMIAL
+from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fitting.glm import Problem, UnsettledError
 from cpue_core.recipe import Model
 

@@ -8,7 +8,7 @@ import pytest
 from model_surveys import MODELLED, draw_catch, standardize
 
 import cpue_core
-from cpue_core.models.fitting.likelihoods import tweedie_dispersion
+from cpue_core.models.families.tweedie import tweedie_dispersion
 from cpue_core.recipe import Derived, Filter, Model
 from cpue_core.review.diagnostics.checklist import CHECKS
 from cpue_core.review.review import Review

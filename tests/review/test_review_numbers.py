@@ -11,10 +11,10 @@ from scipy import stats
 
 from cpue_core.base.errors import FitError
 from cpue_core.base.parallel import Workers
+from cpue_core.models.families.tweedie import tweedie_cdf
 from cpue_core.recipe import Model
 from cpue_core.review.bootstrap import bootstrap, refit
 from cpue_core.review.diagnostics import coefficients, influence, residuals
-from cpue_core.review.diagnostics.quantiles import tweedie_cdf
 from cpue_core.review.review import Review
 
 FOLDER = Path(__file__).parents[1] / "expected" / "models"

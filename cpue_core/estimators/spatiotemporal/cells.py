@@ -6,7 +6,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.text import fold, listing
 from cpue_core.estimators.spatiotemporal.layout import Layout
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.models.selection.aside import certain_share
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR

@@ -5,19 +5,11 @@ from cpue_core.base.text import listing
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.parts import Part
 from cpue_core.estimators.standardized.term_words import candidates, selection
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.prior import RHO, SHARED, YEARLY
-from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.models.words import term_labels
 from cpue_core.recipe import YEAR, Recipe
 
-_DISTRIBUTIONS = {
-    "tweedie": "The catch follows a Tweedie distribution (Dunn and Smyth 2005), with a log link",
-    "negative-binomial": "The catch follows a negative binomial distribution, with a log link",
-    "delta-gamma": "Presence follows a binomial distribution with a logit link, and the catch where there is any a "
-    "gamma distribution with a log link",
-    "delta-lognormal": "Presence follows a binomial distribution with a logit link, and the catch where there is any a "
-    "lognormal distribution whose mean has a log link",
-}
 _BOTH = "where ω is a field that all years share, and ε one for each year. {} Both are Gaussian Matérn fields, with "
 _BOTH += "one range and a σ each"
 _FIELDS = {
@@ -46,7 +38,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     submodels = {name: part.submodel for name, part in surface.parts.items()}
     opening = (
         "The index comes from a spatiotemporal model (Thorson et al. 2015), in the form that sdmTMB fits "
-        f"(Anderson et al. 2025). {_DISTRIBUTIONS[model.family]}; log effort is an offset to the catch."
+        f"(Anderson et al. 2025). {SPATIAL_FAMILIES[model.family].described}; log effort is an offset to the catch."
         f"{' The two parts share nothing, and were fitted apart.' * (len(submodels) > 1)} "
         f"At a place s in year t, the linear predictor{' of each' * (len(submodels) > 1)} is"
     )
@@ -57,7 +49,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     )
     if any(part.ran_away for part in surface.parts.values()):
         fields += " A field that ran to a false maximum of that approximation was left out."
-    if model.tweedie_power and model.family == "tweedie":
+    if model.tweedie_power and FAMILIES[model.family].has_power:
         fields += f" The Tweedie power was set to {model.tweedie_power:g}."
     chosen = selection(model, submodels)
     if chosen and model.selection != "none":

@@ -11,18 +11,12 @@ from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import Part
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
 from cpue_core.models.fitting.curves import Curve
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.data import ModelData
 
-_FAMILIES = {
-    "tweedie": "tweedie()",
-    "negative-binomial": "nbinom2()",
-    "delta-gamma": "delta_gamma()",
-    "delta-lognormal": "delta_lognormal()",
-}
-_WITHOUT_ZEROS = {"delta-gamma": 'Gamma(link = "log")', "delta-lognormal": "lognormal()"}
 _YEARS = """
 # A year with no catch has no index.
 stations$time <- as.integer(as.character(stations$year))
@@ -134,9 +128,10 @@ def _call(parts: dict[str, Part], recipe: Recipe) -> str:
         return f"list({', '.join(values)})" if len(parts) > 1 else next(iter(values))
 
     model, fields = recipe.model, [part.fields for part in parts.values()]
+    form = SPATIAL_FAMILIES[model.family]
     settings = {
         "formula": each(f"formula_{name}" for name in parts),
-        "family": (_WITHOUT_ZEROS if list(parts) == ["positive"] else _FAMILIES)[model.family],
+        "family": form.sdmtmb_without_zeros if list(parts) == ["positive"] else form.sdmtmb,
         "offset": "log(stations$effort)",
         "time": '"time"',
         "spatial": each('"on"' if SHARED in own else '"off"' for own in fields),
@@ -147,7 +142,7 @@ def _call(parts: dict[str, Part], recipe: Recipe) -> str:
         settings["weights"] = "stations$weight"
         # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
         start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")
-    if model.family == "tweedie" and model.tweedie_power:
+    if FAMILIES[model.family].has_power and model.tweedie_power:
         start.append(f"thetaf = qlogis({model.tweedie_power!r} - 1)")
         held = ", map = list(thetaf = factor(NA))"
     if start:

@@ -17,7 +17,7 @@ from cpue_core.estimators.standardized import methods
 from cpue_core.estimators.standardized.r_code import r_code
 from cpue_core.estimators.thin_years import model_year_notes
 from cpue_core.models import tables, words
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
 from cpue_core.recipe import Model, Recipe

@@ -12,8 +12,7 @@ from cpue_core.base.errors import FitError, Note
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.steps import year_listing
 from cpue_core.estimators.standardized.lognormal import lognormal_mean
-from cpue_core.models.fitting.families import LOGNORMAL, logistic
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
+from cpue_core.models.families import TINY_DISPERSION, logistic
 from cpue_core.models.selection.aside import certain_share
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR
@@ -72,7 +71,7 @@ def proportion_positive(binomial: Submodel | None, data: ModelData, notes: list[
 def catch_rate(submodel: Submodel, data: ModelData, notes: list[Note]) -> Rate:
     """c = exp(L), with V(c) = c² v; in the lognormal, times Finney's correction g."""
     fit, (mean, variance) = submodel.fit, year_means(submodel, data.year.labels)
-    if fit.distribution is not LOGNORMAL:
+    if not fit.distribution.of_logs:
         return Rate(np.exp(mean), np.sqrt(variance), np.exp(mean))
     g, variance_of_g, failed = lognormal_mean(np.zeros(len(mean)), variance, fit.dispersion, fit.den_df)
     if (fell_back := data.years_to_tell(failed & ~np.isnan(mean))) and fit.dispersion > TINY_DISPERSION:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.estimators.standardized.index import catch_part
 from cpue_core.estimators.standardized.term_words import candidates, selection, term_listing
-from cpue_core.models.fitting.families import FAMILIES, LOGNORMAL, TWEEDIE, submodel_title
+from cpue_core.models.families import FAMILIES, submodel_title
 from cpue_core.models.submodel import ONE_DISPERSION, Submodel
 from cpue_core.models.words import Namer, formula
 from cpue_core.recipe import YEAR, Model
@@ -32,8 +32,8 @@ def headline(parts: Parts, model: Model) -> str:
             details.append("a dispersion for each year")
         if fit.firth:
             details.append("Firth's method")
-        if fit.distribution.has_shape or fit.distribution is TWEEDIE:
-            details.append(f"{'shape' if fit.distribution.has_shape else 'power'} {fit.shape:.4g}")
+        if fit.distribution.shape_name:
+            details.append(f"{fit.distribution.shape_name} {fit.shape:.4g}")
         name = "Model" if submodel.name == "single" else submodel.name.capitalize()
         remarks = f" ({', '.join(details)})" if details else ""
         said.append(f"{name}: {formula(submodel, model)}{remarks}.")
@@ -55,12 +55,9 @@ def _family(parts: Parts, model: Model) -> str:
     family = FAMILIES[model.family]
     catch = family.described
     if not family.delta:
-        text = f"The index comes from {catch}, fitted to stations with and without catch (Maunder and Punt 2004)."
+        text = f"The index comes from {catch}, fitted to stations with and without catch ({family.source})."
     else:
-        text = (
-            "The index comes from a delta model "
-            f"({'Lo et al. 1992' if family.distribution is LOGNORMAL else 'Maunder and Punt 2004'}). "
-        )
+        text = f"The index comes from a delta model ({family.source}). "
         text += (
             (
                 "Its binomial submodel, with a logit link, describes whether a station has catch, and "
@@ -69,9 +66,9 @@ def _family(parts: Parts, model: Model) -> str:
             if "binomial" in parts
             else f"No year had stations both with and without catch, so it has only a positive submodel, {catch}."
         )
-    if model.family == "negative-binomial":
+    if catch_part(parts).fit.distribution.has_shape:
         return f"{text} The shape θ was estimated by maximum likelihood, and then taken as known."
-    if model.family == "tweedie":
+    if family.has_power:
         text += (
             f" The power was set to {model.tweedie_power:g}."
             if model.tweedie_power
@@ -136,7 +133,7 @@ def _estimator(parts: Parts, model: Model, certain: float) -> list[Paragraph]:
         "Each year y has a least-squares mean on the link scale, for one unit of effort, with "
         f"covariates at their means and factor levels averaged {weights}."
     )
-    if catch.fit.distribution is LOGNORMAL:
+    if catch.fit.distribution.of_logs:
         text += (
             " From the positive submodel's mean L, its variance v, and the residual variance σ² on m "
             "degrees of freedom, the unbiased catch rate (Finney 1941) and its variance are"
@@ -161,8 +158,7 @@ def _estimator(parts: Parts, model: Model, certain: float) -> list[Paragraph]:
         return [
             *blocks,
             Paragraph(
-                ("The index, I, is that catch rate. " if catch.fit.distribution is LOGNORMAL else "")
-                + "Its CV is √V / I."
+                ("The index, I, is that catch rate. " if catch.fit.distribution.of_logs else "") + "Its CV is √V / I."
             ),
         ]
     return [*blocks, *_delta(catch, model.covariance, certain)]
@@ -179,7 +175,7 @@ def _delta(positive: Submodel, covariance: bool, certain: float) -> list[Paragra
         )
     variance = "I_{y} = c_{y} p_{y},   V(I_{y}) = p_{y}^{2} V(c_{y}) + c_{y}^{2} V(p_{y})"
     variance += " + 2ρ c_{y} p_{y} SE(c_{y}) SE(p_{y})," if covariance else ","
-    rough = " (with exp(L + v/2) for c)" if positive.fit.distribution is LOGNORMAL else ""
+    rough = " (with exp(L + v/2) for c)" if positive.fit.distribution.of_logs else ""
     last = (
         f"where ρ is the correlation over years between p and c{rough}"
         if covariance

@@ -6,7 +6,6 @@ from pathlib import Path
 from cpue_core.base.text import r_string, slug, unique_name
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.standardized.index import catch_part
-from cpue_core.models.fitting.families import BINOMIAL, LOGNORMAL, TWEEDIE
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR, Model
 from cpue_core.survey.data import ModelData
@@ -22,7 +21,7 @@ def r_code(parts: Mapping[str, Submodel], data: ModelData, model: Model, column:
     catch = catch_part(parts)
     lines += [Path(__file__).with_name("refit.R").read_text(encoding="utf-8")]
     lines += [*_binomial(parts.get("binomial"), names), "", *_fit(catch, names)]
-    if is_lognormal := catch.fit.distribution is LOGNORMAL:
+    if is_lognormal := catch.fit.distribution.of_logs:
         lines += ["unbiased <- lognormal_mean(means, model)", "rate <- unbiased$rate"]
         lines.append("rate_variance <- unbiased$variance")
     else:
@@ -84,34 +83,17 @@ def _binomial(submodel: Submodel | None, names: dict[str, str]) -> list[str]:
 def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
     fit, distribution = submodel.fit, submodel.fit.distribution
     terms = [":".join(_covariate(submodel, name, names[name]) for name in term) for term in fit.terms]
-    response = (
-        "present"
-        if distribution is BINOMIAL
-        else "catch"
-        if distribution.counts
-        else "log(cpue)"
-        if distribution is LOGNORMAL
-        else "cpue"
-    )
-    formula = f"{response} ~ {' + '.join(terms + (['offset(log(effort))'] if distribution.counts else []))}"
-    rows = f"set_aside(stations, factors, {str(distribution is BINOMIAL).upper()})"
+    if distribution.counts:
+        terms.append("offset(log(effort))")
+    formula = f"{distribution.r_response} ~ {' + '.join(terms)}"
+    rows = f"set_aside(stations, factors, {str(distribution.of_presence).upper()})"
     if submodel.name == "positive" or fit.firth:
         rows = 'set_aside(stations, "year", FALSE)' if fit.firth else "stations[stations$catch > 0, ]"
-    families = {"binomial": "quasibinomial()", "gamma": 'Gamma("log")', "Poisson": "quasipoisson()"}
-    families["negative binomial"] = "poisson()"  # At its limit, where glm.nb fails.
-    if distribution is LOGNORMAL:
-        call = f"lm(usable({formula}, data), data)"
-    elif distribution.has_shape and not fit.at_poisson_limit:
-        start = f"init.theta = {fit.shape:.3g}, control = glm.control(1e-10, 200)"
-        call = f"MASS::glm.nb(usable({formula}, data), data, {start})"
-    else:
-        family = f"tweedie_family({fit.shape!r})" if distribution is TWEEDIE else families[distribution.name]
-        call = f"settled_glm({formula}, {family}, data)"
     return [
         f"# The {submodel.title} model",
         f"factors <- c({', '.join(r_string(names[name]) for name in fit.design.factor_names)})",
         f"data <- droplevels({rows})",
-        f"model <- {call}",
+        f"model <- {distribution.r_call(formula, fit.shape)}",
         f'means <- year_means(model, data, "{submodel.margins}", years)',
     ]
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from cpue_core.base.text import listing
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.models.words import Namer
 from cpue_core.recipe.model import YEAR, Model, Term
 

@@ -10,7 +10,7 @@ from cpue_core.base.steps import steps_of
 from cpue_core.figures.chart import Bars, Boxes, Chart, Layer, Line, Panels, Points, Rule
 from cpue_core.figures.charts.models import level_ticks
 from cpue_core.figures.charts.series import by_year
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.recipe import YEAR
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Chart, Layer, Line, Panels, Points, Rule, Ticks, Whiskers
 from cpue_core.figures.charts.series import SCALED, by_year
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 
 
 def level_ticks(labels: Sequence[object]) -> Ticks:

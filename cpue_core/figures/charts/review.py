@@ -14,7 +14,7 @@ from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Poin
 from cpue_core.figures.charts.models import effect_chart, level_ticks
 from cpue_core.figures.charts.series import SCALED, by_year
 from cpue_core.figures.palette import COLOURS
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 
 CURRENT_COLOUR, PUBLISHED_COLOUR = 0, 3
 _PIN_COLOURS = (6, 2, 4, 5, 1, 7)

@@ -1,6 +1,6 @@
 """The families that a recipe can name, with their words. Each distribution is one class, for every solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cpue_core.models.families.binomial import BINOMIAL, logistic
 from cpue_core.models.families.counts import NEGATIVE_BINOMIAL, POISSON
@@ -14,6 +14,7 @@ __all__ = [
     "BINOMIAL",
     "FAMILIES",
     "GAMMA",
+    "GENERAL_FAMILY",
     "LOGNORMAL",
     "NEGATIVE_BINOMIAL",
     "POISSON",
@@ -28,6 +29,9 @@ __all__ = [
     "logistic",
     "submodel_title",
 ]
+
+GENERAL_FAMILY = "delta-gamma"
+"""What a cure offers: it takes any catch, has a spatial form, and fits the mean itself."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Family:
     delta: bool = False
     source: str = "Maunder and Punt 2004"
     spatial: SpatialForm | None = None
+    instead: dict[str, str] = field(default_factory=dict)
+    """By a warning's code, the family to try, where that is not the general one."""
 
     @property
     def has_power(self) -> bool:
@@ -79,6 +85,7 @@ FAMILIES = {
         GAMMA,
         "a gamma model of CPUE with a log link",
         delta=True,
+        instead={"fitted-mean": "tweedie", "not-counts": "tweedie", "dense-cells": "delta-lognormal"},
         spatial=SpatialForm(
             f"{_PRESENCE} a gamma distribution with a log link", "delta_gamma()", 'Gamma(link = "log")'
         ),

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpue_core.base.errors import FitError, Note
+from cpue_core.models.families import Distribution, submodel_title
 from cpue_core.models.fitting.by_year import NoYearlyFitError, with_yearly_dispersion
-from cpue_core.models.fitting.families import BINOMIAL, Distribution, submodel_title
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import Problem, UnsettledError, warm_start
 from cpue_core.models.selection.confounding import Confounded
@@ -49,7 +49,7 @@ class Fitter:
             try:
                 fit = plan.problem.fit_firth() if plan.firth else self._ordinary(plan.problem)
             except UnsettledError as unsettled:
-                if self.distribution is not BINOMIAL or plan.firth:
+                if not self.distribution.of_presence or plan.firth:
                     raise
                 cause = term_name(unsettled.term) if unsettled.term else "a covariate"
                 plan = self.plan(plan.problem.design.terms, f"{cause} separates stations with catch from those without")

@@ -10,9 +10,9 @@ from scipy.special import chdtrc
 
 from cpue_core.base.errors import FitError
 from cpue_core.base.text import fold_name
+from cpue_core.models.families import TINY_DISPERSION
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.glm import UnsettledError, problem
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.models.selection.confounding import Confounded
 from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe import YEAR

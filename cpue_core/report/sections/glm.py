@@ -9,7 +9,7 @@ from cpue_core.export.review_outputs import fit_figures, influence_figures, resi
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import Figure, together
-from cpue_core.models.fitting.families import TWEEDIE, submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.selection.backward import BackwardRun
 from cpue_core.models.submodel import Submodel
@@ -64,7 +64,7 @@ def _dispersion(fit: Fit) -> str:
         return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}."
     if fit.firth:
         return f"Its dispersion was fixed at 1, whereas {checked}."
-    text = f"Its {f'power is {fit.shape:.3f} and its ' if fit.distribution is TWEEDIE else ''}dispersion is "
+    text = f"Its {f'power is {fit.shape:.3f} and its ' if fit.distribution.has_power else ''}dispersion is "
     text += f"{fit.dispersion:.3g}" if fit.distribution.free_scale else f"{fit.dispersion:.2f}"
     if fit.random:
         text += ", as estimated together with the variance components"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cpue_core.analysis import Result
 from cpue_core.export.display import Shown, fixed, p_value, shown
 from cpue_core.export.runs import DROPPED, dropped_before, run_view, tests_shown
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.models.fitting.fit import WaldTest
 from cpue_core.models.selection.backward import BackwardRun
 from cpue_core.models.selection.forward import ForwardRun

@@ -6,7 +6,6 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import steps_of
-from cpue_core.models.fitting.families import LOGNORMAL, TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 
 FAR, HUGE = np.log(1.3), np.log(3)
@@ -20,14 +19,6 @@ def _catch_fit(result: Result) -> Fit | None:
     return fits.get("positive") or fits.get("single")
 
 
-def _fitted_cpue(fit: Fit) -> Floats:
-    data = fit.design.rows.data
-    if fit.distribution is LOGNORMAL:
-        return np.exp(fit.eta + fit.dispersion / 2)
-    on_catch = fit.distribution.counts or (fit.distribution is TWEEDIE and np.array_equal(fit.y, data.catch))
-    return fit.mean / data.effort if on_catch else fit.mean
-
-
 def fitted_means(result: Result) -> pd.DataFrame | None:
     """`year, observed, fitted, ratio`, and whether the year is `far_off`. None if there is no model.
 
@@ -36,7 +27,7 @@ def fitted_means(result: Result) -> pd.DataFrame | None:
     if (fit := _catch_fit(result)) is None:
         return None
     own, whole = fit.design.rows.data, result.sample.data.year
-    seen, fitted = own.catch / own.effort, _fitted_cpue(fit)
+    seen, fitted = own.catch / own.effort, fit.distribution.fitted_cpue(fit, own)
     places = [whole.labels.index(year) for year in own.year.labels]
     stations = whole.counts()[places]
     observed, expected = own.year.counts(seen), own.year.counts(fitted)
@@ -58,7 +49,7 @@ def fitted_means(result: Result) -> pd.DataFrame | None:
 def _is_beyond_chance(fit: Fit, seen: Floats, fitted: Floats) -> bool:
     if len(seen) < 10:
         return False
-    if fit.distribution is not LOGNORMAL:
+    if not fit.distribution.of_logs:
         return bool(abs((fitted - seen).sum()) > SURE * np.sqrt(len(seen)) * (fitted - seen).std())
     # A lognormal sample's mean is usually below its expectation, and now and then far above: so simulate it.
     some = fitted[:: 1 + len(fitted) // 1000]

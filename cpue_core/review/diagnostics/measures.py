@@ -7,7 +7,6 @@ from scipy.special import chdtrc
 
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import BINOMIAL
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.kernel import Kernel
 from cpue_core.recipe import YEAR, Model
@@ -49,11 +48,7 @@ def inflation(data: ModelData, model: Model) -> dict[str, float]:
 
 def dispersion(fit: Fit, pearson: Floats) -> tuple[float, float]:
     """Pearson's χ² over its degrees of freedom, and that ratio's standard error if the distribution is right."""
-    if fit.distribution is BINOMIAL:
-        variances = 1 / np.maximum(BINOMIAL.weights(fit.eta, 0), 1e-12) - 4
-    else:
-        clumping = 1 / fit.shape if fit.distribution.has_shape else 0.0
-        variances = 2 + 6 * clumping + 1 / np.maximum(fit.mean + clumping * fit.mean**2, 1e-12)
+    variances = fit.distribution.pearson_variances(fit)
     return float(pearson @ pearson) / fit.den_df, float(np.sqrt(variances.sum())) / fit.den_df
 
 

@@ -10,10 +10,9 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.estimators.estimate import Estimate
-from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.estimators.spatiotemporal.index import Surface
+from cpue_core.models.families import BINOMIAL, FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, LOGNORMAL, POISSON, TWEEDIE
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import UnsettledError, problem
 from cpue_core.models.words import formulas
@@ -46,7 +45,7 @@ class FamilyComparison:
 def families_for(model: Model) -> list[str]:
     if not model.traits.takes_family:
         return []
-    return SPATIAL_FAMILIES if model.traits.has_fields else MODELLED
+    return list(SPATIAL_FAMILIES) if model.traits.has_fields else MODELLED
 
 
 def in_family(sample: Sample, family: str) -> Result:
@@ -98,10 +97,10 @@ def data_likelihood(result: Result) -> tuple[float, int]:
     fit = (parts.get("positive") or parts["single"]).fit
     _require_whole(fit)
     everywhere = Rows(data, np.arange(len(data)), result.recipe.model)
-    total, parameters = fit.log_likelihood + _to_data_scale(fit), fit.parameters
+    total, parameters = fit.log_likelihood + fit.distribution.to_data_scale(fit), fit.parameters
     if "single" in parts:
         parameters += len(problem(fit.distribution, Design(everywhere, fit.terms)).rank) - len(fit.rank)
-        parameters += fit.distribution is TWEEDIE and result.recipe.model.tweedie_power is None
+        parameters += fit.distribution.has_power and result.recipe.model.tweedie_power is None
     elif not data.present.all():
         task = problem(BINOMIAL, Design(everywhere, parts["binomial"].fit.terms if "binomial" in parts else [(YEAR,)]))
         try:
@@ -129,9 +128,3 @@ def _with_fields(estimate: Estimate, surface: Surface) -> tuple[float, int]:
     elif not data.present.all():
         raise InputError("No AIC: every station was set aside from the binomial.")
     return sum(part.log_likelihood for part in parts), parameters
-
-
-def _to_data_scale(fit: Fit) -> float:
-    if fit.distribution is LOGNORMAL:
-        return -float(fit.y.sum())  # The Jacobian of log CPUE.
-    return -float(np.log(-np.expm1(-fit.mean)).sum()) if fit.distribution is POISSON else 0.0  # Truncated at zero.

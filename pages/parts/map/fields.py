@@ -5,7 +5,7 @@ import streamlit as st
 from cpue_core.estimators.spatiotemporal.exhibits import centre_figure, centre_table, surface_maps
 from cpue_core.export.review_outputs import residuals_on_plane
 from cpue_core.figures.mapping.plane_maps import PlaneMap
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.map import plane
 from pages.parts.shell import state

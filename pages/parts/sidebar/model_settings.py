@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.drafting.offers import Offer
-from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import SELECTIONS, term_name
 from cpue_core.workspace.changes import terms
@@ -70,7 +69,7 @@ def _main(model: Model) -> None:
 
 def _family(model: Model) -> None:
     spatial = model.traits.has_fields
-    families = state.with_current(SPATIAL_FAMILIES if spatial else list(FAMILIES), model.family)
+    families = state.with_current(list(SPATIAL_FAMILIES if spatial else FAMILIES), model.family)
     st.selectbox("Family", families, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family"))
     if spatial:
         state.choice("Yearly fields", YEARLY_FIELDS, "spatial", "yearly")
@@ -151,7 +150,7 @@ def _terms(model: Model, offers: dict[str, Offer]) -> None:
         )
     if any(curve == "spline" for _, curve in model.curves):
         st.number_input("Degrees of freedom of a spline", 2, 10, **state.setting("model", "spline_df"))
-    if model.family == "tweedie":
+    if FAMILIES[model.family].has_power:
         st.number_input(
             "Tweedie power",
             value=None,
