@@ -79,9 +79,12 @@ class Gate:
     def hides_names_in(self, column: str) -> bool:
         return self._rule is not None and fold_name(self._rule.vessel) == fold_name(column)
 
-    def hides_groups(self, vessels: Ints) -> Mask:
-        """Of groups with these numbers of vessels."""
-        return (vessels > 0) & (vessels < _FEWEST) & (self._rule is not None)
+    def hides_groups(self, members: Mask, caught: Mask) -> Mask:
+        """Of groups of vessels, a row of `members` each: those that are too small. `caught` is of the target."""
+        if self._rule is None:
+            return np.zeros(len(members), bool)
+        counted = members & caught if self._rule.positive else members
+        return np.asarray(members.any(axis=1) & (counted.sum(axis=1) < _FEWEST))
 
     def too_few(self, cells: Ints, size: int) -> Mask:
         """Of `size` cells, those that have records, but not from enough vessels."""
@@ -147,16 +150,3 @@ def _distinct(cells: Ints, vessels: Ints) -> tuple[Ints, Ints]:
     span = int(vessels.max(initial=0)) + 2
     cell, vessel = np.divmod(pd.unique(cells * span + vessels + 1), span)
     return cell, vessel - 1
-
-
-# For survey/logbook, until it takes a Gate.
-FEWEST = _FEWEST
-too_few = _too_few
-
-
-def station_vessels(table: Table, recipe: Recipe, rows: Ints, notes: list[Note]) -> Ints | None:
-    return None if recipe.confidential is None else Gate.of_stations(table, recipe, rows, notes)._vessels
-
-
-def counted_vessels(vessels: Ints, caught: Mask, recipe: Recipe) -> Ints:
-    return Gate(recipe.confidential, vessels).for_catch(caught)._vessels

@@ -242,7 +242,7 @@ def test_no_two_cores_with_shares_differ_by_a_vessel_or_two():
         range(8),
         stations,
         stations.sum(axis=1) * 2.0,
-        confidential=True,
+        gate=Gate(Confidential("vessel")),
     )
     table = fleet.thresholds.dropna()
     cores = np.array([fleet.years_with(row.min_stations) >= row.min_years for row in table.itertuples()])

@@ -117,7 +117,8 @@ def evidence_figures(evidence: Evidence, z: float) -> dict[str, Chart | Panels]:
     """By file name."""
     figures: dict[str, Chart | Panels] = {}
     if fleet := evidence.fleet:
-        figures |= {} if fleet.confidential else {"core_vessels": activity_chart(fleet.activity(), fleet.rule)}
+        if fleet.gate.shows_records:
+            figures["core_vessels"] = activity_chart(fleet.activity(), fleet.rule)
         figures["core_by_year"] = fleet_panels(fleet.by_year(), fleet.rule)
         figures["core_thresholds"] = threshold_panels(fleet.thresholds, fleet.rule)
     if subset := evidence.subset:

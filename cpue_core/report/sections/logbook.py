@@ -25,7 +25,7 @@ def methods_section(subject: Subject) -> list[Paragraph]:
     if core := recipe.core:
         said.append(
             f"The data were restricted to core vessels: those with {core.words}"
-            f"{', after the filters' * bool(recipe.filters)}. Vessels were told apart by the column "
+            f"{', after the filters' if recipe.filters else ''}. Vessels were told apart by the column "
             f"“{subject.names(core.vessel)}”.{_counting(subject, core)} "
             "All of a core vessel's stations were kept, in every year."
         )
@@ -35,7 +35,7 @@ def methods_section(subject: Subject) -> list[Paragraph]:
         said.append(
             "Stations that could have caught the target were identified from the rest of their catch (Stephens and "
             f"MacCall 2004). Among {among} with known catch and effort, the presence of the target"
-            f"{', of any size,' * bool(recipe.size_class)} was related by logistic regression to that of each other "
+            f"{', of any size,' if recipe.size_class else ''} was related by logistic regression to that of each other "
             f"species found at {percent_text(recipe.habitat.min_share)} or more of them{fitted * subset.firth}. "
             "Stations at or above a threshold of fitted probability were kept. It was the one that kept the number "
             "nearest to that which had caught the target, or the lower of two as near. "
@@ -68,7 +68,7 @@ def _core(subject: Subject, evidence: Evidence) -> str:
     table = subject.table(
         "Vessels and stations by year: all, and core.", evidence_cells(counts, fleet.rule), shared=True
     )
-    bubbles = "" if fleet.confidential else _bubbles(subject, fleet.activity(), fleet.rule)
+    bubbles = _bubbles(subject, fleet.activity(), fleet.rule) if fleet.gate.shows_records else ""
     caption = "the share of the catch and of the vessels that other thresholds would keep. Each line is for one least "
     others = subject.figure(
         f"{caption}number of {fleet.rule.units} a year.", charts.threshold_panels(fleet.thresholds, fleet.rule)

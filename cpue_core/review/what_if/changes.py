@@ -11,6 +11,7 @@ from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.parts import PARTS, Part, term_name
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_derived, describe_filter
 
 _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -32,7 +33,7 @@ _PART_NAMES |= {"search_interactions": "the search for interactions goes"}
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
     """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
     before, after = analysis_only(before), analysis_only(after)
-    if "stratified" in (before.model.way, after.model.way):  # It has no terms and no family to differ in.
+    if not (before.model.traits.takes_family and after.model.traits.takes_family):  # No terms or family to differ in.
         before, after = (
             replace(one, model=Model(estimator=one.model.estimator, z=one.model.z)) for one in (before, after)
         )
@@ -47,7 +48,7 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             kept = f"Only {count(len(new), 'station')}, chosen by name, can be used: {listing(new)}."
             changes.append(kept if new else "The stations are no longer kept to a list of names.")
         elif name == "patches":
-            placed = after.confidential is None
+            placed = Gate.of(after).shows_records
             changes += [f"Patch removed: {patch.describe(placed=placed)}." for patch in old if patch not in new]
             changes += [f"Patch added: {patch.describe(placed=placed)}." for patch in new if patch not in old]
         elif name in _LISTS:

@@ -54,7 +54,7 @@ def _target(base: Recipe, other: Recipe) -> list[str]:
 
 def _model(old: Model, new: Model, names: Names) -> list[str]:
     parts = [_ESTIMATORS[new.estimator]] if old.estimator != new.estimator else []
-    if new.way == "stratified":
+    if not new.traits.takes_family:
         return parts + ([f"z = {new.z:g}"] if old.z != new.z else [])
     family = FAMILIES[new.family].label
     if old.family != new.family:

@@ -10,7 +10,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import station_catch
 from cpue_core.survey.checks.vessel_names import vessel_levels
-from cpue_core.survey.confidential import station_vessels
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.core import Fleet
@@ -32,7 +32,7 @@ def keep_core_vessels(
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
     trip = None if rule.trip is None else _trips(table, rule.trip, rows, notes)
-    fleet = Fleet.of(rule, vessel, year, catch, trip, recipe.confidential)
+    fleet = Fleet.of(rule, vessel, year, catch, trip, Gate.of(recipe))
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."
@@ -75,8 +75,8 @@ def keep_habitat(
     """`ledger` runs over `rows`. Presence is that of the species, whatever the size class."""
     known = np.flatnonzero(ledger.kept)
     year = survey.year[rows[known]].astype(np.intp)
-    vessels = station_vessels(table, recipe, rows[known], [])
-    subset = stephens_maccall(survey, recipe, species, rows[known], catch[known] > 0, year, notes, vessels)
+    gate = Gate.of_stations(table, recipe, rows[known], [])
+    subset = stephens_maccall(survey, recipe, species, rows[known], catch[known] > 0, year, notes, gate)
     ledger.exclude("outside the habitat (Stephens-MacCall)", _among_all(known, ~subset.kept, len(rows)))
     notes += _emptied("The Stephens-MacCall subset", year, subset.kept, "Check that they record the other species")
     return subset

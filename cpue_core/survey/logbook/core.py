@@ -1,6 +1,6 @@
 """Core vessels: those that fished often enough, in enough years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.text import count
-from cpue_core.recipe import Confidential, Core
-from cpue_core.survey.confidential import FEWEST
+from cpue_core.recipe import Core
+from cpue_core.survey.confidential import Gate
 
 USUAL_STATIONS = (1, 3, 5, 10, 20)
 
@@ -26,17 +26,14 @@ class Fleet:
     """By vessel and year."""
     catch: Floats
     """Of the target, by vessel."""
-    confidential: bool = False
-    """Whether the rule of three applies."""
+    gate: Gate = field(default_factory=Gate)
     qualifying: Ints | None = None
     """By vessel and year: trips, or only what caught the target, where the rule counts those in place of stations."""
     caught: Mask | None = None
-    """By vessel and year, where the rule of three counts only the vessels that caught the target."""
+    """The target, by vessel and year. None stands for wherever a vessel fished."""
 
     @classmethod
-    def of(
-        cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, secrecy: Confidential | None
-    ) -> "Fleet":
+    def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, gate: Gate) -> "Fleet":
         """`trip` is each station's trip as a code, with -1 where it is missing; or None, to count stations."""
         named, years = vessel.codes >= 0, range(year.min(), year.max() + 1)
         cell = vessel.codes * len(years) + year - years.start
@@ -52,9 +49,9 @@ class Fleet:
             # Within a vessel and year, since many logbooks number their trips afresh for each.
             trips = pd.DataFrame({"cell": cell, "trip": trip})[counts & (trip >= 0)].drop_duplicates()
             qualifying = tally(trips["cell"].to_numpy())
-        caught = tally(cell[positive]) > 0 if secrecy is not None and secrecy.positive else None
+        caught = tally(cell[positive]) > 0
         total = vessel.counts(np.nan_to_num(catch))
-        return cls(rule, vessel.labels, years, tally(cell[named]), total, secrecy is not None, qualifying, caught)
+        return cls(rule, vessel.labels, years, tally(cell[named]), total, gate, qualifying, caught)
 
     @property
     def counted(self) -> Ints:
@@ -79,10 +76,6 @@ class Fleet:
                 f"that {columns}."
             )
 
-    def _too_few(self, members: Mask, counts: Mask) -> Mask:
-        """Of groups of vessels, one to a row: those with members, of which too few count for the rule of three."""
-        return np.asarray(members.any(axis=1) & ((members & counts).sum(axis=1) < FEWEST) & self.confidential)
-
     @cached_property
     def thresholds(self) -> pd.DataFrame:
         """What each pair of thresholds would keep."""
@@ -101,8 +94,8 @@ class Fleet:
         """The cores whose shares may be shown. Two that differ by a vessel or two would give those vessels' away."""
         shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
         counts = np.ones(len(self.vessels), bool) if self.caught is None else self.caught.any(axis=1)
-        for at in (chosen, *range(len(cores))) if self.confidential else ():
-            shown[at] = not self._too_few(cores[at] != told, counts).any()
+        for at in () if self.gate.shows_every_cell else (chosen, *range(len(cores))):
+            shown[at] = not self.gate.hides_groups(cores[at] != told, counts).any()
             if shown[at]:
                 told += [cores[at]]
         return shown
@@ -113,7 +106,7 @@ class Fleet:
             {"year": self.years, "vessels": fished.sum(axis=0), "core_vessels": fished[core].sum(axis=0)}
         )
         counts = fished if self.caught is None else self.caught
-        thin_core, thin_rest = (self._too_few(fished[part].T, counts[part].T) for part in (core, ~core))
+        thin_core, thin_rest = (self.gate.hides_groups(fished[part].T, counts[part].T) for part in (core, ~core))
         for name, values in {"stations": self.stations, self.rule.count_column: self.counted}.items():
             table[name] = pd.Series(values.sum(axis=0)).mask(thin_core | thin_rest)
             table[f"core_{name}"] = pd.Series(values[core].sum(axis=0)).mask(thin_core)

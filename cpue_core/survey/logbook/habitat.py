@@ -12,7 +12,7 @@ from cpue_core.base.text import count, fold, listing
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.survey.catch.species import amount_column, places
-from cpue_core.survey.confidential import counted_vessels, too_few
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.load import Survey
 from cpue_core.survey.logbook.presence import Regression, regress
 
@@ -56,7 +56,7 @@ def stephens_maccall(
     caught: Mask,
     year: Ints,
     notes: list[Note],
-    vessels: Ints | None = None,
+    gate: Gate,
 ) -> Subset:
     """Keeps the stations where the target was likeliest: as nearly as ties allow, as many as caught it."""
     assert recipe.habitat is not None
@@ -83,12 +83,11 @@ def stephens_maccall(
     kept = fit.chance >= threshold
     table = pd.DataFrame({"species": np.array(names)[fit.used], "coefficient": fit.coefficients[1:]})
     table, by_year = table.assign(se=fit.errors[1:], share=present.mean(axis=1)[fit.used]), _by_year(year, caught, kept)
-    if vessels is not None:
-        table = table[[not too_few(present[at].astype(np.intp), 2, vessels)[1] for at in fit.used]]
+    if not gate.shows_every_cell:
+        table = table[[not gate.too_few(present[at].astype(np.intp), 2)[1] for at in fit.used]]
         place = year - year.min()
-        counted = counted_vessels(vessels, caught, recipe)
-        assert counted is not None
-        thin = too_few(place, len(by_year), counted) | too_few(place[kept], len(by_year), counted[kept])
+        counted = gate.for_catch(caught)
+        thin = counted.too_few(place, len(by_year)) | counted.take(kept).too_few(place[kept], len(by_year))
         by_year = by_year.assign(**{name: by_year[name].mask(thin) for name in by_year.columns[1:]})
     evidence = table.sort_values("species", ignore_index=True), _by_threshold(fit, caught), by_year
     return Subset(kept, threshold, fit.firth, len(fit.used), *evidence, float(kept[caught].mean()))

@@ -99,7 +99,7 @@ def contents(recipe: Recipe) -> Iterator[str]:
         yield "the choice of core vessels"
     if recipe.domain:
         yield f"the domain in {listing(recipe.domain.parts)}"
-    if model.estimator == "stratified":
-        yield "the stratified mean: the index will be a GLM's"
+    if model.traits.needs_strata:
+        yield f"the {model.traits.noun}: the index will be a GLM's"
     if mesh:
         yield "your own mesh: one will be built for you"
