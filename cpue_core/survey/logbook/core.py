@@ -93,7 +93,7 @@ class Fleet:
     def _apart(self, cores: Mask, chosen: int) -> Mask:
         """The cores whose shares may be shown. Two that differ by a vessel or two would give those vessels' away."""
         shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
-        counts = np.ones(len(self.vessels), bool) if self.caught is None else self.caught.any(axis=1)
+        counts = np.ones(len(self.vessels), bool) if self.caught is None else np.asarray(self.caught.any(axis=1))
         for at in () if self.gate.shows_every_cell else (chosen, *range(len(cores))):
             shown[at] = not self.gate.hides_groups(cores[at] != told, counts).any()
             if shown[at]:
