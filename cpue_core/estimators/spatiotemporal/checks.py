@@ -9,7 +9,7 @@ from cpue_core.estimators.estimate import Verdict
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.geo.grid import nearest
 from cpue_core.geo.lattice import extent
-from cpue_core.models.fields.prior import RANGE, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RANGE, SHARED, YEARLY
 from cpue_core.survey.data import ModelData
 
 HUGE_SIGMA = 10
@@ -23,7 +23,7 @@ def verdicts(surface: Surface, data: ModelData) -> list[Verdict]:
     parts = surface.parts.values()
     gradient = (
         f"The largest gradient is {max(part.largest_gradient for part in parts):.1g}, which is within "
-        f"{max(part.shortfall for part in parts):.1g} standard errors of the maximum."
+        f"{max(part.newton_decrement for part in parts):.1g} standard errors of the maximum."
     )
     return [
         Verdict("gradient", "Gradient", False, gradient, ""),

@@ -19,13 +19,13 @@ from cpue_core.estimators.spatiotemporal.checks import verdicts
 from cpue_core.estimators.spatiotemporal.exhibits import exhibits, models_table
 from cpue_core.estimators.spatiotemporal.index import Surface, fit_surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
-from cpue_core.estimators.spatiotemporal.parts import RESPONSES, Part
+from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
 from cpue_core.estimators.thin_years import model_year_notes
 from cpue_core.estimators.total_exhibits import total_exhibits
 from cpue_core.estimators.totals import Total
 from cpue_core.models import tables, words
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
 from cpue_core.recipe import Model, Recipe
@@ -33,7 +33,6 @@ from cpue_core.recipe.model import term_name
 from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.data import ModelData
 
-SPATIAL_FAMILIES = [name for name, one in FAMILIES.items() if one.distribution and one.distribution.name in RESPONSES]
 _OF_THE_GLM_ALONE = ("tweedie-power", "tweedie-edge", "poisson-limit")
 
 
@@ -41,7 +40,7 @@ def spatiotemporal(
     data: ModelData,
     recipe: Recipe,
     choices: Mapping[str, Choice] | None = None,
-    earlier: Mapping[str, Part] | None = None,
+    earlier: Mapping[str, FieldFit] | None = None,
     layout: Layout | None = None,
 ) -> "Spatiotemporal":
     submodels = _fixed_terms(data, recipe.model, choices)

@@ -13,7 +13,7 @@ from cpue_core.figures.charts.series import centre_chart
 from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, cells_map, mesh_map
 from cpue_core.figures.mapping.region import Region
 from cpue_core.models import tables
-from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.data import ModelData
@@ -27,7 +27,7 @@ def models_table(surface: Surface) -> pd.DataFrame:
     table = tables.models_table({name: part.submodel for name, part in surface.parts.items()})
     return table.assign(
         dispersion=[
-            part.own.get("dispersion", part.fit.dispersion if part.fit.distribution.free_scale else 1.0)
+            part.family_values.get("dispersion", part.fit.dispersion if part.fit.distribution.free_scale else 1.0)
             for part in parts
         ],
         deviance=np.nan,

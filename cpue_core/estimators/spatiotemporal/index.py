@@ -13,9 +13,9 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import Progress
 from cpue_core.estimators.spatiotemporal.cells import CellDesign
 from cpue_core.estimators.spatiotemporal.layout import Layout, lay_out
-from cpue_core.estimators.spatiotemporal.parts import Part, fit_part
-from cpue_core.models.fields.prior import Spde
-from cpue_core.models.fields.search import Summit
+from cpue_core.estimators.spatiotemporal.parts import FieldFit, fit_fields
+from cpue_core.models.fields.optimum import Optimum
+from cpue_core.models.fields.spde import Spde
 from cpue_core.models.fields.totals import total_moments
 from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.models.submodel import Submodel
@@ -30,7 +30,7 @@ class Surface:
     """Arrays run over the years that have stations, then over the cells. NaN marks a year with no catch."""
 
     layout: Layout
-    parts: dict[str, Part]
+    parts: dict[str, FieldFit]
     density: Floats
     """At one unit of effort, with the fields at their mode."""
     log_sd: Floats
@@ -50,19 +50,19 @@ class Surface:
 class _Prediction:
     """A part's η in every cell, for the years that it has; `rows` are those years' places among all."""
 
-    def __init__(self, part: Part, summit: Summit, data: ModelData, layout: Layout, notes: list[Note]) -> None:
-        self.summit, self.design = summit, CellDesign(part.submodel, data, layout, notes)
+    def __init__(self, part: FieldFit, optimum: Optimum, data: ModelData, layout: Layout, notes: list[Note]) -> None:
+        self.optimum, self.design = optimum, CellDesign(part.submodel, data, layout, notes)
         self.rows = [data.year.labels.index(year) for year in part.submodel.fit.design.rows.data.year.labels]
-        beta = summit.point.problem.split(summit.point.outer)[0]
+        beta = optimum.laplace.beta
         fixed = np.array([self.design.fixed(year, beta) for year in range(len(self.rows))])
-        self.eta = fixed + (layout.cells.matrix @ summit.point.fields.T).T
+        self.eta = fixed + (layout.cells.matrix @ optimum.laplace.fields.T).T
 
 
 def fit_surface(
     data: ModelData,
     recipe: Recipe,
     submodels: Mapping[str, Submodel],
-    earlier: Mapping[str, Part],
+    earlier: Mapping[str, FieldFit],
     layout: Layout | None,
     progress: Progress,
 ) -> Surface:
@@ -75,8 +75,8 @@ def fit_surface(
         parts, predictions = {}, {}
         for done, (name, submodel) in enumerate(submodels.items()):
             tick = partial(_tick, progress, count(1), done, len(submodels))
-            parts[name], summit = fit_part(submodel, spde, stations, layout, recipe, earlier.get(name), tick)
-            predictions[name] = _Prediction(parts[name], summit, data, layout, notes)
+            parts[name], optimum = fit_fields(submodel, spde, stations, layout, recipe, earlier.get(name), tick)
+            predictions[name] = _Prediction(parts[name], optimum, data, layout, notes)
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             return _summed(layout, parts, predictions, len(data.year.labels), notes)
 
@@ -86,28 +86,32 @@ def _tick(progress: Progress, steps: Iterator[int], done: int, parts: int) -> No
 
 
 def _summed(
-    layout: Layout, parts: dict[str, Part], predictions: dict[str, _Prediction], years: int, notes: list[Note]
+    layout: Layout, parts: dict[str, FieldFit], predictions: dict[str, _Prediction], years: int, notes: list[Note]
 ) -> Surface:
     """T = Σ area × p × μ. Each part adds to its correction and to its variance, since the two share nothing."""
     catch, binomial = predictions.get("positive") or predictions["single"], predictions.get("binomial")
     areas, mean = layout.grid.areas, np.full((years, len(layout.grid)), np.nan)
     mean[catch.rows] = np.exp(catch.eta) * ~catch.design.empty
     density = mean.copy()
-    slopes = []
+    derivatives = []  # Each part, with T's first and second derivatives in its η in each cell.
     if binomial is not None:
-        q, s, here = expit(binomial.eta), binomial.design.certain, mean[binomial.rows] * ~binomial.design.empty
-        density *= ~binomial.design.empty
-        density[binomial.rows] = here * (s + (1 - s) * q)
-        first = areas * here * (1 - s) * q * (1 - q)
-        slopes.append((binomial, first, first * (1 - 2 * q)))
-    slopes.append((catch, areas * density[catch.rows], areas * density[catch.rows]))
+        # The share `certain` of a cell is at levels that always had catch, where p is 1.
+        p, certain, has_catch = expit(binomial.eta), binomial.design.certain, ~binomial.design.empty
+        if_present = mean[binomial.rows] * has_catch
+        density *= has_catch
+        density[binomial.rows] = if_present * (certain + (1 - certain) * p)
+        first = areas * if_present * (1 - certain) * p * (1 - p)
+        derivatives.append((binomial, first, first * (1 - 2 * p)))
+    amounts = areas * density[catch.rows]
+    derivatives.append((catch, amounts, amounts))
     plain, log_variance = density @ areas, np.zeros(density.shape)
     total, variance = plain.copy(), np.zeros(years)
-    for part, first, second in slopes:
-        direct = np.array([part.design.weighted(year, own) for year, own in enumerate(first)])
-        moments = total_moments(part.summit, layout.cells, first, second, direct)
+    for part, first, second in derivatives:
+        in_beta = np.array([part.design.weighted(year, in_cells) for year, in_cells in enumerate(first)])
+        moments = total_moments(part.optimum, layout.cells, first[None], second[None, None], in_beta)
         total[part.rows] += moments.correction
         variance[part.rows] += moments.variance
-        log_variance[part.rows] += (first / (areas * density[part.rows])) ** 2 * moments.cell_variances
+        log_density_slope = first / (areas * density[part.rows])
+        log_variance[part.rows] += log_density_slope**2 * moments.cell_variances[0, 0]
     log_sd = np.where(density > 0, np.sqrt(log_variance), np.nan)
     return Surface(layout, parts, density, log_sd, plain, total, np.sqrt(variance) / plain, tuple(dict.fromkeys(notes)))

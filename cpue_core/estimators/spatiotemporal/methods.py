@@ -3,10 +3,10 @@
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import listing
 from cpue_core.estimators.spatiotemporal.index import Surface
-from cpue_core.estimators.spatiotemporal.parts import Part
+from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.standardized.term_words import candidates, selection
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
-from cpue_core.models.fields.prior import RHO, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RHO, SHARED, YEARLY
 from cpue_core.models.words import term_labels
 from cpue_core.recipe import YEAR, Recipe
 
@@ -19,7 +19,7 @@ _FIELDS = {
 }
 
 
-def field_words(part: Part) -> list[str]:
+def field_words(part: FieldFit) -> list[str]:
     yearly = "AR(1) yearly fields" if RHO in part.fields else "yearly fields"
     return (["shared field"] if SHARED in part.fields else []) + ([yearly] if YEARLY in part.fields else [])
 

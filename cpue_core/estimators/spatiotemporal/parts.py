@@ -1,4 +1,4 @@
-"""One part of the model, from the GLM that chose its terms to its fit with the fields."""
+"""One submodel, from the GLM that chose its terms to its fit with the fields."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,48 +12,43 @@ from cpue_core.base.steps import steps_of
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.geo.lattice import extent
 from cpue_core.geo.mesh import Located
-from cpue_core.models.fields import responses
-from cpue_core.models.fields.laplace import Problem
-from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY, Sites, Spde
-from cpue_core.models.fields.search import Bounds, RunawayError, Search, Summit, without
-from cpue_core.models.fitting.families import BINOMIAL, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, TWEEDIE, submodel_title
+from cpue_core.models.families import submodel_title
+from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY, Values, field_blocks
+from cpue_core.models.fields.model import LatentModel
+from cpue_core.models.fields.optimizer import Bounds, Optimizer, RunawayError
+from cpue_core.models.fields.optimum import Optimum
+from cpue_core.models.fields.spde import Sites, Spde
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import Recipe
 
-RESPONSES: dict[str, type[responses.Response]] = {
-    BINOMIAL.name: responses.Binomial,
-    GAMMA.name: responses.Gamma,
-    LOGNORMAL.name: responses.Lognormal,
-    NEGATIVE_BINOMIAL.name: responses.NegativeBinomial,
-    TWEEDIE.name: responses.Tweedie,
-}
-FIELDS = {"independent": (RANGE, SHARED, YEARLY), "ar1": (RANGE, SHARED, YEARLY, RHO), "off": (RANGE, SHARED)}
 MAX_DESIGN_CELLS = 30_000_000
-CONVERGED = 0.05
-"""In standard errors from the maximum."""
+MAX_NEWTON_DECREMENT = 0.05
+"""A fit that is more standard errors than this from its optimum has not converged."""
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """What is kept of a fitted part. Arrays run over the stations of `submodel`'s fit."""
+class FieldFit:
+    """What is kept of a submodel's fit with the fields. Arrays run over the stations of `submodel`'s fit."""
 
     submodel: Submodel
     fields: dict[str, float]
-    own: dict[str, float]
-    """The distribution's parameters."""
+    """The range, the σ and ρ."""
+    family_values: dict[str, float]
+    """The distribution's parameters, of which `psi` is the optimizer's form."""
     dropped: tuple[str, ...]
     """The fields whose σ collapsed."""
     ran_away: tuple[str, ...]
     """Those that ran to a false maximum, and were left out."""
     log_likelihood: float
     parameters: int
-    shortfall: float
+    newton_decrement: float
     largest_gradient: float
     psi: Floats
     fixed: Floats
+    """Xβ + offset."""
     eta: Floats
-    drawn: Floats
+    eta_draw: Floats
     """η with the fields drawn once from their posterior. At their mode the residuals would look too small."""
 
     @property
@@ -63,147 +58,139 @@ class Part:
     @property
     def fit(self) -> Fit:
         """For residuals: the GLM's record, with this model's means and parameters."""
-        fit, data = self.submodel.fit, self.submodel.fit.design.rows.data
-        if fit.distribution is LOGNORMAL:
-            variance = self.own["sigma"] ** 2
-            return replace(fit, eta=self.drawn - np.log(data.effort) - variance / 2, dispersion=variance)
-        if fit.distribution is GAMMA:
-            return replace(fit, eta=self.drawn - np.log(data.effort), dispersion=1 / self.own["shape"])
-        if fit.distribution is TWEEDIE:
-            return replace(fit, y=data.catch, eta=self.drawn, shape=self.own["power"])
-        return replace(fit, eta=self.drawn, shape=self.own.get("shape", np.nan))
+        glm = self.submodel.fit
+        return replace(glm, **glm.distribution.glm_record(glm.design.rows.data, self.eta_draw, self.family_values))
 
 
-def fit_part(
+def fit_fields(
     submodel: Submodel,
     spde: Spde,
     stations: Located,
     layout: Layout,
     recipe: Recipe,
-    earlier: Part | None,
+    earlier: FieldFit | None,
     tick: Callable[[], object],
-) -> tuple[Part, Summit]:
-    order = np.argsort(submodel.fit.design.rows.data.year.codes, kind="stable")
-    problem = _problem(submodel, spde, stations, order, FIELDS[recipe.spatial.yearly])
-    search = Search(problem, _bounds(layout, recipe), layout.spacing, tick)
-    summit, ran_away = None, tuple[str, ...]()
-    if earlier and not earlier.ran_away and earlier.submodel.fit.distribution is submodel.fit.distribution:
+) -> tuple[FieldFit, Optimum]:
+    """Starts from an `earlier` fit where it can, and from the GLM if that fails."""
+    by_year = np.argsort(submodel.fit.design.rows.data.year.codes, kind="stable")
+    model = _latent_model(submodel, spde, stations, by_year, recipe.spatial.yearly)
+    optimizer = Optimizer(model, _bounds(model, layout, recipe), layout.spacing, tick)
+    optimum, ran_away = None, tuple[str, ...]()
+    if earlier and not earlier.ran_away and earlier.submodel.fit.distribution is model.family:
         with suppress(RunawayError):
-            summit = _climb(search, *_from_earlier(problem, submodel, order, layout, earlier))
-    if summit is None or not _has_arrived(summit):
-        summit, ran_away = _afresh(search.anew(problem.fields), submodel, layout)
-    if summit is None or not _has_arrived(summit):
-        raise _not_converged(submodel, summit)
-    point, back = summit.point, np.argsort(order)
-    return Part(
+            optimum = _minimize(optimizer, *_start_from_earlier(model, submodel, by_year, layout, earlier))
+    if optimum is None or not _has_converged(optimum):
+        optimum, ran_away = _fit_from_glm(optimizer.for_model(model), submodel, layout)
+    if optimum is None or not _has_converged(optimum):
+        raise _not_converged(submodel, optimum)
+    laplace, first_order = optimum.laplace, np.argsort(by_year)
+    return FieldFit(
         submodel,
-        dict(point.prior.values),
-        problem.response.values(point.psi),
-        summit.dropped,
-        ran_away,
-        -point.loss,
-        int(summit.free.sum()),
-        summit.shortfall,
-        float(np.abs(point.gradient[summit.free]).max()),
-        point.psi,
-        point.fixed[back],
-        point.eta[back],
-        point.drawn_eta(np.random.default_rng(1))[back],
-    ), summit
+        fields=laplace.values,
+        family_values=model.family.values(laplace.psi),
+        dropped=optimum.dropped,
+        ran_away=ran_away,
+        log_likelihood=-laplace.loss,
+        parameters=int(optimum.free.sum()),
+        newton_decrement=optimum.newton_decrement,
+        largest_gradient=optimum.largest_gradient,
+        psi=laplace.psi,
+        fixed=laplace.fixed[first_order],
+        eta=laplace.eta[first_order],
+        eta_draw=laplace.draw_eta(np.random.default_rng(1))[first_order],
+    ), optimum
 
 
-def _afresh(search: Search, submodel: Submodel, layout: Layout) -> tuple[Summit | None, tuple[str, ...]]:
-    """The fit from the GLM's start, and the fields that had to go because they ran away."""
+def _fit_from_glm(optimizer: Optimizer, submodel: Submodel, layout: Layout) -> tuple[Optimum | None, tuple[str, ...]]:
+    """With the fields that had to go because they ran away."""
+    outer, eta = _start_from_glm(optimizer.model, submodel, layout)
     try:
-        return _climb(search, *_from_independent(search, *_from_glm(search.problem, submodel, layout))), ()
+        return _minimize(optimizer, *_start_from_independent(optimizer, outer, eta)), ()
     except RunawayError as runaway:
-        gone = runaway.field
-    summit, others = _afresh(search.anew(without(search.problem.fields, gone)), submodel, layout)
-    return summit, (gone, *others)
+        sigma = runaway.sigma
+    optimum, others = _fit_from_glm(optimizer.for_model(optimizer.model.without(sigma)), submodel, layout)
+    return optimum, (sigma, *others)
 
 
-def _problem(submodel: Submodel, spde: Spde, stations: Located, order: Ints, fields: tuple[str, ...]) -> Problem:
+def _latent_model(submodel: Submodel, spde: Spde, stations: Located, by_year: Ints, yearly: str) -> LatentModel:
     fit = submodel.fit
-    data, is_binomial = fit.design.rows.data, fit.distribution is BINOMIAL
+    data, family = fit.design.rows.data, fit.distribution
     if fit.n * fit.design.width > MAX_DESIGN_CELLS:
         raise FitError(
             f"{fit.n:,} stations and {fit.design.width:,} fixed effects are too many for the spatiotemporal model. "
             "Turn off a factor with many levels, or filter the stations."
         )
     years = np.array(steps_of(data.year.labels), float)
-    sites = Sites(spde, stations.take(fit.design.rows.index[order]), data.year.codes[order], years)
-    response = RESPONSES[fit.distribution.name]((data.present if is_binomial else data.catch)[order])
-    offset = np.zeros(fit.n) if is_binomial else np.log(data.effort[order])
-    return Problem(sites, fit.design.matrix()[order][:, fit.rank.columns], offset, response, fields)
+    sites = Sites(spde, stations.take(fit.design.rows.index[by_year]), data.year.codes[by_year], years)
+    y, offset = family.field_response(data)[by_year], family.field_offset(data)[by_year]
+    design = fit.design.matrix()[by_year][:, fit.rank.columns]
+    return LatentModel(sites, y, family, design, offset, field_blocks(sites, yearly))
 
 
-def _bounds(layout: Layout, recipe: Recipe) -> Bounds:
+def _bounds(model: LatentModel, layout: Layout, recipe: Recipe) -> Bounds:
     """Far below the mesh's spacing, or far above the domain's size, one range is as good as another."""
-    reach = float(np.log(layout.spacing / 8)), float(np.log(20 * max(extent(layout.grid.places), layout.spacing)))
-    bounds = {RANGE: reach, SHARED: (-6.0, 4.6), YEARLY: (-6.0, 4.6), RHO: (-3.0, 3.0)}
-    if (power := recipe.model.tweedie_power) is not None:
-        bounds["power"] = (responses.Tweedie.scale_of(power),) * 2
-    return bounds
+    shortest, longest = layout.spacing / 8, 20 * max(extent(layout.grid.places), layout.spacing)
+    log_range, log_sigma = (float(np.log(shortest)), float(np.log(longest))), (-6.0, 4.6)
+    bounds = {RANGE: log_range, SHARED: log_sigma, YEARLY: log_sigma, RHO: (-3.0, 3.0)}
+    return bounds | model.family.held(recipe.model.tweedie_power)
 
 
-def _usual_fields(problem: Problem, layout: Layout, known: dict[str, float]) -> list[float]:
-    reach = max(extent(layout.grid.places) / 10, 1.5 * layout.spacing)
-    values = {RANGE: reach, SHARED: 1.4, YEARLY: 0.9, RHO: 0.45} | known
-    return [float(np.arctanh(values[name]) if name == RHO else np.log(values[name])) for name in problem.fields]
+def _starting_theta(model: LatentModel, layout: Layout, known: Values) -> list[float]:
+    usual_range = max(extent(layout.grid.places) / 10, 1.5 * layout.spacing)
+    return model.theta({RANGE: usual_range, SHARED: 1.4, YEARLY: 0.9, RHO: 0.45, **known})
 
 
-def _from_glm(problem: Problem, submodel: Submodel, layout: Layout) -> tuple[Floats, Floats]:
+def _start_from_glm(model: LatentModel, submodel: Submodel, layout: Layout) -> tuple[Floats, Floats]:
+    """The outer parameters, and a guess at η."""
     fit = submodel.fit
     beta = fit.coefficients[fit.rank.columns]
-    eta = problem.matrix @ beta + problem.offset
-    psi = problem.response.start(eta)
-    known = {}
-    if fit.distribution is LOGNORMAL:
-        spread = float(np.clip(np.sqrt(fit.dispersion), 0.1, 2))
-        known = {SHARED: 0.5 * spread, YEARLY: 0.4 * spread}
-    return np.concatenate([beta, psi, _usual_fields(problem, layout, known)]), eta
+    eta = model.design @ beta + model.offset
+    sigmas = model.family.starting_sds(fit.dispersion)
+    known = dict(zip((SHARED, YEARLY), sigmas, strict=True)) if sigmas else {}
+    return np.concatenate([beta, model.family.start(model.y, eta), _starting_theta(model, layout, known)]), eta
 
 
-def _from_independent(search: Search, outer: Floats, eta: Floats) -> tuple[Floats, Floats]:
-    """AR(1) fields start from independent ones, whose steps cost a tenth as much."""
-    if RHO in search.problem.fields:
+def _start_from_independent(optimizer: Optimizer, outer: Floats, eta: Floats) -> tuple[Floats, Floats]:
+    """AR(1) fields start from independent ones, whose steps cost a tenth as much. ρ is the last parameter."""
+    model = optimizer.model
+    if RHO in model.scales:
+        independent = replace(model, blocks=field_blocks(model.sites, "independent"))
         with suppress(np.linalg.LinAlgError):
-            point = search.anew(FIELDS["independent"]).approach(outer[:-1], eta)
-            return np.append(point.outer, outer[-1]), point.eta
+            rough = optimizer.for_model(independent).rough_fit(outer[:-1], eta)
+            return np.append(rough.outer, outer[-1]), rough.eta
     return outer, eta
 
 
-def _from_earlier(
-    problem: Problem, submodel: Submodel, order: Ints, layout: Layout, earlier: Part
+def _start_from_earlier(
+    model: LatentModel, submodel: Submodel, by_year: Ints, layout: Layout, earlier: FieldFit
 ) -> tuple[Floats, Floats]:
     """Its parameters; and where the catches are the same, its η too."""
-    before, now = (part.fit.design.rows.data for part in (earlier.submodel, submodel))
-    outer, eta = _from_glm(problem, submodel, layout)
-    known = dict.fromkeys(earlier.dropped, 0.05) | earlier.fields
-    outer[problem.matrix.shape[1] :] = [*earlier.psi, *_usual_fields(problem, layout, known)]
+    before, now = (one.fit.design.rows.data for one in (earlier.submodel, submodel))
+    outer, eta = _start_from_glm(model, submodel, layout)
+    outer[model.places.psi] = earlier.psi
+    outer[model.places.theta] = _starting_theta(model, layout, dict.fromkeys(earlier.dropped, 0.05) | earlier.fields)
     if np.array_equal(before.catch, now.catch) and np.array_equal(before.effort, now.effort):
-        eta = earlier.eta[order]
-        beta = np.linalg.lstsq(problem.matrix, earlier.fixed[order] - problem.offset)[0]
-        outer[: len(beta)] = beta
+        eta = earlier.eta[by_year]
+        outer[model.places.beta] = np.linalg.lstsq(model.design, earlier.fixed[by_year] - model.offset)[0]
     return outer, eta
 
 
-def _climb(search: Search, outer: Floats, eta: Floats) -> Summit | None:
+def _minimize(optimizer: Optimizer, outer: Floats, eta: Floats) -> Optimum | None:
     try:
-        return search.climb(outer, eta)
+        return optimizer.minimize(outer, eta)
     except np.linalg.LinAlgError:
         return None
 
 
-def _has_arrived(summit: Summit) -> bool:
-    return summit.is_maximum and summit.shortfall < CONVERGED
+def _has_converged(optimum: Optimum) -> bool:
+    return optimum.is_positive_definite and optimum.newton_decrement < MAX_NEWTON_DECREMENT
 
 
-def _not_converged(submodel: Submodel, summit: Summit | None) -> FitError:
-    if summit is None:
+def _not_converged(submodel: Submodel, optimum: Optimum | None) -> FitError:
+    if optimum is None:
         why = "its fields have no mode"
-    elif summit.is_maximum:
-        why = f"its gradient is still {np.abs(summit.point.gradient[summit.free]).max():.2g}"
+    elif optimum.is_positive_definite:
+        why = f"its gradient is still {optimum.largest_gradient:.2g}"
     else:
         why = "its Hessian is not positive definite, so the data do not settle all of its parameters"
     return FitError(

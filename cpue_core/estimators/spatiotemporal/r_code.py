@@ -10,9 +10,9 @@ from cpue_core.base.text import fold, slug, unique_name
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
-from cpue_core.estimators.spatiotemporal.parts import Part
+from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
-from cpue_core.models.fields.prior import RANGE, RHO, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY
 from cpue_core.models.fitting.curves import Curve
 from cpue_core.recipe import YEAR, Recipe
 from cpue_core.survey.data import ModelData
@@ -57,7 +57,7 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
         lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")]
     for part in parts.values():
         lines += _formula(part, names, surface.layout, column)
-    lines += [_YEARS, *[_GAPS] * _is_chained(parts), _MESH, _call(parts, recipe), _INDEX]
+    lines += [_YEARS, *[_GAPS] * _is_ar1(parts), _MESH, _call(parts, recipe), _INDEX]
     return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data))
 
 
@@ -100,7 +100,7 @@ def _basis(curve: Curve) -> str:
     return {"log": "log", "quadratic": square}.get(curve.form, "identity")
 
 
-def _formula(part: Part, names: dict[str, str], layout: Layout, column: Callable[[str], str]) -> list[str]:
+def _formula(part: FieldFit, names: dict[str, str], layout: Layout, column: Callable[[str], str]) -> list[str]:
     submodel, fit = part.submodel, part.submodel.fit
     rows, variables = fit.design.rows, {YEAR: '"year"'}
     fitted = "stations$catch > 0" if submodel.name == "positive" else "ave(stations$catch, stations$year) > 0"
@@ -119,11 +119,11 @@ def _formula(part: Part, names: dict[str, str], layout: Layout, column: Callable
     return [*lines, f'formula_{submodel.name} <- reformulate(c({", ".join(terms)}), "catch")']
 
 
-def _is_chained(parts: dict[str, Part]) -> bool:
+def _is_ar1(parts: dict[str, FieldFit]) -> bool:
     return any(RHO in part.fields and YEARLY in part.fields for part in parts.values())
 
 
-def _call(parts: dict[str, Part], recipe: Recipe) -> str:
+def _call(parts: dict[str, FieldFit], recipe: Recipe) -> str:
     def each(values: Iterable[str]) -> str:
         return f"list({', '.join(values)})" if len(parts) > 1 else next(iter(values))
 
@@ -138,7 +138,7 @@ def _call(parts: dict[str, Part], recipe: Recipe) -> str:
         "spatiotemporal": each('"off"' if YEARLY not in own else '"ar1"' if RHO in own else '"iid"' for own in fields),
     }
     start, held = [], ""
-    if _is_chained(parts):
+    if _is_ar1(parts):
         settings["weights"] = "stations$weight"
         # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
         start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")

@@ -1,198 +1,215 @@
-"""The Laplace approximation to the likelihood, and its gradient, at given outer parameters."""
+"""The Laplace approximation to the likelihood, and its gradient, at given outer parameters.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+    loss = −ln p(y | û) + ½ ûᵀQû + ½ (ln |H| − ln |Q|),  where û is the mode
+
+It is what TMB's `obj$fn` returns. The effects are held at the stations and not as u, in two vectors: `effects`, which
+is Z u, and `alpha`, for which Q u = Zᵀ α. So uᵀQu = α · effects, and at the mode α equals the score.
+"""
+
+from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.models.fields.chained import Chained
-from cpue_core.models.fields.independent import Independent, Year
-from cpue_core.models.fields.posterior import NoFields, Posterior
-from cpue_core.models.fields.prior import RHO, YEARLY, Prior, Sites
-from cpue_core.models.fields.responses import Local, Response
+from cpue_core.models.families import Derivatives, ParameterDerivatives
+from cpue_core.models.fields.model import LatentModel
+from cpue_core.models.fields.solver import weigh
 
-LEAST_WEIGHT = 1e-8
+MIN_WEIGHT = 1e-8
 """A station with less tells nothing, and dividing by its weight would lose digits."""
+MAX_FACTORIZATIONS = 40
+MAX_ETA_STEP = 3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """One part of the model. Its outer parameters are β, the response's own, and those of the fields, in that order."""
+class Laplace:
+    """Finds the mode from a guess at η. Raises LinAlgError if there is none."""
 
-    sites: Sites
-    matrix: Floats
-    offset: Floats
-    response: Response
-    fields: tuple[str, ...]
-
-    def split(self, outer: Floats) -> list[Floats]:
-        return np.split(outer, np.cumsum([self.matrix.shape[1], len(self.response.names)]))
-
-    def prior(self, outer: Floats) -> Prior:
-        pairs = zip(self.fields, self.split(outer)[2], strict=True)
-        return Prior(self.sites, {name: float(np.tanh(x) if name == RHO else np.exp(x)) for name, x in pairs})
-
-    @cached_property
-    def _years(self) -> list[Year]:
-        return Independent.years_of(self.sites, yearly=YEARLY in self.fields)
-
-    def factorizer(self, prior: Prior) -> Callable[[Floats], Posterior]:
-        if not self.fields:
-            return partial(NoFields, prior)
-        return partial(Chained, prior) if RHO in self.fields else Independent(prior, self._years)
-
-
-class Point:
-    """The fields' mode at these outer parameters, found from a guess at η. Raises LinAlgError if there is none.
-
-    The fields are held as f, their values at the stations, and α, for which f = Z Σ Zᵀ α. At the mode α is the score.
-    """
-
-    def __init__(self, problem: Problem, outer: Floats, guess: Floats) -> None:
-        self.problem, self.outer, self.prior = problem, outer, problem.prior(outer)
-        beta, self.psi, _ = problem.split(outer)
-        self.fixed = problem.matrix @ beta + problem.offset
+    def __init__(self, model: LatentModel, outer: Floats, guess: Floats) -> None:
+        self.model, self.outer = model, outer
+        self.beta, self.psi, theta = (outer[place] for place in model.places)
+        self.values = model.values(theta)
+        self.prior = model.prior_at(self.values)
+        self.fixed = model.design @ self.beta + model.offset
         with np.errstate(over="ignore", invalid="ignore"):
-            self._find_mode(problem.factorizer(self.prior), guess)
-        self.own = problem.response.own(self.eta, self.psi, self.local)
-        self.loss = self._joint(self.local, self.pull, self.field) + self.own.rest + self.posterior.log_determinant / 2
+            self._find_mode(guess)
+        self.in_psi = self._derivatives_in_psi(self.psi)
+        joint = _joint_loss(self.in_eta, self.alpha, self.effects) + self.in_psi.constant
+        self.loss = joint + self.posterior.log_determinant / 2
         if not np.isfinite(self.loss):
             raise np.linalg.LinAlgError("the likelihood is not finite")
 
     @property
     def eta(self) -> Floats:
-        return self.fixed + self.field
+        return self.fixed + self.effects
 
-    def _local(self, eta: Floats) -> Local:
-        local = self.problem.response.local(eta, self.psi)
-        return local._replace(weight=np.maximum(local.weight, LEAST_WEIGHT))
+    def _by_predictor(self, eta: Floats) -> Floats:
+        predictors = self.model.family.predictors
+        return eta if predictors == 1 else eta.reshape(predictors, -1)
 
-    @staticmethod
-    def _joint(local: Local, pull: Floats, field: Floats) -> float:
-        return local.loss + float(pull @ field) / 2
+    def _derivatives_in_eta(self, eta: Floats) -> Derivatives:
+        """The family's, in the shapes of solver.py whatever the number of predictors."""
+        k = self.model.family.predictors
+        loss, score, weight, slope = self.model.family.derivatives(self.model.y, self._by_predictor(eta), self.psi)
+        if k == 1:
+            weight = np.maximum(weight, MIN_WEIGHT)
+        return Derivatives(loss, score.ravel(), weight.reshape(k, k, -1), slope.reshape(k, k, k, -1))
 
-    def _find_mode(self, factorize: Callable[[Floats], Posterior], guess: Floats) -> None:
-        there = self._local(guess)
-        self.posterior = factorize(there.weight)
-        self.pull, self.field, self.local = np.zeros(len(guess)), np.zeros(len(guess)), self._local(self.fixed)
-        working = there.weight * (guess - self.fixed) + there.score
-        field = self.posterior.spread(working)
-        self._move(working - there.weight * field, field)
-        for _ in range(40):
-            settled = self._descend()
-            if settled and np.abs(np.log(self.local.weight / self.posterior.weights)).max() < 1e-6:
+    def _derivatives_in_psi(self, psi: Floats) -> ParameterDerivatives:
+        family, y, eta = self.model.family, self.model.y, self._by_predictor(self.eta)
+        return family.parameter_derivatives(y, eta, psi, family.derivatives(y, eta, psi))
+
+    # The inner problem
+
+    def _find_mode(self, guess: Floats) -> None:
+        """One Newton step from the guess. Then conjugate gradients, with H factorized anew until it is the mode's."""
+        at_guess = self._derivatives_in_eta(guess)
+        self._factorize(at_guess.weight)
+        self.alpha, self.effects = np.zeros(len(guess)), np.zeros(len(guess))
+        self.in_eta = self._derivatives_in_eta(self.fixed)
+        working_response = weigh(self._factorized_weight, guess - self.fixed) + at_guess.score
+        effects = self.posterior.covariance_times(working_response)
+        self._backtrack(working_response - weigh(self._factorized_weight, effects), effects)
+        for _ in range(MAX_FACTORIZATIONS):
+            if self._conjugate_gradients() and self._is_factorized_here():
                 return
-            del self.posterior
-            self.posterior = factorize(self.local.weight)
+            del self.posterior  # So that two are never in memory at once.
+            self._factorize(self.in_eta.weight)
         raise np.linalg.LinAlgError("the fields have no mode")
 
-    def _move(self, pull: Floats, field: Floats) -> None:
+    def _factorize(self, weight: Floats) -> None:
+        """A family with two predictors need not be log-concave, so away from the mode H may not be positive definite.
+        Each station's W is then made so, which still gives a step downhill."""
+        if len(weight) > 1:
+            with suppress(np.linalg.LinAlgError):
+                self.posterior, self._factorized_weight = self.prior.posterior(weight), weight
+                return
+            values, vectors = np.linalg.eigh(weight.T)
+            weight = np.einsum("iak,ik,ibk->abi", vectors, np.abs(values), vectors)
+        self.posterior, self._factorized_weight = self.prior.posterior(weight), weight
+
+    def _is_factorized_here(self) -> bool:
+        weight = self.in_eta.weight
+        size = np.maximum(np.abs(weight).max(axis=(0, 1)), MIN_WEIGHT)
+        return bool((np.abs(weight - self._factorized_weight) < 1e-6 * size).all())
+
+    def _backtrack(self, alpha_step: Floats, effects_step: Floats) -> None:
         """Take this step, or as much of it as lowers the joint loss."""
-        before = self._joint(self.local, self.pull, self.field)
+        before = _joint_loss(self.in_eta, self.alpha, self.effects)
+        rounding = 1e-11 * abs(before) + 1e-9
         for share in 0.5 ** np.arange(30):
-            new = self.pull + share * pull, self.field + share * field
-            local = self._local(self.fixed + new[1])
-            if self._joint(local, *new) <= before + 1e-11 * abs(before) + 1e-9:
-                self.local, (self.pull, self.field) = local, new
+            alpha, effects = self.alpha + share * alpha_step, self.effects + share * effects_step
+            in_eta = self._derivatives_in_eta(self.fixed + effects)
+            if _joint_loss(in_eta, alpha, effects) <= before + rounding:
+                self.in_eta, self.alpha, self.effects = in_eta, alpha, effects
                 return
 
-    def _descend(self) -> bool:
-        """Conjugate gradients, with the last factorization as the preconditioner. Says whether they arrived."""
-        pull = field = last = np.zeros(len(self.pull))
-        last_size = np.inf
+    def _conjugate_gradients(self) -> bool:
+        """Polak and Ribière's, preconditioned by the last factorization. Says whether they reached the mode."""
+        alpha_direction = direction = last_residual = np.zeros(len(self.alpha))
+        last_decrement = np.inf
         for done in range(30):
-            gap = self.local.score - self.pull
-            step = self.posterior.spread(gap)
-            size, longest = float(gap @ step), np.abs(step).max()
+            residual = self.in_eta.score - self.alpha  # Zᵀ times this is minus the joint loss's gradient in u.
+            newton_step = self.posterior.covariance_times(residual)
+            decrement, longest = float(residual @ newton_step), np.abs(newton_step).max()
             if longest < 1e-7:
                 return True
-            if not size > 0 or (done >= 6 and longest > 0.3 ** (done - 5)):
+            too_slow = done >= 6 and longest > 0.3 ** (done - 5)
+            if too_slow or not decrement > 0:
                 return bool(longest < 1e-5)
-            turn = max(0.0, float((gap - last) @ step) / last_size)
-            pull, field = gap - self.posterior.weights * step + turn * pull, step + turn * field
-            length = float(gap @ field) / float(field @ (pull + self.local.weight * field))
-            length *= min(1.0, 3 / np.abs(length * field).max())
-            self._move(length * pull, length * field)
-            last, last_size = gap, size
+            momentum = max(0.0, float((residual - last_residual) @ newton_step) / last_decrement)
+            direction = newton_step + momentum * direction
+            alpha_direction = residual - weigh(self._factorized_weight, newton_step) + momentum * alpha_direction
+            curvature = float(direction @ (alpha_direction + weigh(self.in_eta.weight, direction)))
+            length = float(residual @ direction) / abs(curvature)
+            length *= min(1.0, MAX_ETA_STEP / np.abs(length * direction).max())
+            self._backtrack(length * alpha_direction, length * direction)
+            last_residual, last_decrement = residual, decrement
         return False
+
+    # At the mode
 
     @cached_property
     def fields(self) -> Floats:
         """Each year's ω + ε at the vertices."""
-        sites = self.problem.sites
-        return self.prior.fields(self.pull) if self.problem.fields else np.zeros((len(sites.years), sites.spde.size))
+        return self.prior.fields(self.alpha)
 
-    def drawn_eta(self, random: np.random.Generator) -> Floats:
-        """With the fields drawn from their posterior: a draw from the prior, less what the data would have seen."""
-        if not self.problem.fields:
-            return self.eta
-        field, weights = self.prior.draw(random), self.posterior.weights
-        seen = weights * field + np.sqrt(weights) * random.standard_normal(len(field))
-        return np.asarray(self.eta + field - self.posterior.spread(seen))
+    def draw_eta(self, random: np.random.Generator) -> Floats:
+        """With the effects drawn from their posterior."""
+        return self.eta + self.posterior.draw(random)
 
     @cached_property
-    def moments(self) -> tuple[Floats, dict[str, float]]:
-        return self.posterior.moments()
+    def _variances_and_traces(self) -> tuple[Floats, dict[str, float]]:
+        return self.posterior.variances_and_traces()
+
+    @property
+    def variances(self) -> Floats:
+        """Of η at each station, given the outer parameters."""
+        return self._variances_and_traces[0]
 
     @cached_property
-    def _shifts(self) -> Floats:
-        return self.prior.shifts(self.pull) if self.problem.fields else np.zeros((len(self.pull), 0))
+    def log_determinant_slope(self) -> Floats:
+        """Of ½ ln |H| in each station's η, which acts through W: ½ (the weight's slope) × (the variance)."""
+        return np.asarray(np.einsum("abci,abi->ci", self.in_eta.weight_slope, self.variances).ravel() / 2)
+
+    @cached_property
+    def _effect_slopes(self) -> Floats:
+        return self.prior.effect_slopes(self.alpha)
 
     @cached_property
     def gradient(self) -> Floats:
-        """The log determinant depends on the mode through W, and the mode on every parameter."""
-        variances, traces = self.moments
-        through_weights = self.local.skew * variances / 2
-        spread = self.posterior.spread(through_weights)
-        left = through_weights - self.local.weight * spread
-        own = zip(self.own.loss, self.own.weight, self.own.score, strict=True)
-        return np.concatenate(
-            [
-                (left - self.local.score) @ self.problem.matrix,
-                [loss + variances @ weight / 2 + spread @ score for loss, weight, score in own],
-                (left - self.pull / 2) @ self._shifts + [traces[name] / 2 for name in self.problem.fields],
-            ]
-        )
+        """Of the loss. The joint loss is flat in u at the mode, so the mode's moving counts only in ½ ln |H|."""
+        variances, traces = self._variances_and_traces
+        # The slope of ½ ln |H| when the mode follows a change in the score, and when it follows a shift of η.
+        per_score = self.posterior.covariance_times(self.log_determinant_slope)
+        per_shift = self.log_determinant_slope - weigh(self.in_eta.weight, per_score)
+        in_beta = (per_shift - self.in_eta.score) @ self.model.design
+        in_psi = [
+            loss + np.vdot(variances, weight) / 2 + per_score @ score.ravel()
+            for loss, weight, score in zip(self.in_psi.loss, self.in_psi.weight, self.in_psi.score, strict=True)
+        ]
+        of_quadratic_form = -self.alpha @ self._effect_slopes / 2
+        of_determinants = np.array([traces[name] / 2 for name in self.values])
+        in_theta = of_quadratic_form + of_determinants + per_shift @ self._effect_slopes
+        return np.concatenate([in_beta, in_psi, in_theta])
 
     @cached_property
-    def _directions(self) -> Floats:
-        """What each outer parameter does to η before the fields answer. A change in the score acts as new data."""
-        own = [-score / self.local.weight for score in self.own.score]
-        return np.column_stack([self.problem.matrix, *own, self._shifts])
+    def _shifts(self) -> Floats:
+        """The slope of η in each outer parameter before the mode follows. ψ has none."""
+        return np.column_stack([self.model.design, np.zeros((len(self.fixed), len(self.psi))), self._effect_slopes])
 
     @cached_property
-    def _remainders(self) -> Floats:
-        return self._directions - self.posterior.spread(self.local.weight[:, None] * self._directions)
+    def _eta_slopes(self) -> Floats:
+        """The same once the mode has followed, by the implicit function theorem."""
+        score_slopes = -weigh(self.in_eta.weight, self._shifts)
+        for at, score in enumerate(self.in_psi.score, self.model.places.psi.start):
+            score_slopes[:, at] = score.ravel()
+        return self._shifts + self.posterior.covariance_times(score_slopes)
 
     def eta_at(self, outer: Floats) -> Floats:
         """η at the mode for other outer parameters, to first order."""
-        step, width = outer - self.outer, self.problem.matrix.shape[1]
-        own = slice(width, width + len(self.psi))
-        change = self._remainders @ step - self._directions[:, own] @ step[own]
-        return np.asarray(self.eta + np.clip(change, -2, 2))
+        return np.asarray(self.eta + np.clip(self._eta_slopes @ (outer - self.outer), -2, 2))
 
     @cached_property
     def information(self) -> Floats:
-        """A cheap likeness of the Hessian: for β the fixed effects' information, and for the fields the average
-        information of Gilmour, Thompson and Cullis (1995)."""
-        information = (self.local.weight[:, None] * self._directions).T @ self._remainders
-        width, count = self.problem.matrix.shape[1], len(self.psi)
-        own, fields = slice(width, width + count), slice(width + count, None)
-        information[:width, width:] = information[width:, :width] = information[own, fields] = information[
-            fields, own
-        ] = 0
-        information[fields, fields] /= 2
-        information[own, own] = self._own_curvature()
+        """A cheap, block-diagonal approximation to the loss's Hessian: for β its information, for ψ the family's
+        curvature, and for θ the average information of Gilmour, Thompson and Cullis (1995)."""
+        beta, psi, theta = self.model.places
+        weighted = weigh(self.in_eta.weight, self._shifts)
+        information = np.zeros((len(self.outer), len(self.outer)))
+        information[beta, beta] = weighted[:, beta].T @ self._eta_slopes[:, beta]
+        information[psi, psi] = self._curvature_in_psi()
+        information[theta, theta] = weighted[:, theta].T @ self._eta_slopes[:, theta] / 2
         return np.asarray(information + information.T) / 2
 
-    def _own_curvature(self) -> Floats:
-        response, rows = self.problem.response, []
-        for step in 1e-4 * np.eye(len(self.psi)):
-            psi = self.psi + step
-            rows.append(
-                np.subtract(response.own(self.eta, psi, response.local(self.eta, psi)).loss, self.own.loss) / 1e-4
-            )
-        values, vectors = np.linalg.eigh(np.reshape(rows, (len(rows), len(rows))))
+    def _curvature_in_psi(self) -> Floats:
+        """By differences, with η held still, and made positive definite."""
+        step, count = 1e-4, len(self.psi)
+        slopes = np.array([self._derivatives_in_psi(self.psi + step * axis).loss for axis in np.eye(count)])
+        values, vectors = np.linalg.eigh((slopes.reshape(count, count) - self.in_psi.loss) / step)
         return np.asarray(vectors * np.abs(values) @ vectors.T)
+
+
+def _joint_loss(in_eta: Derivatives, alpha: Floats, effects: Floats) -> float:
+    """−ln p(y | u) + ½ uᵀQu, without what is free of u."""
+    return in_eta.loss + float(alpha @ effects) / 2

@@ -1,0 +1,77 @@
+"""A latent model: the data, a family, and a list of blocks. The list decides which solver integrates it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from cpue_core.base.levels import Floats
+from cpue_core.models.families import Density
+from cpue_core.models.fields.ar1 import Ar1Prior
+from cpue_core.models.fields.blocks import RHO, YEARLY, Block, Scale, Values, field_blocks
+from cpue_core.models.fields.general import GeneralPrior, Structure
+from cpue_core.models.fields.independent import IndependentPrior, Support
+from cpue_core.models.fields.solver import NoEffects, Prior
+from cpue_core.models.fields.spde import Sites
+
+
+class Places(NamedTuple):
+    """Where each kind lies in the vector of outer parameters."""
+
+    beta: slice
+    psi: slice
+    theta: slice
+
+
+@dataclass(frozen=True, eq=False)
+class LatentModel:
+    """With two predictors, `design` (X) and `offset` have the first one's rows and then the second's."""
+
+    sites: Sites
+    y: Floats
+    family: Density
+    design: Floats
+    offset: Floats
+    blocks: tuple[Block, ...]
+
+    @cached_property
+    def scales(self) -> dict[str, Scale]:
+        """The blocks' parameters, in the order of θ."""
+        return {name: scale for block in self.blocks for name, scale in block.parameters.items()}
+
+    @cached_property
+    def places(self) -> Places:
+        psi_start = self.design.shape[1]
+        theta_start = psi_start + len(self.family.parameters)
+        return Places(slice(0, psi_start), slice(psi_start, theta_start), slice(theta_start, None))
+
+    def place_of(self, name: str) -> int:
+        """Of a block's parameter among the outer ones."""
+        return int(self.places.theta.start) + list(self.scales).index(name)
+
+    def values(self, theta: Floats) -> dict[str, float]:
+        return {name: float(scale.to_value(x)) for (name, scale), x in zip(self.scales.items(), theta, strict=True)}
+
+    def theta(self, values: Values) -> list[float]:
+        return [float(scale.to_theta(values[name])) for name, scale in self.scales.items()]
+
+    def without(self, sigma: str) -> "LatentModel":
+        """Less the block that has this σ."""
+        return replace(self, blocks=tuple(block for block in self.blocks if block.sigma != sigma))
+
+    @cached_property
+    def prior_at(self) -> Callable[[Values], Prior]:
+        sites, predictors = self.sites, self.family.predictors
+        if not self.blocks:
+            return lambda _: NoEffects(predictors, len(sites.year), len(sites.years), sites.spde.size)
+        if not self._is_separable():
+            return partial(GeneralPrior, Structure(self.blocks, sites, predictors))
+        if RHO in self.scales:
+            return partial(Ar1Prior, sites)
+        by_year = sites.by_year if YEARLY in self.scales else [sites.located]
+        return partial(IndependentPrior, sites, [Support(stations) for stations in by_year])
+
+    def _is_separable(self) -> bool:
+        """Whether the list is ω, ε or both, just as `field_blocks` makes them. Any other goes to the general solver."""
+        usual = field_blocks(self.sites, "ar1" if RHO in self.scales else "independent")
+        return self.family.predictors == 1 and self.blocks in (usual, usual[:1], usual[1:])
