@@ -1,4 +1,4 @@
-"""Random effects by restricted pseudo-likelihood (Wolfinger and O'Connell 1993), as in SAS's GLIMMIX macro."""
+"""A submodel's random effects: which can be estimated, their fit, and what the user is told of it."""
 
 import math
 from collections.abc import Sequence
@@ -8,19 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from cpue_core.base.errors import FitError
-from cpue_core.base.levels import Floats, Ints
+from cpue_core.base.levels import Ints
 from cpue_core.base.text import listing
 from cpue_core.models.families import TINY_DISPERSION
 from cpue_core.models.fitting.fit import Fit, RandomEffects
 from cpue_core.models.fitting.kernel import Kernel
-from cpue_core.models.fitting.reml import Reml, Solution
+from cpue_core.models.fitting.pseudo_likelihood import PseudoLikelihood
+from cpue_core.models.fitting.reml import Reml
 from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import MAX_MODEL_COLUMNS
 
-MAX_ROUNDS = 200
-MAX_VARIANCE = 1000
-"""On a log or logit scale, a larger variance is on its way to infinity."""
 MAX_CROSS_CELLS = 50_000_000
 
 
@@ -36,14 +34,12 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
     fixed = Kernel(fit.design).sparse_matrix()[:, fit.rank.columns]
     groups = {term: _groups(fit, term) for term in terms}
     order = sorted(groups, key=lambda term: (-groups[term].max(), term))
-    beyond = fixed.shape[1] + sum(groups[term].max() + 1 for term in order[1:])
-    if beyond > MAX_MODEL_COLUMNS or beyond * groups[order[0]].max() > MAX_CROSS_CELLS:
-        raise FitError(f"The random effects {names} have too many levels together. Drop one, or group its levels.")
+    _require_room(fixed.shape[1], {term_name(term): int(groups[term].max()) + 1 for term in order})
     try:
         order = _identified(fitter, fit, fixed, groups, order)
         if not order:
             return fit
-        solution, eta, weights = _iterate(fit, fixed, [groups[term] for term in order])
+        solution, eta, weights = PseudoLikelihood(fit, fixed, [groups[term] for term in order]).solve()
     except np.linalg.LinAlgError:
         cure = "take it out" if order[0] in fitter.scope.random else "turn off the search for interactions"
         raise FitError(
@@ -91,6 +87,20 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
     )
 
 
+def _require_room(fixed_columns: int, levels: dict[str, int]) -> None:
+    """The first random term is absorbed, whatever its size. The others share a dense matrix with the fixed terms."""
+    (largest, most), *others = levels.items()
+    columns = fixed_columns + sum(size for _, size in others)
+    limit = min(MAX_MODEL_COLUMNS, MAX_CROSS_CELLS // (most - 1 or 1))
+    if columns > limit:
+        counted = [f"{fixed_columns:,} fixed effects", *(f"{size:,} levels of {name}" for name, size in others)]
+        raise FitError(
+            f"The random effects have too many levels. Beside the {most:,} of {largest}, a model has room for "
+            f"{limit:,} other random levels and fixed effects together, and this one has {columns:,}: "
+            f"{listing(counted)}. Drop a term, or group its levels."
+        )
+
+
 def _groups(fit: Fit, term: Term) -> Ints:
     codes = np.zeros(fit.n, np.intp)
     for levels in (fit.design.rows.data.factors[name] for name in term):
@@ -122,31 +132,3 @@ def _identified(
             "random-left-out", f"Random {term_name(term)} was left out of the {fitter.title}: {why}.", warning=True
         )
     return kept
-
-
-@np.errstate(over="ignore", invalid="ignore", divide="ignore")
-def _iterate(fit: Fit, fixed: sparse.csr_array, groups: list[Ints]) -> tuple[Solution, Floats, Floats]:
-    """REML on the working response until the linear predictor settles. Coefficients are changes from `fit`'s."""
-    distribution, reml = fit.distribution, Reml(fixed, groups)
-    eta, ratios = fit.eta, None
-    for done in range(MAX_ROUNDS):
-        weights = distribution.weights(eta, fit.shape)
-        working = eta - fit.eta + distribution.pearson(fit.y, eta, fit.shape) / np.sqrt(weights)
-        if not np.isfinite(working).all():
-            break
-        reml.set_response(working, weights)
-        sizes = np.array([weights.sum() / (codes.max() + 1) for codes in groups])
-        solution = reml.best(1 / sizes if ratios is None else ratios, sizes)
-        ratios = solution.ratios
-        if solution.residual_variance < 1e-4 * fit.dispersion:
-            break  # The random effects are reproducing single stations, and leave no residual to estimate.
-        if ratios.max() * solution.residual_variance > MAX_VARIANCE:
-            break
-        random = sum(effects[codes] for effects, codes in zip(solution.effects, groups, strict=True))
-        move = fit.eta + fixed @ solution.coefficients + random - eta
-        size = float(np.abs(move).max())
-        if distribution.link == "identity" or size < 1e-6:
-            return solution, eta + move, weights
-        # Scoring can overshoot with a log link, or swing between two points: shorten such steps.
-        eta = eta + move * min(1.0 if done < 30 else 0.5, 2 / size)
-    raise np.linalg.LinAlgError("the linear predictor did not settle")
