@@ -3,7 +3,6 @@
 import itertools
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,10 @@ from scipy.special import stdtr
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import step_of
+from cpue_core.models.families import TINY_DISPERSION
 from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import LOGNORMAL
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.kernel import Kernel
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
@@ -70,21 +68,14 @@ def statsmodels_measures(fit: Fit) -> Measures:
     from statsmodels.regression.linear_model import OLS
 
     matrix = fit.design.matrix()[:, fit.rank.columns]
-    makers: dict[str, Any] = {
-        "binomial": families.Binomial,
-        "gamma": lambda: families.Gamma(families.links.Log()),
-        "Poisson": families.Poisson,
-        "negative binomial": lambda: families.NegativeBinomial(alpha=1 / fit.shape),
-        "Tweedie": lambda: families.Tweedie(var_power=fit.shape),
-    }
     # It warns of stations that have a level to themselves, which are passed over below.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        if fit.distribution is LOGNORMAL:
+        if fit.distribution.of_logs:
             fitted = OLS(fit.y, matrix).fit()
             influence = fitted.get_influence()
         else:
             offset = np.zeros(fit.n) + fit.distribution.offset(fit.design.rows.data)
-            model = GLM(fit.y, matrix, makers[fit.distribution.name](), offset=offset)
+            model = GLM(fit.y, matrix, fit.distribution.in_statsmodels(families, fit.shape), offset=offset)
             scale = 1.0 if fit.distribution.has_shape else "X2"
             fitted = model.fit(start_params=fit.rank.reduce(fit.coefficients), scale=scale)
             influence = fitted.get_influence(observed=False)

@@ -9,8 +9,7 @@ from cpue_core.base.levels import Levels
 from cpue_core.base.steps import in_years, step_name, steps_of, year_listing
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.estimators.thin_years import few_positives
-from cpue_core.models.fitting.families import BINOMIAL, FAMILIES, POISSON
-from cpue_core.models.fitting.likelihoods import TINY_DISPERSION
+from cpue_core.models.families import FAMILIES, TINY_DISPERSION
 from cpue_core.recipe import YEAR
 from cpue_core.review.diagnostics import measures
 from cpue_core.review.diagnostics.fitted_means import fitted_means
@@ -111,7 +110,7 @@ def dispersion(result: Result, residuals: ByName) -> Finding:
             continue
         ratio, se = measures.dispersion(fit, residuals[name].pearson)
         # Random effects, Firth's penalty and the Poisson's missing zeros all lower it by design.
-        low = ratio < min(1 / 1.5, 1 - 4 * se) and not (fit.random or fit.firth or fit.distribution is POISSON)
+        low = ratio < min(1 / 1.5, 1 - 4 * se) and not (fit.random or fit.firth or fit.distribution.lacks_its_zeros)
         flagged |= low or ratio > max(1.5, 1 + 4 * se)
         found.append(f"The {fit.distribution.name}'s is {ratio:.2f}, where 1 is expected.")
     return (flagged, " ".join(found)) if found else _no_model(result)
@@ -119,7 +118,7 @@ def dispersion(result: Result, residuals: ByName) -> Finding:
 
 def normality(result: Result, residuals: ByName) -> Finding:
     for name, fit in result.estimate.fits().items():
-        if fit.distribution is not BINOMIAL and fit.dispersion > TINY_DISPERSION:
+        if not fit.distribution.of_presence and fit.dispersion > TINY_DISPERSION:
             skewness, kurtosis = measures.shape_of(residuals[name].quantile)
             flagged = abs(skewness) > max(0.5, 3.5 * np.sqrt(6 / fit.n)) or abs(kurtosis) > max(
                 1, 5 * np.sqrt(24 / fit.n)

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from cpue_core.base.text import count, listing, number_text
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Confidential, Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section

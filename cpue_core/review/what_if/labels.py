@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 
 from cpue_core.base.text import count, listing, number_text, shorten
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Core, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.names import Names
@@ -56,9 +56,8 @@ def _model(old: Model, new: Model, names: Names) -> list[str]:
     parts = [_ESTIMATORS[new.estimator]] if old.estimator != new.estimator else []
     if not new.traits.takes_family:
         return parts + ([f"z = {new.z:g}"] if old.z != new.z else [])
-    family = FAMILIES[new.family].label
     if old.family != new.family:
-        parts += [family if new.family == "tweedie" else family[0].lower() + family[1:]]
+        parts += [FAMILIES[new.family].in_a_sentence]
     parts += _terms(old, new, names)
     changed = [item.name for item in fields(Model) if getattr(old, item.name) != getattr(new, item.name)]
     return parts + [_setting(key, new, names) for key in changed if key not in (*_WORDED_APART, "family")]

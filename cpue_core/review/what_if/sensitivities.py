@@ -8,7 +8,7 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold, fold_name
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.what_if.families import families_for
 from cpue_core.review.what_if.logbook import TOOLS
