@@ -12,7 +12,7 @@ from cpue_core.figures.charts.series import index_chart, nominal_chart, off_log_
 from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
 from pages.parts.data import questions
-from pages.parts.index import area_based, findings, unused
+from pages.parts.index import area_based, findings
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -78,4 +78,4 @@ with navigation.messages():
         icon=":material/warning:" if flags else ":material/check_circle:",
     )
     area_based.exhibits(result)
-    navigation.afterwards(lambda: unused.show_unused(workspace, below))
+    navigation.afterwards(lambda: findings.show_unused(workspace, below))

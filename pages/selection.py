@@ -9,7 +9,7 @@ from cpue_core.export.runs import run_view
 from cpue_core.figures.charts.series import run_chart
 from cpue_core.models.selection.forward import ForwardRun
 from cpue_core.workspace import area
-from pages.parts.selection import final_models, own_terms, stepper
+from pages.parts.selection import final_models, stepper
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -27,7 +27,7 @@ with navigation.messages():
     bar = st.container(horizontal=True, vertical_alignment="center")
     last = result.steps + result.goes_beyond_runs
     run = stepper.controls(bar, result.steps, last)
-    own_terms.controls(bar, result)
+    final_models.controls(bar, result)
     with navigation.messages():
         now, before = (
             workspace.cached(("run", at), partial(result.index_at, at), recipe) if at else None for at in (run, run - 1)

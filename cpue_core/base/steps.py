@@ -4,7 +4,7 @@ A step is one integer, so that a series of either kind runs over a `range`. A ye
 no year can be, and is decoded where it leaves the program: here for words and files, and in `figures.axes` for ticks.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,10 @@ from cpue_core.base.text import listing
 _QUARTERS_FROM = 1_000_000
 _QUARTERS_TO = _QUARTERS_FROM + 4 * 10_000
 _STEP_COLUMNS = {"year": "quarter", "in_year": "in_quarter"}
+ANNUAL_MEANS = (
+    "A quarterly index is compared with a yearly one by its mean over each year's quarters. That mean has no limits, "
+    "and a year that lacks one of the usual quarters has none."
+)
 
 
 def quarter_step(year: Any, quarter: Any) -> Any:
@@ -98,3 +102,23 @@ def with_steps(index: pd.DataFrame) -> pd.DataFrame:
     if "quarter" not in index:
         return index
     return index.assign(year=quarter_step(index["year"], index["quarter"])).drop(columns="quarter")
+
+
+def annual_means(series: pd.DataFrame) -> pd.DataFrame:
+    """The usual quarters are those that half of the years have. Without one of them a year's mean would be biased."""
+    year, quarter = year_of(series["year"]).rename("year"), quarter_of(series["year"]).rename("quarter")
+    cells = series["index"].set_axis(pd.MultiIndex.from_arrays([year, quarter])).unstack()
+    had = cells.notna().sum()
+    index = cells.loc[:, had >= had.max() / 2].mean(axis=1, skipna=False)
+    columns = {"index": index, "scaled": index / index.mean(), "cv": np.nan, "lcl": np.nan, "ucl": np.nan}
+    return pd.DataFrame(columns).reset_index()
+
+
+def are_mixed(series: Sequence[pd.DataFrame]) -> bool:
+    return len({are_quarters(own["year"]) for own in series}) > 1
+
+
+def on_one_step(series: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
+    """As they are, unless some are by year and some by quarter."""
+    mixed = are_mixed(series)
+    return [annual_means(own) if mixed and are_quarters(own["year"]) else own for own in series]

@@ -10,7 +10,7 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
 from cpue_core.export.results_folder import write_results
-from cpue_core.figures.charts.batch import batch_sheets
+from cpue_core.figures.charts.series import batch_sheets
 from cpue_core.review.batch import ALL_SIZES, every_size, run_batch
 from cpue_core.workspace.stored.opening import read_recipe
 

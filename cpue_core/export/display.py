@@ -12,6 +12,7 @@ import pandas as pd
 from cpue_core.base.errors import for_page
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import number_text
+from cpue_core.recipe import Core
 from cpue_core.recipe.names import Names
 
 Style = Callable[[Any], str]
@@ -207,3 +208,24 @@ def _by_size(values: np.ndarray) -> Style:
         return fixed(0)
     decimals = 3 - math.floor(math.log10(np.median(sizes)))
     return fixed(max(decimals, 0)) if decimals <= 8 else lambda value: f"{value:.3e}"
+
+
+_COLUMNS: dict[str, tuple[str, Style]] = {
+    "min_years": ("Least years", fixed(0)),
+    "vessel_share": ("Share of vessels", percent),
+    "station_share": ("Share of stations", percent),
+    "catch_share": ("Share of catch", percent),
+    "coefficient": ("Coefficient", fixed(3)),
+    "se": ("SE", fixed(3)),
+    "share": ("Found at", percent),
+}
+
+
+def evidence_cells(table: pd.DataFrame, rule: Core | None = None) -> Shown:
+    """`rule` heads the columns of a table of core vessels."""
+    styles = {**COLUMNS, **_COLUMNS}
+    if rule is not None:
+        styles["min_stations"] = f"Least {rule.units} a year", fixed(0)
+        styles[rule.count_column] = rule.units.capitalize(), fixed(0)
+        styles[f"core_{rule.count_column}"] = f"Core {rule.units}", fixed(0)
+    return shown(table, styles=styles)

@@ -19,7 +19,7 @@ from cpue_core.models.effects import pictured_terms
 from cpue_core.models.fitting.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.diagnostics.fitted_means import fitted_means
-from cpue_core.review.diagnostics.outliers import outliers
+from cpue_core.review.diagnostics.residuals import outliers
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import Sensitivities
 from cpue_core.survey.summaries import stations_to_map

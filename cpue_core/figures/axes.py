@@ -28,7 +28,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PanelLayout:
     frames: tuple[Frame, ...]
     rows: int
     columns: int
@@ -37,11 +37,11 @@ class Grid:
     stretch: float = 1.0
 
 
-def arrange(figure: Chart | Panels, columns: int | None = None) -> Grid:
+def arrange(figure: Chart | Panels, columns: int | None = None) -> PanelLayout:
     """Place the charts of a figure, and settle what they share."""
     if isinstance(figure, Chart):
         frame = Frame(figure, 0, 0, x_range([figure]), y_range([figure]), figure.x_label, figure.y_label)
-        return Grid((frame,), 1, 1)
+        return PanelLayout((frame,), 1, 1)
     charts = figure.charts or (Chart("", "", "", ()),)
     columns = max(1, min(columns or figure.columns, len(charts)))
     upright = not any(chart.horizontal for chart in charts)
@@ -60,7 +60,7 @@ def arrange(figure: Chart | Panels, columns: int | None = None) -> Grid:
         )
         for place, chart in enumerate(charts)
     )
-    return Grid(frames, math.ceil(len(charts) / columns), columns, x_label, y_label, figure.stretch)
+    return PanelLayout(frames, math.ceil(len(charts) / columns), columns, x_label, y_label, figure.stretch)
 
 
 def x_range(charts: Sequence[Chart]) -> Range:

@@ -1,8 +1,7 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.area import Domain, MeshFiles, Spatial
-from cpue_core.recipe.confidential import Confidential
-from cpue_core.recipe.logbook import Core, Habitat
+from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.sections import (

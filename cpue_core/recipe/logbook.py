@@ -1,4 +1,4 @@
-"""The recipe's sections that choose among a logbook's records: [core] and [habitat]."""
+"""A logbook's sections of a recipe: [core], [habitat] and [confidential]."""
 
 from dataclasses import dataclass
 
@@ -77,3 +77,20 @@ class Habitat(Section):
 def percent_text(share: float) -> str:
     """0.05 as "5%", and 0.0025 as "0.25%"."""
     return f"{100 * share:.10g}%"
+
+
+@dataclass(frozen=True)
+class Confidential(Section):
+    """The rule of three: nothing is shown that rests on fewer than three vessels."""
+
+    vessel: str
+    positive: bool = False
+    """Whether a vessel counts only where it caught the target."""
+
+    def check(self) -> None:
+        require(bool(self.vessel.strip()), "The rule of three needs the column that names the vessel. Choose one.")
+
+    @property
+    def words(self) -> str:
+        vessels = "vessels that caught the target" if self.positive else "vessels"
+        return f"Whatever rests on fewer than three {vessels} is hidden."

@@ -11,8 +11,7 @@ from cpue_core.base.once import once_each
 from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
-from cpue_core.recipe.confidential import Confidential
-from cpue_core.recipe.logbook import Core, Habitat
+from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import Model
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.polygon import Patch

@@ -10,7 +10,7 @@ from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.table import index_table
 from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positives
-from cpue_core.figures.charts.batch import ALL_SIZES
+from cpue_core.figures.charts.series import ALL_SIZES
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData

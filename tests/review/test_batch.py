@@ -10,7 +10,7 @@ import surveys
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.figures.charts.batch import batch_sheets
+from cpue_core.figures.charts.series import batch_sheets
 from cpue_core.recipe.names import Names
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.stored.examples import EXAMPLES

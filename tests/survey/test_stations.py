@@ -9,8 +9,8 @@ import cpue_core
 from cpue_core import InputError
 from cpue_core.recipe import Model, ready
 from cpue_core.survey import lengths
-from cpue_core.survey.covariates import gap_costs
 from cpue_core.survey.derive import add_derived
+from cpue_core.survey.summaries import gap_costs
 
 STATIONS = """trip,set,year,lat,lon,hooks,hours,depth,area
 A,1,2001,30,-88,50,2,10,East

@@ -9,7 +9,7 @@ import pytest
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.recipe.answers import asked
-from cpue_core.recipe.confidential import Confidential
+from cpue_core.recipe.logbook import Confidential
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.uploads.accounts import column_table, row_meanings
 from cpue_core.workspace.uploads.asking import UNUSED, open_questions

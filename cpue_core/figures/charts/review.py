@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.annual import on_one_step
-from cpue_core.base.steps import are_quarters, mid_year, step_name
+from cpue_core.base.steps import are_quarters, mid_year, on_one_step, step_name
 from cpue_core.figures.axes import whole_ticks
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.charts.models import effect_chart, level_ticks

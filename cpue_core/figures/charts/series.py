@@ -1,4 +1,4 @@
-"""Charts of the index and of the catch, by year."""
+"""Charts of the index and of the catch, by year, alone or in a batch's sheets."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,9 +11,13 @@ from cpue_core.base.steps import with_steps
 from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Whiskers
 from cpue_core.figures.marks import floats, number
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.names import Names
 from cpue_core.survey.catch.species import target_name
 
 SCALED = "Index, scaled to a mean of 1"
+PER_SHEET = 24
+ALL_SIZES = "all"
+"""In a batch's `size_class` column."""
 
 
 def by_year(title: str, y_label: str, *layers: Layer, y_max: float | None = None) -> Chart:
@@ -103,3 +107,23 @@ def positive_catch_chart(frequency: pd.DataFrame, measure: str) -> Chart:
     label = f"Catch at a station ({measure})" + (f"; the last bar is {low.iloc[-1]:g} and over" if len(low) > 1 else "")
     bars = Bars(low if whole else low + width / 2, frequency["stations"], width=0.85 if whole else width)
     return Chart("Frequency of positive catches", label, "Stations", (bars,), whole_x=bool(whole), from_zero=True)
+
+
+def batch_sheets(indices: pd.DataFrame, summary: pd.DataFrame, names: Names) -> list[Panels]:
+    thin = {(row.species, row.size_class) for row in summary.itertuples() if row.status == "thin"}
+    charts = []
+    for (species, size), index in indices.groupby(["species", "size_class"], sort=False):
+        colour, name = int((species, size) in thin), names(species) + (f", {names(size)}" if size != ALL_SIZES else "")
+        line = Line(index["year"], index["scaled"], "Few positives" if colour else "Index", colour, markers=False)
+        # Wide limits must not flatten the index itself.
+        top = 1.6 * index["scaled"].max() if index["ucl"].max() > 1.6 * index["scaled"].max() else None
+        charts.append(
+            by_year(
+                name, "Scaled index", Band(index["year"], index["lcl"], index["ucl"], colour=colour), line, y_max=top
+            )
+        )
+    sheets = [tuple(charts[at : at + PER_SHEET]) for at in range(0, len(charts), PER_SHEET)]
+    return [
+        Panels("Indices with their limits" + (f", sheet {at} of {len(sheets)}" if len(sheets) > 1 else ""), sheet, 4)
+        for at, sheet in enumerate(sheets, 1)
+    ]

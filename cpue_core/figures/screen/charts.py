@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from cpue_core.figures import axes, marks, palette
-from cpue_core.figures.axes import Frame, Grid, Ticks
+from cpue_core.figures.axes import Frame, PanelLayout, Ticks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.screen import layers
 from cpue_core.figures.screen.layers import Spec
@@ -108,7 +108,7 @@ def plotly_spec(figure: Chart | Panels, height: int | None, *, titled: bool) -> 
     return {"data": data, "layout": layout}
 
 
-def _traces(grid: Grid, *, panels: bool) -> list[Spec]:
+def _traces(grid: PanelLayout, *, panels: bool) -> list[Spec]:
     entries = marks.legend_layers((frame.chart for frame in grid.frames), guides=panels)
     ranks, most = {name: at for at, name in enumerate(entries)}, 2 * layers.MAX_POINTS // max(len(grid.frames), 2)
     data = []
@@ -131,7 +131,7 @@ def _traces(grid: Grid, *, panels: bool) -> list[Spec]:
     return data
 
 
-def _cell(grid: Grid, height: int | None, *, panels: bool) -> _Cell:
+def _cell(grid: PanelLayout, height: int | None, *, panels: bool) -> _Cell:
     usual = (height or 400) - 90
     if panels:
         usual = round(grid.stretch * (190 if grid.columns < 4 and grid.rows < 3 else 130 if grid.columns < 5 else 70))

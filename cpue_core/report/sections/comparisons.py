@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
-from cpue_core.base.steps import step_name, step_noun
+from cpue_core.base.steps import ANNUAL_MEANS, are_mixed, on_one_step, step_name, step_noun
 from cpue_core.base.text import count, unique_name
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.charts.models import overlay_chart

@@ -6,7 +6,7 @@ from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import count, listing
-from cpue_core.export.logbook import evidence_cells
+from cpue_core.export.display import evidence_cells
 from cpue_core.figures.charts import logbook as charts
 from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import together

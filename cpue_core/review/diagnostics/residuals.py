@@ -17,6 +17,7 @@ from cpue_core.survey.data import ModelData
 
 BINS = 6
 BOX = {"low": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "high": 0.975}
+MOST_A_SIDE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +103,30 @@ def _chance_of_catch(fit: Fit) -> Floats:
         dispersion = tweedie_dispersion(fit.y, fit.mean, fit.shape)[0]
         return -np.expm1(-(fit.mean ** (2 - fit.shape)) / (dispersion * (2 - fit.shape)))
     return -np.expm1(-fit.shape * np.log1p(fit.mean / fit.shape)) if fit.distribution.has_shape else fit.mean
+
+
+def beyond_whiskers(values: Floats, *, every: bool = False) -> Ints:
+    """Their places among the values. Of very many, unless `every`, those that would not be drawn on each other."""
+    (low, high), order = np.quantile(values, [BOX["low"], BOX["high"]]), np.argsort(values, kind="stable")
+    sides = [order[values[order] < low], order[values[order] > high]]
+    return np.concatenate(
+        [side if every or len(side) <= MOST_A_SIDE else side[_spread_out(values[side])] for side in sides]
+    )
+
+
+def _spread_out(ordered: Floats) -> Ints:
+    return np.unique(np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], MOST_A_SIDE)))
+
+
+def outliers(result: Result, name: str, values: Floats, *, every: bool = False) -> pd.DataFrame:
+    """`place` counts a term's levels as `residuals_by_level` lists them. Under the rule of three there are none."""
+    fitted = result.estimate.fits()[name].design.rows
+    data = fitted.data
+    rows = [
+        (term, place, values[at], fitted.index[at])
+        for term in (*data.factors, *data.continuous)
+        if data.gate.shows_records
+        for place, own in pd.Series(values).groupby(grouped(data, term, BINS).codes)
+        for at in own.index[beyond_whiskers(own.to_numpy(), every=every)]
+    ]
+    return pd.DataFrame(rows, columns=["term", "place", "residual", "station"])

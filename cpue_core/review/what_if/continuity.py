@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
-from cpue_core.base.steps import step_noun, step_of, year_listing
+from cpue_core.base.steps import ANNUAL_MEANS, are_mixed, on_one_step, step_noun, step_of, year_listing
 from cpue_core.base.text import count, fold
 from cpue_core.estimators.scaling import scale_index
 from cpue_core.figures.chart import Chart

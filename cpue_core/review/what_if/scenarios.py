@@ -6,10 +6,18 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result
-from cpue_core.base.annual import ANNUAL_MEANS, are_mixed, on_one_step
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Ints
-from cpue_core.base.steps import in_years, step_name, step_noun, year_listing, year_of
+from cpue_core.base.steps import (
+    ANNUAL_MEANS,
+    are_mixed,
+    in_years,
+    on_one_step,
+    step_name,
+    step_noun,
+    year_listing,
+    year_of,
+)
 from cpue_core.base.text import count, listing
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe

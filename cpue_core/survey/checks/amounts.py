@@ -1,14 +1,16 @@
 """The checks of one species' catch, against the other columns of its table."""
 
+import numpy as np
+
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Floats, Ints
-from cpue_core.base.text import fold_name
+from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.base.text import count, fold_name
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import amount_column, catch_rows, places
 from cpue_core.survey.checks.companions import amounts_at, missing_amounts
 from cpue_core.survey.checks.growth import capped_count, outgrown_count
 from cpue_core.survey.checks.mixed_units import mixed_catch_units
-from cpue_core.survey.checks.placeholders import placeholder_rows
+from cpue_core.survey.joining.records import Records
 from cpue_core.survey.load import Survey
 
 
@@ -42,3 +44,30 @@ def _no_amounts(survey: Survey, recipe: Recipe) -> set[str]:
     names = [*roles.id, roles.year, roles.month, roles.latitude, roles.longitude, *recipe.effort.columns]
     names += [*(survey.catch.key if survey.catch else ()), recipe.lengths.length if recipe.lengths else None]
     return {fold_name(name) for name in names if name}
+
+
+def placeholder_rows(catch: Records, rows: Ints) -> list[Note]:
+    """An animal may go unmeasured anywhere, but a placeholder is always its station's only row."""
+    if not len(rows):
+        return []
+    station = catch.station[rows]
+    alone = np.bincount(station)[station] == 1
+    if alone.all():
+        return []
+    blanks = {column.name: column.missing(rows) for column in catch.table.columns if column.is_number}
+    # The cure keeps the rows that have a value, so the column must be one that nearly every animal has.
+    name = min(blanks, key=lambda name: (not _marks(blanks[name], alone), blanks[name][~alone].sum()), default=None)
+    if name is None or not _marks(blank := blanks[name], alone):
+        return []
+    found = int((alone & blank).sum())
+    text = (
+        f"At {count(found, 'station')} the only row has no {name}, and counts as one animal: "
+        f"{catch.table.origin.describe(rows[alone & blank])}. Such a row may only mark an empty haul."
+    )
+    cure = f"If so, keep only the catch rows whose {name} is 0 or more (in a recipe: [catch.filters])."
+    return [Note("placeholders", text, cure, warning=True, about=name)]
+
+
+def _marks(blank: Mask, alone: Mask) -> bool:
+    often = (alone & blank).sum() >= max(5, alone.sum() / 4)
+    return bool(often and blank[~alone].mean() <= blank[alone].mean() / 10)

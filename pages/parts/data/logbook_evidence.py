@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from cpue_core.export.logbook import evidence_cells
+from cpue_core.export.display import evidence_cells
 from cpue_core.figures.charts import logbook as charts
 from cpue_core.recipe import Core
 from cpue_core.review.what_if.logbook import TOOLS, Tool, contrast

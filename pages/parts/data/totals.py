@@ -1,13 +1,18 @@
-"""What the roles come to, on the user's own rows: each year's totals, and one station worked through."""
+"""What the roles come to: each table's rows and columns, each year's totals, and one station worked through."""
+
+from contextlib import suppress
 
 import streamlit as st
 
-from cpue_core.base.text import count
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import count, listing
 from cpue_core.drafting.preview import worked_station, yearly_totals
 from cpue_core.export.display import shown
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.roles import UNUSED
 from cpue_core.workspace.changes import edits
+from cpue_core.workspace.uploads.accounts import column_table, row_meanings
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
@@ -40,3 +45,18 @@ def show_worked(workspace: Workspace) -> None:
         st.markdown(plain(worked.sentence))
         for rows in (own for own in (worked.station, worked.catch_rows) if own is not None):
             show.sheet(shown(rows, verbatim=True), "tight raw cells")
+
+
+def show_columns(workspace: Workspace) -> None:
+    lines = []
+    with suppress(InputError):  # The page has already said what is wrong.
+        survey = workspace.survey()
+        meanings = workspace.cached("row meanings", lambda: row_meanings(survey), edits.tables_only(workspace.recipe))
+        lines += [f"**{plain(name)}**: {plain(text)}" for name, text in meanings]
+    if unused := workspace.unused():
+        lines.append(f"**Not in use**: {plain(listing(unused, 3))}. See Roles, Joined covariates or Domain.")
+    with st.container(key="row_meanings"):
+        st.markdown("  \n".join(lines))
+    table = column_table(workspace)
+    marks = {at: "gone" for at, role in enumerate(table["role"]) if role == UNUSED}
+    show.table(table, "column_roles", style="tight raw roles", marks=marks)

@@ -1,16 +1,22 @@
-"""The gravest findings, above the chart, each with its cure as a button where there is one."""
+"""The warnings of the Index page, each with its cure as a button where there is one."""
+
+from typing import Any
 
 import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
+from cpue_core.base.jobs import PendingError
 from cpue_core.review.diagnostics.gravest import gravest
+from cpue_core.review.unused.trials import Tried
 from cpue_core.workspace.changes.cures import cures
+from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.widgets.text import plain
 
 MOST = 2
 """More would push the chart off a projector's screen."""
+POLL_SECONDS = 0.02
 
 
 def show_gravest(workspace: Workspace) -> list[Note]:
@@ -36,3 +42,31 @@ def _say_year_alone(result: Result) -> None:
     else:
         cure = "Turn covariates on in the sidebar."
     st.info(f"The model has Year alone, so the index is not adjusted for where or how you fished. {cure}")
+
+
+def show_unused(workspace: Workspace, place: Any) -> None:
+    """`place` is an `st.empty`."""
+    found = _when_ready(workspace)
+    if not found.warnings:
+        return
+    box = place.container(gap="xsmall")
+    for at, note in enumerate(found.warnings):
+        with box.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"unused_{at}"):
+            st.warning(plain(workspace.recipe.shown.sentence(note.text)))
+            with st.container(width="content", gap="xsmall"):
+                for label, recipe in cures(workspace.recipe, [note]).items():
+                    st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+
+
+def _when_ready(workspace: Workspace) -> Tried:
+    """Waits within this run: a rerun so soon after it could come before the browser has its widgets' values."""
+    while True:
+        try:
+            return tried(workspace)
+        except PendingError as pending:
+            if pending.job.stopped:
+                pending.forget()
+            while not pending.job.wait(POLL_SECONDS) and not pending.job.stopped:
+                # Streamlit ends the run at any look at its state if the user has clicked since. To send an element
+                # would do so too, but would keep the browser busy while it draws the chart.
+                st.session_state.get("waiting")

@@ -7,7 +7,7 @@ import streamlit as st
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.drafting.offers import every_species
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.figures.charts.batch import batch_sheets
+from cpue_core.figures.charts.series import batch_sheets
 from cpue_core.review.batch import every_size, run_batch
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace

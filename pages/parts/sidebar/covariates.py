@@ -1,4 +1,4 @@
-"""A toggle for each covariate, with its form, its fate in each submodel and the cost of its gaps."""
+"""A toggle for each covariate, with its form, its status in each submodel and the cost of its gaps."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -12,10 +12,10 @@ from cpue_core.base.text import count, fold_name
 from cpue_core.drafting.offers import Offer, covariate_offers
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.model import CURVES
-from cpue_core.survey.covariates import GapCost, gap_costs
 from cpue_core.survey.derive import add_derived
+from cpue_core.survey.summaries import GapCost, gap_costs
 from cpue_core.workspace.changes import edits
-from cpue_core.workspace.fates import Fates, known_fates
+from cpue_core.workspace.term_status import TermStatus, known_statuses
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.sidebar import looks
@@ -36,12 +36,12 @@ def show(workspace: Workspace) -> dict[str, Offer]:
     costs: dict[str, GapCost] = {}
     with suppress(InputError):
         costs = gap_costs(workspace.pool(), model, names)
-    fates = known_fates(workspace)
+    statuses = known_statuses(workspace)
     with st.container(key="toggles", gap=None):
-        headings = "".join(f" :gray-badge[{HEADINGS[submodel]}]" for submodel in fates)
+        headings = "".join(f" :gray-badge[{HEADINGS[submodel]}]" for submodel in statuses)
         st.markdown(f"**Covariates**{headings}" if names else "**Covariates**: none found")
         for name in names:
-            _toggle(workspace, offers[name], costs.get(name), fates)
+            _toggle(workspace, offers[name], costs.get(name), statuses)
     looks.speak_labels()
     others = [name for name in offers if name not in names]
     if others or unfolded:
@@ -90,7 +90,7 @@ def _form(model: Model, name: str) -> str:
     return "factor" if name in model.factors else model.curve(name)
 
 
-def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None, fates: Fates) -> None:
+def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None, statuses: TermStatus) -> None:
     """All is in the label, since the browser pays for each element at every click. `looks` lays it out."""
     name, on = offer.name, offer.name in workspace.recipe.model.candidates
     form = workspace.forms.get(name, offer.form)
@@ -98,8 +98,8 @@ def _toggle(workspace: Workspace, offer: Offer, cost: GapCost | None, fates: Fat
     says_form = offer.numeric or form != "factor"
     if says_form and cost is None:
         label += f" :small[:gray[{form}]]"
-    for fate in (own[name] for own in fates.values() if on):
-        label += " " + BADGES.get(fate, f":gray-badge[{fate}]")
+    for status in (own[name] for own in statuses.values() if on):
+        label += " " + BADGES.get(status, f":gray-badge[{status}]")
     if cost is not None:
         remarks = [form, _cost_text(cost, on)] if says_form else [_cost_text(cost, on)]
         label += f" *{' · '.join(remarks)}*"

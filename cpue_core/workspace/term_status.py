@@ -1,4 +1,4 @@
-"""What became of each covariate in each submodel."""
+"""Whether selection kept or dropped each covariate, in each submodel."""
 
 from contextlib import suppress
 
@@ -10,25 +10,25 @@ from cpue_core.workspace.workspace import Workspace
 MOST_STATIONS = 50_000
 """A larger survey is not fitted for the sake of these alone."""
 
-Fates = dict[str, dict[str, str]]
+TermStatus = dict[str, dict[str, str]]
 """By submodel and covariate: "kept", "dropped", "forced" or "left out"."""
 
 
-def covariate_fates(result: Result) -> Fates:
+def covariate_statuses(result: Result) -> TermStatus:
     model = result.recipe.model
     return {
-        submodel: {name: _fate((name,), fit.terms, model.scope(submodel)) for name in model.candidates}
+        submodel: {name: _status((name,), fit.terms, model.scope(submodel)) for name in model.candidates}
         for submodel, fit in result.estimate.fits().items()
     }
 
 
-def _fate(term: Term, final: tuple[Term, ...], scope: Scope) -> str:
+def _status(term: Term, final: tuple[Term, ...], scope: Scope) -> str:
     if term in final:
         return "forced" if term in scope.forced else "kept"
     return "dropped" if term in scope.terms else "left out"
 
 
-def known_fates(space: Workspace) -> Fates:
+def known_statuses(space: Workspace) -> TermStatus:
     """Empty where there is no model, or finding out would mean a wait."""
     model = space.recipe.model
     with suppress(InputError, MemoryError):
@@ -37,7 +37,7 @@ def known_fates(space: Workspace) -> Fates:
             and model.candidates
             and (space.pipeline.is_fitted(space.files, space.recipe) or _quick(space))
         ):
-            return covariate_fates(space.result())
+            return covariate_statuses(space.result())
     return {}
 
 
