@@ -5,7 +5,6 @@ import streamlit as st
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.workspace.uploads.asking import open_questions
 from pages.parts.data import (
-    columns,
     domain,
     ledger,
     logbook,
@@ -22,7 +21,7 @@ from pages.parts.data import (
 from pages.parts.shell import navigation, state
 
 SECTIONS = {
-    "Columns": ("each with its role", columns.show_columns),
+    "Columns": ("each with its role", totals.show_columns),
     "Roles": ("change tables, roles and units", roles.show),
     "Reading": ("dates, decimals, missing values", reading.show_reading),
     "New columns": ("derived factors and formulas", new_columns.show_new_columns),

@@ -27,7 +27,7 @@ with navigation.messages():
     bar = st.container(horizontal=True, vertical_alignment="center")
     last = result.steps + result.goes_beyond_runs
     run = stepper.controls(bar, result.steps, last)
-    final_models.controls(bar, result)
+    final_models.term_controls(bar, result)
     with navigation.messages():
         now, before = (
             workspace.cached(("run", at), partial(result.index_at, at), recipe) if at else None for at in (run, run - 1)

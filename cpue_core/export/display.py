@@ -210,7 +210,7 @@ def _by_size(values: np.ndarray) -> Style:
     return fixed(max(decimals, 0)) if decimals <= 8 else lambda value: f"{value:.3e}"
 
 
-_COLUMNS: dict[str, tuple[str, Style]] = {
+_EVIDENCE_COLUMNS: dict[str, tuple[str, Style]] = {
     "min_years": ("Least years", fixed(0)),
     "vessel_share": ("Share of vessels", percent),
     "station_share": ("Share of stations", percent),
@@ -223,7 +223,7 @@ _COLUMNS: dict[str, tuple[str, Style]] = {
 
 def evidence_cells(table: pd.DataFrame, rule: Core | None = None) -> Shown:
     """`rule` heads the columns of a table of core vessels."""
-    styles = {**COLUMNS, **_COLUMNS}
+    styles = {**COLUMNS, **_EVIDENCE_COLUMNS}
     if rule is not None:
         styles["min_stations"] = f"Least {rule.units} a year", fixed(0)
         styles[rule.count_column] = rule.units.capitalize(), fixed(0)

@@ -6,7 +6,7 @@ from cpue_core.workspace.term_status import known_statuses
 from cpue_core.workspace.workspace import Workspace
 
 
-def test_fates_are_those_of_the_selection_table():
+def test_statuses_are_those_of_the_selection_table():
     space = Workspace.of_example(EXAMPLES[1].path)
     recipe = terms.set_shared(space.recipe, forced=["month"])
     space.set_recipe(terms.override(recipe, "positive", ("area",), terms.LEAVE_OUT))

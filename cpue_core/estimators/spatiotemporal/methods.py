@@ -39,8 +39,8 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     opening = (
         "The index comes from a spatiotemporal model (Thorson et al. 2015), in the form that sdmTMB fits "
         f"(Anderson et al. 2025). {SPATIAL_FAMILIES[model.family].described}; log effort is an offset to the catch."
-        f"{' The two parts share nothing, and were fitted apart.' * (len(submodels) > 1)} "
-        f"At a place s in year t, the linear predictor{' of each' * (len(submodels) > 1)} is"
+        f"{' The two parts share nothing, and were fitted apart.' if len(submodels) > 1 else ''} "
+        f"At a place s in year t, the linear predictor{' of each' if len(submodels) > 1 else ''} is"
     )
     fields = (
         f"{_FIELDS[recipe.spatial.yearly]}, approximated on a mesh (Lindgren et al. 2011) of "
@@ -59,7 +59,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         "for one unit of effort, the total is"
     )
     last = (
-        f"{'where p is 1. ' * (len(submodels) == 1)}{_covariates(surface, recipe)}The total was corrected for the "
+        f"{'where p is 1. ' if len(submodels) == 1 else ''}{_covariates(surface, recipe)}The total was corrected for the "
         "curvature of the exponential in the fields (Thorson and Kristensen 2016), and the index is that total over "
         "the domain's area. Its CV is the standard error of ln T before the correction, by the delta method over the "
         "fields and the parameters together (Kass and Steffey 1989). The centre of gravity is not corrected."

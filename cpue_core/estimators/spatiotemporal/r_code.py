@@ -57,7 +57,7 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
         lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")]
     for part in parts.values():
         lines += _formula(part, names, surface.layout, column)
-    lines += [_YEARS, *[_GAPS] * _is_ar1(parts), _MESH, _call(parts, recipe), _INDEX]
+    lines += [_YEARS, *([_GAPS] if _is_ar1(parts) else []), _MESH, _call(parts, recipe), _INDEX]
     return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data))
 
 

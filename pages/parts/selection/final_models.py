@@ -39,7 +39,7 @@ def show_final(result: Result) -> None:
         show.chart(effect_panels(effects, name), f"effects_{name}", data=effects[effects["submodel"] == name])
 
 
-def controls(bar: Any, result: Result) -> None:
+def term_controls(bar: Any, result: Result) -> None:
     model = result.recipe.model
     if all(map(model.is_frozen, result.submodels)):
         bar.button("Unfreeze", **state.on_click(terms.unfreeze))
