@@ -59,7 +59,8 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         "for one unit of effort, the total is"
     )
     last = (
-        f"{'where p is 1. ' if len(submodels) == 1 else ''}{_covariates(surface, recipe)}The total was corrected for the "
+        f"{'where p is 1. ' if len(submodels) == 1 else ''}{_covariates(surface, recipe)}"
+        "The total was corrected for the "
         "curvature of the exponential in the fields (Thorson and Kristensen 2016), and the index is that total over "
         "the domain's area. Its CV is the standard error of ln T before the correction, by the delta method over the "
         "fields and the parameters together (Kass and Steffey 1989). The centre of gravity is not corrected."
