@@ -16,7 +16,7 @@ from cpue_core.figures.figure import Figure
 from cpue_core.figures.mapping.maps import StationMap, station_map
 from cpue_core.figures.mapping.plane_maps import PlaneMap, points_map, residual_scale
 from cpue_core.models.effects import pictured_terms
-from cpue_core.models.fitting.families import submodel_title
+from cpue_core.models.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.residuals import outliers

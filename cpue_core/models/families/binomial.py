@@ -45,8 +45,8 @@ class Binomial(Distribution):
     def deviance(self, y: Floats, eta: Floats, shape: float) -> Floats:
         return 2 * (np.log1p(np.exp(-np.abs(eta))) + np.maximum(eta, 0) - y * eta)
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        return -float(self.deviance(fit.y, fit.eta, math.nan).sum()) / 2
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        return -float(self.deviance(y, eta, math.nan).sum()) / 2
 
     def field_response(self, data: ModelData) -> Floats:
         return data.present

@@ -43,8 +43,8 @@ class Poisson(Distribution):
     def deviance(self, y: Floats, eta: Floats, shape: float) -> Floats:
         return 2 * (xlogy(y, y) - y * eta - y + np.exp(eta))
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        return float(np.sum(fit.y * fit.eta - fit.mean - gammaln(fit.y + 1)))
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        return float(np.sum(y * eta - self.mean(eta) - gammaln(y + 1)))
 
     def derivatives(self, y: Floats, eta: Floats, psi: Floats) -> Derivatives:
         mean, score = self.newton(y, eta, math.nan)
@@ -96,8 +96,8 @@ class NegativeBinomial(Distribution):
         mean = np.exp(eta)
         return np.asarray(2 * (xlogy(y, y) - y * eta - (y + shape) * np.log1p((y - mean) / (mean + shape))))
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        return -self._loss(fit.y, fit.eta, fit.shape) - self._constant(fit.y, fit.shape)
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        return -self._loss(y, eta, shape) - self._constant(y, shape)
 
     def _loss(self, y: Floats, eta: Floats, shape: float) -> float:
         log_odds = eta - math.log(shape)

@@ -87,7 +87,7 @@ class Distribution(Density):
     def deviance(self, y: Floats, eta: Floats, shape: float) -> Floats: ...
 
     @abstractmethod
-    def log_likelihood(self, fit: Fitted) -> float:
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
         """With any dispersion at its maximum. Tests hold it equal to statsmodels'."""
 
     def first_shape(self, power: float | None) -> float:

@@ -32,15 +32,15 @@ class Gamma(Distribution):
     def deviance(self, y: Floats, eta: Floats, shape: float) -> Floats:
         return 2 * (y * np.exp(-eta) - 1 - np.log(y) + eta)
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        ratio = fit.y / fit.mean
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        ratio = y / self.mean(eta)
         gap = max(float(np.mean(ratio - np.log(ratio) - 1)), 1e-12)
 
         def slopes(log_shape: float) -> tuple[float, float]:
             return log_shape - digamma(np.exp(log_shape)) - gap, 1 - np.exp(log_shape) * zeta(2, np.exp(log_shape))
 
         shape = np.exp(argmax(slopes, -np.log(2 * gap), -20, 28))
-        return float(len(ratio) * (shape * (np.log(shape) - 1 - gap) - gammaln(shape)) - np.log(fit.y).sum())
+        return float(len(ratio) * (shape * (np.log(shape) - 1 - gap) - gammaln(shape)) - np.log(y).sum())
 
     def derivatives(self, y: Floats, eta: Floats, psi: Floats) -> Derivatives:
         shape = np.exp(psi[0])

@@ -40,9 +40,9 @@ class Lognormal(Distribution):
     def deviance(self, y: Floats, eta: Floats, shape: float) -> Floats:
         return (y - eta) ** 2
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        variance = max(float(np.mean((fit.y - fit.eta) ** 2)), TINY_DISPERSION)
-        return -len(fit.y) / 2 * float(np.log(2 * np.pi * variance) + 1)
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        variance = max(float(np.mean((y - eta) ** 2)), TINY_DISPERSION)
+        return -len(y) / 2 * float(np.log(2 * np.pi * variance) + 1)
 
     def derivatives(self, y: Floats, eta: Floats, psi: Floats) -> Derivatives:
         variance = np.exp(2 * psi[0])

@@ -41,8 +41,8 @@ class Tweedie(Distribution):
         (observed, expected), one, two = self._terms(y, eta, shape), 1 - shape, 2 - shape
         return 2 * (y**two / (one * two) - observed / one + expected / two)
 
-    def log_likelihood(self, fit: Fitted) -> float:
-        return tweedie_dispersion(fit.y, fit.mean, fit.shape)[1]
+    def log_likelihood(self, y: Floats, eta: Floats, shape: float) -> float:
+        return tweedie_dispersion(y, self.mean(eta), shape)[1]
 
     def first_shape(self, power: float | None) -> float:
         return power or math.nan

@@ -118,7 +118,7 @@ class Fit:
             return math.nan
         if self.by_year is not None:
             return self.by_year.common_log_likelihood
-        return self.distribution.log_likelihood(self)
+        return self.distribution.log_likelihood(self.y, self.eta, self.shape)
 
     @property
     def parameters(self) -> int:

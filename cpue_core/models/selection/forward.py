@@ -181,8 +181,7 @@ class ForwardSearch:
             max(float(distribution.deviance(y, eta, shape).sum()), 0.0),
             distribution.pearson(y, eta, shape),
         )
-        likelihood = distribution.log_likelihood
-        log_likelihood = -deviance / 2 if likelihood is None else likelihood(y, distribution.mean(eta), shape)
+        log_likelihood = distribution.log_likelihood(y, eta, shape)
         return Deviance(len(y) - len(task.rank), deviance, float(pearson @ pearson), log_likelihood)
 
     def _trial(self, term: Term, reached: Deviance, current: Deviance, null: Deviance) -> Trial:

@@ -9,10 +9,7 @@ from scipy.special import ndtri
 from cpue_core.analysis import Result
 from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.estimators.table import in_sight
-from cpue_core.models.fitting.families import TWEEDIE
 from cpue_core.models.fitting.fit import Fit
-from cpue_core.models.fitting.likelihoods import tweedie_dispersion
-from cpue_core.review.diagnostics.quantiles import quantile_residuals
 from cpue_core.survey.data import ModelData
 
 BINS = 6
@@ -31,7 +28,7 @@ class Residuals:
     @classmethod
     def of(cls, fit: Fit, seed: int) -> "Residuals":
         pearson = fit.distribution.pearson(fit.y, fit.eta, fit.shape)
-        return cls(fit.design.rows.index, pearson, quantile_residuals(fit, seed))
+        return cls(fit.design.rows.index, pearson, fit.distribution.quantile_residuals(fit, seed))
 
 
 def station_residuals(result: Result, name: str, residuals: Residuals) -> pd.DataFrame:
@@ -88,7 +85,7 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     chance = data.present.copy()  # A station that was set aside is fitted exactly.
     fits = result.estimate.fits()
     if fit := fits.get("binomial") or fits.get("single"):
-        chance[fit.design.rows.index] = _chance_of_catch(fit)
+        chance[fit.design.rows.index] = fit.distribution.chance_of_catch(fit)
     predicted = in_sight(data, years, data.year.labels, data.year.counts(chance) / data.year.counts())
     table = pd.DataFrame(
         {"year": result.series["year"], "observed": result.series["frequency"], "predicted": predicted}
@@ -96,13 +93,6 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     if result.estimate.proportion is not None:
         table["standardized"] = in_sight(data, years, data.year.labels, result.estimate.proportion)
     return table
-
-
-def _chance_of_catch(fit: Fit) -> Floats:
-    if fit.distribution is TWEEDIE:
-        dispersion = tweedie_dispersion(fit.y, fit.mean, fit.shape)[0]
-        return -np.expm1(-(fit.mean ** (2 - fit.shape)) / (dispersion * (2 - fit.shape)))
-    return -np.expm1(-fit.shape * np.log1p(fit.mean / fit.shape)) if fit.distribution.has_shape else fit.mean
 
 
 def beyond_whiskers(values: Floats, *, every: bool = False) -> Ints:
