@@ -1,5 +1,11 @@
 """Standardized indices of abundance from fishery survey or logbook data.
 
+From DataFrames:
+
+result = cpue_core.fit_index(stations, catch, species="Cod", factors=["area"])
+
+From a recipe:
+
 recipe = cpue_core.read_recipe("analysis.toml")
 survey = cpue_core.load_survey(recipe)
 result = cpue_core.standardize(survey, recipe)
@@ -9,12 +15,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Recipe", "Result", "Survey", "load_survey", "read_recipe", "standardize"]
+__all__ = ["InputError", "Recipe", "Result", "Survey", "fit_index", "load_survey", "read_recipe", "standardize"]
 
 if TYPE_CHECKING:
     from cpue_core.analysis import Result, standardize
     from cpue_core.base.errors import InputError
     from cpue_core.drafting.older import load_survey
+    from cpue_core.notebook.fit import fit_index
     from cpue_core.recipe import Recipe
     from cpue_core.survey.load import Survey
     from cpue_core.workspace.stored.opening import read_recipe
@@ -22,6 +29,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `cpue --help` does not wait for numpy and pandas.
 _HOMES = {
     "InputError": "base.errors",
+    "fit_index": "notebook.fit",
     "Recipe": "recipe",
     "read_recipe": "workspace.stored.opening",
     "Survey": "survey.load",

@@ -1,7 +1,11 @@
 """From a survey and a recipe to a result."""
 
+from __future__ import annotations
+
+import os
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -21,7 +25,11 @@ from cpue_core.survey.sample import Sample, prepare
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A finished analysis. Each table equals the CSV file of the same name."""
+    """A finished analysis, from `fit_index` or `standardize`. In a notebook it shows itself.
+
+    Each table equals the CSV file of the same name: `index`, `selection`, `models`, `type3`, `effects`,
+    `variance_components`, `stations` and `exclusions`. Read `warnings` before you use them.
+    """
 
     sample: Sample
     estimate: Estimate
@@ -108,7 +116,33 @@ class Result:
             if submodel.runs
         )
 
-    def with_sample(self, sample: Sample) -> "Result":
+    def figures(self) -> dict[str, Any]:
+        """The charts of `cpue run` as Plotly figures, by name: `result.figures()["index"].show()`."""
+        from cpue_core.notebook.views import plotly_figures
+
+        return plotly_figures(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a bundle of the recipe and all its tables, which the dashboard and every command open.
+
+        Args:
+            path: The file to write, such as "cod.zip".
+        """
+        from cpue_core.notebook.views import save_bundle
+
+        save_bundle(self, path)
+
+    def __repr__(self) -> str:
+        from cpue_core.notebook.views import one_line
+
+        return one_line(self)
+
+    def _repr_html_(self) -> str:
+        from cpue_core.notebook.views import as_html
+
+        return as_html(self)
+
+    def with_sample(self, sample: Sample) -> Result:
         """The same result, for a sample whose recipe differs in its words alone."""
         return replace(self, sample=sample, estimate=replace(self.estimate, recipe=without_files(sample.recipe)))
 
@@ -132,7 +166,12 @@ class Result:
 
 
 def standardize(survey: Survey, recipe: Recipe) -> Result:
-    """Select and fit the recipe's model and compute the index. Reads no file and keeps nothing between calls."""
+    """Select and fit the recipe's model and compute the index. Reads no file and keeps nothing between calls.
+
+    Args:
+        survey: From `load_survey`.
+        recipe: The survey's own, or any other that reads the same files in the same way.
+    """
     return standardize_sample(prepare(survey, recipe))
 
 

@@ -9,7 +9,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.commands.common import tell
 from cpue_core.drafting.draft import draft_recipe
-from cpue_core.drafting.offers import species_on_offer
+from cpue_core.drafting.offers import with_target_species
 from cpue_core.drafting.older import load_survey
 from cpue_core.drafting.preview import worked_station, yearly_totals
 from cpue_core.drafting.stations import year_column
@@ -22,12 +22,9 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, recipe_to_toml
 from cpue_core.recipe.source import Part
 from cpue_core.recipe.typed import split_labels
-from cpue_core.survey.catch.species import target_species
-from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import station_pool
-from cpue_core.survey.preparation import describe_preparation
+from cpue_core.survey.preparation import describe_preparation, describe_roles
 from cpue_core.survey.sources import sources
-from cpue_core.workspace.changes import edits
 from cpue_core.workspace.uploads.headers import file_tables, with_headers
 
 
@@ -54,9 +51,9 @@ def main(arguments: Namespace) -> None:
         raise InputError(
             f"The guesses do not fit the tables. {cause} They were written to {out}, to be mended."
         ) from None
-    recipe = _with_species(survey, recipe)
+    recipe = with_target_species(survey, recipe)
     _write(survey.settle(recipe), arguments)
-    print(f"Wrote {out}\n\n" + "\n".join([*_roles(recipe), *describe_preparation(recipe)]))
+    print(f"Wrote {out}\n\n" + "\n".join([*describe_roles(recipe), *describe_preparation(recipe)]))
     try:
         pool = station_pool(survey, recipe)
     except InputError as error:
@@ -88,32 +85,3 @@ def _from_recipe(path: Path, recipe: Path) -> str:
 
 def _write(recipe: Recipe, arguments: Namespace) -> None:
     write_files({arguments.out: recipe_to_toml(recipe).encode()}, arguments.files)
-
-
-def _with_species(survey: Survey, recipe: Recipe) -> Recipe:
-    """The species asked for, as the table names them; or else the commonest."""
-    asked = target_species(survey, recipe, []) if recipe.target.species else species_on_offer(survey, recipe)[:1]
-    if recipe.catch is not None and not recipe.catch.species_key:
-        return recipe
-    return edits.change(
-        recipe, "target", species=asked if len(asked) >= len(recipe.target.species) else recipe.target.species
-    )
-
-
-def _roles(recipe: Recipe) -> list[str]:
-    roles = recipe.stations
-    told = [
-        f"{role.replace('mesh.', 'mesh ').capitalize()}: {listing(source.parts)}."
-        for role, source in sources(recipe).items()
-    ]
-    told.append(f"Station id: {listing(roles.id, 12) or 'none, so each row is a station'}. Year: {roles.year}.")
-    if roles.latitude:
-        told += [f"Position: {roles.latitude} and {roles.longitude}."]
-    if roles.x:
-        told += [f"Position in km: {roles.x} and {roles.y}."]
-    if domain := recipe.domain:
-        strata = f", and its strata are {domain.on or domain.stratum} in the stations" if domain.stratum else ""
-        areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
-        told.append(f"The domain's areas {areas}{strata}. Set [model] estimator to use it.")
-    target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")
-    return [*told, f"Target: {target}, by {recipe.target.measure}."]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from cpue_core.drafting.amounts import (
 )
 from cpue_core.drafting.domain import area_kind, with_area, with_plane
 from cpue_core.drafting.effort import Catches, with_effort
-from cpue_core.drafting.layout import find_layout, stacks
+from cpue_core.drafting.layout import Layout, find_layout, stacks
 from cpue_core.drafting.older import complete
 from cpue_core.drafting.roles import draft_roles, with_species_columns
 from cpue_core.drafting.rows import columns_of, shared_key
@@ -49,7 +49,7 @@ def draft_recipe(
     if recipe := datras.draft(tables, measure or "number", [] if said is None else said):
         recipe = replace(recipe, target=replace(recipe.target, species=tuple(species)))
     else:
-        recipe = _survey(tables, measure, species)
+        recipe = draft_survey(find_layout(stacks(tables), species), measure, species)
     stations = tables.get(recipe.stations.parts[0], next(iter(tables.values())))
     recipe = recipe if recipe.stations.latitude else with_plane(recipe, stations)
     return with_units(with_area(recipe, areas, stations))
@@ -63,9 +63,17 @@ def _places_rows(table: Table, tables: Mapping[Part, Table]) -> bool:
     )
 
 
-def _survey(tables: Mapping[Part, Table], measure: str | None, species: Sequence[Value]) -> Recipe:
-    layout = find_layout(stacks(tables), species)
+def draft_survey(
+    layout: Layout,
+    measure: str | None,
+    species: Sequence[Value],
+    with_known: Callable[[Recipe], Recipe] = lambda recipe: recipe,
+) -> Recipe:
+    """`with_known` puts the roles that the user has given in the place of the guesses, before others build on them."""
     recipe, rows = draft_roles(layout, measure, species)
+    recipe = with_known(recipe)
+    if any(source.parts not in layout.tables for source in sources(recipe).values()):
+        return recipe
     by_role = {role: layout.tables[source.parts] for role, source in sources(recipe).items()}
     try:
         survey = join_survey(recipe, by_role, {}, complete)
@@ -82,6 +90,7 @@ def _survey(tables: Mapping[Part, Table], measure: str | None, species: Sequence
         recipe = with_effort(
             recipe, survey.stations, Catches(catch, year), columns_of(survey.stations, () if recipe.catch else amounts)
         )
+    recipe = with_known(recipe)
     if recipe.catch is None:  # The effort is no species, and may have made a rate needless.
         recipe = with_species_columns(recipe, survey.stations, measure)
     return doubts.with_questions(recipe, survey, rows, catch)

@@ -7,10 +7,11 @@ import numpy as np
 
 from cpue_core.base.text import fold_name
 from cpue_core.drafting.columns import guess_form, guess_species_columns, is_no_animal, looks_like
+from cpue_core.drafting.units import following_columns
 from cpue_core.drafting.vocabulary import name_fit
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import YEAR, Recipe
-from cpue_core.survey.catch.species import known_species
+from cpue_core.survey.catch.species import known_species, target_species
 from cpue_core.survey.load import Survey
 
 _ENDING = re.compile(r"(.+?)(?:(?<=[A-Z]{3})|[\W_])([a-z]{1,3})")
@@ -71,6 +72,15 @@ def species_on_offer(survey: Survey, recipe: Recipe) -> list[str]:
     known = known_species(survey, recipe)
     other = _in_other_measure(survey, recipe, known)
     return sorted(known, key=lambda name: (is_no_animal(name), name in other, not _says_catch(survey, name)))
+
+
+def with_target_species(survey: Survey, recipe: Recipe) -> Recipe:
+    """The species asked for, as the table names them; or else the commonest."""
+    asked = recipe.target.species
+    found = target_species(survey, recipe, []) if asked else species_on_offer(survey, recipe)[:1]
+    if (recipe.catch is not None and not recipe.catch.species_key) or len(found) < len(asked):
+        return recipe
+    return following_columns(recipe, replace(recipe, target=replace(recipe.target, species=tuple(found))))
 
 
 def _says_catch(survey: Survey, name: str) -> bool:

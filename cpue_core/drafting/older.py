@@ -46,7 +46,13 @@ _IN_WORDS = {"code": "codes", "number": "quantities", "date": "dates", "time": "
 
 
 def load_survey(recipe: Recipe, files: Files | None = None, reader: Reader | None = None) -> load.Survey:
-    """Read and join a recipe's tables, from its folder or bundle unless `files` is given."""
+    """Read and join a recipe's tables.
+
+    Args:
+        recipe: From `read_recipe`, or a result's own.
+        files: Where its file names lead; by default to its folder, its bundle or its DataFrames.
+        reader: One that has read these files before, and need not again.
+    """
     return load.load_survey(recipe, files, reader, complete)
 
 

@@ -60,8 +60,8 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
-    """`skipped` receives the reason for any figure that these data cannot give."""
+def result_charts(result: Result) -> dict[str, Figure]:
+    """Every figure but the maps of the stations."""
     recipe, sample = result.recipe, result.sample
     figures: dict[str, Figure] = {
         "index": index_chart(result.series, recipe, result.estimate.label),
@@ -76,6 +76,12 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
         width, open_from = lengths.chosen_bins(animals, recipe)
         frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, None), width, open_from)
         figures["lengths"] = length_chart(frequency, recipe, width)
+    return figures
+
+
+def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
+    """`skipped` receives the reason for any figure that these data cannot give."""
+    recipe, sample, figures = result.recipe, result.sample, result_charts(result)
     if recipe.stations.latitude is not None:
         unit, title = recipe.effort_unit, target_name(recipe)
         try:

@@ -83,6 +83,8 @@ class Grid:
     """Whether the file stores numbers as numbers, so that their point is always a decimal point."""
     stored_as_text: set[str] = field(default_factory=set)
     """In such a file, the cells like 1.234 that are text, whose point may be a thousands mark."""
+    levels_in_order: set[str] = field(default_factory=set)
+    """The columns whose texts stand in an order that the user chose."""
     notes: list[Note] = field(default_factory=list)
     guessed: dict[str, Any] = field(default_factory=dict)
     """The reading keys that were worked out and are not the usual."""

@@ -79,6 +79,8 @@ class Column:
     """Where an adapter made this column of species: each code and name that one goes by, folded, with its label."""
     is_quantity: bool = False
     """Whether the recipe says that they are not, even in a key."""
+    user_order: bool = False
+    """As `ordered`, for a column of the file: it was a pandas categorical."""
 
     def notes(self, *, as_factor: bool = False) -> list[Note]:
         """Its remarks, and for a factor the spellings that are merged."""
@@ -184,7 +186,8 @@ class Column:
             labels.setdefault(
                 groups[chosen[at]], texts[at] if self.as_written or np.isnan(value) else number_text(value)
             )
-        ranked = list(labels) if self.ordered else sorted(labels, key=lambda group: natural_order(labels[group]))
+        in_order = self.ordered or self.user_order
+        ranked = list(labels) if in_order else sorted(labels, key=lambda group: natural_order(labels[group]))
         recode = np.full(len(groups) + 1, -1, np.intp)
         recode[ranked] = np.arange(len(ranked))
         return Levels(recode[row_groups], tuple(labels[group] for group in ranked))

@@ -3,8 +3,9 @@
 import calendar
 
 from cpue_core.base.text import count, listing, number_text
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.sources import sources
 
 
 def describe_year(recipe: Recipe) -> list[str]:
@@ -84,3 +85,23 @@ def describe_picks(recipe: Recipe) -> list[str]:
 def describe_preparation(recipe: Recipe) -> list[str]:
     tables = [*describe_columns(recipe), *describe_year(recipe), *describe_catch(recipe), describe_effort(recipe)]
     return tables + describe_picks(recipe)
+
+
+def describe_roles(recipe: Recipe) -> list[str]:
+    roles = recipe.stations
+    told = [
+        f"{role.replace('mesh.', 'mesh ').capitalize()}: {listing(source.parts)}."
+        for role, source in sources(recipe).items()
+    ]
+    told.append(f"Station id: {listing(roles.id, 12) or 'none, so each row is a station'}. Year: {roles.year}.")
+    if roles.latitude:
+        told += [f"Position: {roles.latitude} and {roles.longitude}."]
+    if roles.x:
+        told += [f"Position in km: {roles.x} and {roles.y}."]
+    if domain := recipe.domain:
+        strata = f", and its strata are {domain.on or domain.stratum} in the stations" if domain.stratum else ""
+        areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
+        advice = " Set [model] estimator to use it." if recipe.model.estimator == Model().estimator else ""
+        told.append(f"The domain's areas {areas}{strata}.{advice}")
+    target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")
+    return [*told, f"Target: {target}, by {recipe.target.measure}."]

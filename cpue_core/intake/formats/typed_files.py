@@ -15,6 +15,8 @@ from cpue_core.intake import limits
 from cpue_core.intake.grid import Cells, Grid
 
 PARQUET = b"PAR1"
+LEVELS_IN_ORDER = b"cpue.levels_in_order"
+"""Our own mark on a Parquet column whose dictionary gives the order of its levels."""
 SAS = bytes(12) + b"\xc2\xea\x81\x60"
 
 
@@ -54,7 +56,9 @@ def read_parquet(name: str, content: bytes) -> Grid:
         limits.check_unpacked(name, sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups)))
         texts = [about.schema.column(at).path for at in range(about.num_columns)]
         table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read()
-        return typed_grid(name, list(zip(table.column_names, table.columns, strict=True)), len(table))
+        grid = typed_grid(name, list(zip(table.column_names, table.columns, strict=True)), len(table))
+        grid.levels_in_order = {field.name for field in table.schema if LEVELS_IN_ORDER in (field.metadata or {})}
+        return grid
 
 
 def read_sas(name: str, content: bytes, encoding: str | None) -> Grid:

@@ -60,7 +60,7 @@ def typed_table(grid: Grid, reading: Reading) -> Table:
         column = Column(name, origin, own.codes, own.texts, found.point, is_number, remarks=tuple(remarks))
         column = _with_decimal(column, found, marks, reading.decimal, grid) if is_number else column
         column = _point_out_codes(_without_codes(column, reading))
-        _add(columns, replace(column, as_written=_holds_codes(column)))
+        _add(columns, replace(column, as_written=_holds_codes(column), user_order=name in grid.levels_in_order))
     notes += _absent_columns(grid, reading, columns)
     if trimmed := [name for name, column in zip(grid.header, cells, strict=True) if column.trimmed]:
         notes.append(Note("trimmed", f"Spaces around values were ignored in {listing(trimmed)} of {grid.name}."))

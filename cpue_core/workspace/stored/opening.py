@@ -12,7 +12,11 @@ from cpue_core.workspace.stored.bundle import Bundle, unpack, wrong_file
 
 
 def read_recipe(path: str | os.PathLike[str]) -> Recipe:
-    """Read and check a .toml recipe, whose file names start at its own folder, or the recipe in a bundle."""
+    """Read and check a .toml recipe, whose file names start at its own folder, or the recipe in a bundle.
+
+    Args:
+        path: The .toml file or the bundle.
+    """
     bundle = open_bundle(Path(path))
     return toml_io.read_recipe(path) if bundle is None else bundle.current.packed_recipe
 
