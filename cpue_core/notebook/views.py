@@ -81,7 +81,7 @@ def plotly_figures(result: Result) -> dict[str, Any]:
         if isinstance(figure, Chart | Panels):
             drawn[name] = to_plotly(named(figure, result.recipe.shown))
         elif isinstance(figure, PlaneMap):
-            sheet, subject = named(figure, result.recipe.shown), name.rstrip("_0123456789")
+            sheet, subject = named(figure, result.recipe.shown), name.partition("_by_year")[0]
             for view in sheet.views:  # A numbered sheet of yearly maps becomes a figure for each year.
                 key, own = (f"{subject}_{view.title}", sheet.only(view)) if view.title else (name, sheet)
                 drawn[key] = plane_to_plotly(own)

@@ -226,7 +226,7 @@ def test_the_display_keeps_text_as_text_and_warnings_above_the_table(tows):
     page = result._repr_html_()
     assert "<img" not in page and "<i>" not in page and "&lt;img src=x&gt;" in page
     assert page.index("is missing at 80") < page.index("<table")
-    assert f">{result.index['scaled'][0]:.3f}<" in page
+    assert f">{result.index['scaled'][1]:.3f}<" in page
     assert re.fullmatch(r"<Result: .{1,80}, 200. to 2003, \d warnings?>", repr(result))
 
 
