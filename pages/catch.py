@@ -12,7 +12,7 @@ from cpue_core.figures.charts.stations import station_cpue_chart, with_station_n
 from cpue_core.recipe import YEAR
 from cpue_core.survey import summaries
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.positives import positive_frequency
+from cpue_core.survey.summaries import positive_frequency
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import picking, show

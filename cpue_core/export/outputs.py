@@ -18,8 +18,8 @@ from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.positives import positive_frequency
 from cpue_core.survey.roles import column_roles
+from cpue_core.survey.summaries import positive_frequency
 
 OF_SINGLE_RECORDS = ("stations", "residuals")
 """The tables that have a row for each station, whatever the rule of three."""

@@ -74,7 +74,7 @@ class Cells:
 
 
 @dataclass
-class Grid:
+class TextGrid:
     name: str
     header: list[str]
     columns: list[Cells]

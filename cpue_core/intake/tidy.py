@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing, shorten
-from cpue_core.intake.grid import Grid, is_units
+from cpue_core.intake.grid import TextGrid, is_units
 from cpue_core.intake.values.numbers import matches
 
 _TOTAL = re.compile(
@@ -16,7 +16,7 @@ _TOTAL = re.compile(
 FOOT_ROWS = 8
 
 
-def tidy(grid: Grid, totals_row: bool | None) -> None:
+def tidy(grid: TextGrid, totals_row: bool | None) -> None:
     kept = [at for at, cells in enumerate(grid.columns) if grid.header[at].strip() or len(cells.texts)]
     if not kept:
         raise InputError(f"{grid.name} is empty. Check that it is the right file, or sheet.")
@@ -40,7 +40,7 @@ def tidy(grid: Grid, totals_row: bool | None) -> None:
         _point_out_subtotals(grid)
 
 
-def _note(grid: Grid, rows: np.ndarray, what: str, warning: bool = False) -> None:
+def _note(grid: TextGrid, rows: np.ndarray, what: str, warning: bool = False) -> None:
     quoted = shorten(" ".join(filter(None, (cells.at(rows[0]) for cells in grid.columns))), 50)
     text = f'Row {listing(grid.lines[rows], 5)} of {grid.name} {what} and was passed over ("{quoted}").'
     grid.notes.append(Note("row-skipped", text, warning=warning))
@@ -50,12 +50,12 @@ def _number(text: str) -> bool:
     return bool(re.fullmatch(r"[+-]?[\d.,]*\d", text))
 
 
-def _gives_units(grid: Grid, row: int, below: int) -> bool:
+def _gives_units(grid: TextGrid, row: int, below: int) -> bool:
     words_over_numbers = any(c.at(row) and not _number(c.at(row)) and _number(c.at(below)) for c in grid.columns)
     return words_over_numbers and is_units([text for cells in grid.columns if (text := cells.at(row))])
 
 
-def _repeated_headers(grid: Grid) -> np.ndarray:
+def _repeated_headers(grid: TextGrid) -> np.ndarray:
     same = np.full(len(grid.lines), len(grid.columns) > 1)
     for name, cells in zip(grid.header, grid.columns, strict=True):
         if not name.startswith("column "):
@@ -70,7 +70,7 @@ def _repeated_headers(grid: Grid) -> np.ndarray:
     return same
 
 
-def _foot(grid: Grid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> list[int]:
+def _foot(grid: TextGrid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> list[int]:
     """The totals and footnotes among the last rows."""
     gone: list[int] = []
     while len(rows) > 1 and len(gone) < FOOT_ROWS:
@@ -103,14 +103,14 @@ def _foot(grid: Grid, rows: np.ndarray, filled: np.ndarray, *, insist: bool) -> 
     return gone
 
 
-def _is_mostly_sums(grid: Grid, cells: list[str], above: np.ndarray) -> bool:
+def _is_mostly_sums(grid: TextGrid, cells: list[str], above: np.ndarray) -> bool:
     """One sum is not enough for a row with no label: a rare species' last catch may equal all the others."""
     if not all(_number(cell) for cell in cells if cell):
         return False
     return _sums(grid, cells, above) > sum(bool(cell.strip("0.,")) for cell in cells) / 2
 
 
-def _sums(grid: Grid, cells: list[str], above: np.ndarray) -> int:
+def _sums(grid: TextGrid, cells: list[str], above: np.ndarray) -> int:
     """How many cells of a row are the sum of the column above; 0 unless one is larger than any one cell there."""
     sums, telling = 0, False
     for cell, column in zip(cells, grid.columns, strict=True):
@@ -124,7 +124,7 @@ def _sums(grid: Grid, cells: list[str], above: np.ndarray) -> int:
     return sums if telling else 0
 
 
-def _point_out_subtotals(grid: Grid) -> None:
+def _point_out_subtotals(grid: TextGrid) -> None:
     for name, cells in zip(grid.header, grid.columns, strict=True):
         labels = matches(cells.texts, r"(?i)^(grand |sub-?)?totals?:?$")
         if labels.any():

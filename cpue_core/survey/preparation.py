@@ -4,6 +4,7 @@ import calendar
 
 from cpue_core.base.text import count, listing, number_text
 from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_filter
 from cpue_core.survey.sources import sources
 
@@ -74,11 +75,12 @@ def describe_columns(recipe: Recipe) -> list[str]:
 
 def describe_picks(recipe: Recipe) -> list[str]:
     """The patches, and the stations that are chosen by name."""
-    told = [f"By position, {patch.describe(placed=recipe.confidential is None)}." for patch in recipe.patches]
-    for stations, fate in ((recipe.leave_out, "Left out by name"), (recipe.keep_only, "Kept by name, with no others")):
+    named = Gate.of(recipe).shows_records
+    told = [f"By position, {patch.describe(placed=named)}." for patch in recipe.patches]
+    for stations, how in ((recipe.leave_out, "Left out by name"), (recipe.keep_only, "Kept by name, with no others")):
         if stations:
-            names = "" if recipe.confidential else f" ({listing(stations)})"
-            told.append(f"{fate}: {count(len(stations), 'station')}{names}.")
+            names = f" ({listing(stations)})" if named else ""
+            told.append(f"{how}: {count(len(stations), 'station')}{names}.")
     return told
 
 

@@ -7,7 +7,7 @@ from model_surveys import model_data
 
 from cpue_core.figures.mapping.maps import overview_map, study_area_map
 from cpue_core.review.diagnostics.residuals import beyond_whiskers
-from cpue_core.survey.positives import positive_frequency
+from cpue_core.survey.summaries import positive_frequency
 
 
 def stations(n=3000):

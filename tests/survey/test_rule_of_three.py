@@ -33,7 +33,7 @@ from cpue_core.review.what_if.sensitivities import usual_scenarios
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.logbook.core import Fleet
-from cpue_core.survey.positives import positive_frequency
+from cpue_core.survey.summaries import positive_frequency
 from cpue_core.workspace.workspace import Workspace
 
 RULE = '[confidential]\nvessel = "vessel"'

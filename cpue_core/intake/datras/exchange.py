@@ -28,7 +28,7 @@ from cpue_core.intake.datras.fields import (
 )
 from cpue_core.intake.datras.species import with_species
 from cpue_core.intake.formats.delimited import read_delimited
-from cpue_core.intake.grid import Grid
+from cpue_core.intake.grid import TextGrid
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Column, Table, number_column
 from cpue_core.recipe.source import Reading
@@ -65,7 +65,7 @@ def sections(name: str, content: bytes) -> dict[str, tuple[bytes, int]]:
     return {} if kinds == ["OTHER"] else {kind: (b"".join(parts[kind]), above[kind]) for kind in kinds}
 
 
-def read_section(name: str, lines: bytes, above: int, reading: Reading) -> Grid:
+def read_section(name: str, lines: bytes, above: int, reading: Reading) -> TextGrid:
     grid = read_delimited(name, lines, replace(reading, header_row=1))
     grid.lines = grid.lines + above
     return grid
@@ -79,7 +79,7 @@ class _Header:
         return fold_name(name) in self._names
 
 
-def clear_codes(grid: Grid) -> None:
+def clear_codes(grid: TextGrid) -> None:
     """In a DATRAS table, of whatever file format, empty the cells that hold -9.
 
     LngtCode keeps them, since its code "." (mm) is read as empty too, and the two must be told apart.

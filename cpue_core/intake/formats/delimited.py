@@ -17,7 +17,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count
 from cpue_core.intake import limits
 from cpue_core.intake.formats.header import read_header
-from cpue_core.intake.grid import DATA, HEAD_ROWS, Cells, Grid
+from cpue_core.intake.grid import DATA, HEAD_ROWS, Cells, TextGrid
 from cpue_core.recipe.source import Reading
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -25,7 +25,7 @@ _PREAMBLE = re.compile(rb"(?:#(?:[ \t#][^\n]*)?\n|\n){20,900}")
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
-def read_delimited(name: str, content: bytes, reading: Reading) -> Grid:
+def read_delimited(name: str, content: bytes, reading: Reading) -> TextGrid:
     notes: list[Note] = []
     content, encoding = to_utf8(name, content, reading.encoding, notes)
     content = unix_lines(content)
@@ -91,7 +91,7 @@ def _separator(start: str) -> str:
     return best if merit(best)[0] else ","
 
 
-def _grid(name: str, content: bytes, start: str, separator: str, reading: Reading) -> Grid:
+def _grid(name: str, content: bytes, start: str, separator: str, reading: Reading) -> TextGrid:
     source, head, ends = io.StringIO(start), [], []
     blank = min(len(start) - len(start.lstrip("\n")), 900)
     wanted = max(blank + HEAD_ROWS, (reading.header_row or 0) + 5)
@@ -113,7 +113,7 @@ def _grid(name: str, content: bytes, start: str, separator: str, reading: Readin
     columns = None if spaced else _parse_quickly(body, separator, len(header))
     if columns is None:
         columns = _parse_patiently(name, body, separator, len(header), above + 1, notes)
-    grid = Grid(name, header, columns, np.arange(len(columns[0].codes)) + above + 1, notes=notes)
+    grid = TextGrid(name, header, columns, np.arange(len(columns[0].codes)) + above + 1, notes=notes)
     _check_quotes(grid, separator)
     found.tell(grid)
     return grid
@@ -163,7 +163,7 @@ def _parse_patiently(
     return [Cells.of(pa.chunked_array(chunk)) for chunk in chunks]
 
 
-def _check_quotes(grid: Grid, separator: str) -> None:
+def _check_quotes(grid: TextGrid, separator: str) -> None:
     """A quotation mark that is never closed swallows the rows after it into one cell."""
     marks = max(len(grid.columns) - 1, 1)
     numeric = [at for at, cells in enumerate(grid.columns) if any(map(DATA.fullmatch, cells.texts[:5].to_pylist()))]

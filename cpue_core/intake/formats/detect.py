@@ -11,10 +11,10 @@ from cpue_core.intake.formats import r_files, spreadsheet, typed_files
 from cpue_core.intake.formats.delimited import read_delimited
 from cpue_core.intake.formats.error_cells import with_errors_as_text
 from cpue_core.intake.formats.unpack import Archive, decompressed, is_zip
-from cpue_core.intake.grid import Grid
+from cpue_core.intake.grid import TextGrid
 from cpue_core.recipe.source import Reading
 
-Opener = Callable[[str, Reading], Grid]
+Opener = Callable[[str, Reading], TextGrid]
 """Reads one table, given the name to call it by in messages."""
 TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".gz", ".bz2", ".xz", ".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_ENDINGS += (".sas7bdat", ".rds", ".rda", ".rdata", ".parquet")  # type: ignore[assignment]
@@ -57,7 +57,7 @@ def _open(name: str, content: bytes, unpacked: list[int], *, nested: bool) -> di
 def _named(opener: Opener) -> Opener:
     """For a kind of file that always names its columns."""
 
-    def checked(label: str, reading: Reading) -> Grid:
+    def checked(label: str, reading: Reading) -> TextGrid:
         if reading.header:
             raise InputError(
                 f"{label} names its own columns, and header is only for a text file or sheet with no header row. "
@@ -68,15 +68,15 @@ def _named(opener: Opener) -> Opener:
     return checked
 
 
-def _sheet(content: bytes, sheet: str, unworked: bool, label: str, reading: Reading) -> Grid:
+def _sheet(content: bytes, sheet: str, unworked: bool, label: str, reading: Reading) -> TextGrid:
     return spreadsheet.read_sheet(label, content, sheet, unworked, reading)
 
 
-def _frame(frame: r_files.Frame, label: str, _: Reading) -> Grid:
+def _frame(frame: r_files.Frame, label: str, _: Reading) -> TextGrid:
     return r_files.read_frame(label, frame)
 
 
-def _section(lines: bytes, above: int, label: str, reading: Reading) -> Grid:
+def _section(lines: bytes, above: int, label: str, reading: Reading) -> TextGrid:
     return exchange.read_section(label, lines, above, reading)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count, fold_name, listing, shorten
-from cpue_core.intake.grid import DATA, Grid, NoHeaderError, is_units
+from cpue_core.intake.grid import DATA, NoHeaderError, TextGrid, is_units
 from cpue_core.recipe.source import Reading
 
 Rows = Sequence[Sequence[str]]
@@ -26,7 +26,7 @@ class Header:
     notes: list[Note] = field(default_factory=list)
     guessed: dict[str, int] = field(default_factory=dict)
 
-    def tell(self, grid: Grid) -> None:
+    def tell(self, grid: TextGrid) -> None:
         grid.notes += self.notes
         grid.guessed |= self.guessed
 

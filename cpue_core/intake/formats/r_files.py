@@ -14,7 +14,7 @@ from cpue_core.intake import limits
 from cpue_core.intake.formats import r_objects
 from cpue_core.intake.formats.r_objects import INTEGER, LIST, LOGICAL, NA_INTEGER, PAIRLIST, REAL, STRINGS, RObject
 from cpue_core.intake.formats.typed_files import clock_texts, parser_errors, typed_grid
-from cpue_core.intake.grid import Grid
+from cpue_core.intake.grid import TextGrid
 
 R_OBJECT = (b"X\n\0\0", b"A\n2\n", b"A\n3\n", b"A\r\n", b"B\n\x02\0", b"B\n\x03\0")
 R_WORKSPACE = tuple(b"RD%s%d" % (kind, version) for kind in (b"X", b"A", b"B") for version in (2, 3))
@@ -67,7 +67,7 @@ def _what(item: RObject) -> str:
     return kinds.get(item.kind, "an R object")
 
 
-def read_frame(name: str, frame: Frame) -> Grid:
+def read_frame(name: str, frame: Frame) -> TextGrid:
     notes = list(frame.notes)
     with parser_errors(name, "R data"):
         rows = _height(frame.table)

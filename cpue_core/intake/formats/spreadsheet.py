@@ -18,7 +18,7 @@ from cpue_core.intake import limits
 from cpue_core.intake.formats.error_cells import xls_errors
 from cpue_core.intake.formats.header import read_header
 from cpue_core.intake.formats.unpack import Archive
-from cpue_core.intake.grid import HEAD_ROWS, Cells, Grid
+from cpue_core.intake.grid import HEAD_ROWS, Cells, TextGrid
 from cpue_core.recipe.source import Reading
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -74,7 +74,7 @@ def sheet_names(name: str, content: bytes) -> list[str]:
         return names if len(names) == 1 else [sheet for sheet in names if book.get_sheet_by_name(sheet).height > 1]
 
 
-def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, reading: Reading) -> Grid:
+def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, reading: Reading) -> TextGrid:
     with _errors(name):
         sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(sheet_name)
         limits.check_shape(name, sheet.height, sheet.width)
@@ -94,7 +94,7 @@ def read_sheet(name: str, content: bytes, sheet_name: str, unworked: bool, readi
                 as_text |= {c.strip() for c in set(cells) if isinstance(c, str) and _POINTED.fullmatch(c)}
         merged, left = sheet.merged_cell_ranges or [], (sheet.end[1] + 1 - len(chunks) if sheet.end else 0)
     columns = [Cells.of(pa.chunked_array(chunk)) for chunk in chunks]
-    grid = Grid(
+    grid = TextGrid(
         name, header.names, columns, np.arange(len(columns[0].codes)) + at + 2, typed=True, stored_as_text=as_text
     )
     header.tell(grid)

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.intake import limits
-from cpue_core.intake.grid import Cells, Grid
+from cpue_core.intake.grid import Cells, TextGrid
 
 PARQUET = b"PAR1"
 LEVELS_IN_ORDER = b"cpue.levels_in_order"
@@ -32,8 +32,8 @@ def parser_errors(name: str, kind: str) -> Iterator[None]:
         raise InputError(f"{name} cannot be read as {kind}: it may be damaged. Export the table as CSV.") from None
 
 
-def typed_grid(name: str, columns: list[tuple[str, Any]], rows: int) -> Grid:
-    grid = Grid(name, [], [], np.arange(rows) + 1, typed=True)
+def typed_grid(name: str, columns: list[tuple[str, Any]], rows: int) -> TextGrid:
+    grid = TextGrid(name, [], [], np.arange(rows) + 1, typed=True)
     for heading, values in columns:
         try:
             grid.columns.append(
@@ -47,7 +47,7 @@ def typed_grid(name: str, columns: list[tuple[str, Any]], rows: int) -> Grid:
     return grid
 
 
-def read_parquet(name: str, content: bytes) -> Grid:
+def read_parquet(name: str, content: bytes) -> TextGrid:
     from pyarrow import parquet
 
     with parser_errors(name, "Parquet"):
@@ -61,7 +61,7 @@ def read_parquet(name: str, content: bytes) -> Grid:
         return grid
 
 
-def read_sas(name: str, content: bytes, encoding: str | None) -> Grid:
+def read_sas(name: str, content: bytes, encoding: str | None) -> TextGrid:
     with (
         parser_errors(name, "a SAS data set"),
         pd.read_sas(io.BytesIO(content), format="sas7bdat", iterator=True) as reader,

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Mask
 from cpue_core.base.text import count, fold_name, listing, number_text, suggest
-from cpue_core.intake.grid import Cells, Grid
+from cpue_core.intake.grid import Cells, TextGrid
 from cpue_core.intake.table import Column, Origin, Table
 from cpue_core.intake.values.numbers import Readings, matches
 from cpue_core.recipe.source import Reading
@@ -37,7 +37,7 @@ def _holds_numbers(cells: Cells, readings: Readings) -> bool:
     return bool(not coded and (share > 0.95 or (share > 0.5 and len(strays) <= max(3, is_number.sum() / 2))))
 
 
-def typed_table(grid: Grid, reading: Reading) -> Table:
+def typed_table(grid: TextGrid, reading: Reading) -> Table:
     origin, notes, guessed = Origin(grid.name, grid.lines), list(grid.notes), dict(grid.guessed)
     cells = [column.without(_among(column.texts, MISSING)) for column in grid.columns]
     readings = [Readings.of(column.texts) for column in cells]
@@ -101,7 +101,7 @@ def _na_note(name: str, is_missing: bool, reading: Reading) -> Note:
     return Note("na", f'"NA" in {name} is taken as {"missing" if is_missing else f"a level{why}"}.')
 
 
-def _absent_columns(grid: Grid, reading: Reading, columns: dict[str, Column]) -> list[Note]:
+def _absent_columns(grid: TextGrid, reading: Reading, columns: dict[str, Column]) -> list[Note]:
     return [
         Note(
             "missing-in",
@@ -131,7 +131,7 @@ def _add(columns: dict[str, Column], column: Column) -> None:
         columns[fold_name(name)] = replace(first, doubt=doubt)
 
 
-def _with_decimal(column: Column, found: Readings, in_file: set[str], wanted: str | None, grid: Grid) -> Column:
+def _with_decimal(column: Column, found: Readings, in_file: set[str], wanted: str | None, grid: TextGrid) -> Column:
     """The column's own values decide its decimal mark, then the recipe, then the file's other columns."""
     own, unclear, name = found.evidence, found.unclear, column.name
     if grid.typed:
