@@ -139,14 +139,14 @@ class YearlyFields(_Field):
 class RandomIntercept(Block):
     """An independent normal effect for each level of a factor, such as the vessel. It is 0 in the total."""
 
-    levels: tuple[int, ...]
+    levels: Ints
     """Each station's, counted from 0."""
 
     def precision(self, values: Values) -> sparse.csr_array:
-        return sparse.eye_array(max(self.levels) + 1, format="csr") / values[self.sigma] ** 2
+        return sparse.eye_array(self.levels.max() + 1, format="csr") / values[self.sigma] ** 2
 
     def to_stations(self) -> sparse.csr_array:
-        return sparse.eye_array(max(self.levels) + 1, format="csr")[list(self.levels)]
+        return sparse.eye_array(self.levels.max() + 1, format="csr")[self.levels]
 
 
 def field_blocks(sites: Sites, yearly: str) -> tuple[Block, ...]:

@@ -55,7 +55,8 @@ def solve_downhill(hessian: Floats, gradient: Floats) -> Floats:
 def optimum_at(laplace: Laplace, free: Mask, dropped: tuple[str, ...], tick: Callable[[], object]) -> Optimum:
     """The Hessian is by differences of the gradient. Among the β, which may be many, their information stands in
     for it, unless a trial shows that to be a poor approximation, as it is when catches are few."""
-    model, hessian, field_slopes = laplace.model, laplace.information.copy(), {}
+    model, hessian = laplace.model, laplace.information.copy()
+    field_slopes: dict[int, Floats] = {}
     axes, beta, betas = np.eye(len(free)), model.places.beta, len(laplace.beta)
 
     def along(direction: Floats) -> tuple[Floats, Laplace]:
