@@ -57,6 +57,14 @@ class RequireAll:
             terminalreporter.line(f"CPUE_REQUIRE_ALL=1, but {problem}", red=True)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """What needs a browser or the real surveys is slow, and need not say so."""
+    for item in items:
+        if any(item.get_closest_marker(name) for name in REQUIRED_MARKERS):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_configure(config: pytest.Config) -> None:
     if os.environ.get("CPUE_REQUIRE_ALL") == "1":
         config.pluginmanager.register(RequireAll())

@@ -3,7 +3,10 @@
 import io
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
 
 
 def bay(visit):

@@ -80,6 +80,7 @@ def walk(app, rng, seen, trail):
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+@pytest.mark.slow
 def test_no_page_fails(example, estimator):
     app, rng = AppTest.from_file(str(APP), default_timeout=120), random.Random(1)
     app.session_state["workspace"] = space = workspace(example, estimator)
