@@ -12,7 +12,7 @@ from cpue_core.drafting.amounts import best_amount, measure_of, with_amount
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.domain import area_kind, with_domain, with_plane
 from cpue_core.drafting.draft import draft_survey
-from cpue_core.drafting.layout import Key, Layout, find_layout, species_key
+from cpue_core.drafting.layout import Key, Layout, Parts, find_layout, species_key
 from cpue_core.drafting.rows import shared_key
 from cpue_core.drafting.units import with_units
 from cpue_core.intake.table import Table
@@ -49,7 +49,7 @@ def guided_draft(files: Mapping[str, str], tables: Mapping[str, Table], stated: 
 
 
 def _layout(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys) -> Layout:
-    parts = {role: (Part(file),) for role, file in files.items() if role != "domain"}
+    parts: dict[str, Parts] = {role: (Part(file),) for role, file in files.items() if role != "domain"}
     by_parts = {own: tables[own[0].file] for own in parts.values()}
     home = parts["stations"]
     # With no catch table, the catch is in the stations, or is the count of the animals that were measured.
@@ -92,8 +92,10 @@ def _with_roles(recipe: Recipe, tables: Mapping[str, Table], stated: Keys) -> Re
             recipe,
             catch=Catch(recipe.stations.file),
             stations=replace(recipe.stations, species_columns=()),
-            target=replace(recipe.target, species=listed(value_of(stated, "target.species"))),
+            target=replace(recipe.target, species=tuple(listed(value_of(stated, "target.species")))),
         )
+    if recipe.lengths is None and roles.get("lengths") and not value_of(stated, "lengths.file"):
+        raise InputError("Columns of lengths are named, but there is no such table. Give that DataFrame as lengths.")
     drafted, recipe = recipe.catch, with_stated(recipe, roles)
     if drafted and recipe.catch and recipe.catch != drafted and recipe.catch.file in tables:
         recipe = _with_catch_redrafted(recipe, drafted, tables[recipe.catch.parts[0].file], stated)
@@ -127,10 +129,11 @@ def _with_domain(recipe: Recipe, table: Table, stations: Table, stated: Keys) ->
         if area is None:
             raise InputError(f"No column of {table.name} is named like an area. Give its name as area.") from None
         return with_stated(recipe, {"domain": {"file": table.name} | own})
-    assert recipe.domain is not None
-    if own.get("stratum", recipe.domain.stratum) != recipe.domain.stratum:
-        recipe = replace(recipe, domain=replace(recipe.domain, on=None))
-    elif recipe.domain.area and not area_kind(table):
-        asks = f"The domain's areas are taken from {recipe.domain.area}, whose name does not say so. Is that right?"
-        recipe = asked(recipe, "area", asks, recipe.domain.area, {"It is": recipe})
+    drafted = recipe.domain
+    assert drafted is not None
+    if own.get("stratum", drafted.stratum) != drafted.stratum:
+        recipe = replace(recipe, domain=replace(drafted, on=None))
+    if drafted.area and not area_kind(table):
+        asks = f"The domain's areas are taken from {drafted.area}. Is that the right column?"
+        recipe = asked(recipe, "area", asks, drafted.area, {"It is": recipe})
     return recipe

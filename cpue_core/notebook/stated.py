@@ -59,7 +59,7 @@ def with_arguments(settings: Keys, arguments: Mapping[str, Any]) -> Keys:
         section, key = path.split(".")
         if value is not None:
             own = settings.get(section, {})
-            if not isinstance(own, dict) or own.get(key, value) != value:
+            if not isinstance(own, dict) or (key in own and own[key] != value):
                 raise InputError(f"{path} is given both by an argument and in settings. Keep one of the two.")
             settings = settings | {section: own | {key: value}}
     return settings
@@ -81,7 +81,7 @@ def with_stated(recipe: Recipe, stated: Keys) -> Recipe:
     wanted = _merged(recipe, stated)
     for section in (*ROLES, "domain"):
         old, new = getattr(recipe, section), getattr(wanted, section)
-        if old and new and section in stated:
+        if old and new and stated.get(section):
             keys = {key: getattr(new, key) for key in vars(new) if key in stated[section]}
             recipe = edits.change(recipe, section, **keys)
     recipe = _merged(recipe, stated)

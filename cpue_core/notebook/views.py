@@ -57,7 +57,7 @@ def as_html(result: Result) -> str:
 def _told(note: Note, result: Result) -> str:
     for question in result.recipe.questions:
         if question.note.finding == note.finding:
-            choices = [label for label, _ in question.answers] or [True]
+            choices: list[object] = [*dict(question.answers)] or [True]
             calls = " or ".join(f"answers={ {question.name: choice}!r}" for choice in choices)
             return f"{note.finding} Give fit_index {calls}, or answer it on the dashboard's Data page."
     return note.text

@@ -168,6 +168,7 @@ def test_an_open_question_is_a_warning_until_it_is_answered(tows):
         recipe = fit_index(unclear, species="cod", **settled).recipe
         assert (recipe.questions, recipe.effort.columns) == ((), effort)
     assert not fit_index(unclear, species="cod", effort=[]).recipe.questions
+    assert fit_index(tows, species="cod", settings={"effort": None}).recipe.effort.columns == ()
 
 
 def test_settings_take_numpy_values_and_further_frames(tows):
@@ -187,6 +188,8 @@ def test_settings_take_numpy_values_and_further_frames(tows):
         ({"factors": ["aera"]}, 'Did you mean "area"'),
         ({"family": "gama"}, 'cannot be "gama"'),
         ({"amount": "cod"}, "Give the column of the catch as species"),
+        ({"length": "cod"}, "as lengths"),
+        ({"per": np.nan}, "effort.per must be a number"),
         ({"area": "km2"}, "as domain"),
         ({"size_class": (0, 40)}, "needs a length table"),
         ({"settings": {"modle": {}}}, 'Did you mean "model"'),
