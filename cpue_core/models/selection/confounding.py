@@ -1,6 +1,6 @@
 """Candidates that the data cannot tell from Year or from each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,10 +21,11 @@ class Confounded:
     constant: bool = False
 
 
-def find_confounded(design: Design, gram: Floats, margins: str) -> Confounded | None:
+def find_confounded(design: Design, gram: Floats, margins: str, forced: Collection[Term]) -> Confounded | None:
     """The first term to go from a design that lacks full rank; None if all that matters is still estimable.
 
-    Terms enter by their number of levels, then by name, so that of two aliased ones the larger is found at fault.
+    Of two aliased terms, the later to enter is found at fault. The forced ones enter first, with the main effects that
+    they need; then the order is by number of levels, and by name.
     """
     rows, columns = design.rows, np.arange(design.width)
 
@@ -36,7 +37,8 @@ def find_confounded(design: Design, gram: Floats, margins: str) -> Confounded | 
         return rows.data.year.named(~rank_of(terms).estimable(Design(rows, terms).means(YEAR, margins)))
 
     others = [term for term in design.terms if term != (YEAR,) and rows.width(term)]
-    others.sort(key=lambda term: (len(term), rows.width(term), sorted(map(fold_name, term))))
+    held = {*forced, *((name,) for term in forced for name in term)}
+    others.sort(key=lambda term: (term not in held, len(term), rows.width(term), sorted(map(fold_name, term))))
     kept: list[Term] = [(YEAR,), *(term for term in design.terms if term != (YEAR,) and not rows.width(term))]
     for term in others:
         trial, before = [*kept, term], len(rank_of(kept))

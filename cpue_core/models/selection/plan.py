@@ -104,7 +104,9 @@ class Planner:
         task = problem(self.distribution, design)
         if len(task.rank) >= len(rows):
             raise self._too_many(rows, terms, design.width)
-        return task if task.rank.is_full else find_confounded(design, task.kernel.gram(), self.margins) or task
+        if task.rank.is_full:
+            return task
+        return find_confounded(design, task.kernel.gram(), self.margins, self.model.scope(self.name).forced) or task
 
     def _check_size(self, rows: Rows, terms: Sequence[Term]) -> None:
         width = 1 + sum(map(rows.width, terms))
