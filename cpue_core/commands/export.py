@@ -47,5 +47,5 @@ def main(arguments: Namespace) -> None:
         write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
     gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
     gaps += assessment.unpadded(recipe.report) if to == "jabba" else []
-    tell([*result.notes, *review.unused.warnings, *gaps], r_script.differences(result) if to == "r" else [])
+    tell([*result.notes, *review.cautions, *gaps], r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")

@@ -49,6 +49,6 @@ def main(arguments: Namespace) -> None:
     ]
     write_files({arguments.out: writer(paper)}, read)
     lacking = [f"The pin {pin.name} is left out: its files are not beside the bundle." for pin in pins if pin.awaited]
-    notes = (note for review in reviews for note in (*review.result.notes, *review.unused.warnings))
+    notes = (note for review in reviews for note in (*review.result.notes, *review.cautions))
     tell(dict.fromkeys(notes), [*paper.skipped, *lacking])
     print(f"Wrote {arguments.out}")

@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> None:
         )
     found = Review(result, arguments.seed, limits)
     tables, figures, skipped = review_outputs.review_tables(found), dict[str, Figure](), list[str]()
-    notes = [*result.notes, *found.unused.warnings, *([limits.note] if limits else [])]
+    notes = [*result.notes, *found.cautions, *([limits.note] if limits else [])]
     tables["notes"] = notes_table(notes)
     factor = arguments.factor or usual_factor(result.sample)
     if not usual_scenarios(result.sample, factor):

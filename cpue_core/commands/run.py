@@ -11,7 +11,6 @@ from cpue_core.export.writing import write_folder
 from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
-from cpue_core.review.unused.trials import try_unused
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
 
@@ -21,8 +20,9 @@ def main(arguments: Namespace) -> None:
     result = analyse(arguments.recipe, **given)
     skipped: list[str] = []
     tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
-    unused = try_unused(result).warnings
-    tables["notes"] = notes_table([*result.notes, *unused])
+    review = Review(result)
+    notes = [*result.notes, *review.cautions]
+    tables["notes"] = notes_table(notes)
     if arguments.compare_families:
         comparison = compare_families(result.sample)
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
@@ -39,15 +39,15 @@ def main(arguments: Namespace) -> None:
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell([*result.notes, *unused], skipped)
+    tell(notes, skipped)
     if (total := result.estimate.total()) and total.is_amount:
         print(shown(total.beside(result.series), (*INDEX_COLUMNS, total.heading)).text())
         print(f"\n{result.headline} {total.basis}")
     else:
         print(shown(result.series, INDEX_COLUMNS).text())
         print(f"\n{result.headline}")
-    for note in gravest(Review(result)):
-        if note not in result.notes:
+    for note in gravest(review):
+        if note not in notes:
             print(f"Flagged: {note.text}")
     if continuity:
         print(f"From {continuity.label} to this index: {continuity.shift.sentence()}")

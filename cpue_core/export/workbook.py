@@ -17,7 +17,7 @@ SHEET_ROWS = 1_048_575
 
 def all_tables(review: Review) -> dict[str, pd.DataFrame]:
     sample, tables = review.result.sample, result_tables(review.result)
-    tables["notes"] = notes_table([*review.result.notes, *review.unused.warnings])
+    tables["notes"] = notes_table([*review.result.notes, *review.cautions])
     if area := summaries.area_factor(sample):
         tables["stations_by_year"] = summaries.stations_by_year(sample, area)
     return tables | review_tables(review)

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from cpue_core.recipe.base import Section, require, require_choice
+from cpue_core.recipe.base import Section, require, require_choice, require_distinct
 from cpue_core.recipe.source import Source
+from cpue_core.recipe.tables import Filter
 
 YEARLY_FIELDS = ("independent", "ar1", "off")
 
@@ -22,9 +23,12 @@ class Domain(Source):
     y: str | None = None
     latitude: str | None = None
     longitude: str | None = None
+    filters: tuple[Filter, ...] = ()
+    """On the domain's own columns. The index and the total stand for the rows that pass."""
 
     def check(self) -> None:
         super().check()
+        require_distinct((rule.name for rule in self.filters), "the domain's filters")
         require((self.x is None) == (self.y is None), "The domain's cells need both x and y. Name both columns.")
         require(
             (self.latitude is None) == (self.longitude is None),

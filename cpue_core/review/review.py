@@ -6,12 +6,14 @@ from functools import cached_property
 import pandas as pd
 
 from cpue_core.analysis import Result
+from cpue_core.base.errors import Note
 from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.review.bootstrap import Bootstrap
 from cpue_core.review.diagnostics.checklist import checklist
 from cpue_core.review.diagnostics.coefficients import Details, model_details
 from cpue_core.review.diagnostics.influence import influence_table, step_table, why_it_differs
 from cpue_core.review.diagnostics.residuals import Residuals
+from cpue_core.review.diagnostics.thin_levels import thin_level_notes
 from cpue_core.review.retrospective import Retrospective, retrospective
 from cpue_core.review.unused.trials import Tried, try_unused
 
@@ -61,3 +63,13 @@ class Review:
     @cached_property
     def unused(self) -> Tried:
         return try_unused(self.result)
+
+    @cached_property
+    def thin_levels(self) -> list[Note]:
+        with one_blas_thread():
+            return thin_level_notes(self.result)
+
+    @property
+    def cautions(self) -> list[Note]:
+        """The warnings that take further fits to find, and so are not among the result's own."""
+        return [*self.thin_levels, *self.unused.warnings]

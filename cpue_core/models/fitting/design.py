@@ -145,9 +145,9 @@ class Design:
             total += effects[slot.codes] if slot.values is None else effects[slot.codes] * slot.values
         return total
 
-    def matrix(self, rows: slice = slice(None)) -> Floats:
+    def matrix(self, rows: Ints | slice = slice(None)) -> Floats:
         """The ordinary dense matrix, for statsmodels and for checks."""
-        size = len(range(len(self.rows))[rows])
+        size = len(self.rows.index[rows])
         parts = [np.ones((size, 1))]
         for block in self.blocks:
             if block.dense is not None:

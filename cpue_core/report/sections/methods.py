@@ -8,6 +8,7 @@ from cpue_core.recipe import SizeClass
 from cpue_core.report.sections import glm
 from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
+from cpue_core.survey.area.narrowing import NARROWED
 from cpue_core.survey.catch.species import ALL_ROWS
 from cpue_core.survey.derive import derived_levels, describe_filter
 from cpue_core.survey.preparation import describe_preparation
@@ -22,6 +23,7 @@ def data_section(subject: Subject) -> list[Paragraph]:
     if recipe.filters:
         kept = " and ".join(describe_filter(rule, names) for rule in recipe.filters)
         said.insert(0, f"Only stations where {kept} were used.")
+    said += [note.finding for note in subject.result.notes if note.code == NARROWED]
     blocks = [Paragraph(f"The data were read from {read}. {names.sentence(' '.join(said))}")]
     derived = [
         f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."

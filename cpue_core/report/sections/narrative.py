@@ -28,6 +28,7 @@ _TOLD_ELSEWHERE = (
     "total",
     "quarters",
     "confidential",
+    "domain-narrowed",
 )
 
 
@@ -38,7 +39,7 @@ def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 
 def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
-    doubts = [*(question.note for question in subject.recipe.questions), *subject.review.unused.warnings]
+    doubts = [*(question.note for question in subject.recipe.questions), *subject.review.cautions]
     return [
         Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
         *_facts(subject, "Read it with these cautions:", doubts),

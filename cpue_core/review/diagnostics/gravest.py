@@ -14,6 +14,7 @@ MISREAD = (
 _GRAVEST_FIRST = (
     "question",
     *MISREAD,
+    *("domain-too-wide", "thin-level"),
     *("random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "fitted-mean", "footprint", "degrees-as-km"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
@@ -27,6 +28,7 @@ _FROM_CHECKS = {
 
 def gravest(review: Review) -> list[Note]:
     notes = [note for note in review.result.notes if note.warning and note.code in _GRAVEST_FIRST]
+    notes += review.thin_levels
     lines = review.checklist
     for code, status, finding in zip(lines["code"], lines["status"], lines["finding"], strict=True):
         if status == "Flagged" and code in _FROM_CHECKS:

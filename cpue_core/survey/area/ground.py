@@ -13,6 +13,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import cell_places, domain_rows
 from cpue_core.survey.area.mesh_files import given_mesh, require_inside
+from cpue_core.survey.area.narrowing import narrowed, wider_than_stations
 from cpue_core.survey.data import Ground
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.ledger import Ledger
@@ -33,9 +34,10 @@ def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
     _require_spread(places[placed], recipe)
     tables, grid, values = pool.survey.tables, None, {}
     if recipe.domain is not None and recipe.domain.is_grid:
-        cells, areas = domain_rows(tables["domain"], recipe, notes)
+        cells, areas = narrowed(*domain_rows(tables["domain"], recipe, notes), recipe.domain, notes)
+        notes += wider_than_stations(pool, recipe, cells, areas, by_cell=True)
         grid = _grid(cells, areas, recipe.domain, plane, has_km=recipe.stations.x is not None)
-        _require_near(grid, places[placed], cells, notes)
+        _require_near(grid, places[placed], cells, notes, is_narrowed=bool(recipe.domain.filters))
         values = _cell_values(cells, recipe)
         for name in recipe.model.continuous:
             if isinstance(own := values.get(name), np.ndarray):
@@ -107,7 +109,7 @@ def _grid(table: Table, areas: Floats, domain: Domain, plane: Plane | None, *, h
     )
 
 
-def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note]) -> None:
+def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note], *, is_narrowed: bool) -> None:
     size = extent(stations)
     away = float(np.quantile(nearest(grid.places, stations), 0.1))
     if away > size / 4 or extent(grid.places) > 50 * size:
@@ -119,7 +121,8 @@ def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note])
     outside = float((nearest(stations, grid.places) > 2 * grid.side + size / 50).mean())
     if outside > 0.1:
         text = f"{outside:.0%} of the stations lie outside the domain. They inform the model, but not the total."
-        notes.append(Note("outside-grid", text, "Check that the domain is this survey's.", warning=outside > 0.25))
+        cure = "" if is_narrowed else "Check that the domain is this survey's."
+        notes.append(Note("outside-grid", text, cure, warning=outside > 0.25 and not is_narrowed))
 
 
 def _cell_values(table: Table, recipe: Recipe) -> dict[str, Levels | Floats]:

@@ -8,6 +8,7 @@ from cpue_core.base.text import count, fold, listing, number_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import domain_rows, only_rows
+from cpue_core.survey.area.narrowing import narrowed, stratum_codes, wider_than_stations
 from cpue_core.survey.area.subtotals import subtotal_rows
 from cpue_core.survey.data import Strata
 from cpue_core.survey.ledger import Ledger
@@ -31,12 +32,11 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
         )
     if not domain.is_grid:
         table, areas = _without_subtotals(table, areas, domain.stratum, pool.table[name].levels(), notes)
-    labels, areas = _strata(table, areas, domain, domain.stratum)
+    labels, _ = _strata(table, areas, domain, domain.stratum)
     own = pool.table[name].levels(pool.rows)
     notes += pool.table[name].notes(as_factor=True)
-    exact, folded = ({key(label): at for at, label in enumerate(labels)} for key in (str, fold))
-    found = np.array([*(exact.get(label, folded.get(fold(label), -1)) for label in own.labels), -1], np.intp)
-    codes, strays = found[own.codes], own.named(found[:-1] < 0)
+    codes = stratum_codes(own, labels)
+    strays = own.named(own.counts((codes < 0).astype(float)) > 0)
     if (codes < 0).all():
         raise InputError(
             f"No station is in a stratum of {table.name}: {name} holds {listing(strays, 4) or 'nothing'}, and the "
@@ -51,7 +51,15 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
         stations = count(int((codes < 0).sum()) - missing, "station")
         text = f"Left out: {stations} in {name} {listing(strays, 12)}, which {table.name} does not list."
         notes.append(Note("outside-domain", text, "If they belong to the domain, add their areas there.", warning=True))
-    return Strata(labels, areas, codes)
+    table, areas = narrowed(table, areas, domain, notes)
+    notes += wider_than_stations(pool, recipe, table, areas, by_cell=False)
+    kept, areas = _strata(table, areas, domain, domain.stratum)
+    inside = np.array([*(kept.index(label) if label in kept else -1 for label in labels), -1], np.intp)[codes]
+    ledger.exclude(f"{name} is outside the narrowed domain", inside < 0)
+    if outside := int(((inside < 0) & (codes >= 0)).sum()):
+        text = f"Left out: {count(outside, 'station')} in strata that the domain's filter leaves out."
+        notes.append(Note("outside-narrowed", text, "Filter the stations likewise, or widen the domain.", warning=True))
+    return Strata(kept, areas, inside)
 
 
 def _without_subtotals(

@@ -10,8 +10,11 @@ from cpue_core.base.text import fold_name, listing, shorten
 from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
 from cpue_core.models.fitting.families import FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
+from cpue_core.review.diagnostics.thin_levels import ThinLevelNote
 from cpue_core.review.unused.words import UnusedNote
+from cpue_core.survey.area.narrowing import WideDomainNote
 from cpue_core.workspace.changes import edits
+from cpue_core.workspace.changes.pooling import pool_levels
 
 _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
     "empty-stations": {
@@ -47,9 +50,43 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
             found["They are empty hauls"] = edits.set_row_filter(recipe, "catch", note.about, Filter(note.about, min=0))
         if note.value:
             found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
+        if isinstance(note, WideDomainNote):
+            found["Narrow the domain"] = narrow_domain(recipe, note.rules)
+        if note.code == "outside-narrowed":
+            found["Use the whole domain"] = edits.change(recipe, "domain", filters=())
         with suppress(InputError):
+            if isinstance(note, ThinLevelNote):
+                found |= _of_thin_level(recipe, note)
             found |= _of_unused(recipe, note) if isinstance(note, UnusedNote) else _of_the_model(recipe, note)
     return found
+
+
+def _joined(filters: Iterable[Filter], rule: Filter) -> Filter:
+    """A new rule, with whatever an earlier filter on its column still has to say."""
+    old = next((old for old in filters if fold_name(old.name) == fold_name(rule.name)), rule)
+    drop = tuple(dict.fromkeys([*(old.drop or ()), *(rule.drop or ())]))
+    low, high = (old.min if rule.min is None else rule.min), (old.max if rule.max is None else rule.max)
+    return replace(old, keep=rule.keep or old.keep, drop=drop or None, min=low, max=high)
+
+
+def narrow_domain(recipe: Recipe, rules: Iterable[Filter]) -> Recipe:
+    for rule in rules:
+        assert recipe.domain is not None
+        recipe = edits.set_row_filter(recipe, "domain", rule.name, _joined(recipe.domain.filters, rule))
+    return recipe
+
+
+def _of_thin_level(recipe: Recipe, note: ThinLevelNote) -> dict[str, Recipe]:
+    """A hidden level gets no filter, since the paper would print its name."""
+    if not note.level:
+        return {f"Turn {recipe.shown(note.about)} off": edits.set_covariate(recipe, note.about, None)}
+    found, level = {}, shorten(note.level, 16)
+    if note.pool_with:
+        with suppress(InputError):
+            pooled = pool_levels(recipe, note.about, note.level, note.pool_with, note.all_levels)
+            found[f"Pool {level} with {shorten(note.pool_with, 16)}"] = pooled
+    rule = _joined(recipe.filters, Filter(note.about, drop=(note.level,)))
+    return found | {f"Leave out {recipe.shown(note.about)} {level}": edits.put(recipe, "filters", rule)}
 
 
 def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
@@ -62,9 +99,7 @@ def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
             label, added = f"{label}, in a GLM", edits.change(added, "model", estimator="standardized", family=family)
         found[label] = replace(added, model=added.model.forcing(note.about))
     if rule := note.rule:
-        old = next((old for old in recipe.filters if fold_name(old.name) == fold_name(rule.name)), rule)
-        drop = tuple(dict.fromkeys([*(old.drop or ()), *(rule.drop or ())]))
-        both = replace(old, keep=rule.keep or old.keep, drop=drop or None)
+        both = _joined(recipe.filters, rule)
         levels = shorten(listing(rule.keep or rule.drop or ()), 30)
         found[f"{'Keep only' if rule.keep else 'Leave out'} {name} {levels}"] = edits.put(recipe, "filters", both)
     return found

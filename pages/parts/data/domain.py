@@ -3,13 +3,14 @@
 import streamlit as st
 
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Domain, Recipe
+from cpue_core.recipe import Domain, Filter, Recipe
 from cpue_core.recipe.units import AREA_UNITS, unit_text
+from cpue_core.survey.derive import describe_filter
 from cpue_core.workspace import area
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.uploads import placing
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import removing
+from pages.parts.data import removing, rules
 from pages.parts.shell import navigation, state
 
 NONE = "(none)"
@@ -23,6 +24,25 @@ def show_domain(workspace: Workspace) -> None:
     for column, part in zip(st.columns(2), (_domain, _plane), strict=True):
         with column.container(border=True, gap="xsmall"), navigation.messages():
             part(workspace)
+    if workspace.recipe.domain is not None:
+        with st.container(border=True, gap="xsmall"), navigation.messages():
+            _narrowing(workspace, workspace.recipe.domain)
+
+
+def _narrowing(workspace: Workspace, domain: Domain) -> None:
+    st.markdown("**Narrow the domain**")
+    if not domain.filters:
+        st.caption("The index and the total stand for the whole of it.")
+    for old in domain.filters:
+        text = f"Only where {describe_filter(old)}"
+        rules.removable(text, f"domain:{old.name}", edits.set_row_filter, "domain", old.name, None)
+    table = workspace.table("domain")
+    left, middle, right = st.columns([3, 3, 5])
+    name = left.selectbox("Narrow by", table.names, index=None, placeholder="Choose a column")
+    if name is not None:
+        rule = rules.rule_fields(table, "domain", name, middle, right)
+        label = "Replace" if any(old.name == name for old in domain.filters) else "Narrow"
+        rules.add_button(label, lambda: edits.set_row_filter(workspace.recipe, "domain", name, Filter(name, **rule)))
 
 
 def _domain(workspace: Workspace) -> None:

@@ -76,6 +76,22 @@ def _dates(name: str) -> dict[str, Any]:
     }
 
 
+def rule_fields(table: Table, role: str, name: str, middle: Any, right: Any) -> dict[str, Any]:
+    """The keys of a filter on one column, from controls in two columns of the page."""
+    key = f"domain:{name}" if role == "domain" else name
+    dated = table[name].days is not None
+    kinds = [KEEP, DROP, RANGE] if table[name].is_number or dated else [KEEP, DROP]
+    ranged = dated or guess_form(table[name]) == "linear"
+    kind = middle.selectbox("Rule", kinds, index=2 * ranged, key=f"rule:{key}")
+    if kind == RANGE:
+        with right.container(horizontal=True):
+            rule: dict[str, Any] = _dates(key) if dated else _numbers(key)
+    else:
+        values = right.multiselect("Values", _values(table, name), key=f"values:{role}:{name}")
+        rule = {"keep" if kind == KEEP else "drop": values or None}
+    return rule
+
+
 def _picks(recipe: Recipe) -> None:
     for patch in recipe.patches:
         text = f"On the map: {patch.describe(placed=recipe.confidential is None)}"
@@ -114,16 +130,7 @@ def filters(workspace: Workspace) -> None:
         name = left.selectbox("Filter on", table.names, index=None, placeholder="Choose a column")
         if name is None:
             return
-        dated = table[name].days is not None
-        kinds = [KEEP, DROP, RANGE] if table[name].is_number or dated else [KEEP, DROP]
-        ranged = dated or guess_form(table[name]) == "linear"
-        kind = middle.selectbox("Rule", kinds, index=2 * ranged, key=f"rule:{name}")
-        if kind == RANGE:
-            with right.container(horizontal=True):
-                rule: dict[str, Any] = _dates(name) if dated else _numbers(name)
-        else:
-            values = right.multiselect("Values", _values(table, name), key=f"values:{role}:{name}")
-            rule = {"keep" if kind == KEEP else "drop": values or None}
+        rule = rule_fields(table, role, name, middle, right)
         replaces = any(old.name == name for old in (recipe if role == "stations" else getattr(recipe, role)).filters)
         add_button(
             "Replace filter" if replaces else "Add filter",
