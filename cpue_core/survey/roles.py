@@ -87,6 +87,7 @@ def _uses(recipe: Recipe, role: str, table: Table, tables: Mapping[str, Table]) 
                 yield found, [name]
     elif isinstance(source, Domain):
         yield from ((key, [getattr(source, key)]) for key in ("area", "stratum", "x", "y", "latitude", "longitude"))
+        yield FILTER, [rule.name for rule in source.filters]
         yield "covariate", recipe.model.candidates if recipe.model.traits.needs_positions else ()
     else:
         yield "mesh", table.names
