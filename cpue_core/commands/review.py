@@ -6,7 +6,7 @@ from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import analyse, inputs, progress, tell, warn_of_records
 from cpue_core.export import review_outputs
 from cpue_core.export.outputs import as_files, notes_table
-from cpue_core.export.writing import write_folder
+from cpue_core.export.results_folder import write_results
 from cpue_core.figures.figure import Figure
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
@@ -36,12 +36,13 @@ def main(arguments: Namespace) -> None:
     figures = {} if arguments.no_figures else figures | review_outputs.review_figures(found, skipped)
     if "residuals" in tables:
         warn_of_records(result.recipe, "residuals.csv")
-    write_folder(
+    left = write_results(
         arguments.out,
+        "review",
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell(notes, skipped)
+    tell([*notes, *left], skipped)
     for line in found.checklist.itertuples():
         print(f"{line.status:<11}{line.check}. {line.finding} {line.remedy}".rstrip())
     print(f"\n{found.explanation}\n{found.retrospective.summary}")

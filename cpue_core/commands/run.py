@@ -7,7 +7,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
-from cpue_core.export.writing import write_folder
+from cpue_core.export.results_folder import write_results
 from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
@@ -34,12 +34,13 @@ def main(arguments: Namespace) -> None:
         if figures:
             figures["published"] = continuity.chart()
     warn_of_records(result.recipe, "stations.csv")
-    write_folder(
+    left = write_results(
         arguments.out,
+        "run",
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell(notes, skipped)
+    tell([*notes, *left], skipped)
     if (total := result.estimate.total()) and total.is_amount:
         print(shown(total.beside(result.series), (*INDEX_COLUMNS, total.heading)).text())
         print(f"\n{result.headline} {total.basis}")
