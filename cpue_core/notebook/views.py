@@ -22,7 +22,7 @@ from cpue_core.figures.naming import named
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.confidential import SINGLE_RECORDS
+from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
 from cpue_core.survey.preparation import describe_preparation, describe_roles
 from cpue_core.workspace.stored.bundle import Bundle, pack, portable
 
@@ -36,7 +36,7 @@ def one_line(result: Result) -> str:
 def as_html(result: Result) -> str:
     """The warnings stand above the table, the gravest first, with those of the review that `cpue run` prints too."""
     recipe, review = result.recipe, Review(result)
-    notes = dict.fromkeys([*gravest(review), *result.notes, *review.unused.warnings])
+    notes = dict.fromkeys([*gravest(review), *result.notes, *review.cautions])
     words = result.headline
     table = shown(result.series, INDEX_COLUMNS)
     if (total := result.estimate.total()) and total.is_amount:
@@ -92,7 +92,7 @@ def plotly_figures(result: Result) -> dict[str, Any]:
 
 def save_bundle(result: Result, path: str | os.PathLike[str]) -> None:
     survey = result.sample.pool.survey
-    if result.recipe.confidential is not None:
+    if not Gate.of(result.recipe).shows_records:
         warnings.warn(f"{Path(path).name} will hold {SINGLE_RECORDS}. Do not pass it on.", stacklevel=3)
     inputs = [file.path for file in survey.files.values() if file.path and file.path.exists()]
     write_files({Path(path): pack(Bundle(portable("", result.recipe, survey)))}, inputs)
