@@ -13,7 +13,7 @@ from scipy.special import expit
 from cpue_core import InputError, load_survey, standardize
 from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import ALL_CORES, spread
-from cpue_core.estimators.scaling import small_sample_limits
+from cpue_core.estimators.table import small_sample_limits
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Model, Recipe, Stations, Target
 from cpue_core.review.bootstrap import bootstrap

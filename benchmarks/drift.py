@@ -14,7 +14,7 @@ from numpy.random import RandomState
 from benchmarks.coverage import markdown
 from cpue_core import InputError, Recipe, Result, load_survey, read_recipe, standardize
 from cpue_core.base.paths import DATA_DIR, EXAMPLES_DIR
-from cpue_core.estimators.scaling import log_se
+from cpue_core.estimators.table import log_se
 from cpue_core.intake.files import DataFile, Uploads
 
 sys.path.insert(0, str(DATA_DIR))

@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.logbook import write_logbook
 from cpue_core import load_survey, read_recipe, standardize
-from cpue_core.review.unused.trials import Tried, try_unused
+from cpue_core.review.unused.trials import Screening, try_unused
 
 RECIPE = """format = 1
 stations = { file = "hauls.csv", year = "year" }
@@ -42,7 +42,7 @@ def idle_columns(random: np.random.Generator, year: np.ndarray, trip: np.ndarray
     return {f"idle_{at}": kinds[at % len(kinds)]() for at in range(many)}
 
 
-def survey(folder: Path, seed: int, kind: str, gear_effect: float) -> Tried:
+def survey(folder: Path, seed: int, kind: str, gear_effect: float) -> Screening:
     """6 to 20 years of 20 to 100 stations, in trips of 5. A new gear takes over by degrees."""
     random = np.random.default_rng(seed)
     years, each = random.integers(6, 21), 5 * random.integers(4, 21)

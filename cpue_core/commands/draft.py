@@ -20,7 +20,7 @@ from cpue_core.intake.files import DataFile, Folder
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe, recipe_to_toml
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.preparation import describe_preparation, describe_roles
@@ -35,7 +35,7 @@ def main(arguments: Namespace) -> None:
     if strays := set(headers) - set(names):
         raise InputError(f"--header names {listing(strays)}, which is not among the files. Give it as one of them too.")
     files = {name: Folder(Path()).get(str(path)) for name, path in names.items()}
-    tables: dict[Part, Table] = {}
+    tables: dict[SourceTable, Table] = {}
     for name, file in files.items():
         tables |= {part._replace(file=name): t for part, t in file_tables(reader, file, headers.get(name, ())).items()}
     recipe = with_headers(draft_recipe(tables, arguments.measure, said, arguments.species or ()), headers)

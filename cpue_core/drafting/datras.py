@@ -19,7 +19,7 @@ from cpue_core.intake.datras.fields import (
 from cpue_core.intake.datras.hauls import VALID, haul_codes, tally_of
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Effort, Filter, Lengths, Recipe, Stations, Target
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 
 
 def _name(tables: Sequence[Table], field: str) -> str | None:
@@ -27,7 +27,7 @@ def _name(tables: Sequence[Table], field: str) -> str | None:
     return next((column.name for table in tables if (column := find(table, field))), None)
 
 
-def draft(tables: Mapping[Part, Table], measure: str, said: list[Note]) -> Recipe | None:
+def draft(tables: Mapping[SourceTable, Table], measure: str, said: list[Note]) -> Recipe | None:
     """A whole first recipe, with all haul tables stacked and all length tables. None if either kind is lacking."""
     length_parts = [part for part, table in tables.items() if is_lengths(table)]
     haul_parts = [part for part, table in tables.items() if is_hauls(table) and part not in length_parts]

@@ -21,7 +21,7 @@ from cpue_core.intake.values.positions import valid_positions
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.answers import asked
 from cpue_core.recipe.area import MeshFiles
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.area.domain import units_by_spacing
 from cpue_core.survey.joining.join import key_codes
 
@@ -114,7 +114,7 @@ def _matching(strata: Column, stations: Table) -> str | None:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else None
 
 
-def with_domain(recipe: Recipe, part: Part, table: Table, stations: Table) -> Recipe:
+def with_domain(recipe: Recipe, part: SourceTable, table: Table, stations: Table) -> Recipe:
     """A table whose names give nothing away gets its first column as the stratum, for the user to correct."""
     roles: dict[str, Any] = _roles(table)
     if "area" not in roles and not _is_even(table, roles):
@@ -165,7 +165,7 @@ def with_plane(recipe: Recipe, stations: Table) -> Recipe:
     return asked(taken, "degrees", asks, x, {"Degrees": in_degrees, "Km": in_km})
 
 
-def with_area(recipe: Recipe, tables: Mapping[Part, Table], stations: Table) -> Recipe:
+def with_area(recipe: Recipe, tables: Mapping[SourceTable, Table], stations: Table) -> Recipe:
     """Gives the domain and the mesh to those of `tables` that fit, where the recipe has none yet."""
     kinds = {part: area_kind(table) for part, table in tables.items()}
     key = recipe.stations.id

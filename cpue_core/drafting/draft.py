@@ -27,13 +27,13 @@ from cpue_core.drafting.whole_catch import ask_about_amount
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Effort, Recipe
 from cpue_core.recipe.base import Value
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.load import Survey, join_survey
 from cpue_core.survey.sources import sources
 
 
 def draft_recipe(
-    tables: Mapping[Part, Table],
+    tables: Mapping[SourceTable, Table],
     measure: str | None = None,
     said: list[Note] | None = None,
     species: Sequence[Value] = (),
@@ -55,7 +55,7 @@ def draft_recipe(
     return with_units(with_area(recipe, areas, stations))
 
 
-def _places_rows(table: Table, tables: Mapping[Part, Table]) -> bool:
+def _places_rows(table: Table, tables: Mapping[SourceTable, Table]) -> bool:
     """Whether it gives the positions of hauls or sites that another table names, and so is no grid."""
     keys = (shared_key(table, other) for other in tables.values() if other is not table and year_column(other))
     return area_kind(table) == "grid" and any(

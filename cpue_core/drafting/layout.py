@@ -17,10 +17,10 @@ from cpue_core.intake.read import source_labels
 from cpue_core.intake.stack import stack
 from cpue_core.intake.table import Table
 from cpue_core.recipe.base import Value
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.joining.join import key_codes
 
-Parts = tuple[Part, ...]
+Parts = tuple[SourceTable, ...]
 Key = tuple[tuple[str, ...], tuple[str, ...]]
 """The columns of a parent table, and of the table whose rows point to it."""
 
@@ -38,9 +38,9 @@ class Layout:
     """Tables of trips or sites, each row of which serves several stations."""
 
 
-def stacks(tables: Mapping[Part, Table]) -> dict[Parts, Table]:
+def stacks(tables: Mapping[SourceTable, Table]) -> dict[Parts, Table]:
     """Tables with nearly the same columns are stacked, less a sheet whose rows a larger one already holds."""
-    kinds: list[list[Part]] = []
+    kinds: list[list[SourceTable]] = []
     for part in sorted(tables, key=lambda part: -len(tables[part])):
         kind = next((kind for kind in kinds if _alike(tables[kind[0]], tables[part])), None)
         if kind is None:

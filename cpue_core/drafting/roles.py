@@ -30,7 +30,7 @@ from cpue_core.drafting.vocabulary import looks_like, words
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Covariates, Lengths, Recipe, Target
 from cpue_core.recipe.base import Value
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.joining.covariate_tables import join_plainly
 from cpue_core.survey.joining.join import match_rows
 
@@ -90,7 +90,7 @@ def _with_stations(layout: Layout, key: tuple[str, ...]) -> Recipe:
 
 def _own_rows(table: Table, names: tuple[str, ...], measure: str | None) -> tuple[tuple[str, ...], Rows | None]:
     """Of a table that holds both stations and catch: its species column, and its key unless each row is a station."""
-    place, length = draft_stations([Part(table.name)], table), best(table, "length")
+    place, length = draft_stations([SourceTable(table.name)], table), best(table, "length")
     catches = guess_species_columns(table, Recipe(stations=place))
     is_placed = bool(place.latitude or best(table, "id")) and not place.computed
     if not (names or length or place.id) and len(catches) <= 3 and is_placed:
@@ -151,7 +151,7 @@ def station_key(stations: Table, rows: Table) -> tuple[str, ...]:
     return long_rows(rows, names, next(iter(amount_columns(rows, (), None, names)), None)).key
 
 
-def draft_catch(parts: list[Part], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:
+def draft_catch(parts: list[SourceTable], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:
     where: dict[str, Any] = part_keys(parts)
     return best_amount(Catch(**where, species=_one_or_more(species_key(table, (), key))), table, key, measure)
 
@@ -168,7 +168,7 @@ def length_label(column: str) -> str:
     return f"{found[0]} length" if len(found) == 1 else ""
 
 
-def draft_lengths(parts: list[Part], table: Table, key: tuple[str, ...], like: tuple[str, ...] = ()) -> Lengths:
+def draft_lengths(parts: list[SourceTable], table: Table, key: tuple[str, ...], like: tuple[str, ...] = ()) -> Lengths:
     """`like` is the catch's species column: the two tables must name species in one way."""
     made = (column.name for column in table.columns if column.made and looks_like(column.name, "length"))
     length = next(made, None) or best(table, "length", key) or table.names[-1]

@@ -17,7 +17,7 @@ from cpue_core.intake.table import Table
 from cpue_core.intake.values.numbers import matches
 from cpue_core.intake.values.positions import decimal_positions
 from cpue_core.recipe import Stations
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.checks.flags import looks_west
 
 
@@ -42,7 +42,7 @@ def position_columns(table: Table) -> tuple[str | None, str | None]:
     return None, None
 
 
-def draft_stations(parts: list[Part], table: Table, key: tuple[str, ...] = ()) -> Stations:
+def draft_stations(parts: list[SourceTable], table: Table, key: tuple[str, ...] = ()) -> Stations:
     latitude, longitude = position_columns(table)
     if not key:
         ids = [c for c in table.columns if looks_like(c.name, "id", "haul") and c.level_count() == len(table)]

@@ -5,8 +5,7 @@ import pandas as pd
 
 from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Estimate, Exhibit
-from cpue_core.estimators.scaling import log_se
-from cpue_core.estimators.table import in_sight
+from cpue_core.estimators.table import in_sight, log_se
 from cpue_core.figures.charts.series import limits_name, total_chart
 
 

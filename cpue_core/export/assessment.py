@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import are_quarters, is_quarter, quarter_of, year_listing, year_of
 from cpue_core.base.text import slug, unique_name
-from cpue_core.estimators.scaling import log_se
+from cpue_core.estimators.table import log_se
 from cpue_core.export.comments import question_comments
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.recipe import Report

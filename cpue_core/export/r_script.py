@@ -5,7 +5,7 @@ import numpy as np
 from cpue_core.analysis import Result
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
-from cpue_core.estimators.scaling import POOLED_DF
+from cpue_core.estimators.table import POOLED_DF
 from cpue_core.export.comments import comment, question_comments
 from cpue_core.export.csv_file import defuse
 from cpue_core.survey.preparation import describe_preparation

@@ -16,7 +16,7 @@ from cpue_core.intake.tidy import tidy
 from cpue_core.intake.values.columns import typed_table
 from cpue_core.intake.values.dates import date_columns
 from cpue_core.intake.values.times import as_time
-from cpue_core.recipe.source import Part, Reading, Source
+from cpue_core.recipe.source import Reading, Source, SourceTable
 
 
 class Reader:
@@ -45,7 +45,7 @@ class Reader:
         if (file, sheet, reading) not in self._tables:
             # One way of reading is kept beside the plain one.
             self._tables.discard(lambda key: key[:2] == (file, sheet) and key[2] != Reading())
-        name = str(Part(file.name, sheet if len(self.sheets(file)) > 1 else ""))
+        name = str(SourceTable(file.name, sheet if len(self.sheets(file)) > 1 else ""))
         return self._tables.get((file, sheet, reading), lambda: _read(self._open(file)[sheet], name, reading))
 
     def _sheet(self, file: DataFile, wanted: str) -> str:
@@ -92,16 +92,16 @@ class Reader:
         )
         return replace(table, notes=(*table.notes, note), guessed=table.guessed | {"sheet": fitting[0]})
 
-    def all_tables(self, file: DataFile) -> dict[Part, Table]:
+    def all_tables(self, file: DataFile) -> dict[SourceTable, Table]:
         """Every table in a file that can be read. If none can, the first one's error."""
         tables, sheets = {}, self.sheets(file)
         for sheet in sheets:
             with suppress(InputError):
-                tables[Part(file.name, sheet if len(sheets) > 1 else "")] = self.table(file, sheet)
-        return tables or {Part(file.name): self.table(file, sheets[0])}
+                tables[SourceTable(file.name, sheet if len(sheets) > 1 else "")] = self.table(file, sheet)
+        return tables or {SourceTable(file.name): self.table(file, sheets[0])}
 
 
-def source_labels(parts: Sequence[Part]) -> list[str]:
+def source_labels(parts: Sequence[SourceTable]) -> list[str]:
     stems = [base_name(part.file).split(".")[0] for part in parts]
     for labels in (stems, [part.sheet for part in parts], [base_name(part.file) for part in parts]):
         if len(set(labels)) == len(parts) and all(labels):

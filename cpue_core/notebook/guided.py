@@ -19,14 +19,14 @@ from cpue_core.intake.table import Table
 from cpue_core.notebook.stated import ROLES, Keys, listed, value_of, with_stated
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.answers import asked
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.sources import sources, with_source
 
 
 def guided_draft(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys, said: list[Note]) -> Recipe:
     """`files` are names by role, and `tables` are by those names."""
     species, measure = listed(value_of(stated, "target.species")), value_of(stated, "target.measure")
-    by_part = {Part(file): tables[file] for role, file in files.items() if role != "domain"}
+    by_part = {SourceTable(file): tables[file] for role, file in files.items() if role != "domain"}
     stations = tables[files["stations"]]
 
     def with_roles(recipe: Recipe) -> Recipe:
@@ -49,7 +49,7 @@ def guided_draft(files: Mapping[str, str], tables: Mapping[str, Table], stated: 
 
 
 def _layout(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys) -> Layout:
-    parts: dict[str, Parts] = {role: (Part(file),) for role, file in files.items() if role != "domain"}
+    parts: dict[str, Parts] = {role: (SourceTable(file),) for role, file in files.items() if role != "domain"}
     by_parts = {own: tables[own[0].file] for own in parts.values()}
     home = parts["stations"]
     # With no catch table, the catch is in the stations, or is the count of the animals that were measured.
@@ -124,7 +124,7 @@ def _with_catch_redrafted(recipe: Recipe, drafted: Catch, table: Table, stated: 
 def _with_domain(recipe: Recipe, table: Table, stations: Table, stated: Keys) -> Recipe:
     own, area = stated.get("domain") or {}, value_of(stated, "domain.area")
     try:
-        recipe = with_domain(recipe, Part(table.name), table, stations)
+        recipe = with_domain(recipe, SourceTable(table.name), table, stations)
     except InputError:
         if area is None:
             raise InputError(f"No column of {table.name} is named like an area. Give its name as area.") from None

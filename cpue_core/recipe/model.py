@@ -8,7 +8,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name, suggest
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
 from cpue_core.recipe.estimators import TRAITS, Traits
-from cpue_core.recipe.parts import PARTS, YEAR, Part, Scope, Term, term_name
+from cpue_core.recipe.parts import PARTS, YEAR, Scope, SubmodelTerms, Term, term_name
 
 __all__ = ["YEAR", "Model", "Term", "term_name"]
 
@@ -42,8 +42,8 @@ class Model(Section):
     curves: tuple[tuple[str, str], ...] = ()
     spline_df: int = 3
     binomial_dispersion: str = "common"
-    binomial: Part = field(default=Part())
-    positive: Part = field(default=Part())
+    binomial: SubmodelTerms = field(default=SubmodelTerms())
+    positive: SubmodelTerms = field(default=SubmodelTerms())
     estimator: str = "standardized"
     limits: str = "papers"
 
@@ -197,7 +197,7 @@ class Model(Section):
 
     def edited(self, **values: Any) -> "Model":
         """This model with other settings. A submodel with lists of its own gains and loses what the model does."""
-        bare = replace(self, binomial=Part(), positive=Part(), binomial_dispersion="common", **values)
+        bare = replace(self, binomial=SubmodelTerms(), positive=SubmodelTerms(), binomial_dispersion="common", **values)
         parts: dict[str, Any] = {}
         for name in PARTS:
             scope = self.scope(name).following(self.shared_scope, bare.shared_scope, frozen=self.is_frozen(name))

@@ -17,7 +17,7 @@ def term_name(term: Term) -> str:
 
 
 @dataclass(frozen=True)
-class Part(Section):
+class SubmodelTerms(Section):
     """A list that is None is the model's own."""
 
     terms: tuple[str, ...] | None = None
@@ -89,7 +89,7 @@ class Scope:
         search = new.search and (self.search or not old.search)
         return Scope(scope.terms, scope.forced - (old.forced - new.forced), tuple(random), search)
 
-    def as_part(self, shared: "Scope", like: Part) -> Part:
+    def as_part(self, shared: "Scope", like: SubmodelTerms) -> SubmodelTerms:
         """The section that gives this scope. It lists what `like` lists, and whatever differs from the model's."""
         inherited = (set(shared.terms), shared.forced.intersection(self.terms), set(shared.random))
         own = (self.terms, [term for term in self.terms if term in self.forced], self.random)
@@ -97,4 +97,4 @@ class Scope:
             None if given is None and set(mine) == theirs else tuple(map(term_name, mine))
             for given, mine, theirs in zip((like.terms, like.forced, like.random), own, inherited, strict=True)
         )
-        return Part(terms, forced, random, self.search or not shared.search)
+        return SubmodelTerms(terms, forced, random, self.search or not shared.search)

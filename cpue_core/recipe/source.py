@@ -13,7 +13,7 @@ KINDS = ("code", "number", "date", "time")
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
-class Part(NamedTuple):
+class SourceTable(NamedTuple):
     """A file, or one of the tables in it."""
 
     file: str
@@ -96,10 +96,10 @@ class Source(Reading):
             require_choice(kind, KINDS, f"The reading of {name}")
 
     @property
-    def parts(self) -> tuple[Part, ...]:
+    def parts(self) -> tuple[SourceTable, ...]:
         files, sheets = _listed(self.file), _listed(self.sheet) or ("",)
         size = max(len(files), len(sheets))
-        return tuple(Part(files[at % len(files)], sheets[at % len(sheets)]) for at in range(size))
+        return tuple(SourceTable(files[at % len(files)], sheets[at % len(sheets)]) for at in range(size))
 
     @property
     def reading(self) -> Reading:
@@ -110,7 +110,7 @@ def _listed(names: str | tuple[str, ...]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else names
 
 
-def part_keys(parts: list[Part]) -> dict[str, str | tuple[str, ...]]:
+def part_keys(parts: list[SourceTable]) -> dict[str, str | tuple[str, ...]]:
     """The `file` and `sheet` that name these parts."""
     files, sheets = tuple(part.file for part in parts), tuple(part.sheet for part in parts)
     sheet = () if not any(sheets) else sheets[0] if len(sheets) == 1 else sheets

@@ -15,8 +15,7 @@ from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
 from cpue_core.estimators.choose import ESTIMATORS
 from cpue_core.estimators.estimate import Estimate, Refitter
-from cpue_core.estimators.scaling import small_sample_limits
-from cpue_core.estimators.table import on_years
+from cpue_core.estimators.table import on_years, small_sample_limits
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData

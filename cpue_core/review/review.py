@@ -15,7 +15,7 @@ from cpue_core.review.diagnostics.influence import influence_table, step_table, 
 from cpue_core.review.diagnostics.residuals import Residuals
 from cpue_core.review.diagnostics.thin_levels import thin_level_notes
 from cpue_core.review.retrospective import Retrospective, retrospective
-from cpue_core.review.unused.trials import Tried, try_unused
+from cpue_core.review.unused.trials import Screening, try_unused
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Review:
         return retrospective(self.result)
 
     @cached_property
-    def unused(self) -> Tried:
+    def unused(self) -> Screening:
         return try_unused(self.result)
 
     @cached_property

@@ -4,21 +4,21 @@ from contextlib import suppress
 from functools import partial
 
 from cpue_core.base.errors import InputError
-from cpue_core.review.unused.trials import Tried, try_unused
+from cpue_core.review.unused.trials import Screening, try_unused
 from cpue_core.workspace.workspace import Workspace
 
 NAME = ("unused columns",)
 
 
-def tried(space: Workspace) -> Tried:
+def tried(space: Workspace) -> Screening:
     """Starts the trial, and raises PendingError until it is done."""
     work = partial(try_unused, space.result())
     return space.pipeline.request(space.files, space.recipe, NAME, work, patience=0)
 
 
-def already_tried(space: Workspace) -> Tried | None:
+def already_tried(space: Workspace) -> Screening | None:
     """Starts nothing and waits for nothing."""
     with suppress(InputError):
         if space.pipeline.is_ready(space.files, space.recipe, NAME):
-            return space.cached(NAME, Tried, space.recipe)
+            return space.cached(NAME, Screening, space.recipe)
     return None

@@ -9,8 +9,8 @@ from model_surveys import estimate, notes, survey
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from cpue_core.estimators.scaling import scale_index
 from cpue_core.estimators.standardized.lognormal import hyp0f1, lognormal_mean
+from cpue_core.estimators.table import scale_index
 
 
 def exact_series(b, x):

@@ -5,7 +5,7 @@ import pytest
 from model_surveys import estimate, notes, survey
 from numpy.testing import assert_allclose
 
-from cpue_core.recipe.parts import Part
+from cpue_core.recipe.parts import SubmodelTerms
 
 
 def seasonal(family="delta-lognormal"):
@@ -26,7 +26,9 @@ def test_the_unforced_one_goes(forced, other, family, selection):
 
 
 def test_a_term_forced_in_one_submodel_wins_there_alone():
-    found = estimate(seasonal(), factors=("month", "season"), selection="none", positive=Part(forced=("month",)))
+    found = estimate(
+        seasonal(), factors=("month", "season"), selection="none", positive=SubmodelTerms(forced=("month",))
+    )
     assert [part.fit.terms[1:] for part in found.submodels.values()] == [(("season",),), (("month",),)]
 
 

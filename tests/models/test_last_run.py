@@ -7,7 +7,7 @@ import pytest
 
 import cpue_core
 from cpue_core.base.errors import Note
-from cpue_core.recipe.parts import Part
+from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.stored.examples import EXAMPLES
 
@@ -35,7 +35,9 @@ def test_the_last_step_is_the_index(survey, settings, more):
 
 
 def test_an_area_that_was_left_out_is_allowed_for(survey):
-    recipe = replace(RECIPE, model=replace(RECIPE.model, binomial=Part(terms=()), positive=Part((), ())))
+    recipe = replace(
+        RECIPE, model=replace(RECIPE.model, binomial=SubmodelTerms(terms=()), positive=SubmodelTerms((), ()))
+    )
     (cured,) = cures(recipe, [Note("footprint", "It shifts.", about="area")]).values()
     assert [part.fit.terms for part in cpue_core.standardize(survey, cured).submodels.values()] == [
         (("year",), ("area",))

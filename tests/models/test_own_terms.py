@@ -6,7 +6,7 @@ from model_surveys import MODELLED, estimate, nasty, notes, standardize, survey,
 
 from cpue_core.base.errors import InputError
 from cpue_core.recipe import Model, parse_recipe, recipe_to_toml
-from cpue_core.recipe.parts import Part
+from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.workspace.changes import terms
 
@@ -19,7 +19,10 @@ def kept(result):
 
 @pytest.mark.parametrize("selection", ["backward", "forward"])
 def test_each_submodel_has_its_own_terms(selection):
-    parts = {"binomial": Part(terms=()), "positive": Part(terms=("area", "gear", "temp"), forced=("gear",))}
+    parts = {
+        "binomial": SubmodelTerms(terms=()),
+        "positive": SubmodelTerms(terms=("area", "gear", "temp"), forced=("gear",)),
+    }
     result = estimate(survey(), selection=selection, forced=("depth",), **TERMS, **parts)
     assert kept(result) == {"binomial": [], "positive": ["area", "gear"]}
     frame = survey()
@@ -28,13 +31,13 @@ def test_each_submodel_has_its_own_terms(selection):
 
 def test_a_random_factor_of_one_submodel_costs_its_gaps(tmp_path):
     frame = survey().assign(vessel=[f"v{at % 7}" if at > 9 else None for at in range(500)])
-    result = standardize(frame, Model(positive=Part(random=("vessel",))), tmp_path)
+    result = standardize(frame, Model(positive=SubmodelTerms(random=("vessel",))), tmp_path)
     assert len(result.stations) == 490
     assert result.models["random"].tolist() == ["none", "vessel"]
 
 
 def test_a_one_part_family_takes_what_either_has():
-    parts = {"binomial": Part(terms=("gear",)), "positive": Part(terms=("depth",))}
+    parts = {"binomial": SubmodelTerms(terms=("gear",)), "positive": SubmodelTerms(terms=("depth",))}
     result = estimate(survey(), family="tweedie", selection="none", **TERMS, **parts)
     assert kept(result) == {"single": ["gear", "depth"]}
     assert notes(result, "parts-joined")
@@ -43,12 +46,12 @@ def test_a_one_part_family_takes_what_either_has():
 @pytest.mark.parametrize(
     ("part", "message"),
     [
-        (Part(terms=("moon",)), '"moon" is in the positive submodel\'s list of terms, but is not a candidate'),
-        (Part(terms=("area",), forced=("gear",)), "gear is forced, but is not among"),
-        (Part(terms=("area", "area:gear")), "without gear"),
-        (Part(terms=("area", "Area")), "twice"),
-        (Part(random=("area",)), "both a fixed factor and a random one"),
-        (Part(random=("depth",)), "is continuous"),
+        (SubmodelTerms(terms=("moon",)), '"moon" is in the positive submodel\'s list of terms, but is not a candidate'),
+        (SubmodelTerms(terms=("area",), forced=("gear",)), "gear is forced, but is not among"),
+        (SubmodelTerms(terms=("area", "area:gear")), "without gear"),
+        (SubmodelTerms(terms=("area", "Area")), "twice"),
+        (SubmodelTerms(random=("area",)), "both a fixed factor and a random one"),
+        (SubmodelTerms(random=("depth",)), "is continuous"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused(part, message):
@@ -95,8 +98,8 @@ def test_a_frozen_model_follows_the_sidebar(tmp_path):
     model = recipe.model.without("depth").with_candidate("gear", "factor")
     assert kept(standardize(survey(), model, tmp_path)) == {"binomial": ["area", "gear"], "positive": ["area", "gear"]}
     model = model.edited(random=("year:area",), interactions=("area:gear",))
-    assert model.positive == Part(("area", "gear", "area:gear"), ("area", "gear", "area:gear"), ("year:area",))
-    assert model.without_column("area").positive == Part(("gear",), ("gear",), ())
+    assert model.positive == SubmodelTerms(("area", "gear", "area:gear"), ("area", "gear", "area:gear"), ("year:area",))
+    assert model.without_column("area").positive == SubmodelTerms(("gear",), ("gear",), ())
 
 
 def test_an_override_changes_one_submodel_and_can_be_taken_back(tmp_path):

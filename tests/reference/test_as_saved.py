@@ -6,7 +6,7 @@ import pytest
 from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Effort, parse_recipe, recipe_to_toml
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 
@@ -39,7 +39,7 @@ def test_semicolons_and_decimal_commas(upload):
 
 
 def test_a_workbook_with_title_rows(upload):
-    table = upload("LANCES_1994-2019.xlsx").tables()[Part("LANCES_1994-2019.xlsx", "1994")]
+    table = upload("LANCES_1994-2019.xlsx").tables()[SourceTable("LANCES_1994-2019.xlsx", "1994")]
     assert (len(table), table.guessed["header_row"]) == (52, 4)
 
 

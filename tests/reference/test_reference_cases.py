@@ -6,7 +6,7 @@ import pytest
 from agreement import assert_index_agrees, assert_selection_agrees, run
 from by_year_agreement import assert_by_year_agrees
 
-from cpue_core.estimators.scaling import scale_index
+from cpue_core.estimators.table import scale_index
 
 pytestmark = pytest.mark.reference
 

@@ -13,7 +13,7 @@ from surveys import write
 import cpue_core
 from cpue_core.base.errors import for_page
 from cpue_core.commands.cli import main
-from cpue_core.estimators.scaling import small_sample_limits
+from cpue_core.estimators.table import small_sample_limits
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review

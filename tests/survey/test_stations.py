@@ -7,7 +7,7 @@ from surveys import note, sample, write
 
 import cpue_core
 from cpue_core import InputError
-from cpue_core.recipe import Model, ready
+from cpue_core.recipe import Model, sections
 from cpue_core.survey import lengths
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.summaries import gap_costs
@@ -95,7 +95,7 @@ def test_ready_factors(tmp_path):
     times, months = [400, 401, 1000, 1001, 1600, 1601, 2200, 2201], [12, 2, 3, 5, 6, 8, 9, 11]
     rows = "".join(f"2001,1,{time},{month}\n" for time, month in zip(times, months, strict=True))
     table = sample(tmp_path, COD, stations="year,cod,time,month\n" + rows).pool.table
-    frame = add_derived(table, [ready.time_of_day("time"), ready.season("month")]).frame()
+    frame = add_derived(table, [sections.time_of_day("time"), sections.season("month")]).frame()
     assert " ".join(frame["time_of_day"]) == "Night Dawn Dawn Day Day Dusk Dusk Night"
     assert " ".join(frame["season"]) == "Winter Winter Spring Spring Summer Summer Fall Fall"
 

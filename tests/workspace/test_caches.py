@@ -25,7 +25,7 @@ from cpue_core.recipe import (
 )
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
-from cpue_core.recipe.parts import Part
+from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
@@ -84,8 +84,8 @@ OTHER = {
     | {
         "limits": "small-sample",
         "binomial_dispersion": "by-year",
-        "binomial": Part(terms=()),
-        "positive": Part(terms=()),
+        "binomial": SubmodelTerms(terms=()),
+        "positive": SubmodelTerms(terms=()),
     }
     | {"estimator": "stratified"},
     "units": {"catch": "thousands", "effort": "ha", "area": "km2"},

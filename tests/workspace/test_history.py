@@ -12,7 +12,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Confidential, Derived, Filter, SpeciesGroup
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.workspace.changes import edits, removal, terms
 from cpue_core.workspace.state import history, keeper, pins
 from cpue_core.workspace.stored.examples import EXAMPLES
@@ -144,7 +144,7 @@ def test_an_interaction_does_not_bring_back_a_term_that_was_left_out(space):
 @pytest.fixture
 def rainy(space):
     space.add([RAIN])
-    edit(space, placing.join_table, Part("rain.csv"), ("year",), ("year",))
+    edit(space, placing.join_table, SourceTable("rain.csv"), ("year",), ("year",))
     edit(space, edits.set_computed, "stations", "wet", "rain * 2")
     edit(space, edits.add_derived, Derived("spell", "wet", breaks=(6,)), space.station_table())
     edit(space, edits.put, "filters", Filter("rain", max=5))

@@ -71,8 +71,8 @@ def _empty_cells(rows: Rows, term: Term, lost: list[str]) -> str:
         filled = np.zeros((len(first.labels), len(second.labels)), bool)
         filled[first.codes, second.codes] = True
         cells = [f"({term[0]} {first.labels[i]}, {term[1]} {second.labels[j]})" for i, j in np.argwhere(~filled)]
-        if cells and rows.data.vessels is not None:
+        if cells and not rows.data.gate.shows_every_cell:
             return f"this fit has no station in {len(cells):,} of its cells{outcome}"
         if cells:
-            return f"this fit has no station in the cell{'s' * (len(cells) > 1)} {listing(cells, 5)}{outcome}"
+            return f"this fit has no station in the cell{'s' if len(cells) > 1 else ''} {listing(cells, 5)}{outcome}"
     return f"its stations are too few or too alike to estimate it in full{outcome}"

@@ -2,7 +2,7 @@
 
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import count, listing
-from cpue_core.estimators.scaling import POOLED_DF
+from cpue_core.estimators.table import POOLED_DF
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import SizeClass
 from cpue_core.report.sections import glm

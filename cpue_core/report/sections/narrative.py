@@ -65,7 +65,7 @@ def stations_section(subject: Subject) -> list[Paragraph]:
 def limitations_section(subject: Subject) -> list[Paragraph]:
     notes = [note for note in subject.result.sample.notes if note.code != "question"]
     overlap = " (a station can lack several covariates, so those counts overlap)"
-    opening = f"The data have these limitations{overlap * (sum(note.code == 'gaps' for note in notes) > 1)}:"
+    opening = f"The data have these limitations{overlap if sum(note.code == 'gaps' for note in notes) > 1 else ''}:"
     return _facts(subject, opening, notes)
 
 
@@ -97,8 +97,10 @@ def estimate_section(subject: Subject) -> list[Paragraph]:
             said.append(f"{subject.table(caption, shown(own.content))} gives {what}.")
         else:
             said.append(f"{subject.figure(caption, own.content)} shows {what}.")
-    opening = glm.final_models(subject) if subject.result.glm else [subject.say(subject.result.estimate.headline())]
-    return [*opening, *([subject.say(" ".join(said))] if said else [])] if subject.result.glm or said else []
+    opening = (
+        glm.final_models(subject) if subject.result.submodels else [subject.say(subject.result.estimate.headline())]
+    )
+    return [*opening, *([subject.say(" ".join(said))] if said else [])] if subject.result.submodels or said else []
 
 
 def diagnostics_section(subject: Subject) -> list[Paragraph]:

@@ -168,7 +168,7 @@ def _note(result: Result, glm: Standardized, name: str, level: int, ratios: Floa
         finding += f" It moves {count(years, result.recipe.stations.step)} by over {MATERIAL:.0%}."
     others = np.where(np.arange(len(stations)) == level, 0, stations)
     labels = result.sample.pool.table[name].levels().labels
-    may_list = glm.data.vessels is None or set(labels) <= set(factor.named(~hidden))
+    may_list = glm.data.gate.shows_every_cell or set(labels) <= set(factor.named(~hidden))
     return ThinLevelNote(
         CODE,
         finding,

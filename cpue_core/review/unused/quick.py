@@ -37,14 +37,14 @@ def _solve(gram: Floats, right: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Quick:
+class QuickGlm:
     design: Design
     coefficients: Floats
     mean: Floats
     """Of the catch, in units of its own mean."""
 
     @classmethod
-    def fit(cls, data: ModelData, model: Model, names: Sequence[str]) -> "Quick":
+    def fit(cls, data: ModelData, model: Model, names: Sequence[str]) -> "QuickGlm":
         design = _design(data, model, names)
         kernel, catch, offset = Kernel(design), data.catch / data.catch.mean(), np.log(data.effort / data.effort.mean())
         coefficients, mean = np.zeros(design.width), np.exp(offset)

@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.models.fitting.algebra import one_blas_thread
-from cpue_core.review.unused.bench import Bench, Trial
+from cpue_core.review.unused.baseline import Baseline, Trial
 from cpue_core.review.unused.catch_like import Catches
 from cpue_core.review.unused.columns import Candidate, candidates
 from cpue_core.review.unused.moves import Jump, jumps
@@ -24,43 +24,43 @@ MOST_SUGGESTED = 4
 
 
 @dataclass(frozen=True)
-class Tried:
+class Screening:
     warnings: tuple[UnusedNote, ...] = ()
     suggested: tuple[tuple[str, str], ...] = ()
     """The columns that bear on the catch but move the index less, each with its form; the strongest first."""
 
 
-def try_unused(result: Result, progress: Progress = lambda done, total: None) -> Tried:
+def try_unused(result: Result, progress: Progress = lambda done, total: None) -> Screening:
     data = result.sample.data
     if (data.year.counts(data.present) > 0).sum() < 2:
-        return Tried()
+        return Screening()
     try:
         with one_blas_thread(), np.errstate(all="ignore"):
             return _try_unused(result, progress)
     except (InputError, np.linalg.LinAlgError):
         text = "The unused columns could not be tried, because a quick GLM could not be fitted to these stations."
-        return Tried((UnusedNote("unused-untried", text, "Turn on any that may bear on the catch.", warning=True),))
+        return Screening((UnusedNote("unused-untried", text, "Turn on any that may bear on the catch.", warning=True),))
 
 
-def _try_unused(result: Result, progress: Progress) -> Tried:
-    bench = Bench.of(result)
-    catches, columns = Catches(bench.data), list(candidates(result.sample, bench.stations, bench.data))
+def _try_unused(result: Result, progress: Progress) -> Screening:
+    baseline = Baseline.of(result)
+    catches, columns = Catches(baseline.data), list(candidates(result.sample, baseline.stations, baseline.data))
     level, passed, trials = ALPHA / max(len(columns), 1), [], []
     for at, column in enumerate(columns):
         progress(at, len(columns))
-        if (p := bench.p_value(column)) < level and not catches.explain(column):
+        if (p := baseline.p_value(column)) < level and not catches.explain(column):
             passed.append((p, column))
     for _, column in sorted(passed, key=lambda pair: pair[0])[:MOST_TRIALS]:
         progress(len(columns), len(columns))
-        if (trial := bench.trial(column)) is not None and not bench.belongs_to_place(trial):
+        if (trial := baseline.trial(column)) is not None and not baseline.belongs_to_place(trial):
             trials.append(trial)
-    groups = _movers(bench, trials, level, lambda: progress(len(columns), len(columns)))
-    warnings = [moved_note(bench, lead, twins) for lead, twins in groups]
+    groups = _movers(baseline, trials, level, lambda: progress(len(columns), len(columns)))
+    warnings = [moved_note(baseline, lead, twins) for lead, twins in groups]
     named = {name for lead, twins in groups for name in (lead.column.name, *twins)}
-    warnings += _jump_notes(bench, [c for c in columns if c.values is None and c.name not in named], catches)
+    warnings += _jump_notes(baseline, [c for c in columns if c.values is None and c.name not in named], catches)
     lesser = [trial for trial in trials if trial.column.name not in named and not trial.column.blank_is_level]
     distinct = [trial for at, trial in enumerate(lesser) if all(_likeness(trial, one) < 0.9 for one in lesser[:at])]
-    return Tried(tuple(warnings), tuple((trial.column.name, trial.form) for trial in distinct[:MOST_SUGGESTED]))
+    return Screening(tuple(warnings), tuple((trial.column.name, trial.form) for trial in distinct[:MOST_SUGGESTED]))
 
 
 def _moves(trial: Trial | None, least: float) -> bool:
@@ -73,14 +73,14 @@ def _likeness(one: Trial, other: Trial) -> float:
 
 
 def _movers(
-    bench: Bench, trials: list[Trial], level: float, go_on: Callable[[], object]
+    baseline: Baseline, trials: list[Trial], level: float, go_on: Callable[[], object]
 ) -> list[tuple[Trial, list[str]]]:
     """Each column that moves the index, with those that move it no more once that one is allowed for."""
     groups: list[tuple[Trial, list[str]]] = []
-    beside = bench
+    beside = baseline
     for trial in trials:
         go_on()
-        if not _moves(trial, 0.5) or not _moves(trial := bench.refitted(trial), 1):
+        if not _moves(trial, 0.5) or not _moves(trial := baseline.refitted(trial), 1):
             continue
         if groups and not (beside.p_value(trial.column) < level and _moves(beside.trial(trial.column), 1)):
             lead, twins = max(groups, key=lambda group: _likeness(group[0], trial))
@@ -92,14 +92,14 @@ def _movers(
     return groups
 
 
-def _jump_notes(bench: Bench, factors: list[Candidate], catches: Catches) -> list[UnusedNote]:
+def _jump_notes(baseline: Baseline, factors: list[Candidate], catches: Catches) -> list[UnusedNote]:
     """Of columns that the years confound. Those that change in the same year make one test, and one warning."""
     by_year: dict[str, list[tuple[Candidate, Jump]]] = {}
     for column in factors:
-        for jump in jumps(bench.data.year, column.levels, bench.result.estimate.index, bench.cv):
+        for jump in jumps(baseline.data.year, column.levels, baseline.result.estimate.index, baseline.cv):
             by_year.setdefault(jump.year, []).append((column, jump))
     notes = []
     for pairs in by_year.values():
         if found := [(c, jump) for c, jump in pairs if jump.p < JUMP_ALPHA / len(by_year) and not catches.explain(c)]:
-            notes.append(jump_note(bench, *found[0], [column.name for column, _ in found[1:]]))
+            notes.append(jump_note(baseline, *found[0], [column.name for column, _ in found[1:]]))
     return notes

@@ -9,7 +9,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Levels, Mask
 from cpue_core.base.text import listing, shorten
 from cpue_core.recipe import Filter
-from cpue_core.review.unused.bench import Bench, Trial
+from cpue_core.review.unused.baseline import Baseline, Trial
 from cpue_core.review.unused.columns import Candidate
 from cpue_core.review.unused.moves import MATERIAL, Jump, Move
 
@@ -24,9 +24,9 @@ class UnusedNote(Note):
     """The filter that would answer it, if there is one."""
 
 
-def _hidden(bench: Bench, column: Candidate) -> Mask:
+def _hidden(baseline: Baseline, column: Candidate) -> Mask:
     """The levels that may not be named."""
-    gate, known = bench.data.gate, column.recorded
+    gate, known = baseline.data.gate, column.recorded
     if gate.hides_names_in(column.name):
         return np.ones(len(column.levels.labels), bool)
     levels = Levels(column.levels.codes[known], column.levels.labels)
@@ -49,14 +49,14 @@ def _size(move: Move) -> str:
     return f"the scaled index by {ends}{trend}"
 
 
-def moved_note(bench: Bench, trial: Trial, twins: Sequence[str]) -> UnusedNote:
+def moved_note(baseline: Baseline, trial: Trial, twins: Sequence[str]) -> UnusedNote:
     assert trial.move is not None
     column = trial.column
     finding = f"{_opening(column, twins)}, but bears on the catch and differs among years. "
-    rule, failed = _filter(bench, trial) if column.values is None else (None, False)
+    rule, failed = _filter(baseline, trial) if column.values is None else (None, False)
     if rule is not None and rule.drop and failed:
         finding += f"Nothing was caught where it is {listing(shorten(str(level), 40) for level in rule.drop)}. "
-    how = "Allowing" if bench.result.submodels else "In a quick GLM, allowing"
+    how = "Allowing" if baseline.result.submodels else "In a quick GLM, allowing"
     finding += f"{how} for it moves {_size(trial.move)}"
     if not trial.stations.all():
         finding += f", at the {min(trial.stations.mean(), 0.99):.0%} of stations where it can be tried"
@@ -66,12 +66,12 @@ def moved_note(bench: Bench, trial: Trial, twins: Sequence[str]) -> UnusedNote:
     return UnusedNote(CODE, f"{finding}.", cure, warning=True, about=column.name, form=form, rule=rule)
 
 
-def _filter(bench: Bench, trial: Trial) -> tuple[Filter | None, bool]:
+def _filter(baseline: Baseline, trial: Trial) -> tuple[Filter | None, bool]:
     """Drop the levels that fail to catch, if the move is their doing; else keep the usual level, if there is one."""
-    column, hidden = trial.column, _hidden(bench, trial.column)
+    column, hidden = trial.column, _hidden(baseline, trial.column)
     levels, blank = column.levels, np.array(column.levels.labels) == ""
-    stations, expected = levels.counts(), levels.counts(bench.quick.mean)
-    empty = (levels.counts(bench.data.catch) == 0) & (expected > 0.01 * expected.sum()) & ~blank
+    stations, expected = levels.counts(), levels.counts(baseline.quick.mean)
+    empty = (levels.counts(baseline.data.catch) == 0) & (expected > 0.01 * expected.sum()) & ~blank
     theirs = np.append(empty, False)[levels.codes]
     if empty.any() and not (hidden & empty).any() and (trial.effects[theirs] ** 2).sum() > (trial.effects**2).sum() / 2:
         return Filter(column.name, drop=tuple(levels.named(empty))), True
@@ -80,13 +80,13 @@ def _filter(bench: Bench, trial: Trial) -> tuple[Filter | None, bool]:
         marks = tuple(levels.named(~blank))
         rule = Filter(column.name, drop=marks) if blank[usual] else Filter(column.name, keep=marks)
         return None if hidden.any() else rule, False
-    if hidden[usual] or stations[usual] < stations.sum() / 3 or not levels.counts(bench.data.catch)[usual]:
+    if hidden[usual] or stations[usual] < stations.sum() / 3 or not levels.counts(baseline.data.catch)[usual]:
         return None, False
     return Filter(column.name, keep=(levels.labels[usual],)), False
 
 
-def jump_note(bench: Bench, column: Candidate, jump: Jump, twins: Sequence[str]) -> UnusedNote:
-    hidden, labels = _hidden(bench, column), column.levels.labels
+def jump_note(baseline: Baseline, column: Candidate, jump: Jump, twins: Sequence[str]) -> UnusedNote:
+    hidden, labels = _hidden(baseline, column), column.levels.labels
     told = not hidden[[jump.before, jump.after]].any()
     old, new = (shorten(labels[at], 40) or "blank" for at in (jump.before, jump.after))
     finding = (

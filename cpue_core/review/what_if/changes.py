@@ -10,7 +10,7 @@ from cpue_core.recipe import Confidential, Core, Filter, Habitat, Model, Recipe,
 from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.logbook import percent_text
-from cpue_core.recipe.parts import PARTS, Part, term_name
+from cpue_core.recipe.parts import PARTS, SubmodelTerms, term_name
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_derived, describe_filter
 
@@ -100,7 +100,7 @@ def _part_changes(before: Model, after: Model) -> list[str]:
         if old == new:
             continue
         scope = after.scope(name)
-        if new == Part():
+        if new == SubmodelTerms():
             changes.append(f"The {name} submodel no longer has terms of its own.")
         elif after.is_frozen(name):
             terms = ["Year", *map(term_name, scope.terms), *(f"random {term_name(term)}" for term in scope.random)]

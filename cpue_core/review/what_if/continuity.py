@@ -8,7 +8,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import ANNUAL_MEANS, are_mixed, on_one_step, step_noun, step_of, year_listing
 from cpue_core.base.text import count, fold
-from cpue_core.estimators.scaling import scale_index
+from cpue_core.estimators.table import scale_index
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.charts.review import continuity_chart
 from cpue_core.recipe import Recipe

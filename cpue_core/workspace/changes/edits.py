@@ -15,7 +15,7 @@ from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Model, Recipe, SizeClass, SpeciesGroup, Target
 from cpue_core.recipe.base import Value
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey import derive
 from cpue_core.survey.checks.mixed_units import is_weight
 from cpue_core.survey.sources import sources, with_source
@@ -190,7 +190,9 @@ def _successor(name: str | None, old: tuple[SizeClass, ...], new: tuple[SizeClas
     return next((item.name for item in (*alike, *in_its_row)), None)
 
 
-def set_table(recipe: Recipe, role: str, parts: list[Part], table: Table | None, stations: Table | None) -> Recipe:
+def set_table(
+    recipe: Recipe, role: str, parts: list[SourceTable], table: Table | None, stations: Table | None
+) -> Recipe:
     """Give a role to other files or sheets, or to none. Columns that the new table lacks are guessed afresh."""
     old, where = getattr(recipe, role), part_keys(parts) if parts else {}
     if table is not None and old is not None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cpue_core.base.text import fold_name
 from cpue_core.recipe import Derived, Model, Recipe
-from cpue_core.recipe.parts import Part
+from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.workspace.changes import edits
 
 _SUFFIX = "_pooled"
@@ -33,7 +33,7 @@ def _renamed(model: Model, old: str, new: str) -> Model:
     def terms(texts: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(map(term, texts))
 
-    def part(own: Part) -> Part:
+    def part(own: SubmodelTerms) -> SubmodelTerms:
         return replace(
             own,
             terms=own.terms and terms(own.terms),

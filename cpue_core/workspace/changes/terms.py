@@ -6,7 +6,7 @@ from typing import Any
 from cpue_core.analysis import Result
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.recipe.parts import PARTS, Part, Scope, Term, term_name
+from cpue_core.recipe.parts import PARTS, Scope, SubmodelTerms, Term, term_name
 
 SELECT, FORCE, LEAVE_OUT = RULES = ("Select", "Force in", "Leave out")
 
@@ -21,7 +21,7 @@ def freeze(recipe: Recipe, result: Result) -> Recipe:
         submodel = result.submodels.get(name) or result.submodels.get("single")
         terms = tuple(term for term in submodel.fit.terms if term != (YEAR,)) if submodel else ()
         scope = Scope(terms, frozenset(terms), submodel.random if submodel else (), search=False)
-        changes[name] = scope.as_part(recipe.model.shared_scope, Part((), (), ()))
+        changes[name] = scope.as_part(recipe.model.shared_scope, SubmodelTerms((), (), ()))
     if any(note.code == ONE_DISPERSION for note in result.notes):
         changes["binomial_dispersion"] = "common"  # The final terms alone might take one for each year.
     return replace(recipe, model=replace(recipe.model, **changes))
@@ -29,11 +29,11 @@ def freeze(recipe: Recipe, result: Result) -> Recipe:
 
 def unfreeze(recipe: Recipe) -> Recipe:
     """Both submodels go back to the model's terms."""
-    return replace(recipe, model=replace(recipe.model, binomial=Part(), positive=Part()))
+    return replace(recipe, model=replace(recipe.model, binomial=SubmodelTerms(), positive=SubmodelTerms()))
 
 
 def has_own_terms(model: Model) -> bool:
-    return (model.binomial, model.positive) != (Part(), Part())
+    return (model.binomial, model.positive) != (SubmodelTerms(), SubmodelTerms())
 
 
 def offered(model: Model) -> tuple[Term, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 from cpue_core.base.errors import Note
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Recipe
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.workspace.state.pins import Pins
 
 UNDO_STEPS = 50
@@ -24,7 +24,7 @@ class State:
     awaited: tuple[tuple[str, str], ...] = ()
     confirmed: bool = False
     is_example: bool = False
-    unplaced: tuple[Part, ...] = ()
+    unplaced: tuple[SourceTable, ...] = ()
     headers: tuple[tuple[str, tuple[str, ...]], ...] = ()
     drafted: tuple[Recipe | None, list[Note]] = field(default=(None, []), compare=False)
     # Not copies: the states of one analysis share them, so they go back only when the analysis was swapped.

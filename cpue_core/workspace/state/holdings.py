@@ -12,7 +12,7 @@ from cpue_core.drafting.units import following_columns
 from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.recipe import Recipe, with_words_of
 from cpue_core.recipe.answers import still_open
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.sources import file_names, with_file_names
 from cpue_core.workspace.state.actions import describe, side_effects
 from cpue_core.workspace.state.history import State, Step, files_of, within_limits
@@ -38,7 +38,7 @@ class Holdings:
         self.confirmed = False
         """Whether the column roles are the user's own, and no longer a guess."""
         self.is_example = False
-        self.unplaced: tuple[Part, ...] = ()
+        self.unplaced: tuple[SourceTable, ...] = ()
         """The uploaded tables of which the user has yet to say what they are."""
         self.headers: dict[str, tuple[str, ...]] = {}
         """By file, the column names given to one that has no header row."""
@@ -178,7 +178,7 @@ class Holdings:
         with self.step("starting again"):
             self.become(State())
 
-    def set_aside(self, part: Part) -> None:
+    def set_aside(self, part: SourceTable) -> None:
         self.unplaced = tuple(other for other in self.unplaced if other != part)
 
     def restore(self, pin: Pin) -> None:

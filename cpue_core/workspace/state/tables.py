@@ -8,7 +8,7 @@ from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
-from cpue_core.recipe.source import Part, Source, part_keys
+from cpue_core.recipe.source import Source, SourceTable, part_keys
 from cpue_core.survey.load import Survey, read_source
 from cpue_core.survey.sources import sources
 from cpue_core.workspace.changes import edits
@@ -17,9 +17,9 @@ from cpue_core.workspace.uploads.headers import file_tables, with_headers
 
 
 class Tables(Holdings):
-    def tables(self) -> dict[Part, Table]:
+    def tables(self) -> dict[SourceTable, Table]:
         """Every uploaded table that can be read without help."""
-        tables: dict[Part, Table] = {}
+        tables: dict[SourceTable, Table] = {}
         for file in self.files.files.values():
             with suppress(InputError):
                 tables |= file_tables(self.pipeline.reader, file, self._header(file.name))
@@ -43,12 +43,12 @@ class Tables(Holdings):
                 continue
         return found
 
-    def unused(self) -> list[Part]:
+    def unused(self) -> list[SourceTable]:
         """The uploaded tables that have no role."""
         used = {(part.file.lower(), part.sheet) for source in sources(self.recipe).values() for part in source.parts}
         return [part for part in self.tables() if not used & {(part.file.lower(), part.sheet), (part.file.lower(), "")}]
 
-    def with_table(self, role: str, parts: list[Part]) -> Recipe:
+    def with_table(self, role: str, parts: list[SourceTable]) -> Recipe:
         """The recipe with these files or sheets, stacked, in a role."""
         table = stations = None
         if parts:

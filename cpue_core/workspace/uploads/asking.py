@@ -9,7 +9,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import count, listing
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.answers import answered
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.review.diagnostics.gravest import MISREAD
 from cpue_core.survey.checks.blanks import BlanksError
 from cpue_core.survey.joining.totals import describe_repeat
@@ -37,7 +37,7 @@ def open_questions(space: Workspace) -> list[Ask]:
     return sorted(asks, key=lambda ask: (not ask.stops, not ask.answers))
 
 
-def _about_table(space: Workspace, part: Part) -> Ask:
+def _about_table(space: Workspace, part: SourceTable) -> Ask:
     table = space.tables()[part]
     names = [column.name for column in table.columns if not column.made]
 

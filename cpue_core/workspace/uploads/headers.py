@@ -6,18 +6,18 @@ from cpue_core.intake.files import DataFile
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
-from cpue_core.recipe.source import Part, Reading
+from cpue_core.recipe.source import Reading, SourceTable
 from cpue_core.survey.sources import sources, with_source
 
 Headers = Mapping[str, tuple[str, ...]]
 
 
-def file_tables(reader: Reader, file: DataFile, header: tuple[str, ...]) -> dict[Part, Table]:
+def file_tables(reader: Reader, file: DataFile, header: tuple[str, ...]) -> dict[SourceTable, Table]:
     if not header:
         return reader.all_tables(file)
     sheets = reader.sheets(file)
     return {
-        Part(file.name, sheet if sheets[1:] else ""): reader.table(file, sheet, Reading(header=header))
+        SourceTable(file.name, sheet if sheets[1:] else ""): reader.table(file, sheet, Reading(header=header))
         for sheet in sheets
     }
 

@@ -18,7 +18,7 @@ from cpue_core.drafting.columns import best
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Covariates, Recipe
-from cpue_core.recipe.source import Part, part_keys
+from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.joining.join import key_codes, match_rows
 from cpue_core.survey.published import has_cvs, is_published, read_published
 from cpue_core.workspace.changes import edits
@@ -34,12 +34,12 @@ _MORE = {"stations": "More stations", "catch": "More catch rows", "lengths": "Mo
 AFRESH = "Another survey: start afresh"
 
 
-def waiting(space: Tables) -> list[Part]:
+def waiting(space: Tables) -> list[SourceTable]:
     """The tables without a role that the user is still to be asked about."""
     return [part for part in space.unused() if part in space.unplaced] if space.unplaced else []
 
 
-def draft(space: Tables, tables: dict[Part, Table]) -> None:
+def draft(space: Tables, tables: dict[SourceTable, Table]) -> None:
     """Guess every role from these tables."""
     said: list[Note] = []
     guess = with_headers(draft_recipe(tables, None, said), space.headers)
@@ -48,7 +48,7 @@ def draft(space: Tables, tables: dict[Part, Table]) -> None:
     space.drafted, space.confirmed = (space.recipe, said), False
 
 
-def join_table(recipe: Recipe, part: Part, key: tuple[str, ...], on: tuple[str, ...]) -> Recipe:
+def join_table(recipe: Recipe, part: SourceTable, key: tuple[str, ...], on: tuple[str, ...]) -> Recipe:
     """It takes the place of an earlier join of the same table, and of no other."""
     earlier = next((table.name for table in recipe.covariates if table.parts == (part,)), None)
     taken = {fold_name(table.name) for table in recipe.covariates}
@@ -107,7 +107,7 @@ def _like(table: Table, other: Table) -> bool:
     return len(ours & theirs) > 0.7 * max(len(ours), len(theirs))
 
 
-def uses(space: Tables, part: Part) -> dict[str, Use]:
+def uses(space: Tables, part: SourceTable) -> dict[str, Use]:
     """By the words on its button, each use that the table's columns allow, the likeliest first."""
     table = space.tables()[part]
     is_area, for_groups = domain.area_kind(table) in ("grid", "strata"), describes_groups(space, table)
@@ -135,7 +135,7 @@ def uses(space: Tables, part: Part) -> dict[str, Use]:
     return {label: use for _, label, use in sorted(found, key=lambda use: use[0])}
 
 
-def _as_records(space: Tables, part: Part, table: Table) -> list[tuple[int, str, Use]]:
+def _as_records(space: Tables, part: SourceTable, table: Table) -> list[tuple[int, str, Use]]:
     """As the catch or length table, if it shares a column with the stations."""
     with suppress(InputError):
         stations = space.table("stations")
@@ -159,15 +159,15 @@ def _take(space: Tables, make: Callable[..., Recipe], *arguments: Any) -> None:
         space.choose_a_species()
 
 
-def _stacked(space: Tables, role: str, part: Part) -> Recipe:
+def _stacked(space: Tables, role: str, part: SourceTable) -> Recipe:
     return space.with_table(role, [*getattr(space.recipe, role).parts, part])
 
 
-def _joined(space: Tables, part: Part, key: Key) -> Recipe:
+def _joined(space: Tables, part: SourceTable, key: Key) -> Recipe:
     return with_headers(join_table(space.recipe, part, tuple(key), tuple(key.values())), space.headers)
 
 
-def _take_published(space: Tables, part: Part) -> None:
+def _take_published(space: Tables, part: SourceTable) -> None:
     """The recipe holds its numbers, so the file goes, and only Undo keeps it."""
     with space.step():
         space.start_from(with_published(space, space.tables()[part], of_target=space.confirmed))
@@ -175,7 +175,7 @@ def _take_published(space: Tables, part: Part) -> None:
             space.remove_file(space.files.get(part.file).name)
 
 
-def with_domain(space: Tables, part: Part | None) -> Recipe:
+def with_domain(space: Tables, part: SourceTable | None) -> Recipe:
     if part is None:
         return replace(space.recipe, domain=None)
     recipe = domain.with_domain(space.recipe, part, space.tables()[part], space.station_table())

@@ -13,7 +13,7 @@ from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.grid import NoHeaderError
 from cpue_core.recipe import Recipe, parse_recipe
 from cpue_core.recipe.area import Spatial
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.published import is_published
 from cpue_core.survey.sources import file_names
 from cpue_core.workspace.state.pins import Pin
@@ -185,7 +185,7 @@ def _draft(space: Tables) -> None:
         _draft(space)
 
 
-def _place_area(space: Tables, new: list[Part]) -> None:
+def _place_area(space: Tables, new: list[SourceTable]) -> None:
     """No other role changes. A mesh's two files may come one at a time."""
     tables = space.tables()
     free = {part: tables[part] for part in space.unused() if part in new or area_kind(tables[part]) in _MESH}

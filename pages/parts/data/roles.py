@@ -8,7 +8,7 @@ import streamlit as st
 from cpue_core.drafting.roles import length_label, length_unit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
-from cpue_core.recipe.source import Part
+from cpue_core.recipe.source import SourceTable
 from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, EFFORT_UNITS, unit_text
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.uploads.accounts import ranked
@@ -45,7 +45,9 @@ def _file(workspace: Workspace, role: str) -> None:
         "lengths": ("Length table", "None"),
     }[role]
     current = [
-        Part(workspace.files.files[p.file.lower()].name, p.sheet) if p.file.lower() in workspace.files.files else p
+        SourceTable(workspace.files.files[p.file.lower()].name, p.sheet)
+        if p.file.lower() in workspace.files.files
+        else p
         for p in (source.parts if source else ())
     ]
     parts = {str(part): part for part in state.with_current(list(workspace.tables()), *current)}

@@ -11,8 +11,9 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import count, listing
 from cpue_core.drafting.columns import best, guess_form
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, ready
+from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, sections
 from cpue_core.recipe.typed import split_labels, split_numbers
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.workspace import Workspace
@@ -94,7 +95,7 @@ def rule_fields(table: Table, role: str, name: str, middle: Any, right: Any) -> 
 
 def _picks(recipe: Recipe) -> None:
     for patch in recipe.patches:
-        text = f"On the map: {patch.describe(placed=recipe.confidential is None)}"
+        text = f"On the map: {patch.describe(placed=Gate.of(recipe).shows_records)}"
         removable(text, f"patches:{patch.name}", edits.remove, "patches", patch.name)
     if len(recipe.leave_out) > MOST_LISTED:
         text = f"{len(recipe.leave_out):,} stations are left out: {listing(recipe.leave_out)}"
@@ -165,10 +166,10 @@ def derived(workspace: Workspace) -> None:
 def _rule_maker(kind: str, name: str, source: str, table: Table) -> Callable[[], Derived]:
     if kind == SEASON:
         st.caption("From month numbers. Winter 12, 1, 2; Spring 3, 4, 5; Summer 6, 7, 8; Fall 9, 10, 11.")
-        return lambda: ready.season(source, name)
+        return lambda: sections.season(source, name)
     if kind == TIME_OF_DAY:
         st.caption("From times as HHMM. Dawn 0401-1000, Day 1001-1600, Dusk 1601-2200, Night 2201-0400.")
-        return lambda: ready.time_of_day(source, name)
+        return lambda: sections.time_of_day(source, name)
     if kind == BREAKS:
         left, right = st.columns(2)
         breaks = left.text_input("Breaks", placeholder="30, 60", help="A value on a break goes to the upper bin.")

@@ -8,7 +8,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.base.jobs import PendingError
 from cpue_core.review.diagnostics.gravest import gravest
-from cpue_core.review.unused.trials import Tried
+from cpue_core.review.unused.trials import Screening
 from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
@@ -58,7 +58,7 @@ def show_unused(workspace: Workspace, place: Any) -> None:
                     st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
-def _when_ready(workspace: Workspace) -> Tried:
+def _when_ready(workspace: Workspace) -> Screening:
     """Waits within this run: a rerun so soon after it could come before the browser has its widgets' values."""
     while True:
         try:

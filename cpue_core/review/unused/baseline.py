@@ -15,7 +15,7 @@ from cpue_core.estimators.standardized.estimator import standardized
 from cpue_core.recipe import YEAR, Model
 from cpue_core.review.unused.columns import Candidate
 from cpue_core.review.unused.moves import Move
-from cpue_core.review.unused.quick import Quick, score_test
+from cpue_core.review.unused.quick import QuickGlm, score_test
 from cpue_core.survey.data import ModelData
 
 MOST_STATIONS = 100_000
@@ -30,7 +30,7 @@ class Trial:
     column: Candidate
     stations: Mask
     effects: Floats
-    """At each of the bench's stations, on the log scale; 0 at those left out."""
+    """At each of the baseline's stations, on the log scale; 0 at those left out."""
     form: str
     uneven: float
     """The p-value of the years' differing in the column."""
@@ -38,7 +38,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Bench:
+class Baseline:
     result: Result
     stations: Ints
     """Those of the sample that `data` holds."""
@@ -47,7 +47,7 @@ class Bench:
     """The quick model's terms beside Year."""
 
     @classmethod
-    def of(cls, result: Result) -> "Bench":
+    def of(cls, result: Result) -> "Baseline":
         whole = result.sample.data
         share = (MOST_STATIONS / len(whole.year.labels) / whole.year.counts())[whole.year.codes]
         stations = np.flatnonzero((len(whole) <= MOST_STATIONS) | (np.random.default_rng(0).random(len(whole)) < share))
@@ -64,8 +64,8 @@ class Bench:
         return self.result.recipe.model
 
     @cached_property
-    def quick(self) -> Quick:
-        return Quick.fit(self.data, self.model, [YEAR, *self.names])
+    def quick(self) -> QuickGlm:
+        return QuickGlm.fit(self.data, self.model, [YEAR, *self.names])
 
     @cached_property
     def _working(self) -> tuple[Floats, Floats]:
@@ -81,7 +81,7 @@ class Bench:
         filled = Levels(np.where(levels.codes < 0, len(levels.labels), levels.codes), (*levels.labels, ":gap"))
         return replace(self.data, factors=self.data.factors | {name: filled.take(slice(None))})
 
-    def allowing_for(self, column: Candidate) -> "Bench":
+    def allowing_for(self, column: Candidate) -> "Baseline":
         name = f":{column.name}"
         return replace(self, data=self._with(name, column.levels), names=(*self.names, name))
 
@@ -97,8 +97,8 @@ class Bench:
         tried = data.factors[TRIED]
         if len(data.year.labels) < 2 or len(tried.labels) < 2 or not data.catch.any():
             return None
-        before = self.quick if stations.all() else Quick.fit(data, self.model, [YEAR, *self.names])
-        after = Quick.fit(data, self.model, [YEAR, *self.names, TRIED])
+        before = self.quick if stations.all() else QuickGlm.fit(data, self.model, [YEAR, *self.names])
+        after = QuickGlm.fit(data, self.model, [YEAR, *self.names, TRIED])
         own = after.effects(TRIED)[tried.codes]
         own = np.maximum(own, np.quantile(own[data.catch > 0], 0.5) - 3)  # A level with no catch has no finite effect.
         effects = np.zeros(len(stations))
