@@ -66,6 +66,8 @@ class Estimate(ABC):
     """The GLMs that the index is made of, if it is. Selection runs, influence and leverages come from them."""
     proportion: Floats | None = None
     """The standardized proportion positive, where the index has one as a factor."""
+    certain: float = 0.0
+    """The weight, in `proportion`, of the levels that always have catch."""
     cv_independent: Floats | None = None
     """The CV without the covariance term, where that term was used."""
     surface: "Surface | None" = None

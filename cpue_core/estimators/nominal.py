@@ -31,7 +31,6 @@ def nominal(data: ModelData, recipe: Recipe) -> "Nominal":
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Nominal(Estimate):
     label = "Nominal"
-    certain = 0.0  # Programs written for release 1.0 read this of either estimate.
 
     def headline(self) -> str:
         return "Nominal series: the yearly mean CPUE, with the CV of that mean."

@@ -67,7 +67,6 @@ def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Not
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Standardized(Estimate):
-    certain: float
     proportion_se: Floats | None
 
     @property

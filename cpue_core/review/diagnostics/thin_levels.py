@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count
-from cpue_core.estimators.standardized.estimator import Standardized
+from cpue_core.estimators.estimate import Estimate
 from cpue_core.models.fitting.families import logistic
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Submodel
@@ -35,7 +35,8 @@ class ThinLevelNote(Note):
 
 def thin_level_notes(result: Result) -> list[Note]:
     """The levels without which some year of the scaled index differs by over 10%, the gravest first."""
-    if (glm := result.glm) is None:
+    glm = result.estimate
+    if not glm.submodels:
         return []
     screened = sorted((-move, name, level) for move, name, level in screened_moves(glm) if move >= SUSPECT)
     found: list[tuple[float, Note]] = []
@@ -56,7 +57,7 @@ def thin_level_notes(result: Result) -> list[Note]:
     return [note for _, note in sorted(found, key=lambda pair: -pair[0])]
 
 
-def scaled_ratios(glm: Standardized, without: Floats) -> Floats:
+def scaled_ratios(glm: Estimate, without: Floats) -> Floats:
     """The index over the one `without` a level, both scaled to a mean of 1. It is 1 in a year that is not compared."""
     both = (glm.index > 0) & (without > 0) & ~glm.data.hidden_years
     ratios = np.ones(len(both))
@@ -65,7 +66,7 @@ def scaled_ratios(glm: Standardized, without: Floats) -> Floats:
     return ratios
 
 
-def screened_moves(glm: Standardized) -> Iterator[tuple[float, str, int]]:
+def screened_moves(glm: Estimate) -> Iterator[tuple[float, str, int]]:
     """For each thin level of a factor in the model: about how far it moves a year, the factor, and the level's code."""
     data, parts = glm.data, glm.submodels.values()
     names = sorted({name for part in parts for name in part.fixed.design.factor_names} - {YEAR})
@@ -149,7 +150,7 @@ def _without_rows(fit: Fit, rows: Ints, matrix: Floats) -> Floats:
     return np.asarray(fit.coefficients - leverage @ vectors[:, free] @ (residuals @ vectors[:, free] / values[free]))
 
 
-def _note(result: Result, glm: Standardized, name: str, level: int, ratios: Floats) -> Note:
+def _note(result: Result, glm: Estimate, name: str, level: int, ratios: Floats) -> Note:
     factor, hidden = glm.data.factors[name], glm.data.hidden(name)
     if hidden[level]:  # The size and the year would tell of its catch.
         finding = f"A hidden level of {name} with under ten stations moves the scaled index by over {MATERIAL:.0%}."
