@@ -41,7 +41,7 @@ def asked(recipe):
 def test_a_filter_to_some_strata_asks_and_one_click_gives_their_total(tmp_path, rule):
     recipe = replace(cpue_core.read_recipe(write(tmp_path, STRATIFIED)), derived=(SOUTH,), filters=(rule,))
     wide = run(recipe)
-    note = gravest(Review(wide))[0]
+    (note,) = gravest(Review(wide))
     assert "2 of the domain's 3 strata" in note.finding
     narrow = run(cures(recipe, [note])["Narrow the domain"])
     stations = tables()[0].query(f"y <= {rule.max or 70}")

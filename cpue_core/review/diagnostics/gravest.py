@@ -28,6 +28,8 @@ _FROM_CHECKS = {
 
 def gravest(review: Review) -> list[Note]:
     notes = [note for note in review.result.notes if note.warning and note.code in _GRAVEST_FIRST]
+    if any(note.code == "domain-too-wide" for note in notes):  # That is why those strata are missed.
+        notes = [note for note in notes if note.code != "strata-missed"]
     notes += review.thin_levels
     lines = review.checklist
     for code, status, finding in zip(lines["code"], lines["status"], lines["finding"], strict=True):

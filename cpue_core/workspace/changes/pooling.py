@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cpue_core.base.text import fold_name
 from cpue_core.recipe import Derived, Model, Recipe
+from cpue_core.recipe.base import Value
 from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.workspace.changes import edits
 
@@ -14,7 +15,7 @@ _SUFFIX = "_pooled"
 def pool_levels(recipe: Recipe, name: str, level: str, into: str, levels: Sequence[str]) -> Recipe:
     """A derived factor takes the place of `name` in the model. `levels` are all that its column has."""
     old = next((rule for rule in recipe.derived if rule.name == name and rule.groups and name.endswith(_SUFFIX)), None)
-    members = dict(old.groups) if old else {label: (label,) for label in levels}
+    members: dict[str, tuple[Value, ...]] = dict(old.groups) if old else {label: (label,) for label in levels}
     members[into] = (*members[into], *members.pop(level))
     if old:
         return edits.put(recipe, "derived", replace(old, groups=tuple(members.items())))
