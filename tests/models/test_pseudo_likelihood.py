@@ -43,6 +43,6 @@ def test_too_many_crossed_levels_are_counted_against_the_limit():
     rows = np.arange(6000)
     frame = survey(n=6000).assign(catch=1.0 + rows % 7, trip=(rows // 2).astype(str), vessel=(rows % 2100).astype(str))
     with pytest.raises(
-        FitError, match="Beside the 3,000 of trip, a model has room for 2,000 .* 2,100 levels of vessel"
+        FitError, match=r"Beside the 3,000 of trip, a model has room for 2,000 .* 2,100 levels of vessel"
     ):
         estimate(frame, random=("vessel", "trip"))

@@ -9,9 +9,9 @@ import numpy as np
 from cpue_core.base.errors import FitError
 from cpue_core.base.levels import Ints
 from cpue_core.base.text import count
+from cpue_core.models.families import Distribution, submodel_title
 from cpue_core.models.fitting.algebra import Rank
 from cpue_core.models.fitting.design import Design, Rows
-from cpue_core.models.fitting.families import BINOMIAL, Distribution, submodel_title
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import Problem, problem
 from cpue_core.models.selection.aside import Aside, set_aside
@@ -64,7 +64,7 @@ class Planner:
         outcome = self._constant(rows, terms, factors_too=False) or self._screen(rows, terms)
         if isinstance(outcome, Problem):
             return Plan(outcome, aside)
-        if self.distribution is BINOMIAL and outcome.with_year:
+        if self.distribution.of_presence and outcome.with_year:
             return self._by_firth(terms, "some years")
         return outcome
 
@@ -80,7 +80,7 @@ class Planner:
     def _aside(self, terms: Sequence[Term]) -> Aside:
         factors = [term[0] for term in terms if len(term) == 1 and term[0] in self.data.factors]
         if frozenset(factors) not in self._asides:
-            found = set_aside(self.data, factors, certain_too=self.distribution is BINOMIAL)
+            found = set_aside(self.data, factors, certain_too=self.distribution.of_presence)
             self._asides = {frozenset(factors): found}
         return self._asides[frozenset(factors)]
 

@@ -10,7 +10,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count
 from cpue_core.estimators.estimate import Estimate
-from cpue_core.models.fitting.families import logistic
+from cpue_core.models.families import logistic
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR

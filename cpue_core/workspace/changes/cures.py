@@ -7,8 +7,7 @@ from typing import Any
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing, shorten
-from cpue_core.estimators.spatiotemporal.estimator import SPATIAL_FAMILIES
-from cpue_core.models.fitting.families import FAMILIES
+from cpue_core.models.families import FAMILIES, GENERAL_FAMILY, SPATIAL_FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
 from cpue_core.review.diagnostics.thin_levels import ThinLevelNote
 from cpue_core.review.unused.words import UnusedNote
@@ -34,8 +33,8 @@ _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "A blank is unknown": ("target", {"blank_is_zero": False}),
     },
 }
-_AFTER_DELTA_GAMMA = {"fitted-mean": "tweedie", "not-counts": "tweedie", "dense-cells": "delta-lognormal"}
-"""The warnings that delta-gamma may answer, and what to try where that is the family already."""
+_OF_THE_FAMILY = ("fitted-mean", "not-counts", "dense-cells")
+"""The warnings that another family may answer."""
 
 
 def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
@@ -107,8 +106,8 @@ def _of_unused(recipe: Recipe, note: UnusedNote) -> dict[str, Recipe]:
 
 def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
     model, name = recipe.model, recipe.shown(note.about)
-    if note.code in _AFTER_DELTA_GAMMA:
-        family = _AFTER_DELTA_GAMMA[note.code] if model.family == "delta-gamma" else "delta-gamma"
+    if note.code in _OF_THE_FAMILY:
+        family = FAMILIES[model.family].instead.get(note.code, GENERAL_FAMILY)
         return {f"Try {FAMILIES[family].in_a_sentence}": edits.change(recipe, "model", family=family)}
     if note.code == "few-positives" and model.limits == "papers":
         return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}
@@ -118,7 +117,9 @@ def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
         recipe = edits.set_covariate(recipe, note.about, "factor")
         return {f"Allow for {name}": replace(recipe, model=recipe.model.forcing(note.about))}
     if note.code in ("footprint", "strata-missed") and (recipe.stations.latitude or recipe.stations.x):
-        family = model.family if model.family in SPATIAL_FAMILIES else "delta-gamma"
-        label = "Try the spatiotemporal model" + (" (delta-gamma)" if family != model.family else "")
+        family = model.family if model.family in SPATIAL_FAMILIES else GENERAL_FAMILY
+        label = "Try the spatiotemporal model" + (
+            f" ({FAMILIES[family].in_a_sentence})" if family != model.family else ""
+        )
         return {label: edits.change(recipe, "model", estimator="spatiotemporal", family=family)}
     return {}

@@ -1,3 +1,0 @@
-"""Moved to models/families."""
-
-from cpue_core.models.families import *  # noqa: F403
