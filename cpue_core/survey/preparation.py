@@ -103,7 +103,7 @@ def describe_roles(recipe: Recipe) -> list[str]:
     if domain := recipe.domain:
         strata = f", and its strata are {domain.on or domain.stratum} in the stations" if domain.stratum else ""
         areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
-        advice = " Set [model] estimator to use it." if recipe.model.estimator == Model().estimator else ""
+        advice = " Choose an area-based estimator to use it." if recipe.model.estimator == Model().estimator else ""
         told.append(f"The domain's areas {areas}{strata}.{advice}")
     target = listing(recipe.target.species) or ("every row" if recipe.catch else "none was found")
     return [*told, f"Target: {target}, by {recipe.target.measure}."]
