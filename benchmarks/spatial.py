@@ -156,9 +156,9 @@ def maritimes() -> Recipe:
 def spacing_for(vertices: int) -> float:
     """A spacing whose mesh over the whole Maritimes survey has about this many vertices."""
     recipe = maritimes()
-    ground = prepare(load_survey(recipe), recipe).data.ground
-    assert ground is not None
-    points = np.vstack([ground.survey, lay_out(ground, recipe).grid.places])
+    geometry = prepare(load_survey(recipe), recipe).data.geometry
+    assert geometry is not None
+    points = np.vstack([geometry.survey, lay_out(geometry, recipe).grid.places])
     spacing, tried = extent(points) / np.sqrt(vertices), {}
     for _ in range(8):
         found = len(lattice_vertices(points, spacing := round(float(spacing), 1))[0])

@@ -102,15 +102,15 @@ def residual_map(review: Review, name: str, year: int | None = None) -> StationM
 def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> PlaneMap:
     """Of a spatiotemporal model, whose stations may have no degrees."""
     own, sample = review.residuals[name], review.result.sample
-    ground, years = sample.data.ground, sample.pool.year[sample.kept][own.stations] if by_year else None
-    assert ground is not None
+    geometry, years = sample.data.geometry, sample.pool.year[sample.kept][own.stations] if by_year else None
+    assert geometry is not None
     title, scale = f"Residuals of the {submodel_title(name)}", residual_scale(own.quantile)
     return points_map(
         title,
-        ground.places[own.stations],
+        geometry.places[own.stations],
         own.quantile,
         scale,
-        ground.plane,
+        geometry.plane,
         years,
         sample.data.gate.take(own.stations),
     )
@@ -135,7 +135,7 @@ def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
         for term in pictured_terms(submodel):
             picture = influence.term_picture(result, name, term, review.influence)
             figures[unique_name(f"cdi_{name}_{slug(term)}", figures, "_")] = picture_panels(picture, name, term)
-    if result.sample.data.ground is not None:
+    if result.sample.data.geometry is not None:
         figures |= {f"residual_map_{name}": residuals_on_plane(review, name) for name in review.residuals}
     elif result.recipe.stations.latitude is not None:
         for name in review.residuals:

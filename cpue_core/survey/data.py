@@ -28,7 +28,7 @@ class Strata:
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class Geometry:
     """The stations on a plane, in km, with what the user gave of the domain and the mesh."""
 
     places: Floats
@@ -44,7 +44,7 @@ class Ground:
     positions: Mapping[str, str] = field(default_factory=dict)
     """The candidates that are coordinates, which every cell has: "x", "y", "longitude" or "latitude"."""
 
-    def take(self, rows: Ints | Mask) -> "Ground":
+    def take(self, rows: Ints | Mask) -> "Geometry":
         return replace(self, places=self.places[rows])
 
 
@@ -57,7 +57,7 @@ class ModelData:
     factors: dict[str, Levels]
     continuous: dict[str, Floats]
     strata: Strata | None = None
-    ground: Ground | None = None
+    geometry: Geometry | None = None
     gate: Gate = field(default_factory=Gate)
     """What may be shown of these stations. No fit depends on it."""
 
@@ -106,6 +106,6 @@ class ModelData:
             {name: levels.take(rows) for name, levels in self.factors.items()},
             {name: values[rows] for name, values in self.continuous.items()},
             self.strata and self.strata.take(rows),
-            self.ground and self.ground.take(rows),
+            self.geometry and self.geometry.take(rows),
             self.gate.take(rows),
         )

@@ -11,7 +11,7 @@ from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.steps import step_name, step_noun, steps_of, with_quarters, year_listing
 from cpue_core.base.text import fold_name, unique_name
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.survey.area.ground import station_ground
+from cpue_core.survey.area.geometry import station_geometry
 from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
 from cpue_core.survey.confidential import Gate
@@ -89,8 +89,10 @@ class Sample:
         columns |= {self.covariate_column(name): values for name, values in data.continuous.items()}
         if data.strata is not None:
             columns[self.place_column("stratum")] = pd.Categorical.from_codes(data.strata.codes, data.strata.labels)
-        if data.ground is not None:
-            columns |= {self.place_column(name): data.ground.places[:, at] for at, name in enumerate(("x_km", "y_km"))}
+        if data.geometry is not None:
+            columns |= {
+                self.place_column(name): data.geometry.places[:, at] for at, name in enumerate(("x_km", "y_km"))
+            }
         return data.gate.attach(pd.DataFrame(columns))
 
     def place_column(self, name: str) -> str:
@@ -117,7 +119,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         if missing.any():
             notes.append(_gap_note(name, pool.year, missing))
     strata = station_strata(pool, recipe, ledger, notes) if model.traits.needs_strata else None
-    ground = station_ground(pool, recipe, ledger, notes) if model.traits.needs_positions else None
+    geometry = station_geometry(pool, recipe, ledger, notes) if model.traits.needs_positions else None
     ledger.require_some(notes)
     kept, rows = ledger.kept, pool.rows[ledger.kept]
     year = Levels(pool.year[kept] - pool.years.start, tuple(map(step_name, pool.years))).take(slice(None))
@@ -139,7 +141,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         factors,
         continuous,
         strata and strata.take(kept),
-        ground and ground.take(kept),
+        geometry and geometry.take(kept),
         pool.gate.take(kept),
     )
     notes += data.gate.year_notes(year, recipe.stations.step)

@@ -33,11 +33,11 @@ def with_spacing(recipe: Recipe, spacing: float) -> Recipe:
 
 def finer_spacing(result: Result) -> float | None:
     """None where the mesh is as fine as it may be."""
-    surface, ground = result.estimate.surface, result.sample.data.ground
-    assert surface is not None and ground is not None
+    surface, geometry = result.estimate.surface, result.sample.data.geometry
+    assert surface is not None and geometry is not None
     layout = surface.layout
-    points = np.vstack([ground.survey, layout.grid.places])
-    limit = most_vertices(len(np.unique(ground.survey_years)), result.recipe.spatial.yearly)
+    points = np.vstack([geometry.survey, layout.grid.places])
+    limit = most_vertices(len(np.unique(geometry.survey_years)), result.recipe.spatial.yearly)
     spacings = (float(f"{share * layout.spacing:.3g}") for share in FINER)
     return next((spacing for spacing in spacings if len(lattice_vertices(points, spacing)[0]) <= limit), None)
 

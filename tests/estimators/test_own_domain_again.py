@@ -20,5 +20,5 @@ def test_our_own_domain_comes_back_as_a_grid_with_the_same_index():
     first = standardize_sample(workspace.sample())
     cells = next(own.content for own in first.exhibits if own.name == "domain")
     workspace.add([DataFile("domain.csv", csv_bytes(cells))])
-    assert len(workspace.sample().data.ground.grid) == len(cells)
+    assert len(workspace.sample().data.geometry.grid) == len(cells)
     np.testing.assert_allclose(standardize_sample(workspace.sample()).index["index"], first.index["index"], rtol=1e-5)

@@ -209,7 +209,7 @@ def sample(folder, cells, area="", stations=None):
 
 def test_a_grid_with_no_areas(tmp_path):
     found = sample(tmp_path, lattice())
-    assert found.data.ground.grid.areas.sum() == pytest.approx(9600)
+    assert found.data.geometry.grid.areas.sum() == pytest.approx(9600)
     assert "16 km² each" in note(found, "cell-size")
     with pytest.raises(InputError, match="not evenly spaced"):
         sample(tmp_path, hauls()[["x", "y"]])
@@ -219,7 +219,7 @@ def test_a_cell_of_no_area_adds_nothing_and_needs_no_covariate(tmp_path):
     cells = lattice().eval("depth = 40 + x").assign(size=16)
     cells.loc[3, ["size", "depth"]] = 0, np.nan
     found = sample(tmp_path, cells, 'area = "size"')
-    assert found.data.ground.grid.areas.sum() == 9600 - 16
+    assert found.data.geometry.grid.areas.sum() == 9600 - 16
     assert "row 5 of domain.csv" in note(found, "empty-cells")
 
 

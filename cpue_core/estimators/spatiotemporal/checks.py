@@ -106,8 +106,8 @@ def _long_range(surface: Surface) -> Verdict:
 
 def far_shares(surface: Surface, data: ModelData) -> tuple[Floats, float]:
     """Each year's share of the total from cells far from its stations, and how far that is."""
-    assert data.ground is not None
-    grid, places = surface.layout.grid, data.ground.places
+    assert data.geometry is not None
+    grid, places = surface.layout.grid, data.geometry.places
     far = max(min(_ranges(surface).values(), default=0) / 2, 3 * surface.layout.station_spacing)
     shares = [
         (density * grid.areas) @ (nearest(grid.places, places[data.year.codes == at]) > far)

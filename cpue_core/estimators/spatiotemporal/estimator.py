@@ -137,7 +137,7 @@ class Spatiotemporal(Estimate):
         return {"total": total.values, "total_uncorrected": self.surface.plain * total.factor}
 
     def total(self) -> Total:
-        is_ours = self.data.ground is None or self.data.ground.grid is None
+        is_ours = self.data.geometry is None or self.data.geometry.grid is None
         return Total(self.surface.total, "km2" if is_ours else area_unit(self.recipe), self.recipe)
 
     def fits(self) -> dict[str, Fit]:

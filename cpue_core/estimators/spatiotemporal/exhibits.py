@@ -73,9 +73,9 @@ def centre_figure(surface: Surface, data: ModelData) -> Panels:
 
 def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str, PlaneMap]:
     """ "density" and "uncertainty" with a view for each year, and "mesh". Nothing is drawn yet."""
-    assert data.ground is not None
+    assert data.geometry is not None
     layout, name, shown = surface.layout, target_name(recipe), ~data.hidden_years
-    years, dots = data.year.named(shown), data.ground.places if data.gate.shows_records else data.ground.places[:0]
+    years, dots = data.year.named(shown), data.geometry.places if data.gate.shows_records else data.geometry.places[:0]
     region = Region(layout.grid.places, layout.plane, layout.grid.places)
     density = Scale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
     spread = Scale.over("SD of log density", surface.log_sd, log=False)

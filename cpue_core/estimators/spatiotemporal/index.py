@@ -66,10 +66,10 @@ def fit_surface(
     layout: Layout | None,
     progress: Progress,
 ) -> Surface:
-    assert data.ground is not None
+    assert data.geometry is not None
     with one_blas_thread():
-        layout = layout or lay_out(data.ground, recipe)
-        spde, stations, notes = Spde(layout.mesh), layout.mesh.locate(data.ground.places), list(layout.notes)
+        layout = layout or lay_out(data.geometry, recipe)
+        spde, stations, notes = Spde(layout.mesh), layout.mesh.locate(data.geometry.places), list(layout.notes)
         for submodel in submodels.values():  # A level that the domain cannot have is refused before the wait.
             CellDesign(submodel, data, layout, [])
         parts, predictions = {}, {}

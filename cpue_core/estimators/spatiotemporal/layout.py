@@ -11,7 +11,7 @@ from cpue_core.geo.lattice import extent, inner_vertices, lattice_mesh, lattice_
 from cpue_core.geo.mesh import Located, Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.recipe import Recipe
-from cpue_core.survey.data import Ground
+from cpue_core.survey.data import Geometry
 
 MAX_VERTICES = 3000
 MAX_CHAINED = 60_000_000
@@ -35,31 +35,31 @@ class Layout:
     notes: tuple[Note, ...]
 
 
-def lay_out(ground: Ground, recipe: Recipe) -> Layout:
-    reach, notes = station_spacing(ground.survey, ground.survey_years), list[Note]()
-    grid, mesh, years = ground.grid, ground.mesh, len(np.unique(ground.survey_years))
+def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
+    reach, notes = station_spacing(geometry.survey, geometry.survey_years), list[Note]()
+    grid, mesh, years = geometry.grid, geometry.mesh, len(np.unique(geometry.survey_years))
     if grid is None:
-        grid = water_near(ground.survey, reach, ground.plane)
-        notes.append(_own_domain_note(grid, max(reach, extent(ground.survey) / 200), ground, recipe))
+        grid = water_near(geometry.survey, reach, geometry.plane)
+        notes.append(_own_domain_note(grid, max(reach, extent(geometry.survey) / 200), geometry, recipe))
     if len(grid) * years > MAX_CELL_YEARS:
         raise InputError(
             f"{len(grid):,} cells in {years} {recipe.stations.step}s are too many. Give a domain with larger cells."
         )
-    points = np.vstack([ground.survey, grid.places])
+    points = np.vstack([geometry.survey, grid.places])
     limit = most_vertices(years, recipe.spatial.yearly)
     if mesh is None:
-        spacing = recipe.spatial.spacing_km or usual_spacing(ground, points, recipe.spatial.yearly)
+        spacing = recipe.spatial.spacing_km or usual_spacing(geometry, points, recipe.spatial.yearly)
         _require_room(_vertices(points, spacing), limit, f"A spacing of {spacing:g} km gives a mesh that")
         mesh = lattice_mesh(points, spacing)
     else:
         _require_room(len(mesh), limit, "The mesh")
-        spacing = mesh.spacing_at(mesh.locate(ground.places))
+        spacing = mesh.spacing_at(mesh.locate(geometry.places))
     cells = mesh.locate(grid.places)
     if cells.outside.any():  # The user's own grid has been checked, so this one is ours.
         notes.append(Note("domain-cut", f"The mesh leaves out {cells.outside.mean():.1%} of that domain."))
         grid, cells = Grid(grid.places[~cells.outside], grid.areas[~cells.outside]), cells.take(~cells.outside)
-    values = _coordinates(grid, ground) | dict(ground.cell_values)
-    return Layout(grid, mesh, cells, ground.plane, values, spacing, reach, tuple(notes))
+    values = _coordinates(grid, geometry) | dict(geometry.cell_values)
+    return Layout(grid, mesh, cells, geometry.plane, values, spacing, reach, tuple(notes))
 
 
 def most_vertices(years: int, yearly: str) -> int:
@@ -77,14 +77,14 @@ def _require_room(vertices: float, limit: int, subject: str) -> None:
         raise InputError(f"{subject} has {size} vertices, and the limit{why} is {limit:,}. Use a wider spacing.")
 
 
-def usual_spacing(ground: Ground, points: Floats, yearly: str) -> float:
+def usual_spacing(geometry: Geometry, points: Floats, yearly: str) -> float:
     """The finest round spacing that keeps to the budget. It is worked out and not timed, so every machine agrees."""
     size = extent(points)
-    finest = max(neighbour_distance(ground.survey), size / 500)
+    finest = max(neighbour_distance(geometry.survey), size / 500)
     ladder = np.round(np.outer(10.0 ** np.arange(-3, 5), _ROUND).ravel(), 6)
     ladder = ladder[(ladder >= min(finest, size / 25)) & (ladder <= size / 4)]
-    years = [ground.survey[ground.survey_years == year] for year in np.unique(ground.survey_years)]
-    worth_having = max(500, 1.5 * len(np.unique(ground.survey, axis=0)))
+    years = [geometry.survey[geometry.survey_years == year] for year in np.unique(geometry.survey_years)]
+    worth_having = max(500, 1.5 * len(np.unique(geometry.survey, axis=0)))
     low, high = 0, len(ladder) - 1
     while low < high:
         middle = (low + high) // 2
@@ -108,18 +108,18 @@ def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
     return float(1.2e-9 * vertices**3 + 4e-7 * vertices**2 + own.sum() + len(years) * 1.5e-8 * vertices**2)
 
 
-def _coordinates(grid: Grid, ground: Ground) -> dict[str, Levels | Floats]:
+def _coordinates(grid: Grid, geometry: Geometry) -> dict[str, Levels | Floats]:
     known = {"x": grid.places[:, 0], "y": grid.places[:, 1]}
-    if ground.plane is not None and ground.positions:
-        known["longitude"], known["latitude"] = ground.plane.to_degrees(grid.places).T
-    return {name: known[role] for name, role in ground.positions.items() if role in known}
+    if geometry.plane is not None and geometry.positions:
+        known["longitude"], known["latitude"] = geometry.plane.to_degrees(grid.places).T
+    return {name: known[role] for name, role in geometry.positions.items() if role in known}
 
 
-def _own_domain_note(grid: Grid, reach: float, ground: Ground, recipe: Recipe) -> Note:
-    what = "water" if ground.plane is not None else "ground"
+def _own_domain_note(grid: Grid, reach: float, geometry: Geometry, recipe: Recipe) -> Note:
+    what = "water" if geometry.plane is not None else "ground"
     text = f"The domain is the {what} within {reach:.3g} km of a station of any year: {grid.areas.sum():,.0f} km² "
     text += f"in {len(grid):,} cells."
-    if ground.plane is None:
+    if geometry.plane is None:
         text += " Without latitudes and longitudes, no land could be left out."
     if recipe.domain is not None:
         text += " The table of strata has no positions, so it is not used."

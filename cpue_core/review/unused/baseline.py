@@ -131,9 +131,9 @@ class Baseline:
 
     def belongs_to_place(self, trial: Trial) -> bool:
         """Whether spatial fields account for the column: it is much the same at the nearest station of another year."""
-        if self.data.ground is None:
+        if self.data.geometry is None:
             return False
-        places, year = self.data.ground.places[trial.stations], self.data.year.codes[trial.stations]
+        places, year = self.data.geometry.places[trial.stations], self.data.year.codes[trial.stations]
         near = KDTree(places).query(places, min(10, len(places)))[1]
         nearest = near[np.arange(len(near)), (year[near] != year[:, None]).argmax(axis=1)]
         own, paired = trial.effects[trial.stations], year[nearest] != year
@@ -144,10 +144,10 @@ def _places(data: ModelData) -> Levels | None:
     """The strata; or, to stand in for spatial fields, blocks of some 40 stations."""
     if data.strata is not None:
         return Levels(data.strata.codes, data.strata.labels).take(slice(None))
-    if data.ground is None:
+    if data.geometry is None:
         return None
     side = int(np.clip(np.sqrt(len(data) / 40), 2, 10))
-    x, y = (np.searchsorted(np.quantile(at, np.arange(1, side) / side), at) for at in data.ground.places.T)
+    x, y = (np.searchsorted(np.quantile(at, np.arange(1, side) / side), at) for at in data.geometry.places.T)
     return Levels(x * side + y, tuple(map(str, range(side**2)))).take(slice(None))
 
 

@@ -14,7 +14,7 @@ from cpue_core.intake.table import Origin, Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import cell_places, domain_rows
 from cpue_core.survey.area.narrowing import narrowed, wider_than_stations
-from cpue_core.survey.data import Ground
+from cpue_core.survey.data import Geometry
 from cpue_core.survey.derive import add_derived
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.pool import Pool
@@ -23,7 +23,7 @@ MOST_KM = 20_000
 MAX_CELLS = 200_000
 
 
-def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Ground:
+def station_geometry(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Geometry:
     """Over the pool. Stations with no position go to the ledger."""
     places, plane = _places(pool, recipe, notes)
     placed = np.isfinite(places.sum(axis=1))
@@ -49,7 +49,7 @@ def station_ground(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
             require_inside(mesh, grid.places, np.ones(len(grid), bool), cells.origin, "cell")
     roles = {fold_name(getattr(recipe.stations, key) or ""): key for key in ("x", "y", "longitude", "latitude")}
     positions = {name: roles[fold_name(name)] for name in recipe.model.continuous if fold_name(name) in roles}
-    return Ground(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions)
+    return Geometry(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions)
 
 
 def _places(pool: Pool, recipe: Recipe, notes: list[Note]) -> tuple[Floats, Plane | None]:
