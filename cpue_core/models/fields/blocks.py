@@ -67,7 +67,7 @@ class Block(ABC):
 class _Field(Block):
     sites: Sites
     range: str = RANGE
-    shortest_range: ClassVar[float]
+    runaway_below_spacings: ClassVar[float]
     """In spacings of the mesh. A field with a shorter one is unresolved."""
 
     @property
@@ -78,7 +78,7 @@ class _Field(Block):
         return self.sites.spde.matern(values[self.range]).precision / values[self.sigma] ** 2
 
     def unresolved_variance(self, values: Values, spacing: float) -> float:
-        if values[self.range] >= self.shortest_range * spacing:
+        if values[self.range] >= self.runaway_below_spacings * spacing:
             return 0.0
         covariance = self.sites.spde.matern(values[self.range]).covariance
         return values[self.sigma] ** 2 * float(np.median(self.sites.located.variances(covariance)))
@@ -89,7 +89,7 @@ class SpatialField(_Field):
     """ω, which all years share."""
 
     sigma: str = SHARED
-    shortest_range = 0.5  # A sound shared field can be large on a coarse mesh.
+    runaway_below_spacings = 0.5  # A sound shared field can be large on a coarse mesh.
 
     def to_stations(self) -> sparse.csr_array:
         return self.sites.located.matrix
@@ -104,7 +104,7 @@ class YearlyFields(_Field):
 
     sigma: str = YEARLY
     rho: str | None = None
-    shortest_range = 1.0
+    runaway_below_spacings = 1.0
 
     @property
     def parameters(self) -> dict[str, Scale]:
@@ -125,6 +125,7 @@ class YearlyFields(_Field):
         return sparse.kron(among_years, super().precision(values), format="csr")
 
     def to_stations(self) -> sparse.csr_array:
+        """A, with each station's row in its own year's columns: stations × (years × vertices)."""
         return self.sites.matrix
 
     def to_vertices(self, year: int) -> sparse.csr_array:

@@ -4,6 +4,7 @@
 
 It is what TMB's `obj$fn` returns. The effects are held at the stations and not as u, in two vectors: `effects`, which
 is Z u, and `alpha`, for which Q u = Zᵀ α. So uᵀQu = α · effects, and at the mode α equals the score.
+`posterior.covariance_times(x)` is Z H⁻¹ Zᵀ x, from stations to stations.
 """
 
 from contextlib import suppress
@@ -35,7 +36,7 @@ class Laplace:
             self._find_mode(guess)
         self.in_psi = self._derivatives_in_psi(self.psi)
         joint = _joint_loss(self.in_eta, self.alpha, self.effects) + self.in_psi.constant
-        self.loss = joint + self.posterior.log_determinant / 2
+        self.loss = joint + self.posterior.log_determinant / 2  # That is ln |H| − ln |Q|.
         if not np.isfinite(self.loss):
             raise np.linalg.LinAlgError("the likelihood is not finite")
 
@@ -67,9 +68,9 @@ class Laplace:
         self._factorize(at_guess.weight)
         self.alpha, self.effects = np.zeros(len(guess)), np.zeros(len(guess))
         self.in_eta = self._derivatives_in_eta(self.fixed)
-        working_response = weigh(self._factorized_weight, guess - self.fixed) + at_guess.score
-        effects = self.posterior.covariance_times(working_response)
-        self._backtrack(working_response - weigh(self._factorized_weight, effects), effects)
+        weighted_response = weigh(self._factorized_weight, guess - self.fixed) + at_guess.score
+        effects = self.posterior.covariance_times(weighted_response)
+        self._backtrack(weighted_response - weigh(self._factorized_weight, effects), effects)
         for _ in range(MAX_FACTORIZATIONS):
             if self._conjugate_gradients() and self._is_factorized_here():
                 return
@@ -114,6 +115,7 @@ class Laplace:
             decrement, longest = float(residual @ newton_step), np.abs(newton_step).max()
             if longest < 1e-7:
                 return True
+            # From the seventh pass the step must shrink this fast, or factorizing anew is the quicker way.
             too_slow = done >= 6 and longest > 0.3 ** (done - 5)
             if too_slow or not decrement > 0:
                 return bool(longest < 1e-5)
@@ -154,6 +156,7 @@ class Laplace:
 
     @cached_property
     def _effect_slopes(self) -> Floats:
+        """∂(Z u)/∂θ with α held still, which is Z (∂Q⁻¹/∂θ) Zᵀ α: a column for each θ."""
         return self.prior.effect_slopes(self.alpha)
 
     @cached_property
@@ -161,12 +164,13 @@ class Laplace:
         """Of the loss. The joint loss is flat in u at the mode, so the mode's moving counts only in ½ ln |H|."""
         variances, traces = self._variances_and_traces
         # The slope of ½ ln |H| when the mode follows a change in the score, and when it follows a shift of η.
+        # With g its slope in η, and S = Z H⁻¹ Zᵀ, they are S g and (I − W S) g.
         per_score = self.posterior.covariance_times(self.log_determinant_slope)
         per_shift = self.log_determinant_slope - weigh(self.in_eta.weight, per_score)
         in_beta = (per_shift - self.in_eta.score) @ self.model.design
         in_psi = [
-            loss + np.vdot(variances, weight) / 2 + per_score @ score.ravel()
-            for loss, weight, score in zip(self.in_psi.loss, self.in_psi.weight, self.in_psi.score, strict=True)
+            dloss + np.vdot(variances, dweight) / 2 + per_score @ dscore.ravel()
+            for dloss, dweight, dscore in zip(self.in_psi.loss, self.in_psi.weight, self.in_psi.score, strict=True)
         ]
         of_quadratic_form = -self.alpha @ self._effect_slopes / 2
         of_determinants = np.array([traces[name] / 2 for name in self.values])

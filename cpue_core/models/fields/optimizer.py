@@ -152,6 +152,7 @@ class Optimizer:
     def _with_a_sigma_at_zero(self, current: Laplace) -> Laplace | None:
         """Tries a σ at nearly 0, if it is heading there. On a log scale that would take many steps."""
         for sigma, at in self.sigmas.items():
+            # Near 0 the gradient in ln σ falls as σ² and the information as σ⁴. Under 0.5, little is left to gain.
             heading_there = 2 * current.information[at, at] < current.gradient[at] < 0.5
             halved_since_last_try = current.outer[at] < self.zero_tried_from.get(sigma, np.inf) - 0.7
             if heading_there and halved_since_last_try:
@@ -177,7 +178,7 @@ class Optimizer:
 
     def _refuse_runaway(self, current: Laplace) -> None:
         """With a range that the mesh cannot hold, σ is no guide to the field's size, so its variance is worked out."""
-        if self.model.y.all():
+        if self.model.y.all():  # With no zeros there can be no peaks among them.
             return
         for block in reversed(self.model.blocks):
             if block.unresolved_variance(current.values, self.spacing) > RUNAWAY_SD**2:

@@ -75,7 +75,9 @@ class SeparablePrior:
         """A draw from the prior, less its estimate from data simulated with it (conditioning by kriging)."""
         values, vectors = np.linalg.eigh(self.among_years)
         noise = random.standard_normal((len(values), self.sites.spde.size)) * np.sqrt(self.matern.spectrum)
-        effects = self._at_stations(vectors * np.sqrt(np.maximum(values, 0)) @ noise)
+        # The symmetric root is unique, though eigenvectors with one eigenvalue are not.
+        root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+        effects = self._at_stations(root @ noise)
         weighted_data = weights * effects + np.sqrt(weights) * random.standard_normal(len(effects))
         return effects - posterior.covariance_times(weighted_data)
 
