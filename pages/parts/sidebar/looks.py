@@ -1,4 +1,4 @@
-"""The sidebar's layout: labels beside their fields, and the covariates' fates in columns."""
+"""The sidebar's layout: labels beside their fields, and the covariates' statuses in columns."""
 
 import streamlit as st
 
