@@ -31,6 +31,7 @@ def test_the_estimator_flag(tmp_path):
     assert "area_sampled" in flagged
 
 
+@pytest.mark.slow
 def test_the_exports_and_the_batch_hold_the_index(recipe, tmp_path):
     index = index_of(recipe, tmp_path / "run")
     for to in ("ss3", "jabba", "xlsx"):
@@ -66,6 +67,7 @@ def test_a_bundle_carries_the_domain_and_the_mesh(tmp_path):
     np.testing.assert_allclose(index_of(tmp_path / "cod.zip", tmp_path / "out")["index"], built["index"], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_stations_in_km_are_mapped(tmp_path):
     cpue("run", write(tmp_path, SPATIAL + 'family = "tweedie"'), "--out", tmp_path / "out")
     drawn = {path.stem for path in (tmp_path / "out").glob("*.png")}

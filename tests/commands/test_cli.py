@@ -26,6 +26,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.slow
 def test_run_writes_what_the_functions_return(tmp_path, capsys):
     assert main(["run", str(EXAMPLES[0].path), "--out", str(tmp_path / "new")]) == 0
     result = run(EXAMPLES[0].path)
@@ -81,6 +82,7 @@ def test_help_imports_nothing_heavy():
     assert not {b"numpy", b"pandas", b"scipy", b"streamlit"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_the_core_never_imports_streamlit():
     walk = "for m in pkgutil.walk_packages(cpue_core.__path__, 'cpue_core.'): importlib.import_module(m.name)"
     loaded = loaded_after(f"import cpue_core, importlib, pkgutil\n{walk}")

@@ -29,6 +29,7 @@ def site(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return folder / "site"
 
 
+@pytest.mark.slow
 def test_only_the_package_lands_at_top_level(site: Path) -> None:
     names = {path.name for path in site.iterdir() if path.suffix != ".dist-info"}
     assert names - {"bin", "Scripts"} == {"cpue_core"}
@@ -51,6 +52,7 @@ def test_the_dashboard_is_shipped_whole(site: Path) -> None:
             assert (site / "cpue_core/dashboard" / source.relative_to(ROOT)).read_bytes() == source.read_bytes()
 
 
+@pytest.mark.slow
 def test_the_installed_copy_gives_the_index_from_any_folder(site: Path, tmp_path: Path) -> None:
     imported = python("-c", "import cpue_core; print(cpue_core.__file__)", cwd=tmp_path, site=site)
     assert Path(imported.strip()).is_relative_to(site)

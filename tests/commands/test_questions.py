@@ -30,6 +30,7 @@ STATIONS = "year,n\n" + "".join(f"{2001 + at % 4},{at * 7 % 5}\n" for at in rang
         ("report", "paper.html", "paper.html"),
     ],
 )
+@pytest.mark.slow
 def test_it_is_said_and_written(tmp_path, capsys, command, out, file):
     name, *flags = command.split()
     assert main([name, str(write(tmp_path, TOML, stations=STATIONS)), "--out", str(tmp_path / out), *flags]) == 0

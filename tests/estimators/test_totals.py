@@ -72,6 +72,7 @@ def test_without_units_the_total_is_as_it_was_and_is_called_relative(tmp_path):
     assert "divided by swept as well" in note(stratified(tmp_path, 'catch = "kg/ha"\narea = "km2"'), "total")
 
 
+@pytest.mark.slow
 def test_the_command_and_the_paper_label_the_total(tmp_path, capsys):
     path = stratified_file(tmp_path, 'catch = "kg"\neffort = "ha"\narea = "km2"')
     main(["run", str(path), "--out", str(tmp_path / "out"), "--no-figures"])

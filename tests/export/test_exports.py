@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from agreement import run
 
 from cpue_core.export import workbook
@@ -11,6 +12,7 @@ from cpue_core.review.review import Review
 from cpue_core.workspace.stored.examples import EXAMPLES
 
 
+@pytest.mark.slow
 def test_the_workbook_has_every_table_and_splits_long_ones(monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 200)
     result = run(EXAMPLES[0].path)

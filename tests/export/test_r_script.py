@@ -81,6 +81,7 @@ def test_names_cannot_break_out_of_their_quotes(tmp_path, locale):
     assert_r_agrees(standardize(frame, model, tmp_path), tmp_path, locale=locale)
 
 
+@pytest.mark.slow
 def test_the_script_says_what_differs_for_mixed_and_firth_fits(tmp_path):
     frame = survey()
     table, said = in_r(standardize(frame, Model(**ALL, random=("year:area",)), tmp_path), tmp_path)
@@ -95,6 +96,7 @@ def test_a_negative_binomial_that_became_a_poisson(tmp_path):
     assert_r_agrees(standardize(frame, Model(family="negative-binomial"), tmp_path), tmp_path)
 
 
+@pytest.mark.slow
 def test_the_stratified_mean_with_a_lonely_and_a_missed_stratum(tmp_path):
     stations = area_surveys.tables()[0].query("not (year == 2002 and zone == 'w')")
     stations = stations.drop(stations.query("year == 2004 and zone == 'e'").index[1:])

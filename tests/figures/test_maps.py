@@ -186,6 +186,7 @@ def test_paper_maps_have_degree_axes_and_true_shape():
     assert image.draw(draw(stations(latitude=60.0))).axes[0].get_aspect() == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_every_kind_of_map_fits_a_page():
     table = stations(year=range(2001, 2007), latitude=range(40, 52, 2), cpue=0.0, gear="_$\\bad$", residual=0.0)
     kinds = (draw(table, colour_by="gear"), draw(table, signed="residual"), draw(table, year=1990))

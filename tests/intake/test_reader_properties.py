@@ -6,6 +6,7 @@ import io
 import os
 from contextlib import suppress
 
+import pytest
 import tomli_w
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -138,6 +139,7 @@ def test_any_damage_to_a_file(content):
 
 @seeded(25)
 @given(st.lists(spoiled_rows(), min_size=1, max_size=2))
+@pytest.mark.slow
 def test_any_upload_to_the_workspace(tables):
     workspace = Workspace()
     workspace.add([file(as_csv(rows), f"{at}.csv") for at, rows in enumerate(tables)])
@@ -169,6 +171,7 @@ def test_the_unspoiled_survey_loads():
 
 @seeded(25)
 @given(spoiled_rows(), spoiled_rows())
+@pytest.mark.slow
 def test_any_tables_under_a_sound_recipe(sets, more):
     with suppress(InputError):
         assert len(sample(TOML, sets=as_csv(sets), more=as_csv(more)).stations)
@@ -197,6 +200,7 @@ VALUE = SCALAR | st.lists(SCALAR, max_size=3) | st.dictionaries(CELL, SCALAR | s
 
 @seeded(80)
 @given(st.sampled_from(list(key_paths())), VALUE)
+@pytest.mark.slow
 def test_any_value_for_any_key_of_a_recipe(path, value):
     def changed(table, path):
         return table | {path[0]: changed(table.get(path[0], {}), path[1:]) if path[1:] else value}

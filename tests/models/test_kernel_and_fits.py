@@ -46,6 +46,7 @@ def test_kernel_equals_dense_products(n):
 
 @pytest.mark.parametrize("n", SIZES)
 @pytest.mark.parametrize("kind", ["binomial", "lognormal", "gamma", "poisson", "negative-binomial", "tweedie"])
+@pytest.mark.slow
 def test_fit_equals_statsmodels(kind, n):
     single = kind in ("negative-binomial", "tweedie")
     family = kind if single else "delta-lognormal" if kind == "binomial" else f"delta-{kind}"

@@ -79,6 +79,7 @@ def test_freezing_keeps_the_index_and_the_interactions_found(family, tmp_path):
     assert_freezing_changes_nothing(frame, result, tmp_path)
 
 
+@pytest.mark.slow
 def test_freezing_keeps_the_index_of_awkward_surveys(tmp_path):
     fitted = 0
     for frame, model in map(nasty, range(60)):

@@ -12,6 +12,7 @@ def today():
 
 
 @pytest.mark.parametrize("release", sorted(FROZEN.glob("surface_*.json")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_names_arguments_flags_routes_and_columns_are_kept(release, today):
     released = json.loads(release.read_text("utf-8"))
     assert [name for name in released if name not in today] == []

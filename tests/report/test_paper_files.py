@@ -23,6 +23,7 @@ FROZEN = Path(__file__).parents[1] / "frozen"
 NASTY = '=1+1 <b>x</b> & "y"'
 
 
+@pytest.mark.slow
 def test_the_report_command_writes_word_with_the_index_pins_and_checksums(tmp_path):
     out, result = tmp_path / "paper.docx", run(FROZEN / "format_1.zip")
     assert main(["report", str(FROZEN / "format_1.zip"), "--out", str(out), "--survey", "First line.\nSecond."]) == 0

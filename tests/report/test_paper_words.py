@@ -97,6 +97,7 @@ def first_cited(paper, kind):
         [{"random": ("year:region",)}, {"size_class": "juvenile"}],
     ],
 )
+@pytest.mark.slow
 def test_every_exhibit_is_cited_in_order_and_the_index_comes_first(quick, indices):
     paper = quick(*(gillnet(**settings) for settings in indices))
     shown = exhibits(paper)
@@ -159,6 +160,7 @@ def test_the_paper_gives_no_advice(quick):
     assert [cure for cure in cures if cure[:25] in paper] == []
 
 
+@pytest.mark.slow
 def test_two_dispersions_are_told_apart(quick):
     assert "among the checks" not in words(quick(gillnet()))
     assert "with the variance components; the dispersion among" in words(quick(gillnet(random=("year:region",))))

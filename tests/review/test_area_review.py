@@ -93,6 +93,7 @@ def test_changes_are_worded(spatial, stratified):
     ]
 
 
+@pytest.mark.slow
 def test_workers_and_a_dask_cluster_give_the_same_index(spatial, stratified):
     with LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as dask:
         for workers, one in product((Workers(2), Workers(scheduler=dask.scheduler_address)), (spatial, stratified)):

@@ -5,6 +5,7 @@ import socket
 
 import numpy as np
 import pandas as pd
+import pytest
 import surveys
 
 import cpue_core
@@ -23,6 +24,7 @@ def batch(folder, *flags, recipe=GILLNET):
     return pd.read_csv(folder / "batch.csv"), pd.read_csv(folder / "batch_summary.csv")
 
 
+@pytest.mark.slow
 def test_a_batch_equals_single_runs(tmp_path):
     indices, summary = batch(tmp_path, "--jobs", "2")
     recipe = cpue_core.read_recipe(GILLNET)
@@ -68,6 +70,7 @@ def test_thin_and_failing_series_are_listed_and_stop_nothing(tmp_path):
     assert indices["species"].unique().tolist() == ["cod", "eel"]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_batch_and_bootstrap(tmp_path):
     from distributed import LocalCluster
 

@@ -131,6 +131,7 @@ def drawn_from(result, random):
 
 @pytest.mark.parametrize("family", MODELLED)
 @pytest.mark.parametrize("n", [240, 2400])
+@pytest.mark.slow
 def test_the_lines_on_fit_are_quiet_on_data_from_the_fitted_model(tmp_path, family, n):
     frame, model = clean(n=n, family=family), replace(MODEL, family=family, selection="none", tweedie_power=1.5)
     fitted, flags = standardize(frame, model, tmp_path), 0

@@ -117,6 +117,7 @@ def test_small_sample_limits_by_hand():
     assert (low[0], high[0]) == pytest.approx((0.5 / spread, 0.5 * spread))
 
 
+@pytest.mark.slow
 def test_no_message_speaks_toml_on_a_page():
     """Only the reader of recipe files, and the commands, may name a recipe's sections and keys openly."""
     root, found = Path(cpue_core.__file__).parents[1], []

@@ -109,6 +109,7 @@ def test_a_bundle_keeps_the_tools_of_each_pin(space):
     pd.testing.assert_frame_equal(other.result().index, space.result().index)
 
 
+@pytest.mark.slow
 def test_the_command_and_the_workbook_hold_the_evidence(space, tmp_path):
     assert main(["run", str(REEF), "--out", str(tmp_path)]) == 0
     book = openpyxl.load_workbook(io.BytesIO(workbook(all_tables(space.review()))), read_only=True)

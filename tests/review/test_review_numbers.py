@@ -115,6 +115,7 @@ def test_two_years_have_no_retrospective(tmp_path):
     assert "needs an index in three years" in review(tmp_path, survey().query("year < 2003")).retrospective.summary
 
 
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_the_same_for_any_number_of_workers(tmp_path):
     result, seen = review(tmp_path, survey(), **PLAIN).result, []
     alone = bootstrap(result, 50, 7, progress=lambda done, total: seen.append((done, total)))

@@ -47,6 +47,7 @@ def awkward(seed):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("part", range(4 * int(os.environ.get("CPUE_EXAMPLES_TIMES", 1))))
+@pytest.mark.slow
 def test_awkward_surveys(tmp_path, monkeypatch, part):
     monkeypatch.setattr(paper, "draw", lambda figure: charts.to_plotly(figure).to_json() and b"")
     reviewed = 0

@@ -189,6 +189,7 @@ def test_a_sensitivity_that_fails_is_listed_with_its_reason(space):
     assert "No station is left" in last["remark"]
 
 
+@pytest.mark.slow
 def test_the_review_command_writes_every_table_and_figure(tmp_path, capsys):
     assert main(["review", str(EXAMPLES[0].path), "--out", str(tmp_path), "--bootstrap", "30", "--jobs", "1"]) == 0
     tables = "checklist influence influence_summary steps retrospective retrospective_peels residuals coefficients"

@@ -139,6 +139,7 @@ def test_the_rule_of_three_keeps_levels_unnamed(tmp_path, random):
     assert "Nothing was caught" not in tried.warnings[0].text
 
 
+@pytest.mark.slow
 def test_the_command_and_the_paper_give_the_warning(tmp_path, random, capsys):
     gear, n = new_gear(random)
     _, tried = analysed(tmp_path, n=n, gear=gear)

@@ -29,6 +29,7 @@ def test_the_errors_that_the_docs_give():
 
 
 @pytest.mark.parametrize("seed", range(21, 27))
+@pytest.mark.slow
 def test_each_tool_helps_alone_and_beside_the_other(seed, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(REEF.parents[2])
     for name, table in importlib.import_module("simulate.logbook").simulate(np.random.RandomState(seed)).items():

@@ -36,6 +36,7 @@ def every_answering(recipe):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_some_answers_give_the_right_totals(case, tmp_path):
     names, files = {"Spot": "Spot"}, []
     for at, path in enumerate(sorted((READINGS / case).glob("*.csv"))):

@@ -112,6 +112,7 @@ def test_a_covariate_named_quarter_keeps_a_column_of_its_own(tmp_path):
 
 
 @pytest.mark.parametrize("model", ESTIMATORS.values(), ids=ESTIMATORS)
+@pytest.mark.slow
 def test_every_table_figure_and_sentence_speaks_of_years_and_quarters(model, tmp_path, monkeypatch):
     result = analyse(tmp_path, trips(900, 3), stations=QUARTERLY, model=model)
     tables, figures = everything(result)

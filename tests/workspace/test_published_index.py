@@ -109,6 +109,7 @@ def test_a_cv_in_percent_is_read_as_one(space):
     assert space.recipe.published.cvs == (("1995", 0.25), ("1996", 0.5))
 
 
+@pytest.mark.slow
 def test_it_reaches_the_commands_through_a_bundle(space, tmp_path, capsys):
     own = space.result().index.head(6)
     values = tuple((str(year), 7 * value) for year, value in zip(own["year"], own["index"], strict=True))
