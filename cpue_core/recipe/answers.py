@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from cpue_core.recipe.base import require
 from cpue_core.recipe.questions import Question
 from cpue_core.recipe.sections import Recipe
 from cpue_core.recipe.toml_io import recipe_from_dict, recipe_to_dict
@@ -42,6 +43,7 @@ def answered(recipe: Recipe, name: str, label: str | None = None) -> Recipe:
         section = table
         for key in path[:-1]:
             section = section.setdefault(key, {})
+            require(isinstance(section, dict), f'The answer "{label}" sets {".".join(path)}, which is no key. Mend it.')
         if value == "":
             section.pop(path[-1], None)
         else:
