@@ -125,7 +125,7 @@ def main() -> None:
             user.upload(write_logbook(folder, 1_000_000), folder / "logbook.csv")
             print(
                 f"map of a million stations: {seconds(lambda: user.go('Map')):.1f} s; "
-                f"{user.main.get_by_test_id('stCaptionContainer').inner_text()}"
+                f"{user.main.get_by_test_id('stCaptionContainer').first.inner_text()}"
             )
             user.context.close()
         starts = [
