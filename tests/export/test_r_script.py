@@ -40,6 +40,7 @@ def assert_r_agrees(result, folder, **options):
 
 
 @pytest.mark.parametrize("example", WITHOUT_FIELDS, ids=lambda example: example.name)
+@pytest.mark.slow
 def test_the_examples(example, tmp_path):
     assert_r_agrees(run(example.path), tmp_path)
 
@@ -68,12 +69,14 @@ def test_the_reference_cases(reference_dir, case, tmp_path):
     ],
     ids=lambda settings: settings.get("family", "delta-lognormal"),
 )
+@pytest.mark.slow
 def test_every_family_and_form(settings, tmp_path):
     model = Model(**ALL, **settings)
     assert_r_agrees(standardize(survey(family=model.family), model, tmp_path), tmp_path)
 
 
 @pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
+@pytest.mark.slow
 def test_names_cannot_break_out_of_their_quotes(tmp_path, locale):
     names = {"area": '=Área"); stop("x', "gear": "if", "depth": "1 `d`\\", "temp": "cpue"}
     frame = survey().replace({"A": "NA", "B": 'é"\\', "C": "=1+1"}).rename(columns=names)
@@ -141,6 +144,7 @@ def test_the_sdmtmb_script_says_that_a_certain_year_differs(tmp_path):
 
 
 @pytest.mark.parametrize("model", [trips.GLM, 'estimator = "stratified"', 'limits = "small-sample"'])
+@pytest.mark.slow
 def test_a_quarterly_index_with_a_hidden_quarter(model, tmp_path):
     table = trips.trips()
     table.loc[table["date"] < "2001-04", "vessel"] = "A"

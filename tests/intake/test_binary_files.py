@@ -143,6 +143,7 @@ CA,X,1,NO,S1,GOV,1,1,2001,126436,30,2,250
     ],
     ids=["plain", "CRLF", "CR", "UTF-16", "zip"],
 )
+@pytest.mark.slow
 def test_a_datras_exchange_file(content):
     assert Reader().sheets(file(content)) == ["HH", "HL", "CA"]
     assert cells(read(content, "HH"))["Depth"] == [50, None, 70]

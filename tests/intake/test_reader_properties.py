@@ -228,6 +228,7 @@ def test_any_damage_to_a_recipe(content):
     st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("\t", "."), ("|", ".")]),
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
 )
+@pytest.mark.slow
 def test_a_table_reads_the_same_however_it_is_saved(stations, marks, encoding):
     head, rows = ["set", "area", "x"], [[at, area, x / 100] for at, (area, x) in enumerate(stations)]
     written = [[at, area, f"{x:.2f}".replace(".", marks[1])] for at, area, x in rows]

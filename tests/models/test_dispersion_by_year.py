@@ -27,6 +27,7 @@ def collapsing():
     return frame.drop(frame.index[frame["year"] == 2005][2:])
 
 
+@pytest.mark.slow
 def test_the_longline_example_agrees_with_r():
     recipe = cpue_core.read_recipe(ROOT / "data" / "examples" / "shelf_longline" / "analysis.toml")
     recipe = replace(recipe, model=replace(recipe.model, **BY_YEAR))

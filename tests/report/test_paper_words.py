@@ -63,6 +63,7 @@ def test_several_indices_share_what_they_have_in_common(quick):
         ({"family": "nominal"}, ["No model was fitted"], ["least-squares", "submodel", "Mohn"]),
     ],
 )
+@pytest.mark.slow
 def test_the_methods_are_those_that_were_used(quick, model, said, unsaid):
     paper = quick(gillnet(**model))
     assert [phrase for phrase in said if phrase not in words(paper)] == []
@@ -137,6 +138,7 @@ def test_an_estimator_needs_only_its_exhibits(quick):
     assert exhibits(paper)[figure].caption == "Atlantic sharpnose shark: the field."
 
 
+@pytest.mark.slow
 def test_names_reach_everything_but_the_users_words_and_the_recipe(quick):
     own = {"abstract": "Of time_of_day.", "introduction": "One.\nTwo \ue0000\ue001.", "discussion": "On depth_m."}
     recipe = edits.change(cpue_core.read_recipe(GILLNET), "report", citation="As I say.", **own)

@@ -86,6 +86,7 @@ def test_a_dask_cluster_gives_the_same_batch_and_bootstrap(tmp_path):
     assert (tmp_path / "here" / "bootstrap.csv").read_text() == (tmp_path / "there" / "bootstrap.csv").read_text()
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_gets_a_message(tmp_path, capsys):
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))

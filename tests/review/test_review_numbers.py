@@ -137,6 +137,7 @@ def test_repeating_the_selection_changes_the_refits(tmp_path):
     assert not np.allclose(again.table["cv"], bootstrap(result, 40).table["cv"], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_year_that_loses_its_catch_counts_as_zero(tmp_path):
     frame = survey(n=200)
     frame.loc[frame["year"] == 2003, "catch"] = [5.0] + [0.0] * 39

@@ -80,6 +80,7 @@ def outcome(folder, recipe, names, capsys):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("CPUE_EXAMPLES_TIMES", 1))))
 @pytest.mark.parametrize("path", RECIPES, ids=lambda path: path.parent.name)
+@pytest.mark.slow
 def test_renaming_the_columns_changes_no_number_and_no_warning(tmp_path, capsys, path, seed):
     folder = shutil.copytree(path.parent, tmp_path / "own")
     try:

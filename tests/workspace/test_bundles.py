@@ -151,6 +151,7 @@ def test_a_damaged_or_newer_bundle_gets_a_message_and_costs_no_work(tmp_path, ca
 
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(st.data())
+@pytest.mark.slow
 def test_any_damage_gives_the_same_bundle_or_a_message(data):
     content = io.BytesIO(upload("format_1.zip").content)
     content.seek(data.draw(st.integers(0, len(content.getvalue()) - 1)))

@@ -74,6 +74,7 @@ def act(space, rng):
 
 
 @pytest.mark.parametrize("seed", range(6 * int(os.environ.get("CPUE_EXAMPLES_TIMES", "1"))))
+@pytest.mark.slow
 def test_undo_restores_each_earlier_state_and_redo_each_later_one(space, seed):
     rng, states, at = random.Random(seed), [seen(space)], 0
     while len(states) < 20:
