@@ -69,12 +69,6 @@ def _xy_columns(table: Table) -> dict[str, str]:
     return {"longitude": x, "latitude": y} if likely_degrees(_places(table, x, y)) else {"x": x, "y": y}
 
 
-def plane_columns(table: Table) -> dict[str, str]:
-    """x and y in km."""
-    found = _xy_columns(table)
-    return found if "x" in found else {}
-
-
 def _is_even(table: Table, roles: Mapping[str, Any]) -> bool:
     """Whether these are cells whose spacing gives their size."""
     if roles.get("x"):

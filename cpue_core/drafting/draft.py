@@ -11,12 +11,10 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.drafting import datras, doubts
-from cpue_core.drafting.amounts import (
-    row_amounts,
-)
+from cpue_core.drafting.amounts import row_amounts
 from cpue_core.drafting.domain import area_kind, with_area, with_plane
 from cpue_core.drafting.effort import Catches, with_effort
-from cpue_core.drafting.layout import Layout, find_layout, stacks
+from cpue_core.drafting.layout import Layout, find_layout, names_a_visit, stacks
 from cpue_core.drafting.older import complete
 from cpue_core.drafting.roles import draft_roles, with_species_columns
 from cpue_core.drafting.rows import columns_of, shared_key
@@ -58,9 +56,7 @@ def draft_recipe(
 def _places_rows(table: Table, tables: Mapping[SourceTable, Table]) -> bool:
     """Whether it gives the positions of hauls or sites that another table names, and so is no grid."""
     keys = (shared_key(table, other) for other in tables.values() if other is not table and year_column(other))
-    return area_kind(table) == "grid" and any(
-        key and all(looks_like(name, "id", "haul") for name in key[0]) for key in keys
-    )
+    return area_kind(table) == "grid" and any(key and names_a_visit(key) for key in keys)
 
 
 def draft_survey(

@@ -130,11 +130,11 @@ def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> Layout:
     lengths = max(measured, key=lambda parts: len(tables[parts]), default=None)
     above = {own: links[own, stations] for own in parents(stations) if own not in (catch, lengths)}
     above = {own: key for own, key in above.items() if size(groups_of(tables[own], key[0])) == len(tables[own])}
-    above = {own: key for own, key in above.items() if not year_column(tables[stations]) or _names_a_visit(key)}
+    above = {own: key for own, key in above.items() if not year_column(tables[stations]) or names_a_visit(key)}
     return Layout(tables, stations, catch, lengths, keys, above)
 
 
-def _names_a_visit(key: Key) -> bool:
+def names_a_visit(key: Key) -> bool:
     """A trip or a site, and not just a year or a stratum."""
     return any(looks_like(name, "id", "haul") for name in key[0])
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from cpue_core.base.levels import Ints
 from cpue_core.drafting.columns import AMOUNTS, EFFORTS, best, candidates, has_fractions, numbers_rows, says_nothing
 from cpue_core.drafting.stations import position_columns
 from cpue_core.drafting.vocabulary import looks_like, name_fit
-from cpue_core.intake.table import Column, Table
+from cpue_core.intake.table import EVERY, Column, Table
 from cpue_core.survey.catch.animals import USUAL_FEMALE, USUAL_MALE
+from cpue_core.survey.checks.duplicates import split_by
 from cpue_core.survey.joining.join import first_rows, key_codes
 
 
@@ -24,9 +24,7 @@ def columns_of(table: Table, names: Sequence[str | None]) -> list[Column]:
 
 def grouped(columns: Sequence[Column], within: Ints) -> Ints:
     """The groups `within`, split by these columns' values and numbered from 0. A blank is a value too."""
-    for column in columns:
-        within = pd.factorize(within * (len(column.texts) + 1) + column.spread(column.groups(), -1) + 1)[0]
-    return within
+    return split_by(within, columns, EVERY)
 
 
 def groups_of(table: Table, names: Sequence[str | None]) -> Ints:

@@ -10,14 +10,14 @@ from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
 from cpue_core.intake.stack import SOURCE
-from cpue_core.intake.table import Column, Table
+from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.survey.joining.records import Records
 
 LEAST_ANIMALS = 10
 """So many different animals, each standing twice, are no accident."""
 
 
-def split_by(group: Ints, columns: Sequence[Column], rows: Ints) -> Ints:
+def split_by(group: Ints, columns: Sequence[Column], rows: Selection) -> Ints:
     """The groups of these rows, split by the columns' values and numbered from 0. A blank is a value too."""
     group = pd.factorize(group)[0]
     for column in columns:
