@@ -34,7 +34,7 @@ with navigation.messages():
     chart, log_axis = index_chart(index, recipe, result.estimate.label, *behind), state.view("log axis", False)
     if state.views().get("log axis"):
         chart = replace(chart, log_y=True, y_label=f"{chart.y_label} (log axis)")
-    bar = show.chart(chart, "index", 380, live=True)
+    bar = show.chart(chart, "index", 380, live=lambda: findings.work_ahead(workspace))
     bar.toggle("Log axis", **log_axis)
     if chart.log_y and (at_zero := off_log_axis(chart)):
         st.caption(f"A log axis has no place for the zeros in {year_listing(at_zero)}.")
@@ -43,7 +43,7 @@ with navigation.messages():
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))
     st.markdown(plain(result.headline))
     below = st.empty()
-    with above:  # Filled after the chart, so that the index is on its way before the checks begin.
+    with above:
         warnings = findings.show_gravest(workspace)
     with st.container():
         show.notes(warnings)

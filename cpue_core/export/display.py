@@ -190,7 +190,7 @@ def shown(
         headings.append(heading)
         numeric.append(is_number)
         blank = BLANK if is_number and not verbatim else ""
-        cells.append([blank if pd.isna(value) else style(value) for value in values])
+        cells.append([blank if gap else style(value) for value, gap in zip(values, pd.isna(column.array), strict=True)])
     return Shown(tuple(headings), tuple(zip(*cells, strict=True)), tuple(numeric))
 
 

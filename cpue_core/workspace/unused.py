@@ -10,10 +10,10 @@ from cpue_core.workspace.workspace import Workspace
 NAME = ("unused columns",)
 
 
-def tried(space: Workspace) -> Screening:
+def tried(space: Workspace, patience: float = 0) -> Screening:
     """Starts the trial, and raises PendingError until it is done."""
     work = partial(try_unused, space.result())
-    return space.pipeline.request(space.files, space.recipe, NAME, work, patience=0)
+    return space.pipeline.request(space.files, space.recipe, NAME, work, patience)
 
 
 def already_tried(space: Workspace) -> Screening | None:

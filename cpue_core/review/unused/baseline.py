@@ -154,7 +154,10 @@ def _places(data: ModelData) -> Levels | None:
 def _linked(year: Levels, column: Levels) -> Mask:
     """The largest set of stations whose years are tied to each other by the levels that they share."""
     known = column.codes >= 0
-    shared = csr_array(Levels(year.codes[known], year.labels).crossed(Levels(column.codes[known], column.labels)))
+    stations = Levels(year.codes[known], year.labels).crossed(Levels(column.codes[known], column.labels))
+    if (stations > 0).all(axis=0).any():  # One level ties them all.
+        return known
+    shared = csr_array(stations)
     group = connected_components(block_array([[None, shared], [shared.T, None]]), directed=False)[1][year.codes]
     return np.asarray(known & (group == np.bincount(group[known]).argmax()))
 

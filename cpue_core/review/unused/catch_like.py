@@ -64,8 +64,11 @@ def _as_numbers(column: Candidate) -> Floats | None:
 def _classes_of(column: Candidate, catch: Floats) -> bool:
     """Whether the levels cut the catch into adjoining ranges. Two gears may share no catch either, but lie apart."""
     known = column.recorded
-    ranges = pd.Series(catch[known]).groupby(column.levels.codes[known]).agg(["min", "max"]).sort_values("min")
-    below, above = ranges["max"].to_numpy()[:-1], ranges["min"].to_numpy()[1:]
+    least, most = (np.full(len(column.levels.labels), start) for start in (np.inf, -np.inf))
+    np.minimum.at(least, column.levels.codes[known], catch[known])
+    np.maximum.at(most, column.levels.codes[known], catch[known])
+    order = np.argsort(least)[: np.isfinite(least).sum()]
+    below, above = most[order[:-1]], least[order[1:]]
     adjoining = (below == 0) | (above <= 1.25 * below + (above % 1 == 0))
     return bool((below < above).all() and adjoining.any())
 
@@ -84,9 +87,9 @@ def _is_amount(values: Floats) -> bool:
 
 def _bounds(values: Floats, catch: Floats) -> bool:
     """A total is never under the catch, and a part never over it, where by chance they often would be."""
-    ordered = np.sort(catch)
-    under = (len(catch) - np.searchsorted(ordered, values, "right")).sum() / len(catch)
-    over = np.searchsorted(ordered, values, "left").sum() / len(catch)
+    catches, ordered = np.sort(catch), np.sort(values)
+    under = (len(catch) - np.searchsorted(catches, ordered, "right")).sum() / len(catch)
+    over = np.searchsorted(catches, ordered, "left").sum() / len(catch)
     pairs = ((values < catch).sum(), under), ((values > catch).sum(), over)
     return any(expected >= 5 and seen <= 0.01 * expected for seen, expected in pairs)
 
@@ -100,9 +103,15 @@ def _tracks(values: Floats, catch: Floats) -> bool:
     values, catch = values[catch > 0], catch[catch > 0]
     if len(values) < 5 or np.ptp(values) == 0 or np.ptp(catch) == 0:
         return False
-    if abs(np.corrcoef(pd.Series(values).rank(), pd.Series(catch).rank())[0, 1]) > 0.95:
+    if abs(np.corrcoef(_ranks(values), _ranks(catch))[0, 1]) > 0.95:
         return True
     if (both := values > 0).mean() < 0.9:
         return False
     (own, shared), (_, of_catch) = np.cov(np.log(values[both]), np.log(catch[both]))
     return bool(shared**2 > 0.5 * own * of_catch and 0.7 < shared / of_catch < 1.4)
+
+
+def _ranks(values: Floats) -> Floats:
+    """Ties share their mean rank. It takes half the time of pandas' own."""
+    _, place, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(ties) - (ties - 1) / 2)[place])

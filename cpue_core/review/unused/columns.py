@@ -90,8 +90,9 @@ def _numbers(column: Column, rows: Ints, year: Levels) -> Candidate | None:
 
 def _numbers_the_stations(values: Floats, years: Ints) -> bool:
     """Whether whole numbers are ids: each stands once in the table, or once in a year that they count through."""
+    overall, enough = len(np.unique(values)), 0.98 * len(values)
+    if np.minimum(np.bincount(years), overall).sum() < enough:
+        return False
     by_year = pd.Series(values).groupby(years)
     distinct, span = by_year.nunique().sum(), (by_year.max() - by_year.min() + 1).sum()
-    if distinct < 0.98 * len(values):
-        return False
-    return bool(span <= 2 * distinct or len(np.unique(values)) >= 0.98 * len(values))
+    return bool(distinct >= enough and (span <= 2 * distinct or overall >= enough))

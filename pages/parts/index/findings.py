@@ -1,11 +1,12 @@
 """The warnings of the Index page, each with its cure as a button where there is one."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
 from cpue_core.analysis import Result
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.base.jobs import PendingError
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.unused.trials import Screening
@@ -17,6 +18,13 @@ from pages.parts.widgets.text import plain
 MOST = 2
 """More would push the chart off a projector's screen."""
 POLL_SECONDS = 0.02
+
+
+def work_ahead(workspace: Workspace) -> None:
+    """The checks, and as much of the trial of unused columns as a moment allows."""
+    gravest(workspace.review())
+    with suppress(InputError):
+        tried(workspace, patience=0.04)
 
 
 def show_gravest(workspace: Workspace) -> list[Note]:

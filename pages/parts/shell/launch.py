@@ -1,5 +1,6 @@
 """What happens once, before the server answers anyone, and again when it stops."""
 
+import gc
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -8,6 +9,7 @@ from functools import cache
 from importlib import import_module
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from cpue_core.base.parallel import end_workers
 from cpue_core.commands.serve import own_address, urls
@@ -34,6 +36,10 @@ def import_libraries() -> None:
     """One thread at a time: two that import pandas at once can each get half of it."""
     with _IMPORTING:
         import_module("cpue_core.workspace.workspace")
+        # An idle BLAS thread spins for a tenth of a second after each product, on a core that the browser needs.
+        threadpool_limits(1, "blas")
+        gc.freeze()  # The collector need not walk the libraries' own objects again.
+        gc.set_threshold(20_000)  # At Python's 700, it runs many times for each click.
 
 
 def _announce() -> None:

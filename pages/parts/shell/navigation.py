@@ -1,8 +1,7 @@
 """The list of pages, and the frame that each page script runs in."""
 
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -10,7 +9,7 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.survey.confidential import Gate
-from pages.parts.shell import state, waiting
+from pages.parts.shell import queue, state, waiting
 from pages.parts.widgets.text import plain
 
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
@@ -19,9 +18,6 @@ _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
 _ROUTED, _AFTERWARDS = "routed", "afterwards"
 # As a tab's icon, an emoji needs a font and a Material icon is fetched from Google.
 _FISH = '<svg viewBox="0 0 16 16"><path fill="#0072B2" d="M0 8Q6 0 12 7L16 3V13L12 9Q6 16 0 8"/></svg>'
-_INDEX_TURN = threading.Lock()
-LONGEST_WAIT_SECONDS = 2
-"""So that one visitor's large survey holds up no other for long."""
 
 
 def path(title: str) -> str:
@@ -54,13 +50,8 @@ def afterwards(step: Callable[[], None]) -> None:
 
 
 def run(page: Any, sidebar: Callable[[], None]) -> None:
-    """Visitors take turns at the Index page. Many threads at once cost several times their own work."""
-    has_turn = page.title == "Index" and _INDEX_TURN.acquire(timeout=LONGEST_WAIT_SECONDS)
-    try:
+    with queue.in_turn() if page.title == "Index" else nullcontext():
         _run(page, sidebar)
-    finally:
-        if has_turn:
-            _INDEX_TURN.release()
 
 
 def _run(page: Any, sidebar: Callable[[], None]) -> None:

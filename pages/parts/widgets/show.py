@@ -85,19 +85,20 @@ def chart(
     bar: Any = None,
     on_select: Callable[[list[int]], None] | None = None,
     *,
-    live: bool = False,
+    live: Callable[[], object] | None = None,
 ) -> Any:
     """`data` is the table behind the figure, if the page does not show it. Returns `bar`, the row of buttons.
 
     `on_select` is handed the `Points.stations` that are selected now. A callback would miss that a new figure has none.
     A `live` chart is one that the user watches while changing the model. It is redrawn sooner, and selects nothing.
+    `live` is called while the browser draws it.
     """
     figure = named(figure, names())
     key = f"chart_{name}"
     if figure.title:  # Plotly would cut a long title short, where the page folds it.
         st.html(f'<div class="chart-title">{escape(figure.title)}</div>')
     if live:
-        in_place.plotly_chart(plotly_spec(figure, height, titled=False), key, figure.title)
+        in_place.plotly_chart(plotly_spec(figure, height, titled=False), key, figure.title, live)
     elif on_select is None:
         drawn = to_plotly(figure, height, titled=False)
         st.plotly_chart(drawn, theme=None, key=key, config=CONFIG, alt=figure.title or None)
