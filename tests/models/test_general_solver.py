@@ -1,6 +1,6 @@
 """The general solver against the fast ones, and on lists that only it can take. The catches are simulated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -30,15 +30,6 @@ POSITIVE = RANDOM.gamma(3, np.exp(LOG_MEAN) / 3)
 CATCH = POSITIVE * (RANDOM.random(len(YEAR)) < -np.expm1(-np.exp(LOG_MEAN / 2)))
 
 
-@dataclass(frozen=True, kw_only=True)
-class RandomWalk(YearlyFields):
-    """All that a new kind of yearly fields needs."""
-
-    def precision_among_years(self, values):
-        steps = np.eye(len(self.sites.years)) - np.eye(len(self.sites.years), k=-1)
-        return steps.T / np.append(1, np.diff(self.sites.years)) @ steps
-
-
 SECOND = {"predictor": 1, "range": "range_2"}
 TWO_PREDICTORS = (
     *field_blocks(SITES, "independent"),
@@ -50,7 +41,7 @@ LISTS = {
     "vessels": (TWEEDIE, (*field_blocks(SITES, "ar1"), RandomIntercept(levels=VESSEL, sigma="sigma_vessel"))),
     "vessels alone": (GAMMA, (RandomIntercept(levels=VESSEL, sigma="sigma_vessel"),)),
     "separate ranges": (GAMMA, (SpatialField(sites=SITES), YearlyFields(sites=SITES, range="range_yearly"))),
-    "random walk": (GAMMA, (SpatialField(sites=SITES), RandomWalk(sites=SITES))),
+    "random walk": (GAMMA, field_blocks(SITES, "random-walk")),
     "Poisson-link gamma": (POISSON_LINK_GAMMA, TWO_PREDICTORS),
     "Poisson-link lognormal": (POISSON_LINK_LOGNORMAL, TWO_PREDICTORS),
     "Poisson link, one field": (POISSON_LINK_GAMMA, TWO_PREDICTORS[2:3]),
@@ -184,3 +175,9 @@ def test_the_tiled_cholesky_is_right_for_any_grouping():
     assert cholesky.log_determinant == pytest.approx(np.linalg.slogdet(matrix.toarray())[1])
     assert cholesky.solve(np.eye(40)) == pytest.approx(inverse)
     assert tiling.on_pattern(cholesky.inverse).toarray() == pytest.approx(inverse * (matrix.toarray() != 0))
+
+
+def test_a_random_walk_s_variance_grows_by_one_step_for_each_calendar_year():
+    walk = field_blocks(SITES, "random-walk")[1]
+    steps = np.array([1, 2, 5, 6])
+    assert np.linalg.inv(walk.precision_among_years({})) == pytest.approx(np.minimum.outer(steps, steps))

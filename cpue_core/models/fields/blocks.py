@@ -137,6 +137,19 @@ class YearlyFields(_Field):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RandomWalk(YearlyFields):
+    """ε_t that wander: the first, and each year's change, are independent fields with one σ.
+
+    A year of `sites.years` needs no station. One that is left out of them still counts as a step.
+    """
+
+    def precision_among_years(self, values: Values) -> Floats:
+        count, steps = len(self.sites.years), np.append(1, np.diff(self.sites.years))
+        to_innovations = (np.eye(count) - np.eye(count, k=-1)) / np.sqrt(steps)[:, None]
+        return np.asarray(to_innovations.T @ to_innovations)
+
+
+@dataclass(frozen=True, kw_only=True)
 class RandomIntercept(Block):
     """An independent normal effect for each level of a factor, such as the vessel. It is 0 in the total."""
 
@@ -155,4 +168,6 @@ def field_blocks(sites: Sites, yearly: str) -> tuple[Block, ...]:
     spatial = SpatialField(sites=sites)
     if yearly == "off":
         return (spatial,)
+    if yearly == "random-walk":
+        return spatial, RandomWalk(sites=sites)
     return spatial, YearlyFields(sites=sites, rho={"independent": None, "ar1": RHO}[yearly])
