@@ -1,6 +1,6 @@
 """The frozen, validated description of an analysis."""
 
-from cpue_core.recipe.area import Domain, MeshFiles, Spatial
+from cpue_core.recipe.area import Domain, MeshFiles, Spatial, YearlyFields
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.report import Report
@@ -40,6 +40,7 @@ __all__ = [
     "Stations",
     "Target",
     "Units",
+    "YearlyFields",
     "analysis_only",
     "as_shown",
     "parse_recipe",

@@ -7,7 +7,9 @@ from cpue_core.recipe.base import Section, require, require_choice, require_dist
 from cpue_core.recipe.source import Source
 from cpue_core.recipe.tables import Filter
 
-YEARLY_FIELDS = ("independent", "ar1", "off")
+YEARLY_FIELDS = ("independent", "ar1", "random-walk", "off")
+CHAINED_FIELDS = ("ar1", "random-walk")
+"""Those that tie each year's field to the last one's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +27,8 @@ class Domain(Source):
     longitude: str | None = None
     filters: tuple[Filter, ...] = ()
     """On the domain's own columns. The index and the total stand for the rows that pass."""
+    region: str | None = None
+    """A column whose levels each get a total of their own."""
 
     def check(self) -> None:
         super().check()
@@ -55,13 +59,28 @@ class MeshFiles(Section):
 
 
 @dataclass(frozen=True)
-class Spatial(Section):
-    yearly: str = "independent"
-    spacing_km: float | None = None
-    mesh: MeshFiles | None = None
+class YearlyFields(Section):
+    """Each part's own kind of yearly fields."""
+
+    binomial: str
+    positive: str
 
     def check(self) -> None:
-        require_choice(self.yearly, YEARLY_FIELDS, "The yearly fields")
+        require_choice(self.binomial, YEARLY_FIELDS, "The binomial submodel's yearly fields")
+        require_choice(self.positive, YEARLY_FIELDS, "The positive submodel's yearly fields")
+
+
+@dataclass(frozen=True)
+class Spatial(Section):
+    yearly: YearlyFields | str = "independent"
+    spacing_km: float | None = None
+    mesh: MeshFiles | None = None
+    anisotropy: bool = False
+    shared_range: bool = True
+
+    def check(self) -> None:
+        if isinstance(self.yearly, str):
+            require_choice(self.yearly, YEARLY_FIELDS, "The yearly fields")
         require(
             self.spacing_km is None or 0 < self.spacing_km < math.inf,
             f"The mesh's spacing is {self.spacing_km} km. Give a distance above 0, or none to have one chosen.",
@@ -70,3 +89,17 @@ class Spatial(Section):
             self.spacing_km is None or self.mesh is None,
             "A mesh is given, and also a spacing to build one with. Keep one of the two.",
         )
+
+    def yearly_of(self, submodel: str) -> str:
+        """The "single" model of a one-part family takes the positive submodel's, or the binomial's if those are off."""
+        if isinstance(self.yearly, str):
+            return self.yearly
+        if submodel == "binomial" or (submodel == "single" and self.yearly.positive == "off"):
+            return self.yearly.binomial
+        return self.yearly.positive
+
+    @property
+    def costliest_yearly(self) -> str:
+        """The kind, among the two parts', that limits the mesh."""
+        kinds = self.yearly_of("binomial"), self.yearly_of("positive")
+        return next(kind for kind in (*CHAINED_FIELDS, "independent", "off") if kind in kinds)

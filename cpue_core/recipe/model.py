@@ -15,6 +15,8 @@ __all__ = ["YEAR", "Model", "Term", "term_name"]
 DELTA_FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson")
 FAMILIES = (*DELTA_FAMILIES, "negative-binomial", "tweedie", "nominal")
 """The keys of `models.families.FAMILIES`, which a recipe is checked without loading."""
+LINKS = ("logit", "poisson")
+POISSON_LINK_FAMILIES = ("delta-gamma", "delta-lognormal")
 ESTIMATORS = ("standardized", "stratified", "spatiotemporal")
 SELECTIONS = ("backward", "forward", "none")
 MARGINS = ("equal", "observed")
@@ -46,11 +48,18 @@ class Model(Section):
     positive: SubmodelTerms = field(default=SubmodelTerms())
     estimator: str = "standardized"
     limits: str = "papers"
+    link: str = "logit"
 
     def check(self) -> None:
         require_choice(self.estimator, ESTIMATORS, "The estimator")
         require_choice(self.limits, LIMITS, "The kind of limits")
         require_choice(self.family, FAMILIES, "The family")
+        require_choice(self.link, LINKS, "The link")
+        require(
+            self.link != "poisson" or self.family in POISSON_LINK_FAMILIES,
+            f'The Poisson link is for the delta-gamma and the delta-lognormal, but the family is "{self.family}". '
+            "Choose one of those two, or take the link out.",
+        )
         require_choice(self.selection, SELECTIONS, "The selection")
         require_choice(self.binomial_margins, MARGINS, "The binomial margins")
         require_choice(self.positive_margins, MARGINS, "The positive margins")
@@ -197,12 +206,18 @@ class Model(Section):
 
     def edited(self, **values: Any) -> "Model":
         """This model with other settings. A submodel with lists of its own gains and loses what the model does."""
+        if values.get("family", self.family) not in POISSON_LINK_FAMILIES:
+            values.setdefault("link", "logit")
         bare = replace(self, binomial=SubmodelTerms(), positive=SubmodelTerms(), binomial_dispersion="common", **values)
         parts: dict[str, Any] = {}
         for name in PARTS:
             scope = self.scope(name).following(self.shared_scope, bare.shared_scope, frozen=self.is_frozen(name))
             parts[name] = scope.as_part(bare.shared_scope, getattr(self, name))
         return replace(bare, binomial_dispersion=self.binomial_dispersion, **parts)
+
+    def with_family(self, family: str) -> "Model":
+        """The Poisson link stays where the family can have it."""
+        return replace(self, family=family, link=self.link if family in POISSON_LINK_FAMILIES else "logit")
 
     def without_column(self, name: str) -> "Model":
         """As `without`, and with no random effect of that column."""

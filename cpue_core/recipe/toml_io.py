@@ -154,7 +154,7 @@ def _sequence(kind: Any, value: Any, where: str) -> tuple[Any, ...]:
 def _fits(kind: Any, value: Any) -> bool:
     if kind is float:
         return abs(value) < 1e300 if type(value) is int else type(value) is float and not math.isnan(value)
-    return type(value) is kind
+    return type(value) is (dict if _is_section(kind) else kind)
 
 
 def _shown(value: Any) -> str:

@@ -87,9 +87,10 @@ OTHER = {
         "binomial": SubmodelTerms(terms=()),
         "positive": SubmodelTerms(terms=()),
     }
-    | {"estimator": "stratified"},
+    | {"estimator": "stratified", "link": "poisson"},
     "units": {"catch": "thousands", "effort": "ha", "area": "km2"},
-    "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")},
+    "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")}
+    | {"anisotropy": True, "shared_range": False},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
     | {"page_size": "Letter", "first_year": 1950, "last_year": 2050},

@@ -43,6 +43,10 @@ def spatiotemporal(
     earlier: Mapping[str, FieldFit] | None = None,
     layout: Layout | None = None,
 ) -> "Spatiotemporal":
+    spatial = recipe.spatial
+    walks = "random-walk" in map(spatial.yearly_of, ("binomial", "positive"))
+    if recipe.model.link == "poisson" or spatial.anisotropy or not spatial.shared_range or walks:
+        raise InputError("The Poisson link, anisotropy, separate ranges and the random walk cannot be fitted yet.")
     submodels = _fixed_terms(data, recipe.model, choices)
     surface = apart(fit_surface, data, recipe, submodels, earlier or {}, layout)
     caught = data.year.counts(data.present) > 0

@@ -11,6 +11,7 @@ from cpue_core.geo.lattice import extent, inner_vertices, lattice_mesh, lattice_
 from cpue_core.geo.mesh import Located, Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.area import CHAINED_FIELDS
 from cpue_core.survey.data import Geometry
 
 MAX_VERTICES = 3000
@@ -46,9 +47,9 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
             f"{len(grid):,} cells in {years} {recipe.stations.step}s are too many. Give a domain with larger cells."
         )
     points = np.vstack([geometry.survey, grid.places])
-    limit = most_vertices(years, recipe.spatial.yearly)
+    limit = most_vertices(years, recipe.spatial.costliest_yearly)
     if mesh is None:
-        spacing = recipe.spatial.spacing_km or usual_spacing(geometry, points, recipe.spatial.yearly)
+        spacing = recipe.spatial.spacing_km or usual_spacing(geometry, points, recipe.spatial.costliest_yearly)
         _require_room(_vertices(points, spacing), limit, f"A spacing of {spacing:g} km gives a mesh that")
         mesh = lattice_mesh(points, spacing)
     else:
@@ -63,7 +64,7 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
 
 
 def most_vertices(years: int, yearly: str) -> int:
-    return min(MAX_VERTICES, int(np.sqrt(MAX_CHAINED / years))) if yearly == "ar1" else MAX_VERTICES
+    return min(MAX_VERTICES, int(np.sqrt(MAX_CHAINED / years))) if yearly in CHAINED_FIELDS else MAX_VERTICES
 
 
 def _vertices(points: Floats, spacing: float) -> float:
@@ -73,7 +74,7 @@ def _vertices(points: Floats, spacing: float) -> float:
 def _require_room(vertices: float, limit: int, subject: str) -> None:
     if vertices > limit:
         size = f"{vertices:,.0f}" if np.isfinite(vertices) else "far too many"
-        why = " for AR(1) fields in this many years" if limit < MAX_VERTICES else ""
+        why = " for AR(1) fields or a random walk in this many years" if limit < MAX_VERTICES else ""
         raise InputError(f"{subject} has {size} vertices, and the limit{why} is {limit:,}. Use a wider spacing.")
 
 
@@ -101,7 +102,7 @@ def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
     The passes over the stations are left out, since no mesh changes them. Yearly fields that are off count as
     independent, so that turning them off does not also change the mesh.
     """
-    if yearly == "ar1":
+    if yearly in CHAINED_FIELDS:
         return len(years) * (9e-9 * vertices**3 + 1.2e-6 * vertices**2)
     stations, touched = years.T
     own = np.where(stations <= 1.3 * touched, 2.5e-9 * stations**3, 6e-9 * touched**3) + 4.5e-7 * touched**2

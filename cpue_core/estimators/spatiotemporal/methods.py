@@ -43,7 +43,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         f"At a place s in year t, the linear predictor{' of each' if len(submodels) > 1 else ''} is"
     )
     fields = (
-        f"{_FIELDS[recipe.spatial.yearly]}, approximated on a mesh (Lindgren et al. 2011) of "
+        f"{_FIELDS[recipe.spatial.costliest_yearly]}, approximated on a mesh (Lindgren et al. 2011) of "
         f"{len(layout.mesh):,} vertices, about {layout.spacing:.3g} km apart among the stations. The likelihood was "
         "maximized with the fields integrated out by the Laplace approximation."
     )
@@ -67,7 +67,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     )
     return [
         Paragraph(opening),
-        equation("η(s, t) = x β + ω(s)" + (" + ε_{t}(s)" if recipe.spatial.yearly != "off" else "") + ","),
+        equation("η(s, t) = x β + ω(s)" + (" + ε_{t}(s)" if recipe.spatial.costliest_yearly != "off" else "") + ","),
         Paragraph(fields),
         Paragraph(f"{candidates(model, submodels, recipe.shown)} {chosen}".strip()),
         Paragraph(total),

@@ -73,7 +73,7 @@ def fit_fields(
 ) -> tuple[FieldFit, Optimum]:
     """Starts from an `earlier` fit where it can, and from the GLM if that fails."""
     by_year = np.argsort(submodel.fit.design.rows.data.year.codes, kind="stable")
-    model = _latent_model(submodel, spde, stations, by_year, recipe.spatial.yearly)
+    model = _latent_model(submodel, spde, stations, by_year, recipe.spatial.yearly_of(submodel.name))
     optimizer = Optimizer(model, _bounds(model, layout, recipe), layout.spacing, tick)
     optimum, ran_away = None, tuple[str, ...]()
     if earlier and not earlier.ran_away and earlier.submodel.fit.distribution is model.family:

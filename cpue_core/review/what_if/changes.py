@@ -23,7 +23,8 @@ _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 _NAMES = {"alpha": "α", "z": "z", "covariance": "The covariance term", "forced": "The list of forced terms"}
 _NAMES |= {"random": "The list of random effects", "interactions": "The choice of interactions"}
-_NAMES |= {"estimator": "The estimator"}
+_NAMES |= {"estimator": "The estimator", "link": "The link"}
+_YEARLY = {"ar1": "AR(1)", "random-walk": "a random walk"}
 _ESTIMATORS = {"standardized": "the GLM", "stratified": "the stratified mean"}
 _ESTIMATORS |= {"spatiotemporal": "the spatiotemporal model"}
 _PART_NAMES = {"terms": "the terms go", "forced": "the forced terms go", "random": "the random effects go"}
@@ -115,16 +116,25 @@ def _part_changes(before: Model, after: Model) -> list[str]:
 
 def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
     def yearly(spatial: Spatial) -> str:
-        return "AR(1)" if spatial.yearly == "ar1" else spatial.yearly
+        binomial, positive = (_YEARLY.get(kind, kind) for kind in map(spatial.yearly_of, PARTS))
+        return positive if binomial == positive else f"{binomial} (binomial) and {positive} (positive)"
+
+    def anisotropy(spatial: Spatial) -> str:
+        return _value(spatial.anisotropy)
+
+    def ranges(spatial: Spatial) -> str:
+        return "one range" if spatial.shared_range else "a range each"
 
     def mesh(spatial: Spatial) -> str:
         if spatial.mesh:
             return f"the one in {spatial.mesh.vertices} and {spatial.mesh.triangles}"
         return f"a spacing of {number_text(spatial.spacing_km)} km" if spatial.spacing_km else "the default spacing"
 
+    subjects = {"The yearly fields go": yearly, "Anisotropy goes": anisotropy}
+    subjects |= {"The shared and the yearly fields go": ranges, "The mesh goes": mesh}
     return [
         f"{subject} from {words(before)} to {words(after)}."
-        for subject, words in (("The yearly fields go", yearly), ("The mesh goes", mesh))
+        for subject, words in subjects.items()
         if words(before) != words(after)
     ]
 
@@ -174,6 +184,8 @@ def _section_changes(section: str, before: Section, after: Section) -> list[str]
                 old, new = FAMILIES[old].label, FAMILIES[new].label
             if key == "estimator":
                 old, new = _ESTIMATORS[old], _ESTIMATORS[new]
+            if key == "link":
+                old, new = (link.replace("poisson", "Poisson") for link in (old, new))
             if key == "computed":
                 old, new = (tuple(f"{name} = {text}" for name, text in pairs) for pairs in (old, new))
             unset = {"size_class": "all sizes", "tweedie_power": "estimated"}.get(key, "not set")

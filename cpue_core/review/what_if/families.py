@@ -50,7 +50,7 @@ def families_for(model: Model) -> list[str]:
 
 def in_family(sample: Sample, family: str) -> Result:
     recipe = sample.recipe
-    return standardize_sample(replace(sample, recipe=replace(recipe, model=replace(recipe.model, family=family))))
+    return standardize_sample(replace(sample, recipe=replace(recipe, model=recipe.model.with_family(family))))
 
 
 def compare_families(sample: Sample, progress: Progress | None = None) -> FamilyComparison:

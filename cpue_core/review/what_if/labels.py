@@ -4,9 +4,11 @@ from dataclasses import fields, replace
 
 from cpue_core.base.text import count, listing, number_text, shorten
 from cpue_core.models.families import FAMILIES
-from cpue_core.recipe import Core, Habitat, Model, Recipe, analysis_only
+from cpue_core.recipe import Core, Habitat, Model, Recipe, Spatial, analysis_only
 from cpue_core.recipe.logbook import percent_text
+from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.names import Names
+from cpue_core.recipe.parts import PARTS
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.derive import describe_filter
 
@@ -14,6 +16,7 @@ LONGEST = 48
 _ESTIMATORS = {"standardized": "GLM", "stratified": "stratified mean", "spatiotemporal": "spatiotemporal"}
 _SELECTIONS = {"backward": "backward selection", "forward": "forward selection", "none": "no selection"}
 _FIELDS = {"independent": "independent yearly fields", "ar1": "AR(1) fields", "off": "no yearly fields"}
+_FIELDS |= {"random-walk": "random walk"}
 _NUMBERS = {"alpha": "α", "z": "z", "min_deviance_percent": "DELTA%", "spline_df": "spline df"}
 _NUMBERS |= {"tweedie_power": "Tweedie power"}
 _TABLES = {"stations": "other stations", "catch": "other catch rows", "lengths": "other lengths"}
@@ -60,6 +63,8 @@ def _model(old: Model, new: Model, names: Names) -> list[str]:
         parts += [FAMILIES[new.family].in_a_sentence]
     parts += _terms(old, new, names)
     changed = [item.name for item in fields(Model) if getattr(old, item.name) != getattr(new, item.name)]
+    if new.family not in POISSON_LINK_FAMILIES:  # It has no choice of link.
+        changed = [key for key in changed if key != "link"]
     return parts + [_setting(key, new, names) for key in changed if key not in (*_WORDED_APART, "family")]
 
 
@@ -88,6 +93,8 @@ def _setting(key: str, model: Model, names: Names) -> str:
     value = getattr(model, key)
     if key in _NUMBERS:
         return f"{_NUMBERS[key]} estimated" if value is None else f"{_NUMBERS[key]} = {number_text(value)}"
+    if key == "link":
+        return "Poisson link" if value == "poisson" else "logit link"
     if key == "selection":
         return _SELECTIONS[value]
     if key == "interactions" and isinstance(value, tuple):
@@ -115,11 +122,22 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
     if old.stations.step != new.stations.step:
         parts += [f"by {new.stations.step}"]
     old = replace(old, stations=replace(old.stations, step=new.stations.step))
-    if old.spatial.yearly != new.spatial.yearly:
-        parts += [_FIELDS[new.spatial.yearly]]
-    if (old.spatial.mesh, old.spatial.spacing_km) != (new.spatial.mesh, spacing := new.spatial.spacing_km):
-        parts.append(f"{spacing:g} km mesh" if spacing else "another mesh")
+    parts += _spatial(old.spatial, new.spatial)
     return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
+
+
+def _spatial(old: Spatial, new: Spatial) -> list[str]:
+    changed = [part for part in PARTS if old.yearly_of(part) != new.yearly_of(part)]
+    parts = [f"{_FIELDS[new.yearly_of(part)]} ({part})" for part in changed]
+    if changed and new.yearly_of("binomial") == new.yearly_of("positive"):
+        parts = [_FIELDS[new.yearly_of("positive")]]
+    if old.anisotropy != new.anisotropy:
+        parts.append("anisotropic" if new.anisotropy else "isotropic")
+    if old.shared_range != new.shared_range:
+        parts.append("one range" if new.shared_range else "separate ranges")
+    if (old.mesh, old.spacing_km) != (new.mesh, new.spacing_km):
+        parts.append(f"{new.spacing_km:g} km mesh" if new.spacing_km else "another mesh")
+    return parts
 
 
 def _core(old: Core | None, new: Core | None, names: Names) -> list[str]:

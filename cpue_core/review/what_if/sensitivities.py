@@ -60,7 +60,7 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
         for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
             scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
     others = [name for name in families_for(model) if name != model.family]
-    return scenarios | {FAMILIES[name].label: replace(recipe, model=replace(model, family=name)) for name in others}
+    return scenarios | {FAMILIES[name].label: replace(recipe, model=model.with_family(name)) for name in others}
 
 
 def _without_level(recipe: Recipe, factor: str, level: str) -> Recipe:

@@ -35,6 +35,8 @@ _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
 def change(recipe: Recipe, section: str, **values: Any) -> Recipe:
     """The recipe with some keys of one section set anew, less the labels and answers that held for the old ones."""
     old = getattr(recipe, section)
+    if section == "model" and "family" in values:
+        old = old.with_family(values["family"])
     for (home, key), outdated in _DESCRIBED.items():
         if (
             home == section
