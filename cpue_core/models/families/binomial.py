@@ -58,6 +58,9 @@ class Binomial(Distribution):
         p, weight = logistic(eta), self.weights(eta, math.nan)
         return Derivatives(float(self.deviance(y, eta, math.nan).sum()) / 2, y - p, weight, weight * (1 - 2 * p))
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        return (random.random(eta.shape) < logistic(eta)).astype(float)
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         return ParameterDerivatives(0.0, [], [], [])
 

@@ -130,6 +130,9 @@ class NegativeBinomial(Distribution):
         weight, score = self.newton(y, eta, shape)
         return Derivatives(self._loss(y, eta, shape), score, weight, weight * (1 - 2 * expit(eta - psi[0])))
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        return random.poisson(random.gamma(np.exp(psi[0]), np.exp(eta - psi[0]))).astype(float)
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         shape, log_odds = float(np.exp(psi[0])), eta - psi[0]
         slope = at.score.sum() + shape * np.sum(np.logaddexp(0, log_odds) + digamma(shape) - digamma(y + shape))

@@ -47,6 +47,10 @@ class Density(ABC):
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         """`at` is what `derivatives` gave for the same arguments."""
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        """A y for each η, in a model with fields. η may have a row for each of many surveys, after its predictors."""
+        raise NotImplementedError
+
     def field_response(self, data: ModelData) -> Floats:
         """The y of a model with fields: the catch, as in sdmTMB, where the GLM may take CPUE."""
         return data.catch

@@ -47,6 +47,9 @@ class Gamma(Distribution):
         weight, score = (shape * unit for unit in self.newton(y, eta, math.nan))
         return Derivatives(float(weight.sum() + shape * eta.sum()), score, weight, -weight)
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        return random.gamma(np.exp(psi[0]), np.exp(eta - psi[0]))
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         shape, n, logs = np.exp(psi[0]), len(eta), np.log(y).sum()
         constant = n * (gammaln(shape) - shape * psi[0]) - (shape - 1) * logs

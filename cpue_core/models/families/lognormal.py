@@ -50,6 +50,9 @@ class Lognormal(Distribution):
         loss = float(residual @ residual / (2 * variance))
         return Derivatives(loss, residual / variance, np.full(len(eta), 1 / variance), np.zeros(len(eta)))
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        return random.lognormal(eta - np.exp(2 * psi[0]) / 2, np.exp(psi[0]))
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         constant = len(eta) * (psi[0] + np.log(2 * np.pi) / 2) + np.log(y).sum()
         slope = len(eta) - 2 * at.loss + np.exp(2 * psi[0]) * at.score.sum()

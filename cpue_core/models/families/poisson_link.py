@@ -71,6 +71,11 @@ class PoissonLink(Density):
         score[0, ~caught], weight[0, 0, ~caught], slope[0, 0, 0, ~caught] = -groups, groups, groups
         return Derivatives(float(groups.sum() - encounter.log_p.sum()) + f.loss, score, weight, slope)
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        p = np.maximum(-np.expm1(-np.exp(eta[0])), 1e-300)
+        if_caught = self.positive.simulate(eta[0] + eta[1] - np.log(p), psi, random)
+        return np.where(random.random(p.shape) < p, if_caught, 0.0)
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         caught = y > 0
         encounter, log_mean = _at_catches(y, eta)

@@ -55,6 +55,11 @@ class Tweedie(Distribution):
         weight = above * observed + below * expected
         return Derivatives(loss, observed - expected, weight, below**2 * expected - above**2 * observed)
 
+    def simulate(self, eta: Floats, psi: Floats, random: np.random.Generator) -> Floats:
+        mean, (dispersion, power) = np.exp(eta), self.values(psi).values()
+        variates = random.poisson(_rate(mean, power, dispersion))
+        return random.gamma(variates * (2 - power) / (power - 1), dispersion * (power - 1) * mean ** (power - 1))
+
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         power, positive = 1 + float(expit(psi[1])), y[y > 0]
         above, below = power - 1, 2 - power
