@@ -3,18 +3,42 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
 
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.models.fields.spde import Sites
+from cpue_core.models.fields.anisotropy import SHAPE
+from cpue_core.models.fields.spde import Matern, Sites
 
 RANGE, SHARED, YEARLY, RHO = "range", "sigma_spatial", "sigma_yearly", "rho"
+YEARLY_RANGE, RANDOM, ANISOTROPY = "range_yearly", "sigma_random", "anisotropy"
+_SECOND = "second:"
 ALL_YEARS = -1
 Values = Mapping[str, float]
 """The blocks' parameters by name, on their natural scales."""
+
+
+def random_sigma(term: str) -> str:
+    """The name of a random intercept's σ."""
+    return f"{RANDOM}:{term}"
+
+
+def on_predictor(name: str, predictor: int) -> str:
+    return _SECOND + name if predictor else name
+
+
+def split_name(name: str) -> tuple[int, str]:
+    """A parameter's predictor, and its name within that."""
+    return int(name.startswith(_SECOND)), name.removeprefix(_SECOND)
+
+
+def kind_of(name: str) -> str:
+    """RANGE, SHARED, YEARLY, RHO, RANDOM or ANISOTROPY."""
+    plain = split_name(name)[1].partition(":")[0]
+    return {YEARLY_RANGE: RANGE, **dict.fromkeys(SHAPE, ANISOTROPY)}.get(plain, plain)
 
 
 @dataclass(frozen=True)
@@ -25,7 +49,7 @@ class Scale:
     to_value: np.ufunc
 
 
-LOG, CORRELATION = Scale(np.log, np.exp), Scale(np.arctanh, np.tanh)
+LOG, CORRELATION, AS_IT_IS = Scale(np.log, np.exp), Scale(np.arctanh, np.tanh), Scale(np.positive, np.positive)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,20 +91,29 @@ class Block(ABC):
 class _Field(Block):
     sites: Sites
     range: str = RANGE
+    anisotropic: bool = False
     runaway_below_spacings: ClassVar[float]
     """In spacings of the mesh. A field with a shorter one is unresolved."""
 
     @property
     def parameters(self) -> dict[str, Scale]:
-        return {self.range: LOG, self.sigma: LOG}
+        return {self.range: LOG, self.sigma: LOG} | dict.fromkeys(self.matern_parameters[1:], AS_IT_IS)
+
+    @property
+    def matern_parameters(self) -> tuple[str, ...]:
+        """In the order of `Matern`'s slopes."""
+        return (self.range, *SHAPE) if self.anisotropic else (self.range,)
+
+    def matern(self, values: Values) -> Matern:
+        return self.sites.spde.matern(*(values[name] for name in self.matern_parameters))
 
     def precision(self, values: Values) -> sparse.csr_array:
-        return self.sites.spde.matern(values[self.range]).precision / values[self.sigma] ** 2
+        return self.matern(values).precision / values[self.sigma] ** 2
 
     def unresolved_variance(self, values: Values, spacing: float) -> float:
         if values[self.range] >= self.runaway_below_spacings * spacing:
             return 0.0
-        covariance = self.sites.spde.matern(values[self.range]).covariance
+        covariance = self.matern(values).covariance
         return values[self.sigma] ** 2 * float(np.median(self.sites.located.variances(covariance)))
 
 
@@ -163,11 +196,33 @@ class RandomIntercept(Block):
         return sparse.eye_array(self.levels.max() + 1, format="csr")[self.levels]
 
 
-def field_blocks(sites: Sites, yearly: str) -> tuple[Block, ...]:
-    """The list for a recipe's kind of yearly fields."""
-    spatial = SpatialField(sites=sites)
+def field_blocks(
+    sites: Sites,
+    yearly: str,
+    *,
+    shared_range: bool = True,
+    anisotropy: bool = False,
+    random: Mapping[str, Ints] | None = None,
+    predictor: int = 0,
+) -> tuple[Block, ...]:
+    """One predictor's list: ω, the recipe's kind of yearly fields, and an intercept for each term of `random`, which
+    has each station's level. A model with two predictors joins their lists."""
+    named = partial(on_predictor, predictor=predictor)
+    spatial = SpatialField(
+        sites=sites, range=named(RANGE), sigma=named(SHARED), anisotropic=anisotropy, predictor=predictor
+    )
+    intercepts = [
+        RandomIntercept(levels=levels, sigma=named(random_sigma(term)), predictor=predictor)
+        for term, levels in (random or {}).items()
+    ]
     if yearly == "off":
-        return (spatial,)
-    if yearly == "random-walk":
-        return spatial, RandomWalk(sites=sites)
-    return spatial, YearlyFields(sites=sites, rho={"independent": None, "ar1": RHO}[yearly])
+        return spatial, *intercepts
+    fields = {"independent": YearlyFields, "ar1": YearlyFields, "random-walk": RandomWalk}[yearly](
+        sites=sites,
+        range=named(RANGE if shared_range else YEARLY_RANGE),
+        sigma=named(YEARLY),
+        rho=named(RHO) if yearly == "ar1" else None,
+        anisotropic=anisotropy,
+        predictor=predictor,
+    )
+    return spatial, fields, *intercepts

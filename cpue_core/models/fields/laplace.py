@@ -194,6 +194,9 @@ class Laplace:
         """η at the mode for other outer parameters, to first order."""
         return np.asarray(self.eta + np.clip(self._eta_slopes @ (outer - self.outer), -2, 2))
 
+    def moved_to(self, outer: Floats) -> "Laplace":
+        return Laplace(self.model, outer, self.eta_at(outer))
+
     @cached_property
     def information(self) -> Floats:
         """A cheap, block-diagonal approximation to the loss's Hessian: for β its information, for ψ the family's

@@ -1,11 +1,14 @@
 """The Hessian of the outer parameters at the optimum, as in TMB's `sdreport`, and whether it is one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
+from cpue_core.models.fields.anisotropy import SHAPE
+from cpue_core.models.fields.joint import Joint
 from cpue_core.models.fields.laplace import Laplace
 
 DIFFERENCE_STEP = 1e-3
@@ -23,11 +26,18 @@ class Optimum:
     free: Mask
     """The outer parameters that are not held at a bound."""
     hessian: Floats
-    """Of the loss, among the free ones."""
+    """Of the loss, among the free ones. Where parts were fitted together, of their sum, with the other part's own
+    parameters following; so its inverse is still these parameters' covariance."""
     field_slopes: dict[int, Floats]
     """Of the fields' mode, in each free parameter of ψ and θ, by its place."""
     dropped: tuple[str, ...]
     """The σ that collapsed, and whose blocks were taken out."""
+    gradient_from_others: Floats | float = 0.0
+    """What the other part adds to the gradient in the free parameters, through those that the two share."""
+
+    @property
+    def gradient(self) -> Floats:
+        return np.asarray(self.laplace.gradient[self.free] + self.gradient_from_others)
 
     @property
     def is_positive_definite(self) -> bool:
@@ -36,13 +46,67 @@ class Optimum:
 
     @property
     def largest_gradient(self) -> float:
-        return float(np.abs(self.laplace.gradient[self.free]).max())
+        return float(np.abs(self.gradient).max())
 
     @property
     def newton_decrement(self) -> float:
         """√(gᵀ Hessian⁻¹ g): about how many standard errors the parameters are from the exact optimum."""
-        gradient = self.laplace.gradient[self.free]
-        return float(np.sqrt(gradient @ solve_downhill(self.hessian, gradient)))
+        return float(np.sqrt(self.gradient @ solve_downhill(self.hessian, self.gradient)))
+
+    @property
+    def covariance(self) -> Floats:
+        """Of all the outer parameters. One that is held has none."""
+        covariance = np.zeros((len(self.free), len(self.free)))
+        covariance[np.ix_(self.free, self.free)] = np.linalg.inv(self.hessian)
+        return covariance
+
+    def standard_errors(self) -> dict[str, float]:
+        """Of the family's and the blocks' parameters on their natural scales, by the delta method. One that is held,
+        by the recipe or at a bound, has none."""
+        model, outer, step = self.laplace.model, self.laplace.outer, 1e-5
+
+        def natural(outer: Floats) -> dict[str, float]:
+            return model.family.values(outer[model.places.psi]) | model.values(outer[model.places.theta])
+
+        names, slopes = natural(outer), np.zeros((len(outer), len(natural(outer))))
+        for at in range(model.places.psi.start, len(outer)):
+            above, below = (natural(outer + shift * (np.arange(len(outer)) == at)) for shift in (step, -step))
+            slopes[at] = [(above[name] - below[name]) / (2 * step) for name in names]
+        variances = (slopes * (self.covariance @ slopes)).sum(axis=0)
+        return {name: float(np.sqrt(variance)) for name, variance in zip(names, variances, strict=True) if variance > 0}
+
+
+def variance_from_outer(parts: Sequence[tuple[Optimum, Floats]]) -> Floats:
+    """Of sums that have these slopes, (sums, outer parameters), in each part's parameters. The parts' estimates are
+    independent given the anisotropy, so they covary only through it."""
+    variance, through_shape = np.zeros(len(parts[0][1])), []
+    for optimum, slopes in parts:
+        model, covariance = optimum.laplace.model, optimum.covariance
+        with_outer = slopes[:, optimum.free] @ covariance[optimum.free]
+        variance += (with_outer * slopes)[:, optimum.free].sum(axis=1)
+        shared = [at for name in SHAPE if name in model.scales and optimum.free[at := model.place_of(name)]]
+        if shared:
+            through_shape.append((with_outer[:, shared], covariance[np.ix_(shared, shared)]))
+    for (first, of_shape), (second, _) in permutations(through_shape, 2):
+        variance += (first * np.linalg.solve(of_shape, second.T).T).sum(axis=1)
+    return variance
+
+
+def taken_together(optima: Sequence[Optimum], joint: Joint) -> list[Optimum]:
+    """Each part's, from one whose Hessian is its own loss's to one that allows for the other parts."""
+    if len(optima) == 1:
+        return list(optima)
+    places = [own[optimum.free] for own, optimum in zip(joint.places, optima, strict=True)]
+    hessian = joint.summed_matrices([optimum.hessian for optimum in optima], [optimum.free for optimum in optima])
+    gradient, together = joint.summed([optimum.laplace.gradient for optimum in optima]), []
+    for own, optimum in zip(places, optima, strict=True):
+        rest = np.setdiff1d(np.concatenate(places), own)
+        across = hessian[np.ix_(rest, own)]
+        following = np.linalg.solve(hessian[np.ix_(rest, rest)], across)
+        from_others = gradient[own] - gradient[rest] @ following - optimum.gradient
+        marginal = hessian[np.ix_(own, own)] - across.T @ following
+        together.append(replace(optimum, hessian=marginal, gradient_from_others=from_others))
+    return together
 
 
 def solve_downhill(hessian: Floats, gradient: Floats) -> Floats:
@@ -62,8 +126,7 @@ def optimum_at(laplace: Laplace, free: Mask, dropped: tuple[str, ...], tick: Cal
     def along(direction: Floats) -> tuple[Floats, Laplace]:
         """The Hessian times a direction, and the approximation a small step that way."""
         tick()
-        outer = laplace.outer + DIFFERENCE_STEP * direction
-        near = Laplace(model, outer, laplace.eta_at(outer))
+        near = laplace.moved_to(laplace.outer + DIFFERENCE_STEP * direction)
         return (near.gradient - laplace.gradient) / DIFFERENCE_STEP, near
 
     def information_error() -> float:

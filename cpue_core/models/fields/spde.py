@@ -3,81 +3,161 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import linalg, sparse
 
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.geo.mesh import Located, Mesh
+from cpue_core.models.fields import anisotropy, dense
 
 
 class Spde:
-    """A mesh's lumped mass matrix C and stiffness matrix G, with the eigenvectors that make both diagonal."""
+    """A mesh's lumped mass matrix C and stiffness matrix G, as entries at each vertex and each pair of neighbours."""
 
     def __init__(self, mesh: Mesh) -> None:
         corners, size = mesh.triangles, len(mesh)
-        mass = np.bincount(corners.ravel(), np.repeat(mesh.areas / 3, 3), size)
-        by_triangle = np.einsum("tik,tjk->tij", mesh.sides, mesh.sides) / (4 * mesh.areas[:, None, None])
-        places = np.repeat(corners, 3, axis=1).ravel(), np.tile(corners, 3).ravel()
-        self.mass = sparse.diags_array(mass).tocsr()
-        self.stiffness = sparse.csr_array((by_triangle.ravel(), places), (size, size))
-        self.stiffness_squared = self.stiffness @ sparse.diags_array(1 / mass) @ self.stiffness
-        """G C⁻¹ G."""
-        root = np.sqrt(mass)
-        values, vectors = linalg.eigh(self.stiffness.toarray() / root / root[:, None], driver="evd")
-        self.eigenvalues, self.eigenvectors = np.maximum(values, 0), np.ascontiguousarray(vectors / root[:, None])
-        self.log_mass, self.size = float(np.log(mass).sum()), size
-        self._latest: Matern | None = None
+        self.size, self.mass = size, np.bincount(corners.ravel(), np.repeat(mesh.areas / 3, 3), size)
+        """C's diagonal."""
+        self.cells, cell = np.unique(corners[:, :, None] * size + corners[:, None, :], return_inverse=True)
+        """The entries' places in a dense matrix."""
+        self.rows, self.columns = np.divmod(self.cells, size)
+        self._starts = np.searchsorted(self.rows, np.arange(size + 1))
+        self.mass_entries = np.where(self.rows == self.columns, self.mass[self.rows], 0)
+        # A corner's hat function slopes at right angles to the side that faces it.
+        slopes = mesh.sides[:, :, ::-1] * [1, -1] / (2 * np.sqrt(mesh.areas))[:, None, None]
+        by_triangle = (slopes @ one @ slopes.transpose(0, 2, 1) for one in anisotropy.BASIS)
+        self.stiffness_entries = np.array([np.bincount(cell.ravel(), one.ravel()) for one in by_triangle])
+        """A row for each matrix of the anisotropy's basis. The first is the isotropic G."""
+        self._in_use: WeakValueDictionary[tuple[float, ...], Matern] = WeakValueDictionary()
 
-    def matern(self, range_km: float) -> "Matern":
-        """The latest is kept, so that the blocks which share a range share its matrices."""
-        if self._latest is None or self._latest.range_km != range_km:
-            self._latest = Matern(self, range_km)
-        return self._latest
+    def matrix(self, entries: Floats) -> sparse.csr_array:
+        return sparse.csr_array((entries, self.columns, self._starts), (self.size, self.size))
+
+    def matern(self, range_km: float, *shape: float) -> "Matern":
+        """Blocks and fits that share a range and an anisotropy share its matrices, for as long as one holds them."""
+        return self._in_use.get((range_km, *shape)) or self._in_use.setdefault(
+            (range_km, *shape), Matern(self, range_km, shape)
+        )
+
+    @cached_property
+    def _eigen(self) -> tuple[Floats, Floats]:
+        root = np.sqrt(self.mass)
+        stiffness = self.matrix(self.stiffness_entries[0]).toarray()
+        values, vectors = linalg.eigh(stiffness / root / root[:, None], driver="evd")
+        return np.maximum(values, 0), np.ascontiguousarray(vectors / root[:, None])
+
+    @property
+    def eigenvectors(self) -> Floats:
+        return self._eigen[1]
 
 
 class Matern:
-    """The field with σ = 1. Its precision is K, and each slope is in the log of the range."""
+    """The field with σ = 1. Its precision is K = (κ⁴C + 2κ²G + G C⁻¹ G) / 4πκ² = L C⁻¹ L, for L = (κC + G/κ) / √4π.
 
-    def __init__(self, spde: Spde, range_km: float) -> None:
-        self.range_km, self.kappa2 = range_km, 8 / range_km**2
-        self._terms, self._eigenvectors = (spde.mass, spde.stiffness, spde.stiffness_squared), spde.eigenvectors
-        self.spectrum: Floats = 4 * np.pi * self.kappa2 / (self.kappa2 + spde.eigenvalues) ** 2
-        """The variance along each eigenvector."""
-        self.log_spectrum_slope: Floats = 4 * self.kappa2 / (self.kappa2 + spde.eigenvalues) - 2
-        self.log_determinant = spde.log_mass - float(np.log(self.spectrum).sum())
-        """ln |K|."""
+    Slopes are in the log of the range, and then in the anisotropy's two parameters if there is a `shape`.
+    """
 
-    def _sum_of_terms(self, *factors: float) -> sparse.csr_array:
-        first, second, third = (term * (f / (4 * np.pi)) for term, f in zip(self._terms, factors, strict=True))
-        return first + second + third
+    def __init__(self, spde: Spde, range_km: float, shape: tuple[float, ...]) -> None:
+        self.spde, self.range_km, kappa = spde, range_km, np.sqrt(8) / range_km
+        mass = kappa * spde.mass_entries
+        coefficients = anisotropy.coefficients(*shape) if shape else np.eye(1, 3)
+        stiffness, *in_shape = coefficients @ spde.stiffness_entries / kappa
+        self._entries = (mass + stiffness) / np.sqrt(4 * np.pi)
+        self._slope_entries = np.array([stiffness - mass, *in_shape]) / np.sqrt(4 * np.pi)
+
+    @cached_property
+    def _operator(self) -> sparse.csr_array:
+        """L."""
+        return self.spde.matrix(self._entries)
+
+    @cached_property
+    def _scaled_operator(self) -> sparse.csr_array:
+        """C⁻¹ L."""
+        return self.spde.matrix(self._entries / self.spde.mass[self.spde.rows])
+
+    @cached_property
+    def _operator_slopes(self) -> list[sparse.csr_array]:
+        return [self.spde.matrix(entries) for entries in self._slope_entries]
+
+    @cached_property
+    def _inverse(self) -> tuple[Floats, float]:
+        """L⁻¹ and ln |L|."""
+        return dense.inverse(self._operator.toarray())
 
     @cached_property
     def precision(self) -> sparse.csr_array:
-        """K = (κ⁴C + 2κ²G + G C⁻¹ G) / 4πκ²."""
-        return self._sum_of_terms(self.kappa2, 2, 1 / self.kappa2)
+        return self._operator @ self._scaled_operator
 
     @cached_property
     def dense_precision(self) -> Floats:
         return np.asarray(self.precision.toarray())
 
     @cached_property
-    def precision_slope(self) -> sparse.csr_array:
-        return self._sum_of_terms(-2 * self.kappa2, 0, 2 / self.kappa2)
+    def precision_slopes(self) -> list[sparse.csr_array]:
+        halves = (slope @ self._scaled_operator for slope in self._operator_slopes)
+        return [sparse.csr_array(half + half.T) for half in halves]
 
-    def _from_spectrum(self, variances: Floats) -> Floats:
-        root = self._eigenvectors * np.sqrt(variances)
-        return np.asarray(root @ root.T)
+    @cached_property
+    def log_determinant(self) -> float:
+        """ln |K|."""
+        return 2 * self._inverse[1] - float(np.log(self.spde.mass).sum())
+
+    @cached_property
+    def log_determinant_slopes(self) -> Floats:
+        return np.asarray(2 * self._slope_entries @ self._inverse[0].take(self.spde.cells))
 
     @cached_property
     def covariance(self) -> Floats:
         """K⁻¹."""
-        return self._from_spectrum(self.spectrum)
+        root = self._inverse[0] * np.sqrt(self.spde.mass)
+        return np.asarray(root @ root.T)
+
+    def covariance_times(self, columns: Floats) -> Floats:
+        inverse = self._inverse[0]
+        return np.asarray(inverse @ ((inverse @ columns).T * self.spde.mass).T)
+
+    def covariance_slopes_times(self, columns: Floats) -> list[Floats]:
+        """Each slope of K⁻¹ is −(L⁻¹ ∂L K⁻¹ + K⁻¹ ∂L L⁻¹)."""
+        inverse, mass = self._inverse[0], self.spde.mass
+        once = inverse @ columns
+        twice = inverse @ (once.T * mass).T
+        return [-inverse @ (one @ twice + ((inverse @ (one @ once)).T * mass).T) for one in self._operator_slopes]
+
+    def precision_traces(self, matrix: Floats) -> tuple[float, Floats]:
+        """Of K times a symmetric matrix, and of each slope of K times it."""
+        entries = (self._scaled_operator @ matrix).take(self.spde.cells)
+        return float(self._entries @ entries), 2 * self._slope_entries @ entries
+
+    def covariance_traces(self, matrix: Floats) -> tuple[float, Floats]:
+        """Of K⁻¹ times a symmetric matrix, and of each slope of K⁻¹ times it."""
+        product = self.covariance @ matrix
+        return float(product.trace()), -2 * self._slope_entries @ (product @ self._inverse[0]).take(self.spde.cells)
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        """A row for each field."""
+        return np.asarray(random.standard_normal((count, self.spde.size)) * np.sqrt(self.spde.mass) @ self._inverse[0])
+
+    @cached_property
+    def spectrum(self) -> Floats:
+        """The variance along each of `Spde.eigenvectors`, without anisotropy."""
+        kappa2 = 8 / self.range_km**2
+        return 4 * np.pi * kappa2 / (kappa2 + self.spde._eigen[0]) ** 2
+
+    @cached_property
+    def log_spectrum_slope(self) -> Floats:
+        kappa2 = 8 / self.range_km**2
+        return 4 * kappa2 / (kappa2 + self.spde._eigen[0]) - 2
+
+    @property
+    def precision_slope(self) -> sparse.csr_array:
+        return self.precision_slopes[0]
 
     @property
     def covariance_slope(self) -> Floats:
-        # Adding 2 keeps the spectrum's slope positive, so that it has a square root.
-        return self._from_spectrum(self.spectrum * (self.log_spectrum_slope + 2)) - 2 * self.covariance
+        root = self.spde.eigenvectors * np.sqrt(self.spectrum * (self.log_spectrum_slope + 2))
+        return np.asarray(root @ root.T - 2 * self.covariance)
 
 
 @dataclass(frozen=True, eq=False)
