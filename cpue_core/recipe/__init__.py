@@ -3,6 +3,7 @@
 from cpue_core.recipe.area import Domain, MeshFiles, Spatial, YearlyFields
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
+from cpue_core.recipe.regions import Regions
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.sections import (
     Derived,
@@ -33,6 +34,7 @@ __all__ = [
     "MeshFiles",
     "Model",
     "Recipe",
+    "Regions",
     "Report",
     "SizeClass",
     "Spatial",

@@ -29,10 +29,13 @@ class Domain(Source):
     """On the domain's own columns. The index and the total stand for the rows that pass."""
     region: str | None = None
     """A column whose levels each get a total of their own."""
+    covariates: tuple[tuple[str, str], ...] = ()
+    """A covariate's name among the stations, with the name of its column here where that is another."""
 
     def check(self) -> None:
         super().check()
         require_distinct((rule.name for rule in self.filters), "the domain's filters")
+        require_distinct((name for name, _ in self.covariates), "the domain's covariates")
         require((self.x is None) == (self.y is None), "The domain's cells need both x and y. Name both columns.")
         require(
             (self.latitude is None) == (self.longitude is None),
@@ -77,6 +80,8 @@ class Spatial(Section):
     mesh: MeshFiles | None = None
     anisotropy: bool = False
     shared_range: bool = True
+    gear: tuple[str, ...] = ()
+    """Covariates that are said to describe the gear, and so stand at their margins whatever the grid has."""
 
     def check(self) -> None:
         if isinstance(self.yearly, str):

@@ -17,6 +17,7 @@ from cpue_core.recipe.names import Names
 from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
+from cpue_core.recipe.regions import Regions
 from cpue_core.recipe.report import Report
 from cpue_core.recipe.tables import Catch, Covariates, Effort, Filter, Lengths, Stations
 from cpue_core.recipe.units import Units, unit_text
@@ -132,6 +133,7 @@ class Recipe(Section):
     habitat: Habitat | None = None
     confidential: Confidential | None = None
     spatial: Spatial = field(default=Spatial())
+    regions: Regions | None = None
     published: Published | None = None
     questions: tuple[Question, ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
@@ -142,6 +144,10 @@ class Recipe(Section):
         for key in ("covariates", "derived", "filters", "patches", "size_classes", "species_groups", "questions"):
             require_distinct((item.name for item in getattr(self, key)), f"the {key.replace('_', ' ')}")
         self._check_size_classes()
+        require(
+            self.regions is None or self.domain is None or not self.domain.region,
+            "Regions are given twice, by [domain] region and by [regions]. Keep one of the two.",
+        )
         require_distinct((raw for raw, _ in self.names), "the names")
         for raw, shown in self.names:
             require(bool(shown.strip()), f"The name for {raw} is empty. Give one, or take the entry out.")

@@ -22,9 +22,23 @@ class Strata:
     labels: tuple[str, ...]
     areas: Floats
     codes: Ints
+    regions: Mapping[str, Floats] = field(default_factory=dict)
+    """The area that each region has of each stratum."""
 
     def take(self, rows: Ints | Mask) -> "Strata":
         return replace(self, codes=self.codes[rows])
+
+
+@dataclass(frozen=True)
+class OfThePlace:
+    """Of a covariate that the domain lacks, though by its values it describes the place."""
+
+    source: str
+    """The stations' column that it comes from."""
+    twin: str = ""
+    """The grid's column that has the same values where the stations lie."""
+    like: str = ""
+    """Or one that follows them, in another unit or sign."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +57,9 @@ class Geometry:
     """The candidates that the user's grid has."""
     positions: Mapping[str, str] = field(default_factory=dict)
     """The candidates that are coordinates, which every cell has: "x", "y", "longitude" or "latitude"."""
+    regions: Levels | None = None
+    """Of the cells of the user's grid."""
+    of_the_place: Mapping[str, OfThePlace] = field(default_factory=dict)
 
     def take(self, rows: Ints | Mask) -> "Geometry":
         return replace(self, places=self.places[rows])

@@ -72,7 +72,7 @@ class Pool:
 @once_each
 def pool_key(recipe: Recipe) -> Recipe:
     """All of a recipe that `station_pool` depends on."""
-    return replace(analysis_only(recipe), model=Model(), spatial=Spatial(mesh=recipe.spatial.mesh))
+    return replace(analysis_only(recipe), model=Model(), regions=None, spatial=Spatial(mesh=recipe.spatial.mesh))
 
 
 def station_pool(survey: Survey, recipe: Recipe) -> Pool:

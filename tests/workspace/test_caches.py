@@ -20,6 +20,7 @@ from cpue_core.recipe import (
     Filter,
     Habitat,
     Recipe,
+    Regions,
     SizeClass,
     SpeciesGroup,
 )
@@ -54,6 +55,7 @@ OTHER = {
         "size_classes": (SizeClass("small", all=(0, 80)),),
         "species_groups": (SpeciesGroup("Sharks"),),
         "domain": Domain(file="other.csv", area="length", stratum="species"),
+        "regions": Regions(by="latitude", cuts=(29.0,)),
         "core": Core("month", 3, 2),
         "habitat": Habitat(),
         "confidential": Confidential("month"),
@@ -89,7 +91,7 @@ OTHER = {
     }
     | {"estimator": "stratified", "link": "poisson"},
     "units": {"catch": "thousands", "effort": "ha", "area": "km2"},
-    "spatial": {"yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")}
+    "spatial": {"gear": ("depth",), "yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")}
     | {"anisotropy": True, "shared_range": False},
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")

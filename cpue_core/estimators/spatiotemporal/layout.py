@@ -12,6 +12,7 @@ from cpue_core.geo.mesh import Located, Mesh
 from cpue_core.geo.plane import Plane
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS
+from cpue_core.survey.area.regions import coordinates_of, regions_of
 from cpue_core.survey.data import Geometry
 
 MAX_VERTICES = 3000
@@ -34,6 +35,8 @@ class Layout:
     """Of the mesh, among the stations."""
     station_spacing: float
     notes: tuple[Note, ...]
+    regions: Levels | None = None
+    """Each cell's."""
 
 
 def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
@@ -60,7 +63,10 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
         notes.append(Note("domain-cut", f"The mesh leaves out {cells.outside.mean():.1%} of that domain."))
         grid, cells = Grid(grid.places[~cells.outside], grid.areas[~cells.outside]), cells.take(~cells.outside)
     values = _coordinates(grid, geometry) | dict(geometry.cell_values)
-    return Layout(grid, mesh, cells, geometry.plane, values, spacing, reach, tuple(notes))
+    regions = geometry.regions
+    if geometry.grid is None:
+        regions = regions_of(None, coordinates_of(grid.places, geometry.plane), recipe, notes)
+    return Layout(grid, mesh, cells, geometry.plane, values, spacing, reach, tuple(notes), regions)
 
 
 def most_vertices(years: int, yearly: str) -> int:
@@ -110,9 +116,7 @@ def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
 
 
 def _coordinates(grid: Grid, geometry: Geometry) -> dict[str, Levels | Floats]:
-    known = {"x": grid.places[:, 0], "y": grid.places[:, 1]}
-    if geometry.plane is not None and geometry.positions:
-        known["longitude"], known["latitude"] = geometry.plane.to_degrees(grid.places).T
+    known = coordinates_of(grid.places, geometry.plane if geometry.positions else None)
     return {name: known[role] for name, role in geometry.positions.items() if role in known}
 
 

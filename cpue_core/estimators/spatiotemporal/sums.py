@@ -1,6 +1,8 @@
 """From the fitted predictors to the density in each cell, and its sums over the domain."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from scipy.special import expit
@@ -10,9 +12,10 @@ from cpue_core.base.levels import Floats
 from cpue_core.estimators.spatiotemporal.cells import CellDesign
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
+from cpue_core.estimators.spatiotemporal.whereabouts import Statistic, linearized
 from cpue_core.geo.mesh import Located
-from cpue_core.models.fields.optimum import Optimum
-from cpue_core.models.fields.totals import total_moments
+from cpue_core.models.fields.optimum import Optimum, variance_from_outer
+from cpue_core.models.fields.totals import TotalMoments, total_moments
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +33,14 @@ class Surface:
     total: Floats
     cv: Floats
     notes: tuple[Note, ...]
+    region_totals: Floats
+    """Corrected, with a row for each of the layout's regions."""
+    region_cvs: Floats
+    whereabouts: dict[str, Statistic]
 
     @property
     def centres(self) -> Floats:
-        grid = self.layout.grid
-        return np.asarray((self.density * grid.areas) @ grid.places / self.plain[:, None])
+        return np.column_stack([self.whereabouts[axis].value for axis in "xy"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,34 +63,85 @@ class Prediction:
         return np.asarray(fixed + (cells.matrix @ fields.T).T)
 
 
-@np.errstate(over="ignore", invalid="ignore", divide="ignore")
-def summed(
-    layout: Layout, parts: dict[str, FieldFit], predictions: dict[str, Prediction], years: int, notes: list[Note]
-) -> Surface:
-    """T = Σ area × p × μ. Each part adds to its correction and to its variance, since the two share nothing."""
+@dataclass(frozen=True, eq=False)
+class _Factor:
+    """One fit's share in the density: the derivatives of area × density in its predictors, in each of its years."""
+
+    predictions: list[Prediction]
+    first: Floats
+    second: Floats
+
+    @property
+    def rows(self) -> list[int]:
+        return self.predictions[0].rows
+
+    def moments(self, cells: Located, weightings: list[Floats]) -> TotalMoments:
+        optimum = self.predictions[0].optimum
+        own = [weights if weights.ndim == 1 else weights[self.rows] for weights in weightings]
+        in_beta = np.zeros((len(own), len(self.rows), len(optimum.laplace.beta)))
+        for prediction, year in product(self.predictions, range(len(self.rows))):
+            weights = np.array([one if one.ndim == 1 else one[year] for one in own])
+            in_cells = weights * self.first[prediction.predictor, year]
+            in_beta[:, year, prediction.beta] = [prediction.design.weighted(year, row) for row in in_cells]
+        return total_moments(optimum, cells, self.first, self.second, in_beta, own)
+
+
+def _density(layout: Layout, predictions: Mapping[str, Prediction], years: int) -> tuple[Floats, list[_Factor]]:
+    """It is p × μ for two fits. For one it is the exponential of the sum of its predictors."""
     catch, binomial = predictions.get("positive") or predictions["single"], predictions.get("binomial")
-    areas, mean = layout.grid.areas, np.full((years, len(layout.grid)), np.nan)
-    mean[catch.rows] = np.exp(catch.eta(layout.cells)) * ~catch.design.empty
-    density = mean.copy()
-    derivatives = []  # Each part, with T's first and second derivatives in its η in each cell.
-    if binomial is not None:
+    logged = [one for one in predictions.values() if one.optimum is catch.optimum]
+    areas, density, factors = layout.grid.areas, np.full((years, len(layout.grid)), np.nan), []
+    density[catch.rows] = np.exp(sum(one.eta(layout.cells) for one in logged))
+    density *= ~np.logical_or.reduce([one.design.empty for one in predictions.values()])
+    if binomial is not None and binomial.optimum is not catch.optimum:
         # The share `certain` of a cell is at levels that always had catch, where p is 1.
-        p, certain, has_catch = expit(binomial.eta(layout.cells)), binomial.design.certain, ~binomial.design.empty
-        if_present = mean[binomial.rows] * has_catch
-        density *= has_catch
+        p, certain, if_present = expit(binomial.eta(layout.cells)), binomial.design.certain, density[binomial.rows]
         density[binomial.rows] = if_present * (certain + (1 - certain) * p)
         first = areas * if_present * (1 - certain) * p * (1 - p)
-        derivatives.append((binomial, first, first * (1 - 2 * p)))
-    amounts = areas * density[catch.rows]
-    derivatives.append((catch, amounts, amounts))
-    plain, log_variance = density @ areas, np.zeros(density.shape)
-    total, variance = plain.copy(), np.zeros(years)
-    for part, first, second in derivatives:
-        in_beta = np.array([part.design.weighted(year, in_cells) for year, in_cells in enumerate(first)])
-        moments = total_moments(part.optimum, layout.cells, first[None], second[None, None], in_beta)
-        total[part.rows] += moments.correction
-        variance[part.rows] += moments.variance
-        log_density_slope = first / (areas * density[part.rows])
-        log_variance[part.rows] += log_density_slope**2 * moments.cell_variances[0, 0]
-    log_sd = np.where(density > 0, np.sqrt(log_variance), np.nan)
-    return Surface(layout, parts, density, log_sd, plain, total, np.sqrt(variance) / plain, tuple(dict.fromkeys(notes)))
+        factors.append(_Factor([binomial], first[None], (first * (1 - 2 * p))[None, None]))
+    amounts, k = areas * density[catch.rows], len(logged)
+    first, second = (np.broadcast_to(amounts, (*shape, *amounts.shape)) for shape in ((k,), (k, k)))
+    return density, [*factors, _Factor(logged, first, second)]
+
+
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
+def summed(
+    layout: Layout, parts: dict[str, FieldFit], predictions: Mapping[str, Prediction], years: int, notes: list[Note]
+) -> Surface:
+    """T = Σ area × density, over the domain and over each region. Two fits share no effects, so each adds to the
+    correction and to the variance from the effects. They may share outer parameters."""
+    density, factors = _density(layout, predictions, years)
+    areas, regions, statistics = layout.grid.areas, layout.regions, linearized(layout, density)
+    pieces = [np.ones(len(areas))]
+    if regions is not None:
+        pieces += [(regions.codes == at).astype(float) for at in range(len(regions.labels))]
+    weightings = [*pieces, *(slope for _, slope in statistics.values())]
+    correction, variance = np.zeros((2, len(weightings), years))
+    log_variance, slopes = np.zeros(density.shape), []
+    for factor in factors:
+        moments, rows = factor.moments(layout.cells, weightings), factor.rows
+        correction[:, rows] += moments.correction
+        variance[:, rows] += moments.variance_from_effects
+        in_all_years = np.zeros((*variance.shape, moments.slopes.shape[-1]))
+        in_all_years[:, rows] = moments.slopes
+        slopes.append((moments.optimum, in_all_years.reshape(variance.size, -1)))
+        of_log = factor.first / (areas * density[rows])
+        log_variance[rows] += np.einsum("ayc,byc,abyc->yc", of_log, of_log, moments.cell_variances)
+    se = np.sqrt(variance + variance_from_outer(slopes).reshape(variance.shape))
+    se[:, np.isnan(density[:, 0])] = np.nan
+    plain = np.array([density @ (areas * piece) for piece in pieces])
+    totals, cvs = plain + correction[: len(pieces)], se[: len(pieces)] / plain
+    errors = zip(statistics.items(), se[len(pieces) :], strict=True)
+    return Surface(
+        layout,
+        parts,
+        density,
+        log_sd=np.where(density > 0, np.sqrt(log_variance), np.nan),
+        plain=plain[0],
+        total=totals[0],
+        cv=cvs[0],
+        notes=tuple(dict.fromkeys(notes)),
+        region_totals=totals[1:],
+        region_cvs=cvs[1:],
+        whereabouts={name: Statistic(value, error) for (name, (value, _)), error in errors},
+    )

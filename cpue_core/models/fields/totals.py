@@ -1,5 +1,10 @@
-"""The bias correction and the variance of each year's total T, a sum over the domain's cells of a function of η."""
+"""The bias correction and the variance of each year's total T, a sum over the domain's cells of a function of η.
 
+A region's total weighs the cells by 0 or 1, and to first order the centre of gravity is a weighted sum too. All that
+is costly is done once, for any number of weightings.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -7,49 +12,68 @@ import numpy as np
 
 from cpue_core.base.levels import Floats
 from cpue_core.geo.mesh import Located
-from cpue_core.models.fields.optimum import Optimum
+from cpue_core.models.fields.optimum import Optimum, variance_from_outer
 from cpue_core.models.fields.solver import weigh
 
 
 @dataclass(frozen=True, eq=False)
 class TotalMoments:
+    """Arrays run over the weightings, if any were given, and then over the years."""
+
+    optimum: Optimum
     correction: Floats
-    """E(T) less T at the mode, for each year: the epsilon method of Thorson and Kristensen (2016)."""
-    variance: Floats
-    """Of T for each year, by the delta method over the effects and the outer parameters (Kass and Steffey 1989)."""
+    """E(T) less T at the mode: the epsilon method of Thorson and Kristensen (2016)."""
+    variance_from_effects: Floats
+    slopes: Floats
+    """Of T in each outer parameter, with the mode following."""
     cell_variances: Floats
     """Of η given the outer parameters: (predictors, predictors, years, cells)."""
 
+    @property
+    def variance(self) -> Floats:
+        """Of T, by the delta method over the effects and the outer parameters (Kass and Steffey 1989)."""
+        from_outer = variance_from_outer([(self.optimum, self.slopes.reshape(-1, self.slopes.shape[-1]))])
+        return self.variance_from_effects + from_outer.reshape(self.correction.shape)
 
-def total_moments(optimum: Optimum, cells: Located, first: Floats, second: Floats, in_beta: Floats) -> TotalMoments:
-    """The arguments are T's derivatives. `first`, in each cell's η, is (predictors, years, cells), and `second` is
-    (predictors, predictors, years, cells). `in_beta`, with the effects held still, is (years, β)."""
-    laplace = optimum.laplace
-    predictors, years, _ = first.shape
-    in_fields = np.hstack([one @ cells.matrix for one in first])
+
+def total_moments(
+    optimum: Optimum,
+    cells: Located,
+    first: Floats,
+    second: Floats,
+    in_beta: Floats,
+    weightings: Sequence[Floats] = (np.ones(1),),
+) -> TotalMoments:
+    """`first` and `second` are the unweighted T's derivatives in each cell's η: (predictors, years, cells) and
+    (predictors, predictors, years, cells). A weighting has a value for each cell, or for each year and cell.
+    `in_beta` is each weighted T's slope with the effects held still: (weightings, years, β), or else (years, β)."""
+    laplace, (predictors, years, _), shape = optimum.laplace, first.shape, in_beta.shape[:-1]
+    in_fields = np.array([np.hstack([(one * weights) @ cells.matrix for one in first]) for weights in weightings])
 
     # ∇Tᵀ H⁻¹ ∇T, and the variance in each cell.
-    variance_from_effects, cell_variances = np.zeros(years), np.zeros(second.shape)
+    from_effects, cell_variances = np.zeros((len(weightings), years)), np.zeros(second.shape)
     for year, covariance in laplace.posterior.field_covariances():
-        variance_from_effects[year] = in_fields[year] @ covariance @ in_fields[year]
+        from_effects[:, year] = (in_fields[:, year] @ covariance * in_fields[:, year]).sum(axis=1)
         by_predictor = covariance.reshape(predictors, cells.vertices, predictors, cells.vertices)
         for a, b in product(range(predictors), repeat=2):
             cell_variances[a, b, year] = cells.variances(by_predictor[a, :, b])
 
-    # Z H⁻¹ ∇T is the posterior covariance of the stations' η with T. It comes of H⁻¹ = Q⁻¹ − H⁻¹ ZᵀWZ Q⁻¹.
-    prior_covariance = laplace.prior.covariance_with_sums(in_fields)
-    explained = laplace.posterior.covariance_times(weigh(laplace.in_eta.weight, prior_covariance))
-    covariance_with_eta = prior_covariance - explained
+    def along(fields: Floats) -> Floats:
+        return np.asarray(np.einsum("syv,yv->sy", in_fields, fields))
 
-    from_curvature = (second * cell_variances).sum(axis=(0, 1, 3)) / 2  # ½ tr(H⁻¹ ∇²T)
-    from_skewness = -laplace.log_determinant_slope @ covariance_with_eta  # −½ Σ d v (Z H⁻¹ ∇T)
+    # A change g in the stations' scores moves the mode by H⁻¹ Zᵀ g, which is Q⁻¹ Zᵀ (g − W Z H⁻¹ Zᵀ g).
+    # The first g is the posterior's skewness, −½ d v, and the others come of each β.
+    weight = laplace.in_eta.weight
+    scores = -np.column_stack([laplace.log_determinant_slope, weigh(weight, laplace.model.design)])
+    alphas = scores - weigh(weight, laplace.posterior.covariance_times(scores))
+    from_skewness, *through_mode = (along(laplace.prior.fields(alpha)) for alpha in np.ascontiguousarray(alphas.T))
 
-    # T's slope in each outer parameter, with the mode following.
-    slopes = np.zeros((years, len(laplace.outer)))
-    through_mode = -weigh(laplace.in_eta.weight, covariance_with_eta).T @ laplace.model.design
-    slopes[:, laplace.model.places.beta] = in_beta + through_mode
+    curvature = (second * cell_variances).sum(axis=(0, 1)) / 2
+    from_curvature = np.array([(curvature * weights).sum(axis=1) for weights in weightings])  # ½ tr(H⁻¹ ∇²T)
+
+    slopes = np.zeros((len(weightings), years, len(laplace.outer)))
+    slopes[..., laplace.model.places.beta] = in_beta + np.stack(through_mode, axis=-1)
     for at, field_slope in optimum.field_slopes.items():
-        slopes[:, at] = (in_fields * field_slope).sum(axis=1)
-    slopes = slopes[:, optimum.free]
-    variance_from_outer = (slopes * np.linalg.solve(optimum.hessian, slopes.T).T).sum(axis=1)
-    return TotalMoments(from_curvature + from_skewness, variance_from_effects + variance_from_outer, cell_variances)
+        slopes[..., at] = along(field_slope)
+    correction = (from_curvature + from_skewness).reshape(shape)
+    return TotalMoments(optimum, correction, from_effects.reshape(shape), slopes.reshape(*shape, -1), cell_variances)

@@ -61,6 +61,8 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             changes += [question.note.finding for question in new if question not in old]
         elif name == "spatial":
             changes += _spatial_changes(old, new)
+        elif name == "regions":
+            changes.append(f"Regions come from {new.words}." if new else f"Regions no longer come from {old.words}.")
         elif name == "core":
             changes += _core_changes(old, new)
         elif name == "habitat":
@@ -130,8 +132,12 @@ def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
             return f"the one in {spatial.mesh.vertices} and {spatial.mesh.triangles}"
         return f"a spacing of {number_text(spatial.spacing_km)} km" if spatial.spacing_km else "the default spacing"
 
+    def gear(spatial: Spatial) -> str:
+        return _value(spatial.gear)
+
     subjects = {"The yearly fields go": yearly, "Anisotropy goes": anisotropy}
     subjects |= {"The shared and the yearly fields go": ranges, "The mesh goes": mesh}
+    subjects |= {"The covariates said to describe the gear go": gear}
     return [
         f"{subject} from {words(before)} to {words(after)}."
         for subject, words in subjects.items()
@@ -186,7 +192,7 @@ def _section_changes(section: str, before: Section, after: Section) -> list[str]
                 old, new = _ESTIMATORS[old], _ESTIMATORS[new]
             if key == "link":
                 old, new = (link.replace("poisson", "Poisson") for link in (old, new))
-            if key == "computed":
+            if key in ("computed", "covariates"):
                 old, new = (tuple(f"{name} = {text}" for name, text in pairs) for pairs in (old, new))
             unset = {"size_class": "all sizes", "tweedie_power": "estimated"}.get(key, "not set")
             changes.append(f"{label} goes from {_value(old, unset)} to {_value(new, unset)}.")

@@ -123,6 +123,8 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
         parts += [f"by {new.stations.step}"]
     old = replace(old, stations=replace(old.stations, step=new.stations.step))
     parts += _spatial(old.spatial, new.spatial)
+    if old.regions != new.regions:
+        parts.append(f"regions by {new.regions.by or 'polygon'}" if new.regions else "no regions")
     return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
 
 
@@ -135,6 +137,8 @@ def _spatial(old: Spatial, new: Spatial) -> list[str]:
         parts.append("anisotropic" if new.anisotropy else "isotropic")
     if old.shared_range != new.shared_range:
         parts.append("one range" if new.shared_range else "separate ranges")
+    if old.gear != new.gear:
+        parts.append(f"{listing(new.gear, 2)} as gear" if new.gear else "covariates from the grid")
     if (old.mesh, old.spacing_km) != (new.mesh, new.spacing_km):
         parts.append(f"{new.spacing_km:g} km mesh" if new.spacing_km else "another mesh")
     return parts

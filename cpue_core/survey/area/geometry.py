@@ -13,9 +13,10 @@ from cpue_core.geo.spacing import likely_degrees
 from cpue_core.intake.table import Origin, Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import cell_places, domain_rows
+from cpue_core.survey.area.grid_covariates import as_the_stations_name_it, of_the_place
 from cpue_core.survey.area.narrowing import narrowed, wider_than_stations
+from cpue_core.survey.area.regions import coordinates_of, regions_of
 from cpue_core.survey.data import Geometry
-from cpue_core.survey.derive import add_derived
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.pool import Pool
 
@@ -32,24 +33,30 @@ def station_geometry(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Not
         text = f"Left out: {count((~placed).sum(), 'station')} with no valid position."
         notes.append(Note("no-position", text, "Fill in their positions to use them.", warning=True))
     _require_spread(places[placed], recipe)
-    tables, grid, values = pool.survey.tables, None, {}
+    tables, cells, grid, regions, values = pool.survey.tables, None, None, None, {}
+    gear = set(map(fold_name, recipe.spatial.gear))
+    candidates = [name for name in recipe.model.candidates if fold_name(name) not in gear]
     if recipe.domain is not None and recipe.domain.is_grid:
         cells, areas = narrowed(*domain_rows(tables["domain"], recipe, notes), recipe.domain, notes)
         notes += wider_than_stations(pool, recipe, cells, areas, by_cell=True)
         grid = _grid(cells, areas, recipe.domain, plane, has_km=recipe.stations.x is not None)
         _require_near(grid, places[placed], cells, notes, is_narrowed=bool(recipe.domain.filters))
-        values = _cell_values(cells, recipe)
+        regions = regions_of(cells, coordinates_of(grid.places, plane), recipe, notes)
+        values = _cell_values(as_the_stations_name_it(cells, recipe), candidates, recipe)
         for name in recipe.model.continuous:
             if isinstance(own := values.get(name), np.ndarray):
                 notes += _stray_cells(name, own, pool.table[name].spread(pool.table[name].values, np.nan), cells)
     mesh = given_mesh(tables["mesh.vertices"], tables["mesh.triangles"]) if recipe.spatial.mesh else None
     if mesh is not None:
         require_inside(mesh, places, ledger.kept, pool.table.origin.take(pool.rows), "station")
-        if grid is not None:
+        if grid is not None and cells is not None:
             require_inside(mesh, grid.places, np.ones(len(grid), bool), cells.origin, "cell")
     roles = {fold_name(getattr(recipe.stations, key) or ""): key for key in ("x", "y", "longitude", "latitude")}
-    positions = {name: roles[fold_name(name)] for name in recipe.model.continuous if fold_name(name) in roles}
-    return Geometry(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions)
+    continuous = (name for name in candidates if name in recipe.model.continuous)
+    positions = {name: roles[fold_name(name)] for name in continuous if fold_name(name) in roles}
+    lacking = [name for name in candidates if name not in values and name not in positions]
+    doubted = of_the_place(lacking, pool, places, cells, grid, recipe)
+    return Geometry(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions, regions, doubted)
 
 
 def _places(pool: Pool, recipe: Recipe, notes: list[Note]) -> tuple[Floats, Plane | None]:
@@ -125,13 +132,12 @@ def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note],
         notes.append(Note("outside-grid", text, cure, warning=outside > 0.25 and not is_narrowed))
 
 
-def _cell_values(table: Table, recipe: Recipe) -> dict[str, Levels | Floats]:
-    for rule in recipe.derived:
-        table = add_derived(table, [rule]) if rule.source in table and rule.name not in table else table
-    values: dict[str, Levels | Floats] = {}
-    for name in (name for name in recipe.model.candidates if name in table):
+def _cell_values(table: Table, candidates: list[str], recipe: Recipe) -> dict[str, Levels | Floats]:
+    domain, values = recipe.domain, dict[str, Levels | Floats]()
+    assert domain is not None
+    for name in (name for name in candidates if name in table):
         column = table[name]
-        if recipe.domain is not None and fold_name(name) == fold_name(recipe.domain.area or ""):
+        if fold_name(name) == fold_name(domain.area or "") and name not in dict(domain.covariates):
             continue  # The cells' area has only a name in common with a factor called "area".
         if (gaps := column.missing()).any():
             raise InputError(f"{name} is missing in {table.origin.describe(gaps)}. Fill it in, or turn {name} off.")

@@ -9,6 +9,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import domain_rows, only_rows
 from cpue_core.survey.area.narrowing import narrowed, stratum_codes, wider_than_stations
+from cpue_core.survey.area.regions import regions_of
 from cpue_core.survey.area.subtotals import subtotal_rows
 from cpue_core.survey.data import Strata
 from cpue_core.survey.ledger import Ledger
@@ -53,13 +54,22 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
         notes.append(Note("outside-domain", text, "If they belong to the domain, add their areas there.", warning=True))
     table, areas = narrowed(table, areas, domain, notes)
     notes += wider_than_stations(pool, recipe, table, areas, by_cell=False)
+    by_region = _areas_by_region(table, areas, domain.stratum, recipe, notes)
     kept, areas = _strata(table, areas, domain, domain.stratum)
     inside = np.array([*(kept.index(label) if label in kept else -1 for label in labels), -1], np.intp)[codes]
     ledger.exclude(f"{name} is outside the narrowed domain", inside < 0)
     if outside := int(((inside < 0) & (codes >= 0)).sum()):
         text = f"Left out: {count(outside, 'station')} in strata that the domain's filter leaves out."
         notes.append(Note("outside-narrowed", text, "Filter the stations likewise, or widen the domain.", warning=True))
-    return Strata(kept, areas, inside)
+    return Strata(kept, areas, inside, by_region)
+
+
+def _areas_by_region(table: Table, areas: Floats, stratum: str, recipe: Recipe, notes: list[Note]) -> dict[str, Floats]:
+    regions = regions_of(table, {}, recipe, notes)
+    if regions is None:
+        return {}
+    strata = table[stratum].levels()
+    return {label: strata.counts(areas * (regions.codes == at)) for at, label in enumerate(regions.labels)}
 
 
 def _without_subtotals(
