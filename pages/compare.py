@@ -9,7 +9,7 @@ TABS = {
     "Pinned scenarios": scenarios.show_scenarios,
     "Published index": published.show_published,
     "Sensitivities": sensitivities.show_sensitivities,
-    "Families": families.show_families,
+    "Models by AIC": families.show_models,
 }
 with navigation.messages():
     TABS[show.tabs("Comparison", list(TABS))](state.workspace())

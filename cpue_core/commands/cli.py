@@ -14,7 +14,9 @@ from pathlib import Path
 from cpue_core import __version__
 from cpue_core.base.errors import InputError
 from cpue_core.recipe.model import ESTIMATORS, FAMILIES, SELECTIONS
+from cpue_core.recipe.presets import PRESETS
 
+MODELS_HELP = "also fit the usual candidate models, and rank them by AIC"
 RECIPE_HELP = "a .toml recipe, or a bundle"
 
 
@@ -55,6 +57,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--family", choices=FAMILIES, help="in place of the recipe's")
     run.add_argument("--selection", choices=SELECTIONS, help="in place of the recipe's")
     run.add_argument("--compare-families", action="store_true", help="also fit every family, and write their AICs")
+    run.add_argument("--preset", choices=PRESETS, help="the spatiotemporal model as that agency runs it")
 
     review = commands.add_parser("review", help="write the diagnostics, influence and sensitivities")
     review.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
@@ -65,12 +68,14 @@ def parser() -> argparse.ArgumentParser:
     review.add_argument("--seed", metavar="S", type=_whole(0, 2**63), default=1, help="default: 1")
     review.add_argument("--factor", metavar="NAME", help="the factor whose levels are left out in turn")
     _add_workers(review)
+    review.add_argument("--compare-models", action="store_true", help=MODELS_HELP)
 
     report = commands.add_parser("report", help="write the working paper")
     report.add_argument("recipes", metavar="RECIPE", type=Path, nargs="+", help=f"{RECIPE_HELP}; one for each index")
     report.add_argument("--out", metavar="FILE", type=Path, required=True, help="a .docx or .html file")
     for name in ("title", "authors", "survey"):
         report.add_argument(f"--{name}", metavar="TEXT", help="in place of the first recipe's")
+    report.add_argument("--compare-models", action="store_true", help=MODELS_HELP)
 
     export = commands.add_parser("export", help="write assessment files, a workbook, an R script or a bundle")
     export.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)

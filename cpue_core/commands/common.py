@@ -11,14 +11,16 @@ from cpue_core.analysis import Result, standardize
 from cpue_core.base.errors import Note
 from cpue_core.drafting.older import load_survey
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.presets import with_preset
 from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
 from cpue_core.survey.load import Survey
+from cpue_core.workspace.changes import edits
 from cpue_core.workspace.stored.opening import read_recipe
 
 
-def analyse(path: Path, **model: Any) -> Result:
+def analyse(path: Path, preset: str | None = None, **model: Any) -> Result:
     recipe = read_recipe(path)
-    recipe = replace(recipe, model=replace(recipe.model, **model))
+    recipe = edits.change(with_preset(recipe, preset) if preset else recipe, "model", **model)
     return standardize(load_survey(recipe), recipe)
 
 

@@ -13,6 +13,7 @@ from cpue_core.report.paper import write_paper
 from cpue_core.report.typeset.web import to_html
 from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.families import compare_models
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.workspace.stored.opening import open_bundle
 
@@ -41,7 +42,8 @@ def main(arguments: Namespace) -> None:
         if not pin.awaited
     }
     words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
-    paper = write_paper(words, reviews, outlines, ALL_CORES, progress)
+    models = compare_models(reviews[0].result.sample, progress=progress) if arguments.compare_models else None
+    paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models)
     read = [
         file
         for path, review in zip(bundles, reviews, strict=True)

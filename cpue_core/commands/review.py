@@ -5,16 +5,19 @@ from argparse import Namespace
 from cpue_core.base.parallel import Workers
 from cpue_core.commands.common import analyse, inputs, progress, tell, warn_of_records
 from cpue_core.export import review_outputs
+from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files, notes_table
 from cpue_core.export.results_folder import write_results
 from cpue_core.figures.figure import Figure
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.families import compare_models
 from cpue_core.review.what_if.sensitivities import NOTHING_TO_VARY, sensitivities, usual_factor, usual_scenarios
 
 
 def main(arguments: Namespace) -> None:
     result = analyse(arguments.recipe)
+    models = compare_models(result.sample, progress=progress) if arguments.compare_models else None
     limits, workers = None, Workers(arguments.jobs, arguments.scheduler)
     if refits := arguments.bootstrap:
         limits = bootstrap(
@@ -33,6 +36,9 @@ def main(arguments: Namespace) -> None:
         figures["sensitivities"] = review_outputs.sensitivity_chart(scenarios)
     else:
         skipped.append("No sensitivities were run: only one year has catch.")
+    if models:
+        tables |= {"models_aic": models.table, "model_indices": models.indices}
+        figures["model_indices"] = review_outputs.models_chart(models)
     figures = {} if arguments.no_figures else figures | review_outputs.review_figures(found, skipped)
     if "residuals" in tables:
         warn_of_records(result.recipe, "residuals.csv")
@@ -46,3 +52,5 @@ def main(arguments: Namespace) -> None:
     for line in found.checklist.itertuples():
         print(f"{line.status:<11}{line.check}. {line.finding} {line.remedy}".rstrip())
     print(f"\n{found.explanation}\n{found.retrospective.summary}")
+    if models:
+        print(f"\n{shown(models.table, models.columns).text()}\n{models.summary} {models.basis}")

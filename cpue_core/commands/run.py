@@ -17,7 +17,7 @@ from cpue_core.review.what_if.families import compare_families
 
 def main(arguments: Namespace) -> None:
     given = {key: value for key in ("estimator", "family", "selection") if (value := getattr(arguments, key))}
-    result = analyse(arguments.recipe, **given)
+    result = analyse(arguments.recipe, arguments.preset, **given)
     skipped: list[str] = []
     tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
     review = Review(result)

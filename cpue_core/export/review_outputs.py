@@ -21,6 +21,7 @@ from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.residuals import outliers
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.families import ModelComparison
 from cpue_core.review.what_if.sensitivities import Sensitivities
 from cpue_core.survey.summaries import stations_to_map
 
@@ -144,3 +145,7 @@ def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
             except InputError as error:
                 skipped.append(str(error))
     return figures
+
+
+def models_chart(found: ModelComparison) -> Chart:
+    return overlay_chart(found.indices, "The index from each model")

@@ -16,7 +16,7 @@ from cpue_core.intake.files import Uploads
 from cpue_core.intake.read import Reader
 from cpue_core.notebook.frames import UNNAMED_INDEX, Frames, column_name
 from cpue_core.notebook.guided import guided_draft
-from cpue_core.notebook.stated import listed, plain, value_of, with_answers, with_arguments
+from cpue_core.notebook.stated import listed, over_preset, plain, value_of, with_answers, with_arguments
 from cpue_core.survey.sources import file_names
 
 Columns = str | Sequence[str]
@@ -52,6 +52,7 @@ def fit_index(
     area: str | None = None,
     settings: Mapping[str, Any] | None = None,
     answers: Mapping[str, str | bool] | None = None,
+    preset: str | None = None,
 ) -> Result:
     """An index of abundance from DataFrames, which are neither changed nor written to disk.
 
@@ -89,6 +90,8 @@ def fit_index(
         settings: Any other keys of a recipe, nested as in its TOML: {"filters": {"gear": {"keep": ["trawl"]}}}. None
             takes a drafted key out, and a DataFrame may stand for a `file`.
         answers: For an open question's name, one of its answers, or True if the draft is right.
+        preset: "west-coast", "alaska" or "british-columbia": the spatiotemporal model as that agency runs it. Other
+            arguments and `settings` go before it.
 
     Example:
         result = cpue_core.fit_index(sets, sharks, species="Blacktip shark", effort="soak_hours", factors="region")
@@ -125,6 +128,8 @@ def fit_index(
         "domain.area": _name(area),
     }
     stated = with_arguments(plain(settings or {}, frames), plain(arguments, frames))
+    if preset is not None:
+        stated = over_preset(stated, preset)
     tables = {name: reader.table(file) for name, file in frames.files.items()}
     recipe = with_answers(guided_draft(files, tables, stated, frames.notes), answers or {})
     if absent := [name for name in file_names(recipe) if name not in frames.files]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from cpue_core.base.text import suggest
 from cpue_core.notebook.frames import Frames
 from cpue_core.recipe import Effort, Recipe
 from cpue_core.recipe.answers import answered
+from cpue_core.recipe.base import require_choice
+from cpue_core.recipe.model import POISSON_LINK_FAMILIES
+from cpue_core.recipe.presets import PRESETS
 from cpue_core.recipe.toml_io import recipe_from_dict, recipe_to_dict
 from cpue_core.workspace.changes import edits
 
@@ -63,6 +66,19 @@ def with_arguments(settings: Keys, arguments: Mapping[str, Any]) -> Keys:
                 raise InputError(f"{path} is given both by an argument and in settings. Keep one of the two.")
             settings = settings | {section: own | {key: value}}
     return settings
+
+
+def over_preset(stated: Keys, name: str) -> Keys:
+    """The preset fills in the keys that the call leaves unsaid."""
+    require_choice(name, PRESETS, "The preset")
+    spatial = asdict(PRESETS[name].structure)
+    model = {"estimator": "spatiotemporal", "family": spatial.pop("family"), "link": spatial.pop("link")}
+    if (value_of(stated, "model.family") or model["family"]) not in POISSON_LINK_FAMILIES:
+        del model["link"]
+    for section, keys in {"model": model, "spatial": spatial}.items():
+        if isinstance(own := stated.get(section, {}), dict):
+            stated = stated | {section: keys | own}
+    return stated
 
 
 def value_of(stated: Keys, path: str) -> Any:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cpue_core.recipe.area import YearlyFields
+from cpue_core.recipe.area import Spatial, YearlyFields
 from cpue_core.recipe.base import require_choice
 from cpue_core.recipe.model import DELTA_FAMILIES, POISSON_LINK_FAMILIES
 from cpue_core.recipe.sections import Recipe
@@ -20,17 +20,20 @@ class Structure:
 
     @classmethod
     def of(cls, recipe: Recipe) -> "Structure":
-        """Settings that have no effect are at their defaults, so that the same model has the same structure."""
         model, spatial = recipe.model, recipe.spatial
         if not model.traits.has_fields:
             return cls(model.family, model.link)
-        parts = ("binomial", "positive") if model.family in DELTA_FAMILIES else ("single", "single")
-        yearly = yearly_fields(*map(spatial.yearly_of, parts))
-        return cls(model.family, model.link, yearly, spatial.anisotropy, spatial.shared_range or yearly == "off")
+        return cls(model.family, model.link, spatial.yearly, spatial.anisotropy, spatial.shared_range).as_fitted()
+
+    def as_fitted(self) -> "Structure":
+        """With the settings that have no effect at their defaults, so that one model has one structure."""
+        parts = ("binomial", "positive") if self.family in DELTA_FAMILIES else ("single", "single")
+        yearly = yearly_fields(*map(Spatial(self.yearly).yearly_of, parts))
+        link = self.link if self.family in POISSON_LINK_FAMILIES else "logit"
+        return replace(self, link=link, yearly=yearly, shared_range=self.shared_range or yearly == "off")
 
     def applied(self, recipe: Recipe) -> Recipe:
-        link = self.link if self.family in POISSON_LINK_FAMILIES else "logit"
-        recipe = replace(recipe, model=replace(recipe.model, family=self.family, link=link))
+        recipe = replace(recipe, model=replace(recipe.model, family=self.family, link=self.link))
         if not recipe.model.traits.has_fields:
             return recipe
         fields = replace(recipe.spatial, yearly=self.yearly, anisotropy=self.anisotropy, shared_range=self.shared_range)

@@ -25,6 +25,7 @@ from cpue_core.report.sections import comparisons, front, logbook, methods, narr
 from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.families import ModelComparison
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.sources import with_file_names
@@ -65,8 +66,9 @@ def write_paper(
     pins: Mapping[str, Outline] | None = None,
     workers: Workers = HERE,
     progress: Progress | None = None,
+    models: ModelComparison | None = None,
 ) -> Paper:
-    """`words` gives the [report] and [published] sections. Pins are compared with the first index."""
+    """`words` gives the [report] and [published] sections. Pins and `models` are compared with the first index."""
     report, exhibits, skipped = words.report, Exhibits(), list[str]()
     names = index_names([review.result.recipe for review in reviews])
     subjects = [Subject(name, review, exhibits, skipped) for name, review in zip(names, reviews, strict=True)]
@@ -79,6 +81,7 @@ def write_paper(
         *_under(Heading("Introduction"), own_words(report.introduction)),
         *_methods(subjects, report.survey),
         *_results(subjects),
+        *(comparisons.candidate_models(subjects[0], models) if models else ()),
         *comparisons.continuity(subjects, words.published),
         *comparisons.scenarios(subjects[0], pins or {}),
         *_under(Heading("Discussion"), own_words(report.discussion)),

@@ -29,7 +29,7 @@ WebSocket.prototype.send = function (message) {
     send.call(this, message);
 };
 """
-FOLDED = ("Estimator", "Family", "Yearly fields", "Selection", "α", "Forced", "More model settings")
+FOLDED = ("Estimator", "Preset", "Family", "Yearly fields", "Selection", "α", "Forced", "More model settings")
 TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 

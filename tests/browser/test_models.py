@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 pytestmark = pytest.mark.browser
@@ -25,9 +27,10 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     user.choose("Random effects", "Year × area")
     assert "random Year × area" in user.text()
     user.go("Compare")
-    user.tab("Families")
-    user.click("Compare families")
-    assert len(user.table("ΔAIC")) == 1 + 5
+    user.tab("Models by AIC")
+    user.page.get_by_role("button", name=re.compile(r"^Compare \d+ models")).click()
+    user.settle()
+    assert {"Delta-gamma", "Delta-gamma, Poisson link", "Tweedie"} < {row[0] for row in user.table("ΔAIC")}
     assert {"Delta-gamma", "Tweedie"} < set(user.traces())
 
 

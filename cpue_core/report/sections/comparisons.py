@@ -1,4 +1,4 @@
-"""Indices side by side: those that the paper reports, and the pinned scenarios, and a published one."""
+"""Indices side by side: those that the paper reports, the candidate models, the pins, and a published one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,10 +12,13 @@ from cpue_core.base.text import count, unique_name
 from cpue_core.export.display import Shown, shown
 from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.figures.charts.review import CURRENT_COLOUR, pin_colour, scenario_chart
+from cpue_core.recipe.presets import Structure
 from cpue_core.recipe.published import Published
 from cpue_core.report.blocks import Block, Heading, Picture, Table, capital, see
 from cpue_core.report.subject import Subject
+from cpue_core.review.what_if.candidates import model_name
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
+from cpue_core.review.what_if.families import ModelComparison
 from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
 
 MOST_IN_A_TABLE = 5
@@ -77,6 +80,18 @@ def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
         subject.skipped.append(f"The pinned scenarios were not drawn. {error}")
     opening = Paragraph(f"Each run is measured from the reported index of {subject.name}{see(cited)}.")
     return [Heading("Sensitivity runs", 2), opening, *blocks]
+
+
+def candidate_models(subject: Subject, found: ModelComparison) -> list[Block]:
+    """A remark holds advice to the analyst, so the paper has the table without it."""
+    cells = shown(found.table, [name for name in found.columns if name != "remark"])
+    cited = subject.table("the candidate models, from the lowest AIC.", cells)
+    if len(found.indices.columns) > 1:
+        caption = "the index from each candidate model, scaled over the years that all have."
+        cited += subject.figure(caption, overlay_chart(found.indices, ""))
+    reported = f'The reported index is from "{model_name(Structure.of(subject.recipe))}".'
+    opening = f"{len(found.table)} models of {subject.name} were compared by AIC{see(cited)}."
+    return [Heading("Candidate models", 2), Paragraph(f"{opening} {found.basis} {found.summary} {reported}")]
 
 
 def continuity(subjects: Sequence[Subject], published: Published | None) -> list[Block]:

@@ -1,79 +1,179 @@
-"""The same analysis in every family, with AICs that can be compared."""
+"""The same analysis in other families, and with other links and fields, with AICs that can be compared."""
 
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result, standardize_sample
-from cpue_core.base.errors import InputError
+from cpue_core.base.errors import FitError, InputError
 from cpue_core.base.parallel import Progress
-from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
+from cpue_core.base.text import count
+from cpue_core.estimators.spatiotemporal.layout import lay_out
+from cpue_core.models.families import FAMILIES
 from cpue_core.models.words import formulas
-from cpue_core.recipe import Model
+from cpue_core.recipe import Recipe
+from cpue_core.recipe.presets import Structure
+from cpue_core.review.what_if.candidates import candidates, families_for, model_name
 from cpue_core.review.what_if.likelihood import data_likelihood
 from cpue_core.survey.sample import Sample
 
-MODELLED = [name for name, family in FAMILIES.items() if family.distribution is not None]
 COLUMNS = [
-    "family",
-    "scale",
-    "stations",
-    "parameters",
-    "log_likelihood",
-    "aic",
-    "delta_aic",
-    "mean_cv",
-    "terms",
-    "remark",
+    *("model", "family", "scale", "stations", "parameters", "log_likelihood", "aic", "delta_aic"),
+    *("mean_cv", "terms", "remark", "converged", "flags", "mean_index"),
 ]
+CLOSE = 2
+"""A model within this much AIC of the best has substantial support too (Burnham and Anderson 2002)."""
 
 
 @dataclass(frozen=True, eq=False)
-class FamilyComparison:
-    indices: pd.DataFrame
-    """`year`, then each family's scaled index."""
+class Trial:
+    """What is kept of one candidate's fit."""
+
+    row: dict[str, Any]
+    series: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ModelComparison:
+    trials: dict[Structure, Trial]
+    """In the table's order."""
     table: pd.DataFrame
     """AICs compare within one `scale` (CPUE or counts; with fields, catch or counts), never across."""
+    indices: pd.DataFrame
+    """`year`, then each model's index, scaled to a mean of 1 over the years that all have."""
+    spacing: float | None
+    """Of the one mesh that all were given, where their default meshes differ."""
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """Those worth showing."""
+        table = self.table
+        telling = {"scale": table["scale"].nunique() > 1, "flags": table["flags"].any()}
+        telling["remark"] = table["remark"].any()
+        names = ("model", "scale", "parameters", "aic", "delta_aic", "mean_index", "mean_cv", "converged")
+        return [name for name in (*names, "flags", "remark") if telling.get(name, True)]
+
+    @property
+    def summary(self) -> str:
+        ranked = self.table.dropna(subset="aic").sort_values("delta_aic", kind="stable")
+        said = []
+        for scale, rows in ranked.groupby("scale", sort=False):
+            if len(rows) > 1:
+                among = f" among the models of {scale}" if ranked["scale"].nunique() > 1 else ""
+                gap = rows["delta_aic"].iloc[1]
+                close = count(int((rows["delta_aic"] < CLOSE).sum()) - 1, "other")
+                lead = f"with {close} within {CLOSE}" if gap < CLOSE else f"by {gap:,.1f}"
+                said.append(f'"{rows["model"].iloc[0]}" has the lowest AIC{among}, {lead}.')
+        return " ".join(said) or "No two of these models have AICs that can be compared."
+
+    @property
+    def basis(self) -> str:
+        said = "All the models have the same stations, and each selects its own terms."
+        if self.spacing:
+            said += f" All have a mesh of {self.spacing:g} km, the coarsest of their defaults."
+        if self.table["scale"].nunique() > 1:
+            said += " AICs compare only within one scale: a density and a probability of counts are different things."
+        return said
 
 
-def families_for(model: Model) -> list[str]:
-    if not model.traits.takes_family:
-        return []
-    return list(SPATIAL_FAMILIES) if model.traits.has_fields else MODELLED
-
-
-def in_family(sample: Sample, family: str) -> Result:
-    recipe = sample.recipe
-    return standardize_sample(replace(sample, recipe=replace(recipe, model=recipe.model.with_family(family))))
-
-
-def compare_families(sample: Sample, progress: Progress | None = None) -> FamilyComparison:
-    """Each family makes its own selection. One that fails is listed with its reason."""
-    if not (names := families_for(sample.recipe.model)):
+def offered_models(sample: Sample) -> dict[Structure, bool]:
+    """Each with whether it is on the short list."""
+    if not sample.recipe.model.traits.takes_family:
         raise InputError("The stratified mean has no model, so it has no family. Choose another estimator to compare.")
-    indices, rows = {"year": np.array(sample.years)}, []
-    amount = "catch" if sample.recipe.model.traits.has_fields else "CPUE"
-    for done, name in enumerate(names, 1):
-        family = FAMILIES[name]
-        assert family.distribution is not None
-        row: dict[str, object] = {"family": family.label, "scale": "counts" if family.distribution.counts else amount}
-        try:
-            result = in_family(sample, name)
-            indices[family.label] = result.index["scaled"].to_numpy()
-            row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "remark": ""}
-            row["terms"] = formulas(result.estimate.terms())
-            log_likelihood, parameters = data_likelihood(result)
-            row |= {
-                "parameters": parameters,
-                "log_likelihood": log_likelihood,
-                "aic": 2 * (parameters - log_likelihood),
-            }
-        except InputError as error:
-            row["remark"] = str(error)
-        rows.append(row)
+    catch = sample.data.catch
+    return candidates(sample.recipe, whole_numbers=np.allclose(catch, catch.round(), rtol=0))
+
+
+def compare_models(
+    sample: Sample,
+    models: Sequence[Structure] | None = None,
+    progress: Progress | None = None,
+    earlier: ModelComparison | None = None,
+) -> ModelComparison:
+    """By default the short list; the lowest AIC comes first. One that fails is listed with its reason.
+
+    What an `earlier` comparison of the same analysis holds is not fitted again.
+    """
+    models = models or [structure for structure, is_usual in offered_models(sample).items() if is_usual]
+    spacing = _one_spacing(sample, models)
+    recipe = sample.recipe
+    if spacing:
+        recipe = replace(recipe, spatial=replace(recipe.spatial, spacing_km=spacing))
+    known = earlier.trials if earlier and earlier.spacing == spacing else {}
+    trials = {}
+    for done, structure in enumerate(models):
         if progress:
-            progress(done, len(names))
-    table = pd.DataFrame(rows, columns=COLUMNS).sort_values("scale", kind="stable", ignore_index=True)
+            progress(done, len(models))
+        trials[structure] = known.get(structure) or _trial(sample, recipe, structure)
+    if progress:
+        progress(len(models), len(models))
+    ranked = sorted(trials, key=lambda own: (trials[own].row["scale"], trials[own].row.get("aic", np.inf)))
+    return _comparison({structure: trials[structure] for structure in ranked}, spacing)
+
+
+def compare_families(sample: Sample, progress: Progress | None = None) -> ModelComparison:
+    """Every family and nothing else, in their usual order and under their own names."""
+    own, recipe = next(iter(offered_models(sample))), sample.recipe
+    models = [replace(own, family=name).as_fitted() for name in families_for(recipe.model)]
+    trials = compare_models(sample, models, progress).trials
+    named = {one: replace(trials[one], row=trials[one].row | {"model": trials[one].row["family"]}) for one in models}
+    found = _comparison(dict(sorted(named.items(), key=lambda pair: pair[1].row["scale"])), None)
+    fitted = [trial.row["model"] for trial in named.values() if trial.series is not None]
+    return replace(found, table=found.table.drop(columns="model"), indices=found.indices[["year", *fitted]])
+
+
+def _one_spacing(sample: Sample, models: Iterable[Structure]) -> float | None:
+    """A finer mesh alone raises the likelihood, and the default mesh depends on the yearly fields."""
+    geometry, spatial, spacings = sample.data.geometry, sample.recipe.spatial, set()
+    if geometry is None or spatial.mesh or spatial.spacing_km:
+        return None
+    for structure in models:
+        with suppress(InputError):  # Its own row will say why.
+            spacings.add(lay_out(geometry, structure.applied(sample.recipe)).spacing)
+    return max(spacings) if len(spacings) > 1 else None
+
+
+def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> Trial:
+    family = FAMILIES[structure.family]
+    assert family.distribution is not None
+    amount = "catch" if recipe.model.traits.has_fields else "CPUE"
+    row: dict[str, Any] = {"model": model_name(structure), "family": family.label, "flags": "", "remark": ""}
+    row["scale"] = "counts" if family.distribution.counts else amount
+    try:
+        result = standardize_sample(replace(sample, recipe=structure.applied(recipe)))
+    except InputError as error:
+        return Trial(row | {"converged": "No" if isinstance(error, FitError) else "Not fitted", "remark": str(error)})
+    except MemoryError:
+        return Trial(row | {"converged": "Not fitted", "remark": "It needs more memory than is free."})
+    row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "converged": "Yes"}
+    row |= {"terms": formulas(result.estimate.terms()), "flags": _flags(result)}
+    try:
+        log_likelihood, parameters = data_likelihood(result)
+        row |= {"parameters": parameters, "log_likelihood": log_likelihood, "aic": 2 * (parameters - log_likelihood)}
+    except InputError as error:
+        row["remark"] = str(error)
+    return Trial(row, result.series)
+
+
+def _flags(result: Result) -> str:
+    """The estimator's own checks by name, and a count of its other warnings. Those of the data are every model's."""
+    flags = [line.title for line in result.estimate.checks() if line.flagged]
+    if warnings := sum(note.warning for note in result.estimate.notes):
+        flags.append(count(warnings, "other warning" if flags else "warning"))
+    return "; ".join(flags)
+
+
+def _comparison(trials: dict[Structure, Trial], spacing: float | None) -> ModelComparison:
+    table = pd.DataFrame([trial.row for trial in trials.values()], columns=COLUMNS)
     table["delta_aic"] = table["aic"] - table.groupby("scale")["aic"].transform("min")
-    return FamilyComparison(pd.DataFrame(indices), table)
+    indices = pd.DataFrame(
+        {one.row["model"]: one.series.set_index("year")["index"] for one in trials.values() if one.series is not None}
+    )
+    means = indices.dropna().mean()  # A random walk also has the years that the others lack.
+    table["mean_index"] = table["model"].map(means)
+    return ModelComparison(trials, table, (indices / means).rename_axis("year").reset_index(), spacing)

@@ -10,7 +10,7 @@ from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold, fold_name
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Filter, Recipe
-from cpue_core.review.what_if.families import families_for
+from cpue_core.review.what_if.candidates import families_for
 from cpue_core.review.what_if.logbook import TOOLS
 from cpue_core.review.what_if.scenarios import Shift
 from cpue_core.survey.pool import pool_key, station_pool

@@ -23,8 +23,8 @@ from cpue_core.workspace.state.pins import MAX_PINS, Pins
 
 T = TypeVar("T")
 USUAL_RESULTS = 6
-LASTING = ("bootstrap", "retrospective")
-"""Kinds of request that take long, give a few small tables, and go into the workbook. They outlast other results."""
+LASTING = ("bootstrap", "retrospective", "models")
+"""Kinds of request that take long, give a few small tables, and go into the paper. They outlast other results."""
 
 
 class Pipeline:
@@ -142,6 +142,14 @@ class Pipeline:
     def is_ready(self, files: Files, recipe: Recipe, name: Hashable) -> bool:
         key = self._whole_key(files, recipe, name)
         return key in self._extras or key in self._lasting
+
+    def finished(self, files: Files, recipe: Recipe, name: Hashable) -> Any:
+        """A LASTING result, or None if it is not there yet. This starts no work."""
+        key = self._whole_key(files, recipe, name)
+        if job := self.jobs.finished(key):
+            self.jobs.forget(key)
+            return self._lasting.get(key, job.result)
+        return self._lasting.get(key, lambda: None) if key in self._lasting else None
 
     def request(
         self, files: Files, recipe: Recipe, name: tuple[Any, ...], work: Callable[[Progress], T], patience: float = 0.05

@@ -1,34 +1,73 @@
-"""Every family on one plot, with their AICs."""
+"""Candidate models side by side: their AICs in one table, and their indices on one plot."""
 
 import streamlit as st
 
-from cpue_core.figures.charts.models import overlay_chart
-from cpue_core.review.what_if.families import compare_families
+from cpue_core.export.display import shown
+from cpue_core.export.review_outputs import models_chart
+from cpue_core.recipe.presets import Structure, preset_of
+from cpue_core.review.what_if.candidates import model_name
+from cpue_core.review.what_if.families import ModelComparison, offered_models
+from cpue_core.workspace.comparing import Comparing
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
+from pages.parts.widgets.text import plain
 
 
-def show_families(workspace: Workspace) -> None:
-    sample = workspace.sample()
+def show_models(workspace: Workspace) -> None:
+    sample, comparing = workspace.sample(), Comparing(workspace)
     if not sample.recipe.model.traits.takes_family:
-        st.info(f"The {sample.recipe.model.traits.noun} assumes no distribution, so it has no families to compare.")
+        st.info(f"The {sample.recipe.model.traits.noun} assumes no distribution, so it has no models to compare.")
         return
-    st.caption("Fits every family to the same stations, each with its own selection.")
-    comparison = jobs.on_request(
-        "Compare families", sample.recipe, ("families",), lambda progress: compare_families(sample, progress)
-    )
-    if comparison is None:
-        return
-    show.chart(overlay_chart(comparison.indices, "The index in each family"), "families", 380, comparison.indices)
-    table = comparison.table
-    columns = ["family", "scale", "parameters", "log_likelihood", "aic", "delta_aic", "mean_cv", "terms"]
-    show.table(
-        table,
-        "families_aic",
-        columns + (["remark"] if table["remark"].any() else []),
-        style="tight",
-        marks=dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled"),
-    )
-    st.caption(
-        "AICs compare only within one scale: a density of CPUE and a probability of counts are different things."
-    )
+    own, offered = Structure.of(sample.recipe), offered_models(sample)
+    if asked := comparing.asked():
+        offered = {model: model in asked for model in (*offered, *asked)}
+    above, below = st.container(), st.container()
+    with below:
+        models = _ticked(offered, own, folded=bool(asked))
+    with above:
+        if len(models) < 2:
+            st.info("Tick two or more models to compare.")
+            return
+        label = f"Compare {len(models)} models"
+        found = jobs.on_request(label, comparing.recipe, comparing.name(models), comparing.work(models))
+        comparing.note_request(models)
+        if found := found or comparing.finished():
+            _table(found, own)
+    if found and len(found.indices.columns) > 1:
+        show.chart(models_chart(found), "model_indices", 420, found.indices)
+
+
+def _ticked(offered: dict[Structure, bool], own: Structure, *, folded: bool) -> list[Structure]:
+    """The current model is always among them."""
+    chosen = []
+    with st.expander("Models to compare", expanded=not folded):
+        columns = st.columns(2, gap="small")
+        for at, (model, is_usual) in enumerate(offered.items()):
+            name, preset = model_name(model), preset_of(model)
+            label = f"{name} ({preset.label})" if preset else name
+            with columns[2 * at // len(offered)]:
+                if model == own:
+                    is_ticked = st.checkbox(f"**{label}**, as it stands", True, disabled=True)
+                else:
+                    is_ticked = st.checkbox(label, **state.view(f"compare {name}", is_usual))
+            if is_ticked:
+                chosen.append(model)
+    return chosen
+
+
+def _table(found: ModelComparison, own: Structure) -> None:
+    table, models = found.table, list(found.trials)
+    st.markdown(f"**{plain(found.summary)}**")
+    marks = dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled")
+    if own in models:
+        marks[models.index(own)] = f"{marks.get(models.index(own), '')} marked"
+    show.sheet(shown(table, found.columns), "tight", marks)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        fitted = {model_name(model): model for model, trial in found.trials.items() if trial.series is not None}
+        if fitted:
+            name = st.selectbox("Model to use", list(fitted), label_visibility="collapsed", width=480)
+            st.button("Use this model", disabled=fitted[name] == own, **state.on_click(fitted[name].applied))
+        show.csv_button(table, "models_aic")
+    later = " A model that you use gets its own default mesh." if found.spacing else ""
+    st.caption(f"{found.basis}{later} The marked row is the model in use. A low AIC does not answer a flag.")

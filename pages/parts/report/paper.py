@@ -13,6 +13,7 @@ from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace.area import refitted
 from cpue_core.workspace.changes import edits
+from cpue_core.workspace.comparing import Comparing
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
@@ -80,17 +81,18 @@ def show_paper(workspace: Workspace) -> None:
     current = robustness.with_bootstrap(workspace.review())
     pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
     chosen = [current, *reviews(workspace, indices)[1:]]
+    models = Comparing(workspace).finished()
 
     def work(progress: Progress) -> Paper:
         for review in chosen:
             if review.result.recipe.model.traits.is_slow:
                 refitted(review, progress)
-        return write_paper(recipe, chosen, pins, ALL_CORES, progress)
+        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models)
 
     paper = jobs.on_request(
         "Write the paper",
         recipe,
-        ("paper", indices, workspace.pins, recipe.title, recipe.names, recipe.report, current.bootstrap),
+        ("paper", indices, workspace.pins, recipe.title, recipe.names, recipe.report, current.bootstrap, models),
         work,
     )
     if paper is None:

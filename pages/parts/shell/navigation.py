@@ -8,8 +8,9 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
+from cpue_core.estimators.spatiotemporal.simpler import UnfittedError
 from cpue_core.survey.confidential import Gate
-from pages.parts.shell import queue, state, waiting
+from pages.parts.shell import queue, simpler, state, waiting
 from pages.parts.widgets.text import plain
 
 PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
@@ -56,6 +57,7 @@ def run(page: Any, sidebar: Callable[[], None]) -> None:
 
 def _run(page: Any, sidebar: Callable[[], None]) -> None:
     waiting.new_run()
+    simpler.new_run()
     st.session_state[_AFTERWARDS] = steps = list[Callable[[], None]]()
     state.workspace().supersede()
     sidebar_last = page.title in _AHEAD_OF_SIDEBAR
@@ -109,5 +111,7 @@ def messages() -> Iterator[None]:
         waiting.for_fit(pending)
     except InputError as error:
         st.error(plain(str(error)))
+        if isinstance(error, UnfittedError):
+            simpler.buttons(error)
     except MemoryError:
         st.error("This needs more memory than is free. Use fewer rows or factor levels.")

@@ -8,6 +8,7 @@ _CSS = """
 .st-key-choices [data-testid="stWidgetLabel"] p { line-height: 1.1; }
 .st-key-choices [data-testid="stWidgetLabel"] ~ div { flex: 1; min-width: 0; }
 .st-key-choices .stNumberInput [data-testid="stWidgetLabel"] { flex-basis: 1rem; }
+.st-key-preset_line p { margin: 0 0 0.9rem 4rem; font-size: 0.82rem; line-height: 1.25; }
 .st-key-target [data-testid="stWidgetLabel"] { margin: 0; }
 .st-key-target [data-testid="stWidgetLabel"] p { font-size: 1rem; font-weight: 600; }
 .st-key-species { position: relative; }

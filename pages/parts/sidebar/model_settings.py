@@ -9,9 +9,11 @@ import streamlit as st
 from cpue_core.drafting.offers import Offer
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.recipe.model import SELECTIONS, term_name
+from cpue_core.recipe.model import LINKS, POISSON_LINK_FAMILIES, SELECTIONS, term_name
+from cpue_core.recipe.presets import Structure, preset_of
 from cpue_core.workspace.changes import terms
 from pages.parts.shell import state
+from pages.parts.sidebar import fields
 from pages.parts.widgets.text import distinct, plain
 
 ESTIMATORS = {
@@ -19,7 +21,6 @@ ESTIMATORS = {
     "Stratified mean": "stratified",
     "Spatiotemporal model": "spatiotemporal",
 }
-YEARLY_FIELDS = {"Independent": "independent", "AR(1)": "ar1", "Off": "off"}
 METHODS = {"backward": "Backward", "forward": "Forward", "none": "Keep all"}
 DISPERSIONS = {"One for all years": "common", "One for each year": "by-year"}
 WEIGHTS = {"All levels alike": "equal", "By their share of stations": "observed"}
@@ -48,6 +49,10 @@ def summary(recipe: Recipe) -> str:
         return model.traits.noun.capitalize()
     family = FAMILIES[model.family]
     said = [f"Spatiotemporal {family.in_a_sentence}" if model.traits.has_fields else family.label]
+    if model.traits.has_fields and (preset := preset_of(Structure.of(recipe))):
+        said[0] += f" ({preset.label})"
+    elif model.link == "poisson":
+        said.append("Poisson link")
     said.append("all terms kept" if model.selection == "none" else f"{model.selection}, α = {model.alpha:g}")
     if forced := model.forced_terms - {(YEAR,)}:
         said.append(f"{len(forced)} forced")
@@ -61,6 +66,8 @@ def summary(recipe: Recipe) -> str:
 def _main(model: Model) -> None:
     with st.container(key="choices", gap="xsmall"):
         state.choice("Estimator", ESTIMATORS, "model", "estimator")
+        if model.traits.has_fields:
+            fields.presets(state.workspace().recipe)
         if model.traits.takes_family:
             _family(model)
         if model.has_terms:
@@ -72,7 +79,7 @@ def _family(model: Model) -> None:
     families = state.with_current(list(SPATIAL_FAMILIES if spatial else FAMILIES), model.family)
     st.selectbox("Family", families, format_func=lambda name: FAMILIES[name].label, **state.setting("model", "family"))
     if spatial:
-        state.choice("Yearly fields", YEARLY_FIELDS, "spatial", "yearly")
+        fields.yearly(state.workspace().recipe)
 
 
 def _selection(model: Model) -> None:
@@ -90,8 +97,11 @@ def _more(model: Model, offers: dict[str, Offer]) -> None:
     if not box.open:
         return
     with box:
+        if model.has_terms and model.family in POISSON_LINK_FAMILIES:
+            hint = "Under the Poisson link, more effort makes a catch likelier, and both parts are fitted together."
+            _worded("Link", {link.capitalize(): link for link in LINKS}, "link", hint)
         if model.traits.has_fields:
-            _mesh()
+            fields.settings(state.workspace().recipe)
         if model.has_terms:
             _terms(model, offers)
         if model.traits.takes_glm_settings:
@@ -119,31 +129,18 @@ def _labels(options: list[str]) -> Callable[[str], str]:
     return distinct(options, label)
 
 
-def _mesh() -> None:
-    if state.workspace().recipe.spatial.mesh:
-        st.caption("The mesh is your own: see Domain on the Data page.")
-        return
-    hint = "A finer mesh follows small patches better, and takes longer."
-    spacing = state.setting("spatial", "spacing_km")
-    st.number_input(
-        "Mesh spacing (km)", value=None, format="%g", step=1.0, placeholder="Chosen for you", help=hint, **spacing
-    )
-
-
 def _terms(model: Model, offers: dict[str, Offer]) -> None:
     named = [term_name(term) for term in model.named_interactions]
     search = state.bound("search interactions", model.interactions is True, _set_interactions)
-    # The fields take the place of random effects, which show only to be turned off.
-    takes_random = model.traits.takes_glm_settings
-    if takes_random or model.interactions is True:
+    # The yearly fields take the place of that search, which shows only to be turned off.
+    if model.traits.takes_glm_settings or model.interactions is True:
         st.checkbox("Search for interactions", help="One with Year comes in as a random effect.", **search)
     if model.interactions is not True:
         pairs = [term_name(pair) for pair in combinations((YEAR, *model.candidates), 2)]
         chosen = state.bound("named interactions", named, _set_interactions)
         pairs = state.with_current(pairs, *named)
         st.multiselect("Interactions", pairs, format_func=_labels(pairs), placeholder="None", **chosen)
-    if takes_random or model.scope("single").random:
-        _random(model, offers)
+    _random(model, offers)
     if model.selection == "forward" or model.interactions is True:
         st.number_input(
             "Least DELTA% to add a term", format="%g", step=0.5, **state.setting("model", "min_deviance_percent", float)
