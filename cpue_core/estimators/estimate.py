@@ -10,6 +10,8 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
+from cpue_core.estimators.resampling import WITHIN_YEARS, Resampling
+from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.totals import Total
 from cpue_core.figures.figure import Figure
 from cpue_core.models import tables
@@ -73,7 +75,8 @@ class Estimate(ABC):
     surface: "Surface | None" = None
     """The density over the domain and the fields behind it, where they were fitted."""
     no_bootstrap: ClassVar[str] = ""
-    """Why resampling stations within years would not do."""
+    """Why it has no bootstrap, if no way of resampling would do."""
+    resampling: ClassVar[Resampling] = WITHIN_YEARS
 
     @property
     def years(self) -> tuple[str, ...]:
@@ -138,6 +141,10 @@ class Estimate(ABC):
 
     def total(self) -> Total | None:
         """Over the domain, if it has one."""
+        return None
+
+    def spread(self) -> Spread | None:
+        """What its small-sample limits come from, if it sums over an area."""
         return None
 
     def checks(self) -> list[Verdict]:

@@ -1,6 +1,6 @@
 """The small-sample limits of an estimator that sums over an area. docs/spatial.md gives the reasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -10,14 +10,18 @@ from cpue_core.base.levels import Floats
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    variance: Floats
-    """Of the log of each year's total."""
+    own: Floats
+    """The variance of the log of each year's total, from that year's residuals."""
+    yardstick: Floats
+    """What that variance should be in proportion to."""
+    least: float
+    """The smallest ratio of the two that is believed."""
     degrees_of_freedom: float
 
     @classmethod
     def of_design(cls, variance: Floats, fourths: Floats, positives: Floats) -> "Spread":
         """`variance` is Σ d² and `fourths` Σ d⁴, where d is a station's share of the relative error."""
-        return cls._pooled(variance, fourths, 1 / np.maximum(positives, 1), least=0)
+        return cls(variance, 1 / np.maximum(positives, 1), 0, _satterthwaite(variance, fourths))
 
     @classmethod
     def of_model(cls, cv: Floats, total: Floats, terms: Floats) -> "Spread":
@@ -25,19 +29,19 @@ class Spread:
         the family expects of the catches; the variance from the ground between the stations stays the model's."""
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             expected, squares, fourths = terms[0] / total**2, terms[1] / total**2, terms[2] / total**4
-        return cls._pooled(np.maximum(cv**2 - expected, 0) + squares, fourths, cv**2, least=1)
+        own = np.maximum(cv**2 - expected, 0) + squares
+        return cls(own, cv**2, 1, _satterthwaite(own, fourths))
 
-    @classmethod
-    def _pooled(cls, own: Floats, fourths: Floats, yardstick: Floats, least: float) -> "Spread":
+    def with_cv(self, cv: Floats) -> "Spread":
+        return replace(self, own=cv**2)
+
+    @property
+    def variance(self) -> Floats:
         """A year that missed the rare large catches has too low a total and too low a variance at once, and only the
         other years can show it. So none is taken to be more precise, for its `yardstick`, than their average."""
-        known = (own > 0) & (yardstick > 0) & np.isfinite(own + fourths)
-        if not known.any():
-            return cls(own, np.inf)
-        usual = max(float(np.mean(own[known] / yardstick[known])), least)
-        # Satterthwaite's 2 V² / var(V), where Σ d⁴ estimates var(V).
-        unsteadiness = float(np.mean(fourths[known] / own[known] ** 2))
-        return cls(np.maximum(own, usual * yardstick), 2 / unsteadiness if unsteadiness else np.inf)
+        known = (self.own > 0) & (self.yardstick > 0) & np.isfinite(self.own)
+        usual = float(np.mean(self.own[known] / self.yardstick[known])) if known.any() else 0.0
+        return np.maximum(self.own, max(usual, self.least) * self.yardstick)
 
     def quantile(self, z: float) -> float:
         return float(student(self.degrees_of_freedom, z))
@@ -45,6 +49,13 @@ class Spread:
     def factor(self, z: float) -> Floats:
         """The total's limits are the total divided and multiplied by this."""
         return np.exp(np.minimum(self.quantile(z) * np.sqrt(self.variance), 700))
+
+
+def _satterthwaite(variance: Floats, fourths: Floats) -> float:
+    """2 V² / var(V), with Σ d⁴ for var(V). It is one for all years, since a single year tells little of its tails."""
+    known = (variance > 0) & np.isfinite(variance + fourths)
+    unsteadiness = float(np.mean(fourths[known] / variance[known] ** 2)) if known.any() else 0.0
+    return 2 / unsteadiness if unsteadiness else np.inf
 
 
 def student(degrees_of_freedom: Floats | float, z: float) -> Floats:

@@ -13,7 +13,9 @@ from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import steps_of, year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
-from cpue_core.estimators.total_exhibits import total_exhibits
+from cpue_core.estimators.resampling import WITHIN_STRATA
+from cpue_core.estimators.spread import Spread
+from cpue_core.estimators.total_exhibits import narrow_limit_notes, total_exhibits
 from cpue_core.estimators.totals import Total
 from cpue_core.recipe import Recipe
 from cpue_core.survey.area.domain import area_unit
@@ -58,7 +60,7 @@ def stratified(data: ModelData, recipe: Recipe) -> "Stratified":
 class Stratified(Estimate):
     label = "Stratified mean"
     kind = "stratified mean"
-    no_bootstrap = "The stratified mean's variance follows from the survey's design, so it needs no bootstrap."
+    resampling = WITHIN_STRATA
     strata: Strata
     stations: Floats
     """By year and stratum."""
@@ -73,6 +75,14 @@ class Stratified(Estimate):
 
     def total(self) -> Total:
         return Total(self.index * self.strata.areas.sum(), area_unit(self.recipe), self.recipe)
+
+    def spread(self) -> Spread:
+        year, stratum, cpue = self.data.year.codes, self.strata.codes, self.data.catch / self.data.effort
+        n, index = self.stations[year, stratum], np.where(self.index > 0, self.index, np.nan)[year]
+        weight = self.strata.areas[stratum] / ((self.stations > 0) @ self.strata.areas)[year]
+        off = np.where(n > 1, cpue - self.means[year, stratum], cpue - index) / np.sqrt(np.maximum(n * (n - 1), 1))
+        fourths = np.bincount(year, (weight * off / index) ** 4, len(self.index)).astype(float)
+        return Spread.of_design(self.cv**2, fourths, self.data.year.counts(self.data.present).astype(float))
 
     def headline(self) -> str:
         strata = count(len(self.strata.labels), "stratum", "strata")
@@ -150,7 +160,7 @@ class Stratified(Estimate):
 
     def year_notes(self) -> list[Note]:
         flagged = [Note(line.code, line.finding, line.cure, warning=True) for line in self.checks() if line.flagged]
-        return [*flagged, *self.total().notes()]
+        return [*flagged, *self.total().notes(), *narrow_limit_notes(self)]
 
     def exhibits(self) -> list[Exhibit]:
         years, labels = steps_of(self.years), self.strata.labels

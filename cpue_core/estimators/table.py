@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, stdtrit
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import step_of
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.nominal import yearly_mean
+from cpue_core.estimators.spread import Spread, student
+from cpue_core.recipe import Model
 from cpue_core.survey.data import ModelData
 
 POOLED_DF = 8
@@ -60,6 +61,8 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
     scaled, lcl, ucl = scale_index(index, cv, estimate.recipe.model.z)
     if estimate.recipe.model.limits == "small-sample":
         lcl, ucl = small_sample_limits(index, cv, columns["positives"], estimate.recipe.model.z)
+        if spread := estimate.spread():
+            lcl, ucl = scaled_limits(index, laid_out(spread.variance), spread.quantile(estimate.recipe.model.z))
     # On the same years as the index, so that the two lines compare.
     extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][~np.isnan(index)].mean()
     extra |= {name: laid_out(values) for name, values in estimate.columns().items()}
@@ -73,6 +76,13 @@ def log_se(cv: Floats) -> Floats:
     return np.sqrt(np.log1p(cv**2))
 
 
+def limit_factor(model: Model, cv: Floats, spread: Spread | None) -> Floats:
+    """A total's limits are the total divided and multiplied by this."""
+    if spread and model.limits == "small-sample":
+        return spread.factor(model.z)
+    return np.exp(model.z * log_se(cv))
+
+
 def scale_index(index: Floats, cv: Floats, z: float = 2.0) -> tuple[Floats, Floats, Floats]:
     """The index over its mean (NaN marks a year without one), and the lower and upper limits of that."""
     scaled = index / np.nanmean(index)
@@ -82,8 +92,13 @@ def scale_index(index: Floats, cv: Floats, z: float = 2.0) -> tuple[Floats, Floa
 
 def small_sample_limits(index: Floats, cv: Floats, positives: Floats, z: float) -> tuple[Floats, Floats]:
     """Limits of the scaled index that hold when few stations have catch. docs/method.md gives the reasons."""
-    share, variance = index / np.nansum(index), cv**2
+    return scaled_limits(index, cv**2, student(positives + POOLED_DF, z))
+
+
+def scaled_limits(index: Floats, variance: Floats, quantile: Floats | float) -> tuple[Floats, Floats]:
+    """From the variance of each year's log index. The mean that scales it is estimated too."""
+    share = index / np.nansum(index)
     of_scaled = (1 - 2 * share) * variance + np.nansum(share**2 * variance)
-    spread = np.exp(np.minimum(stdtrit(positives + POOLED_DF, ndtr(min(z, 8))) * np.sqrt(of_scaled), 700))
+    spread = np.exp(np.minimum(quantile * np.sqrt(of_scaled), 700))
     scaled = index / np.nanmean(index)
     return scaled / spread, scaled * spread

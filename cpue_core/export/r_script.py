@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpue_core.analysis import Result
+from cpue_core.base.levels import Floats
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.table import POOLED_DF
@@ -34,6 +35,10 @@ _SPREADS = {
 positives <- as.vector(tapply(as.numeric(raw[["catch"]]) > 0, step, sum))
 spread <- exp(qt(pnorm({z!r}), positives + {df}) * sqrt((1 - 2 * share) * cv^2 + sum((share * cv)^2, na.rm = TRUE)))""",
 }
+_AREA_SPREAD = """# The variances of the log index and Student's quantile are the dashboard's, from its residuals.
+variance <- c({variance})
+share <- index / sum(index, na.rm = TRUE)
+spread <- exp({quantile!r} * sqrt((1 - 2 * share) * variance + sum(share^2 * variance, na.rm = TRUE)))"""
 _PRINT = """
 scaled <- index / mean(index, na.rm = TRUE)
 {spread}
@@ -76,7 +81,12 @@ def r_script(result: Result) -> bytes:
     hidden = result.sample.data.hidden_years
     if hidden.any():
         lines.append(f"index[c({', '.join(map(str, np.flatnonzero(hidden) + 1))})] <- NA  # By the rule of three.")
-    shown = np.where(hidden, np.nan, result.estimate.index)
-    index = ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in shown)
+
+    def in_r(values: Floats) -> str:
+        return ",\n  ".join(f"{value:.10g}".replace("nan", "NA") for value in np.where(hidden, np.nan, values))
+
+    index = in_r(result.estimate.index)
     spread = _SPREADS[model.limits].format(z=model.z, df=POOLED_DF)
+    if model.limits == "small-sample" and (own := result.estimate.spread()):
+        spread = _AREA_SPREAD.format(variance=in_r(own.variance), quantile=own.quantile(model.z))
     return "\n".join([*lines, _PRINT.format(spread=spread, index=index, steps=steps), ""]).encode("ascii")

@@ -1,4 +1,4 @@
-"""Limits from resampling the stations within each year."""
+"""Limits from resampling the stations in the way that the estimator names."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.text import count
 from cpue_core.estimators.choose import ESTIMATORS
 from cpue_core.estimators.estimate import Estimate, Refitter
-from cpue_core.estimators.table import on_years, small_sample_limits
+from cpue_core.estimators.resampling import WITHIN_YEARS, Resampling, half_sample_scale
+from cpue_core.estimators.table import on_years, scale_index, scaled_limits, small_sample_limits
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
@@ -33,24 +34,25 @@ class Bootstrap:
     note: Note
 
 
-def refit(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> list[Floats | str]:
+def refit(
+    data: ModelData, refitter: Refitter, seed: int, numbers: range, how: Resampling = WITHIN_YEARS
+) -> list[Floats | str]:
     """For each replicate, its index or why there is none. Its stations depend on the seed and its number alone."""
-    order = np.argsort(data.year.codes, kind="stable")
-    sizes = np.bincount(data.year.codes)
-    starts, sizes = np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes)
     out: list[Floats | str] = []
     for number in numbers:
-        drawn = data.take(order[starts + np.random.default_rng([seed, number]).integers(sizes)])
+        drawn = how.draw(data, np.random.default_rng([seed, number]))
         try:
             # A year that loses all its catch counts as 0.
             caught = drawn.present.any()
             out.append(np.nan_to_num(refitter(drawn).index) if caught else np.zeros(len(data.year.labels)))
-        except FitError as error:
+        except InputError as error:
             out.append(str(error))
     return out
 
 
-def _counted(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> tuple[list[Floats | str], int]:
+def _counted(
+    data: ModelData, refitter: Refitter, seed: int, numbers: range, how: Resampling
+) -> tuple[list[Floats | str], int]:
     """As `refit`, with the number of replicates that fell back to one binomial dispersion."""
     codes: list[str] = []
 
@@ -59,11 +61,32 @@ def _counted(data: ModelData, refitter: Refitter, seed: int, numbers: range) -> 
         codes.extend(note.code for note in estimate.notes)
         return estimate
 
-    return refit(data, watched, seed, numbers), codes.count(ONE_DISPERSION)
+    return refit(data, watched, seed, numbers, how), codes.count(ONE_DISPERSION)
 
 
 def _anew(recipe: Recipe, data: ModelData) -> Estimate:
     return ESTIMATORS[recipe.model.traits.name](data, recipe)
+
+
+def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
+    data, model, spread = estimate.data, estimate.recipe.model, estimate.spread()
+    shown = np.where(data.hidden_years, np.nan, estimate.index)
+    index = np.where(shown > 0, shown, np.nan)
+    if spread:  # Resampling one station says nothing.
+        index[np.isnan(estimate.cv)] = np.nan
+    cv = replicates.std(axis=0, ddof=1) / index
+    if estimate.resampling.halves:
+        cv *= half_sample_scale(data.year.counts().astype(float))
+    # Resampling a few catches cannot give a larger one than was seen, so small-sample limits take only the CV.
+    if model.limits == "small-sample" and spread:
+        low, high = scaled_limits(shown, spread.with_cv(cv).variance, spread.quantile(model.z))
+    elif model.limits == "small-sample":
+        low, high = small_sample_limits(index, cv, data.year.counts(data.present), model.z)
+    elif estimate.resampling.halves:
+        _, low, high = scale_index(shown, cv, model.z)
+    else:
+        low, high = np.quantile(replicates / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0).clip(0) + 0 * index
+    return {"cv": cv, "lcl": low, "ucl": high}
 
 
 def bootstrap(
@@ -78,13 +101,14 @@ def bootstrap(
     """Refit the final terms, or with `reselect` repeat the selection. Any number of workers gives the same answer."""
     if result.estimate.no_bootstrap:
         raise InputError(f"{result.estimate.no_bootstrap} Use the limits in the index table.")
+    how = result.estimate.resampling
     if refits < 2:
-        raise InputError("A bootstrap needs at least 2 refits. Ask for 1,000 or so.")
+        raise InputError(f"A bootstrap needs at least 2 refits. Ask for {how.usual_refits:,} or so.")
     data, model, estimate = result.sample.data, result.recipe.model, result.estimate
-    size = int(np.clip(200_000 // len(data), 1, 20))
+    size = 1 if model.traits.is_slow else int(np.clip(200_000 // len(data), 1, 20))
     parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
     refitter = partial(_anew, estimate.recipe) if reselect else estimate.refitter()
-    tasks = ((data, refitter, seed, part) for part in parts)
+    tasks = ((data, refitter, seed, part, how) for part in parts)
     outcomes: list[Floats | str] = []
     fell_back = 0
     for some, simpler in spread(_counted, tasks, workers):
@@ -97,24 +121,20 @@ def bootstrap(
     replicates, failed = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)]), reasons.total()
     if len(replicates) < 2:
         raise FitError(f"{failed:,} of {count(refits, 'refit')} failed, so there are no bootstrap limits.{commonest}")
-    shown = np.where(data.hidden_years, np.nan, estimate.index)
-    index = np.where(shown > 0, shown, np.nan)
-    low, high = np.quantile(replicates / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0) + 0 * index
-    columns = {"cv": replicates.std(axis=0, ddof=1) / index, "lcl": low, "ucl": high}
-    if model.limits == "small-sample":  # Resampling a few catches cannot give a larger one than was seen.
-        columns["lcl"], columns["ucl"] = small_sample_limits(
-            index, columns["cv"], data.year.counts(data.present), model.z
-        )
+    columns = _limits(estimate, replicates)
     table = result.series[["year"]].assign(
         **{name: on_years(result.sample.years, estimate.years, values) for name, values in columns.items()},
         scaled=result.series["scaled"],
         **{f"formula_{name}": result.series[name] for name in columns},
     )
-    what = "with the selection repeated" if reselect else "of the final terms"
-    text = f"{count(refits, 'refit')} {what}, with seed {seed}; {failed:,} failed.{commonest}"
+    what = " with the selection repeated" if reselect else " of the final terms"
+    text = f"{count(refits, 'refit')}{what if model.traits.takes_family else ''}, with seed {seed}; "
+    text += f"{failed:,} failed.{commonest}"
+    if how != WITHIN_YEARS:
+        text += f" {how.described.format(step=result.recipe.stations.step)}"
     if fell_back:
         text += f" In {fell_back:,}, the binomial had to take one dispersion for all years."
-    if model.limits == "small-sample":
+    if model.limits == "small-sample" or how.halves:
         text += " The limits follow from the replicates' CV."
     many = failed > MANY_FAILED * refits
     return Bootstrap(

@@ -38,7 +38,7 @@ def test_from_a_table_of_strata_to_the_stratified_mean(visit, tmp_path):
     assert "The stratified mean has no model to select" in user.text()
     user.go("Diagnostics")
     user.tab("Bootstrap")
-    assert "needs no bootstrap" in user.text()
+    assert "In each year and stratum" in user.text()
     user.go("Index")
     user.choose("Estimator", "Standardized (GLM)")
     assert user.is_on("depth")

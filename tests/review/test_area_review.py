@@ -14,7 +14,6 @@ from cpue_core.base.parallel import Workers
 from cpue_core.figures.charts.series import index_chart
 from cpue_core.recipe.area import MeshFiles, Spatial
 from cpue_core.review.batch import run_batch
-from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.changes import recipe_changes
@@ -49,11 +48,6 @@ def test_residuals_of_the_true_family_are_standard_normal(spatial):
     assert set(residuals) == {"binomial", "positive"}
     for own in residuals.values():
         assert (own.quantile.mean(), own.quantile.std()) == pytest.approx((0, 1), abs=0.15)
-
-
-def test_the_bootstrap_is_refused(either):
-    with pytest.raises(InputError, match="no bootstrap"):
-        bootstrap(either, 10)
 
 
 def test_a_peel_is_the_fit_without_the_last_year(spatial, tmp_path):

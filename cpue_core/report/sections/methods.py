@@ -2,9 +2,10 @@
 
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import count, listing
+from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.table import POOLED_DF
 from cpue_core.intake.files import base_name
-from cpue_core.recipe import SizeClass
+from cpue_core.recipe import Model, SizeClass
 from cpue_core.report.sections import glm
 from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
@@ -66,6 +67,22 @@ def _bounds(size_class: SizeClass) -> str:
     return " and ".join(sexes)
 
 
+def _area_limits(spread: Spread, model: Model) -> str:
+    variance = (
+        "the sandwich variance of the log index, from the stations' residuals (MacKinnon and White 1985), but no less "
+        "than CV², nor than CV² times the mean ratio of the two over the years"
+        if model.traits.has_fields
+        else "CV², but no less than the years' mean of m CV² over the year's own m, its number of stations with catch"
+    )
+    return (
+        f"The limits allow for a few catches' settling much of a year's index. Let U be {variance}. Let t be the "
+        f"quantile that matches z = {model.z:g} in Student's distribution, on the effective degrees of freedom "
+        f"(Satterthwaite 1946): here t = {spread.quantile(model.z):.2f}. A total's limits are the total times "
+        "exp(±t √U). The index was divided by its mean over the years that have one. With w a year's share of the "
+        "indices' sum, the limits of that scaled index, S, are"
+    )
+
+
 def index_section(subject: Subject) -> list[Paragraph]:
     model = subject.recipe.model
     limits = (
@@ -73,7 +90,10 @@ def index_section(subject: Subject) -> list[Paragraph]:
         f"With z = {model.z:g}, the lower and upper confidence limits of that scaled index, S, are"
     )
     formula = r"\frac{S_{y}}{C_{y}}  and  S_{y} C_{y},  where  C_{y} = exp(z √[ln(1 + CV_{y}^{2})])."
-    if model.limits == "small-sample":
+    if model.limits == "small-sample" and (spread := subject.result.estimate.spread()):
+        limits = _area_limits(spread, model)
+        formula = r"S_{y} exp(±t √V_{y}),  where  V_{y} = (1 − 2w_{y}) U_{y} + Σ_{k} w_{k}^{2} U_{k}."
+    elif model.limits == "small-sample":
         limits = (
             "The index was divided by its mean over the years that have one. Let w be a year's share of the indices' "
             f"sum, and t the quantile that matches z = {model.z:g} in Student's distribution, with {POOLED_DF} more "

@@ -41,6 +41,10 @@ REFERENCES = {
         "Lo, N.C.H., Jacobson, L.D. and Squire, J.L. 1992. Indices of relative abundance from fish spotter data based"
         " on delta-lognormal models. Canadian Journal of Fisheries and Aquatic Sciences 49: 2515–2526."
     ),
+    "MacKinnon and White 1985": (
+        "MacKinnon, J.G. and White, H. 1985. Some heteroskedasticity-consistent covariance matrix estimators with "
+        "improved finite sample properties. Journal of Econometrics 29: 305–325."
+    ),
     "Maunder and Punt 2004": (
         "Maunder, M.N. and Punt, A.E. 2004. Standardizing catch and effort data: a review of recent approaches. "
         "Fisheries Research 70: 141–159."
@@ -48,6 +52,18 @@ REFERENCES = {
     "Mohn 1999": (
         "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using cod "
         "fishery and simulated data. ICES Journal of Marine Science 56: 473–488."
+    ),
+    "Rao and Wu 1988": (
+        "Rao, J.N.K. and Wu, C.F.J. 1988. Resampling inference with complex survey data. Journal of the American "
+        "Statistical Association 83: 231–241."
+    ),
+    "Satterthwaite 1946": (
+        "Satterthwaite, F.E. 1946. An approximate distribution of estimates of variance components. Biometrics "
+        "Bulletin 2: 110–114."
+    ),
+    "Shao and Wu 1989": (
+        "Shao, J. and Wu, C.F.J. 1989. A general theory for jackknife variance estimation. Annals of Statistics 17: "
+        "1176–1197."
     ),
     "Stephens and MacCall 2004": (
         "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "

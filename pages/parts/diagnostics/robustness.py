@@ -19,8 +19,6 @@ from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
 from pages.parts.widgets.text import distinct, plain
 
-_USUAL = {"refits": 1000, "seed": 1, "reselect": False}
-
 
 def show_checklist(review: Review) -> None:
     table = review.checklist.sort_values("status", kind="stable", ignore_index=True)
@@ -83,19 +81,32 @@ def show_retrospective(review: Review) -> None:
         show.table(found.peels, "retrospective_peels", columns)
 
 
+def _bootstrap_views(review: Review) -> dict[str, int]:
+    """The names and usual values of the refits, the seed and the choice to select anew. A slow model keeps a number
+    of refits of its own."""
+    how = review.result.estimate.resampling
+    return {"half-samples" if how.halves else "refits": how.usual_refits, "seed": 1, "reselect": False}
+
+
 def show_bootstrap(review: Review) -> None:
     if why := review.result.estimate.no_bootstrap:
         st.info(why)
         return
-    each = f"each {review.result.recipe.stations.step}'s"
-    st.caption(f"Draws {each} stations again, with replacement, and refits. The same seed gives the same limits.")
+    how, recipe = review.result.estimate.resampling, review.result.recipe
+    wait = " Each refit takes about half as long as the first fit." if how.halves else ""
+    st.caption(f"{how.described.format(step=recipe.stations.step)} The same seed gives the same limits.{wait}")
+    of_refits, of_seed, of_reselect = _bootstrap_views(review).items()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        refits = st.number_input("Refits", 20, 20_000, step=100, width=160, **state.view("refits", _USUAL["refits"]))
-        seed = st.number_input("Seed", 0, 2**31, width=160, **state.view("seed", _USUAL["seed"]))
-        reselect = st.checkbox("Repeat the selection in each refit", **state.view("reselect", _USUAL["reselect"]))
+        refits = st.number_input(
+            "Refits", 20, 20_000, step=10 if how.halves else 100, width=160, **state.view(*of_refits)
+        )
+        seed = st.number_input("Seed", 0, 2**31, width=160, **state.view(*of_seed))
+        reselect = bool(state.views().get(*of_reselect))
+        if recipe.model.traits.takes_family:
+            reselect = st.checkbox("Repeat the selection in each refit", **state.view(*of_reselect))
     found = jobs.on_request(
         "Run the bootstrap",
-        review.result.recipe,
+        recipe,
         ("bootstrap", refits, seed, reselect),
         lambda progress: bootstrap(
             review.result, refits, seed, reselect=reselect, workers=ALL_CORES, progress=progress
@@ -111,7 +122,7 @@ def show_bootstrap(review: Review) -> None:
 def with_bootstrap(review: Review) -> Review:
     """The review with the bootstrap that this tab shows for it, if one has been run."""
     workspace, recipe = state.workspace(), review.result.recipe
-    name = "bootstrap", *(state.views().get(key, usual) for key, usual in _USUAL.items())
+    name = "bootstrap", *(state.views().get(key, usual) for key, usual in _bootstrap_views(review).items())
     with suppress(InputError):
         if workspace.is_requested(name, recipe):
             return replace(review, bootstrap=workspace.request(name, lambda _: None, recipe))
