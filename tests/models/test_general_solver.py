@@ -1,6 +1,7 @@
 """The general solver against the fast ones, and on lists that only it can take. The catches are simulated."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from cpue_core.models.families import GAMMA, TWEEDIE
 from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
 from cpue_core.models.fields.blocks import RHO, RandomIntercept, SpatialField, YearlyFields, field_blocks
 from cpue_core.models.fields.cholesky import Cholesky, Tiling
-from cpue_core.models.fields.general import GeneralPrior
+from cpue_core.models.fields.general import GeneralPrior, Structure
 from cpue_core.models.fields.laplace import Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimizer import Optimizer
@@ -73,8 +74,9 @@ def totals_of(optimum):
 
 
 def fast_and_general(blocks):
-    """Another name for the range is enough to send a list to the general solver."""
-    return model_of(GAMMA, blocks), model_of(GAMMA, tuple(replace(block, range="range_2") for block in blocks))
+    general = model_of(GAMMA, blocks)
+    vars(general)["prior_at"] = partial(GeneralPrior, Structure(blocks, SITES, 1))
+    return model_of(GAMMA, blocks), general
 
 
 @pytest.mark.parametrize("rho", [0.5, 0.0])
@@ -114,7 +116,8 @@ def test_with_two_predictors_the_totals_moments_equal_those_of_dense_algebra():
     """The epsilon method by its definition: the slope of the loss in ε, when ε T is added to the joint loss."""
     model = model_of(*LISTS["Poisson-link gamma"])
     laplace = at(model, start_of(model))
-    structure, precision = laplace.prior.structure, laplace.prior.precision.toarray()
+    structure = Structure(model.blocks, SITES, 2)
+    precision = GeneralPrior(structure, laplace.values).precision.toarray()
     to_stations = structure.to_stations.toarray()
     to_cells = (sparse.hstack([CELLS.matrix] * 2) @ structure.to_vertices[1]).toarray()
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from cpue_core.base.levels import Floats
 from cpue_core.models.families import Density
-from cpue_core.models.fields.ar1 import Ar1Prior
-from cpue_core.models.fields.blocks import RHO, YEARLY, Block, Scale, Values, field_blocks
+from cpue_core.models.fields.blocks import YEARLY, Block, Scale, Values, field_blocks
+from cpue_core.models.fields.chained import ChainedPrior
 from cpue_core.models.fields.general import GeneralPrior, Structure
 from cpue_core.models.fields.independent import IndependentPrior, Support
 from cpue_core.models.fields.solver import NoEffects, Prior
 from cpue_core.models.fields.spde import Sites
+from cpue_core.models.fields.state import State, is_chained
 
 
 class Places(NamedTuple):
@@ -64,14 +65,14 @@ class LatentModel:
         sites, predictors = self.sites, self.family.predictors
         if not self.blocks:
             return lambda _: NoEffects(predictors, len(sites.year), len(sites.years), sites.spde.size)
+        if any(map(is_chained, self.blocks)):
+            return partial(ChainedPrior, State(self.blocks, sites, predictors))
         if not self._is_separable():
             return partial(GeneralPrior, Structure(self.blocks, sites, predictors))
-        if RHO in self.scales:
-            return partial(Ar1Prior, sites)
         by_year = sites.by_year if YEARLY in self.scales else [sites.located]
         return partial(IndependentPrior, sites, [Support(stations) for stations in by_year])
 
     def _is_separable(self) -> bool:
         """Whether the list is ω, ε or both, just as `field_blocks` makes them. Any other goes to the general solver."""
-        usual = field_blocks(self.sites, "ar1" if RHO in self.scales else "independent")
+        usual = field_blocks(self.sites, "independent")
         return self.family.predictors == 1 and self.blocks in (usual, usual[:1], usual[1:])
