@@ -1,4 +1,4 @@
-"""The cells that an index is summed over, and a grid of our own over the water near the stations."""
+"""The cells that an index is summed over, and the distances between points."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,12 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.geo.coast import on_land
-from cpue_core.geo.lattice import distinct, extent
-from cpue_core.geo.plane import Plane
-
-CELLS = 4000
-"""About how many a grid of our own has."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +29,14 @@ def nearest(points: Floats, others: Floats, rank: int = 1) -> Floats:
     return np.asarray(KDTree(others).query(points, k=[rank])[0][:, 0])
 
 
+def neighbours(points: Floats, others: Floats, most: int) -> tuple[Floats, Ints]:
+    """For each point, the distances to the nearest of the others, and which they are."""
+    from scipy.spatial import KDTree  # slow to import
+
+    distance, which = KDTree(others).query(points, k=np.arange(min(most, len(others))) + 1)
+    return distance, which
+
+
 def neighbour_distance(points: Floats, rank: int = 1) -> float:
     """The median, among distinct points; 0 if there are too few."""
     apart = np.unique(points, axis=0)
@@ -50,24 +52,3 @@ def station_spacing(places: Floats, year: Ints) -> float:
         for own in (places[year == one] for one in np.unique(year))
     ]
     return float(np.median(each)) or neighbour_distance(places)
-
-
-def water_near(places: Floats, reach: float, plane: Plane | None) -> Grid:
-    """Square cells within `reach` of a station, less those on land. A station's own cell is water, whatever the
-    coastline says: it knows no rivers and few lagoons."""
-    coarse = max(reach, extent(places) / 200)
-    blocks = distinct(np.floor(places / coarse).astype(np.intp))
-    blocks = distinct((blocks[:, None] + _square(-1, 2)).reshape(-1, 2))
-    wanted = max(float((nearest((blocks + 0.5) * coarse, places) <= coarse).sum()), 1.0)
-    parts = max(1, round(np.sqrt(CELLS / wanted)))
-    side, cells = coarse / parts, (blocks[:, None] * parts + _square(0, parts)).reshape(-1, 2)
-    centres = (cells + 0.5) * side
-    centres = centres[nearest(centres, places) <= coarse]
-    if plane is not None:
-        fished = nearest(centres, (np.floor(places / side) + 0.5) * side) < side / 2
-        centres = centres[fished | ~on_land(*plane.to_degrees(centres).T[::-1])]
-    return Grid(centres, np.full(len(centres), side**2))
-
-
-def _square(start: int, stop: int) -> Ints:
-    return np.mgrid[start:stop, start:stop].reshape(2, -1).T

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from cpue_core.geo.coast import on_land
-from cpue_core.geo.grid import nearest, water_near
 from cpue_core.geo.lattice import lattice_mesh
 from cpue_core.geo.plane import EqualArea, Matched
 
@@ -47,19 +45,3 @@ def test_the_mesh_holds_every_point_in_an_equal_triangle(shape):
     assert mesh.spacing_at(located) == pytest.approx(12, abs=0.001)
     assert (mesh.areas / np.linalg.norm(mesh.sides, axis=2).max(axis=1) ** 2).min() > 0.03
     assert mesh.locate(points + 1e5).outside.all()
-
-
-def test_the_domain_is_the_water_near_the_stations():
-    degrees = box(-66, 43, -62, 45)
-    degrees = degrees[~on_land(*degrees.T[::-1])]
-    plane = EqualArea.about(degrees)
-    stations = plane.to_km(degrees)
-    grid, with_land = water_near(stations, 20, plane), water_near(stations, 20, None)
-    assert nearest(grid.places, stations).max() <= 20
-    assert on_land(*plane.to_degrees(with_land.places).T[::-1]).mean() > 0.05
-    ashore = grid.places[on_land(*plane.to_degrees(grid.places).T[::-1])]
-    assert (nearest(ashore, stations) < grid.side).all()
-
-
-def test_a_lone_station_s_domain_is_a_disc():
-    assert water_near(np.zeros((1, 2)), 10, None).areas.sum() == pytest.approx(100 * np.pi, rel=0.02)

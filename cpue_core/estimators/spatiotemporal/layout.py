@@ -6,10 +6,11 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels
-from cpue_core.geo.grid import Grid, neighbour_distance, station_spacing, water_near
+from cpue_core.geo.grid import Grid, neighbour_distance, station_spacing
 from cpue_core.geo.lattice import extent, inner_vertices, lattice_mesh, lattice_vertices
 from cpue_core.geo.mesh import Located, Mesh
 from cpue_core.geo.plane import Plane
+from cpue_core.geo.water import water_near
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS
 from cpue_core.survey.area.regions import coordinates_of, regions_of
@@ -43,8 +44,8 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
     reach, notes = station_spacing(geometry.survey, geometry.survey_years), list[Note]()
     grid, mesh, years = geometry.grid, geometry.mesh, len(np.unique(geometry.survey_years))
     if grid is None:
-        grid = water_near(geometry.survey, reach, geometry.plane)
-        notes.append(_own_domain_note(grid, max(reach, extent(geometry.survey) / 200), geometry, recipe))
+        grid, ashore = water_near(geometry.survey, geometry.survey_years, reach, geometry.plane)
+        notes.append(_own_domain_note(grid, max(reach, extent(geometry.survey) / 200), ashore, geometry, recipe))
     if len(grid) * years > MAX_CELL_YEARS:
         raise InputError(
             f"{len(grid):,} cells in {years} {recipe.stations.step}s are too many. Give a domain with larger cells."
@@ -120,10 +121,13 @@ def _coordinates(grid: Grid, geometry: Geometry) -> dict[str, Levels | Floats]:
     return {name: known[role] for name, role in geometry.positions.items() if role in known}
 
 
-def _own_domain_note(grid: Grid, reach: float, geometry: Geometry, recipe: Recipe) -> Note:
+def _own_domain_note(grid: Grid, reach: float, ashore: float, geometry: Geometry, recipe: Recipe) -> Note:
     what = "water" if geometry.plane is not None else "ground"
     text = f"The domain is the {what} within {reach:.3g} km of a station of any year: {grid.areas.sum():,.0f} km² "
     text += f"in {len(grid):,} cells."
+    if ashore >= 0.02:
+        text += f" The coastline has land in {ashore:.0%} of it, which is taken for water since stations lie there. "
+        text += "Its width is a guess, and so is its weight in the index."
     if geometry.plane is None:
         text += " Without latitudes and longitudes, no land could be left out."
     if recipe.domain is not None:

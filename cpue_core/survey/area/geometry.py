@@ -128,7 +128,7 @@ def _require_near(grid: Grid, stations: Floats, table: Table, notes: list[Note],
     outside = float((nearest(stations, grid.places) > 2 * grid.side + size / 50).mean())
     if outside > 0.1:
         text = f"{outside:.0%} of the stations lie outside the domain. They inform the model, but not the total."
-        cure = "" if is_narrowed else "Check that the domain is this survey's."
+        cure = "" if is_narrowed else "Check that the domain is this survey's, and has its rivers and inshore ground."
         notes.append(Note("outside-grid", text, cure, warning=outside > 0.25 and not is_narrowed))
 
 
