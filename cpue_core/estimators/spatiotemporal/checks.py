@@ -1,114 +1,38 @@
-"""Whether a spatiotemporal fit can be believed. docs/spatial.md gives the thresholds."""
+"""Whether a spatiotemporal fit can be believed: its list of checks, and those on where its total comes from.
+
+docs/spatial.md gives the thresholds.
+"""
 
 import numpy as np
 
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import year_listing
-from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Verdict
-from cpue_core.estimators.spatiotemporal.index import Surface
-from cpue_core.geo.grid import nearest
-from cpue_core.geo.lattice import extent
-from cpue_core.models.fields.blocks import RANGE, SHARED, YEARLY
+from cpue_core.estimators.spatiotemporal.field_checks import field_verdicts, ranges
+from cpue_core.estimators.spatiotemporal.simulated import simulated_verdict
+from cpue_core.estimators.spatiotemporal.sums import Surface
+from cpue_core.geo.grid import nearest, neighbours
+from cpue_core.geo.plane import Plane
+from cpue_core.geo.thin_ground import thin_ground
 from cpue_core.survey.data import ModelData
 
-HUGE_SIGMA = 10
 FAR_SHARE = 0.15
 DENSE_SHARE = 0.25
-FIELD_NAMES = {SHARED: "shared field", YEARLY: "yearly fields"}
+THIN_SHARE = 0.5
+FEW_STATIONS = 30
+"""In a year. With more, even a thinly sampled ground has an index of its own."""
 
 
 def verdicts(surface: Surface, data: ModelData) -> list[Verdict]:
-    """A fit that fails on its gradient or its Hessian is refused, so those two lines report what a fit passed with."""
-    parts = surface.parts.values()
-    gradient = (
-        f"The largest gradient is {max(part.largest_gradient for part in parts):.1g}, which is within "
-        f"{max(part.newton_decrement for part in parts):.1g} standard errors of the maximum."
-    )
-    return [
-        Verdict("gradient", "Gradient", False, gradient, ""),
-        Verdict("hessian", "Hessian", False, "It is positive definite, so the fit is at a maximum.", ""),
-        _collapsed(surface),
-        _runaway(surface),
-        _huge(surface),
-        _short_range(surface),
-        _long_range(surface),
-        _far_cells(surface, data),
-        _dense_cells(surface, data),
-        _correction(surface, data),
-    ]
-
-
-def _collapsed(surface: Surface) -> Verdict:
-    found = [
-        f"The σ of the {FIELD_NAMES[name]} in the {part.title} collapsed to 0, so the fit was made again without it."
-        for part in surface.parts.values()
-        for name in part.dropped
-    ]
-    cure = "The data show no such field. If you expect one, try a finer mesh."
-    return Verdict("field-dropped", "A collapsed σ", bool(found), " ".join(found) or "No σ collapsed.", cure)
-
-
-def _runaway(surface: Surface) -> Verdict:
-    found = [
-        f"The {part.title} leaves out the {listing(FIELD_NAMES[name] for name in part.ran_away)}, which ran to a false "
-        "maximum with a peak at each catch among the zeros."
-        for part in surface.parts.values()
-        if part.ran_away
-    ]
-    cure = "The catches are too scattered for such a field. Compare with another family, or with a coarser mesh."
-    return Verdict("runaway", "A field that runs away", bool(found), " ".join(found) or "No field ran away.", cure)
-
-
-def _huge(surface: Surface) -> Verdict:
-    sigmas = {
-        f"the {words} in the {part.title}": part.fields[name]
-        for part in surface.parts.values()
-        for name, words in FIELD_NAMES.items()
-        if name in part.fields
-    }
-    huge = [f"{value:.3g} for {where}" for where, value in sigmas.items() if value > HUGE_SIGMA]
-    finding = f"σ is {listing(huge)}." if huge else f"The largest σ is {max(sigmas.values(), default=0):.3g}."
-    cure = "Keep the domain to where the species lives, add a covariate such as depth, or use a finer mesh."
-    return Verdict("huge-sigma", "A huge σ", bool(huge), finding, cure)
-
-
-def _ranges(surface: Surface) -> dict[str, float]:
-    return {part.title: part.fields[RANGE] for part in surface.parts.values() if RANGE in part.fields}
-
-
-def _said(ranges: dict[str, float]) -> str:
-    words = [
-        f"{value:,.3g} km in the {title}" if value < 100 else f"{value:,.0f} km in the {title}"
-        for title, value in ranges.items()
-    ]
-    return f"The range is {listing(words)}" if ranges else "No field is left to have a range"
-
-
-def _short_range(surface: Surface) -> Verdict:
-    ranges, spacing = _ranges(surface), surface.layout.spacing
-    short = {title: value for title, value in ranges.items() if value < 2 * spacing}
-    finding = (
-        f"{_said(short)}, under twice the mesh's spacing of {spacing:.3g} km, so the index may depend on the mesh."
-    )
-    finding = finding if short else f"{_said(ranges)}, and the mesh's spacing {spacing:.3g} km."
-    cure = "Refit on a finer mesh, and see how far the index moves."
-    return Verdict("short-range", "A range too short for the mesh", bool(short), finding, cure)
-
-
-def _long_range(surface: Surface) -> Verdict:
-    ranges, size = _ranges(surface), extent(surface.layout.grid.places)
-    long = {title: value for title, value in ranges.items() if value > size}
-    finding = f"{_said(long or ranges)}, {'but' if long else 'and'} the domain is {size:,.0f} km across."
-    cure = "The field is little more than a trend. Add the position or depth as a covariate, and compare."
-    return Verdict("long-range", "A range longer than the domain", bool(long), finding, cure)
+    of_the_total = (_far_cells, _thin_ground, _dense_cells, _correction, simulated_verdict)
+    return [*field_verdicts(surface), *(check(surface, data) for check in of_the_total)]
 
 
 def far_shares(surface: Surface, data: ModelData) -> tuple[Floats, float]:
     """Each year's share of the total from cells far from its stations, and how far that is."""
     assert data.geometry is not None
     grid, places = surface.layout.grid, data.geometry.places
-    far = max(min(_ranges(surface).values(), default=0) / 2, 3 * surface.layout.station_spacing)
+    far = max(min(ranges(surface).values(), default=0) / 2, 3 * surface.layout.station_spacing)
     shares = [
         (density * grid.areas) @ (nearest(grid.places, places[data.year.codes == at]) > far)
         for at, density in enumerate(surface.density)
@@ -125,6 +49,46 @@ def _far_cells(surface: Surface, data: ModelData) -> Verdict:
     return Verdict(
         "far-cells", "Cells far from stations", bool(years), f"{finding} {np.nanmax(shares):.0%} {where}.", cure
     )
+
+
+def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
+    """Year is one effect for all stations, so where few lie the model follows the others, however far off they are."""
+    assert data.geometry is not None
+    grid, places, title = surface.layout.grid, data.geometry.places, "A large ground with few stations"
+    thin, years = thin_ground(places, data.year.codes), np.count_nonzero(data.year.counts())
+    if not thin.stations.any():
+        return Verdict("thin-ground", title, False, "No ground is sampled much more thinly than the rest.", "")
+    cells = thin.stations[neighbours(grid.places, places, 1)[1][:, 0]]
+    amounts = np.nansum(surface.density / surface.plain[:, None], axis=0) * grid.areas
+    area, few = grid.areas @ cells, thin.stations.sum() / years
+    of_area, of_total = area / grid.areas.sum(), amounts @ cells / amounts.sum()
+    # Our own domain reaches as far from a station as is usual, and so has only specks of a ground that is this thin.
+    in_specks = data.geometry.grid is None and thin.area > max(2 * area, thin.other_area) and few >= 2
+    flagged = bool((max(of_area, of_total) > THIN_SHARE or in_specks) and few < FEW_STATIONS)
+    where, stations = "", "few of the stations"
+    if data.gate.shows_records:
+        where = _whereabouts(places[thin.stations], surface.layout.plane)
+        stations = f"only {few:.0f} of a year's {len(places) / years:.0f} stations"
+    held = f"{of_area:.0%} of the domain and {of_total:.0%} of the total"
+    if not flagged:
+        finding = f"The most thinly sampled ground has {thin.stations.mean():.0%} of the stations, and is {held}."
+    elif in_specks:
+        finding = f"A ground of about {float(f'{thin.area:.2g}'):,.0f} km²{where} has {stations}. The domain holds "
+        finding += f"just {area:,.0f} km² of it, so the index gives it too little weight."
+    else:
+        finding = f"A ground of {area:,.0f} km²{where} is {held}, but has {stations}. The model fills it in from "
+        finding += "those and from the rest of the survey, so its trend may be wrong."
+    cure = "Make an index for each ground, by picking it on the Map page, or compare with a stratified mean."
+    return Verdict("thin-ground", title, flagged, finding, cure)
+
+
+def _whereabouts(places: Floats, plane: Plane | None) -> str:
+    (west, south), (east, north) = corners = np.quantile(places, [0.02, 0.98], axis=0)
+    if plane is None:
+        return f" (x {west:,.0f} to {east:,.0f}, y {south:,.0f} to {north:,.0f})"
+    longitude, latitude = plane.to_degrees(corners.mean(axis=0, keepdims=True))[0]
+    north_south, east_west = "N" if latitude >= 0 else "S", "E" if longitude >= 0 else "W"
+    return f" around {abs(latitude):.1f}°{north_south} {abs(longitude):.1f}°{east_west}"
 
 
 def _dense_cells(surface: Surface, data: ModelData) -> Verdict:

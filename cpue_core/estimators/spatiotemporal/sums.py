@@ -9,9 +9,11 @@ from scipy.special import expit
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
+from cpue_core.estimators.one_station import Reliance
 from cpue_core.estimators.spatiotemporal.cells import CellDesign
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
+from cpue_core.estimators.spatiotemporal.reliance import reliance
 from cpue_core.estimators.spatiotemporal.whereabouts import Statistic, linearized
 from cpue_core.geo.mesh import Located
 from cpue_core.models.fields.optimum import Optimum, variance_from_outer
@@ -37,6 +39,7 @@ class Surface:
     """Corrected, with a row for each of the layout's regions."""
     region_cvs: Floats
     whereabouts: dict[str, Statistic]
+    reliance: Reliance
 
     @property
     def centres(self) -> Floats:
@@ -144,4 +147,5 @@ def summed(
         region_totals=totals[1:],
         region_cvs=cvs[1:],
         whereabouts={name: Statistic(value, error) for (name, (value, _)), error in errors},
+        reliance=reliance(layout, predictions, density),
     )
