@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
@@ -78,10 +79,15 @@ class Estimate(ABC):
     """Why it has no bootstrap, if no way of resampling would do."""
     resampling: ClassVar[Resampling] = WITHIN_YEARS
 
+    @cached_property
+    def indexed_data(self) -> ModelData:
+        """`data`, whose Year also has any year that gets an index without a station."""
+        return self.data
+
     @property
     def years(self) -> tuple[str, ...]:
-        """Those that have stations."""
-        return self.data.year.labels
+        """Those that have stations; under a random walk, all from the first to the last."""
+        return self.indexed_data.year.labels
 
     @property
     @abstractmethod

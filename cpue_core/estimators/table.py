@@ -64,7 +64,8 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
         if spread := estimate.spread():
             lcl, ucl = scaled_limits(index, laid_out(spread.variance), spread.quantile(estimate.recipe.model.z))
     # On the same years as the index, so that the two lines compare.
-    extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][~np.isnan(index)].mean()
+    both = ~np.isnan(index + columns["nominal"])
+    extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][both].mean() * scaled[both].mean()
     extra |= {name: laid_out(values) for name, values in estimate.columns().items()}
     if not data.gate.shows_every_cell:
         extra["hidden"] = _hidden(data, years)

@@ -138,6 +138,8 @@ class Chart:
     """The column whose levels the layers are named for, if they are."""
     log_y: bool = False
     """A logarithmic y axis, on which values of 0 or less have no place."""
+    one_scale: bool = False
+    """A unit is as long on one axis as on the other."""
 
 
 @dataclass(frozen=True)

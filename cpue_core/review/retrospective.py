@@ -36,10 +36,10 @@ class Retrospective:
 
 
 def retrospective(result: Result, progress: Progress | None = None) -> Retrospective:
-    """Refit the final terms without the last 1 to 5 of the years that have an index."""
+    """Refit the final terms without the last 1 to 5 of the years that have stations and an index."""
     data, years, full = result.sample.data, result.sample.years, result.series["scaled"].to_numpy()
     year = np.array(steps_of(data.year.labels))[data.year.codes]
-    indexed = np.array(years)[full > 0]
+    indexed = np.array(years)[(full > 0) & np.isin(years, year)]
     last_of_its_year = np.diff(year_of(indexed[1:])) > 0  # A quarterly series loses whole years too.
     ends = indexed[1:-1][last_of_its_year].tolist()[::-1][:PEELS]
     refit = result.estimate.refitter()

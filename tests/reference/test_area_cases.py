@@ -11,12 +11,14 @@ from cpue_core.export.outputs import result_tables
 pytestmark = pytest.mark.reference
 SPATIAL = ["pcod_tweedie", "pcod_delta_gamma", "pcod_depth", "dogfish_delta_lognormal", "dogfish_tweedie_ar1"]
 SPATIAL += ["yelloweye_negative_binomial"]
+PRODUCTION = ["dogfish_poisson_link", "dogfish_two_ranges", "lingcod_states", "lingcod_vessels", "pcod_anisotropy"]
+PRODUCTION += ["pcod_random_walk"]
 
 
 def tables_of(folder):
     recipe = cpue_core.read_recipe(folder / "analysis.toml")
     tables = result_tables(cpue_core.standardize(cpue_core.load_survey(recipe), recipe))
-    return tables | {"index": tables["index"].query("n > 0")}
+    return tables | {"index": tables["index"].dropna(subset="index")}
 
 
 def assert_agrees(found, path, **tolerances):
@@ -38,5 +40,17 @@ def test_the_spatiotemporal_model_agrees_with_sdmtmb(reference_dir, case):
     assert_agrees(tables["fields"], expected / "fields.csv", value=0.02)
     if case == "pcod_tweedie":
         assert_agrees(tables["centre"], expected / "centre.csv", x=1e-3, y=1e-3)
+    assert_likelihood_agrees(tables, expected)
+
+
+@pytest.mark.parametrize("case", PRODUCTION)
+def test_the_models_that_agencies_run_agree_with_sdmtmb(reference_dir, case):
+    folder = reference_dir / "cases_production" / case
+    tables = tables_of(folder)
+    assert_agrees(tables["index"], folder / "expected/index.csv", total=1e-3, cv=0.02)
+    assert_likelihood_agrees(tables, folder / "expected")
+
+
+def assert_likelihood_agrees(tables, expected):
     log_likelihood = json.loads((expected / "fit.json").read_text())["log_likelihood"]
     assert tables["models"]["log_likelihood"].sum() == pytest.approx(log_likelihood, abs=0.01)

@@ -68,7 +68,7 @@ class CellDesign:
     def blocks(self, year: int) -> list[Floats]:
         """X in the fit's `year`-th year, term by term. A block that all cells share has one row."""
         rows = self.design.rows
-        columns = self.columns | {YEAR: np.eye(len(rows.data.year.labels))[year : year + 1, 1:]}
+        columns = self.columns | {YEAR: (np.arange(1, len(rows.data.year.labels)) == year)[None].astype(float)}
         blocks = [np.ones((1, 1))]
         for term in self.design.terms:
             first, *others = (columns[name] for name in rows.interaction_order(term))

@@ -12,36 +12,9 @@ from cpue_core.figures.chart import Panels
 from cpue_core.figures.charts.series import centre_chart
 from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, cells_map, mesh_map
 from cpue_core.figures.mapping.region import Region
-from cpue_core.models import tables
-from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.data import ModelData
-
-_FIELD_HEADINGS = {RANGE: "range (km)", SHARED: "SD, shared field", YEARLY: "SD, yearly fields", RHO: "correlation"}
-
-
-def models_table(surface: Surface) -> pd.DataFrame:
-    """The log likelihood is that of the catch, with the fields integrated out."""
-    parts = surface.parts.values()
-    table = tables.models_table({name: part.submodel for name, part in surface.parts.items()})
-    return table.assign(
-        dispersion=[
-            part.family_values.get("dispersion", part.fit.dispersion if part.fit.distribution.free_scale else 1.0)
-            for part in parts
-        ],
-        deviance=np.nan,
-        log_likelihood=[part.log_likelihood for part in parts],
-        method="Laplace approximation",
-        shape=[part.fit.shape for part in parts],
-        aic=[2 * (part.parameters - part.log_likelihood) for part in parts],
-        minus_2_res_log_likelihood=np.nan,
-    )
-
-
-def fields_table(surface: Surface) -> pd.DataFrame:
-    rows = [(name, *pair) for name, part in surface.parts.items() for pair in part.fields.items()]
-    return pd.DataFrame(rows, columns=["submodel", "name", "value"])
 
 
 def _known(surface: Surface, data: ModelData) -> Mask:
@@ -54,13 +27,6 @@ def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     if plane is not None:
         table["longitude"], table["latitude"] = plane.to_degrees(centres).T
     return table.assign(far_share=far_shares(surface, data)[0])[_known(surface, data)].reset_index(drop=True)
-
-
-def fields_summary(surface: Surface) -> pd.DataFrame:
-    """For people: a row for each part."""
-    rows = [{"model": part.title.capitalize()} | part.fields for part in surface.parts.values()]
-    table = pd.DataFrame(rows, columns=["model", *_FIELD_HEADINGS]).dropna(axis=1, how="all")
-    return table.rename(columns=_FIELD_HEADINGS)
 
 
 def centre_figure(surface: Surface, data: ModelData) -> Panels:
@@ -101,8 +67,6 @@ def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]
     one_scale = "All years share one colour scale. The fields are at their mode, with no correction for bias."
     of_fields = "It is the standard deviation of log density that comes from the fields alone."
     return [
-        Exhibit("fields", fields_table(surface)),
-        Exhibit("fields_summary", fields_summary(surface), "The parameters of the fields."),
         Exhibit("centre", centre_table(surface, data)),
         Exhibit("domain", cells),
         Exhibit("mesh_vertices", pd.DataFrame(layout.mesh.vertices, columns=["x", "y"])),

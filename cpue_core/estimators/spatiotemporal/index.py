@@ -6,8 +6,11 @@ from itertools import count
 
 from cpue_core.base.parallel import Progress
 from cpue_core.estimators.spatiotemporal.cells import CellDesign
+from cpue_core.estimators.spatiotemporal.fitting import fit_together
+from cpue_core.estimators.spatiotemporal.latent import Latent
 from cpue_core.estimators.spatiotemporal.layout import Layout, lay_out
-from cpue_core.estimators.spatiotemporal.parts import FieldFit, fit_fields
+from cpue_core.estimators.spatiotemporal.parts import FieldFit
+from cpue_core.estimators.spatiotemporal.splitting import field_fits
 from cpue_core.estimators.spatiotemporal.sums import Prediction, summed
 from cpue_core.estimators.spatiotemporal.sums import Surface as Surface
 from cpue_core.models.fields.spde import Spde
@@ -27,18 +30,25 @@ def fit_surface(
     layout: Layout | None,
     progress: Progress,
 ) -> Surface:
+    """The years of `data` are those that get an index."""
     assert data.geometry is not None
     with one_blas_thread():
         layout = layout or lay_out(data.geometry, recipe)
         spde, stations, notes = Spde(layout.mesh), layout.mesh.locate(data.geometry.places), list(layout.notes)
-        for submodel in submodels.values():  # A level that the domain cannot have is refused before the wait.
-            CellDesign(submodel, data, layout, [])
-        parts, predictions = {}, {}
-        for done, (name, submodel) in enumerate(submodels.items()):
-            tick = partial(_tick, progress, count(1), done, len(submodels))
-            parts[name], optimum = fit_fields(submodel, spde, stations, layout, recipe, earlier.get(name), tick)
-            rows = [data.year.labels.index(year) for year in submodel.fit.design.rows.data.year.labels]
-            predictions[name] = Prediction(optimum, CellDesign(submodel, data, layout, notes), rows)
+        # Made first, so that a level which the domain cannot have is refused before the wait.
+        designs = {name: CellDesign(submodel, data, layout, notes) for name, submodel in submodels.items()}
+        joined = [[*submodels.values()]] if recipe.model.link == "poisson" else [[own] for own in submodels.values()]
+        latents = [Latent(own, recipe, layout, spde, stations, data.year.labels) for own in joined]
+        groups = [latents] if recipe.spatial.anisotropy else [[latent] for latent in latents]
+        parts: dict[str, FieldFit] = {}
+        predictions = {}
+        for done, group in enumerate(groups):
+            tick = partial(_tick, progress, count(1), done, len(groups))
+            for latent, optimum, ran_away in zip(group, *fit_together(group, earlier, tick), strict=True):
+                is_first = not any(part.is_anisotropic for part in parts.values())
+                parts |= field_fits(latent, optimum, ran_away, counts_shape=is_first)
+                for at, name in enumerate(submodel.name for submodel in latent.submodels):
+                    predictions[name] = Prediction(optimum, designs[name], latent.years, at, latent.betas[at])
         return summed(layout, parts, predictions, len(data.year.labels), notes)
 
 

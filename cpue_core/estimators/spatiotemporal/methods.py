@@ -4,46 +4,112 @@ from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import listing
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
-from cpue_core.estimators.standardized.term_words import candidates, selection
+from cpue_core.estimators.spatiotemporal.terms import walks
+from cpue_core.estimators.standardized.term_words import candidates, selection, term_listing
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
-from cpue_core.models.fields.blocks import RHO, SHARED, YEARLY
-from cpue_core.models.words import term_labels
+from cpue_core.models.fields.blocks import SHARED, YEARLY
+from cpue_core.models.words import term_label, term_labels
 from cpue_core.recipe import YEAR, Recipe
 
-_BOTH = "where ω is a field that all years share, and ε one for each year. {} Both are Gaussian Matérn fields, with "
-_BOTH += "one range and a σ each"
-_FIELDS = {
-    "independent": _BOTH.format("The yearly fields are independent."),
-    "ar1": _BOTH.format("The yearly fields are a stationary AR(1) series, correlated by ρ from one year to the next."),
-    "off": "where ω is a Gaussian Matérn field that all years share",
+_YEARLY_WORDS = {"independent": "yearly fields", "ar1": "AR(1) yearly fields", "random-walk": "random-walk fields"}
+_YEARLY = {
+    "independent": "the yearly fields are independent",
+    "ar1": "the yearly fields are a stationary AR(1) series, correlated by ρ from one year to the next",
+    "random-walk": "the yearly fields are a random walk: the first, and each year's change, are independent fields",
+    "off": "there are no yearly fields",
 }
+_POISSON_LINK = (
+    "It is a delta model with the Poisson link (Thorson 2018). With an effort E, the chance of catch is p = 1 − "
+    "exp(−E exp(η₁)), and the catch where there is any follows a {} distribution with the mean E exp(η₁ + "
+    "η₂) / p. A positive catch bears on both predictors, so the two parts were fitted together."
+)
 
 
-def field_words(part: FieldFit) -> list[str]:
-    yearly = "AR(1) yearly fields" if RHO in part.fields else "yearly fields"
-    return (["shared field"] if SHARED in part.fields else []) + ([yearly] if YEARLY in part.fields else [])
+def term_words(part: FieldFit, recipe: Recipe) -> tuple[str, ...]:
+    words = [*term_labels(part.submodel, recipe.model)]
+    words += [f"random {term_label(term, recipe.model)}" for term in part.random]
+    words += ["shared field"] if SHARED in part.fields else []
+    words += [_YEARLY_WORDS[part.yearly]] if YEARLY in part.fields else []
+    return tuple(words) or ("intercept",)
 
 
 def headline(surface: Surface, recipe: Recipe) -> str:
-    said, layout = [f"Spatiotemporal {FAMILIES[recipe.model.family].in_a_sentence}."], surface.layout
+    layout, parts = surface.layout, surface.parts.values()
+    options = {
+        "the Poisson link": any(part.is_linked for part in parts),
+        "anisotropy": any(part.is_anisotropic for part in parts),
+        "separate ranges": any(len(part.ellipses) > 1 for part in parts),
+    }
+    used = listing(name for name, is_used in options.items() if is_used)
+    said = [f"Spatiotemporal {FAMILIES[recipe.model.family].in_a_sentence}{f', with {used}' if used else ''}."]
     for name, part in surface.parts.items():
-        terms = " + ".join([*term_labels(part.submodel, recipe.model), *field_words(part)])
-        said.append(f"{'Model' if name == 'single' else name.capitalize()}: {terms}.")
+        said.append(f"{'Model' if name == 'single' else name.capitalize()}: {' + '.join(term_words(part, recipe))}.")
     said.append(f"The mesh has {len(layout.mesh):,} vertices, {layout.spacing:.3g} km apart.")
     return " ".join([*said, "The index is corrected for bias."])
 
 
+def _distribution(surface: Surface, recipe: Recipe) -> str:
+    parts, described = surface.parts, SPATIAL_FAMILIES[recipe.model.family].described
+    if any(part.is_linked for part in parts.values()):
+        return _POISSON_LINK.format(parts["positive"].submodel.fit.distribution.name)
+    text = f"{described}; log effort is an offset to the catch."
+    if len(parts) == 1:
+        return text
+    if recipe.spatial.anisotropy:
+        return f"{text} The two parts share their anisotropy, and so were fitted together."
+    return f"{text} The two parts share nothing, and were fitted apart."
+
+
+def _effects(surface: Surface, recipe: Recipe) -> list[str]:
+    """The sentences that follow the equation."""
+    parts, spatial = surface.parts.values(), recipe.spatial
+    kinds = {part.yearly for part in parts}
+    if kinds == {"off"}:
+        said = ["where ω is a Gaussian Matérn field that all years share."]
+    else:
+        ranges = "one range and a σ each" if spatial.shared_range else "a range and a σ each"
+        said = [
+            f"where ω is a field that all years share, and ε one for each year. Both are Gaussian Matérn fields, with "
+            f"{ranges}."
+        ]
+        if len(kinds) == 1:
+            said.append(f"T{_YEARLY[kinds.pop()][1:]}.")
+        else:
+            said += [f"In the {part.title}, {_YEARLY[part.yearly]}." for part in parts]
+    if walks(recipe):
+        said.append(
+            "An intercept stands in place of Year, and every year from the first to the last has a field, so a year "
+            "with no stations has an index too."
+        )
+    if spatial.anisotropy:
+        said.append(
+            "The fields are anisotropic: their range differs with direction, along an ellipse whose shape and "
+            "direction they all share."
+        )
+    if random := [
+        term_listing(part.submodel.random, recipe.shown) + (f" in the {part.title}" if len(parts) > 1 else "")
+        for part in parts
+        if part.submodel.random
+    ]:
+        said.append(
+            f"The term b holds an independent normal intercept for each level of {', and of '.join(random)}. These "
+            "were integrated out with the fields, and are 0 in the index."
+        )
+    return said
+
+
 def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
-    model, layout = recipe.model, surface.layout
+    model, layout, parts = recipe.model, surface.layout, surface.parts.values()
     submodels = {name: part.submodel for name, part in surface.parts.items()}
     opening = (
         "The index comes from a spatiotemporal model (Thorson et al. 2015), in the form that sdmTMB fits "
-        f"(Anderson et al. 2025). {SPATIAL_FAMILIES[model.family].described}; log effort is an offset to the catch."
-        f"{' The two parts share nothing, and were fitted apart.' if len(submodels) > 1 else ''} "
+        f"(Anderson et al. 2025). {_distribution(surface, recipe)} "
         f"At a place s in year t, the linear predictor{' of each' if len(submodels) > 1 else ''} is"
     )
+    predictor = "η(s, t) = x β + ω(s)" + (" + ε_{t}(s)" if any(part.yearly != "off" for part in parts) else "")
+    predictor += " + b," if any(submodel.random for submodel in submodels.values()) else ","
     fields = (
-        f"{_FIELDS[recipe.spatial.costliest_yearly]}, approximated on a mesh (Lindgren et al. 2011) of "
+        f"{' '.join(_effects(surface, recipe))} The fields were approximated on a mesh (Lindgren et al. 2011) of "
         f"{len(layout.mesh):,} vertices, about {layout.spacing:.3g} km apart among the stations. The likelihood was "
         "maximized with the fields integrated out by the Laplace approximation."
     )
@@ -53,7 +119,9 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         fields += f" The Tweedie power was set to {model.tweedie_power:g}."
     chosen = selection(model, submodels)
     if chosen and model.selection != "none":
-        chosen += " The selection was made without the fields."
+        changes = ["without the fields", *(["with Year as a factor"] if walks(recipe) else [])]
+        changes += ["with the logit link"] if model.link == "poisson" else []
+        chosen += f" The selection was made {listing(changes)}."
     total = (
         f"Over the domain's {len(layout.grid):,} cells, each of area a, with a chance p of catch and a mean catch μ "
         "for one unit of effort, the total is"
@@ -67,9 +135,9 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
     )
     return [
         Paragraph(opening),
-        equation("η(s, t) = x β + ω(s)" + (" + ε_{t}(s)" if recipe.spatial.costliest_yearly != "off" else "") + ","),
+        equation(predictor),
         Paragraph(fields),
-        Paragraph(f"{candidates(model, submodels, recipe.shown)} {chosen}".strip()),
+        Paragraph(f"{candidates(model, submodels, recipe.shown, year=not walks(recipe))} {chosen}".strip()),
         Paragraph(total),
         equation("T_{t} = Σ_{c} a_{c} p_{c,t} μ_{c,t}" + ("," if len(submodels) == 1 else ".")),
         Paragraph(last),

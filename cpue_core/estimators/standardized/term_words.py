@@ -12,9 +12,10 @@ def term_listing(terms: Iterable[Term], shown: Namer) -> str:
     return listing((" × ".join("Year" if name == YEAR else shown(name) for name in term) for term in terms), 100)
 
 
-def candidates(model: Model, submodels: Collection[str], shown: Namer) -> str:
+def candidates(model: Model, submodels: Collection[str], shown: Namer, *, year: bool = True) -> str:
+    """`year` is whether Year is in the final models."""
     if not model.candidates:
-        return "Year, as a factor, was the only fixed term."
+        return f"{'Year, as a factor,' if year else 'The intercept'} was the only fixed term."
     forms = {"linear": "", "log": " (as its logarithm)", "quadratic": " (as a quadratic)"}
     forms["spline"] = f" (as a natural cubic spline with up to {model.spline_df} degrees of freedom)"
     groups = {
@@ -25,18 +26,21 @@ def candidates(model: Model, submodels: Collection[str], shown: Namer) -> str:
     named = [
         f"the {kind}{'s' if len(names) > 1 else ''} {listing(names, 100)}" for kind, names in groups.items() if names
     ]
-    text = f"Year, as a factor, is in every final model. The candidates were {'; '.join(named)}."
+    text = f"The candidates were {'; '.join(named)}."
+    if year:
+        text = f"Year, as a factor, is in every final model. {text}"
     shared = model.shared_scope
     if any((scope.terms, scope.forced) != (shared.terms, shared.forced) for scope in map(model.scope, submodels)):
-        return " ".join([text, *(_own_terms(model, name, shown) for name in submodels)])
+        return " ".join([text, *(_own_terms(model, name, shown, year=year) for name in submodels)])
     if shared.forced and model.selection != "none":
         text += f" Selection could not drop {term_listing(sorted(shared.forced), shown)}."
     return text
 
 
-def _own_terms(model: Model, submodel: str, shown: Namer) -> str:
+def _own_terms(model: Model, submodel: str, shown: Namer, *, year: bool) -> str:
     scope, title = model.scope(submodel), submodel_title(submodel)
-    terms = term_listing([(YEAR,), *scope.terms], shown) + (" alone" if not scope.terms else "")
+    terms = term_listing([(YEAR,), *scope.terms] if year else scope.terms, shown) or "an intercept"
+    terms += "" if scope.terms else " alone"
     if scope.is_settled or model.selection == "none":
         return f"The {title} was given {terms}."
     start = "all the candidates" if scope.terms == model.shared_scope.terms else terms

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import with_steps
-from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Whiskers
+from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Points, Whiskers
 from cpue_core.figures.marks import floats, number
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
@@ -35,6 +35,8 @@ def index_chart(index: pd.DataFrame, recipe: Recipe, label: str, *behind: Layer)
     if label != "Nominal":
         layers.append(Line(year, index["nominal_scaled"], "Nominal", colour=1, dashed=True))
     layers.append(Line(year, index["scaled"], label, details=_details(index, recipe.model.z)))
+    if len(unsampled := index[(index["n"] == 0) & index["scaled"].notna()]):
+        layers.append(Points(unsampled["year"], unsampled["scaled"], "No stations (n = 0)", colour=2))
     return by_year(f"{target_name(recipe)}: index of abundance", SCALED, *layers)
 
 

@@ -101,6 +101,8 @@ def _dress(ax: Axes, frame: Frame, room: int, height: float, font: float) -> Non
     sideways = frame.chart.horizontal
     ax.set_xlim(frame.y_range if sideways else frame.x_range)
     ax.set_ylim(frame.x_range[::-1] if sideways else frame.y_range)
+    if frame.chart.one_scale:
+        ax.set_aspect("equal")
     ax.ticklabel_format(useOffset=False, scilimits=(-5, 7))
     ax.locator_params(axis="x", nbins=max(2, min(room // 7, 9)), steps=[1, 2, 5, 10])
     ax.locator_params(axis="y", nbins=max(3, min(int(height * 2.5), 7)), steps=[1, 2, 5, 10])

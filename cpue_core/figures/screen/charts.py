@@ -188,6 +188,8 @@ def _axes(frame: Frame, cell: _Cell, *, panels: bool) -> tuple[Spec, Spec]:
         side |= _fixed(ticks)
     else:
         side["nticks"] = min(max(cell.plot // 30, 4), 8)
+    if chart.one_scale:
+        side |= {"scaleanchor": "x"}
     if chart.log_y:
         upright = bottom if chart.horizontal else side
         upright |= {"type": "log", "range": [math.log10(end) for end in frame.y_range]}

@@ -69,6 +69,10 @@ REFERENCES = {
         "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
         "estimating CPUE. Fisheries Research 70: 299–310."
     ),
+    "Thorson 2018": (
+        "Thorson, J.T. 2018. Three problems with the conventional delta-model for biomass sampling data, and a "
+        "computationally efficient alternative. Canadian Journal of Fisheries and Aquatic Sciences 75: 1369–1382."
+    ),
     "Thorson and Kristensen 2016": (
         "Thorson, J.T. and Kristensen, K. 2016. Implementing a generic method for bias correction in statistical "
         "models using random effects, with spatial and population dynamics examples. Fisheries Research 175: 66–74."

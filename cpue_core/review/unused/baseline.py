@@ -74,7 +74,14 @@ class Baseline:
     @cached_property
     def cv(self) -> Floats:
         """The index's own, and NaN where the rule of three hides it."""
-        return np.where(self.result.sample.data.hidden_years, np.nan, self.result.estimate.cv)
+        return np.where(self.result.sample.data.hidden_years, np.nan, self._of_sampled_years(self.result.estimate.cv))
+
+    @cached_property
+    def index(self) -> Floats:
+        return self._of_sampled_years(self.result.estimate.index)
+
+    def _of_sampled_years(self, values: Floats) -> Floats:
+        return values[np.isin(self.result.estimate.years, self.result.sample.data.year.labels)]
 
     def _with(self, name: str, levels: Levels) -> ModelData:
         """Gaps become a level."""

@@ -96,7 +96,7 @@ def _jump_notes(baseline: Baseline, factors: list[Candidate], catches: Catches) 
     """Of columns that the years confound. Those that change in the same year make one test, and one warning."""
     by_year: dict[str, list[tuple[Candidate, Jump]]] = {}
     for column in factors:
-        for jump in jumps(baseline.data.year, column.levels, baseline.result.estimate.index, baseline.cv):
+        for jump in jumps(baseline.data.year, column.levels, baseline.index, baseline.cv):
             by_year.setdefault(jump.year, []).append((column, jump))
     notes = []
     for pairs in by_year.values():

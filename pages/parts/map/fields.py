@@ -22,7 +22,7 @@ CAPTIONS = {
 
 def draw(workspace: Workspace, subject: str) -> None:
     result = workspace.result()
-    surface, data, recipe = result.estimate.surface, result.estimate.data, result.recipe
+    surface, data, recipe = result.estimate.surface, result.estimate.indexed_data, result.recipe
     assert surface is not None
     maps = workspace.cached("surface maps", lambda: surface_maps(surface, data, recipe), recipe)
     if subject == "Centre of gravity":
