@@ -70,13 +70,14 @@ def _anew(recipe: Recipe, data: ModelData) -> Estimate:
 
 def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
     data, model, spread = estimate.data, estimate.recipe.model, estimate.spread()
-    shown = np.where(data.hidden_years, np.nan, estimate.index)
+    shown = np.where(np.isin(estimate.years, data.year.named(data.hidden_years)), np.nan, estimate.index)
     index = np.where(shown > 0, shown, np.nan)
     if spread:  # Resampling one station says nothing.
         index[np.isnan(estimate.cv)] = np.nan
     cv = replicates.std(axis=0, ddof=1) / index
     if estimate.resampling.halves:
-        cv *= half_sample_scale(data.year.counts().astype(float))
+        stations = pd.Series(data.year.counts(), data.year.labels).reindex(estimate.years, fill_value=0)
+        cv *= half_sample_scale(stations.to_numpy(float))
     # Resampling a few catches cannot give a larger one than was seen, so small-sample limits take only the CV.
     if model.limits == "small-sample" and spread:
         low, high = scaled_limits(shown, spread.with_cv(cv).variance, spread.quantile(model.z))
@@ -118,7 +119,8 @@ def bootstrap(
             progress(len(outcomes), refits)
     reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
     commonest = f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
-    replicates, failed = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)]), reasons.total()
+    nothing, failed = np.zeros(len(estimate.years)), reasons.total()  # An index may have more years than the data.
+    replicates = np.array([own if own.any() else nothing for own in outcomes if not isinstance(own, str)])
     if len(replicates) < 2:
         raise FitError(f"{failed:,} of {count(refits, 'refit')} failed, so there are no bootstrap limits.{commonest}")
     columns = _limits(estimate, replicates)

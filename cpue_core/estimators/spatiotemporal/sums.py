@@ -15,6 +15,7 @@ from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.spatiotemporal.reliance import reliance
 from cpue_core.estimators.spatiotemporal.whereabouts import Statistic, linearized
+from cpue_core.estimators.spread import Spread
 from cpue_core.geo.mesh import Located
 from cpue_core.models.fields.optimum import Optimum, variance_from_outer
 from cpue_core.models.fields.totals import TotalMoments, total_moments
@@ -38,6 +39,8 @@ class Surface:
     region_totals: Floats
     """Corrected, with a row for each of the layout's regions."""
     region_cvs: Floats
+    spread: Spread
+    region_spreads: list[Spread]
     whereabouts: dict[str, Statistic]
     reliance: Reliance
 
@@ -120,11 +123,12 @@ def summed(
         pieces += [(regions.codes == at).astype(float) for at in range(len(regions.labels))]
     weightings = [*pieces, *(slope for _, slope in statistics.values())]
     correction, variance = np.zeros((2, len(weightings), years))
-    log_variance, slopes = np.zeros(density.shape), []
+    log_variance, slopes, terms = np.zeros(density.shape), [], np.zeros((3, len(pieces), years))
     for factor in factors:
         moments, rows = factor.moments(layout.cells, weightings), factor.rows
         correction[:, rows] += moments.correction
         variance[:, rows] += moments.variance_from_effects
+        terms[:, :, rows] += moments.station_terms(len(pieces))
         in_all_years = np.zeros((*variance.shape, moments.slopes.shape[-1]))
         in_all_years[:, rows] = moments.slopes
         slopes.append((moments.optimum, in_all_years.reshape(variance.size, -1)))
@@ -134,6 +138,7 @@ def summed(
     se[:, np.isnan(density[:, 0])] = np.nan
     plain = np.array([density @ (areas * piece) for piece in pieces])
     totals, cvs = plain + correction[: len(pieces)], se[: len(pieces)] / plain
+    spreads = [Spread.of_model(cvs[at], plain[at], terms[:, at]) for at in range(len(pieces))]
     errors = zip(statistics.items(), se[len(pieces) :], strict=True)
     return Surface(
         layout,
@@ -146,6 +151,8 @@ def summed(
         notes=tuple(dict.fromkeys(notes)),
         region_totals=totals[1:],
         region_cvs=cvs[1:],
+        spread=spreads[0],
+        region_spreads=spreads[1:],
         whereabouts={name: Statistic(value, error) for (name, (value, _)), error in errors},
         reliance=reliance(layout, predictions, density),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from cpue_core.base.levels import Floats
 from cpue_core.geo.mesh import Located
 from cpue_core.models.fields.optimum import Optimum, variance_from_outer
+from cpue_core.models.fields.sandwich import station_terms
 from cpue_core.models.fields.solver import weigh
 
 
@@ -28,6 +29,14 @@ class TotalMoments:
     """Of T in each outer parameter, with the mode following."""
     cell_variances: Floats
     """Of η given the outer parameters: (predictors, predictors, years, cells)."""
+    in_fields: Floats
+    """T's slope in each year's field."""
+
+    def station_terms(self, weightings: int) -> Floats:
+        """Of the first so many weightings."""
+        laplace = self.optimum.laplace
+        in_beta = self.slopes[:weightings, :, laplace.model.places.beta]
+        return station_terms(laplace, self.in_fields[:weightings], in_beta)
 
     @property
     def variance(self) -> Floats:
@@ -76,4 +85,6 @@ def total_moments(
     for at, field_slope in optimum.field_slopes.items():
         slopes[..., at] = along(field_slope)
     correction = (from_curvature + from_skewness).reshape(shape)
-    return TotalMoments(optimum, correction, from_effects.reshape(shape), slopes.reshape(*shape, -1), cell_variances)
+    return TotalMoments(
+        optimum, correction, from_effects.reshape(shape), slopes.reshape(*shape, -1), cell_variances, in_fields
+    )
