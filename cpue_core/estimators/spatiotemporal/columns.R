@@ -28,3 +28,11 @@ curve_columns <- function(name, text, in_cells, fitted, basis) {
 }
 
 crossed <- function(first, second) as.vector(outer(first, second, paste, sep = ":"))
+
+# The index leaves random intercepts out, so any level will do in the cells.
+random_intercept <- function(name, ...) {
+  groups <- do.call(paste, lapply(list(...), function(text) match(text, unique(text))))
+  stations[[name]] <<- factor(groups)
+  cells[[name]] <<- stations[[name]][1]
+  sprintf("(1 | %s)", name)
+}

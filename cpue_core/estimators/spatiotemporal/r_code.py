@@ -6,59 +6,89 @@ from pathlib import Path
 import numpy as np
 
 from cpue_core.base.levels import Floats, Ints, Levels
-from cpue_core.base.text import fold, slug, unique_name
+from cpue_core.base.text import fold, r_string, slug, unique_name
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
-from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY, YEARLY_RANGE
 from cpue_core.models.fitting.curves import Curve
 from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe.area import CHAINED_FIELDS
+from cpue_core.recipe.parts import Term
 from cpue_core.survey.data import ModelData
 
-_YEARS = """
-# A year with no catch has no index.
-stations$time <- as.integer(as.character(stations$year))
+_TIME = "\nstations$time <- as.integer(as.character(stations$year))"
+_YEARS_WITH_CATCH = """# A year with no catch has no index.
 stations <- droplevels(stations[ave(stations$catch, stations$year) > 0, ])
-times <- sort(unique(stations$time))
-grid <- cells[rep(seq_len(nrow(cells)), length(times)), ]
+times <- sort(unique(stations$time))"""
+_EVERY_YEAR = """# The random walk gives every year an index, sampled or not.
+times <- min(stations$time):max(stations$time)
+years <- as.character(times)"""
+_GRID = """grid <- cells[rep(seq_len(nrow(cells)), length(times)), ]
 grid$time <- rep(times, each = nrow(cells))
 grid$year <- factor(grid$time)
 stations$weight <- 1"""
 _GAPS = """
-# The AR(1) series runs through the years between, each of which gets a station of no weight.
+# The yearly fields run through the years between, each of which gets a station of no weight.
 # sdmTMB's own extra_time cannot be used with a formula for each part.
-for (gap in setdiff(min(times):max(times), times)) {
+for (gap in setdiff(min(times):max(times), stations$time)) {
   stations <- rbind(stations, transform(stations[1, ], time = gap, weight = 0))
 }"""
 _MESH = """
 library(sdmTMB)
 mesh <- make_mesh(stations, c("x_km", "y_km"), mesh = fmesher::fm_rcdt_2d_inla(loc = vertices, tv = triangles))"""
 _INDEX = """invisible(sanity(fit))
-predicted <- predict(fit, newdata = grid, offset = rep(0, nrow(grid)), return_tmb_object = TRUE)
-totals <- get_index(predicted, area = grid$area, bias_correct = TRUE)
-totals <- totals[match(as.integer(years), totals$time), ]
+message("Log likelihood: ", format(as.numeric(logLik(fit)), nsmall = 4))
+predicted <- predict(fit, newdata = grid, offset = rep(0, nrow(grid)), re_form_iid = NA, return_tmb_object = TRUE)
+sum_over <- function(area) {
+  totals <- get_index(predicted, area = area, bias_correct = TRUE)
+  totals[match(as.integer(years), totals$time), ]
+}
+totals <- sum_over(grid$area)
 index <- totals$est / sum(cells$area)
 cv <- totals$se"""
+_REGIONS = """
+regions <- do.call(rbind, lapply(seq_along(region_names), function(number) {{
+  own <- sum_over(grid$area * (grid$region == number))
+  data.frame(region = region_names[number], year = years, total = own$est * {factor!r}, cv = own$se)
+}}))
+write.csv(regions, "regions_sdmTMB.csv", row.names = FALSE, fileEncoding = "UTF-8")
+message("Each region's total is in regions_sdmTMB.csv.")"""
+_KINDS = {"independent": '"iid"', "ar1": '"ar1"', "random-walk": '"rw"', "off": '"off"'}
 
 
-def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str]) -> RCode:
+def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str], factor: float = 1) -> RCode:
+    """`factor` turns area times density into the dashboard's total."""
     parts = {name: surface.parts[name] for name in sorted(surface.parts)}  # The binomial comes first.
-    names: dict[str, str] = {}
-    for name in (name for part in parts.values() for term in part.submodel.fit.terms for name in term):
+    layout, names = surface.layout, dict[str, str]()
+    walks = "random-walk" in map(recipe.spatial.yearly_of, parts)
+    for name in (name for part in parts.values() for term in _all_terms(part) for name in term):
         if name != YEAR and name not in names:
             names[name] = unique_name(slug(name), names.values(), "_")
     lines = [f"stations${name} <- as.numeric({column(f':{name}')})" for name in ("x_km", "y_km")]
-    lines += _layout(surface.layout)
-    for name in (name for name in names if name in surface.layout.cell_values):
-        lines.append(f"domain_{names[name]} <- {_numbers(_in_cells(name, surface.layout, data))}")
+    lines += _layout(layout)
+    for name in (name for name in names if name in layout.cell_values and _is_fixed(name, parts)):
+        lines.append(f"domain_{names[name]} <- {_numbers(_in_cells(name, layout, data))}")
     if names:
         lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")]
     for part in parts.values():
-        lines += _formula(part, names, surface.layout, column)
-    lines += [_YEARS, *([_GAPS] if _is_ar1(parts) else []), _MESH, _call(parts, recipe), _INDEX]
-    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data))
+        lines += _formula(part, names, layout, column, walks)
+    lines += [_TIME, _EVERY_YEAR if walks else _YEARS_WITH_CATCH, _GRID]
+    has_gaps = walks or any(_yearly(part, recipe) in CHAINED_FIELDS for part in parts.values())
+    lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps), _INDEX]
+    if layout.regions is not None:
+        lines.append(_REGIONS.format(factor=factor))
+    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data, walks))
+
+
+def _all_terms(part: FieldFit) -> tuple[Term, ...]:
+    return (*part.submodel.fit.terms, *part.submodel.random)
+
+
+def _is_fixed(name: str, parts: dict[str, FieldFit]) -> bool:
+    return any((name,) in part.submodel.fit.terms for part in parts.values())
 
 
 def _numbers(values: Floats | Ints) -> str:
@@ -72,7 +102,7 @@ def _layout(layout: Layout) -> list[str]:
     first, second = mesh.sides[:, 0].T, mesh.sides[:, 1].T
     clockwise = first[0] * second[1] < first[1] * second[0]  # fmesher wants them the other way round.
     triangles = np.where(clockwise[:, None], mesh.triangles[:, ::-1], mesh.triangles) + 1
-    return [
+    lines = [
         "",
         "# The mesh and the domain, in km.",
         f"vertices <- matrix(ncol = 2, byrow = TRUE, {_numbers(mesh.vertices)})",
@@ -80,6 +110,10 @@ def _layout(layout: Layout) -> list[str]:
         f"cells <- data.frame(matrix(ncol = 3, byrow = TRUE, {_numbers(np.column_stack([grid.places, grid.areas]))}))",
         'names(cells) <- c("x_km", "y_km", "area")',
     ]
+    if (regions := layout.regions) is not None:
+        lines.append(f"cells$region <- {_numbers(regions.codes + 1)}")
+        lines.append(f"region_names <- c({', '.join(map(r_string, regions.labels))})")
+    return lines
 
 
 def _in_cells(name: str, layout: Layout, data: ModelData) -> Floats | Ints:
@@ -100,10 +134,13 @@ def _basis(curve: Curve) -> str:
     return {"log": "log", "quadratic": square}.get(curve.form, "identity")
 
 
-def _formula(part: FieldFit, names: dict[str, str], layout: Layout, column: Callable[[str], str]) -> list[str]:
+def _formula(
+    part: FieldFit, names: dict[str, str], layout: Layout, column: Callable[[str], str], walks: bool
+) -> list[str]:
     submodel, fit = part.submodel, part.submodel.fit
     rows, variables = fit.design.rows, {YEAR: '"year"'}
-    fitted = "stations$catch > 0" if submodel.name == "positive" else "ave(stations$catch, stations$year) > 0"
+    in_years = "rep(TRUE, nrow(stations))" if walks else "ave(stations$catch, stations$year) > 0"
+    fitted = "stations$catch > 0" if submodel.name == "positive" else in_years
     lines = [f"# The {part.title}", *([f"fitted <- {fitted}"] if names else [])]
     for name in (term[0] for term in fit.terms if len(term) == 1 and term != (YEAR,)):
         own = variables[name] = f"{submodel.name}_{names[name]}"
@@ -112,18 +149,23 @@ def _formula(part: FieldFit, names: dict[str, str], layout: Layout, column: Call
             lines.append(f'{own} <- factor_columns({given}, "{submodel.margins}")')
         else:
             lines.append(f"{own} <- curve_columns({given}, {_basis(rows.curve(name))})")
-    terms = (
+    terms = [
         variables[term[0]] if len(term) == 1 else f"crossed({variables[term[0]]}, {variables[term[1]]})"
         for term in fit.terms
-    )
-    return [*lines, f'formula_{submodel.name} <- reformulate(c({", ".join(terms)}), "catch")']
+    ]
+    for term in submodel.random:
+        groups = ", ".join("stations$year" if name == YEAR else column(name) for name in term)
+        terms.append(f'random_intercept("by_{"year_" if len(term) > 1 else "level_"}{names[term[-1]]}", {groups})')
+    said = ", ".join(terms) or '"1"'
+    return [*lines, f'formula_{submodel.name} <- reformulate(c({said}), "catch")']
 
 
-def _is_ar1(parts: dict[str, FieldFit]) -> bool:
-    return any(RHO in part.fields and YEARLY in part.fields for part in parts.values())
+def _yearly(part: FieldFit, recipe: Recipe) -> str:
+    """Fields that collapsed or ran away are off."""
+    return recipe.spatial.yearly_of(part.submodel.name) if YEARLY in part.fields else "off"
 
 
-def _call(parts: dict[str, FieldFit], recipe: Recipe) -> str:
+def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
     def each(values: Iterable[str]) -> str:
         return f"list({', '.join(values)})" if len(parts) > 1 else next(iter(values))
 
@@ -135,11 +177,18 @@ def _call(parts: dict[str, FieldFit], recipe: Recipe) -> str:
         "offset": "log(stations$effort)",
         "time": '"time"',
         "spatial": each('"on"' if SHARED in own else '"off"' for own in fields),
-        "spatiotemporal": each('"off"' if YEARLY not in own else '"ar1"' if RHO in own else '"iid"' for own in fields),
+        "spatiotemporal": each(_KINDS[_yearly(part, recipe)] for part in parts.values()),
     }
-    start, held = [], ""
-    if _is_ar1(parts):
+    if model.link == "poisson":
+        settings["family"] = form.sdmtmb.replace("()", '(type = "poisson-link")')
+    if recipe.spatial.anisotropy and any(SHARED in own or YEARLY in own for own in fields):
+        settings["anisotropy"] = "TRUE"
+    if not recipe.spatial.shared_range:
+        settings["share_range"] = "FALSE"
+    if has_gaps:
         settings["weights"] = "stations$weight"
+    start, held = [], ""
+    if any(_yearly(part, recipe) == "ar1" for part in parts.values()):
         # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
         start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")
     if FAMILIES[model.family].has_power and model.tweedie_power:
@@ -151,16 +200,16 @@ def _call(parts: dict[str, FieldFit], recipe: Recipe) -> str:
     return f"fit <- sdmTMB(\n  {said},\n  data = stations, mesh = mesh\n)"
 
 
-def _differences(surface: Surface, data: ModelData) -> tuple[str, ...]:
+def _differences(surface: Surface, data: ModelData, walks: bool) -> tuple[str, ...]:
     found, in_caught_years = [], int(data.year.counts()[data.year.counts(data.present) > 0].sum())
     for part in surface.parts.values():
         fit = part.submodel.fit
-        if part.submodel.name != "positive" and fit.n < in_caught_years:
+        if part.submodel.name != "positive" and fit.n < (len(data) if walks else in_caught_years):
             found.append(
                 f"The dashboard sets aside years or levels where all or none of the stations had catch from the "
                 f"{part.title}. sdmTMB keeps them, so it may not converge, and its index and CV may differ."
             )
-        if part.fields.get(RANGE, np.inf) < surface.layout.spacing / 3:
+        if min(part.fields.get(name, np.inf) for name in (RANGE, YEARLY_RANGE)) < surface.layout.spacing / 3:
             found.append(
                 f"The range in the {part.title} is far below the mesh's spacing. The dashboard has a floor for it "
                 "and sdmTMB has none, so the index may differ a little."

@@ -55,8 +55,9 @@ class ModelComparison:
         table = self.table
         telling = {"scale": table["scale"].nunique() > 1, "flags": table["flags"].any()}
         telling["remark"] = table["remark"].any()
+        telling["terms"] = table["terms"].nunique() > 1 and "CPUE" in set(table["scale"])  # A name tells the fields.
         names = ("model", "scale", "parameters", "aic", "delta_aic", "mean_index", "mean_cv", "converged")
-        return [name for name in (*names, "flags", "remark") if telling.get(name, True)]
+        return [name for name in (*names, "terms", "flags", "remark") if telling.get(name, True)]
 
     @property
     def summary(self) -> str:

@@ -22,31 +22,29 @@ def show_models(workspace: Workspace) -> None:
     own, offered = Structure.of(sample.recipe), offered_models(sample)
     if asked := comparing.asked():
         offered = {model: model in asked for model in (*offered, *asked)}
-    above, below = st.container(), st.container()
-    with below:
-        models = _ticked(offered, own, folded=bool(asked))
-    with above:
-        if len(models) < 2:
-            st.info("Tick two or more models to compare.")
-            return
-        label = f"Compare {len(models)} models"
-        found = jobs.on_request(label, comparing.recipe, comparing.name(models), comparing.work(models))
-        comparing.note_request(models)
-        if found := found or comparing.finished():
-            _table(found, own)
-    if found and len(found.indices.columns) > 1:
-        show.chart(models_chart(found), "model_indices", 420, found.indices)
+    models = _ticked(offered, own, folded=bool(asked))
+    if len(models) < 2:
+        st.info("Tick two or more models to compare.")
+        return
+    found = jobs.on_request(
+        f"Compare {len(models)} models", comparing.recipe, comparing.name(models), comparing.work(models)
+    )
+    comparing.note_request(models)
+    if found := found or comparing.finished():
+        _table(found, own)
+        if len(found.indices.columns) > 1:
+            show.chart(models_chart(found), "model_indices", 420, found.indices)
 
 
 def _ticked(offered: dict[Structure, bool], own: Structure, *, folded: bool) -> list[Structure]:
     """The current model is always among them."""
     chosen = []
     with st.expander("Models to compare", expanded=not folded):
-        columns = st.columns(2, gap="small")
+        places = [column.container(gap="xsmall") for column in st.columns(2)]
         for at, (model, is_usual) in enumerate(offered.items()):
             name, preset = model_name(model), preset_of(model)
             label = f"{name} ({preset.label})" if preset else name
-            with columns[2 * at // len(offered)]:
+            with places[2 * at // len(offered)]:
                 if model == own:
                     is_ticked = st.checkbox(f"**{label}**, as it stands", True, disabled=True)
                 else:
@@ -70,4 +68,4 @@ def _table(found: ModelComparison, own: Structure) -> None:
             st.button("Use this model", disabled=fitted[name] == own, **state.on_click(fitted[name].applied))
         show.csv_button(table, "models_aic")
     later = " A model that you use gets its own default mesh." if found.spacing else ""
-    st.caption(f"{found.basis}{later} The marked row is the model in use. A low AIC does not answer a flag.")
+    st.caption(f"{found.basis}{later} The marked row is the model in use. The lowest AIC is no cure for a flag.")
