@@ -8,8 +8,11 @@ from streamlit.testing.v1 import AppTest
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
+from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
 from cpue_core.recipe.model import ESTIMATORS
+from cpue_core.recipe.presets import Structure, with_preset
 from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state import pipeline
 from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell.navigation import PAGES, path
@@ -88,3 +91,40 @@ def test_no_page_fails(example, estimator):
     runs = {page: walk(app.switch_page(path(page)).run(), rng, set(), (page,)) for page in PAGES}
     space.forget_results()
     assert runs["Data"] > 8
+
+
+@pytest.mark.slow
+def test_every_setting_of_the_fields_can_be_chosen(monkeypatch):
+    """Nothing is fitted: every model fails, and so each setting also shows its simpler models."""
+
+    def fail(sample, _):
+        raise unfitted("It did not converge.", simpler_models(sample.recipe, "single"))
+
+    monkeypatch.setattr(pipeline, "standardize_sample", fail)
+    app = AppTest.from_file(str(APP), default_timeout=120)
+    app.session_state["workspace"] = space = workspace(EXAMPLES[0], "spatiotemporal")
+    app.run().switch_page(path("Index"))
+
+    def run():
+        app.session_state["model settings"] = app.session_state["more settings"] = True
+        assert not app.run().exception
+
+    seen = set()
+    for key in ("preset", "model.family", "model.link", "spatial.yearly", "yearly binomial", "yearly positive"):
+        space.set_recipe(with_preset(space.recipe, "west-coast"))
+        run()
+        for option in range(len(app.selectbox(key).options)):
+            app.selectbox(key).select_index(option)
+            run()
+            seen.add(Structure.of(space.recipe))
+    assert len(seen) >= 17
+    space.set_recipe(with_preset(space.recipe, "west-coast"))
+    run()
+    for key in ("spatial.anisotropy", "separate ranges"):
+        app.checkbox(key).uncheck()
+        run()
+        assert app.selectbox("preset").value == ("Custom" if key == "spatial.anisotropy" else "None")
+    run()
+    next(button for button in app.main.button if button.label == "Turn off the yearly fields").click()
+    run()
+    assert Structure.of(space.recipe) == Structure("delta-gamma", yearly="off")
