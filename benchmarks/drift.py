@@ -1,6 +1,6 @@
 """Bias and coverage of the three estimators on simulated surveys whose footprint drifts over a patchy stock.
 
-python -m benchmarks.drift [--surveys 32] [--ar1 32] [--seed 1] [--save FILE.csv]
+python -m benchmarks.drift [--surveys 32] [--chained 32] [--seed 1] [--save FILE.csv]
 """
 
 import argparse
@@ -13,7 +13,9 @@ from numpy.random import RandomState
 
 from benchmarks.coverage import markdown
 from cpue_core import InputError, Recipe, Result, load_survey, read_recipe, standardize
+from cpue_core.base.levels import Floats
 from cpue_core.base.paths import DATA_DIR, EXAMPLES_DIR
+from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.table import log_se
 from cpue_core.intake.files import DataFile, Uploads
 
@@ -25,9 +27,8 @@ DESIGNS = {
     "Footprint drifts": {"drifts": True},
     "Stock moves too": {"drifts": True, "moves": True},
 }
-AR1 = "Spatiotemporal, AR(1)"
-BIASES = {"trend": "bias of trend", "last": "bias of last year", "total": "bias of total"}
-SHARES = {"error": "error", "covered": "coverage", "total_covered": "coverage of total"}
+CHAINED = {"… AR(1)": "ar1", "… random walk": "random-walk"}
+LOG_BIASES = ("bias of trend", "bias of last year")
 
 
 def methods() -> dict[str, Recipe]:
@@ -37,7 +38,26 @@ def methods() -> dict[str, Recipe]:
         "GLM": replace(spatial, model=glm),
         "Stratified mean": replace(spatial, model=replace(spatial.model, estimator="stratified")),
         "Spatiotemporal": spatial,
-        AR1: replace(spatial, spatial=replace(spatial.spatial, yearly="ar1")),
+        **{name: replace(spatial, spatial=replace(spatial.spatial, yearly=kind)) for name, kind in CHAINED.items()},
+    }
+
+
+def fitted(tables: dict[str, pd.DataFrame], recipe: Recipe) -> Result:
+    files = Uploads([DataFile(name, table.to_csv(index=False).encode()) for name, table in tables.items()])
+    return standardize(load_survey(recipe, files), recipe)
+
+
+def total_scores(estimate: Estimate, ratio: Floats) -> dict[str, float]:
+    """`ratio` is each year's total over the truth. A year that has a truth but no limits counts as a miss."""
+    spread, z, known = estimate.spread(), estimate.recipe.model.z, ~np.isnan(ratio)
+    assert spread is not None
+    with np.errstate(divide="ignore"):
+        off, usual, small = np.abs(np.log(ratio)), z * log_se(estimate.cv), np.log(spread.factor(z))
+    return {
+        "bias of total": ratio[known].mean() - 1,
+        "coverage of total": (off <= usual)[known].mean(),
+        "… small-sample": (off <= small)[known].mean(),
+        "… wider by": np.nanmean(small) / np.nanmean(usual) - 1,
     }
 
 
@@ -46,27 +66,24 @@ def scores(result: Result, truth: pd.DataFrame) -> dict[str, float]:
     index = result.index
     off = np.log(index["scaled"] / truth["scaled"]).to_numpy()
     found = {
-        "trend": np.polyfit(np.linspace(0, 1, len(off)), off, 1)[0],
-        "last": off[-1],
+        "bias of trend": np.polyfit(np.linspace(0, 1, len(off)), off, 1)[0],
+        "bias of last year": off[-1],
         "error": np.abs(np.expm1(off)).mean(),
-        "covered": truth["scaled"].between(index["lcl"], index["ucl"]).mean(),
+        "coverage": truth["scaled"].between(index["lcl"], index["ucl"]).mean(),
     }
     if "total" in index:
-        ratio = index["total"] / truth["total"]
-        reach = result.recipe.model.z * log_se(index["cv"].to_numpy())
-        found |= {"total": ratio.mean() - 1, "total_covered": (np.abs(np.log(ratio)) <= reach).mean()}
+        found |= total_scores(result.estimate, (index["total"] / truth["total"]).to_numpy())
     return found
 
 
 def one_survey(design: str, number: int, seed: int, recipes: dict[str, Recipe]) -> list[dict[str, object]]:
     tables = drift.simulate(RandomState([seed, list(DESIGNS).index(design), number]), **DESIGNS[design])
     truth = tables.pop("true_index.csv")
-    files = Uploads([DataFile(name, table.to_csv(index=False).encode()) for name, table in tables.items()])
     rows: list[dict[str, object]] = []
     for method, recipe in recipes.items():
         row = {"design": design, "number": number, "method": method}
         try:
-            rows.append({**row, "failed": 0, **scores(standardize(load_survey(recipe, files), recipe), truth)})
+            rows.append({**row, "failed": 0, **scores(fitted(tables, recipe), truth)})
         except InputError as error:
             print(f"{design}, survey {number}, {method}: {error}", file=sys.stderr)
             rows.append({**row, "failed": 1})
@@ -76,17 +93,17 @@ def one_survey(design: str, number: int, seed: int, recipes: dict[str, Recipe]) 
 def with_error(values: pd.Series, name: str) -> str:
     """The mean in percent, and its Monte Carlo standard error over the surveys."""
     mean, error = values.mean(), values.sem()
-    if name in ("trend", "last"):
+    if name in LOG_BIASES:
         mean, error = np.expm1(mean), np.exp(mean) * error
-    sign = "+" * (name in BIASES)
+    sign = "+" if name.startswith("bias") else ""
     return f"{100 * mean:{sign}.1f} ± {100 * error:.1f}" if values.notna().any() else ""
 
 
 def summary(found: pd.DataFrame) -> pd.DataFrame:
     groups = found.groupby("method", sort=False)
     table = pd.DataFrame({"fitted": groups["failed"].agg(lambda own: f"{(own == 0).sum()} of {len(own)}")})
-    for name, heading in (BIASES | SHARES).items():
-        table[heading] = groups[name].agg(with_error, name)
+    for name in found.columns.drop(["design", "number", "method", "failed"]):
+        table[name] = groups[name].agg(with_error, name)
     errors = found.pivot(index="number", columns="method", values="error")
     table["error less the GLM's"] = errors.drop(columns="GLM").sub(errors["GLM"], axis=0).apply(with_error, name="")
     return table.fillna("")
@@ -95,17 +112,17 @@ def summary(found: pd.DataFrame) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--surveys", type=int, default=32, help="of each design")
-    parser.add_argument("--ar1", type=int, default=32, help="how many of them also get AR(1) fields")
+    parser.add_argument("--chained", type=int, default=32, help="how many also get AR(1) fields and the random walk")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--save", help="a CSV file for each survey's scores")
     given, recipes = parser.parse_args(), methods()
-    quick = {name: recipe for name, recipe in recipes.items() if name != AR1}
+    quick = {name: recipe for name, recipe in recipes.items() if name not in CHAINED}
     rows = []
     print("Percent ± Monte Carlo standard error.")
     for design in DESIGNS:
         own = []
         for number in range(given.surveys):
-            own += one_survey(design, number, given.seed, recipes if number < given.ar1 else quick)
+            own += one_survey(design, number, given.seed, recipes if number < given.chained else quick)
         print(f"\n{design}\n{markdown(summary(pd.DataFrame(own)))}", flush=True)
         rows += own
     if given.save:

@@ -69,15 +69,14 @@ def _anew(recipe: Recipe, data: ModelData) -> Estimate:
 
 
 def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
-    data, model, spread = estimate.data, estimate.recipe.model, estimate.spread()
-    shown = np.where(np.isin(estimate.years, data.year.named(data.hidden_years)), np.nan, estimate.index)
+    data, model, spread = estimate.indexed_data, estimate.recipe.model, estimate.spread()
+    shown = np.where(data.hidden_years, np.nan, estimate.index)
     index = np.where(shown > 0, shown, np.nan)
     if spread:  # Resampling one station says nothing.
         index[np.isnan(estimate.cv)] = np.nan
     cv = replicates.std(axis=0, ddof=1) / index
     if estimate.resampling.halves:
-        stations = pd.Series(data.year.counts(), data.year.labels).reindex(estimate.years, fill_value=0)
-        cv *= half_sample_scale(stations.to_numpy(float))
+        cv *= half_sample_scale(data.year.counts().astype(float))
     # Resampling a few catches cannot give a larger one than was seen, so small-sample limits take only the CV.
     if model.limits == "small-sample" and spread:
         low, high = scaled_limits(shown, spread.with_cv(cv).variance, spread.quantile(model.z))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from agreement import run
-from area_surveys import STRATIFIED, tables, write
+from area_surveys import SPATIAL, STRATIFIED, tables, write
 from scipy import stats
 
 from cpue_core.estimators.resampling import HALVES, half_sample_scale
@@ -96,3 +96,31 @@ def test_half_samples_repeat_no_station_and_give_a_means_standard_error(tmp_path
     means = np.array([half.year.counts(half.effort) / 3 for half in halves])
     expected = pd.Series(data.effort).groupby(data.year.codes).sem()
     assert means.std(axis=0) * half_sample_scale(np.full(4, 5)) == pytest.approx(expected.to_numpy(), rel=0.05)
+
+
+@pytest.mark.parametrize("yearly", ["independent", "random-walk"])
+def test_the_spatiotemporal_total_has_wider_limits_and_the_same_cv(tmp_path, yearly):
+    stations, mesh = tables(each=60)[0], f'spacing_km = 34\nyearly = "{yearly}"'
+    stations["cod"] *= np.random.default_rng(2).lognormal(0, 1, len(stations))
+    model = SPATIAL + 'family = "tweedie"\n'
+    usual, small = (
+        run(with_units(write(tmp_path, model + more, spatial=mesh, stations=stations))) for more in ("", SMALL)
+    )
+    pd.testing.assert_frame_equal(*(one.index.drop(columns=["lcl", "ucl"]) for one in (usual, small)))
+    narrow, wide = (exhibit(one, "totals").to_numpy() for one in (usual, small))
+    assert (wide[:, 3] < narrow[:, 3]).all()
+    assert (wide[:, 4] > narrow[:, 4]).all()
+    assert "narrow-limits" in codes(usual)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("yearly", "limits", "years"), [("independent", "", 4), ("random-walk", SMALL, 5)])
+def test_the_spatiotemporal_bootstrap_is_seeded_and_near_the_formula(tmp_path, yearly, limits, years):
+    mesh = f'spacing_km = 34\nyearly = "{yearly}"'
+    result, told = run(write(tmp_path, SPATIAL + 'family = "delta-gamma"\n' + limits, spatial=mesh)), []
+    found = bootstrap(result, 8, progress=lambda done, _: told.append(done))
+    table = found.table.dropna()
+    assert (told, found.failed, len(table)) == (list(range(1, 9)), 0, years)
+    assert 0.6 < (table["cv"] / table["formula_cv"]).median() < 1.5
+    assert table["scaled"].between(table["lcl"], table["ucl"], inclusive="neither").all()
+    pd.testing.assert_frame_equal(bootstrap(result, 2, 7).table, bootstrap(result, 2, 7).table)

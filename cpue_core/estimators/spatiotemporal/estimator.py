@@ -14,6 +14,7 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
+from cpue_core.estimators.resampling import HALVES
 from cpue_core.estimators.spatiotemporal import methods
 from cpue_core.estimators.spatiotemporal.checks import verdicts
 from cpue_core.estimators.spatiotemporal.exhibits import exhibits
@@ -25,7 +26,8 @@ from cpue_core.estimators.spatiotemporal.r_code import r_code
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
 from cpue_core.estimators.spatiotemporal.terms import settled_terms, walks
 from cpue_core.estimators.spatiotemporal.years import over_indexed_years, year_notes
-from cpue_core.estimators.total_exhibits import total_exhibits
+from cpue_core.estimators.spread import Spread
+from cpue_core.estimators.total_exhibits import narrow_limit_notes, total_exhibits
 from cpue_core.estimators.totals import Total
 from cpue_core.models import tables
 from cpue_core.models.families import FAMILIES
@@ -76,7 +78,7 @@ def _notes(parts: Mapping[str, FieldFit], recipe: Recipe) -> list[Note]:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Spatiotemporal(Estimate):
     label = "Spatiotemporal"
-    no_bootstrap = "Resampling stations would break up the fields, so the spatiotemporal model has no bootstrap."
+    resampling = HALVES
     surface: Surface
 
     @cached_property
@@ -120,7 +122,12 @@ class Spatiotemporal(Estimate):
     def year_notes(self) -> list[Note]:
         flagged = (line for line in self.checks() if line.flagged)
         notes = [Note(line.code, line.finding, line.cure, warning=line.code != "field-dropped") for line in flagged]
-        return [*year_notes(self.data, self.recipe, self.surface.parts), *notes, *self.total().notes()]
+        return [
+            *year_notes(self.data, self.recipe, self.surface.parts),
+            *notes,
+            *self.total().notes(),
+            *narrow_limit_notes(self),
+        ]
 
     def terms(self) -> dict[str, tuple[str, ...]]:
         return {name: methods.term_words(part, self.recipe) for name, part in self.surface.parts.items()}
@@ -132,6 +139,9 @@ class Spatiotemporal(Estimate):
     def total(self) -> Total:
         is_ours = self.data.geometry is None or self.data.geometry.grid is None
         return Total(self.surface.total, "km2" if is_ours else area_unit(self.recipe), self.recipe)
+
+    def spread(self) -> Spread:
+        return self.surface.spread
 
     def fits(self) -> dict[str, Fit]:
         return {name: part.fit for name, part in self.surface.parts.items()}
