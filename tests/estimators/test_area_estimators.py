@@ -10,7 +10,8 @@ from surveys import note, write
 import cpue_core
 from cpue_core import InputError
 from cpue_core.analysis import standardize_sample
-from cpue_core.models.fields import optimizer
+from cpue_core.models.fields.laplace import Laplace
+from cpue_core.models.fields.steps import Steps
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.changes.cures import cures
 
@@ -130,8 +131,8 @@ def test_a_what_if_from_the_last_fit_gives_the_same_index_in_fewer_steps(tmp_pat
     sample = prepare(
         first.sample.pool.survey, replace(first.recipe, model=first.recipe.model.with_candidate("gear", "factor"))
     )
-    points, real = [], optimizer.Laplace
-    monkeypatch.setattr(optimizer, "Laplace", lambda *arguments: points.append(1) or real(*arguments))
+    points, real = [], Laplace.__init__
+    monkeypatch.setattr(Laplace, "__init__", lambda *arguments: points.append(1) or real(*arguments))
     cold, from_cold = standardize_sample(sample), len(points)
     warm = standardize_sample(sample, first.estimate)
     assert warm.index["total"].tolist() == pytest.approx(cold.index["total"].tolist(), rel=1e-3)
@@ -139,7 +140,7 @@ def test_a_what_if_from_the_last_fit_gives_the_same_index_in_fewer_steps(tmp_pat
 
 
 def test_a_fit_that_has_not_converged_gives_no_index(tmp_path, monkeypatch):
-    monkeypatch.setattr(optimizer.Optimizer, "_line_search", lambda *_: None)
+    monkeypatch.setattr(Steps, "newton", lambda *_: None)
     with pytest.raises(InputError, match="did not converge, so there is no index"):
         spatial(tmp_path)
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from cpue_core.base.levels import Floats, Mask
 
@@ -16,6 +16,19 @@ def factor(matrix: Floats) -> tuple[Floats, float]:
     if not np.isfinite(log_determinant):
         raise np.linalg.LinAlgError("not positive definite")
     return root, log_determinant
+
+
+def root_of(matrix: Floats) -> Floats:
+    """An R for which R Rᵀ is this symmetric matrix, which may be used up."""
+    root, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("not positive definite")
+    return np.asarray(root)
+
+
+def divided(matrix: Floats, root: Floats) -> Floats:
+    """The matrix times the inverse of a lower factor's transpose."""
+    return np.asarray(blas.dtrsm(1.0, root, matrix.T, lower=True).T)
 
 
 def solve(root: Floats, right: Floats) -> Floats:

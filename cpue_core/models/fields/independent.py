@@ -1,178 +1,239 @@
-"""The fast solver for independent yearly fields.
+"""The solver for any list whose years are independent, on one predictor or two. H is then an arrowhead.
 
-Each ε_t is integrated out on its own, and ω last. A year needs its field only where it has stations, so its matrices
-have a row for each station, or for each vertex beside one if those are fewer. The cost of a finer mesh is then paid
-once, for ω, and not again in every year.
+Each year's ε_t is integrated out on its own, and what all years share (ω and the random intercepts) last. A year needs
+its field only where it has stations, so its matrices have a row for each station, or for each vertex beside one if
+those are fewer. The cost of a finer mesh is then paid once, for ω, and not again in every year.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from cpue_core.base.levels import Floats
-from cpue_core.geo.mesh import Located
 from cpue_core.models.fields import dense
-from cpue_core.models.fields.blocks import RANGE, SHARED, YEARLY, Values
-from cpue_core.models.fields.separable import SeparablePrior
+from cpue_core.models.fields.blocks import Block, SpatialField, Values, YearlyFields
 from cpue_core.models.fields.solver import weigh
-from cpue_core.models.fields.spde import Sites
+from cpue_core.models.fields.support import Axis, Support
+
+NUGGET = 1e-11
+"""Relative to a field's variance. Two stations at one place would leave its covariance without a Cholesky factor."""
 
 
-class Support:
-    """The points at which a year's field is held: its stations, or the vertices beside them.
+class _Effects:
+    """One block at one θ. Its covariance, in one year, is σ² times a Matérn field's or the identity."""
 
-    U maps a field at all the vertices to these points.
-    """
+    def __init__(self, block: Block, span: slice, values: Values) -> None:
+        self.span, self.size, self.is_yearly = span, span.stop - span.start, isinstance(block, YearlyFields)
+        self.variance, self.matern, self.names = values[block.sigma] ** 2, None, [block.sigma]
+        if isinstance(block, SpatialField | YearlyFields):
+            self.matern, self.names = block.matern(values), [block.sigma, *block.matern_parameters]
 
-    def __init__(self, located: Located) -> None:
-        self.vertices, places = np.unique(located.corners, return_inverse=True)
-        self.stations = Located(places.reshape(-1, 3), located.weights, len(self.vertices))
-        self.at_stations = len(located) <= 1.3 * len(self.vertices)
-        self.to_stations, self.from_stations = self.stations.matrix, self.stations.transposed
+    def times(self, columns: Floats) -> Floats:
+        return self.variance * (self.matern.covariance_times(columns) if self.matern else columns)
 
-    def restrict(self, matrix: Floats) -> Floats:
-        """U M Uᵀ, for a symmetric M."""
-        near = matrix.take(self.vertices, axis=0).take(self.vertices, axis=1)
-        return np.asarray(self.to_stations @ (self.to_stations @ near).T) if self.at_stations else near
+    def slopes_times(self, columns: Floats) -> list[Floats]:
+        """Of the covariance, in each of `names`."""
+        in_matern = self.matern.covariance_slopes_times(columns) if self.matern else []
+        return [2 * self.times(columns), *(self.variance * slope for slope in in_matern)]
 
-    def rows(self, matrix: Floats) -> Floats:
-        """U M."""
-        near = matrix[self.vertices]
-        return np.asarray(self.to_stations @ near) if self.at_stations else near
+    def add_precision(self, total: Floats) -> float:
+        """Gives ln |Q|."""
+        total[self.span, self.span] += (
+            self.matern.dense_precision if self.matern else np.eye(self.size)
+        ) / self.variance
+        return float((self.matern.log_determinant if self.matern else 0) - self.size * np.log(self.variance))
 
-    def add_to(self, total: Floats, matrix: Floats) -> None:
-        """Add Uᵀ M U to a matrix over all vertices."""
-        near = self.from_stations @ (self.from_stations @ matrix).T if self.at_stations else matrix
-        total.ravel()[(self.vertices[:, None] * len(total) + self.vertices).ravel()] += near.ravel()
-
-
-class _YearGivenOmega:
-    """One ε_t on its support, where P is its prior covariance and W the stations' weight.
-
-    Its posterior `covariance` is C = (P⁻¹ + W)⁻¹. With ε_t integrated out, the year's data bear on ω with the
-    `marginal_precision` (P + W⁻¹)⁻¹ = W − W C W. The `log_determinant` is ln |I + P W|.
-    """
-
-    def __init__(self, support: Support, prior: Floats, inverse: tuple[Floats, float] | None, weights: Floats) -> None:
-        self.support, self.weights = support, weights
-        if inverse is None:
-            # Two stations at one place make P singular, so this goes by B = I + W^½ P W^½ (Rasmussen and Williams
-            # 2006, section 3.4): the marginal precision is W^½ B⁻¹ W^½, and C = W^-½ (I − B⁻¹) W^-½.
-            root = np.sqrt(weights)
-            scaling, diagonal = root[:, None] * root, slice(None, None, len(root) + 1)
-            b = prior * scaling
-            b.flat[diagonal] += 1
-            b_inverse, self.log_determinant = dense.inverse(b)
-            self.marginal_precision = b_inverse * scaling
-            b_inverse.flat[diagonal] -= 1
-            self.covariance = np.divide(b_inverse, np.negative(scaling, out=scaling), out=b_inverse)
-        else:
-            prior_precision, prior_log_determinant = inverse
-            self.gram = support.stations.gram(weights)
-            self.covariance, log_determinant = dense.inverse(prior_precision + self.gram)
-            self.log_determinant = log_determinant + prior_log_determinant
-            self.marginal_precision = self.gram - self.gram @ self.covariance @ self.gram
-
-    def covariance_times(self, columns: Floats) -> Floats:
-        if self.support.at_stations:
-            return self.covariance @ columns
-        return np.asarray(self.support.to_stations @ (self.covariance @ (self.support.from_stations @ columns)))
-
-    def with_omega(self, omega: Floats | None) -> tuple[Floats, Floats]:
-        """The stations' variances and the marginal precision when ω too is uncertain, with this covariance."""
-        support, covariance, marginal = self.support, self.covariance, self.marginal_precision
-        if omega is None:
-            return (covariance.diagonal() if support.at_stations else support.stations.variances(covariance)), marginal
-        if support.at_stations:
-            explained = marginal @ omega @ marginal
-            return covariance.diagonal() + explained.diagonal() / self.weights**2, marginal - explained
-        field_on_omega = np.eye(len(covariance)) - covariance @ self.gram
-        from_omega = field_on_omega @ omega @ field_on_omega.T
-        return support.stations.variances(covariance + from_omega), marginal - self.gram @ from_omega @ self.gram
+    def traces(self, covariance: Floats, marginal_precision: Floats) -> list[float]:
+        """tr((H⁻¹ − Q⁻¹) ∂Q/∂θ). A shared block's come of its posterior covariance. The ε_t's are the trace of their
+        covariance's slope times the years' summed marginal precision, which needs no H⁻¹ away from the stations."""
+        own = (marginal_precision if self.is_yearly else covariance)[self.span, self.span]
+        if self.matern is None:
+            return [2 * (self.size - own.trace() / self.variance)]
+        if self.is_yearly:
+            trace, slopes = self.matern.covariance_traces(own)
+            return [2 * self.variance * trace, *(self.variance * slopes)]
+        trace, slopes = self.matern.precision_traces(own)
+        return [2 * (self.size - trace / self.variance), *(slopes / self.variance - self.matern.log_determinant_slopes)]
 
 
-class IndependentPrior(SeparablePrior):
-    """With no yearly fields, all the stations are treated as one year, and ω as its ε."""
-
-    def __init__(self, sites: Sites, supports: list[Support], values: Values) -> None:
-        super().__init__(sites, values)
-        self.supports, self.is_yearly = supports, YEARLY in values
-        self.sigma, self.spans = (YEARLY, sites.spans) if self.is_yearly else (SHARED, [slice(None)])
-        self.has_omega = self.is_yearly and SHARED in values
-        self.covariances = [self.variance(self.sigma) * one.restrict(self.matern.covariance) for one in supports]
-        self.inverses = [
-            None if support.at_stations else dense.inverse(covariance.copy())
-            for support, covariance in zip(supports, self.covariances, strict=True)
-        ]
+class IndependentPrior:
+    def __init__(self, axis: Axis, values: Values) -> None:
+        self.axis, self.names = axis, list(values)
+        self.blocks = [_Effects(block, span, values) for block, span in zip(axis.blocks, axis.spans, strict=True)]
 
     def posterior(self, weights: Floats) -> "IndependentPosterior":
         return IndependentPosterior(self, weights)
 
+    def yearly_covariance(self) -> Floats:
+        """Of one year's ε, along the axis."""
+        covariance = np.zeros((self.axis.size, self.axis.size))
+        for block in self.blocks:
+            if block.is_yearly and block.matern:
+                np.multiply(block.matern.covariance, block.variance, out=covariance[block.span, block.span])
+        return covariance
+
+    @cached_property
+    def roots(self) -> list[Floats]:
+        """For each year, an R for which R Rᵀ is the covariance of its ε on its support."""
+        covariance, roots = self.yearly_covariance(), []
+        for support in self.axis.supports.values():
+            near, spans = support.restrict(covariance), [support.spans[block.predictor] for block in self.axis.yearly]
+            near.ravel()[:: len(near) + 1] *= 1 + NUGGET
+            roots.append(np.zeros((len(near), sum(span.stop - span.start for span in spans))))
+            start = 0
+            for span in spans:
+                roots[-1][span, start : (start := start + span.stop - span.start)] = dense.root_of(near[span, span])
+        return roots
+
+    def _sources(self, alpha: Floats) -> Iterator[tuple[_Effects, Floats]]:
+        """Each block with its part of Zᵀα: a column for each year, or one for all."""
+        by_year = (self.axis.years_from_stations @ alpha).reshape(-1, self.axis.size).T
+        for block in self.blocks:
+            yield block, by_year[block.span] if block.is_yearly else by_year[block.span].sum(axis=1, keepdims=True)
+
+    def fields(self, alpha: Floats) -> Floats:
+        effects = np.zeros((len(self.axis.sites.years), self.axis.size))
+        for block, source in self._sources(alpha):
+            effects[:, block.span] += block.times(source).T
+        return effects[:, : self.axis.field_size]
+
+    def effect_slopes(self, alpha: Floats) -> Floats:
+        slopes = np.zeros((len(self.axis.sites.years), self.axis.size, len(self.names)))
+        for block, source in self._sources(alpha):
+            for name, slope in zip(block.names, block.slopes_times(source), strict=True):
+                slopes[:, block.span, self.names.index(name)] += slope.T
+        return np.asarray(self.axis.years_to_stations @ slopes.reshape(-1, len(self.names)))
+
+    def covariance_with_sums(self, coefficients: Floats) -> Floats:
+        axis = self.axis
+        shared, yearly = np.zeros((2, axis.size, len(coefficients)))
+        for block in self.blocks:
+            if block.matern:
+                (yearly if block.is_yearly else shared)[block.span] = block.times(coefficients[:, block.span].T)
+        is_own_year = np.tile(axis.sites.year, axis.predictors)[:, None] == np.arange(len(coefficients))
+        return np.asarray(axis.to_stations @ shared + is_own_year * (axis.to_stations @ yearly))
+
+
+class _Year:
+    """One ε_t on its support, given what the years share. R Rᵀ is its prior covariance, and G the stations' ZᵀWZ.
+
+    With B = I + RᵀG R, its posterior `covariance` is C = R B⁻¹ Rᵀ and its `log_determinant` is ln |B|. Neither G nor
+    the prior is inverted, so the one may be indefinite and the other singular.
+    """
+
+    def __init__(self, support: Support, prior_root: Floats, weights: Floats) -> None:
+        self.support, self.prior_root = support, prior_root
+        self.gram = support.links.gram(weights[:, :, support.stations])
+        root, self.log_determinant = self.root()
+        self.covariance = root @ root.T
+
+    def root(self) -> tuple[Floats, float]:
+        """Of C, with ln |B|."""
+        b = self.prior_root.T @ (self.gram @ self.prior_root)
+        b.ravel()[:: len(b) + 1] += 1
+        factor, log_determinant = dense.factor(b)
+        return dense.divided(self.prior_root, factor), log_determinant
+
+    def _less_from_gram(self, product: Floats) -> Floats:
+        """G − G X G, from G X."""
+        matrix = self.gram @ product.T
+        np.negative(matrix, out=matrix)
+        matrix.ravel()[self.support.links.cells] += self.gram.data
+        return np.asarray(matrix)
+
+    def marginal_precision(self) -> Floats:
+        """G − G C G: the weight with which the year's data bear on the shared effects, with ε_t integrated out."""
+        return self._less_from_gram(self.gram @ self.covariance)
+
+    def with_shared(self, shared: Floats) -> tuple[Floats, Floats]:
+        """The stations' variances and the marginal precision when the shared effects too are uncertain, with this
+        covariance. ε_t offsets a change in them, and leaves I − C G of it."""
+        left = self.gram @ self.covariance
+        left.ravel()[:: len(left) + 1] -= 1
+        covariance = left.T @ (self.support.restrict(shared) @ left)
+        covariance += self.covariance
+        return self.support.links.variances(covariance), self._less_from_gram(self.gram @ covariance)
+
 
 class IndependentPosterior:
     def __init__(self, prior: IndependentPrior, weights: Floats) -> None:
-        self.prior, self.weights = prior, weights
-        by_year = zip(prior.supports, prior.covariances, prior.inverses, prior.spans, strict=True)
-        self.years = [
-            _YearGivenOmega(support, covariance, inverse, weights[0, 0, span])
-            for support, covariance, inverse, span in by_year
-        ]
-        self.log_determinant = sum(year.log_determinant for year in self.years)
-        if prior.has_omega:
-            schur = prior.matern.dense_precision / prior.variance(SHARED)
-            for year in self.years:
-                year.support.add_to(schur, year.marginal_precision)
-            self.omega_cholesky, log_determinant = dense.factor(schur)
-            self.log_determinant += log_determinant - prior.omega_log_determinant()
+        self.prior, self.axis, self.weights = prior, prior.axis, weights
+        axis = prior.axis
+        self.years = {
+            at: _Year(support, root, weights)
+            for (at, support), root in zip(axis.supports.items(), prior.roots if axis.yearly else [], strict=True)
+        }
+        schur = np.zeros((axis.size, axis.size)) if self.years else axis.links.gram(weights).toarray()
+        for year in self.years.values():
+            year.support.add_to(schur, year.marginal_precision())
+        of_prior = sum(block.add_precision(schur) for block in prior.blocks if not block.is_yearly)
+        # A place with no shared effect gets a row of the identity, and is then left out of every solve.
+        self._unshared = np.setdiff1d(np.arange(axis.size), axis.shared, assume_unique=True)
+        schur[self._unshared] = schur[:, self._unshared] = 0
+        schur[self._unshared, self._unshared] = 1
+        self._factor, of_shared = dense.factor(schur)
+        self.log_determinant = sum(year.log_determinant for year in self.years.values()) + of_shared - of_prior
 
-    def _given_omega(self, columns: Floats) -> Floats:
-        by_year = zip(self.years, self.prior.spans, strict=True)
-        return np.concatenate([year.covariance_times(columns[span]) for year, span in by_year])
+    def _given_shared(self, columns: Floats) -> Floats:
+        """Z Cov(ε) Zᵀ times each column."""
+        if not self.years:
+            return np.zeros(columns.shape)
+        on_supports, start = self.axis.supports_from_stations @ columns, 0
+        for year in self.years.values():
+            own = on_supports[start : (start := start + len(year.covariance))]
+            own[:] = year.covariance @ own
+        return np.asarray(self.axis.supports_to_stations @ on_supports)
+
+    def _with_epsilon_following(self, shared: Floats) -> Floats:
+        shared[self._unshared] = 0
+        at_stations = self.axis.to_stations @ shared
+        return np.asarray(at_stations - self._given_shared(weigh(self.weights, at_stations)))
 
     def covariance_times(self, columns: Floats) -> Floats:
-        if not self.prior.has_omega:
-            return self._given_omega(columns)
-        stations = self.prior.sites.located
-        left_for_omega = columns - weigh(self.weights, self._given_omega(columns))
-        omega = stations.matrix @ dense.solve(self.omega_cholesky, stations.transposed @ left_for_omega)
-        epsilon = self._given_omega(columns - weigh(self.weights, omega))
-        return np.asarray(omega + epsilon)
+        epsilon = self._given_shared(columns)
+        shared = dense.solve(self._factor, self.axis.from_stations @ (columns - weigh(self.weights, epsilon)))
+        return epsilon + self._with_epsilon_following(shared)
 
-    @cached_property
-    def _omega_covariance(self) -> Floats | None:
-        return dense.inverse_from(self.omega_cholesky) if self.prior.has_omega else None
+    def _shared_covariance(self) -> Floats:
+        covariance = dense.inverse_from(self._factor)
+        covariance[self._unshared, self._unshared] = 0
+        return covariance
 
     def variances_and_traces(self) -> tuple[Floats, dict[str, float]]:
-        """A year's share of each trace is tr(its marginal precision × the slope of P)."""
-        prior, omega, covariance_slope = self.prior, self._omega_covariance, self.prior.matern.covariance_slope
-        traces = defaultdict(float, {} if omega is None else prior.omega_traces(omega))
-        variances = []
-        for year, covariance in zip(self.years, prior.covariances, strict=True):
-            restrict = year.support.restrict
-            variance, marginal = year.with_omega(None if omega is None else restrict(omega))
-            variances.append(variance)
-            traces[prior.sigma] += 2 * dense.inner(marginal, covariance)
-            traces[RANGE] += prior.variance(prior.sigma) * dense.inner(marginal, restrict(covariance_slope))
-        return np.concatenate(variances)[None, None], traces
+        shared = self._shared_covariance()
+        marginal_precision = np.zeros(shared.shape)
+        variances = np.empty(self.weights.shape) if self.years else self.axis.links.variances(shared)
+        for year in self.years.values():
+            variances[:, :, year.support.stations], own = year.with_shared(shared)
+            year.support.add_to(marginal_precision, own)
+        traces = dict.fromkeys(self.prior.names, 0.0)
+        for block in self.prior.blocks:
+            for name, trace in zip(block.names, block.traces(shared, marginal_precision), strict=True):
+                traces[name] += float(trace)
+        return variances, traces
 
     def field_covariances(self) -> Iterator[tuple[int, Floats]]:
-        """Kriging. With P and V the covariances of ε's prior and ω's posterior at all the vertices, and the gain
+        """Kriging. With P and V the covariances of ε's prior and the shared effects' posterior, and the gain
         J = P Uᵀ (marginal precision), it is P − J U P + (I − J U) V (I − J U)ᵀ. That is P + V + half + halfᵀ."""
-        prior, omega = self.prior, self._omega_covariance
-        epsilon = prior.variance(prior.sigma) * prior.matern.covariance
-        both = epsilon if omega is None else epsilon + omega
-        for at, year in enumerate(self.years):
-            with_support = year.support.rows(epsilon)
-            gain = (year.marginal_precision @ with_support).T
-            after_gain = -with_support / 2
-            if omega is not None:
-                after_gain += year.support.restrict(omega) @ gain.T / 2 - year.support.rows(omega)
-            half = gain @ after_gain
-            covariance = both + half + half.T
-            places = [at] if prior.is_yearly else range(len(prior.sites.years))
-            yield from ((place, covariance) for place in places)
+        epsilon, shared, field = self.prior.yearly_covariance(), self._shared_covariance(), slice(self.axis.field_size)
+        both = (epsilon + shared)[field, field]
+        for at in range(len(self.axis.sites.years)):
+            if (year := self.years.get(at)) is None:
+                yield at, both
+                continue
+            with_support = year.support.rows(epsilon[:, field])
+            gain = year.marginal_precision() @ with_support
+            after_gain = (year.support.restrict(shared) @ gain - with_support) / 2 - year.support.rows(shared[:, field])
+            half = gain.T @ after_gain
+            yield at, both + half + half.T
 
     def draw(self, random: np.random.Generator) -> Floats:
-        return self.prior.draw_from(self, self.weights[0, 0], random)
+        shared = linalg.solve_triangular(self._factor, random.standard_normal(self.axis.size), "T", lower=True)
+        effects = self._with_epsilon_following(shared)
+        if not self.years:
+            return effects
+        roots = (year.root()[0] for year in self.years.values())
+        epsilon = np.concatenate([root @ random.standard_normal(root.shape[1]) for root in roots])
+        return np.asarray(effects + self.axis.supports_to_stations @ epsilon)

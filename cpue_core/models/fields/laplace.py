@@ -21,13 +21,19 @@ MIN_WEIGHT = 1e-8
 """A station with less tells nothing, and dividing by its weight would lose digits."""
 MAX_FACTORIZATIONS = 40
 MAX_ETA_STEP = 3.0
+EXACT = 1e-5
+"""The slack that leaves no trace in a Hessian by differences."""
 
 
 class Laplace:
-    """Finds the mode from a guess at η. Raises LinAlgError if there is none."""
+    """Finds the mode from a guess at η. Raises LinAlgError if there is none.
 
-    def __init__(self, model: LatentModel, outer: Floats, guess: Floats) -> None:
-        self.model, self.outer = model, outer
+    H is factorized at the guess, and again only if some station's W at the mode differs by more than the share
+    `slack`. The loss allows for that difference to first order.
+    """
+
+    def __init__(self, model: LatentModel, outer: Floats, guess: Floats, slack: float = EXACT) -> None:
+        self.model, self.outer, self.slack = model, outer, slack
         self.beta, self.psi, theta = (outer[place] for place in model.places)
         self.values = model.values(theta)
         self.prior = model.prior_at(self.values)
@@ -36,7 +42,8 @@ class Laplace:
             self._find_mode(guess)
         self.in_psi = self._derivatives_in_psi(self.psi)
         joint = _joint_loss(self.in_eta, self.alpha, self.effects) + self.in_psi.constant
-        self.loss = joint + self.posterior.log_determinant / 2  # That is ln |H| − ln |Q|.
+        lag = float(np.vdot(self.variances, self.in_eta.weight - self._factorized_weight))
+        self.loss = joint + (self.posterior.log_determinant + lag) / 2  # That is ln |H| − ln |Q|.
         if not np.isfinite(self.loss):
             raise np.linalg.LinAlgError("the likelihood is not finite")
 
@@ -72,7 +79,7 @@ class Laplace:
         effects = self.posterior.covariance_times(weighted_response)
         self._backtrack(weighted_response - weigh(self._factorized_weight, effects), effects)
         for _ in range(MAX_FACTORIZATIONS):
-            if self._conjugate_gradients() and self._is_factorized_here():
+            if self._conjugate_gradients() and self.is_within(self.slack):
                 return
             del self.posterior  # So that two are never in memory at once.
             self._factorize(self.in_eta.weight)
@@ -89,10 +96,10 @@ class Laplace:
             weight = np.einsum("iak,ik,ibk->abi", vectors, np.abs(values), vectors)
         self.posterior, self._factorized_weight = self.prior.posterior(weight), weight
 
-    def _is_factorized_here(self) -> bool:
+    def is_within(self, slack: float) -> bool:
         weight = self.in_eta.weight
         size = np.maximum(np.abs(weight).max(axis=(0, 1)), MIN_WEIGHT)
-        return bool((np.abs(weight - self._factorized_weight) < 1e-6 * size).all())
+        return bool((np.abs(weight - self._factorized_weight) < slack * size).all())
 
     def _backtrack(self, alpha_step: Floats, effects_step: Floats) -> None:
         """Take this step, or as much of it as lowers the joint loss."""
@@ -113,7 +120,7 @@ class Laplace:
             residual = self.in_eta.score - self.alpha  # Zᵀ times this is minus the joint loss's gradient in u.
             newton_step = self.posterior.covariance_times(residual)
             decrement, longest = float(residual @ newton_step), np.abs(newton_step).max()
-            if longest < 1e-7:
+            if longest < max(1e-7, 1e-3 * self.slack):
                 return True
             # From the seventh pass the step must shrink this fast, or factorizing anew is the quicker way.
             too_slow = done >= 6 and longest > 0.3 ** (done - 5)
@@ -166,7 +173,7 @@ class Laplace:
         # The slope of ½ ln |H| when the mode follows a change in the score, and when it follows a shift of η.
         # With g its slope in η, and S = Z H⁻¹ Zᵀ, they are S g and (I − W S) g.
         per_score = self.posterior.covariance_times(self.log_determinant_slope)
-        per_shift = self.log_determinant_slope - weigh(self.in_eta.weight, per_score)
+        per_shift = self.log_determinant_slope - weigh(self._factorized_weight, per_score)
         in_beta = (per_shift - self.in_eta.score) @ self.model.design
         in_psi = [
             dloss + np.vdot(variances, dweight) / 2 + per_score @ dscore.ravel()
@@ -185,7 +192,7 @@ class Laplace:
     @cached_property
     def _eta_slopes(self) -> Floats:
         """The same once the mode has followed, by the implicit function theorem."""
-        score_slopes = -weigh(self.in_eta.weight, self._shifts)
+        score_slopes = -weigh(self._factorized_weight, self._shifts)
         for at, score in enumerate(self.in_psi.score, self.model.places.psi.start):
             score_slopes[:, at] = score.ravel()
         return self._shifts + self.posterior.covariance_times(score_slopes)
@@ -194,15 +201,18 @@ class Laplace:
         """η at the mode for other outer parameters, to first order."""
         return np.asarray(self.eta + np.clip(self._eta_slopes @ (outer - self.outer), -2, 2))
 
-    def moved_to(self, outer: Floats) -> "Laplace":
-        return Laplace(self.model, outer, self.eta_at(outer))
+    def moved_to(self, outer: Floats, slack: float) -> "Laplace":
+        return Laplace(self.model, outer, self.eta_at(outer), slack)
+
+    def exact(self) -> "Laplace":
+        return self if self.is_within(EXACT) else Laplace(self.model, self.outer, self.eta)
 
     @cached_property
     def information(self) -> Floats:
         """A cheap, block-diagonal approximation to the loss's Hessian: for β its information, for ψ the family's
         curvature, and for θ the average information of Gilmour, Thompson and Cullis (1995)."""
         beta, psi, theta = self.model.places
-        weighted = weigh(self.in_eta.weight, self._shifts)
+        weighted = weigh(self._factorized_weight, self._shifts)
         information = np.zeros((len(self.outer), len(self.outer)))
         information[beta, beta] = weighted[:, beta].T @ self._eta_slopes[:, beta]
         information[psi, psi] = self._curvature_in_psi()

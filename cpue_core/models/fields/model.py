@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from cpue_core.base.levels import Floats
 from cpue_core.models.families import Density
-from cpue_core.models.fields.blocks import YEARLY, Block, Scale, Values, field_blocks
+from cpue_core.models.fields.blocks import Block, Scale, Values
 from cpue_core.models.fields.chained import ChainedPrior
 from cpue_core.models.fields.general import GeneralPrior, Structure
-from cpue_core.models.fields.independent import IndependentPrior, Support
+from cpue_core.models.fields.independent import IndependentPrior
 from cpue_core.models.fields.solver import NoEffects, Prior
 from cpue_core.models.fields.spde import Sites
 from cpue_core.models.fields.state import State, is_chained
+from cpue_core.models.fields.support import Axis
 
 
 class Places(NamedTuple):
@@ -67,12 +68,6 @@ class LatentModel:
             return lambda _: NoEffects(predictors, len(sites.year), len(sites.years), sites.spde.size)
         if any(map(is_chained, self.blocks)):
             return partial(ChainedPrior, State(self.blocks, sites, predictors))
-        if not self._is_separable():
-            return partial(GeneralPrior, Structure(self.blocks, sites, predictors))
-        by_year = sites.by_year if YEARLY in self.scales else [sites.located]
-        return partial(IndependentPrior, sites, [Support(stations) for stations in by_year])
-
-    def _is_separable(self) -> bool:
-        """Whether the list is ω, ε or both, just as `field_blocks` makes them. Any other goes to the general solver."""
-        usual = field_blocks(self.sites, "independent")
-        return self.family.predictors == 1 and self.blocks in (usual, usual[:1], usual[1:])
+        if Axis.suits(self.blocks):
+            return partial(IndependentPrior, Axis(self.blocks, sites, predictors))
+        return partial(GeneralPrior, Structure(self.blocks, sites, predictors))

@@ -9,7 +9,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.models.fields.laplace import Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimum import Optimum, optimum_at, taken_together
-from cpue_core.models.fields.steps import Steps
+from cpue_core.models.fields.steps import MAX_SLACK, Steps
 
 MAX_STEPS = 80
 TOLERANCE = 2e-6
@@ -54,7 +54,7 @@ class Optimizer:
         return Optimizer(model, self.bounds, self.spacing, self.tick)
 
     def start(self, outer: Floats, eta: Floats) -> Laplace:
-        return Laplace(self.model, np.clip(outer, self.low, self.high), eta)
+        return Laplace(self.model, np.clip(outer, self.low, self.high), eta, MAX_SLACK)
 
     def rough_fit(self, outer: Floats, eta: Floats) -> Laplace:
         """A few steps towards the optimum, as a start for a costlier model."""
@@ -97,7 +97,7 @@ class Optimizer:
                 self.zero_tried_from[sigma], outer = current.outer[at], current.outer.copy()
                 outer[at] = np.log(COLLAPSED_SIGMA / 2)
                 with suppress(np.linalg.LinAlgError):
-                    trial = Laplace(self.model, outer, current.eta)
+                    trial = Laplace(self.model, outer, current.eta, 0.01)
                     if trial.loss < current.loss and trial.gradient[at] > 0:
                         return trial
         return None
@@ -143,7 +143,9 @@ def minimize_together(parts: Sequence[Optimizer], starts: Sequence[tuple[Floats,
         better: list[Laplace] | None
         better = [part.with_a_sigma_at_zero(one) or one for part, one in zip(parts, current, strict=True)]
         if better == current and (better := steps.quasi_newton(current, TOLERANCE)) is None:
-            break
+            better = [one.exact() for one in current]
+            if better == current:
+                break
         current = better
     return _polish(parts, steps, current)
 
@@ -151,6 +153,7 @@ def minimize_together(parts: Sequence[Optimizer], starts: Sequence[tuple[Floats,
 def _polish(parts: Sequence[Optimizer], steps: Steps, current: list[Laplace]) -> list[Optimum]:
     """Newton steps with the true Hessian, where its approximation stopped short."""
     for left in reversed(range(5)):
+        current = [one.exact() for one in current]
         free = [steps.free(current)[own] for own in steps.joint.places]
         apart = [
             optimum_at(one, own, part.dropped, part.tick) for part, one, own in zip(parts, current, free, strict=True)

@@ -126,7 +126,7 @@ def optimum_at(laplace: Laplace, free: Mask, dropped: tuple[str, ...], tick: Cal
     def along(direction: Floats) -> tuple[Floats, Laplace]:
         """The Hessian times a direction, and the approximation a small step that way."""
         tick()
-        near = laplace.moved_to(laplace.outer + DIFFERENCE_STEP * direction)
+        near = laplace.moved_to(laplace.outer + DIFFERENCE_STEP * direction, DIFFERENCE_STEP / 10)
         return (near.gradient - laplace.gradient) / DIFFERENCE_STEP, near
 
     def information_error() -> float:

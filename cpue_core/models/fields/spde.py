@@ -6,7 +6,7 @@ from itertools import pairwise
 from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.geo.mesh import Located, Mesh
@@ -40,17 +40,6 @@ class Spde:
         return self._in_use.get((range_km, *shape)) or self._in_use.setdefault(
             (range_km, *shape), Matern(self, range_km, shape)
         )
-
-    @cached_property
-    def _eigen(self) -> tuple[Floats, Floats]:
-        root = np.sqrt(self.mass)
-        stiffness = self.matrix(self.stiffness_entries[0]).toarray()
-        values, vectors = linalg.eigh(stiffness / root / root[:, None], driver="evd")
-        return np.maximum(values, 0), np.ascontiguousarray(vectors / root[:, None])
-
-    @property
-    def eigenvectors(self) -> Floats:
-        return self._eigen[1]
 
 
 class Matern:
@@ -133,31 +122,12 @@ class Matern:
     def covariance_traces(self, matrix: Floats) -> tuple[float, Floats]:
         """Of K⁻¹ times a symmetric matrix, and of each slope of K⁻¹ times it."""
         product = self.covariance @ matrix
-        return float(product.trace()), -2 * self._slope_entries @ (product @ self._inverse[0]).take(self.spde.cells)
+        slopes = [-2 * dense.inner(slope @ self._inverse[0], product) for slope in self._operator_slopes]
+        return float(product.trace()), np.array(slopes)
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         """A row for each field."""
         return np.asarray(random.standard_normal((count, self.spde.size)) * np.sqrt(self.spde.mass) @ self._inverse[0])
-
-    @cached_property
-    def spectrum(self) -> Floats:
-        """The variance along each of `Spde.eigenvectors`, without anisotropy."""
-        kappa2 = 8 / self.range_km**2
-        return 4 * np.pi * kappa2 / (kappa2 + self.spde._eigen[0]) ** 2
-
-    @cached_property
-    def log_spectrum_slope(self) -> Floats:
-        kappa2 = 8 / self.range_km**2
-        return 4 * kappa2 / (kappa2 + self.spde._eigen[0]) - 2
-
-    @property
-    def precision_slope(self) -> sparse.csr_array:
-        return self.precision_slopes[0]
-
-    @property
-    def covariance_slope(self) -> Floats:
-        root = self.spde.eigenvectors * np.sqrt(self.spectrum * (self.log_spectrum_slope + 2))
-        return np.asarray(root @ root.T - 2 * self.covariance)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,12 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.models.fields.joint import Joint
-from cpue_core.models.fields.laplace import MAX_ETA_STEP, Laplace
+from cpue_core.models.fields.laplace import EXACT, MAX_ETA_STEP, Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimum import solve_downhill
+
+MAX_SLACK = 0.5
+"""A step of many standard errors needs only a rough gradient at its end."""
 
 
 class Part(Protocol):
@@ -51,8 +54,9 @@ class Steps:
         allowance = 1e-5 if slope > -1e-3 else 0.0
         for share in 0.35 ** np.arange(8):
             moved = np.clip(outer + share * step, self.low, self.high)
+            slack = float(np.clip(0.1 * share * np.sqrt(-slope), EXACT, MAX_SLACK))
             try:
-                trial = [one.moved_to(moved[own]) for one, own in zip(current, self.joint.places, strict=True)]
+                trial = [one.moved_to(moved[own], slack) for one, own in zip(current, self.joint.places, strict=True)]
             except np.linalg.LinAlgError:
                 continue
             if sum(one.loss for one in trial) <= loss + 1e-4 * share * slope + allowance:
