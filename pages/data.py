@@ -28,7 +28,7 @@ SECTIONS = {
     "Filters": ("of stations and of rows", rules.filters),
     "Logbook": ("core vessels, quarters, rule of three", logbook.show_logbook),
     "Joined covariates": ("from further tables", reading.show_joins),
-    "Domain": ("strata, grid and mesh", domain.show_domain),
+    "Domain": ("strata, grid, mesh and regions", domain.show_domain),
     "Species groups": ("several as one target", rules.species_groups),
     "Names": ("for figures and the paper", names.show_names),
     "Ledger": ("all notes, and what is left out", ledger.show_ledger),

@@ -30,10 +30,13 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"No series of the batch has an index. For {species[0]}: {batch.summary['reason'][0]}")
     drawn = [] if arguments.no_figures else batch_sheets(batch.indices, batch.summary, recipe.shown)
     sheets = {f"batch_{at}": sheet for at, sheet in enumerate(drawn, 1)}
+    tables = {"batch": batch.indices, "batch_summary": batch.summary}
+    if batch.regions is not None:
+        tables["batch_regions"] = batch.regions
     left = write_results(
         arguments.out,
         "batch",
-        as_files({"batch": batch.indices, "batch_summary": batch.summary}, sheets, recipe.shown),
+        as_files(tables, sheets, recipe.shown),
         inputs(arguments.recipe, survey),
     )
     warned = (

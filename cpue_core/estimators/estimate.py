@@ -11,6 +11,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
+from cpue_core.estimators.region_series import RegionSeries
 from cpue_core.estimators.resampling import WITHIN_YEARS, Resampling
 from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.totals import Total
@@ -152,6 +153,10 @@ class Estimate(ABC):
     def spread(self) -> Spread | None:
         """What its small-sample limits come from, if it sums over an area."""
         return None
+
+    def regions(self) -> dict[str, RegionSeries]:
+        """By name, if the recipe has regions and the estimator sums over an area."""
+        return {}
 
     def checks(self) -> list[Verdict]:
         return []

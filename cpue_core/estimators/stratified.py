@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,11 @@ from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import steps_of, year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
+from cpue_core.estimators.region_exhibits import region_exhibits
+from cpue_core.estimators.region_series import RegionSeries
 from cpue_core.estimators.resampling import WITHIN_STRATA
 from cpue_core.estimators.spread import Spread
+from cpue_core.estimators.stratified_regions import region_notes, region_series
 from cpue_core.estimators.total_exhibits import narrow_limit_notes, total_exhibits
 from cpue_core.estimators.totals import Total
 from cpue_core.recipe import Recipe
@@ -76,12 +79,22 @@ class Stratified(Estimate):
     def total(self) -> Total:
         return Total(self.index * self.strata.areas.sum(), area_unit(self.recipe), self.recipe)
 
-    def spread(self) -> Spread:
+    @cached_property
+    def station_errors(self) -> Floats:
+        """Their squares add up to the variance of each stratum's mean."""
         year, stratum, cpue = self.data.year.codes, self.strata.codes, self.data.catch / self.data.effort
-        n, index = self.stations[year, stratum], np.where(self.index > 0, self.index, np.nan)[year]
+        n = self.stations[year, stratum]
+        off = cpue - np.where(n > 1, self.means[year, stratum], self.index[year])
+        return np.asarray(off / np.sqrt(np.maximum(n * (n - 1), 1)))
+
+    def regions(self) -> dict[str, RegionSeries]:
+        return region_series(self)
+
+    def spread(self) -> Spread:
+        year, stratum = self.data.year.codes, self.strata.codes
+        index = np.where(self.index > 0, self.index, np.nan)[year]
         weight = self.strata.areas[stratum] / ((self.stations > 0) @ self.strata.areas)[year]
-        off = np.where(n > 1, cpue - self.means[year, stratum], cpue - index) / np.sqrt(np.maximum(n * (n - 1), 1))
-        fourths = np.bincount(year, (weight * off / index) ** 4, len(self.index)).astype(float)
+        fourths = np.bincount(year, (weight * self.station_errors / index) ** 4, len(self.index)).astype(float)
         return Spread.of_design(self.cv**2, fourths, self.data.year.counts(self.data.present).astype(float))
 
     def headline(self) -> str:
@@ -160,7 +173,7 @@ class Stratified(Estimate):
 
     def year_notes(self) -> list[Note]:
         flagged = [Note(line.code, line.finding, line.cure, warning=True) for line in self.checks() if line.flagged]
-        return [*flagged, *self.total().notes(), *narrow_limit_notes(self)]
+        return [*flagged, *region_notes(self, ENOUGH_AREA), *self.total().notes(), *narrow_limit_notes(self)]
 
     def exhibits(self) -> list[Exhibit]:
         years, labels = steps_of(self.years), self.strata.labels
@@ -176,6 +189,7 @@ class Stratified(Estimate):
         caption = "The strata, with their areas, their stations in all years, and the years in which they had none."
         return [
             *total_exhibits(self),
+            *region_exhibits(self),
             Exhibit("strata", pd.DataFrame(summary | {"years_missed": missed}), caption),
             Exhibit("strata_by_year", cells),
         ]

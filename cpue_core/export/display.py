@@ -88,6 +88,7 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "mean_cv": ("Mean CV", fixed(3)),
     "area_sampled": ("Area sampled", percent),
     "share": ("Share", percent),
+    "base_share": ("Base's share", percent),
     "t": ("t", fixed(2)),
     "leverage": ("Leverage", fixed(3)),
     "cooks_distance": ("Cook's distance", fixed(4)),

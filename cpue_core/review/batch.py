@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.estimators.choose import estimate_index, without_files
+from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.estimators.table import index_table
 from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positives
 from cpue_core.figures.charts.series import ALL_SIZES
@@ -26,6 +27,8 @@ class Batch:
     """`species, size_class`, then the columns of index.csv."""
     summary: pd.DataFrame
     """A row for each series. `status` is "done", "thin" (it has an index, on few positives) or "failed"."""
+    regions: pd.DataFrame | None = None
+    """`species, size_class`, then the columns of regions.csv, if the recipe has regions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +56,16 @@ def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -
     return Job(sample.data, without_files(sample.recipe), sample.years, warnings)
 
 
-def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
-    """A row of the summary, and the index if there is one. A string is why no job could be made."""
+def run_job(job: Job | str) -> tuple[dict[str, object], dict[str, pd.DataFrame]]:
+    """A row of the summary, and what there is of "index" and "regions". A string is why no job could be made."""
     if isinstance(job, str):
-        return {"status": "failed", "reason": job}, None
+        return {"status": "failed", "reason": job}, {}
     data = job.data
     row: dict[str, object] = {"stations": len(data), "positives": int(data.present.sum())}
     try:
         estimate = estimate_index(data, job.recipe)
     except (ValueError, ArithmeticError, MemoryError) as error:  # InputError and LinAlgError are ValueErrors.
-        return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, None
+        return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, {}
     index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
     thin = few_positives(data) if data.present.mean() < FEW_SHARE or sparse.mean() > 0.25 else ""
     notes = (*estimate.year_notes(), *estimate.notes)
@@ -75,7 +78,8 @@ def run_job(job: Job | str) -> tuple[dict[str, object], pd.DataFrame | None]:
     row["warnings"] = " ".join(
         [*job.warnings, *(note.text for note in notes if note.warning and not (thin and note.code == "few-positives"))]
     )
-    return row, index
+    regions = regions_table(estimate)
+    return row, {"index": index} | ({} if regions is None else {"regions": regions})
 
 
 def run_batch(
@@ -90,13 +94,14 @@ def run_batch(
     if not series:
         raise InputError("A batch needs at least one species and one size class. Choose some.")
     outcomes = spread(run_job, ((_job(survey, recipe, *one),) for one in series), workers)
-    rows, indices = [], []
-    for (name, size), (row, index) in zip(series, outcomes, strict=True):
+    rows, found = [], dict[str, list[pd.DataFrame]](index=[], regions=[])
+    for (name, size), (row, tables) in zip(series, outcomes, strict=True):
         keys = {"species": name, "size_class": size or ALL_SIZES}
         rows.append(keys | row)
-        if index is not None:
-            indices.append(index.assign(**keys)[[*keys, *index.columns]])
+        for kind, own in tables.items():
+            found[kind].append(own.assign(**keys)[[*keys, *own.columns]])
         if progress:
             progress(len(rows), len(series))
-    table = pd.concat(indices, ignore_index=True) if indices else pd.DataFrame(columns=[*SUMMARY[:2], "year"])
-    return Batch(table, pd.DataFrame(rows, columns=SUMMARY).astype({"stations": "Int64", "positives": "Int64"}))
+    stacked = {kind: pd.concat(own, ignore_index=True) for kind, own in found.items() if own}
+    summary = pd.DataFrame(rows, columns=SUMMARY).astype({"stations": "Int64", "positives": "Int64"})
+    return Batch(stacked.get("index", pd.DataFrame(columns=[*SUMMARY[:2], "year"])), summary, stacked.get("regions"))

@@ -1,40 +1,15 @@
 """The spatiotemporal model's own tables and figures."""
 
-import numpy as np
 import pandas as pd
 
-from cpue_core.base.levels import Mask
-from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Exhibit
-from cpue_core.estimators.spatiotemporal.checks import far_shares
+from cpue_core.estimators.spatiotemporal.centre import centre_exhibits
 from cpue_core.estimators.spatiotemporal.index import Surface
-from cpue_core.figures.chart import Panels
-from cpue_core.figures.charts.series import centre_chart
 from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, cells_map, mesh_map
 from cpue_core.figures.mapping.region import Region
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.data import ModelData
-
-
-def _known(surface: Surface, data: ModelData) -> Mask:
-    return ~np.isnan(surface.plain) & ~data.hidden_years
-
-
-def centre_table(surface: Surface, data: ModelData) -> pd.DataFrame:
-    centres, plane = surface.centres, surface.layout.plane
-    table = pd.DataFrame({"year": steps_of(data.year.labels), "x": centres[:, 0], "y": centres[:, 1]})
-    if plane is not None:
-        table["longitude"], table["latitude"] = plane.to_degrees(centres).T
-    return table.assign(far_share=far_shares(surface, data)[0])[_known(surface, data)].reset_index(drop=True)
-
-
-def centre_figure(surface: Surface, data: ModelData) -> Panels:
-    known, layout = _known(surface, data), surface.layout
-    centres, labels = surface.centres[known], ("x (km)", "y (km)")
-    if layout.plane is not None:
-        centres, labels = Region(centres, layout.plane).in_degrees(centres), ("Longitude (°E)", "Latitude (°N)")
-    return centre_chart(steps_of(data.year.named(known)), dict(zip(labels, centres.T, strict=True)))
 
 
 def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str, PlaneMap]:
@@ -67,7 +42,6 @@ def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]
     one_scale = "All years share one colour scale. The fields are at their mode, with no correction for bias."
     of_fields = "It is the standard deviation of log density that comes from the fields alone."
     return [
-        Exhibit("centre", centre_table(surface, data)),
         Exhibit("domain", cells),
         Exhibit("mesh_vertices", pd.DataFrame(layout.mesh.vertices, columns=["x", "y"])),
         Exhibit("mesh_triangles", pd.DataFrame(layout.mesh.triangles + 1, columns=["a", "b", "c"])),
@@ -78,5 +52,5 @@ def exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]
         ),
         *_pages("density", maps["density"], "The predicted density", one_scale),
         *_pages("uncertainty", maps["uncertainty"], "The uncertainty of the density", of_fields),
-        Exhibit("centre_of_gravity", centre_figure(surface, data), "The centre of gravity of the predicted density."),
+        *centre_exhibits(surface, data, recipe),
     ]

@@ -131,8 +131,11 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         "The total was corrected for the "
         "curvature of the exponential in the fields (Thorson and Kristensen 2016), and the index is that total over "
         "the domain's area. Its CV is the standard error of ln T before the correction, by the delta method over the "
-        "fields and the parameters together (Kass and Steffey 1989). The centre of gravity is not corrected."
+        "fields and the parameters together (Kass and Steffey 1989). The centre of gravity and the effective area "
+        "occupied are not corrected, and have their standard errors by the same method."
     )
+    if layout.regions is not None:
+        last += " Each region's total is the same sum over its own cells, with its own correction and CV."
     return [
         Paragraph(opening),
         equation(predictor),

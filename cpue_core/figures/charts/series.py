@@ -1,6 +1,5 @@
 """Charts of the index and of the catch, by year, alone or in a batch's sheets."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -81,15 +80,6 @@ def total_chart(years: range, total: Floats, low: Floats, high: Floats, unit: st
 
 def frequency_chart(nominal: pd.DataFrame) -> Chart:
     return by_year("Proportion positive", "Share of stations with catch", Line(nominal["year"], nominal["frequency"]))
-
-
-def centre_chart(years: Sequence[int], positions: Mapping[str, Floats]) -> Panels:
-    """A panel for each coordinate, by its label."""
-    every, charts = range(years[0], years[-1] + 1), []
-    for label, values in positions.items():
-        line = Line(every, pd.Series(values, index=years).reindex(every))
-        charts.append(Chart(label, "Year", "", (line,), whole_x=True))
-    return Panels("The centre of gravity", tuple(charts))
 
 
 def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:

@@ -20,6 +20,7 @@ from cpue_core.geo import coast
 from cpue_core.geo.coast import Box, Shore
 from cpue_core.geo.polygons import drawn_polygon
 from cpue_core.recipe.polygon import Patch, Polygon
+from cpue_core.recipe.regions import NamedPolygon
 
 _MOST_IN_SVG = 3_000
 _WIDTH, _HEIGHT = 880, 430
@@ -36,7 +37,9 @@ def config(*, picking: bool) -> dict[str, Any]:
     }
 
 
-def map_to_plotly(map: StationMap, names: Namer, patches: tuple[Patch, ...] = (), *, picking: bool) -> go.Figure:
+def map_to_plotly(
+    map: StationMap, names: Namer, patches: tuple[Patch | NamedPolygon, ...] = (), *, picking: bool
+) -> go.Figure:
     """The axes are the degrees themselves, so that a side of a drawn patch is as straight in the recipe."""
     box, in_km = map.extent, map.symbols.in_km
     stretch = 1.0 if in_km else 1 / max(math.cos(math.radians((box.south + box.north) / 2)), 0.1)
@@ -117,17 +120,19 @@ def _land(box: Box, stretch: float) -> list[dict[str, Any]]:
     return [shape | {"line": {"width": 0}} for shape in shapes]
 
 
-def _outline(patch: Patch, box: Box) -> dict[str, Any]:
+def _outline(patch: Patch | NamedPolygon, box: Box) -> dict[str, Any]:
     east, north = map(np.array, patch.corners)
     if patch.in_degrees:
         east = east + 360 * round(((box.west + box.east) / 2 - east.mean()) / 360)
-    colour = palette.colour(2 if patch.keep else 1)
-    words = f"{literal(patch.name)}: {'kept' if patch.keep else 'left out'}"
+    words, left_out = literal(patch.name), isinstance(patch, Patch) and not patch.keep
+    if isinstance(patch, Patch):
+        words += ": left out" if left_out else ": kept"
+    colour = palette.colour(1 if left_out else 2)
     return {
         "type": "path",
         "path": "M" + "L".join(f"{x},{y}" for x, y in zip(east.tolist(), north.tolist(), strict=True)) + "Z",
         "line": {"color": colour, "width": 2, "dash": "dash"},
-        "fillcolor": palette.rgba(colour, 0 if patch.keep else 0.1),
+        "fillcolor": palette.rgba(colour, 0.1 if left_out else 0),
         "opacity": 1,
         "label": {"text": words, "textposition": "top center", "font": {"color": colour}},
     }

@@ -14,7 +14,7 @@ MISREAD = (
 _GRAVEST_FIRST = (
     "question",
     *MISREAD,
-    *("domain-too-wide", "thin-level"),
+    *("domain-too-wide", "not-in-grid", "thin-level"),
     *("random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "fitted-mean", "footprint", "degrees-as-km"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),

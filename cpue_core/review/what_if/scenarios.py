@@ -1,5 +1,6 @@
 """Two analyses side by side: how their indices differ, and in words what else does."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from cpue_core.base.steps import (
     year_of,
 )
 from cpue_core.base.text import count, listing
+from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe
 from cpue_core.review.what_if.changes import recipe_changes
@@ -37,11 +39,13 @@ class Outline:
     checksums: dict[str, str]
     rows: Ints
     """Of the station table."""
+    regions: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, result: Result) -> "Outline":
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
-        return cls(result.recipe, result.series, result.estimate.terms(), checksums, result.sample.rows)
+        terms, regions = result.estimate.terms(), regions_table(result.estimate)
+        return cls(result.recipe, result.series, terms, checksums, result.sample.rows, regions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +111,22 @@ def differences(base: Outline, other: Outline) -> dict[str, list[str]]:
         "Stations": _station_changes(base, other, replaced),
         "Terms kept": _term_changes(base, other) or ["The same."],
     }
+
+
+def region_shifts(base: Outline, other: Outline) -> pd.DataFrame:
+    """A row for each region that both have: how its scaled series moves, and its share of the whole in each."""
+    if base.regions is None or other.regions is None:
+        return pd.DataFrame()
+    before, after = (
+        {name: own.rename(columns={"total": "index"}) for name, own in table.groupby("region", sort=False)}
+        for table in (base.regions, other.regions)
+    )
+    rows = []
+    for name in (name for name in before if name in after):
+        with suppress(InputError):  # It has under two years in common.
+            shares = {"base_share": before[name]["share"].mean(), "share": after[name]["share"].mean()}
+            rows.append({"region": name} | Shift.between(before[name], after[name]).figures() | shares)
+    return pd.DataFrame(rows)
 
 
 def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing, shorten
+from cpue_core.estimators.spatiotemporal.covariate_notes import NotInGridNote
 from cpue_core.models.families import FAMILIES, GENERAL_FAMILY, SPATIAL_FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
 from cpue_core.review.diagnostics.thin_levels import ThinLevelNote
@@ -14,6 +15,7 @@ from cpue_core.review.unused.words import UnusedNote
 from cpue_core.survey.area.narrowing import WideDomainNote
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.changes.pooling import pool_levels
+from cpue_core.workspace.changes.regions import cures_for
 
 _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
     "empty-stations": {
@@ -51,6 +53,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
             found[f"Keep only {note.value}"] = edits.keep_unit(recipe, note.about, note.value)
         if isinstance(note, WideDomainNote):
             found["Narrow the domain"] = narrow_domain(recipe, note.rules)
+        if isinstance(note, NotInGridNote):
+            found |= cures_for(recipe, note)
         if note.code == "outside-narrowed":
             found["Use the whole domain"] = edits.change(recipe, "domain", filters=())
         with suppress(InputError):

@@ -13,7 +13,14 @@ from cpue_core.base.text import unique_name
 from cpue_core.figures.charts.review import CURRENT_COLOUR, pin_colour, ratio_chart, scenario_chart
 from cpue_core.figures.palette import colour
 from cpue_core.review.what_if.labels import names_of_both
-from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
+from cpue_core.review.what_if.scenarios import (
+    Outline,
+    Shift,
+    differences,
+    region_shifts,
+    scenario_limits,
+    scenario_tables,
+)
 from cpue_core.workspace.state import pins
 from cpue_core.workspace.state.pins import Pin, Pins
 from cpue_core.workspace.workspace import Workspace
@@ -73,6 +80,9 @@ def _comparison(workspace: Workspace) -> None:
         column.markdown(f"**{heading}**\n" + "".join(f"\n- {plain(names.sentence(line))}" for line in lines))
     st.caption(f"Measured from {plain(base)}, over the years that all share.")
     show.table(table, "scenario_summary")
+    if len(by_region := region_shifts(outlines[base], outlines[current])):
+        st.caption(f"By region, from {plain(base)} to the current analysis. The shares are of the whole total.")
+        show.table(by_region, "scenario_regions")
 
 
 def _overlay(workspace: Workspace, indices: pd.DataFrame, limits: dict[str, pd.DataFrame], current: str) -> None:

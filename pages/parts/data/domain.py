@@ -10,7 +10,7 @@ from cpue_core.workspace import area
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.uploads import placing
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import removing, rules
+from pages.parts.data import grid_covariates, regions, removing, rules
 from pages.parts.shell import navigation, state
 
 NONE = "(none)"
@@ -27,6 +27,12 @@ def show_domain(workspace: Workspace) -> None:
     if workspace.recipe.domain is not None:
         with st.container(border=True, gap="xsmall"), navigation.messages():
             _narrowing(workspace, workspace.recipe.domain)
+    model = workspace.recipe.model
+    if model.traits.has_fields and model.candidates:
+        with st.container(border=True, gap="xsmall"), navigation.messages():
+            grid_covariates.show_matches(workspace)
+    with st.container(border=True, gap="xsmall"), navigation.messages():
+        regions.show_regions(workspace)
 
 
 def _narrowing(workspace: Workspace, domain: Domain) -> None:

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from cpue_core.estimators.spatiotemporal.exhibits import centre_figure, centre_table, surface_maps
+from cpue_core.estimators.spatiotemporal.centre import centre_figure, centre_table
+from cpue_core.estimators.spatiotemporal.exhibits import surface_maps
 from cpue_core.export.review_outputs import residuals_on_plane
 from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.models.families import submodel_title
@@ -26,7 +27,8 @@ def draw(workspace: Workspace, subject: str) -> None:
     assert surface is not None
     maps = workspace.cached("surface maps", lambda: surface_maps(surface, data, recipe), recipe)
     if subject == "Centre of gravity":
-        show.chart(centre_figure(surface, data), "centre_of_gravity", data=centre_table(surface, data))
+        centres = centre_table(surface, data, recipe.model.z)
+        show.chart(centre_figure(surface, centres, recipe.model.z), "centre_of_gravity", data=centres)
     elif subject == "Mesh":
         plane.one_view(maps["mesh"], "mesh")
     elif subject == "Residuals":

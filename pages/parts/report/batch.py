@@ -42,6 +42,8 @@ def show_batch(workspace: Workspace) -> None:
     if batch is None:
         return
     show.download("↓ All indices, as CSV", "batch.csv", lambda: csv_bytes(batch.indices))
+    if batch.regions is not None:
+        show.csv_button(batch.regions, "batch_regions", "↓ All totals by region, as CSV")
     if sheets := batch_sheets(batch.indices, batch.summary, recipe.shown):
         numbers = list(range(1, len(sheets) + 1))
         number = (
