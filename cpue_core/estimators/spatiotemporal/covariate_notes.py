@@ -6,7 +6,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.text import fold_name, listing
 from cpue_core.estimators.spatiotemporal.sums import Surface
 from cpue_core.recipe import YEAR, Recipe
-from cpue_core.survey.data import Geometry, OfThePlace
+from cpue_core.survey.data import ModelData, OfThePlace
 
 NOT_IN_GRID = "not-in-grid"
 
@@ -16,7 +16,9 @@ class NotInGridNote(Note):
     found: OfThePlace = field(kw_only=True)
 
 
-def covariate_notes(surface: Surface, geometry: Geometry, recipe: Recipe) -> list[Note]:
+def covariate_notes(surface: Surface, data: ModelData, recipe: Recipe) -> list[Note]:
+    geometry = data.geometry
+    assert geometry is not None
     terms = (term for part in surface.parts.values() for term in part.submodel.fit.terms)
     names = dict.fromkeys(name for term in terms for name in term if name != YEAR)
     columns = {fold_name(ours): theirs for ours, theirs in recipe.domain.covariates} if recipe.domain else {}

@@ -14,15 +14,19 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
+from cpue_core.estimators.region_exhibits import region_exhibits
+from cpue_core.estimators.region_series import RegionSeries
 from cpue_core.estimators.resampling import HALVES
 from cpue_core.estimators.spatiotemporal import methods
 from cpue_core.estimators.spatiotemporal.checks import verdicts
+from cpue_core.estimators.spatiotemporal.covariate_notes import covariate_notes
 from cpue_core.estimators.spatiotemporal.exhibits import exhibits
 from cpue_core.estimators.spatiotemporal.index import Surface, fit_surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parameters import models_table, parameter_exhibits
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
+from cpue_core.estimators.spatiotemporal.regions import region_series
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
 from cpue_core.estimators.spatiotemporal.terms import settled_terms, walks
 from cpue_core.estimators.spatiotemporal.years import over_indexed_years, year_notes
@@ -55,7 +59,7 @@ def spatiotemporal(
             "beyond the data. Check the covariates in the domain's table, or use a smaller domain.",
             simpler_models(recipe, "single"),
         )
-    notes = (*_notes(surface.parts, recipe), *surface.notes)
+    notes = (*_notes(surface.parts, recipe), *surface.notes, *covariate_notes(surface, data, recipe))
     index = surface.total / surface.layout.grid.areas.sum()
     return Spatiotemporal(data=data, recipe=recipe, index=index, cv=surface.cv, notes=notes, surface=surface)
 
@@ -143,6 +147,13 @@ class Spatiotemporal(Estimate):
     def spread(self) -> Spread:
         return self.surface.spread
 
+    @cached_property
+    def _regions(self) -> dict[str, RegionSeries]:
+        return region_series(self.surface, self.indexed_data)
+
+    def regions(self) -> dict[str, RegionSeries]:
+        return self._regions
+
     def fits(self) -> dict[str, Fit]:
         return {name: part.fit for name, part in self.surface.parts.items()}
 
@@ -154,4 +165,5 @@ class Spatiotemporal(Estimate):
 
     def exhibits(self) -> list[Exhibit]:
         parameters = parameter_exhibits(self.surface.parts, self.recipe)
-        return [*total_exhibits(self), *parameters, *exhibits(self.surface, self.indexed_data, self.recipe)]
+        totals = [*total_exhibits(self), *region_exhibits(self)]
+        return [*totals, *parameters, *exhibits(self.surface, self.indexed_data, self.recipe)]
