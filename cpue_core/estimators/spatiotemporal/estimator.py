@@ -26,7 +26,7 @@ from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parameters import models_table, parameter_exhibits
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
-from cpue_core.estimators.spatiotemporal.regions import region_series
+from cpue_core.estimators.spatiotemporal.regions import region_notes, region_series
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
 from cpue_core.estimators.spatiotemporal.terms import settled_terms, walks
 from cpue_core.estimators.spatiotemporal.years import over_indexed_years, year_notes
@@ -126,6 +126,7 @@ class Spatiotemporal(Estimate):
     def year_notes(self) -> list[Note]:
         flagged = (line for line in self.checks() if line.flagged)
         notes = [Note(line.code, line.finding, line.cure, warning=line.code != "field-dropped") for line in flagged]
+        notes += region_notes(self.regions(), self.indexed_data)
         return [
             *year_notes(self.data, self.recipe, self.surface.parts),
             *notes,
