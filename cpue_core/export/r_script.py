@@ -78,8 +78,7 @@ def r_script(result: Result) -> bytes:
     read, steps = _STEPS[result.recipe.stations.step]
     lines = [_HEAD.format(needs=code.needs), *_preparation(result)]
     lines += [*(f"message({r_string(text)})" for text in code.differences), _READ.format(step=read), *code.lines]
-    data = result.sample.data
-    hidden = np.isin(result.estimate.years, data.year.named(data.hidden_years))
+    hidden = result.estimate.indexed_data.hidden_years
     if hidden.any():
         lines.append(f"index[c({', '.join(map(str, np.flatnonzero(hidden) + 1))})] <- NA  # By the rule of three.")
 

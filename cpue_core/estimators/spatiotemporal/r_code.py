@@ -8,6 +8,7 @@ import numpy as np
 from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.base.text import fold, r_string, slug, unique_name
 from cpue_core.estimators.estimate import RCode
+from cpue_core.estimators.spatiotemporal import terms
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
@@ -59,11 +60,11 @@ message("Each region's total is in regions_sdmTMB.csv.")"""
 _KINDS = {"independent": '"iid"', "ar1": '"ar1"', "random-walk": '"rw"', "off": '"off"'}
 
 
-def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str], factor: float = 1) -> RCode:
+def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str], factor: float) -> RCode:
     """`factor` turns area times density into the dashboard's total."""
     parts = {name: surface.parts[name] for name in sorted(surface.parts)}  # The binomial comes first.
     layout, names = surface.layout, dict[str, str]()
-    walks = "random-walk" in map(recipe.spatial.yearly_of, parts)
+    walks = terms.walks(recipe)
     for name in (name for part in parts.values() for term in _all_terms(part) for name in term):
         if name != YEAR and name not in names:
             names[name] = unique_name(slug(name), names.values(), "_")
@@ -76,7 +77,7 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
     for part in parts.values():
         lines += _formula(part, names, layout, column, walks)
     lines += [_TIME, _EVERY_YEAR if walks else _YEARS_WITH_CATCH, _GRID]
-    has_gaps = walks or any(_yearly(part, recipe) in CHAINED_FIELDS for part in parts.values())
+    has_gaps = walks or any(_yearly(part) in CHAINED_FIELDS for part in parts.values())
     lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps), _INDEX]
     if layout.regions is not None:
         lines.append(_REGIONS.format(factor=factor))
@@ -84,7 +85,7 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
 
 
 def _all_terms(part: FieldFit) -> tuple[Term, ...]:
-    return (*part.submodel.fit.terms, *part.submodel.random)
+    return (*part.submodel.fit.terms, *part.random)
 
 
 def _is_fixed(name: str, parts: dict[str, FieldFit]) -> bool:
@@ -149,20 +150,20 @@ def _formula(
             lines.append(f'{own} <- factor_columns({given}, "{submodel.margins}")')
         else:
             lines.append(f"{own} <- curve_columns({given}, {_basis(rows.curve(name))})")
-    terms = [
+    columns = [
         variables[term[0]] if len(term) == 1 else f"crossed({variables[term[0]]}, {variables[term[1]]})"
         for term in fit.terms
     ]
-    for term in submodel.random:
+    for term in part.random:
         groups = ", ".join("stations$year" if name == YEAR else column(name) for name in term)
-        terms.append(f'random_intercept("by_{"year_" if len(term) > 1 else "level_"}{names[term[-1]]}", {groups})')
-    said = ", ".join(terms) or '"1"'
+        columns.append(f'random_intercept("by_{"year_" if len(term) > 1 else "level_"}{names[term[-1]]}", {groups})')
+    said = ", ".join(columns) or '"1"'
     return [*lines, f'formula_{submodel.name} <- reformulate(c({said}), "catch")']
 
 
-def _yearly(part: FieldFit, recipe: Recipe) -> str:
+def _yearly(part: FieldFit) -> str:
     """Fields that collapsed or ran away are off."""
-    return recipe.spatial.yearly_of(part.submodel.name) if YEARLY in part.fields else "off"
+    return part.yearly if YEARLY in part.fields else "off"
 
 
 def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
@@ -177,18 +178,18 @@ def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
         "offset": "log(stations$effort)",
         "time": '"time"',
         "spatial": each('"on"' if SHARED in own else '"off"' for own in fields),
-        "spatiotemporal": each(_KINDS[_yearly(part, recipe)] for part in parts.values()),
+        "spatiotemporal": each(_KINDS[_yearly(part)] for part in parts.values()),
     }
-    if model.link == "poisson":
+    if any(part.is_linked for part in parts.values()):
         settings["family"] = form.sdmtmb.replace("()", '(type = "poisson-link")')
-    if recipe.spatial.anisotropy and any(SHARED in own or YEARLY in own for own in fields):
+    if any(part.is_anisotropic for part in parts.values()):
         settings["anisotropy"] = "TRUE"
     if not recipe.spatial.shared_range:
         settings["share_range"] = "FALSE"
     if has_gaps:
         settings["weights"] = "stations$weight"
     start, held = [], ""
-    if any(_yearly(part, recipe) == "ar1" for part in parts.values()):
+    if any(_yearly(part) == "ar1" for part in parts.values()):
         # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
         start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")
     if FAMILIES[model.family].has_power and model.tweedie_power:
@@ -214,7 +215,12 @@ def _differences(surface: Surface, data: ModelData, walks: bool) -> tuple[str, .
                 f"The range in the {part.title} is far below the mesh's spacing. The dashboard has a floor for it "
                 "and sdmTMB has none, so the index may differ a little."
             )
-        if len(fit.rank) < fit.design.width:
+        if len(fit.rank) < fit.design.width and part.is_linked and part.submodel.name == "binomial":
+            found.append(
+                "Under the Poisson link, a year or level with no zeros has p = 1 in the dashboard. sdmTMB only nears "
+                "that, so its checks may fail and its CV may differ."
+            )
+        elif len(fit.rank) < fit.design.width:
             found.append(
                 f"The dashboard drops redundant columns from the {part.title}. This script keeps them, so sdmTMB "
                 "may not converge."
