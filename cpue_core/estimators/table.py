@@ -72,6 +72,11 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
     return pd.DataFrame(columns | {"index": index, "scaled": scaled, "cv": cv, "lcl": lcl, "ucl": ucl} | extra)
 
 
+def unsampled_years(series: pd.DataFrame) -> list[int]:
+    """Those that have an index and no station, as a random walk gives them."""
+    return list(series["year"][(series["n"] == 0) & series["index"].notna()])
+
+
 def log_se(cv: Floats) -> Floats:
     """The standard error on the log scale of a lognormal estimate with this CV."""
     return np.sqrt(np.log1p(cv**2))

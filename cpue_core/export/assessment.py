@@ -9,7 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import are_quarters, is_quarter, quarter_of, year_listing, year_of
 from cpue_core.base.text import slug, unique_name
-from cpue_core.estimators.table import log_se
+from cpue_core.estimators.table import log_se, unsampled_years
 from cpue_core.export.comments import question_comments
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.recipe import Report
@@ -44,7 +44,12 @@ def observations(result: Result) -> pd.DataFrame:
 def left_out(result: Result) -> list[Note]:
     years = observations(result).query("se.isna()").index
     text = f"{target_name(result.recipe)} has no usable index in {year_listing(years)}, so nothing is written there."
-    return [Note("export-gaps", text, warning=True)] if len(years) else []
+    notes = [Note("export-gaps", text, warning=True)] if len(years) else []
+    if unsampled := unsampled_years(result.series):
+        text = f"The index of {year_listing(unsampled)} comes from the random walk, with no stations (n = 0)."
+        cure = "An assessment would count those as new observations: delete their rows, unless you mean it to."
+        notes.append(Note("export-unsampled", text, cure, warning=True))
+    return notes
 
 
 def stock_synthesis(result: Result, settings: Report) -> bytes:
@@ -57,9 +62,11 @@ def stock_synthesis(result: Result, settings: Report) -> bytes:
     if result.recipe.stations.step == "quarter":
         lines += [f"# {QUARTER_MONTHS}"]
     lines += ["# Part 2: the observations", "#_year month fleet obs se"]
+    unsampled = unsampled_years(result.series)
     for step, index, se in observations(result).dropna().itertuples():
         month = 3 * quarter_of(step) - 1 if is_quarter(step) else settings.month
-        lines.append(f"{year_of(step)} {month:g} {settings.fleet} {index:.10g} {se:.10g}")
+        mark = " # n = 0: no stations" if step in unsampled else ""
+        lines.append(f"{year_of(step)} {month:g} {settings.fleet} {index:.10g} {se:.10g}{mark}")
     return "\n".join([*lines, "# Part 3: the end of the list", "-9999 0 0 0 0", ""]).encode("ascii")
 
 

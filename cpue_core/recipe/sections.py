@@ -12,8 +12,9 @@ from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
-from cpue_core.recipe.model import Model
+from cpue_core.recipe.model import DELTA_FAMILIES, Model
 from cpue_core.recipe.names import Names
+from cpue_core.recipe.parts import PARTS
 from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
@@ -181,6 +182,12 @@ class Recipe(Section):
                 chosen.all is not None or (self.lengths is not None and self.lengths.sex is not None),
                 f"The size class {chosen.name} differs by sex, but the length table has no sex column. Name one.",
             )
+
+    @property
+    def walks(self) -> bool:
+        """Whether any part has a random walk. An intercept then stands in place of Year, in both."""
+        parts = PARTS if self.model.family in DELTA_FAMILIES else ("single",)
+        return self.model.traits.has_fields and "random-walk" in map(self.spatial.yearly_of, parts)
 
     @property
     def rate_unit(self) -> str:

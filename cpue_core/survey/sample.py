@@ -123,7 +123,8 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     ledger.require_some(notes)
     kept, rows = ledger.kept, pool.rows[ledger.kept]
     year = Levels(pool.year[kept] - pool.years.start, tuple(map(step_name, pool.years))).take(slice(None))
-    if unsampled := sorted(set(pool.years) - set(steps_of(year.labels))):
+    steps = steps_of(year.labels)
+    if unsampled := sorted(set(pool.years) - set(range(steps[0], steps[-1] + 1) if recipe.walks else steps)):
         notes.append(
             Note("unsampled-years", f"No station is used in {year_listing(unsampled)}, so the series breaks there.")
         )

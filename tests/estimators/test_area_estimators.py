@@ -171,7 +171,6 @@ SQUARE = {"v": "x,y\n0,0\n90,0\n90,90\n0,90\n", "t": "a,b,c\n1,2,3\n1,3,4\n"}
         ({"stations": survey().assign(x=1, y=2)}, "too few places"),
         ({"family": "delta-poisson"}, "has no spatial form"),
         ({"family": "nominal"}, "has no spatial form"),
-        ({"model": 'random = ["gear"]\n'}, "in place of random effects"),
         ({"more": "spacing_km = 0.2\n"}, "the limit is 3,000"),
         ({"more": "spacing_km = 1e-12\n"}, "far too many"),
         ({"domain": grid() * 1000}, "same projection and unit"),

@@ -28,7 +28,7 @@ from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
 from cpue_core.estimators.spatiotemporal.regions import region_notes, region_series
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
-from cpue_core.estimators.spatiotemporal.terms import settled_terms, walks
+from cpue_core.estimators.spatiotemporal.terms import settled_terms
 from cpue_core.estimators.spatiotemporal.years import over_indexed_years, year_notes
 from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.total_exhibits import narrow_limit_notes, total_exhibits
@@ -52,7 +52,7 @@ def spatiotemporal(
 ) -> "Spatiotemporal":
     submodels, indexed = settled_terms(data, recipe, choices), over_indexed_years(data, recipe)
     surface = apart(fit_surface, indexed, recipe, submodels, earlier or {}, layout)
-    expected = (indexed.year.counts(data.present) > 0) | walks(recipe)
+    expected = (indexed.year.counts(data.present) > 0) | recipe.walks
     if (broken := expected & ~((surface.total > 0) & np.isfinite(surface.total + surface.cv))).any():
         raise unfitted(
             f"The model gives no finite index for {year_listing(indexed.year.named(broken))}: it extrapolates far "

@@ -11,7 +11,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.steps import steps_of
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
-from cpue_core.estimators.spatiotemporal.terms import levels_without_zeros, random_levels, walks
+from cpue_core.estimators.spatiotemporal.terms import levels_without_zeros, random_levels
 from cpue_core.geo.lattice import extent
 from cpue_core.geo.mesh import Located
 from cpue_core.models.families import Density
@@ -64,7 +64,7 @@ class Latent:
                 f"{len(rows):,} stations and {width:,} fixed effects are too many for the spatiotemporal model. "
                 "Turn off a factor with many levels, or filter the stations."
             )
-        own_years = list(years if walks(recipe) else rows.data.year.labels)
+        own_years = list(years if recipe.walks else rows.data.year.labels)
         self.years = [years.index(year) for year in own_years]
         """The places, among all years, of those that have a field."""
         year = np.array([own_years.index(label) for label in rows.data.year.labels])[rows.data.year.codes]

@@ -4,7 +4,6 @@ from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import listing
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
-from cpue_core.estimators.spatiotemporal.terms import walks
 from cpue_core.estimators.standardized.term_words import candidates, selection, term_listing
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.blocks import SHARED, YEARLY
@@ -76,7 +75,7 @@ def _effects(surface: Surface, recipe: Recipe) -> list[str]:
             said.append(f"T{_YEARLY[kinds.pop()][1:]}.")
         else:
             said += [f"In the {part.title}, {_YEARLY[part.yearly]}." for part in parts]
-    if walks(recipe):
+    if recipe.walks:
         said.append(
             "An intercept stands in place of Year, and every year from the first to the last has a field, so a year "
             "with no stations has an index too."
@@ -119,7 +118,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         fields += f" The Tweedie power was set to {model.tweedie_power:g}."
     chosen = selection(model, submodels)
     if chosen and model.selection != "none":
-        changes = ["without the fields", *(["with Year as a factor"] if walks(recipe) else [])]
+        changes = ["without the fields", *(["with Year as a factor"] if recipe.walks else [])]
         changes += ["with the logit link"] if model.link == "poisson" else []
         chosen += f" The selection was made {listing(changes)}."
     total = (
@@ -140,7 +139,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         Paragraph(opening),
         equation(predictor),
         Paragraph(fields),
-        Paragraph(f"{candidates(model, submodels, recipe.shown, year=not walks(recipe))} {chosen}".strip()),
+        Paragraph(f"{candidates(model, submodels, recipe.shown, year=not recipe.walks)} {chosen}".strip()),
         Paragraph(total),
         equation("T_{t} = Σ_{c} a_{c} p_{c,t} μ_{c,t}" + ("," if len(submodels) == 1 else ".")),
         Paragraph(last),

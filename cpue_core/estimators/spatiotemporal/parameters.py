@@ -93,14 +93,20 @@ def ellipse_figure(parts: Parts, recipe: Recipe) -> Chart:
             words = [part.title] if len(parts) > 1 else []
             label = ", ".join(words if recipe.spatial.shared_range else [*words, fields]) or "all fields"
             lines.append(_outline(ellipse, label.capitalize(), colour, dashed=name == YEARLY_RANGE))
-    return Chart("The ellipse of anisotropy", "East (km)", "North (km)", tuple(lines), one_scale=True)
+    reach = max(ellipse.longer for part in parts.values() for ellipse in part.ellipses.values())
+    title, layers = (
+        "The ellipse of anisotropy",
+        (*lines, Line([-reach, reach], [0, 0], colour=-1, markers=False, faint=True)),
+    )
+    return Chart(title, "East (km)", "North (km)", layers, y_reach=(-reach, reach), one_scale=True)
 
 
 def parameter_exhibits(parts: Parts, recipe: Recipe) -> list[Exhibit]:
+    what = "The model's parameters, with their standard errors. One that was given, or ran to a bound, has none."
     found = [
         Exhibit("fields", _table(parts, {name: reported(part.fields) for name, part in parts.items()})),
         Exhibit("dispersion", _table(parts, {name: part.family_values for name, part in parts.items()})),
-        Exhibit("fields_summary", summary(parts, recipe), "The model's parameters, with their standard errors."),
+        Exhibit("fields_summary", summary(parts, recipe), what),
     ]
     if any(part.is_anisotropic for part in parts.values()):
         caption = "The ellipse of anisotropy. On its outline, a field's correlation with the centre is about 0.14."

@@ -91,4 +91,7 @@ def _standard_errors(optimum: Optimum, predictor: int) -> dict[str, float]:
         slopes[:, at] = np.array(list(change.values())) / STEP
     slopes = slopes[:, optimum.free]
     variances = (slopes * np.linalg.solve(optimum.hessian, slopes.T).T).sum(axis=1)
-    return dict(zip(base, np.sqrt(np.where(variances > 0, variances, np.nan)).tolist(), strict=True))
+    errors = dict(zip(base, np.sqrt(np.where(variances > 0, variances, np.nan)).tolist(), strict=True))
+    # The axes of a range that is held at its bound would have the error of the ellipse's shape alone.
+    held = {f"{name}_{axis}" for name, se in errors.items() if np.isnan(se) for axis in ("longer", "shorter")}
+    return {name: np.nan if name in held else se for name, se in errors.items()}

@@ -21,12 +21,6 @@ from cpue_core.survey.data import ModelData
 _OF_THE_GLM_ALONE = ("tweedie-power", "tweedie-edge", "poisson-limit", "containment", "zero-variance", "random-overfit")
 
 
-def walks(recipe: Recipe) -> bool:
-    """Whether any part has a random walk. An intercept then stands in place of Year, in both."""
-    parts = ("binomial", "positive") if FAMILIES[recipe.model.family].delta else ("single",)
-    return any(recipe.spatial.yearly_of(part) == "random-walk" for part in parts)
-
-
 def settled_terms(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] | None) -> dict[str, Submodel]:
     """Selects, or with `choices` takes just those. `Submodel.random` has the random terms, and its fit has none."""
     model, linked = without_random(recipe.model), recipe.model.link == "poisson"
@@ -37,14 +31,14 @@ def settled_terms(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice]
         model = replace(model, tweedie_power=1.5)  # Nothing is tested, so the GLM is only a start.
     fixed = choices and {name: replace(own, terms=_with_year(own.terms), random=()) for name, own in choices.items()}
     selected = fit_submodels(data, model, fixed)
-    seen = _as_one_year(data) if walks(recipe) else data
+    seen = _as_one_year(data) if recipe.walks else data
     submodels = {}
     for name, distribution in parts_needed(seen, model).items():
         glm = selected.get(name)
         random = (*recipe.model.scope(name).random, *(glm.random if glm else ()))
         if choices and name in choices:
             random = choices[name].random
-        if glm is None or walks(recipe) or (linked and name == "binomial"):
+        if glm is None or recipe.walks or (linked and name == "binomial"):
             with one_blas_thread():
                 glm = _refitted(name, distribution, glm, data, recipe, model, given=choices is not None)
         if glm.fixed.firth:
@@ -80,7 +74,7 @@ def _refitted(
     untested = not given and (model.selection == "none" or model.is_frozen(name))
     terms = selected.fixed.terms if selected and not untested else ((YEAR,), *model.scope(name).terms)
     seen, of_groups = data, model.link == "poisson" and name == "binomial"
-    if walks(recipe):
+    if recipe.walks:
         if by_year := [term_name(term) for term in terms if len(term) == 2 and YEAR in term]:
             raise InputError(
                 f"A random walk stands in place of Year, so it cannot have {listing(by_year)}. Take that out, make it "
@@ -91,7 +85,7 @@ def _refitted(
         seen, distribution = replace(seen, catch=seen.present), POISSON
     shape = selected.fixed.shape if selected else np.nan
     refit = refit_submodel(name, distribution, seen, model, Choice(terms, shape=shape))
-    kept = [term for term in refit.fit.terms if term != (YEAR,) or not walks(recipe)]
+    kept = [term for term in refit.fit.terms if term != (YEAR,) or not recipe.walks]
     fit = replace(refit.fit, design=Design(Rows(data, refit.fit.design.rows.index, model), kept))
     refit = replace(refit, fit=fit, fixed=replace(fit, distribution=BINOMIAL) if of_groups else fit)
     if selected is None:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from cpue_core.base.prose import Paragraph
+from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, listing
+from cpue_core.estimators.table import unsampled_years
 from cpue_core.recipe import Report
 from cpue_core.report.blocks import own_words
 from cpue_core.report.sections.course import course
@@ -43,7 +45,7 @@ def abstract(subjects: Sequence[Subject]) -> list[Paragraph]:
 
 def _summary(subject: Subject) -> str:
     result = subject.result
-    years, data = result.estimate.years, result.sample.data
+    years, data = result.sample.data.year.labels, result.sample.data
     when = f"{len(years)} {result.recipe.stations.step}s from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     text = f"a {result.estimate.kind} index from {count(len(data), 'station')} sampled in {when}; "
     text += f"{data.present.mean():.1%} of the stations had catch."
@@ -52,5 +54,8 @@ def _summary(subject: Subject) -> str:
     terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
     if terms:
         in_order = sorted(terms, key=lambda term: "×" in term)
-        text += f" Besides year, the model allows for {listing(map(subject.names.label, in_order), 100)}."
+        opening = "The" if result.recipe.walks else "Besides year, the"
+        text += f" {opening} model allows for {listing(map(subject.names.label, in_order), 100)}."
+    if unsampled := unsampled_years(result.series):
+        text += f" The index of {year_listing(unsampled)} is estimated with no stations."
     return f"{text} {course(result.series)}"

@@ -21,6 +21,7 @@ from cpue_core.base.steps import (
 )
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.region_exhibits import regions_table
+from cpue_core.estimators.table import unsampled_years
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe
 from cpue_core.review.what_if.changes import recipe_changes
@@ -147,6 +148,8 @@ def _station_changes(base: Outline, other: Outline, replaced: list[str]) -> list
         said.append(f"The index loses {year_listing(lost)}.")
     if gained := after - before:
         said.append(f"It gains {year_listing(gained)}.")
+    if unsampled := {*unsampled_years(base.index), *unsampled_years(other.index)}:
+        said.append(f"A random walk's index of {year_listing(unsampled)} rests on no station (n = 0).")
     return said
 
 
