@@ -94,10 +94,8 @@ def ellipse_figure(parts: Parts, recipe: Recipe) -> Chart:
             label = ", ".join(words if recipe.spatial.shared_range else [*words, fields]) or "all fields"
             lines.append(_outline(ellipse, label.capitalize(), colour, dashed=name == YEARLY_RANGE))
     reach = max(ellipse.longer for part in parts.values() for ellipse in part.ellipses.values())
-    title, layers = (
-        "The ellipse of anisotropy",
-        (*lines, Line([-reach, reach], [0, 0], colour=-1, markers=False, faint=True)),
-    )
+    across = Line([-reach, reach], [0, 0], colour=-1, markers=False, faint=True)  # It keeps the frame square.
+    title, layers = "The ellipse of anisotropy", (*lines, across)
     return Chart(title, "East (km)", "North (km)", layers, y_reach=(-reach, reach), one_scale=True)
 
 
