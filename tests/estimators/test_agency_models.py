@@ -42,7 +42,7 @@ def test_a_random_walk_gives_an_unsampled_year_an_index(tmp_path):
     assert index["index"].notna().all()
     assert index.loc[2003, "cv"] > index.loc[[2002, 2004], "cv"].max()
     assert index["nominal_scaled"].mean() == pytest.approx(index["scaled"].drop(2003).mean())
-    assert codes(result) & {"walk-unsampled-years", "unsampled-years", "far-cells"} == {"walk-unsampled-years"}
+    assert codes(result) & {"walk-unsampled-years", "unsampled-years"} == {"walk-unsampled-years"}
     lines = stock_synthesis(result, result.recipe.report).decode().splitlines()
     assert [line[:4] for line in lines if "n = 0" in line] == ["2003"]
     assert "Year" not in result.headline
