@@ -53,4 +53,4 @@ def main(arguments: Namespace) -> None:
         print(f"{line.status:<11}{line.check}. {line.finding} {line.remedy}".rstrip())
     print(f"\n{found.explanation}\n{found.retrospective.summary}")
     if models:
-        print(f"\n{shown(models.table, models.columns).text()}\n{models.summary} {models.basis}")
+        print(f"\n{shown(models.in_brief).text()}\n{models.summary} {models.basis}")

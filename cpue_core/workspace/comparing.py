@@ -7,7 +7,7 @@ from typing import Any
 from cpue_core.base.parallel import Progress
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.presets import Structure
-from cpue_core.review.what_if.families import ModelComparison, compare_models
+from cpue_core.review.what_if.families import Known, ModelComparison, compare_models
 from cpue_core.workspace.workspace import Workspace
 
 _ASKED, _FINISHED = "models asked for", "models compared"
@@ -43,8 +43,9 @@ class Comparing:
         return None
 
     def work(self, models: Sequence[Structure]) -> Callable[[Progress], ModelComparison]:
-        sample, earlier = self.space.sample(), self.finished()
-        return lambda progress: compare_models(sample, models, progress, earlier)
+        sample = self.space.sample()
+        known: Known = self.space.cached("models fitted", dict, self.recipe)
+        return lambda progress: compare_models(sample, models, progress, known)
 
     def note_request(self, models: Sequence[Structure]) -> None:
         if self.space.is_requested(self.name(models), self.recipe):

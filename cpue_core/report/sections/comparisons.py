@@ -84,7 +84,7 @@ def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
 
 def candidate_models(subject: Subject, found: ModelComparison) -> list[Block]:
     """A remark holds advice to the analyst, so the paper has the table without it."""
-    cells = shown(found.table, [name for name in found.columns if name != "remark"])
+    cells = shown(found.in_brief.drop(columns="remark", errors="ignore"))
     cited = subject.table("the candidate models, from the lowest AIC.", cells)
     if len(found.indices.columns) > 1:
         caption = "the index from each candidate model, scaled over the years that all have."

@@ -12,7 +12,7 @@ import pandas as pd
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import FitError, InputError
 from cpue_core.base.parallel import Progress
-from cpue_core.base.text import count
+from cpue_core.base.text import count, listing
 from cpue_core.estimators.spatiotemporal.layout import lay_out
 from cpue_core.models.families import FAMILIES
 from cpue_core.models.words import formulas
@@ -36,6 +36,11 @@ class Trial:
 
     row: dict[str, Any]
     series: pd.DataFrame | None = None
+    flags: tuple[str, ...] = ()
+
+
+Known = dict[tuple[Structure, float | None], Trial]
+"""The fits of one analysis so far, by the model and the mesh's spacing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +55,20 @@ class ModelComparison:
     """Of the one mesh that all were given, where their default meshes differ."""
 
     @cached_property
-    def columns(self) -> list[str]:
-        """Those worth showing."""
-        table = self.table
-        telling = {"scale": table["scale"].nunique() > 1, "flags": table["flags"].any()}
-        telling["remark"] = table["remark"].any()
+    def common_flags(self) -> list[str]:
+        """Those of every model that was fitted, if that is several."""
+        flags = [trial.flags for trial in self.trials.values() if trial.series is not None]
+        return [flag for flag in flags[0] if all(flag in own for own in flags)] if len(flags) > 1 else []
+
+    @cached_property
+    def in_brief(self) -> pd.DataFrame:
+        """The table with just what tells the models apart."""
+        own = ([flag for flag in trial.flags if flag not in self.common_flags] for trial in self.trials.values())
+        table = self.table.assign(flags=list(map("; ".join, own)))
+        telling = {name: table[name].any() for name in ("flags", "remark")} | {"scale": table["scale"].nunique() > 1}
         telling["terms"] = table["terms"].nunique() > 1 and "CPUE" in set(table["scale"])  # A name tells the fields.
-        names = ("model", "scale", "parameters", "aic", "delta_aic", "mean_index", "mean_cv", "converged")
-        return [name for name in (*names, "terms", "flags", "remark") if telling.get(name, True)]
+        names = ("model", "scale", "parameters", "aic", "delta_aic", "mean_index", "mean_cv", "converged", "terms")
+        return table[[name for name in (*names, "flags", "remark") if telling.get(name, True)]]
 
     @property
     def summary(self) -> str:
@@ -75,6 +86,8 @@ class ModelComparison:
     @property
     def basis(self) -> str:
         said = "All the models have the same stations, and each selects its own terms."
+        if self.common_flags:
+            said += f" All are flagged for {listing(self.common_flags, 12)}."
         if self.spacing:
             said += f" All have a mesh of {self.spacing:g} km, the coarsest of their defaults."
         if self.table["scale"].nunique() > 1:
@@ -94,23 +107,23 @@ def compare_models(
     sample: Sample,
     models: Sequence[Structure] | None = None,
     progress: Progress | None = None,
-    earlier: ModelComparison | None = None,
+    known: Known | None = None,
 ) -> ModelComparison:
     """By default the short list; the lowest AIC comes first. One that fails is listed with its reason.
 
-    What an `earlier` comparison of the same analysis holds is not fitted again.
+    What is `known` is not fitted again, and each new fit is added to it, so that a stop loses none.
     """
     models = models or [structure for structure, is_usual in offered_models(sample).items() if is_usual]
     spacing = _one_spacing(sample, models)
     recipe = sample.recipe
     if spacing:
         recipe = replace(recipe, spatial=replace(recipe.spatial, spacing_km=spacing))
-    known = earlier.trials if earlier and earlier.spacing == spacing else {}
-    trials = {}
+    known, trials = {} if known is None else known, {}
     for done, structure in enumerate(models):
         if progress:
             progress(done, len(models))
-        trials[structure] = known.get(structure) or _trial(sample, recipe, structure)
+        key = structure, spacing
+        trials[structure] = known[key] = known.get(key) or _trial(sample, recipe, structure)
     if progress:
         progress(len(models), len(models))
     ranked = sorted(trials, key=lambda own: (trials[own].row["scale"], trials[own].row.get("aic", np.inf)))
@@ -152,21 +165,22 @@ def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> Trial:
     except MemoryError:
         return Trial(row | {"converged": "Not fitted", "remark": "It needs more memory than is free."})
     row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "converged": "Yes"}
-    row |= {"terms": formulas(result.estimate.terms()), "flags": _flags(result)}
+    flags = _flags(result)
+    row |= {"terms": formulas(result.estimate.terms()), "flags": "; ".join(flags)}
     try:
         log_likelihood, parameters = data_likelihood(result)
         row |= {"parameters": parameters, "log_likelihood": log_likelihood, "aic": 2 * (parameters - log_likelihood)}
     except InputError as error:
         row["remark"] = str(error)
-    return Trial(row, result.series)
+    return Trial(row, result.series, flags)
 
 
-def _flags(result: Result) -> str:
+def _flags(result: Result) -> tuple[str, ...]:
     """The estimator's own checks by name, and a count of its other warnings. Those of the data are every model's."""
-    flags = [line.title for line in result.estimate.checks() if line.flagged]
+    flags = [line.title[0].lower() + line.title[1:] for line in result.estimate.checks() if line.flagged]
     if warnings := sum(note.warning for note in result.estimate.notes):
         flags.append(count(warnings, "other warning" if flags else "warning"))
-    return "; ".join(flags)
+    return tuple(flags)
 
 
 def _comparison(trials: dict[Structure, Trial], spacing: float | None) -> ModelComparison:

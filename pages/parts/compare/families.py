@@ -60,7 +60,7 @@ def _table(found: ModelComparison, own: Structure) -> None:
     marks = dict.fromkeys(table.index[~table["scale"].duplicated()][1:], "ruled")
     if own in models:
         marks[models.index(own)] = f"{marks.get(models.index(own), '')} marked"
-    show.sheet(shown(table, found.columns), "tight", marks)
+    show.sheet(shown(found.in_brief), "tight", marks)
     with st.container(horizontal=True, vertical_alignment="center"):
         fitted = {model_name(model): model for model, trial in found.trials.items() if trial.series is not None}
         if fitted:
@@ -68,4 +68,4 @@ def _table(found: ModelComparison, own: Structure) -> None:
             st.button("Use this model", disabled=fitted[name] == own, **state.on_click(fitted[name].applied))
         show.csv_button(table, "models_aic")
     later = " A model that you use gets its own default mesh." if found.spacing else ""
-    st.caption(f"{found.basis}{later} The marked row is the model in use. The lowest AIC is no cure for a flag.")
+    st.caption(f"{plain(found.basis)}{later} The marked row is the model in use. The lowest AIC is no cure for a flag.")
