@@ -1,6 +1,6 @@
 """Whether the index can be believed, and what it hangs on."""
 
-from pages.parts.diagnostics import model_fit, robustness
+from pages.parts.diagnostics import catches, model_fit, robustness
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -12,6 +12,7 @@ TABS = {
     "Residual map": model_fit.show_map,
     "Coefficients and stations": model_fit.show_details,
     "Influence": robustness.show_influence,
+    "Giant catches": catches.show_catches,
     "Retrospective": robustness.show_retrospective,
     "Bootstrap": robustness.show_bootstrap,
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from cpue_core.base.steps import year_listing
 from cpue_core.estimators.thin_years import FEW_IN_YEAR
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.survey.data import ModelData
+
+if TYPE_CHECKING:
+    from cpue_core.estimators.estimate import Estimate
 
 MATERIAL, GRAVE = 2.0, 3.0
 """Factors by which a year may move: the first counts if it takes the year outside its limits, the second always."""
@@ -53,7 +57,7 @@ class Reliance:
         enough = (data.year.counts(data.present) >= FEW_IN_YEAR) & ~data.hidden_years
         return np.asarray((beyond_limits | (self.factor > GRAVE)) & enough)
 
-    def notes(self, data: ModelData, cv: Floats, names: Callable[[Ints], list[str]] | None = None) -> list[Note]:
+    def notes(self, data: ModelData, cv: Floats, names: Callable[[Ints], list[str]] | None) -> list[Note]:
         """One warning, or none. Under the rule of three it gives no size, from which one catch would follow."""
         undue = self.is_undue(data, cv)
         if not undue.any():
@@ -74,7 +78,22 @@ class Reliance:
         return [OneStationNote("one-station", text, cure, warning=True, station=station)]
 
 
-def of_means(data: ModelData, stratum: Ints, areas: Floats) -> Reliance:
+def reliance_of(estimate: "Estimate") -> Reliance:
+    data, parts = estimate.data, estimate.submodels
+    if estimate.surface is not None:
+        return estimate.surface.reliance
+    if catch := parts.get("positive") or parts.get("single"):
+        return _of_glm(data, catch.fit, is_delta="positive" in parts)
+    if data.strata is not None:
+        return _of_means(data, data.strata.codes, data.strata.areas)
+    return _of_means(data, np.zeros(len(data), np.intp), np.ones(1))
+
+
+def one_station_notes(estimate: "Estimate", names: Callable[[Ints], list[str]] | None = None) -> list[Note]:
+    return reliance_of(estimate).notes(estimate.indexed_data, estimate.cv, names)
+
+
+def _of_means(data: ModelData, stratum: Ints, areas: Floats) -> Reliance:
     """Exact, for a mean of the strata's means. A stratum's only station takes the stratum with it."""
     year, years, cpue = data.year.codes, len(data.year.labels), data.catch / data.effort
     cell, area = year * len(areas) + stratum, areas[stratum]
@@ -85,7 +104,7 @@ def of_means(data: ModelData, stratum: Ints, areas: Floats) -> Reliance:
         return Reliance.of(year, years, others / (sampled - area * (n == 1)) / (total / sampled))
 
 
-def of_glm(data: ModelData, fit: Fit, *, is_delta: bool) -> Reliance:
+def _of_glm(data: ModelData, fit: Fit, *, is_delta: bool) -> Reliance:
     """One step of scoring in the year's own effect, with the other terms held. With a log link it is taken on the mean
     and not on its log, where it is exact for a variance that is a power of the mean. A delta model loses one catch."""
     rows, family, year = fit.design.rows.index, fit.distribution, data.year.codes

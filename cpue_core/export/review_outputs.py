@@ -8,6 +8,8 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import slug, unique_name
+from cpue_core.estimators.spatiotemporal.simulated import simulated_table
+from cpue_core.review.diagnostics.single_stations import station_table
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts import diagnostics
 from cpue_core.figures.charts.models import overlay_chart
@@ -32,6 +34,11 @@ def _stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(list(parts), ignore_index=True)
 
 
+def simulated_catches(result: Result) -> pd.DataFrame | None:
+    surface = result.estimate.surface
+    return None if surface is None else simulated_table(surface, result.sample.data)
+
+
 def review_tables(review: Review) -> dict[str, pd.DataFrame]:
     result, retrospective = review.result, review.retrospective
     tables = {
@@ -45,6 +52,8 @@ def review_tables(review: Review) -> dict[str, pd.DataFrame]:
     }
     if (means := fitted_means(result)) is not None:
         tables["fitted_means"] = means
+    of_catches = {"single_stations": station_table(result), "simulated_catches": simulated_catches(result)}
+    tables |= {name: table for name, table in of_catches.items() if table is not None}
     if review.bootstrap:
         tables["bootstrap"] = review.bootstrap.table
     if found := review.residuals.items():
@@ -130,6 +139,10 @@ def sensitivity_chart(found: Sensitivities) -> Chart:
 def review_figures(review: Review, skipped: list[str]) -> dict[str, Figure]:
     result = review.result
     figures = fit_figures(review) | influence_figures(review) | {"retrospective": retrospective_chart(review)}
+    if (stations := station_table(result)) is not None and len(stations):
+        figures["single_stations"] = diagnostics.one_station_chart(stations, result.recipe.rate_unit)
+    if (simulated := simulated_catches(result)) is not None:
+        figures["simulated_catches"] = diagnostics.simulated_chart(simulated)
     if review.bootstrap:
         figures["bootstrap"] = bootstrap_chart(review.bootstrap.table)
     for name, submodel in result.submodels.items():

@@ -63,6 +63,12 @@ TRIPS = [
     ("collinearity", lambda f: f.assign(temp=f["year"] + f["temp"] / 5), {}, "for temp"),
     ("dispersion", clumped, {"family": "delta-poisson"}, "Poisson's is"),
     ("normality", lambda f: f.assign(catch=f["catch"] * np.where(f.index % 23 == 0, 200, 1)), {}, "skewness"),
+    (
+        "one-station",
+        lambda f: f.assign(catch=f["catch"].mask(f.index == 10, 100 * f["catch"].max())),
+        {"family": "delta-gamma"},
+        "2003 rests on one station",
+    ),
     ("own-trends", lambda f: clean(slope=-0.25), {}, "in area C, by -"),
     ("effort-twice", lambda f: f, {"continuous": ("effort",)}, "candidate too: effort"),
     ("covariance", opposed, {"covariance": True}, "changes the CV by -"),

@@ -161,7 +161,7 @@ def test_a_change_of_species_or_size_class_parses_and_hashes_nothing(space, monk
     monkeypatch.setattr(read, "_read", lambda *_: pytest.fail("parsed again"))
     for target in ({"size_class": None}, {"species": ("Ray",)}):
         space.set_recipe(edits.change(space.recipe, "target", **target))
-        assert len(space.review().checklist) == 13
+        assert len(space.review().checklist) == 14
     assert not any("sha256" in vars(file) for file in space.all_files)
 
 

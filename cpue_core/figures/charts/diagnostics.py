@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue_core.base.levels import Ints
 from cpue_core.base.steps import steps_of
-from cpue_core.figures.chart import Bars, Boxes, Chart, Layer, Line, Panels, Points, Rule
+from cpue_core.figures.chart import Bars, Boxes, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.charts.models import level_ticks
 from cpue_core.figures.charts.series import by_year
 from cpue_core.models.families import submodel_title
@@ -72,3 +72,19 @@ def fitted_mean_chart(table: pd.DataFrame, unit: str) -> Chart:
     every = table.set_index("year")["fitted"].reindex(range(table["year"].min(), table["year"].max() + 1))
     layers = Line(every.index, every, "Fitted"), Points(table["year"], table["observed"], "Observed", 1)
     return by_year("Mean CPUE at each year's stations, observed and fitted", f"CPUE ({unit})", *layers)
+
+
+def one_station_chart(table: pd.DataFrame, unit: str) -> Chart:
+    """From `station_table`."""
+    every = table.set_index("year")["index"].reindex(range(table["year"].min(), table["year"].max() + 1))
+    without = Points(table["year"], table["index_without_it"], "Without that station", 1, labels=table["station"])
+    title = "Each year without the station that moves it most"
+    return by_year(title, f"Index ({unit})", Line(every.index, every, "With every station"), without)
+
+
+def simulated_chart(table: pd.DataFrame) -> Chart:
+    """From `simulated_table`."""
+    own = table[table["period"] != "all"]
+    year = steps_of(own["period"])
+    layers = Whiskers(year, own["lowest"], own["highest"], "Simulated, lowest to highest")
+    return by_year("Mean catch, observed and simulated", "Mean catch", layers, Points(year, own["observed"], "Observed", 1))

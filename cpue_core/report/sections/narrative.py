@@ -30,6 +30,7 @@ _TOLD_ELSEWHERE = (
     "confidential",
     "domain-narrowed",
 )
+_BESIDE_THE_INDEX = ("one-station", "thin-ground")
 
 
 def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:
@@ -39,7 +40,8 @@ def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 
 def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
-    doubts = [*(question.note for question in subject.recipe.questions), *subject.review.cautions]
+    grave = (note for note in subject.result.notes if note.code in _BESIDE_THE_INDEX)
+    doubts = [*(question.note for question in subject.recipe.questions), *grave, *subject.review.cautions]
     return [
         Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
         *_facts(subject, "Read it with these cautions:", doubts),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.estimators.estimate import Verdict
-from cpue_core.review.diagnostics import findings
+from cpue_core.review.diagnostics import findings, single_stations
 from cpue_core.review.diagnostics.findings import ByName, Finding
 
 
@@ -68,6 +68,12 @@ CHECKS = (
         "Non-normal residuals",
         findings.normality,
         "Compare families, and check a GLM's limits by bootstrap. A few huge catches hurt the negative binomial most.",
+    ),
+    Check(
+        "one-station",
+        "A year that rests on one station",
+        single_stations.rests_on_one,
+        "Check that catch. If it is right, report the index with and without it.",
     ),
     Check(
         "own-trends",
