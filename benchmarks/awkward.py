@@ -90,7 +90,9 @@ def real_surveys() -> Iterator[tuple[str, Recipe]]:
 
 def main(argument: str = "20") -> None:
     if argument == "real":
-        print(pd.DataFrame.from_dict({name: measured(one) for name, one in real_surveys()}, "index").round(2).to_string())
+        print(
+            pd.DataFrame.from_dict({name: measured(one) for name, one in real_surveys()}, "index").round(2).to_string()
+        )
         return
     rows = []
     with tempfile.TemporaryDirectory() as folder:

@@ -9,7 +9,6 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import slug, unique_name
 from cpue_core.estimators.spatiotemporal.simulated import simulated_table
-from cpue_core.review.diagnostics.single_stations import station_table
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts import diagnostics
 from cpue_core.figures.charts.models import overlay_chart
@@ -22,6 +21,7 @@ from cpue_core.models.families import submodel_title
 from cpue_core.review.diagnostics import influence, residuals
 from cpue_core.review.diagnostics.fitted_means import fitted_means
 from cpue_core.review.diagnostics.residuals import outliers
+from cpue_core.review.diagnostics.single_stations import station_table
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.families import ModelComparison
 from cpue_core.review.what_if.sensitivities import Sensitivities

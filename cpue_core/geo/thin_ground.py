@@ -11,6 +11,8 @@ from cpue_core.geo.grid import nearest, neighbours
 RANK, COMPANY = 3, 9
 THINNER = 5
 """Times the ground that the usual station stands for."""
+SMALLEST = 0.2
+"""The share of the ground under which it is only the ragged edge that any survey has."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,5 +33,6 @@ def thin_ground(places: Floats, year: Ints) -> ThinGround:
         stands_for[own] = (np.pi * reach**2 / RANK / visits)[site_of.ravel()]
     stands_for = np.median(stands_for[neighbours(places, places, COMPANY)[1]], axis=1)
     thin = stands_for > THINNER * np.median(stands_for)
+    thin &= stands_for[thin].sum() > SMALLEST * stands_for.sum()
     outline = shapely.convex_hull(shapely.multipoints(places[thin])).area if thin.any() else 0.0
     return ThinGround(thin, min(stands_for[thin].sum() / len(years), outline), stands_for[~thin].sum() / len(years))

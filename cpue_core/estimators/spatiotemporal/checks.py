@@ -8,7 +8,7 @@ import numpy as np
 from cpue_core.base.levels import Floats
 from cpue_core.base.steps import year_listing
 from cpue_core.estimators.estimate import Verdict
-from cpue_core.estimators.spatiotemporal.field_checks import field_verdicts, ranges
+from cpue_core.estimators.spatiotemporal.field_checks import field_verdicts
 from cpue_core.estimators.spatiotemporal.simulated import simulated_verdict
 from cpue_core.estimators.spatiotemporal.sums import Surface
 from cpue_core.geo.grid import nearest, neighbours
@@ -32,7 +32,8 @@ def far_shares(surface: Surface, data: ModelData) -> tuple[Floats, float]:
     """Each year's share of the total from cells far from its stations, and how far that is."""
     assert data.geometry is not None
     grid, places = surface.layout.grid, data.geometry.places
-    far = max(min(ranges(surface).values(), default=0) / 2, 3 * surface.layout.station_spacing)
+    ranges = (part.fields[name] for part in surface.parts.values() for name in part.ellipses)
+    far = max(min(ranges, default=0) / 2, 3 * surface.layout.station_spacing)
     shares = [
         (density * grid.areas) @ (nearest(grid.places, places[data.year.codes == at]) > far)
         for at, density in enumerate(surface.density)
@@ -42,6 +43,7 @@ def far_shares(surface: Surface, data: ModelData) -> tuple[Floats, float]:
 
 def _far_cells(surface: Surface, data: ModelData) -> Verdict:
     shares, far = far_shares(surface, data)
+    shares[data.year.counts() == 0] = np.nan  # Another note says what such a year's index is.
     years = data.year.named(shares > FAR_SHARE)
     where = f"of the index comes from cells over {far:.3g} km from that year's stations"
     finding = f"In {year_listing(years)}, up to" if years else "In any year, at most"
@@ -57,7 +59,7 @@ def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
     grid, places, title = surface.layout.grid, data.geometry.places, "A large ground with few stations"
     thin, years = thin_ground(places, data.year.codes), np.count_nonzero(data.year.counts())
     if not thin.stations.any():
-        return Verdict("thin-ground", title, False, "No ground is sampled much more thinly than the rest.", "")
+        return Verdict("thin-ground", title, False, "No large ground is sampled much more thinly than the rest.", "")
     cells = thin.stations[neighbours(grid.places, places, 1)[1][:, 0]]
     amounts = np.nansum(surface.density / surface.plain[:, None], axis=0) * grid.areas
     area, few = grid.areas @ cells, thin.stations.sum() / years

@@ -4,7 +4,7 @@ from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Verdict
 from cpue_core.estimators.spatiotemporal.sums import Surface
 from cpue_core.geo.lattice import extent
-from cpue_core.models.fields.blocks import RANGE, SHARED, YEARLY
+from cpue_core.models.fields.blocks import RANGE, SHARED, YEARLY, YEARLY_RANGE
 
 HUGE_SIGMA = 10
 FIELD_NAMES = {SHARED: "shared field", YEARLY: "yearly fields"}
@@ -62,8 +62,15 @@ def _huge(surface: Surface) -> Verdict:
     return Verdict("huge-sigma", "A huge σ", bool(huge), finding, cure)
 
 
-def ranges(surface: Surface) -> dict[str, float]:
-    return {part.title: part.fields[RANGE] for part in surface.parts.values() if RANGE in part.fields}
+def _ranges(surface: Surface) -> dict[str, float]:
+    """By where each is. With anisotropy it is the shorter axis, which the mesh must resolve."""
+    found = {}
+    for part in surface.parts.values():
+        for name, ellipse in part.ellipses.items():
+            field = FIELD_NAMES[SHARED if name == RANGE else YEARLY]
+            where = f"{field} of the {part.title}" if YEARLY_RANGE in part.ellipses else part.title
+            found[f"{where} (the short way)" if part.is_anisotropic else where] = ellipse.shorter
+    return found
 
 
 def _said(ranges: dict[str, float]) -> str:
@@ -75,7 +82,7 @@ def _said(ranges: dict[str, float]) -> str:
 
 
 def _short_range(surface: Surface) -> Verdict:
-    found, spacing = ranges(surface), surface.layout.spacing
+    found, spacing = _ranges(surface), surface.layout.spacing
     short = {title: value for title, value in found.items() if value < 2 * spacing}
     finding = (
         f"{_said(short)}, under twice the mesh's spacing of {spacing:.3g} km, so the index may depend on the mesh."
@@ -86,7 +93,7 @@ def _short_range(surface: Surface) -> Verdict:
 
 
 def _long_range(surface: Surface) -> Verdict:
-    found, size = ranges(surface), extent(surface.layout.grid.places)
+    found, size = _ranges(surface), extent(surface.layout.grid.places)
     long = {title: value for title, value in found.items() if value > size}
     finding = f"{_said(long or found)}, {'but' if long else 'and'} the domain is {size:,.0f} km across."
     cure = "The field is little more than a trend. Add the position or depth as a covariate, and compare."

@@ -52,9 +52,10 @@ def _statistics(part: FieldFit, random: np.random.Generator) -> Iterator[tuple[s
     yield LARGEST, "all", catches.max(axis=1)
     yield TAIL, "all", np.quantile(catches, 0.99, axis=1, method="lower")
     # Even so a field can rise to meet one giant catch. So for its lead, the fields are drawn anew.
-    drawn = part.eta_draw - part.fixed
+    fixed = part.eta - (part.predictor - part.fixed)
+    drawn = part.eta_draw - fixed
     effects = random.normal(drawn.mean(), drawn.std(), simulated.shape)
-    largest = np.sort(np.vstack([catches[0], family.simulate(part.fixed + effects, part.psi, random)]))[:, -3:]
+    largest = np.sort(np.vstack([catches[0], family.simulate(fixed + effects, part.psi, random)]))[:, -3:]
     if (has_three := largest[:, 0] > 0)[0] and has_three.sum() > FEWEST_SURVEYS / 2:
         yield LEAD, "all", largest[has_three, -1] / largest[has_three, 0]
     for at, year in enumerate(data.year.labels):

@@ -87,4 +87,6 @@ def simulated_chart(table: pd.DataFrame) -> Chart:
     own = table[table["period"] != "all"]
     year = steps_of(own["period"])
     layers = Whiskers(year, own["lowest"], own["highest"], "Simulated, lowest to highest")
-    return by_year("Mean catch, observed and simulated", "Mean catch", layers, Points(year, own["observed"], "Observed", 1))
+    return by_year(
+        "Mean catch, observed and simulated", "Mean catch", layers, Points(year, own["observed"], "Observed", 1)
+    )
