@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.estimators.choose import estimate_index, without_files
+from cpue_core.estimators.one_station import one_station_notes
 from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.estimators.table import index_table
 from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positives
@@ -68,7 +69,7 @@ def run_job(job: Job | str) -> tuple[dict[str, object], dict[str, pd.DataFrame]]
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, {}
     index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
     thin = few_positives(data) if data.present.mean() < FEW_SHARE or sparse.mean() > 0.25 else ""
-    notes = (*estimate.year_notes(), *estimate.notes)
+    notes = (*one_station_notes(estimate), *estimate.year_notes(), *estimate.notes)
     row |= {
         "status": "thin" if thin else "done",
         "reason": (f"Few positives: {thin}." if thin else ""),

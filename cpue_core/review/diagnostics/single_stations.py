@@ -5,7 +5,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.steps import steps_of
-from cpue_core.estimators.one_station import reliance_of
+from cpue_core.estimators.one_station import one_station_notes, reliance_of
 from cpue_core.review.diagnostics.findings import ByName, Finding
 
 
@@ -31,9 +31,8 @@ def station_table(result: Result) -> pd.DataFrame | None:
 
 
 def rests_on_one(result: Result, _: ByName) -> Finding:
-    for note in result.notes:
-        if note.code == "one-station":
-            return True, note.finding
+    if notes := one_station_notes(result.estimate, result.sample.ids):
+        return True, notes[0].finding
     table = station_table(result)
     if table is None or table.empty:
         return False, "No year with five catches or more rests heavily on one record."

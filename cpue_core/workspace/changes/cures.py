@@ -7,6 +7,7 @@ from typing import Any
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import fold_name, listing, shorten
+from cpue_core.estimators.one_station import OneStationNote
 from cpue_core.estimators.spatiotemporal.covariate_notes import NotInGridNote
 from cpue_core.models.families import FAMILIES, GENERAL_FAMILY, SPATIAL_FAMILIES
 from cpue_core.recipe import Filter, Model, Recipe
@@ -55,6 +56,8 @@ def cures(recipe: Recipe, notes: Iterable[Note]) -> dict[str, Recipe]:
             found["Narrow the domain"] = narrow_domain(recipe, note.rules)
         if isinstance(note, NotInGridNote):
             found |= cures_for(recipe, note)
+        if isinstance(note, OneStationNote) and note.station:
+            found["Try without that station"] = edits.leave_out(recipe, note.station)
         if note.code == "outside-narrowed":
             found["Use the whole domain"] = edits.change(recipe, "domain", filters=())
         with suppress(InputError):
