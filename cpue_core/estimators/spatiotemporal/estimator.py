@@ -114,7 +114,7 @@ class Spatiotemporal(Estimate):
         return spatiotemporal(data, recipe, earlier=self.surface.parts) if same_catch else None
 
     def r_code(self, column: Callable[[str], str]) -> RCode:
-        return r_code(self.surface, self.data, self.recipe, column, self.total().factor)
+        return r_code(self, column)
 
     @cached_property
     def _verdicts(self) -> list[Verdict]:

@@ -7,8 +7,7 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.base.text import fold, r_string, slug, unique_name
-from cpue_core.estimators.estimate import RCode
-from cpue_core.estimators.spatiotemporal import terms
+from cpue_core.estimators.estimate import Estimate, RCode
 from cpue_core.estimators.spatiotemporal.index import Surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
@@ -53,18 +52,19 @@ cv <- totals$se"""
 _REGIONS = """
 regions <- do.call(rbind, lapply(seq_along(region_names), function(number) {{
   own <- sum_over(grid$area * (grid$region == number))
-  data.frame(region = region_names[number], year = years, total = own$est * {factor!r}, cv = own$se)
+  data.frame(region = region_names[number], year = c({years}), total = own$est * {factor!r}, cv = own$se)
 }}))
-write.csv(regions, "regions_sdmTMB.csv", row.names = FALSE, fileEncoding = "UTF-8")
+{hiding}write.csv(regions, "regions_sdmTMB.csv", row.names = FALSE, fileEncoding = "UTF-8")
 message("Each region's total is in regions_sdmTMB.csv.")"""
 _KINDS = {"independent": '"iid"', "ar1": '"ar1"', "random-walk": '"rw"', "off": '"off"'}
 
 
-def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[str], str], factor: float) -> RCode:
-    """`factor` turns area times density into the dashboard's total."""
+def r_code(estimate: Estimate, column: Callable[[str], str]) -> RCode:
+    surface, data, recipe = estimate.surface, estimate.data, estimate.recipe
+    assert surface is not None
     parts = {name: surface.parts[name] for name in sorted(surface.parts)}  # The binomial comes first.
     layout, names = surface.layout, dict[str, str]()
-    walks = terms.walks(recipe)
+    walks = recipe.walks
     for name in (name for part in parts.values() for term in _all_terms(part) for name in term):
         if name != YEAR and name not in names:
             names[name] = unique_name(slug(name), names.values(), "_")
@@ -80,8 +80,16 @@ def r_code(surface: Surface, data: ModelData, recipe: Recipe, column: Callable[[
     has_gaps = walks or any(_yearly(part) in CHAINED_FIELDS for part in parts.values())
     lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps), _INDEX]
     if layout.regions is not None:
-        lines.append(_REGIONS.format(factor=factor))
+        lines.append(_regions(estimate))
     return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data, walks))
+
+
+def _regions(estimate: Estimate) -> str:
+    total, hidden = estimate.total(), np.concatenate([own.hidden for own in estimate.regions().values()])
+    assert total is not None
+    rows = ", ".join(map(str, np.flatnonzero(hidden) + 1))
+    hiding = f'regions[c({rows}), c("total", "cv")] <- NA  # By the rule of three.\n' if rows else ""
+    return _REGIONS.format(years=", ".join(map(r_string, estimate.years)), factor=float(total.factor), hiding=hiding)
 
 
 def _all_terms(part: FieldFit) -> tuple[Term, ...]:

@@ -151,7 +151,3 @@ def _at_the_limit(submodels: dict[str, Submodel]) -> dict[str, Submodel]:
         binomial = replace(binomial, margins="equal", notes=(*binomial.notes, note))
         positive = replace(positive, margins="equal")
     return {"binomial": binomial, "positive": positive}
-
-
-def walks(recipe: Recipe) -> bool:
-    return recipe.walks
