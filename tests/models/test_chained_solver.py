@@ -56,12 +56,12 @@ def weights_for(prior):
     return weights
 
 
-def assert_equal_posteriors(chained, general, weights):
+def assert_equal_posteriors(chained, general, weights, in_solves=1e-8):
     ours, theirs = chained.posterior(weights), general.posterior(weights)
     columns = np.random.default_rng(2).normal(size=(len(weights) * len(YEAR), 3))
     assert ours.log_determinant == pytest.approx(theirs.log_determinant, abs=1e-8)
-    assert ours.covariance_times(columns) == pytest.approx(theirs.covariance_times(columns), abs=1e-8)
-    assert ours.covariance_times(columns[:, 0]) == pytest.approx(theirs.covariance_times(columns[:, 0]), abs=1e-8)
+    assert ours.covariance_times(columns) == pytest.approx(theirs.covariance_times(columns), abs=in_solves)
+    assert ours.covariance_times(columns[:, 0]) == pytest.approx(theirs.covariance_times(columns[:, 0]), abs=in_solves)
     (variances, traces), expected = ours.variances_and_traces(), theirs.variances_and_traces()
     assert variances == pytest.approx(expected[0], abs=1e-8)
     assert dict(traces) == pytest.approx(expected[1], abs=1e-4)
@@ -100,7 +100,7 @@ def test_only_all_the_years_together_need_have_a_mode():
     weights = np.einsum("ab,i->abi", np.eye(2), np.where(YEAR > 1, 10.0, 0.01))
     first_year_alone = general.posterior(weights * (YEAR == 1)).variances_and_traces()[0][0, 0, 0]
     weights[0, 0, 0] -= 1.2 / first_year_alone
-    assert_equal_posteriors(chained, general, weights)
+    assert_equal_posteriors(chained, general, weights, in_solves=1e-7)  # The filter passes close to a singular matrix.
     weights[0, 0, 0] *= 100
     for prior in (chained, general):
         with pytest.raises(np.linalg.LinAlgError):
@@ -115,3 +115,29 @@ def test_the_draws_have_the_posterior_s_variance(name):
     ratios = (draws**2).mean(axis=0) / np.einsum("aai->ai", posterior.variances_and_traces()[0]).ravel()
     assert ratios == pytest.approx(1, abs=0.3)
     assert ratios.mean() == pytest.approx(1, abs=0.04)
+
+
+@pytest.mark.parametrize(("scale", "single"), [(1, True), (1e4, False)])
+def test_a_large_state_s_variances_are_in_single_precision_only_where_that_keeps_their_digits(scale, single):
+    mesh = lattice_mesh(PLACES, 1.8)
+    sites = Sites(Spde(mesh), mesh.locate(PLACES), YEAR, SITES.years)
+    blocks, values = field_blocks(sites, "ar1"), {"range": 9, "sigma_spatial": 1, "sigma_yearly": 0.7, RHO: 0.6}
+    chained = ChainedPrior(State(blocks, sites, 1), values)
+    weights = scale * weights_for(chained)
+    ours, theirs = chained.posterior(weights), GeneralPrior(Structure(blocks, sites, 1), values).posterior(weights)
+    assert (ours.precision == np.float32) == single
+    (variances, traces), expected = ours.variances_and_traces(), theirs.variances_and_traces()
+    assert variances == pytest.approx(expected[0], rel=2e-5)
+    assert dict(traces) == pytest.approx(expected[1], abs=2e-4)
+    np.testing.assert_allclose(dict(ours.field_covariances())[2], dict(theirs.field_covariances())[2], atol=1e-5)
+
+
+def test_a_posterior_keeps_its_arrays_while_later_ones_come_and_go():
+    chained, _ = priors("AR(1)")
+    weights, column = weights_for(chained), np.ones(len(YEAR))
+    first = chained.posterior(weights)
+    before = first.covariance_times(column), first.variances_and_traces()[1]
+    for scale in (2, 3):
+        chained.posterior(scale * weights)
+    assert (first.covariance_times(column) == before[0]).all()
+    assert first.variances_and_traces()[1] == before[1]

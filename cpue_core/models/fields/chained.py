@@ -122,13 +122,6 @@ class ChainedPrior:
             fields[:, chain.block.predictor] += chain.mode(alpha)
         return fields.reshape(len(fields), -1)
 
-    def effects(self, alpha: Floats) -> Floats:
-        """Z u."""
-        effects = np.zeros(len(alpha))
-        for chain in self.chains:
-            effects[chain.rows] += chain.at_stations(chain.mode(alpha))
-        return effects
-
     def effect_slopes(self, alpha: Floats) -> Floats:
         slopes = np.zeros((len(alpha), len(self.names)))
         for chain in self.chains:

@@ -5,6 +5,7 @@ P is the state's covariance given the years so far, U maps it to a year's observ
 is taken in. Going back, N is the slope of ln |H| − ln |Q| in P, through the years to come.
 """
 
+import weakref
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -22,13 +23,19 @@ if TYPE_CHECKING:
     from cpue_core.models.fields.chained import ChainedPrior
 
 GIBBS_SWEEPS = 12
+LEAST_STATE_FOR_SINGLE = 300
+"""From this size the variances are worked out in single precision, in half the time. They keep five or six digits.
+The filter, and with it the mode and the likelihood, is always in double."""
+MOST_SHRINKAGE_FOR_SINGLE = 3e4
+"""A year's total weight times the prior variance. A posterior variance is a difference, with about this much lost."""
 
 
 def _by_station(blocks: Floats) -> sparse.csr_array:
     """The block-diagonal matrix of a small one for each station."""
     stations, size, _ = blocks.shape
-    columns = np.repeat(np.arange(stations * size).reshape(stations, size), size, axis=0)
-    return sparse.csr_array((blocks.ravel(), columns.ravel(), size * np.arange(stations * size + 1)))
+    count = stations * size
+    columns = np.repeat(np.arange(count).reshape(stations, size), size, axis=0)
+    return sparse.csr_array((blocks.ravel(), columns.ravel(), size * np.arange(count + 1)), (count, count))
 
 
 def _roots(weights: Floats) -> dict[int, Floats]:
@@ -40,16 +47,13 @@ def _roots(weights: Floats) -> dict[int, Floats]:
     return {sign: np.sqrt(np.maximum(sign * values, 0))[:, :, None] * vectors.swapaxes(1, 2) for sign in (1, -1)}
 
 
-def _take_in(covariance: Floats, year: Observed, root: sparse.csr_array | Floats, sign: int) -> tuple[float, int]:
+def _take_in(
+    covariance: Floats, year: Observed, root: sparse.csr_array | Floats, sign: int, scratch: Floats
+) -> tuple[float, int]:
     """Updates P for the weight sign × RᵀR. With B = I + sign × R U P Uᵀ Rᵀ, it returns ln |det B|, and the change in
     the number of H's negative eigenvalues: the years so far may have no mode, though all together have one."""
-    if isinstance(root, np.ndarray):
-        seen = root @ (year.to_points @ covariance)
-        b = root @ (year.to_points @ seen.T)
-    else:
-        root = root @ year.to_points
-        seen = root @ covariance
-        b = root @ seen.T
+    seen = root @ (year.to_points @ covariance)
+    b = root @ (year.to_points @ seen.T)
     b *= sign
     b.flat[:: len(b) + 1] += 1
     try:
@@ -60,49 +64,69 @@ def _take_in(covariance: Floats, year: Observed, root: sparse.csr_array | Floats
         covariance -= sign * (turned.T / values) @ turned
         return float(np.log(np.abs(values)).sum()), -sign * int((values < 0).sum())
     gain = blas.dtrsm(1.0, lower, seen.T, side=1, lower=True, trans_a=True, overwrite_b=True)
-    (np.subtract if sign > 0 else np.add)(covariance, gain @ gain.T, out=covariance)
+    np.matmul(gain, gain.T, out=scratch)
+    (np.subtract if sign > 0 else np.add)(covariance, scratch, out=covariance)
     return log_determinant, 0
 
 
 class KalmanPosterior:
     def __init__(self, prior: "ChainedPrior", weights: Floats) -> None:
         self.prior, self.state, self.weights = prior, prior.state, weights
-        state, at_stations = prior.state, _by_station(weights.T)
-        self._weights = [
-            year.weight(at_stations[rows, rows]) for year, rows in zip(state.years, state.rows, strict=True)
-        ]
+        state = prior.state
+        by_year = zip(state.years, state.sites.spans, strict=True)
+        self._weights = [year.weight(_by_station(weights.T[span])) for year, span in by_year]
+        self.precision = np.dtype(np.float32 if self._single_is_enough() else np.float64)
         self._kept = np.ones((len(state.years), state.size))
         for chain in prior.fading:
             self._kept[:, chain.span] = chain.kept[:, None]
-        self._with_points = np.empty((state.points[-1].stop, state.size))
-        """Each year's X."""
         self._correlated = [chain for chain in prior.fading if len(chain.slopes_among_years) > 1]
-        self._with_state = [np.empty((len(state.years), len(one.held), state.size)) for one in self._correlated]
+        self._with_points = self._room((state.points[-1].stop, state.size), np.dtype(float))
+        """Each year's X."""
+        self._with_state = [
+            self._room((len(state.years), len(chain.held), state.size), self.precision) for chain in self._correlated
+        ]
         """Their rows of each year's P, for the slope in ρ."""
         for at, covariance in self._filter():
             self._with_points[state.points[at]] = state.years[at].to_points @ covariance
             for chain, rows in zip(self._correlated, self._with_state, strict=True):
                 rows[at] = covariance[chain.span]
 
+    def _single_is_enough(self) -> bool:
+        state = self.state
+        variance = sum(chain.among_years.max() * chain.in_state.max() for chain in self.prior.chains)
+        weight = np.bincount(state.sites.year, np.abs(self.weights).sum(axis=(0, 1))).max()
+        return bool(state.size >= LEAST_STATE_FOR_SINGLE and weight * variance <= MOST_SHRINKAGE_FOR_SINGLE)
+
+    def _room(self, shape: tuple[int, ...], precision: np.dtype[np.floating]) -> Floats:
+        """An array that an earlier posterior is done with, if there is one: fresh memory is slow to get."""
+        spare = self.state.spare[shape, precision]
+        array = spare.pop() if spare else np.empty(shape, precision)
+        weakref.finalize(self, spare.append, array)
+        return array
+
+    def _rounded(self, matrix: Floats) -> Floats:
+        """Far vertices hardly covary. The addition keeps their products from underflow, which slows a processor."""
+        return matrix if self.precision == matrix.dtype else np.add(matrix, 1e-15, dtype=self.precision)
+
     def _fade(self, matrix: Floats, year: int) -> None:
         for chain in self.prior.fading:
-            matrix[chain.span] *= chain.kept[year]
-            matrix[:, chain.span] *= chain.kept[year]
+            matrix[chain.span] *= float(chain.kept[year])
+            matrix[:, chain.span] *= float(chain.kept[year])
 
     def _filter(self) -> Iterator[tuple[int, Floats]]:
         """Each year with its P, which the next overwrites. It leaves the `log_determinant`."""
         state, self.log_determinant, negative = self.state, 0.0, 0
-        covariance = np.zeros((state.size, state.size))
-        roots = {sign: (_by_station(root), root.any(axis=2).ravel()) for sign, root in _roots(self.weights).items()}
-        for at, (year, rows) in enumerate(zip(state.years, state.rows, strict=True)):
+        covariance, scratch = np.zeros((2, state.size, state.size))
+        roots = _roots(self.weights)
+        for at, (year, span) in enumerate(zip(state.years, state.sites.spans, strict=True)):
             self._fade(covariance, at)
             for chain in self.prior.chains:
                 if chain.added[at]:
                     covariance[chain.span, chain.span] += chain.added[at] * chain.in_state
-            for sign, (root, is_used) in roots.items():
-                if is_used[rows].any():
-                    own = root[rows, rows] if is_used[rows].all() else root[rows, rows][is_used[rows]]
-                    log_determinant, change = _take_in(covariance, year, year.root(own), sign)
+            for sign, root in roots.items():
+                if (is_used := root[span].any(axis=2).ravel()).any():
+                    own = _by_station(root[span]) if is_used.all() else _by_station(root[span])[is_used]
+                    log_determinant, change = _take_in(covariance, year, year.root(own), sign, scratch)
                     self.log_determinant += log_determinant
                     negative += change
             yield at, covariance
@@ -112,7 +136,7 @@ class KalmanPosterior:
     def covariance_times(self, columns: Floats) -> Floats:
         """The filter's means, and then the smoother's."""
         state = self.state
-        right = state.to_stations.T @ columns
+        right = state.from_stations @ columns
         means, mean = np.empty(right.shape), np.zeros((state.size, *columns.shape[1:]))
         steps = list(zip(state.years, state.points, self._weights, self._kept, strict=True))
         for year, points, weight, kept in steps:
@@ -128,20 +152,24 @@ class KalmanPosterior:
 
     def _go_back(self, at: int, later: Floats) -> Floats:
         """Adds a year to N, and returns the posterior covariance of its points."""
-        year, weight, with_points = self.state.years[at], self._weights[at], self._with_points[self.state.points[at]]
+        year, with_points = self.state.years[at], self._rounded(self._with_points[self.state.points[at]])
         if not len(with_points):
             return np.zeros((0, 0))
+        to_points, from_points, weight = (
+            sparse.csr_array((one.data.astype(self.precision), one.indices, one.indptr), one.shape)
+            for one in (year.to_points, year.from_points, self._weights[at])
+        )
         explained = with_points @ later
-        covariance = year.to_points @ with_points.T - explained @ with_points.T
+        covariance = to_points @ with_points.T - explained @ with_points.T
         marginal = weight.toarray() - weight @ (weight @ covariance).T
-        half = year.from_points @ ((year.from_points @ (marginal / 2)).T - weight @ explained)
+        half = from_points @ ((from_points @ (marginal / 2)).T - weight @ explained)
         later += half
         later += half.T
         return np.asarray(covariance)
 
     def variances_and_traces(self) -> tuple[Floats, dict[str, float]]:
         state, chains = self.state, self.prior.chains
-        later, variances = np.zeros((state.size, state.size)), np.empty(self.weights.shape)
+        later, variances = np.zeros((state.size, state.size), self.precision), np.empty(self.weights.shape)
         in_steps = {chain: np.zeros((2, len(state.years))) for chain in chains}
         in_covariance = {chain: np.zeros(chain.in_state.shape) for chain in chains}
         for at in reversed(range(len(state.years))):
@@ -154,7 +182,9 @@ class KalmanPosterior:
                     in_covariance[chain] += chain.added[at] * own
             for chain, rows in zip(self._correlated, self._with_state, strict=True):
                 if at:
-                    in_steps[chain][0, at] = 2 * np.einsum("ij,ij->j", later[chain.span], rows[at - 1]) @ self._kept[at]
+                    in_steps[chain][0, at] = (
+                        2 * np.einsum("ij,ij->j", later[chain.span], rows[at - 1], dtype=float) @ self._kept[at]
+                    )
             self._fade(later, at)
         traces = defaultdict[str, float](float)
         for chain in chains:
@@ -164,8 +194,9 @@ class KalmanPosterior:
 
     def field_covariances(self) -> Iterator[tuple[int, Floats]]:
         """P − P N P. The filter is run again, since P is too large to keep for every step of a fit."""
-        to_sources, later = self.state.to_sources, np.zeros((self.state.size, self.state.size))
-        filtered = [to_sources @ covariance for _, covariance in self._filter()]
+        to_sources, later = self.state.to_sources, np.zeros((self.state.size, self.state.size), self.precision)
+        self.state.spare.clear()
+        filtered = [self._rounded(to_sources @ covariance) for _, covariance in self._filter()]
         for at in reversed(range(len(filtered))):
             rows = filtered.pop()
             yield at, self.prior.at_vertices(at, to_sources @ rows.T - rows @ later @ rows.T)

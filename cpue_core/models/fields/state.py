@@ -3,6 +3,7 @@
 The state holds a field only at the vertices beside a station of some year. The others tell nothing of the likelihood.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -93,9 +94,10 @@ class State:
             format="csr",
         )
         from_sources = sparse.hstack(list(maps.values()), format="csr")
-        self.rows = [slice(predictors * span.start, predictors * span.stop) for span in sites.spans]
-        """Each year's, among the stations' predictors."""
-        self.years = [Observed(from_sources[rows], self.to_sources) for rows in self.rows]
+        rows = (slice(predictors * span.start, predictors * span.stop) for span in sites.spans)
+        self.years = [Observed(from_sources[own], self.to_sources) for own in rows]
+        self.spare: defaultdict[object, list[Floats]] = defaultdict(list)
+        """Large arrays that can be written over, by their shape and type."""
         self.by_station: Ints = np.arange(predictors * len(sites.year)).reshape(predictors, -1).T.ravel()
         self.by_predictor: Ints = np.argsort(self.by_station)
 
@@ -111,6 +113,10 @@ class State:
             for year in self.years
         ]
         return sparse.block_diag(maps, format="csr")[self.by_predictor]
+
+    @cached_property
+    def from_stations(self) -> sparse.csr_array:
+        return self.to_stations.T.tocsr()
 
     @cached_property
     def points(self) -> list[slice]:
