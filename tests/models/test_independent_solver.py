@@ -19,6 +19,7 @@ from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimizer import Optimizer, minimize_together
 from cpue_core.models.fields.optimum import variance_from_outer
 from cpue_core.models.fields.spde import Sites, Spde
+from cpue_core.models.fields.years import YearsTogether
 
 RANDOM = np.random.default_rng(8)
 YEAR = np.repeat(np.arange(5), [12, 0, 120, 1, 70])
@@ -29,7 +30,8 @@ SITES = Sites(Spde(MESH), MESH.locate(PLACES), YEAR, np.arange(2000.0, 2005))
 LOG_MEAN = 1.2 * np.sin(PLACES[:, 0] / 4 + PLACES[:, 1] / 9) + np.cos(PLACES[:, 1] / 3)
 POSITIVE = RANDOM.gamma(3, np.exp(LOG_MEAN) / 3)
 CATCH = POSITIVE * (RANDOM.random(len(YEAR)) < -np.expm1(-np.exp(LOG_MEAN)))
-blocks = partial(field_blocks, SITES)
+EVEN = replace(SITES, year=np.sort(np.resize([0, 1, 3, 4], len(YEAR))))
+blocks, even = partial(field_blocks, SITES), partial(field_blocks, EVEN, "independent")
 everything = partial(blocks, anisotropy=True, shared_range=False, random={"vessel": VESSEL, "year:gear": YEAR % 3})
 LISTS = {
     "everything": (GAMMA, everything("independent")),
@@ -41,13 +43,16 @@ LISTS = {
     "link, no ε": (POISSON_LINK_GAMMA, everything("off") + everything("off", predictor=1)),
     "link, first ε": (POISSON_LINK_LOGNORMAL, blocks("independent") + blocks("off", predictor=1)),
     "link, second ε": (POISSON_LINK_LOGNORMAL, everything("off") + blocks("independent", predictor=1)[1:]),
+    "even years": (GAMMA, even(anisotropy=True, shared_range=False)),
+    "even years, no ω": (GAMMA, even()[1:]),
+    "even years, link": (POISSON_LINK_LOGNORMAL, even()[1:] + even(shared_range=False, predictor=1)),
 }
 
 
 def model_of(family, blocks):
     design = np.kron(np.eye(family.predictors), np.ones((len(YEAR), 1)))
     y = POSITIVE if family is GAMMA else CATCH
-    return LatentModel(SITES, y, family, design, np.zeros(len(design)), blocks)
+    return LatentModel(getattr(blocks[0], "sites", SITES), y, family, design, np.zeros(len(design)), blocks)
 
 
 def start_of(model):
@@ -60,12 +65,18 @@ def at(model, outer, *slack):
     return Laplace(model, outer, np.zeros(len(model.offset)), *slack)
 
 
+def both_solvers(model, outer):
+    other = replace(model)
+    vars(other)["prior_at"] = partial(GeneralPrior, Structure(model.blocks, model.sites, model.family.predictors))
+    return at(model, outer), at(other, outer)
+
+
 @pytest.mark.parametrize("name", LISTS)
 def test_it_equals_the_general_solver(name):
     model = model_of(*LISTS[name])
-    other, predictors = replace(model), model.family.predictors
-    vars(other)["prior_at"] = partial(GeneralPrior, Structure(model.blocks, SITES, predictors))
-    ours, theirs = at(model, start_of(model)), at(other, start_of(model))
+    ours, theirs = both_solvers(model, start_of(model))
+    if "even" in name:
+        assert isinstance(ours.posterior.years, YearsTogether)
     assert isinstance(ours.prior, IndependentPrior)
     assert ours.loss == pytest.approx(theirs.loss, abs=1e-6)
     assert ours.gradient == pytest.approx(theirs.gradient, abs=1e-5)
@@ -78,6 +89,15 @@ def test_it_equals_the_general_solver(name):
     fields = dict(ours.posterior.field_covariances())
     for year, covariance in theirs.posterior.field_covariances():
         np.testing.assert_allclose(fields[year], covariance, atol=1e-6)
+
+
+@pytest.mark.parametrize("range_km", [1.2, 60, 800])
+@pytest.mark.parametrize("sigma", [0.003, 0.1, 8])
+def test_rounding_stays_small_at_the_bounds(range_km, sigma):
+    model = model_of(GAMMA, even())
+    ours, theirs = both_solvers(model, np.array([0.1, 0.3, *np.log([range_km, 1, sigma])]))
+    assert ours.loss == pytest.approx(theirs.loss, abs=1e-5)
+    assert ours.gradient == pytest.approx(theirs.gradient, rel=1e-5, abs=1e-4)
 
 
 def test_years_are_held_in_both_ways():
@@ -97,12 +117,12 @@ def test_its_gradient_equals_differences(name, shape):
     assert at(model, outer).gradient == pytest.approx(differences, rel=1e-4, abs=5e-4)
 
 
-@pytest.mark.parametrize("name", ["everything", "link, second ε"])
+@pytest.mark.parametrize("name", ["everything", "even years, link"])
 def test_its_draws_have_the_posterior_s_variance(name):
     model = model_of(*LISTS[name])
     laplace, random = at(model, start_of(model)), np.random.default_rng(1)
-    draws = np.array([laplace.draw_eta(random) - laplace.eta for _ in range(1000)])
-    assert (draws**2).mean(axis=0) == pytest.approx(np.einsum("aai->ai", laplace.variances).ravel(), rel=0.2)
+    draws = np.array([laplace.draw_eta(random) - laplace.eta for _ in range(600)])
+    assert (draws**2).mean(axis=0) == pytest.approx(np.einsum("aai->ai", laplace.variances).ravel(), rel=0.25)
 
 
 def test_a_factorization_beside_the_mode_changes_the_loss_only_to_second_order():

@@ -26,6 +26,12 @@ def root_of(matrix: Floats) -> Floats:
     return np.asarray(root)
 
 
+def plus_identity(matrix: Floats) -> Floats:
+    """In place."""
+    matrix.flat[:: len(matrix) + 1] += 1
+    return matrix
+
+
 def divided(matrix: Floats, root: Floats) -> Floats:
     """The matrix times the inverse of a lower factor's transpose."""
     return np.asarray(blas.dtrsm(1.0, root, matrix.T, lower=True).T)

@@ -6,7 +6,6 @@ those are fewer. The cost of a finer mesh is then paid once, for ω, and not aga
 """
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -15,10 +14,11 @@ from cpue_core.base.levels import Floats
 from cpue_core.models.fields import dense
 from cpue_core.models.fields.blocks import Block, SpatialField, Values, YearlyFields
 from cpue_core.models.fields.solver import weigh
-from cpue_core.models.fields.support import Axis, Support
+from cpue_core.models.fields.support import Axis
+from cpue_core.models.fields.years import years_of
 
-NUGGET = 1e-11
-"""Relative to a field's variance. Two stations at one place would leave its covariance without a Cholesky factor."""
+DRAW_NUGGET = 1e-6
+"""A variance that no residual shows, and which gives a singular covariance a Cholesky factor."""
 
 
 class _Effects:
@@ -74,19 +74,6 @@ class IndependentPrior:
                 np.multiply(block.matern.covariance, block.variance, out=covariance[block.span, block.span])
         return covariance
 
-    @cached_property
-    def roots(self) -> list[Floats]:
-        """For each year, an R for which R Rᵀ is the covariance of its ε on its support."""
-        covariance, roots = self.yearly_covariance(), []
-        for support in self.axis.supports.values():
-            near, spans = support.restrict(covariance), [support.spans[block.predictor] for block in self.axis.yearly]
-            near.ravel()[:: len(near) + 1] *= 1 + NUGGET
-            roots.append(np.zeros((len(near), sum(span.stop - span.start for span in spans))))
-            start = 0
-            for span in spans:
-                roots[-1][span, start : (start := start + span.stop - span.start)] = dense.root_of(near[span, span])
-        return roots
-
     def _sources(self, alpha: Floats) -> Iterator[tuple[_Effects, Floats]]:
         """Each block with its part of Zᵀα: a column for each year, or one for all."""
         by_year = (self.axis.years_from_stations @ alpha).reshape(-1, self.axis.size).T
@@ -116,74 +103,30 @@ class IndependentPrior:
         return np.asarray(axis.to_stations @ shared + is_own_year * (axis.to_stations @ yearly))
 
 
-class _Year:
-    """One ε_t on its support, given what the years share. R Rᵀ is its prior covariance, and G the stations' ZᵀWZ.
-
-    With B = I + RᵀG R, its posterior `covariance` is C = R B⁻¹ Rᵀ and its `log_determinant` is ln |B|. Neither G nor
-    the prior is inverted, so the one may be indefinite and the other singular.
-    """
-
-    def __init__(self, support: Support, prior_root: Floats, weights: Floats) -> None:
-        self.support, self.prior_root = support, prior_root
-        self.gram = support.links.gram(weights[:, :, support.stations])
-        root, self.log_determinant = self.root()
-        self.covariance = root @ root.T
-
-    def root(self) -> tuple[Floats, float]:
-        """Of C, with ln |B|."""
-        b = self.prior_root.T @ (self.gram @ self.prior_root)
-        b.ravel()[:: len(b) + 1] += 1
-        factor, log_determinant = dense.factor(b)
-        return dense.divided(self.prior_root, factor), log_determinant
-
-    def _less_from_gram(self, product: Floats) -> Floats:
-        """G − G X G, from G X."""
-        matrix = self.gram @ product.T
-        np.negative(matrix, out=matrix)
-        matrix.ravel()[self.support.links.cells] += self.gram.data
-        return np.asarray(matrix)
-
-    def marginal_precision(self) -> Floats:
-        """G − G C G: the weight with which the year's data bear on the shared effects, with ε_t integrated out."""
-        return self._less_from_gram(self.gram @ self.covariance)
-
-    def with_shared(self, shared: Floats) -> tuple[Floats, Floats]:
-        """The stations' variances and the marginal precision when the shared effects too are uncertain, with this
-        covariance. ε_t offsets a change in them, and leaves I − C G of it."""
-        left = self.gram @ self.covariance
-        left.ravel()[:: len(left) + 1] -= 1
-        covariance = left.T @ (self.support.restrict(shared) @ left)
-        covariance += self.covariance
-        return self.support.links.variances(covariance), self._less_from_gram(self.gram @ covariance)
-
-
 class IndependentPosterior:
     def __init__(self, prior: IndependentPrior, weights: Floats) -> None:
         self.prior, self.axis, self.weights = prior, prior.axis, weights
         axis = prior.axis
-        self.years = {
-            at: _Year(support, root, weights)
-            for (at, support), root in zip(axis.supports.items(), prior.roots if axis.yearly else [], strict=True)
-        }
+        self.years = years_of(axis, prior.yearly_covariance(), weights) if axis.yearly else None
         schur = np.zeros((axis.size, axis.size)) if self.years else axis.links.gram(weights).toarray()
-        for year in self.years.values():
-            year.support.add_to(schur, year.marginal_precision())
+        if self.years:
+            self.years.add_marginal_precisions(schur)
         of_prior = sum(block.add_precision(schur) for block in prior.blocks if not block.is_yearly)
         # A place with no shared effect gets a row of the identity, and is then left out of every solve.
-        self._unshared = np.setdiff1d(np.arange(axis.size), axis.shared, assume_unique=True)
+        self._unshared = axis.unshared
         schur[self._unshared] = schur[:, self._unshared] = 0
         schur[self._unshared, self._unshared] = 1
         self._factor, of_shared = dense.factor(schur)
-        self.log_determinant = sum(year.log_determinant for year in self.years.values()) + of_shared - of_prior
+        self.log_determinant = (self.years.log_determinant if self.years else 0) + of_shared - of_prior
 
     def _given_shared(self, columns: Floats) -> Floats:
         """Z Cov(ε) Zᵀ times each column."""
         if not self.years:
             return np.zeros(columns.shape)
         on_supports, start = self.axis.supports_from_stations @ columns, 0
-        for year in self.years.values():
-            own = on_supports[start : (start := start + len(year.covariance))]
-            own[:] = year.covariance @ own
+        for covariance in self.years.covariances:
+            own = on_supports[start : (start := start + len(covariance))]
+            own[:] = covariance @ own
         return np.asarray(self.axis.supports_to_stations @ on_supports)
 
     def _with_epsilon_following(self, shared: Floats) -> Floats:
@@ -203,11 +146,10 @@ class IndependentPosterior:
 
     def variances_and_traces(self) -> tuple[Floats, dict[str, float]]:
         shared = self._shared_covariance()
-        marginal_precision = np.zeros(shared.shape)
-        variances = np.empty(self.weights.shape) if self.years else self.axis.links.variances(shared)
-        for year in self.years.values():
-            variances[:, :, year.support.stations], own = year.with_shared(shared)
-            year.support.add_to(marginal_precision, own)
+        if self.years:
+            variances, marginal_precision = self.years.with_shared(shared)
+        else:
+            variances, marginal_precision = self.axis.links.variances(shared), np.zeros((0, 0))
         traces = dict.fromkeys(self.prior.names, 0.0)
         for block in self.prior.blocks:
             for name, trace in zip(block.names, block.traces(shared, marginal_precision), strict=True):
@@ -220,12 +162,12 @@ class IndependentPosterior:
         epsilon, shared, field = self.prior.yearly_covariance(), self._shared_covariance(), slice(self.axis.field_size)
         both = (epsilon + shared)[field, field]
         for at in range(len(self.axis.sites.years)):
-            if (year := self.years.get(at)) is None:
+            if not self.years or (support := self.axis.supports.get(at)) is None:
                 yield at, both
                 continue
-            with_support = year.support.rows(epsilon[:, field])
-            gain = year.marginal_precision() @ with_support
-            after_gain = (year.support.restrict(shared) @ gain - with_support) / 2 - year.support.rows(shared[:, field])
+            with_support = support.rows(epsilon[:, field])
+            gain = self.years.marginal_precision(at) @ with_support
+            after_gain = (support.restrict(shared) @ gain - with_support) / 2 - support.rows(shared[:, field])
             half = gain.T @ after_gain
             yield at, both + half + half.T
 
@@ -234,6 +176,6 @@ class IndependentPosterior:
         effects = self._with_epsilon_following(shared)
         if not self.years:
             return effects
-        roots = (year.root()[0] for year in self.years.values())
-        epsilon = np.concatenate([root @ random.standard_normal(root.shape[1]) for root in roots])
+        roots = (dense.root_of(one + DRAW_NUGGET * np.eye(len(one))) for one in self.years.covariances)
+        epsilon = np.concatenate([root @ random.standard_normal(len(root)) for root in roots])
         return np.asarray(effects + self.axis.supports_to_stations @ epsilon)

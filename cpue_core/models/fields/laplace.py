@@ -34,6 +34,7 @@ class Laplace:
 
     def __init__(self, model: LatentModel, outer: Floats, guess: Floats, slack: float = EXACT) -> None:
         self.model, self.outer, self.slack = model, outer, slack
+        self._known_curvature: tuple[Floats, Floats] | None = None
         self.beta, self.psi, theta = (outer[place] for place in model.places)
         self.values = model.values(theta)
         self.prior = model.prior_at(self.values)
@@ -202,7 +203,9 @@ class Laplace:
         return np.asarray(self.eta + np.clip(self._eta_slopes @ (outer - self.outer), -2, 2))
 
     def moved_to(self, outer: Floats, slack: float) -> "Laplace":
-        return Laplace(self.model, outer, self.eta_at(outer), slack)
+        moved = Laplace(self.model, outer, self.eta_at(outer), slack)
+        moved._known_curvature = self._known_curvature
+        return moved
 
     def exact(self) -> "Laplace":
         return self if self.is_within(EXACT) else Laplace(self.model, self.outer, self.eta)
@@ -220,11 +223,15 @@ class Laplace:
         return np.asarray(information + information.T) / 2
 
     def _curvature_in_psi(self) -> Floats:
-        """By differences, with η held still, and made positive definite."""
+        """By differences, with η held still, and made positive definite. It changes slowly, and the Tweedie's
+        is costly, so it is kept from step to step until ψ has moved."""
+        if self._known_curvature and np.abs(self._known_curvature[0] - self.psi).max(initial=0) < 0.15:
+            return self._known_curvature[1]
         step, count = 1e-4, len(self.psi)
         slopes = np.array([self._derivatives_in_psi(self.psi + step * axis).loss for axis in np.eye(count)])
         values, vectors = np.linalg.eigh((slopes.reshape(count, count) - self.in_psi.loss) / step)
-        return np.asarray(vectors * np.abs(values) @ vectors.T)
+        self._known_curvature = self.psi, vectors * np.abs(values) @ vectors.T
+        return self._known_curvature[1]
 
 
 def _joint_loss(in_eta: Derivatives, alpha: Floats, effects: Floats) -> float:

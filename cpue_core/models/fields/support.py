@@ -12,11 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.models.fields import dense
 from cpue_core.models.fields.blocks import Block, RandomIntercept, SpatialField, YearlyFields
 from cpue_core.models.fields.spde import Sites
 
-STATIONS_PER_VERTEX = 1.1
-"""Up to this many, a year is quicker to hold at its stations."""
+STATIONS_PER_VERTEX = {1: 1.3, 2: 1.0}
+"""By the number of predictors. Up to this many, a year is quicker to hold at its stations."""
+NUGGET = 1e-12
+"""Relative to a field's variance. Two stations at one place would leave its covariance without a Cholesky factor."""
 
 
 class Links:
@@ -37,8 +40,11 @@ class Links:
         self._transposed = self._products.T
         self._pattern = self.cells % self.size, np.searchsorted(self.cells, self.size * np.arange(self.size + 1))
 
+    def entries(self, weights: Floats) -> Floats:
+        return np.asarray(self._transposed @ weights.ravel())
+
     def gram(self, weights: Floats) -> sparse.csr_array:
-        return sparse.csr_array((self._transposed @ weights.ravel(), *self._pattern), (self.size, self.size))
+        return sparse.csr_array((self.entries(weights), *self._pattern), (self.size, self.size))
 
     def variances(self, covariance: Floats) -> Floats:
         return np.asarray(self._products @ covariance.take(self.cells)).reshape(self.predictors, self.predictors, -1)
@@ -50,23 +56,40 @@ class Support:
     U maps a vector along the axis to these points, and `to_stations` goes on from there.
     """
 
-    def __init__(self, stations: slice, from_axis: sparse.csr_array, predictors: int, vertices: int) -> None:
+    def __init__(self, axis: "Axis", stations: slice) -> None:
+        from_axis, predictors, vertices = axis.to_stations[axis.rows(stations)], axis.predictors, axis.sites.spde.size
         rows, self.stations = from_axis.shape[0], stations
-        self.seen, places = np.unique(from_axis.indices.astype(np.intp), return_inverse=True)
-        self._from_seen = sparse.csr_array((from_axis.data, places, from_axis.indptr))
-        self._to_seen, self._axis = self._from_seen.T.tocsr(), from_axis.shape[1]
-        self.at_stations = rows <= STATIONS_PER_VERTEX * len(self.seen)
+        self.seen = np.unique(from_axis.indices).astype(np.intp) if axis.common_places is None else axis.common_places
+        places = np.searchsorted(self.seen, from_axis.indices)
+        self._from_seen = sparse.csr_array((from_axis.data, places, from_axis.indptr), (rows, len(self.seen)))
+        self._to_seen = self._from_seen.T.tocsr()
+        self.at_stations = axis.common_places is None and rows <= STATIONS_PER_VERTEX[predictors] * len(self.seen)
         if self.at_stations:
             self.to_stations, ends = sparse.eye_array(rows, format="csr"), np.linspace(0, rows, predictors + 1)
         else:
             self.to_stations, ends = self._from_seen, np.searchsorted(self.seen, vertices * np.arange(predictors + 1))
-        self.spans = [slice(int(ends[at]), int(ends[at + 1])) for at in range(predictors)]
-        """The points of each predictor's field."""
-        self.links = Links(self.to_stations, predictors)
+        self._fields = [slice(int(ends[one.predictor]), int(ends[one.predictor + 1])) for one in axis.yearly]
+        """The points of each ε_t."""
+        self._predictors = predictors
+
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.to_stations, self._predictors)
+
+    def root_of(self, prior: Floats) -> Floats:
+        """An R for which R Rᵀ is this covariance of the ε_t, which is used up. It is 0 outside their own blocks."""
+        np.fill_diagonal(prior, prior.diagonal() * (1 + NUGGET))
+        roots = [dense.root_of(prior[span, span]) for span in self._fields]
+        if len(roots[0]) == len(prior):
+            return np.ascontiguousarray(roots[0])
+        whole, start = np.zeros((len(prior), sum(map(len, roots)))), 0
+        for span, root in zip(self._fields, roots, strict=True):
+            whole[span, start : (start := start + len(root))] = root
+        return whole
 
     def restrict(self, matrix: Floats) -> Floats:
         """U M Uᵀ, for a symmetric M."""
-        near = matrix.take(self._cells())
+        near = matrix.take(self.seen, axis=0).take(self.seen, axis=1)
         return np.asarray(self._from_seen @ (self._from_seen @ near).T) if self.at_stations else near
 
     def rows(self, matrix: Floats) -> Floats:
@@ -76,10 +99,7 @@ class Support:
     def add_to(self, total: Floats, matrix: Floats) -> None:
         """Add Uᵀ M U to a matrix over the whole axis."""
         near = self._to_seen @ (self._to_seen @ matrix).T if self.at_stations else matrix
-        np.add.at(total.ravel(), self._cells().ravel(), near.ravel())
-
-    def _cells(self) -> Ints:
-        return np.asarray(self.seen[:, None] * self._axis + self.seen)
+        np.add.at(total.ravel(), np.add.outer(self.seen * len(total), self.seen).ravel(), near.ravel())
 
 
 class Axis:
@@ -114,8 +134,8 @@ class Axis:
         is_shared = np.zeros(self.size, bool)
         for block, span in zip(blocks, self.spans, strict=True):
             is_shared[span] |= not isinstance(block, YearlyFields)
-        self.shared = np.flatnonzero(is_shared)
-        """The places that have an effect which all years share."""
+        self.unshared = np.flatnonzero(~is_shared)
+        """The places that have no effect which all years share."""
 
     @staticmethod
     def suits(blocks: Sequence[Block]) -> bool:
@@ -128,14 +148,27 @@ class Axis:
     def links(self) -> Links:
         return Links(self.to_stations, self.predictors)
 
-    def _rows(self, stations: slice) -> Ints:
+    def rows(self, stations: slice) -> Ints:
         return np.arange(self.to_stations.shape[0]).reshape(self.predictors, -1)[:, stations].ravel()
+
+    @cached_property
+    def common_places(self) -> Ints | None:
+        """All that any year sees, if each has an ε_t and the years see so nearly the same that one support for all is
+        quicker. The costs are the measured ones, in cubes of a support's size."""
+        if len(self.yearly) * self.sites.spde.size < self.size:
+            return None
+        spans = [span for span in self.sites.spans if span.stop > span.start]
+        corners, at_stations = self.sites.located.corners, STATIONS_PER_VERTEX[self.predictors]
+        apart = sum(min(len(np.unique(corners[span])), (span.stop - span.start) / at_stations) ** 3 for span in spans)
+        if (len(spans) + 4) * len(np.unique(corners)) ** 3 > 3 * apart:
+            return None
+        return np.unique(self.to_stations.indices).astype(np.intp)
 
     @cached_property
     def supports(self) -> dict[int, Support]:
         """By the place of each year that has stations and an ε_t."""
         return {
-            year: Support(span, self.to_stations[self._rows(span)], self.predictors, self.sites.spde.size)
+            year: Support(self, span)
             for year, span in enumerate(self.sites.spans)
             if self.yearly and span.stop > span.start
         }
@@ -143,7 +176,7 @@ class Axis:
     @cached_property
     def supports_to_stations(self) -> sparse.csr_array:
         """From the years' supports, end to end."""
-        order = np.argsort(np.concatenate([self._rows(one.stations) for one in self.supports.values()]))
+        order = np.argsort(np.concatenate([self.rows(one.stations) for one in self.supports.values()]))
         return sparse.block_diag([one.to_stations for one in self.supports.values()], format="csr")[order]
 
     @cached_property
