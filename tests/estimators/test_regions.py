@@ -1,6 +1,7 @@
 """Totals by region, the centre of gravity and the area occupied, on small simulated surveys."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -163,3 +164,16 @@ def test_the_slopes_of_the_centre_and_the_area_are_their_differences(tmp_path):
         assert (slope * step) @ layout.grid.areas == pytest.approx(there[name][0] - value, rel=2e-3)
     half = (layout.grid.places[:, 0] > 0)[None] * 3.0
     assert np.exp(linearized(layout, half)[LOG_AREA][0]) == pytest.approx(half @ layout.grid.areas / 3)
+
+
+@pytest.mark.parametrize("family", ["tweedie", "delta-gamma"])
+def test_the_centre_of_gravity_and_the_area_occupied_are_sdmtmbs(tmp_path, family):
+    folder = Path(__file__).parents[1] / "expected" / "centre"
+    names = {"stations": "simulated_sets", "domain": "cells", "v": "vertices", "t": "triangles"}
+    files = {key: pd.read_csv(folder / f"{name}.csv").rename(columns={"area": "km2"}) for key, name in names.items()}
+    mesh = 'mesh = { vertices = "v.csv", triangles = "t.csv" }\n'
+    tables = result_tables(spatial(tmp_path, family=family, more=mesh, **files))
+    found = tables["centre"].merge(tables["area_occupied"], on="year")
+    expected = pd.read_csv(folder / "answers.csv").query("family == @family")
+    for names, tolerance in ((["x", "y", "area"], 1e-3), (["x_se", "y_se", "log_se"], 0.02)):
+        assert found[names].to_numpy() == pytest.approx(expected[names].to_numpy(), rel=tolerance)
