@@ -143,7 +143,15 @@ def test_the_sdmtmb_script_says_that_a_certain_year_differs(tmp_path):
     assert "sets aside years or levels" in " ".join(differences(result))
 
 
-@pytest.mark.parametrize("model", [trips.GLM, 'estimator = "stratified"', 'limits = "small-sample"'])
+@pytest.mark.parametrize(
+    "model",
+    [
+        trips.GLM,
+        'estimator = "stratified"',
+        'limits = "small-sample"',
+        'estimator = "stratified"\nlimits = "small-sample"',
+    ],
+)
 @pytest.mark.slow
 def test_a_quarterly_index_with_a_hidden_quarter(model, tmp_path):
     table = trips.trips()

@@ -9,7 +9,9 @@ from scipy import stats
 
 from cpue_core.estimators.resampling import HALVES, half_sample_scale
 from cpue_core.estimators.spread import Spread
+from cpue_core.report.paper import write_paper
 from cpue_core.review.bootstrap import bootstrap
+from cpue_core.review.review import Review
 
 SMALL = 'limits = "small-sample"\n'
 
@@ -124,3 +126,13 @@ def test_the_spatiotemporal_bootstrap_is_seeded_and_near_the_formula(tmp_path, y
     assert 0.6 < (table["cv"] / table["formula_cv"]).median() < 1.5
     assert table["scaled"].between(table["lcl"], table["ucl"], inclusive="neither").all()
     pd.testing.assert_frame_equal(bootstrap(result, 2, 7).table, bootstrap(result, 2, 7).table)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("model", "works"), [(STRATIFIED, ["Rao, J"]), (SPATIAL, ["Shao, J", "MacKinnon, J"])])
+def test_the_paper_explains_the_limits_and_the_bootstrap(tmp_path, model, works):
+    result = run(with_units(write(tmp_path, model + SMALL, spatial="spacing_km = 50", stations=tables(each=60)[0])))
+    paper = write_paper(result.recipe, [Review(result, bootstrap=bootstrap(result, 2))])
+    text = " ".join(getattr(block, "text", "") for block in paper.blocks)
+    assert f"t = {result.estimate.spread().quantile(2):.2f}" in text
+    assert all(work in text for work in [*works, "Satterthwaite, F"])
