@@ -2,6 +2,7 @@
 
 python -m benchmarks.spatial cases [CASE...] [--stored]   CPU time beside sdmTMB's
 python -m benchmarks.spatial large [RUN...]               time and memory on 50 years of the Maritimes survey
+python -m benchmarks.spatial lingcod                      the same on all the lingcod tows, as the West Coast fits them
 python -m benchmarks.spatial default [SURVEY...]          seconds with the default mesh
 """
 
@@ -34,11 +35,31 @@ from cpue_core.geo.lattice import extent, lattice_vertices
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import Model
 from cpue_core.recipe.area import Spatial
+from cpue_core.recipe.presets import with_preset
+from cpue_core.recipe.regions import Regions
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.stored.examples import EXAMPLES
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Suite:
+    """A folder of reference cases, with the script that has sdmTMB fit them, and the folder of data that it reads."""
+
+    folder: str
+    script: str
+    data: str
+    fit_json: str
+    aim: int
+    """Times sdmTMB's speed."""
+
+
+SUITES = (
+    Suite("cases_area", "sdmtmb.R", "data/pacific_surveys", "fit.json", 40),
+    Suite("cases_production", "sdmtmb_production.R", "data", "expected/fit.json", 20),
+)
 
 
 @dataclass(frozen=True)
@@ -101,8 +122,8 @@ def chosen(names: list[str], offered: Iterable[str]) -> list[str]:
     return names or offered
 
 
-def area_case(name: str) -> Recipe:
-    return read_recipe(reference("cases_area", name, "analysis.toml"))
+def suite_case(suite: Suite, name: str) -> Recipe:
+    return read_recipe(reference(suite.folder, name, "analysis.toml"))
 
 
 def has_sdmtmb() -> bool:
@@ -118,23 +139,27 @@ def sdmtmb_seconds(fit_json: Path) -> tuple[float, str]:
     return seconds, fit.get("sdmTMB_version") or fit["sdmTMB"]
 
 
-def run_sdmtmb(name: str) -> tuple[float, str]:
+def run_sdmtmb(suite: Suite, name: str) -> tuple[float, str]:
     with tempfile.TemporaryDirectory() as folder:
-        paths = reference("reference", "sdmtmb.R"), reference("data", "pacific_surveys"), folder
+        paths = reference("reference", suite.script), reference(suite.data), folder
         # Idle BLAS threads spin, which would count against sdmTMB. Ours are held to one as well.
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
         done = subprocess.run(["Rscript", *map(str, paths), name], capture_output=True, text=True, env=one_thread)
         if done.returncode:
             sys.exit(f"sdmTMB failed on {name}. Use --stored to go without it. R said:\n{done.stderr}")
-        return sdmtmb_seconds(Path(folder, name, "fit.json"))
+        return sdmtmb_seconds(Path(folder, name, suite.fit_json))
 
 
-def time_case(name: str) -> Timing:
-    return timed(area_case(name))
+def time_case(suite: Suite, name: str) -> Timing:
+    return timed(suite_case(suite, name))
 
 
 def cases(given: argparse.Namespace) -> None:
-    meshed = sorted(path.parent.name for path in reference("cases_area").glob("*/mesh_vertices.csv"))
+    meshed = {
+        path.parent.name: suite
+        for suite in SUITES
+        for path in sorted(reference(suite.folder).glob("*/mesh_vertices.csv"))
+    }
     names, live = chosen(given.names, meshed), not given.stored and has_sdmtmb()
     if live:
         print("sdmTMB is timed in this run: fit, prediction and bias-corrected index.")
@@ -142,20 +167,21 @@ def cases(given: argparse.Namespace) -> None:
         why = "--stored was given" if given.stored else "sdmTMB is not installed"
         print(f"{why}, so sdmTMB's times are those in expected/fit.json. They were not taken in this run.")
     for name in names:
-        ours = afresh(partial(time_case, name))
-        stored = reference("cases_area", name, "expected", "fit.json")
-        theirs, version = run_sdmtmb(name) if live else sdmtmb_seconds(stored)
-        times = f"ours {ours.cpu:6.2f} CPU s   sdmTMB {version} {theirs:6.1f} CPU s   ratio {theirs / ours.cpu:5.1f}"
-        print(f"{name:28} {ours.vertices:4} vertices   {times}", flush=True)
+        suite = meshed[name]
+        ours = afresh(partial(time_case, suite, name))
+        stored = reference(suite.folder, name, "expected", "fit.json")
+        theirs, version = run_sdmtmb(suite, name) if live else sdmtmb_seconds(stored)
+        times = f"ours {ours.cpu:6.2f} CPU s   sdmTMB {version:10} {theirs:6.1f} CPU s   ratio {theirs / ours.cpu:5.1f}"
+        verdict = "meets" if theirs / ours.cpu >= suite.aim else "MISSES"
+        print(f"{name:28} {ours.vertices:4} vertices   {times}   {verdict} the aim of {suite.aim}", flush=True)
 
 
 def maritimes() -> Recipe:
     return replace(case("dogfish"), model=Model(estimator="spatiotemporal", selection="none"))
 
 
-def spacing_for(vertices: int) -> float:
-    """A spacing whose mesh over the whole Maritimes survey has about this many vertices."""
-    recipe = maritimes()
+def spacing_for(recipe: Recipe, vertices: int) -> float:
+    """A spacing whose mesh over the whole survey has about this many vertices."""
     geometry = prepare(load_survey(recipe), recipe).data.geometry
     assert geometry is not None
     points = np.vstack([geometry.survey, lay_out(geometry, recipe).grid.places])
@@ -197,16 +223,33 @@ def report(name: str, work: Callable[[], Timing]) -> None:
 
 def large(given: argparse.Namespace) -> None:
     names = chosen(given.names, SIZES)
-    spacings = {count: afresh(partial(spacing_for, count)) for count in {SIZES[name].vertices for name in names}}
+    spacings = {
+        count: afresh(partial(spacing_for, maritimes(), count)) for count in {SIZES[name].vertices for name in names}
+    }
     for name in names:
         report(name, partial(time_size, SIZES[name], spacings[SIZES[name].vertices]))
+
+
+def all_lingcod(spacing: float | None = None) -> Recipe:
+    """Every year and the whole coast, on our own domain, which is cut at the borders of the three states."""
+    recipe = suite_case(SUITES[1], "lingcod_states")
+    stations = replace(recipe.stations, x=None, y=None, computed=(), latitude="Latitude_dd", longitude="Longitude_dd")
+    regions = Regions(by="latitude", cuts=(42.0, 46.0))
+    recipe = replace(recipe, stations=stations, filters=(), domain=None, spatial=Spatial(spacing_km=spacing))
+    return with_preset(replace(recipe, regions=regions), "west-coast")
+
+
+def lingcod(_: argparse.Namespace) -> None:
+    spacing = afresh(partial(spacing_for, all_lingcod(), 500))
+    print("The West Coast's preset, with three regions. The aim is 20 s and 2 GiB.")
+    report("lingcod", partial(timed, all_lingcod(spacing)))
 
 
 def time_default(name: str) -> Timing:
     if name == "maritimes":
         return timed(maritimes())
     paths = {example.name: example.path for example in EXAMPLES}
-    recipe = read_recipe(paths[name]) if name in paths else area_case("pcod_tweedie")
+    recipe = read_recipe(paths[name]) if name in paths else suite_case(SUITES[0], "pcod_tweedie")
     return timed(replace(recipe, model=replace(recipe.model, estimator="spatiotemporal"), spatial=Spatial()))
 
 
@@ -218,10 +261,11 @@ def default(given: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
-    for work in (cases, large, default):
+    for work in (cases, large, lingcod, default):
         command = commands.add_parser(work.__name__)
-        command.add_argument("names", nargs="*", help="all, if none is named")
         command.set_defaults(work=work)
+        if work is not lingcod:
+            command.add_argument("names", nargs="*", help="all, if none is named")
         if work is cases:
             command.add_argument("--stored", action="store_true", help="use the stored times of sdmTMB")
     given = parser.parse_args()
