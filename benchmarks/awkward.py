@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import case, reference
-from cpue_core import InputError, Model, Recipe, Result, load_survey, read_recipe, standardize
-from cpue_core.estimators.one_station import reliance_of
+from cpue_core import InputError, Recipe, load_survey, read_recipe, standardize
+from cpue_core.estimators.one_station import one_station_notes, reliance_of
+from cpue_core.recipe import Model
 
 RECIPE = """format = 1
 stations = {{ file = "stations.csv", id = ["tow"], year = "year", x = "x", y = "y" }}
@@ -72,11 +73,11 @@ def write(folder: Path, stations: pd.DataFrame, model: str = MODELS[0]) -> Recip
 
 def measured(recipe: Recipe) -> dict[str, float]:
     """Which checks warn, and the factor by which the most reliant year moves: as we say, and in a real refit."""
-    result: Result = standardize(load_survey(recipe), recipe)
+    result = standardize(load_survey(recipe), recipe)
     estimate, found = result.estimate, reliance_of(result.estimate)
     year = int(np.nanargmax(found.factor))
     refit = estimate.refitter()(estimate.data.take(np.arange(len(estimate.data)) != found.station[year]))
-    warned = {note.code for note in result.notes if note.warning}
+    warned = {note.code for note in (*result.notes, *one_station_notes(estimate)) if note.warning}
     moves = {"said": found.ratio[year], "refitted": refit.index[year] / estimate.index[year]}
     return {code: code in warned for code in CODES} | moves
 

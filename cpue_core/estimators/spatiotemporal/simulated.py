@@ -15,8 +15,10 @@ from cpue_core.survey.data import ModelData
 FEWEST_SURVEYS, MOST_SURVEYS, DRAWS = 40, 200, 80_000
 ZEROS, LARGEST, TAIL, MEAN = "share of zeros", "largest catch", "99th percentile of the catches", "mean catch"
 LEAD = "ratio of the largest catch to the third largest"
-BEYOND = {ZEROS: 1.1, LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, MEAN: 1.5}
+OVERALL = "mean catch of all years"
+BEYOND = {LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, OVERALL: 1.15, MEAN: 1.5}
 """The factor by which a statistic may lie outside all the simulated ones. No family fits a real survey exactly."""
+ZEROS_BEYOND = 0.1
 _OF_THE_TAIL = (LARGEST, LEAD, TAIL)
 """These come of single records. A tail that is lighter than the family's, as when hooks fill up, is no fault."""
 
@@ -29,13 +31,18 @@ def simulated_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     for part in surface.parts.values():
         for name, year, values in _statistics(part, random):
             observed, (low, median, high) = values[0], np.quantile(values[1:], [0, 0.5, 1])
-            flagged = observed > BEYOND[name] * high or (observed < low / BEYOND[name] and name not in _OF_THE_TAIL)
             if year not in hidden:
-                rows.append((name, year, observed, low, median, high, flagged))
+                rows.append((name, year, observed, low, median, high, _is_far(name, observed, low, high)))
     table = pd.DataFrame(rows, columns=["statistic", "period", "observed", "lowest", "median", "highest", "flagged"])
     if not data.gate.shows_records:
         table.loc[table["statistic"].isin(_OF_THE_TAIL), "observed":"highest"] = np.nan
     return table
+
+
+def _is_far(name: str, observed: float, low: float, high: float) -> bool:
+    if name == ZEROS:
+        return not low - ZEROS_BEYOND <= observed <= high + ZEROS_BEYOND
+    return observed > BEYOND[name] * high or (observed < low / BEYOND[name] and name not in _OF_THE_TAIL)
 
 
 def _statistics(part: FieldFit, random: np.random.Generator) -> Iterator[tuple[str, str, Floats]]:
@@ -49,6 +56,7 @@ def _statistics(part: FieldFit, random: np.random.Generator) -> Iterator[tuple[s
         yield ZEROS, "all", (catches == 0).mean(axis=1)
     if family.of_presence:
         return
+    yield OVERALL, "all", catches.mean(axis=1)
     yield LARGEST, "all", catches.max(axis=1)
     yield TAIL, "all", np.quantile(catches, 0.99, axis=1, method="lower")
     # Even so a field can rise to meet one giant catch. So for its lead, the fields are drawn anew.
