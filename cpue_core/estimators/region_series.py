@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from cpue_core.base.levels import Floats, Mask
+from cpue_core.base.levels import Floats, Levels, Mask
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import listing
 from cpue_core.estimators.spread import Spread
 
 
@@ -22,3 +24,8 @@ class RegionSeries:
     spread: Spread | None = None
     area_sampled: Floats | None = None
     """Of a stratified mean: the share of the region that lies in that year's strata."""
+
+
+def regions_and_years(year: Levels, chosen: dict[str, Mask]) -> str:
+    """ "North (2001 and 2002) and South (2002)", or nothing if no year is chosen."""
+    return listing((f"{name} ({year_listing(year.named(own))})" for name, own in chosen.items() if own.any()), 6)

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Levels, Mask
-from cpue_core.base.steps import year_listing
-from cpue_core.base.text import count, listing
-from cpue_core.estimators.region_series import RegionSeries
+from cpue_core.base.levels import Levels
+from cpue_core.base.text import count
+from cpue_core.estimators.region_series import RegionSeries, regions_and_years
 from cpue_core.estimators.spread import Spread
 
 if TYPE_CHECKING:
@@ -54,14 +53,10 @@ def region_notes(estimate: "Stratified", enough_area: float) -> list[Note]:
         )
         cure = "Make the regions of whole strata, or use the spatiotemporal model."
         notes.append(Note("strata-cut", text, cure, warning=True))
-
-    def where(chosen: dict[str, Mask]) -> str:
-        return listing((f"{name} ({year_listing(year.named(own))})" for name, own in chosen.items() if own.any()), 6)
-
-    if none := where({name: share == 0 for name, share in shares.items()}):
+    if none := regions_and_years(year, {name: share == 0 for name, share in shares.items()}):
         text = f"There is no total for {none}, which had no station. The other regions then fall short of the whole."
         notes.append(Note("region-unsampled", text, warning=True))
-    if part := where({name: (share > 0) & (share < enough_area) for name, share in shares.items()}):
+    if part := regions_and_years(year, {name: (share > 0) & (share < enough_area) for name, share in shares.items()}):
         text = (
             f"Under {enough_area:.0%} of the area was sampled in {part}. The strata missed stand at that year's mean "
             "over the whole domain, as they do in the whole total."

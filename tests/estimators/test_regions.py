@@ -73,7 +73,7 @@ def test_regions_that_cannot_be_placed_leave_the_index_and_say_so(tmp_path):
 @pytest.mark.parametrize(
     ("toml", "words"),
     [
-        ('region = "cost"\n', 'no column "cost"'),
+        ('region = "cost"\n', 'regions go by "cost"'),
         ('[regions]\nby = "coast"\ncuts = [5]\n', "not a number"),
         ('[regions]\nby = "depth"\ncuts = [5, 4]\n', "do not rise"),
         ('[regions]\nby = "depth"\n', "what to cut and where"),

@@ -126,7 +126,7 @@ class Spatiotemporal(Estimate):
     def year_notes(self) -> list[Note]:
         flagged = (line for line in self.checks() if line.flagged)
         notes = [Note(line.code, line.finding, line.cure, warning=line.code != "field-dropped") for line in flagged]
-        notes += region_notes(self.regions(), self.indexed_data)
+        notes += region_notes(self.surface, self.regions(), self.indexed_data)
         return [
             *year_notes(self.data, self.recipe, self.surface.parts),
             *notes,

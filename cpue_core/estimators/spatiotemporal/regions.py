@@ -1,12 +1,11 @@
 """The spatiotemporal model's total in each region."""
 
+import numpy as np
 from scipy.spatial import KDTree
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Levels
-from cpue_core.base.steps import year_listing
-from cpue_core.base.text import listing
-from cpue_core.estimators.region_series import RegionSeries
+from cpue_core.base.levels import Levels, Mask
+from cpue_core.estimators.region_series import RegionSeries, regions_and_years
 from cpue_core.estimators.spatiotemporal.sums import Surface
 from cpue_core.survey.data import ModelData
 
@@ -34,9 +33,16 @@ def region_series(surface: Surface, data: ModelData) -> dict[str, RegionSeries]:
     }
 
 
-def region_notes(regions: dict[str, RegionSeries], data: ModelData) -> list[Note]:
-    unseen = {name: data.year.named((own.n == 0) & (data.year.counts() > 0)) for name, own in regions.items()}
-    if not (places := [f"{name} ({year_listing(years)})" for name, years in unseen.items() if years]):
-        return []
-    text = f"No station lies in {listing(places, 6)}. That total rests on other places and other years alone."
-    return [Note("region-unsampled", text, warning=True)]
+def region_notes(surface: Surface, regions: dict[str, RegionSeries], data: ModelData) -> list[Note]:
+    notes, sampled, rough = [], data.year.counts() > 0, dict[str, Mask]()
+    if where := regions_and_years(data.year, {name: (own.n == 0) & sampled for name, own in regions.items()}):
+        text = f"No station lies in {where}. That total rests on other places and other years alone."
+        notes.append(Note("region-unsampled", text, warning=True))
+    for at, (name, own) in enumerate(regions.items()):
+        assert surface.layout.regions is not None
+        plain = surface.density @ (surface.layout.grid.areas * (surface.layout.regions.codes == at))
+        rough[name] = (np.abs(own.product - plain) > plain) & ~own.hidden
+    if where := regions_and_years(data.year, rough):
+        text = f"The bias correction is more than the total itself in {where}, and so only rough."
+        notes.append(Note("region-correction", text, "Join such a region to its neighbour.", warning=True))
+    return notes

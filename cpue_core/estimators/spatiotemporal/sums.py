@@ -44,10 +44,6 @@ class Surface:
     whereabouts: dict[str, Statistic]
     reliance: Reliance
 
-    @property
-    def centres(self) -> Floats:
-        return np.column_stack([self.whereabouts[axis].value for axis in "xy"])
-
 
 @dataclass(frozen=True, eq=False)
 class Prediction:

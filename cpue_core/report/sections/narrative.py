@@ -29,8 +29,9 @@ _TOLD_ELSEWHERE = (
     "quarters",
     "confidential",
     "domain-narrowed",
+    "grid-covariates",
 )
-_BESIDE_THE_INDEX = ("one-station", "thin-ground")
+_BESIDE_THE_INDEX = ("one-station", "thin-ground", "not-in-grid")
 
 
 def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:

@@ -4,10 +4,10 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels
-from cpue_core.base.text import count, fold_name, listing
+from cpue_core.base.text import count, fold_name, listing, suggest
 from cpue_core.geo.plane import Plane
 from cpue_core.geo.polygons import inside
-from cpue_core.intake.table import Table
+from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.regions import COORDINATES, ELSEWHERE, MAX_REGIONS, Regions
 from cpue_core.survey.derive import bin_labels
@@ -30,7 +30,7 @@ def regions_of(table: Table | None, known: Coordinates, recipe: Recipe, notes: l
     if table is not None and domain is not None:
         known = known | {key: table[name].numbers() for key in COORDINATES if (name := getattr(domain, key))}
     if domain is not None and domain.region:
-        found = _lacking(domain.region, table, notes) if table is None else table[domain.region].levels()
+        found = _lacking(domain.region, table, notes) if table is None else _column(table, domain.region).levels()
     elif rule is None:
         return None
     else:
@@ -50,6 +50,15 @@ def regions_of(table: Table | None, known: Coordinates, recipe: Recipe, notes: l
     return found
 
 
+def _column(table: Table, name: str) -> Column:
+    if name not in table:
+        raise InputError(
+            f'The regions go by "{name}", but {table.name} has no such column. Choose another {_WHERE}. '
+            + suggest(name, table.names, "columns")
+        )
+    return table[name]
+
+
 def _lacking(what: str, table: Table | None, notes: list[Note]) -> Levels | None:
     whose = "the domain that was built for you" if table is None else table.name
     text = f"There are no totals by region, since {whose} has no {what}."
@@ -60,7 +69,7 @@ def _lacking(what: str, table: Table | None, notes: list[Note]) -> Levels | None
 def _cut(rule: Regions, table: Table | None, known: Coordinates, recipe: Recipe, notes: list[Note]) -> Levels | None:
     name = fold_name(rule.by)
     if table is not None and (rule.by in table or name not in COORDINATES):
-        values = table[rule.by].numbers()
+        values = _column(table, rule.by).numbers()
     elif name in known:
         values = known[name]
     else:
