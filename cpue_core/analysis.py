@@ -18,7 +18,7 @@ from cpue_core.models import tables
 from cpue_core.models.effects import effects_table
 from cpue_core.models.mixed_steps import mixed_models_table
 from cpue_core.models.submodel import Choice, Submodel
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe import Recipe
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 
@@ -111,7 +111,7 @@ class Result:
     def goes_beyond_runs(self) -> bool:
         """Whether a final model has more than its last run: a random effect, or a term added or forced at the end."""
         return any(
-            submodel.random or {(YEAR,), *submodel.runs[-1].terms} != {*submodel.fit.terms}
+            submodel.random or {*submodel.terms_at(len(submodel.runs))} != {*submodel.fit.terms}
             for submodel in self.submodels.values()
             if submodel.runs
         )
@@ -151,17 +151,16 @@ class Result:
         return with_quarters(index_table(self.estimate.with_terms(choices), self.sample.years))
 
     def index_at(self, run: int) -> pd.DataFrame:
-        """The index from the fixed terms that each submodel has at a run (from 1), with Year always in.
+        """The index from the fixed terms that each submodel has at a run (from 1), with Year wherever it ends up.
 
         Past the last run it is the final model's.
         """
         if run > self.steps:
             return self.index
-        choices = {}
-        for name, submodel in self.submodels.items():
-            terms = submodel.runs[run - 1].terms if run <= len(submodel.runs) else submodel.fit.terms
-            fixed = [term for term in terms if term != (YEAR,) and term not in submodel.random]
-            choices[name] = replace(Choice.of(submodel), terms=((YEAR,), *fixed), random=())
+        choices = {
+            name: replace(Choice.of(submodel), terms=submodel.terms_at(run), random=())
+            for name, submodel in self.submodels.items()
+        }
         return self.index_with(choices)
 
 

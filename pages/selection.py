@@ -55,7 +55,12 @@ with navigation.messages():
             st.caption(plain(result.recipe.shown.sentence(view.summary)))
             show.sheet(view.table, "" if wide else "tight", view.marks)
             show.csv_button(view.data, f"selection_{name}_run_{shown_runs[name]}")
-    if "aic" in result.selection:
+    if any(part.is_joint for part in result.submodels.values()):
+        st.caption(
+            "The two submodels are fitted together, so each run changes one term in one of them. A term with an "
+            "infinite estimate is tested by the likelihood ratio."
+        )
+    elif "aic" in result.selection:
         st.caption(
             "AIC is as SAS prints it, from the restricted pseudo-likelihood, and cannot be compared between runs. "
             "The likelihood AIC can, where N is the same. For the negative binomial the two are one."

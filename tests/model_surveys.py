@@ -80,6 +80,14 @@ def survey(seed=1, n=500, family="delta-lognormal"):
     return pd.DataFrame(columns | {"depth": depth, "temp": rng.normal(20, 3, n)})
 
 
+def inflated_survey(seed=1, n=900, shape=2.0):
+    """Extra zeros follow Year and depth, and the count follows Year and area. Gear and temp matter in neither."""
+    rng, frame = np.random.default_rng([seed, 1]), survey(seed, n)
+    year, area = YEAR_EFFECTS[frame["year"] - 2001], frame["area"].map({"A": -0.6, "B": 0, "C": 0.6})
+    count = rng.poisson(np.exp(1.5 + year + area) * frame["effort"] * (rng.gamma(shape, 1 / shape, n) if shape else 1))
+    return frame.assign(catch=count * (rng.random(n) > expit(-0.5 - 2 * year + (frame["depth"] - 50) / 25)))
+
+
 def nasty(seed):
     """A small, sparse, unbalanced survey, and a model with any mix of options."""
     rng = np.random.default_rng(seed)

@@ -12,14 +12,15 @@ FEW_SHARE = 0.10
 FEW_IN_YEAR = 5
 
 
-def model_year_notes(data: ModelData, model: Model, *, firth: bool = False) -> list[Note]:
+def model_year_notes(data: ModelData, model: Model, *, certain_years: bool = True) -> list[Note]:
+    """`certain_years` is whether a year with no zeros is left out of a delta family's binomial."""
     family, papers_limits = FAMILIES[model.family], model.limits == "papers"
     assert family.distribution is not None
     notes = []
     if empty := data.years_to_tell(data.year.counts(data.present) == 0):
         text = f"Nothing was caught in {year_listing(empty)}, so there is no index there."
         notes.append(Note("empty-years", text, warning=True))
-    if family.delta and not firth:
+    if family.delta and certain_years:
         notes += _certain_years(data)
     if reasons := few_positives(data):
         text = f"Few positives: {reasons}. The model may be unreliable."

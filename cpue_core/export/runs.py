@@ -45,7 +45,7 @@ def _verdict(run: Run, submodel: str, model: Model) -> str:
 def run_view(submodel: Submodel, number: int, model: Model) -> RunView:
     """Run `number`, from 1."""
     run = submodel.runs[number - 1]
-    data = pd.DataFrame(run.rows())
+    data = pd.DataFrame(run.rows() or dict.fromkeys(["term", "action", *WALD, *FORWARD], ()))
     terms = [item.term for item in (run.tests if isinstance(run, BackwardRun) else run.trials)]
     forced = frozenset() if model.is_frozen(submodel.name) else model.scope(submodel.name).forced
     labels = [term_label(term, model) + (" (forced)" if term in forced else "") for term in terms]
@@ -62,6 +62,8 @@ def run_view(submodel: Submodel, number: int, model: Model) -> RunView:
         rows = (*table.rows, *((term_label(term, model), *[""] * (len(WALD) - 1), DROPPED) for term in gone))
         table = Shown(table.headings, rows, table.numeric)
         summary = f"N {run.n:,}; AIC {run.aic:,.1f}; likelihood AIC {run.likelihood_aic:,.1f}"
+        if submodel.is_joint:
+            summary = f"N {run.n:,}; AIC of the joint fit {run.aic:,.1f}"
         if run.firth:
             summary += "; Firth"
     else:

@@ -14,12 +14,15 @@ CURVE_POINTS = 60
 
 
 def pictured_terms(submodel: Submodel) -> list[str]:
-    data, names = submodel.fit.design.rows.data, (term[0] for term in submodel.fit.terms if len(term) == 1)
+    data, names = (
+        submodel.fit.design.rows.data,
+        (term[0] for term in submodel.fit.terms if len(term) == 1 and submodel.fit.is_finite(term)),
+    )
     return [name for name in names if name != YEAR and not (name in data.factors and data.hidden(name).all())]
 
 
 def effects_table(submodels: Mapping[str, Submodel], z: float) -> pd.DataFrame:
-    """`effect` multiplies the odds of a catch (binomial) or the catch rate, relative to the fit's average station.
+    """`effect` multiplies what the submodel `acts_on`, relative to the fit's average station.
 
     A factor has a row for each `level` in sight, and a continuous covariate one for each of a range of `value`s.
     """

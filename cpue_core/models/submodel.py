@@ -17,6 +17,7 @@ from cpue_core.models.selection.fitter import Fitter, YearlyFirthError
 from cpue_core.models.selection.forward import ForwardRun, ForwardSearch
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
+from cpue_core.recipe.parts import section_of
 from cpue_core.survey.data import ModelData
 
 Run = BackwardRun | ForwardRun
@@ -38,7 +39,20 @@ class Submodel:
     """The findings on candidates that went because they said the same as other terms."""
 
     @property
+    def is_joint(self) -> bool:
+        """Whether it was fitted together with the other submodel."""
+        return section_of(self.name) != self.name
+
+    def terms_at(self, run: int) -> tuple[Term, ...]:
+        """The fixed terms at a run (from 1), and Year wherever the final fit has it."""
+        terms = self.runs[run - 1].terms if run <= len(self.runs) else self.fit.terms
+        year = [(YEAR,)] if (YEAR,) in (*terms, *self.fit.terms) else []
+        return *year, *(term for term in terms if term != (YEAR,) and term not in self.random)
+
+    @property
     def title(self) -> str:
+        if self.is_joint:
+            return self.name
         return self.fit.distribution.name + (" (positive stations)" if self.name == "positive" else "")
 
 

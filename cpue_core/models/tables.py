@@ -57,10 +57,12 @@ def models_table(submodels: Mapping[str, Submodel]) -> pd.DataFrame:
         if fit.by_year:
             method = "restricted pseudo-likelihood, dispersion by year"
             mixed = (fit.by_year.minus_2_log_likelihood, fit.aic, math.nan)
+        if submodel.is_joint:
+            method = "joint maximum likelihood"
         fixed_terms, random_terms = (" + ".join(map(term_name, t)) for t in (fit.terms, random.terms if random else ()))
         fitted = (fit.n, fit.den_df, math.nan if fit.by_year else fit.dispersion, fit.deviance, fit.log_likelihood)
         how = (fit.distribution.name, method, submodel.margins, fit.shape, random_terms or "none")
-        rows.append((name, fixed_terms, *fitted, *how, *mixed))
+        rows.append((name, fixed_terms or "intercept", *fitted, *how, *mixed))
     return _table(dict(zip(MODELS, zip(*rows, strict=True), strict=True))) if rows else pd.DataFrame(columns=MODELS)
 
 

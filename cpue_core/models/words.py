@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from cpue_core.models.families import lowers_catch
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
@@ -18,11 +19,16 @@ def term_label(term: Term, model: Model, shown: Namer = str) -> str:
 def term_labels(submodel: Submodel, model: Model, shown: Namer = str) -> tuple[str, ...]:
     fit = submodel.fit
     random = (f"random {term_label(term, model, shown)}" for term in (fit.random.terms if fit.random else ()))
-    return (*(term_label(term, model, shown) for term in fit.terms), *random)
+    return (*(term_label(term, model, shown) for term in fit.terms), *random) or ("an intercept alone",)
 
 
 def formula(submodel: Submodel, model: Model, shown: Namer = str) -> str:
     return " + ".join(term_labels(submodel, model, shown))
+
+
+def influence_words(submodel: str) -> str:
+    high = "extra zeros common" if lowers_catch(submodel) else "catch high"
+    return f"Above 1, the year's stations lay where the term makes {high}."
 
 
 def formulas(terms: Mapping[str, tuple[str, ...]]) -> str:

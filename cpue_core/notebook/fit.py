@@ -72,8 +72,8 @@ def fit_index(
         factors: The candidate covariates that have levels. Year is always in the model.
         continuous: The candidate covariates that are numbers.
         random: Random effects, such as "vessel" or "year:area".
-        family: "delta-lognormal" (default), "delta-gamma", "delta-poisson", "negative-binomial", "tweedie" or
-            "nominal".
+        family: "delta-lognormal" (default), "delta-gamma", "delta-poisson", "negative-binomial", "tweedie",
+            "zero-inflated-negative-binomial", "zero-inflated-poisson" or "nominal".
         estimator: "standardized" (default), "stratified" or "spatiotemporal".
         selection: "backward" (default), "forward", or "none" to keep every candidate.
         id: The column or columns that tell stations apart, in every table. A level of the index will do.

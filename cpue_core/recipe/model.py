@@ -8,12 +8,13 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name, suggest
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
 from cpue_core.recipe.estimators import TRAITS, Traits
-from cpue_core.recipe.parts import PARTS, YEAR, Scope, SubmodelTerms, Term, term_name
+from cpue_core.recipe.parts import PARTS, YEAR, Scope, SubmodelTerms, Term, section_of, term_name
 
 __all__ = ["YEAR", "Model", "Term", "term_name"]
 
 DELTA_FAMILIES = ("delta-lognormal", "delta-gamma", "delta-poisson")
-FAMILIES = (*DELTA_FAMILIES, "negative-binomial", "tweedie", "nominal")
+ZERO_INFLATED = ("zero-inflated-negative-binomial", "zero-inflated-poisson")
+FAMILIES = (*DELTA_FAMILIES, "negative-binomial", "tweedie", *ZERO_INFLATED, "nominal")
 """The keys of `models.families.FAMILIES`, which a recipe is checked without loading."""
 LINKS = ("logit", "poisson")
 POISSON_LINK_FAMILIES = ("delta-gamma", "delta-lognormal")
@@ -90,6 +91,11 @@ class Model(Section):
             self.interactions is not True or self.selection != "none",
             "Interactions cannot be searched for without selection. Name them, or choose a selection method.",
         )
+        require(
+            self.positive.year is None,
+            "Year always stays in the positive submodel, since its means are the index. Take that setting out "
+            "(in a recipe: year, under [model.positive]).",
+        )
         self._check_terms()
         self._check_random(self.shared_scope, "the model")
         for name in PARTS:
@@ -135,6 +141,14 @@ class Model(Section):
     @property
     def by_year(self) -> bool:
         return self.binomial_dispersion == "by-year"
+
+    @property
+    def year_in_zeros(self) -> bool | None:
+        """Whether the extra zeros of a zero-inflated model have Year. None leaves it to selection."""
+        if self.binomial.year is not None:
+            return self.binomial.year
+        forced = self.forced if self.binomial.forced is None else self.binomial.forced
+        return True if self.is_frozen("binomial") or YEAR in map(fold_name, forced) else None
 
     @property
     def traits(self) -> Traits:
@@ -188,7 +202,7 @@ class Model(Section):
         """The "single" model of a one-part family describes both presence and amount, so it takes what either has."""
         if submodel == "single":
             return self.scope("binomial").joined(self.scope("positive"))
-        part, shared = getattr(self, submodel), self.shared_scope
+        part, shared = getattr(self, section_of(submodel)), self.shared_scope
         terms = shared.terms
         if part.terms is not None:
             terms = self._terms(part.terms, f"the {submodel} submodel's list of terms", shared.terms)
@@ -200,7 +214,7 @@ class Model(Section):
 
     def is_frozen(self, submodel: str) -> bool:
         """Whether this submodel has terms of its own and must keep them all."""
-        parts = [getattr(self, name) for name in (PARTS if submodel == "single" else [submodel])]
+        parts = [getattr(self, name) for name in (PARTS if submodel == "single" else [section_of(submodel)])]
         listed = all(part.terms is not None and part.forced is not None for part in parts)
         return listed and self.scope(submodel).is_settled
 

@@ -7,9 +7,15 @@ from cpue_core.recipe.base import Section, require, require_distinct
 
 YEAR = "year"
 PARTS = ("binomial", "positive")
+_JOINT_PARTS = {"zeros": "binomial", "count": "positive", "encounter": "binomial", "weight": "positive"}
 
 Term = tuple[str, ...]
 """One name for a main effect, two for an interaction."""
+
+
+def section_of(submodel: str) -> str:
+    """The one of PARTS that holds the terms of a joint fit's submodel. Any other name is its own."""
+    return _JOINT_PARTS.get(submodel, submodel)
 
 
 def term_name(term: Term) -> str:
@@ -25,6 +31,8 @@ class SubmodelTerms(Section):
     random: tuple[str, ...] | None = None
     search_interactions: bool = True
     """False keeps this submodel out of the model's search for interactions."""
+    year: bool | None = None
+    """For the extra zeros of a zero-inflated model: whether Year is in. With None, selection decides."""
 
 
 @dataclass(frozen=True)
@@ -97,4 +105,4 @@ class Scope:
             None if given is None and set(mine) == theirs else tuple(map(term_name, mine))
             for given, mine, theirs in zip((like.terms, like.forced, like.random), own, inherited, strict=True)
         )
-        return SubmodelTerms(terms, forced, random, self.search or not shared.search)
+        return SubmodelTerms(terms, forced, random, self.search or not shared.search, like.year)

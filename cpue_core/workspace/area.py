@@ -52,7 +52,7 @@ def selecting(space: Workspace) -> Result:
     sample = space.sample()
     if not sample.recipe.model.traits.has_fields:
         return space.result()
-    glm = replace(sample, recipe=edits.change(sample.recipe, "model", estimator="standardized"))
+    glm = replace(sample, recipe=edits.change(sample.recipe, "model", estimator="standardized", link="logit"))
     return space.cached(("selecting", sample.recipe), lambda: standardize_sample(glm), sample.recipe)
 
 

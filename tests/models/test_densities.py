@@ -10,6 +10,7 @@ from statsmodels.genmod.families import Tweedie
 
 from cpue_core.models.families import BINOMIAL, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, POISSON, TWEEDIE
 from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
+from cpue_core.models.families.zero_inflated import ZeroInflated
 
 COUNTS = np.array([0, 3, 1, 0, 12, 2, 0, 40.0])
 STEP = 1e-5
@@ -35,6 +36,14 @@ def negative_binomial(y, eta, own):
     return stats.nbinom.logpmf(y, own["shape"], own["shape"] / (own["shape"] + np.exp(eta)))
 
 
+def poisson(y, eta, own):
+    return stats.poisson.logpmf(y, np.exp(eta))
+
+
+def inflated(count):
+    return lambda y, eta, own: np.log((y == 0) * expit(eta[0]) + expit(-eta[0]) * np.exp(count(y, eta[1], own)))
+
+
 def tweedie(y, eta, own):
     return Tweedie(var_power=own["power"]).loglike_obs(y, np.exp(eta), scale=own["dispersion"])
 
@@ -43,11 +52,13 @@ CASES = {
     "binomial": (BINOMIAL, np.sign(COUNTS), lambda y, eta, _: stats.bernoulli.logpmf(y, expit(eta))),
     "gamma": (GAMMA, COUNTS + 0.3, gamma),
     "lognormal": (LOGNORMAL, COUNTS + 0.3, lognormal),
-    "Poisson": (POISSON, COUNTS, lambda y, eta, _: stats.poisson.logpmf(y, np.exp(eta))),
+    "Poisson": (POISSON, COUNTS, poisson),
     "negative binomial": (NEGATIVE_BINOMIAL, COUNTS, negative_binomial),
     "Tweedie": (TWEEDIE, COUNTS * 0.7, tweedie),
     "Poisson-link gamma": (POISSON_LINK_GAMMA, COUNTS * 0.7, poisson_link(gamma)),
     "Poisson-link lognormal": (POISSON_LINK_LOGNORMAL, COUNTS * 0.7, poisson_link(lognormal)),
+    "zero-inflated Poisson": (ZeroInflated(POISSON), COUNTS, inflated(poisson)),
+    "zero-inflated negative binomial": (ZeroInflated(NEGATIVE_BINOMIAL), COUNTS, inflated(negative_binomial)),
 }
 
 

@@ -14,18 +14,22 @@ from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter
 from cpue_core.estimators.standardized import index as steps
 from cpue_core.estimators.standardized import methods
+from cpue_core.estimators.standardized.glms import OfGlms
+from cpue_core.estimators.standardized.joint import joint
 from cpue_core.estimators.standardized.r_code import r_code
 from cpue_core.estimators.thin_years import model_year_notes
-from cpue_core.models import tables, words
-from cpue_core.models.families import FAMILIES
+from cpue_core.models import tables
+from cpue_core.models.families import joint_form
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.data import ModelData
 
 
-def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] | None = None) -> "Standardized":
+def standardized(data: ModelData, recipe: Recipe, choices: Mapping[str, Choice] | None = None) -> Estimate:
     """With `choices`, fit just those terms and select nothing."""
+    if form := joint_form(recipe.model):
+        return joint(form, data, recipe, choices)
     submodels = fit_submodels(data, recipe.model, choices)
     notes, is_delta = [note for part in submodels.values() for note in part.notes], "positive" in submodels
     notes += _settings_notes(submodels, recipe.model)
@@ -56,6 +60,9 @@ def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Not
     if model.by_year and "binomial" not in submodels:
         text = "There is no binomial submodel, so no dispersion was estimated for each year."
         notes.append(Note("no-binomial", text, warning=True))
+    if model.binomial.year is False:
+        text = "Year stays in every submodel: only the extra zeros of a zero-inflated family can do without it."
+        notes.append(Note("year-stays", text))
     if "single" in submodels and model.scope("binomial") != model.scope("positive"):
         text = (
             "This family has one model, so it took every term, forced term and random effect "
@@ -66,20 +73,8 @@ def _settings_notes(submodels: Mapping[str, Submodel], model: Model) -> list[Not
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Standardized(Estimate):
+class Standardized(OfGlms):
     proportion_se: Floats | None
-
-    @property
-    def has_year_alone(self) -> bool:
-        return methods.has_year_alone(self.submodels)
-
-    @property
-    def label(self) -> str:
-        return "Model with Year alone" if self.has_year_alone else "Standardized"
-
-    @property
-    def kind(self) -> str:
-        return FAMILIES[self.recipe.model.family].in_a_sentence
 
     def headline(self) -> str:
         return methods.headline(self.submodels, self.recipe.model)
@@ -88,7 +83,7 @@ class Standardized(Estimate):
         codes = {note.code for note in (*self.year_notes(), *self.notes)}
         return methods.method(self.submodels, self.recipe.model, codes, self.certain, self.recipe.shown)
 
-    def with_terms(self, choices: Mapping[str, Choice]) -> "Standardized":
+    def with_terms(self, choices: Mapping[str, Choice]) -> Estimate:
         return standardized(self.data, self.recipe, choices)
 
     def refitter(self) -> Refitter:
@@ -99,10 +94,7 @@ class Standardized(Estimate):
 
     def year_notes(self) -> list[Note]:
         firth = any(part.fit.firth for part in self.submodels.values())
-        return model_year_notes(self.data, self.recipe.model, firth=firth)
-
-    def terms(self) -> dict[str, tuple[str, ...]]:
-        return {name: words.term_labels(submodel, self.recipe.model) for name, submodel in self.submodels.items()}
+        return model_year_notes(self.data, self.recipe.model, certain_years=not firth)
 
     def columns(self) -> dict[str, Floats]:
         if not self.recipe.model.by_year or self.proportion is None or self.proportion_se is None:
@@ -116,12 +108,6 @@ class Standardized(Estimate):
 
     def fits(self) -> dict[str, Fit]:
         return {name: submodel.fit for name, submodel in self.submodels.items()}
-
-    def selection_table(self) -> pd.DataFrame:
-        return tables.selection_table(self.submodels)
-
-    def models_table(self) -> pd.DataFrame:
-        return tables.models_table(self.submodels)
 
     def exhibits(self) -> list[Exhibit]:
         variances = tables.variance_table(self.submodels)

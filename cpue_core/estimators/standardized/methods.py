@@ -11,7 +11,7 @@ from cpue_core.models.words import Namer, formula
 from cpue_core.recipe import YEAR, Model
 
 Parts = Mapping[str, Submodel]
-_MARGINS = {"equal": "with equal weights", "observed": "in proportion to their numbers of stations"}
+MARGINS = {"equal": "with equal weights", "observed": "in proportion to their numbers of stations"}
 _WEIGHTS = {"equal": "levels weighted alike", "observed": "levels weighted by their stations"}
 
 
@@ -21,7 +21,14 @@ def has_year_alone(parts: Parts) -> bool:
 
 def headline(parts: Parts, model: Model) -> str:
     """The final models, their margins and the variance."""
-    said = [f"{FAMILIES[model.family].label}."]
+    said = [f"{FAMILIES[model.family].label}.", *final_models(parts, model)]
+    if FAMILIES[model.family].delta:
+        said.append(f"Variance {'with' if model.covariance else 'without'} the covariance term.")
+    return " ".join(said)
+
+
+def final_models(parts: Parts, model: Model) -> list[str]:
+    said = []
     for submodel in parts.values():
         fit, details = submodel.fit, []
         if set(fit.design.factor_names) - {YEAR}:
@@ -39,9 +46,7 @@ def headline(parts: Parts, model: Model) -> str:
         said.append(f"{name}: {formula(submodel, model)}{remarks}.")
     if has_year_alone(parts):
         said.append("With Year alone, the index allows for no covariate.")
-    if FAMILIES[model.family].delta:
-        said.append(f"Variance {'with' if model.covariance else 'without'} the covariance term.")
-    return " ".join(said)
+    return said
 
 
 def method(parts: Parts, model: Model, codes: set[str], certain: float, shown: Namer) -> list[Paragraph]:
@@ -126,9 +131,9 @@ def _variances(parts: Parts, codes: set[str], shown: Namer) -> str:
 
 def _estimator(parts: Parts, model: Model, certain: float) -> list[Paragraph]:
     catch = catch_part(parts)
-    weights = _MARGINS[catch.margins]
+    weights = MARGINS[catch.margins]
     if (binomial := parts.get("binomial")) and binomial.margins != catch.margins:
-        weights = f"{_MARGINS[binomial.margins]} in the binomial, and {weights} in the positive submodel"
+        weights = f"{MARGINS[binomial.margins]} in the binomial, and {weights} in the positive submodel"
     text = (
         "Each year y has a least-squares mean on the link scale, for one unit of effort, with "
         f"covariates at their means and factor levels averaged {weights}."

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from cpue_core.base.levels import Mask
+from cpue_core.base.steps import steps_of
 from cpue_core.base.text import r_string, slug, unique_name
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.standardized.index import catch_part
+from cpue_core.models.joint.fit import JointFit
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import YEAR, Model
 from cpue_core.survey.data import ModelData
@@ -31,6 +34,31 @@ def r_code(parts: Mapping[str, Submodel], data: ModelData, model: Model, column:
         lines.append(_COVARIANCE.format(rough="exp(means$mean + means$variance / 2)" if is_lognormal else "rate"))
     lines.append("cv <- sqrt(variance) / index")
     return RCode(tuple(lines), "only R itself (and MASS, for the negative binomial)", _differences(parts))
+
+
+def joint_r_code(
+    fit: JointFit, at_limit: Mask, parts: Mapping[str, Submodel], data: ModelData, column: Callable[[str], str]
+) -> RCode:
+    """`at_limit` marks the years of the fit in which π is 0."""
+    names, lines = read_covariates(parts, data, column)
+    lines += [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("refit.R", "joint.R")]
+    factors = ", ".join(r_string(names[name]) for name in fit.likelihood.both.factor_names)
+    lines.append(f"data <- droplevels(set_aside(stations, c({factors}), FALSE))")
+    for variable, part in zip(("first", "second"), parts.values(), strict=True):
+        formula = " + ".join(_terms(part, names)) or "1"
+        lines.append(f'{variable} <- predictor(~ {formula}, data, "{part.margins}")  # The {part.name} submodel')
+    lines += [
+        f"model <- {fit.form.r_call}",
+        "means <- joint_means(model, first, second)",
+    ]
+    if fit.form.inflates:
+        limits = ", ".join(map(r_string, map(str, steps_of(fit.rows.data.year.named(at_limit)))))
+        lines.append(f"at_limit <- levels(data$year) %in% c({limits})  # Where the dashboard found that pi goes to 0.")
+    flat = fit.maximum.flat.shape[1] + fit.parts[1].at_poisson_limit
+    lines += [*fit.form.r_index, f"cv <- delta_cv(gradient, model$information, flat = {flat})"]
+    lines += [f"{name} <- {name}[match(years, levels(data$year))]" for name in ("index", "cv")]
+    short = "Some estimates are infinite, and R stops short of that limit, so its index and CV may differ a little."
+    return RCode(tuple(lines), fit.form.r_needs, (short,) if flat else ())
 
 
 def read_covariates(
@@ -82,7 +110,7 @@ def _binomial(submodel: Submodel | None, names: dict[str, str]) -> list[str]:
 
 def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
     fit, distribution = submodel.fit, submodel.fit.distribution
-    terms = [":".join(_covariate(submodel, name, names[name]) for name in term) for term in fit.terms]
+    terms = _terms(submodel, names)
     if distribution.counts:
         terms.append("offset(log(effort))")
     formula = f"{distribution.r_response} ~ {' + '.join(terms)}"
@@ -96,6 +124,10 @@ def _fit(submodel: Submodel, names: dict[str, str]) -> list[str]:
         f"model <- {distribution.r_call(formula, fit.shape)}",
         f'means <- year_means(model, data, "{submodel.margins}", years)',
     ]
+
+
+def _terms(submodel: Submodel, names: dict[str, str]) -> list[str]:
+    return [":".join(_covariate(submodel, name, names[name]) for name in term) for term in submodel.fit.terms]
 
 
 def _covariate(submodel: Submodel, name: str, variable: str) -> str:

@@ -47,12 +47,10 @@ level_weights <- function(x, margins) {
   weights / sum(weights)
 }
 
-# Least-squares means on the link scale: covariates at their means, factor levels averaged.
-year_means <- function(model, data, margins, years) {
-  if (isFALSE(model$converged) || !is.null(model$th.warn)) message("R's fit did not converge, so its index is not a fair check.")
-  layout <- delete.response(terms(model))
+# For each year, the weights of the coefficients: covariates at their means, factor levels averaged.
+year_rows <- function(layout, data, margins) {
   typical <- lapply(data, function(x) if (is.factor(x)) x[1] else mean(x))
-  L <- matrix(1, nlevels(data$year), length(coef(model)))
+  L <- matrix(1, nlevels(data$year), ncol(model.matrix(layout, data)))
   for (k in seq_along(attr(layout, "term.labels"))) {
     factors <- Filter(function(name) is.factor(data[[name]]), all.vars(str2lang(attr(layout, "term.labels")[k])))
     grid <- expand.grid(modifyList(typical, lapply(data[union("year", factors)], function(x) sort(unique(x)))))
@@ -61,8 +59,14 @@ year_means <- function(model, data, margins, years) {
     X <- model.matrix(layout, grid)
     L[, attr(X, "assign") == k] <- rowsum(X[, attr(X, "assign") == k, drop = FALSE] * weight, grid$year)
   }
+  L
+}
+
+# Least-squares means on the link scale.
+year_means <- function(model, data, margins, years) {
+  if (isFALSE(model$converged) || !is.null(model$th.warn)) message("R's fit did not converge, so its index is not a fair check.")
   known <- !is.na(coef(model))
-  L <- L[, known, drop = FALSE]
+  L <- year_rows(delete.response(terms(model)), data, margins)[, known, drop = FALSE]
   at <- match(years, levels(data$year))
   list(mean = drop(L %*% coef(model)[known])[at], variance = rowSums(L %*% vcov(model, complete = FALSE) * L)[at])
 }

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpue_core.figures.chart import Band, Chart, Layer, Line, Panels, Points, Rule, Ticks, Whiskers
 from cpue_core.figures.charts.series import SCALED, by_year
-from cpue_core.models.families import submodel_title
+from cpue_core.models.families import acts_on, submodel_title
 
 
 def level_ticks(labels: Sequence[object]) -> Ticks:
@@ -16,7 +16,7 @@ def level_ticks(labels: Sequence[object]) -> Ticks:
 
 
 def effect_chart(rows: pd.DataFrame, submodel: str, term: str, title: str = "") -> Chart:
-    y_label = "Relative odds of a catch" if submodel == "binomial" else "Relative catch rate"
+    y_label = f"Relative {acts_on(submodel)}"
     is_factor = rows["value"].isna().all()
     x = np.arange(len(rows)) if is_factor else rows["value"]
     layers: tuple[Layer, ...] = (Band(x, rows["lcl"], rows["ucl"]), Line(x, rows["effect"], markers=False))

@@ -13,7 +13,7 @@ from cpue_core.figures.chart import Band, Bars, Chart, Layer, Line, Panels, Poin
 from cpue_core.figures.charts.models import effect_chart, level_ticks
 from cpue_core.figures.charts.series import SCALED, by_year
 from cpue_core.figures.palette import COLOURS
-from cpue_core.models.families import submodel_title
+from cpue_core.models.families import acts_on, submodel_title
 
 CURRENT_COLOUR, PUBLISHED_COLOUR = 0, 3
 _PIN_COLOURS = (6, 2, 4, 5, 1, 7)
@@ -35,7 +35,7 @@ def influence_chart(influence: pd.DataFrame, submodel: str) -> Chart:
     years, layers = range(own["year"].min(), own["year"].max() + 1), []
     for colour, (term, rows) in enumerate(own.groupby("term", sort=False)):
         layers.append(Line(years, rows.set_index("year")["influence"].reindex(years), str(term), colour))
-    y_label = "Influence on the odds of a catch" if submodel == "binomial" else "Influence on the catch rate"
+    y_label = f"Influence on the {acts_on(submodel)}"
     return Chart(f"Influence in the {submodel_title(submodel)}", "Year", y_label, (Rule(y=1), *layers), whole_x=True)
 
 

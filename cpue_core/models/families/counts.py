@@ -1,6 +1,7 @@
 """The catch as a count, with a log link and log effort as an offset: the Poisson and the negative binomial."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,17 @@ MAX_SHAPE = 1e6
 
 def is_poisson_limit(shape: float) -> bool:
     return shape >= 0.99 * MAX_SHAPE
+
+
+def softplus(x: Floats) -> Floats:
+    """ln(1 + exp(x)), several times as fast as np.logaddexp."""
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
+def _over_counts(function: Callable[[Floats], Floats], y: Floats) -> float:
+    """The sum of a slow function over the stations, few of which have a count of their own."""
+    values, times = np.unique(y, return_counts=True)
+    return float(times @ function(values))
 
 
 def _pearson_variances(mean: Floats, clumping: float) -> Floats:
@@ -52,6 +64,10 @@ class Poisson(Distribution):
 
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         return ParameterDerivatives(float(gammaln(y + 1).sum()), [], [], [])
+
+    def log_zero(self, eta: Floats, psi: Floats) -> tuple[Floats, list[Floats]]:
+        """The log probability of no catch, and its derivatives in ψ."""
+        return -np.exp(eta), []
 
     def cdf(self, fit: Fitted) -> tuple[Floats, Floats]:
         """Of the Poisson that is cut at zero and keeps the fitted mean."""
@@ -101,10 +117,10 @@ class NegativeBinomial(Distribution):
 
     def _loss(self, y: Floats, eta: Floats, shape: float) -> float:
         log_odds = eta - math.log(shape)
-        return float((y + shape) @ np.logaddexp(0, log_odds) - y @ log_odds)
+        return float((y + shape) @ softplus(log_odds) - y @ log_odds)
 
     def _constant(self, y: Floats, shape: float) -> float:
-        return float(np.sum(gammaln(shape) + gammaln(y + 1) - gammaln(y + shape)))
+        return _over_counts(lambda k: gammaln(shape) + gammaln(k + 1) - gammaln(k + shape), y)
 
     def first_shape(self, power: float | None) -> float:
         return 1.0
@@ -135,15 +151,26 @@ class NegativeBinomial(Distribution):
 
     def parameter_derivatives(self, y: Floats, eta: Floats, psi: Floats, at: Derivatives) -> ParameterDerivatives:
         shape, log_odds = float(np.exp(psi[0])), eta - psi[0]
-        slope = at.score.sum() + shape * np.sum(np.logaddexp(0, log_odds) + digamma(shape) - digamma(y + shape))
+        gammas = _over_counts(lambda k: digamma(shape) - digamma(k + shape), y)
+        slope = at.score.sum() + shape * (softplus(log_odds).sum() + gammas)
         score = at.weight - shape * expit(log_odds)
         weight = at.weight * shape / (y + shape) - at.weight_slope
         return ParameterDerivatives(self._constant(y, shape), [float(slope)], [score], [weight])
 
+    def log_zero(self, eta: Floats, psi: Floats) -> tuple[Floats, list[Floats]]:
+        """The log probability of no catch, and its derivatives in ψ."""
+        shape = np.exp(psi[0])
+        log_zero = -shape * softplus(eta - psi[0])
+        return log_zero, [log_zero + shape * expit(eta - psi[0])]
+
     def cdf(self, fit: Fitted) -> tuple[Floats, Floats]:
-        caught, share = np.round(fit.y), fit.shape / (fit.shape + fit.mean)
-        below = np.where(caught > 0, betainc(fit.shape, np.maximum(caught, 1), share), 0.0)
-        return below, betainc(fit.shape, caught + 1, share)
+        return self.count_cdf(fit.y, fit.mean, fit.shape)
+
+    @staticmethod
+    def count_cdf(y: Floats, mean: Floats, shape: float) -> tuple[Floats, Floats]:
+        caught, share = np.round(y), shape / (shape + mean)
+        below = np.where(caught > 0, betainc(shape, np.maximum(caught, 1), share), 0.0)
+        return below, betainc(shape, caught + 1, share)
 
     def chance_of_catch(self, fit: Fitted) -> Floats:
         return -np.expm1(-fit.shape * np.log1p(fit.mean / fit.shape))

@@ -85,6 +85,8 @@ class Fit:
     firth: bool = False
     random: RandomEffects | None = None
     by_year: YearlyDispersion | None = None
+    unbounded: frozenset[Term] = frozenset()
+    """The terms that have no finite estimate. Only a joint fit goes on with such."""
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -145,6 +147,10 @@ class Fit:
         if self.distribution.link == "logit":
             return -self.deviance - float((2 * self.y - 1) @ self.eta)
         return float(np.log(self.distribution.weights(self.eta, self.shape)).sum())
+
+    def is_finite(self, term: Term) -> bool:
+        """Whether its effect can be told, which needs its interactions' too."""
+        return not any(set(term) <= set(other) for other in self.unbounded)
 
     def estimate(self, weights: Floats) -> tuple[Floats, Floats]:
         """The values and variances of rows of coefficient weights."""

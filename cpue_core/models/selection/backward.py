@@ -1,6 +1,6 @@
 """Backward selection by Type 3 tests."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from cpue_core.base.text import count, fold_name, listing
@@ -18,6 +18,8 @@ class BackwardRun:
     likelihood_aic: float
     firth: bool
     dropped: Term | None = None
+    waits: bool = False
+    """In a joint fit, whether this run drops a term of the other submodel."""
 
     @classmethod
     def of(cls, fit: Fit, tests: tuple[WaldTest, ...], dropped: Term | None = None) -> "BackwardRun":
@@ -45,6 +47,8 @@ class BackwardRun:
         for test in self.tests:
             if test.term == self.dropped:
                 return f"{term_name(test.term)} goes: its Pr > F, {test.p_f:.4f}, is the largest above α = {alpha:g}."
+        if self.waits:
+            return "Nothing goes here: the other submodel has the largest Pr > F."
         return f"Nothing more goes: no term that may be dropped has Pr > F above α = {alpha:g}."
 
 
@@ -54,7 +58,8 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
     fit = fitter.fit(terms)
     while True:
         tests = fit.type3()
-        dropped = None if fitter.model.selection == "none" else _weakest(tests, fitter)
+        worst = weakest(tests, {(YEAR,), *fitter.scope.forced}, fitter.model.alpha)
+        dropped = worst.term if worst and fitter.model.selection != "none" else None
         runs.append(BackwardRun.of(fit, tests, dropped))
         if dropped is None:
             return runs, fit
@@ -76,10 +81,8 @@ def select_backward(fitter: Fitter, terms: Sequence[Term]) -> tuple[list[Backwar
             )
 
 
-def _weakest(tests: Sequence[WaldTest], fitter: Fitter) -> Term | None:
-    held: set[Term] = {(name,) for test in tests if len(test.term) == 2 and test.num_df for name in test.term}
-    held |= {(YEAR,), *fitter.scope.forced}
-    free = [test for test in tests if test.term not in held and test.num_df and test.p_f > fitter.model.alpha]
+def weakest(tests: Sequence[WaldTest], forced: Collection[Term], alpha: float) -> WaldTest | None:
+    held = {*forced, *((name,) for test in tests if len(test.term) == 2 and test.num_df for name in test.term)}
+    free = [test for test in tests if test.term not in held and test.num_df and test.p_f > alpha]
     # Rounded, so that a true tie goes by name and not by the last bits of the arithmetic.
-    weakest = max(free, key=lambda test: (round(test.p_f, 9), sorted(map(fold_name, test.term))), default=None)
-    return None if weakest is None else weakest.term
+    return max(free, key=lambda test: (round(test.p_f, 9), sorted(map(fold_name, test.term))), default=None)

@@ -14,6 +14,7 @@ from cpue_core.models.selection.confounding import Confounded
 from cpue_core.models.selection.plan import Plan, Planner
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
+from cpue_core.recipe.parts import section_of
 from cpue_core.survey.data import ModelData
 
 
@@ -22,11 +23,11 @@ class YearlyFirthError(NoYearlyFitError):
 
 
 class Fitter:
-    """`name` is "binomial", "positive" or "single"."""
+    """`name` is the submodel's."""
 
     def __init__(self, name: str, distribution: Distribution, data: ModelData, model: Model, shape: float) -> None:
         self.name, self.distribution, self.data, self.model, self.shape = name, distribution, data, model, shape
-        self.margins = model.binomial_margins if name == "binomial" else model.positive_margins
+        self.margins = model.binomial_margins if section_of(name) == "binomial" else model.positive_margins
         self.title = submodel_title(name)
         self.scope = model.scope(name)
         self.by_year = False

@@ -15,7 +15,7 @@ from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.glm import UnsettledError, problem
 from cpue_core.models.selection.confounding import Confounded
 from cpue_core.models.selection.fitter import Fitter
-from cpue_core.recipe import YEAR
+from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import MAX_MODEL_COLUMNS
 
@@ -41,6 +41,9 @@ class Trial:
     chi_square: float
     p_chi_square: float
 
+    def qualifies(self, model: Model) -> bool:
+        return self.p_chi_square < model.alpha and self.delta_percent >= model.min_deviance_percent
+
 
 @dataclass(frozen=True)
 class ForwardRun:
@@ -52,6 +55,8 @@ class ForwardRun:
     as_random: bool
     refused: tuple[Term, ...]
     n: int
+    waits: bool = False
+    """In a joint fit, whether this run adds a term to the other submodel."""
 
     def rows(self) -> list[dict[str, object]]:
         actions = dict.fromkeys(self.refused, "refused")
@@ -81,6 +86,8 @@ class ForwardRun:
                     f"{term_name(trial.term)} comes in{' as a random effect' if self.as_random else ''}: its DELTA%, "
                     f"{trial.delta_percent:.2f}, is the largest among the terms with p below α = {alpha:g}."
                 )
+        if self.waits:
+            return "Nothing comes in here: the other submodel has the term with the largest DELTA%."
         return f"Nothing more comes in: no term that may be added has both p below α = {alpha:g} and enough DELTA%."
 
 
@@ -115,16 +122,19 @@ class ForwardSearch:
         return [term for term in self._search(list(kept), pairs) if term not in self.random]
 
     def _search(self, terms: list[Term], left: list[Term]) -> list[Term]:
-        model = self.fitter.model
-        while left := [term for term in left if self._fits_limit(terms, term)]:
+        model, free_scale = self.fitter.model, self.fitter.distribution.free_scale
+        while left := [term for term in left if self.fits_limit(terms, term)]:
             shape = self._shape(terms)
             null, current = self._deviance([], shape), self._deviance(terms, shape)
-            trials = [self._trial(term, self._deviance([*terms, term], shape), current, null) for term in left]
-            good = [t for t in trials if t.p_chi_square < model.alpha and t.delta_percent >= model.min_deviance_percent]
+            trials = [
+                judged(term, self._deviance([*terms, term], shape), current, null, free_scale=free_scale)
+                for term in left
+            ]
+            good = [trial for trial in trials if trial.qualifies(model)]
             good.sort(key=lambda trial: (-round(trial.delta_percent, 8), sorted(map(fold_name, trial.term))))
             added, refused = None, []
             for trial in good:
-                if self._is_random(trial.term) or not self._refuse(terms, trial.term):
+                if self._is_random(trial.term) or not self.refuses(terms, trial.term):
                     added = trial.term
                     break
                 refused.append(trial.term)
@@ -140,7 +150,7 @@ class ForwardSearch:
     def _is_random(self, term: Term) -> bool:
         return len(term) == 2 and term[0] == YEAR and self.fitter.scope.search and term not in self.fitter.scope.terms
 
-    def _fits_limit(self, terms: list[Term], term: Term) -> bool:
+    def fits_limit(self, terms: list[Term], term: Term) -> bool:
         if 1 + sum(map(self.rows.width, [*terms, term])) <= MAX_MODEL_COLUMNS:
             return True
         why = f"the model would pass {MAX_MODEL_COLUMNS:,} columns"
@@ -149,7 +159,7 @@ class ForwardSearch:
         )
         return False
 
-    def _refuse(self, terms: list[Term], term: Term) -> bool:
+    def refuses(self, terms: list[Term], term: Term) -> bool:
         if len(term) == 1:
             return False
         try:
@@ -184,12 +194,13 @@ class ForwardSearch:
         log_likelihood = distribution.log_likelihood(y, eta, shape)
         return Deviance(len(y) - len(task.rank), deviance, float(pearson @ pearson), log_likelihood)
 
-    def _trial(self, term: Term, reached: Deviance, current: Deviance, null: Deviance) -> Trial:
-        if not reached.df or reached.df == current.df or null.per_df < TINY_DISPERSION:
-            return Trial(term, reached, math.nan, math.nan, math.nan, math.nan)
-        percent_diff, before = (100 * (1 - state.per_df / null.per_df) for state in (reached, current))
-        chi_square = max(current.deviance - reached.deviance, 0.0)
-        if self.fitter.distribution.free_scale:
-            chi_square /= max(reached.pearson / reached.df, TINY_DISPERSION)
-        p = float(chdtrc(current.df - reached.df, chi_square))
-        return Trial(term, reached, percent_diff, percent_diff - before, chi_square, p)
+
+def judged(term: Term, reached: Deviance, current: Deviance, null: Deviance, *, free_scale: bool = False) -> Trial:
+    if not reached.df or reached.df == current.df or null.per_df < TINY_DISPERSION:
+        return Trial(term, reached, math.nan, math.nan, math.nan, math.nan)
+    percent_diff, before = (100 * (1 - state.per_df / null.per_df) for state in (reached, current))
+    chi_square = max(current.deviance - reached.deviance, 0.0)
+    if free_scale:
+        chi_square /= max(reached.pearson / reached.df, TINY_DISPERSION)
+    p = float(chdtrc(current.df - reached.df, chi_square))
+    return Trial(term, reached, percent_diff, percent_diff - before, chi_square, p)

@@ -11,9 +11,11 @@ from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import Figure, together
 from cpue_core.models.families import submodel_title
 from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.joint.fit import PartFit
 from cpue_core.models.selection.backward import BackwardRun
 from cpue_core.models.submodel import Submodel
-from cpue_core.models.words import formula, term_label
+from cpue_core.models.words import formula, influence_words, term_label
+from cpue_core.recipe import YEAR
 from cpue_core.report.blocks import see
 from cpue_core.report.sections.selection import selection_tables
 from cpue_core.report.subject import Subject
@@ -26,7 +28,7 @@ def how_judged(result: Result) -> list[str]:
     if result.estimate.surface is not None:
         fit += ", with the fields drawn once from their posterior"
     influence = ", and each term's bearing on the index from its influence (Bentley et al. 2012)"
-    has_covariates = any(len(part.fit.terms) > 1 for part in result.submodels.values())
+    has_covariates = any(set(part.fit.terms) - {(YEAR,)} for part in result.submodels.values())
     return ["The CV takes the final terms as given.", f"{fit}{influence if has_covariates else ''}."]
 
 
@@ -47,7 +49,7 @@ def final_models(subject: Subject) -> list[Paragraph]:
 def _submodel(subject: Subject, submodel: Submodel) -> str:
     model, label = subject.recipe.model, subject.names.label
     text = f"The final {submodel_title(submodel.name)} was {label(formula(submodel, model))}, "
-    text += f"fitted to {count(submodel.fit.n, 'station')}. {_dispersion(submodel.fit)}"
+    text += f"fitted to {count(submodel.fit.n, 'station')}. {_dispersion(submodel.fit)}".rstrip()
     if dropped := [run.dropped for run in submodel.runs if isinstance(run, BackwardRun) and run.dropped]:
         terms = listing((label(term_label(term, model)) for term in dropped), 100)
         text += f" Selection dropped{', in turn,' if len(dropped) > 1 else ''} {terms}."
@@ -59,6 +61,8 @@ def _dispersion(fit: Fit) -> str:
     checked = "the dispersion among the checks is Pearson's χ² over the residual degrees of freedom"
     if fit.distribution.has_shape:
         return f"Its shape θ is {fit.shape:.3g}."
+    if isinstance(fit, PartFit) and not fit.distribution.free_scale:
+        return ""
     if fit.by_year is not None:
         low, high = fit.by_year.values.min(), fit.by_year.values.max()
         return f"Its dispersion was estimated for each year, and runs from {low:.2f} to {high:.2f}."
@@ -116,6 +120,6 @@ def _influence(subject: Subject) -> str:
     cited = subject.figure("the scaled index as the final terms are added one at a time.", drawn["steps"])
     for name in subject.result.submodels:
         caption = f"influence of each term in the {submodel_title(name)}. "
-        caption += "Above 1, the year's stations lay where the term makes catch high."
+        caption += influence_words(name)
         cited += subject.figure(caption, drawn.get(f"influence_{name}"))
     return f"{subject.names.label(subject.review.explanation).removesuffix('.')}{see(cited)}."

@@ -32,6 +32,10 @@ REFERENCES = {
         "Kenward, M.G. and Roger, J.H. 1997. Small sample inference for fixed effects from restricted maximum "
         "likelihood. Biometrics 53: 983–997."
     ),
+    "Lambert 1992": (
+        "Lambert, D. 1992. Zero-inflated Poisson regression, with an application to defects in manufacturing. "
+        "Technometrics 34: 1–14."
+    ),
     "Lindgren et al. 2011": (
         "Lindgren, F., Rue, H. and Lindström, J. 2011. An explicit link between Gaussian fields and Gaussian Markov "
         "random fields: the stochastic partial differential equation approach. Journal of the Royal Statistical "
@@ -85,5 +89,9 @@ REFERENCES = {
     "Wolfinger and O'Connell 1993": (
         "Wolfinger, R. and O'Connell, M. 1993. Generalized linear mixed models: a pseudo-likelihood approach. Journal"
         " of Statistical Computation and Simulation 48: 233–243."
+    ),
+    "Zeileis et al. 2008": (
+        "Zeileis, A., Kleiber, C. and Jackman, S. 2008. Regression models for count data in R. Journal of Statistical "
+        "Software 27(8)."
     ),
 }

@@ -70,7 +70,8 @@ def _side(submodel: Submodel, parts: Sequence[Submodel]) -> str:
 def _run_cells(submodel: Submodel, number: int) -> dict[Term, tuple[str, ...]]:
     """A term is marked in the first run that no longer has it."""
     cells = {test.term: _test_cells(test) for test in _backward_runs(submodel)[number - 1].tests}
-    return cells | dict.fromkeys(dropped_before(submodel, number)[-1:], ("", "", "", DROPPED))
+    just_gone = dropped_before(submodel, number)[len(dropped_before(submodel, max(number - 1, 1))) :]
+    return cells | dict.fromkeys(just_gone, ("", "", "", DROPPED))
 
 
 def _test_cells(test: WaldTest) -> tuple[str, ...]:
@@ -83,7 +84,7 @@ def _test_cells(test: WaldTest) -> tuple[str, ...]:
 def _backward_caption(parts: Sequence[Submodel], model: Model) -> str:
     where = f"the {submodel_title(parts[0].name)}"
     if len(parts) > 1:
-        where = "the binomial submodel (left) and the positive submodel (right)"
+        where = f"the {submodel_title(parts[0].name)} (left) and the {submodel_title(parts[1].name)} (right)"
     if model.selection == "none" or all(model.is_frozen(part.name) for part in parts):
         text = f"Type 3 tests of {where}."
     else:
@@ -91,7 +92,7 @@ def _backward_caption(parts: Sequence[Submodel], model: Model) -> str:
     if any(part.fit.random for part in parts):
         text += " The tests are made before random effects are added."
     text += f" DF is numerator/denominator.{_kenward_roger(parts)}"
-    if parts[0].fit.distribution.has_shape:
+    if parts[0].fit.distribution.has_shape or parts[0].is_joint:
         return text
     return (
         f"{text} AIC is from the restricted pseudo-likelihood, as SAS prints it, and cannot "

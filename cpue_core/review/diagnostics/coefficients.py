@@ -15,6 +15,7 @@ from cpue_core.models.families import TINY_DISPERSION
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.kernel import Kernel
+from cpue_core.models.joint.fit import PartFit
 from cpue_core.recipe import YEAR
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
@@ -44,6 +45,15 @@ class Measures:
 def model_details(result: Result, name: str) -> Details:
     submodel = result.submodels[name]
     fit = submodel.fit
+    if isinstance(fit, PartFit):
+        se = np.sqrt(fit.covariance.diagonal())
+        endless = fit.joint.runs_off(fit.joint.placed(fit.predictor, np.eye(fit.design.width)), 1e-2)
+        estimate, se = (fit.rank.reduce(np.where(endless, np.nan, values)) for values in (fit.coefficients, se))
+        measures = Measures(estimate, se, *fit.joint.influence())
+        source = "From this program's own joint fit. Leverages and Cook's distances are those of both submodels."
+        if endless.any():
+            source += " A coefficient with no finite estimate is blank."
+        return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)
     obstacles = {
         "has no Firth fit": fit.firth,
         "has no such mixed model": fit.random is not None,

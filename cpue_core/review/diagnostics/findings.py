@@ -9,7 +9,7 @@ from cpue_core.base.levels import Levels
 from cpue_core.base.steps import in_years, step_name, steps_of, year_listing
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.estimators.thin_years import few_positives
-from cpue_core.models.families import FAMILIES, TINY_DISPERSION
+from cpue_core.models.families import FAMILIES, TINY_DISPERSION, joint_form
 from cpue_core.recipe import YEAR
 from cpue_core.review.diagnostics import measures
 from cpue_core.review.diagnostics.fitted_means import fitted_means
@@ -39,7 +39,7 @@ def extreme_years(result: Result, _: ByName) -> Finding:
     empty, certain = (result.sample.data.years_to_tell(year.counts(present) == n) for n in (0, year.counts()))
     found = [f"Nothing was caught in {year_listing(empty)}."] if empty else []
     model = result.recipe.model
-    if certain and model.has_terms and FAMILIES[model.family].delta and not present.all():
+    if certain and model.has_terms and FAMILIES[model.family].delta and not joint_form(model) and not present.all():
         found.append(f"Every station has catch in {year_listing(certain)}.")
     return bool(found), " ".join(found) or "Every year has catch, and none rests on a certain catch alone."
 
@@ -100,6 +100,8 @@ def dispersion(result: Result, residuals: ByName) -> Finding:
     flagged, found = any(note.code in ("random-overfit", "exact-fit") for note in result.notes), []
     for name, submodel in result.submodels.items():
         fit = submodel.fit
+        if submodel.is_joint and fit.distribution.of_presence:
+            continue
         if fit.distribution.free_scale:
             found.append(f"The {fit.distribution.name}'s is estimated, as {fit.dispersion:.3g}.")
             continue
@@ -139,14 +141,14 @@ def own_trends(result: Result, residuals: ByName) -> Finding:
     if not groups or not result.submodels:
         return (None, "There is no factor, and no position.") if result.submodels else _no_model(result)
     year, found = in_years(sample.pool.year[sample.kept].astype(float)), []
-    for name, submodel in result.submodels.items():
-        fit, rows = submodel.fit, residuals[name].stations
+    for name, fit in result.estimate.fits().items():
+        rows = residuals[name].stations
         weights = fit.distribution.weights(fit.eta, fit.shape)
         score = np.sqrt(weights) * residuals[name].pearson
         for label, levels in groups.items():
             trend = measures.own_trend(year[rows], weights, score, fit.dispersion, levels.take(rows))
             if trend.p < 0.002 / len(groups) and abs(trend.slope) * trend.span > np.log(1.3):
-                what = "odds of a catch" if name == "binomial" else "catch rate"
+                what = "odds of a catch" if fit.distribution.of_presence else "catch rate"
                 hidden = trend.level in levels.named(sample.data.gate.hidden_levels(levels))
                 text = f"in {label}{trend.level}, by {np.expm1(trend.slope):+.1%} a year in the {what}"
                 found.append((trend.p, f"in a hidden level of {label.strip() or 'the area'}" if hidden else text))

@@ -15,8 +15,7 @@ SURE = 3.3
 
 
 def _catch_fit(result: Result) -> Fit | None:
-    fits = result.estimate.fits()
-    return fits.get("positive") or fits.get("single")
+    return next((fit for fit in result.estimate.fits().values() if not fit.distribution.of_presence), None)
 
 
 def fitted_means(result: Result) -> pd.DataFrame | None:

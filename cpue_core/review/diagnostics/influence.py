@@ -12,6 +12,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.steps import are_quarters, in_years, step_name, steps_of
 from cpue_core.figures.charts.review import TermPicture
 from cpue_core.models.effects import effect_rows
+from cpue_core.models.families import lowers_catch
 from cpue_core.models.submodel import Submodel
 from cpue_core.models.words import term_label
 from cpue_core.recipe import YEAR
@@ -36,7 +37,7 @@ def contributions(submodel: Submodel) -> dict[str, Floats]:
             average[design.spans[name,]] = matrix @ design.rows.margin(other, submodel.margins)
             moved = design.contribution((name,), average)
             shares[name,], shares[term] = shares[name,] + moved, shares[term] - moved
-    named = {term_name(term): share for term, share in shares.items() if term != (YEAR,)}
+    named = {term_name(term): share for term, share in shares.items() if term != (YEAR,) and fit.is_finite(term)}
     if fit.random:
         pairs = zip(fit.random.terms, fit.random.contributions, strict=True)
         named |= {f"random {term_name(term)}": share for term, share in pairs}
@@ -44,7 +45,7 @@ def contributions(submodel: Submodel) -> dict[str, Floats]:
 
 
 def influence_table(result: Result) -> pd.DataFrame:
-    """Above 1, a year's stations lay where the term says that catch (or the odds of one) is high."""
+    """Above 1, a year's stations lay where the term says that what its submodel `acts_on` is high."""
     rows: list[tuple[object, ...]] = []
     for name, submodel in result.submodels.items():
         data = submodel.fit.design.rows.data
@@ -115,7 +116,8 @@ def why_it_differs(result: Result, steps: pd.DataFrame, influence: pd.DataFrame)
     names = [name for name in model.candidates if term_label((name,), model) == label]
     own = influence[influence["term"].isin(names) & (influence["year"] == year)]
     # Where the stations lay is named as the reason only if the term's influence bears that out.
-    if -np.log(own["influence"].to_numpy(float)).sum() / move < 0.5:
+    favours = np.where(own["submodel"].map(lowers_catch).to_numpy(bool), -1, 1)
+    if -(favours @ np.log(own["influence"].to_numpy(float))) / move < 0.5:
         return f"{start} {label}: allowing for it {change}."
     where = "unfavourable" if move > 0 else "favourable"
     return f"{start} {label}: the stations of {when} had {where} values of it, and allowing for that {change}."

@@ -84,7 +84,7 @@ def proportion_positive(result: Result) -> pd.DataFrame:
     data, years = result.sample.data, result.sample.years
     chance = data.present.copy()  # A station that was set aside is fitted exactly.
     fits = result.estimate.fits()
-    if fit := fits.get("binomial") or fits.get("single"):
+    if fit := next((fit for name, fit in fits.items() if name == "single" or fit.distribution.of_presence), None):
         chance[fit.design.rows.index] = fit.distribution.chance_of_catch(fit)
     predicted = in_sight(data, years, data.year.labels, data.year.counts(chance) / data.year.counts())
     table = pd.DataFrame(

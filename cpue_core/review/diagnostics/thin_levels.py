@@ -73,10 +73,10 @@ def screened_moves(glm: Estimate) -> Iterator[tuple[float, str, int]]:
     thin = {name: np.flatnonzero(data.factors[name].counts() < ENOUGH_STATIONS) for name in names}
     if not any(map(len, thin.values())):
         return
-    screens = [_Screen(part, data, glm.certain) for part in parts]
+    screens = [_Screen(part, data, glm.certain) for part in parts if not part.is_joint]
     for name, levels in thin.items():
-        # The screen follows neither Firth's penalty nor a level's own trend.
-        blind = any(part.fixed.firth or {YEAR, name} in map(set, part.fixed.terms) for part in parts)
+        # The screen follows neither a joint fit, Firth's penalty nor a level's own trend.
+        blind = any(part.is_joint or part.fixed.firth or {YEAR, name} in map(set, part.fixed.terms) for part in parts)
         changes = sum(screen.log_changes(name, levels) for screen in screens) + np.zeros((len(levels), 1))
         for level, change in zip(levels, changes, strict=True):
             move = float(np.abs(scaled_ratios(glm, glm.index * np.exp(np.clip(change, -50, 50))) - 1).max())

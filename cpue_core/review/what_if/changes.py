@@ -28,7 +28,7 @@ _YEARLY = {"ar1": "AR(1)", "random-walk": "a random walk"}
 _ESTIMATORS = {"standardized": "the GLM", "stratified": "the stratified mean"}
 _ESTIMATORS |= {"spatiotemporal": "the spatiotemporal model"}
 _PART_NAMES = {"terms": "the terms go", "forced": "the forced terms go", "random": "the random effects go"}
-_PART_NAMES |= {"search_interactions": "the search for interactions goes"}
+_PART_NAMES |= {"search_interactions": "the search for interactions goes", "year": "keeping Year goes"}
 
 
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
@@ -106,8 +106,9 @@ def _part_changes(before: Model, after: Model) -> list[str]:
         if new == SubmodelTerms():
             changes.append(f"The {name} submodel no longer has terms of its own.")
         elif after.is_frozen(name):
-            terms = ["Year", *map(term_name, scope.terms), *(f"random {term_name(term)}" for term in scope.random)]
-            changes.append(f"The {name} submodel is frozen at {' + '.join(terms)}.")
+            terms = [] if new.year is False else ["Year"]
+            terms += [*map(term_name, scope.terms), *(f"random {term_name(term)}" for term in scope.random)]
+            changes.append(f"The {name} submodel is frozen at {' + '.join(terms) or 'an intercept'}.")
         else:
             for key, label in _PART_NAMES.items():
                 was, now = (_value(getattr(part, key), "the model's") for part in (old, new))

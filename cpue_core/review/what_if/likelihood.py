@@ -12,7 +12,9 @@ from cpue_core.models.families import BINOMIAL
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import UnsettledError, problem
+from cpue_core.models.joint.fit import JointFit, PartFit
 from cpue_core.recipe import YEAR
+from cpue_core.survey.data import ModelData
 
 
 def data_likelihood(result: Result) -> tuple[float, int]:
@@ -23,6 +25,8 @@ def data_likelihood(result: Result) -> tuple[float, int]:
     if (surface := result.estimate.surface) is not None:
         return _with_fields(result.estimate, surface)
     data, parts = result.sample.data, result.submodels
+    if isinstance(fit := next(iter(parts.values())).fit, PartFit):
+        return _of_joint(fit.joint, data)
     if any(part.fit.random for part in parts.values()):
         raise InputError("No AIC: a mixed model has only a pseudo-likelihood.")
     fit = (parts.get("positive") or parts["single"]).fit
@@ -40,6 +44,14 @@ def data_likelihood(result: Result) -> tuple[float, int]:
             raise InputError("No AIC: the binomial's likelihood has no maximum.") from None
         parameters += len(task.rank)
     return total, parameters
+
+
+def _of_joint(fit: JointFit, data: ModelData) -> tuple[float, int]:
+    both = fit.likelihood.both
+    everywhere = Design(Rows(data, np.arange(len(data)), fit.rows.model), both.terms)
+    aside = len(problem(BINOMIAL, everywhere).rank) - len(problem(BINOMIAL, both).rank)
+    to_cpue = 0.0 if fit.form.catch.counts else float(np.log(data.effort) @ data.present)
+    return fit.maximum.log_likelihood + to_cpue, fit.parameters + aside
 
 
 def _require_whole(fit: Fit) -> None:

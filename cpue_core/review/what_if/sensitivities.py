@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold, fold_name
-from cpue_core.models.families import FAMILIES
+from cpue_core.models.families import FAMILIES, can_take
 from cpue_core.recipe import Filter, Recipe
 from cpue_core.review.what_if.candidates import families_for
 from cpue_core.review.what_if.logbook import TOOLS
@@ -59,7 +60,9 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
     if model.traits.has_fields:
         for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
             scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
+    whole = bool(np.allclose(sample.data.catch, sample.data.catch.round(), rtol=0))
     others = [name for name in families_for(model) if name != model.family]
+    others = [name for name in others if can_take(model.with_family(name), whole_numbers=whole)]
     return scenarios | {FAMILIES[name].label: replace(recipe, model=model.with_family(name)) for name in others}
 
 

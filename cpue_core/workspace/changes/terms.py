@@ -6,7 +6,7 @@ from typing import Any
 from cpue_core.analysis import Result
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import YEAR, Model, Recipe
-from cpue_core.recipe.parts import PARTS, Scope, SubmodelTerms, Term, term_name
+from cpue_core.recipe.parts import PARTS, Scope, SubmodelTerms, Term, section_of, term_name
 
 SELECT, FORCE, LEAVE_OUT = RULES = ("Select", "Force in", "Leave out")
 
@@ -17,11 +17,13 @@ def freeze(recipe: Recipe, result: Result) -> Recipe:
     The candidates stay on, so that their gaps cost the same stations.
     """
     changes: dict[str, Any] = {}
+    by_section = {section_of(name): submodel for name, submodel in result.submodels.items()}
     for name in PARTS:
-        submodel = result.submodels.get(name) or result.submodels.get("single")
+        submodel = by_section.get(name) or by_section.get("single")
         terms = tuple(term for term in submodel.fit.terms if term != (YEAR,)) if submodel else ()
         scope = Scope(terms, frozenset(terms), submodel.random if submodel else (), search=False)
-        changes[name] = scope.as_part(recipe.model.shared_scope, SubmodelTerms((), (), ()))
+        year = False if submodel and (YEAR,) not in submodel.fit.terms else None
+        changes[name] = scope.as_part(recipe.model.shared_scope, SubmodelTerms((), (), (), year=year))
     if any(note.code == ONE_DISPERSION for note in result.notes):
         changes["binomial_dispersion"] = "common"  # The final terms alone might take one for each year.
     return replace(recipe, model=replace(recipe.model, **changes))
@@ -50,13 +52,24 @@ def rule_of(model: Model, submodel: str, term: Term) -> str:
 def override(recipe: Recipe, submodel: str, term: Term, rule: str) -> Recipe:
     """Put one term under one of RULES. An interaction brings its main effects in, and goes out with either."""
     model, changes = recipe.model, dict[str, Any]()
-    for name in PARTS if submodel == "single" else [submodel]:
+    for name in PARTS if submodel == "single" else [section_of(submodel)]:
         scope = model.scope(name)
         scope = scope.leaving_out([term]) if rule == LEAVE_OUT else scope.adding([term], forced=rule == FORCE)
         if rule == SELECT:
             scope = replace(scope, forced=frozenset(other for other in scope.forced if set(other) != set(term)))
         changes[name] = scope.as_part(model.shared_scope, getattr(model, name))
     return replace(recipe, model=replace(model, **changes))
+
+
+def year_rule(model: Model) -> str:
+    """Which of RULES holds for Year in the extra zeros."""
+    return {None: SELECT, True: FORCE, False: LEAVE_OUT}[model.year_in_zeros]
+
+
+def override_year(recipe: Recipe, rule: str) -> Recipe:
+    model = recipe.model
+    binomial = replace(model.binomial, year=None if rule == SELECT else rule == FORCE)
+    return replace(recipe, model=replace(model, binomial=binomial))
 
 
 def set_shared(recipe: Recipe, **values: Any) -> Recipe:

@@ -32,7 +32,7 @@ def choose_submodel(review: Review) -> tuple[str, Any]:
     titles = {
         name: f"{name.capitalize()} ({fit.distribution.name})".replace(" (binomial)", "") for name, fit in parts.items()
     }
-    return bar.selectbox("Submodel", names, format_func=titles.__getitem__, width=260, **chosen), bar
+    return bar.selectbox("Submodel", names, format_func=titles.__getitem__, width=340, **chosen), bar
 
 
 def show_fit(review: Review) -> None:
@@ -53,10 +53,14 @@ def show_fit(review: Review) -> None:
                 qq = residuals.qq_table(own.quantile)
                 figure = diagnostics.qq_chart(qq, name, own.stations[own.quantile.argsort()])
                 show.chart(with_station_names(figure, result.sample), f"qq_{name}", 320, qq, on_select=on_select)
-    st.caption(
-        "Quantile residuals follow the dashed line if the model is right. With Year in a binomial, the predicted "
-        "proportion equals the observed one; the standardized one is what enters the index."
+    about = (
+        "With Year in a binomial, the predicted proportion equals the observed one; the standardized one is what "
+        "enters the index."
     )
+    if any(part.is_joint for part in result.submodels.values()):
+        first, second = result.submodels
+        about = f"Those of the {first} submodel judge whether there is catch, the {second} submodel's how much."
+    st.caption(f"Quantile residuals follow the dashed line if the model is right. {about}")
     if (means := fitted_means(result)) is not None:
         show.chart(diagnostics.fitted_mean_chart(means, result.recipe.rate_unit), "fitted_means", 320, means)
 

@@ -10,6 +10,7 @@ from cpue_core.base.parallel import ALL_CORES
 from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.figures.charts.review import bootstrap_chart, influence_chart, picture_panels, step_panels
 from cpue_core.models.effects import pictured_terms
+from cpue_core.models.words import influence_words
 from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.diagnostics import influence
 from cpue_core.review.review import Review
@@ -42,13 +43,13 @@ def show_influence(review: Review) -> None:
     name, _ = model_fit.choose_submodel(review)
     own = review.influence[review.influence["submodel"] == name]
     if own.empty:
-        st.info("This submodel has no term but Year, so nothing has influence in it.")
+        st.info("This submodel has no covariate with a finite estimate, so nothing has influence in it.")
         return
     left, right = st.columns([3, 2])
     with left:
         show.chart(influence_chart(own, name), f"influence_{name}", 340, own)
     with right:
-        st.caption("Above 1, the year's stations lay where the term makes catch high, and the index is lowered.")
+        st.caption(f"{influence_words(name)} The index allows for that.")
         show.table(influence.influence_summary(own), f"influence_summary_{name}", ["term", "overall", "trend"])
     if terms := pictured_terms(review.result.submodels[name]):
         chosen = state.view("influence term", terms[0], terms)

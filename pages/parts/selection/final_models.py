@@ -8,6 +8,7 @@ import streamlit as st
 from cpue_core.analysis import Result
 from cpue_core.export.runs import tests_shown
 from cpue_core.figures.charts.models import effect_panels
+from cpue_core.models.families import lowers_catch
 from cpue_core.models.words import formula, term_label
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.model import Term, term_name
@@ -46,9 +47,15 @@ def term_controls(bar: Any, result: Result) -> None:
     else:
         hint = "Keep the final terms, so that later what-ifs change the data and not the model."
         bar.button("Freeze terms", help=hint, **state.on_click(terms.freeze, result))
-    box = bar.popover("Override a term", key="override", on_change="rerun", disabled=not terms.offered(model))
+    year_may_go = any(map(lowers_catch, result.submodels))
+    box = bar.popover(
+        "Override a term", key="override", on_change="rerun", disabled=not (terms.offered(model) or year_may_go)
+    )
     if box.open and terms.offered(model):
         _override(box, result)
+    if box.open and year_may_go:
+        rule = state.bound("rule:year", terms.year_rule(model), terms.override_year)
+        box.radio("Year, in the zeros", terms.RULES, horizontal=True, **rule)
 
 
 def _override(box: Any, result: Result) -> None:

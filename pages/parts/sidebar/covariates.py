@@ -23,7 +23,7 @@ from pages.parts.widgets.text import distinct, plain
 
 FORMS = ("factor", *CURVES)
 BADGES = {"kept": ":green-badge[**kept**]", "forced": ":blue-badge[**forced**]"}
-HEADINGS = {"binomial": "Binomial", "positive": "Positive", "single": "Model"}
+HEADINGS = {"single": "Model"}
 FOLDED, UNFOLDED = 8, 40
 """How many toggles are shown, beside those of covariates that have been on."""
 
@@ -38,7 +38,7 @@ def show(workspace: Workspace) -> dict[str, Offer]:
         costs = gap_costs(workspace.pool(), model, names)
     statuses = known_statuses(workspace)
     with st.container(key="toggles", gap=None):
-        headings = "".join(f" :gray-badge[{HEADINGS[submodel]}]" for submodel in statuses)
+        headings = "".join(f" :gray-badge[{HEADINGS.get(submodel, submodel.capitalize())}]" for submodel in statuses)
         st.markdown(f"**Covariates**{headings}" if names else "**Covariates**: none found")
         for name in names:
             _toggle(workspace, offers[name], costs.get(name), statuses)

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.drafting.offers import Offer
-from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES, joint_form
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import LINKS, POISSON_LINK_FAMILIES, SELECTIONS, term_name
 from cpue_core.recipe.presets import Structure, preset_of
@@ -193,7 +193,10 @@ def _set_interactions(recipe: Recipe, value: bool | list[str]) -> Recipe:
 
 def _estimator(model: Model) -> None:
     hint = "How a factor's levels are weighted in a year's mean. Statisticians say equal or observed margins."
-    if FAMILIES[model.family].delta:
+    if form := joint_form(model):
+        for part, key in zip(form.parts, ("binomial_margins", "positive_margins"), strict=True):
+            _worded(f"Weight of levels, {part} submodel", WEIGHTS, key, hint)
+    elif FAMILIES[model.family].delta:
         _worded("Weight of levels, binomial", WEIGHTS, "binomial_margins", hint)
         _worded("Weight of levels, positive", WEIGHTS, "positive_margins", hint)
         state.choice("Binomial dispersion", DISPERSIONS, "model", "binomial_dispersion")

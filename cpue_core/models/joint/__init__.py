@@ -1,0 +1,1 @@
+"""GLMs with two predictors, fitted together: zero inflation and the Poisson link."""
