@@ -10,6 +10,7 @@ predictor <- function(formula, data, margins) {
 
 # Each fit gives the coefficients of the first predictor, then of the second, then any other parameter; and their information.
 zero_inflated <- function(data, zeros, count, distribution) {
+  if (all(data$catch > 0)) return(without_zeros(data, zeros, count, distribution))
   fit_from <- function(start) suppressWarnings(pscl::zeroinfl(
     catch ~ 0 + count + offset(log(effort)) | 0 + zeros, data, dist = distribution,
     control = pscl::zeroinfl.control(reltol = 1e-15, maxit = 1e4, start = start)))
@@ -19,6 +20,18 @@ zero_inflated <- function(data, zeros, count, distribution) {
   if (other$loglik > model$loglik) model <- other
   order <- c(ncol(count) + seq_len(ncol(zeros)), seq_len(ncol(count)), if (distribution == "negbin") length(model$optim$par))
   list(estimate = model$optim$par[order], information = -model$optim$hessian[order, order])
+}
+
+# pscl refuses catches with no zeros, where the count stands alone.
+without_zeros <- function(data, zeros, count, distribution) {
+  in_count <- seq_len(ncol(count))
+  loss <- function(par) -sum(dnbinom(data$catch, if (distribution == "negbin") exp(par[-in_count]) else Inf,
+                                     mu = data$effort * exp(drop(count %*% par[in_count])), log = TRUE))
+  start <- c(glm.fit(count, data$catch, offset = log(data$effort), family = poisson())$coefficients, if (distribution == "negbin") 0)
+  model <- optim(start, loss, method = "BFGS", control = list(reltol = 1e-15, maxit = 1e4, fnscale = nrow(data)))
+  information <- diag(0, ncol(zeros) + length(start))
+  information[-seq_len(ncol(zeros)), -seq_len(ncol(zeros))] <- optimHess(model$par, loss)
+  list(estimate = c(rep(0, ncol(zeros)), model$par), information = information)
 }
 
 poisson_link <- function(data, encounter, weight, log_density) {
