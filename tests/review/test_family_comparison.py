@@ -53,7 +53,7 @@ def test_aics_are_those_of_the_data():
 def test_there_is_no_aic_where_it_would_not_compare():
     mixed = compare_families(longline(replace(MODEL, random=["year:area"], tweedie_power=1.3)).sample)
     assert mixed.table["aic"].isna().all()
-    assert mixed.table["remark"].str.contains("pseudo-likelihood").all()
+    assert mixed.table["remark"].str.contains("pseudo-likelihood|is a random effect").all()
     assert mixed.indices.shape[1] == 1 + 5
     sample = longline().sample
     halves = compare_families(replace(sample, data=replace(sample.data, catch=sample.data.catch / 2))).table

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from cpue_core.base.errors import FitError, Note
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.text import count, listing
-from cpue_core.models.joint.fit import NO_INFLATION, JointFit
+from cpue_core.models.joint.fit import JointFit
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import term_name
 
@@ -71,6 +70,12 @@ def _limit_notes(fit: JointFit, found: JointIndex) -> list[Note]:
             f"The index is that of a plain {fit.form.catch.name} model."
         )
         return [Note("no-inflation", text, "The plain negative binomial family serves.", warning=True)]
+    if fit.is_penalised:
+        text = (
+            "The likelihood has no maximum: the terms of the zeros submodel set some zeros apart from all the stations "
+            "with catch. So the spread of its log odds was held by a mild penalty."
+        )
+        return [Note("penalised", text, "Leave some terms out of the zeros submodel, and compare.", warning=True)]
     if not fit.maximum.flat.size:
         return []
     notes, at_limit, places = [], np.isinf(found.means[0]), []
@@ -91,10 +96,4 @@ def _limit_notes(fit: JointFit, found: JointIndex) -> list[Note]:
             years = data.years_in_words(data.year.named(at_limit))
             text += f" The index of {years} is that limit's: the count's mean, with a CV that takes the 0 as known."
         notes.append(Note("inflation-limit", text, cure, warning=bool(names)))
-    if certain := int((expit(-fit.maximum.eta[0]) < expit(NO_INFLATION)).sum()):
-        text = (
-            f"The probability of an extra zero went to 1 at {count(certain, 'station')}, which the zeros submodel "
-            "separates from all those with catch. The index is that limit's, and its CV may be too small."
-        )
-        notes.append(Note("inflation-separated", text, cure, warning=True))
     return notes

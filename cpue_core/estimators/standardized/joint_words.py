@@ -6,12 +6,17 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.estimators.standardized.methods import MARGINS, Parts, final_models
 from cpue_core.estimators.standardized.term_words import candidates, selection
 from cpue_core.models.families import FAMILIES, JointForm
+from cpue_core.models.joint.fit import PRIOR_SD
 from cpue_core.models.words import Namer
 from cpue_core.recipe import Model
 
 _SPECIAL_CASES = {
     "empty-years": "A year with no catch has no index, and its stations are not in the fit.",
     "aside": "A factor level with no catch has no finite estimate, so its stations were set aside.",
+    "penalised": (
+        "The final model's likelihood had no maximum, so the variance of logit π over the stations, divided by "
+        f"{2 * PRIOR_SD**2:g}, was subtracted from its logarithm."
+    ),
 }
 
 

@@ -58,7 +58,9 @@ def joint_r_code(
     lines += [*fit.form.r_index, f"cv <- delta_cv(gradient, model$information, flat = {flat})"]
     lines += [f"{name} <- {name}[match(years, levels(data$year))]" for name in ("index", "cv")]
     short = "Some estimates are infinite, and R stops short of that limit, so its index and CV may differ a little."
-    return RCode(tuple(lines), fit.form.r_needs, (short,) if flat else ())
+    if fit.is_penalised:
+        short = "The dashboard penalises the zeros submodel, and this script does not, so the index and CV differ."
+    return RCode(tuple(lines), fit.form.r_needs, (short,) if flat or fit.is_penalised else ())
 
 
 def read_covariates(

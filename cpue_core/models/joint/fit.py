@@ -1,8 +1,7 @@
 """A joint fit, and each of its predictors as the `Fit` of a submodel."""
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -20,28 +19,56 @@ Terms = tuple[tuple[Term, ...], tuple[Term, ...]]
 """Those of each predictor."""
 NO_INFLATION = -14.0
 """The log odds of an extra zero below which there are none."""
+PRIOR_SD = 3.0
+"""About how far the log odds of an extra zero may vary among stations, where the data alone would set no bound."""
 
 
 def with_part(terms: Terms, k: int, own: Sequence[Term]) -> Terms:
     return (tuple(own), terms[1]) if k == 0 else (terms[0], tuple(own))
 
 
-def fit_jointly(form: JointForm, rows: Rows, terms: Terms, held: Floats | None = None) -> "JointFit":
+def fit_jointly(
+    form: JointForm, rows: Rows, terms: Terms, held: Floats | None = None, *, starts: int = 2
+) -> "JointFit":
     """Always from the form's own guesses: the likelihood can have several peaks, and a refit must find the same."""
-    designs = Design(rows, terms[0]), Design(rows, terms[1])
-    likelihood, best = Likelihood(form.density, designs), None
-    for guess in form.guesses(rows.data):
-        with suppress(NoMaximumError, np.linalg.LinAlgError):
-            found = likelihood.maximize(likelihood.smoothed(*guess), held)
-            if held is None and form.catch.has_shape and found.psi[0] >= form.density.bounds[0][1]:
-                found = likelihood.maximize(found.beta, np.log([MAX_SHAPE]))
-            if best is None or found.log_likelihood > best.log_likelihood + 1e-6:
-                best = found
-            if not best.flat.size:
-                break
+    designs, caught = (Design(rows, terms[0]), Design(rows, terms[1])), rows.data.catch > 0
+
+    def is_step(eta: Floats) -> bool:
+        """Whether π is 1 at some stations, and next to 0 at nearly all those with catch."""
+        return form.inflates and eta[0].max() > -NO_INFLATION and np.mean(eta[0, caught] < -9) > 0.9
+
+    likelihood = Likelihood(form.density, designs)
+    best = _highest(form, likelihood, held, starts, is_step)
+    if form.inflates and (best is None or _separates(likelihood, best)):
+        likelihood = Likelihood(form.density, designs, PRIOR_SD)
+        best = _highest(form, likelihood, held, 1, lambda eta: False)
     if best is None:
         raise NoMaximumError
     return JointFit(form, designs, likelihood, best)
+
+
+def _highest(
+    form: JointForm, likelihood: Likelihood, held: Floats | None, starts: int, hopeless: Callable[[Floats], bool]
+) -> Maximum | None:
+    """A further start is tried only if the first ends at a limit."""
+    best = None
+    for guess in form.guesses(likelihood.both.rows.data)[:starts]:
+        try:
+            found = likelihood.maximize(likelihood.smoothed(*guess), held, hopeless)
+            if held is None and form.catch.has_shape and found.psi[0] >= form.density.bounds[0][1]:
+                found = likelihood.maximize(found.beta, np.log([MAX_SHAPE]), hopeless)
+        except (NoMaximumError, np.linalg.LinAlgError):
+            break
+        if best is None or found.log_likelihood > best.log_likelihood + 1e-6:
+            best = found
+        if not best.flat.size:
+            break
+    return best
+
+
+def _separates(likelihood: Likelihood, found: Maximum) -> bool:
+    """Whether π runs to 1 at any station."""
+    return bool(((found.eta[0] > -NO_INFLATION) & (likelihood.predict(found.runaway)[0] > 1)).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +95,10 @@ class JointFit:
         return len(self.maximum.beta) + len(self.maximum.psi)
 
     @property
+    def is_penalised(self) -> bool:
+        return bool(self.likelihood.precision.any())
+
+    @property
     def without_inflation(self) -> Mask:
         """The stations where π has gone to 0."""
         return np.asarray((self.maximum.eta[0] < NO_INFLATION) & self.form.inflates & (self.maximum.flat.size > 0))
@@ -77,7 +108,7 @@ class JointFit:
         """From the saturated model with the same ψ."""
         found = self.maximum
         perfect = self.likelihood.point(found.beta, found.psi, self.form.perfect(self.likelihood.y, found.psi))
-        return max(-2 * (perfect.loss + found.log_likelihood), 0.0)
+        return max(-2 * (perfect.loss - perfect.penalty + found.log_likelihood), 0.0)
 
     def placed(self, k: int, weights: Floats) -> Floats:
         """Rows of weights on the columns of one design, as weights on β."""
@@ -93,8 +124,9 @@ class JointFit:
         """By the likelihood ratio. Wald's test would find nothing in a term whose estimate is infinite."""
         if k == 0 and self.without_inflation.all():
             return WaldTest(term, self.rows.width(term), self.den_df, 0.0)
+        others = with_part(self.terms, k, [other for other in self.terms[k] if other != term])
         try:
-            less = fit_jointly(self.form, self.rows, with_part(self.terms, k, [t for t in self.terms[k] if t != term]))
+            less = fit_jointly(self.form, self.rows, others, starts=1)
         except NoMaximumError:
             return WaldTest(term, 0, self.den_df, math.nan)
         gain = max(self.maximum.log_likelihood - less.maximum.log_likelihood, 0.0)
@@ -146,7 +178,7 @@ class JointFit:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PartFit(Fit):
-    """`y` and `eta` are for the residuals. The parts' log likelihoods sum to the model's; the rest is the model's own."""
+    """`y` and `eta` are for the residuals. The parts' log likelihoods sum to the model's; the rest is its own."""
 
     joint: JointFit
     predictor: int

@@ -4,7 +4,9 @@ The likelihood is not concave, and its maximum may lie at infinity. The damping 
 depends on how the terms are coded, and a coefficient that runs off is followed until nothing more is gained.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import block_diag, eigh
@@ -15,12 +17,13 @@ from cpue_core.models.fitting.algebra import Cholesky, Rank
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.kernel import Kernel
 
-MAX_STEPS = 300
+MAX_STEPS = 150
 LEAST_GAIN = 1e-10
 LEAST_DAMPING = 1e-12
 FLAT = 1e-7
 """A direction in which the average station gives less information than this has no finite estimate."""
 PSI_STEP = 1e-5
+STRIDE = 5
 
 
 class NoMaximumError(Exception):
@@ -35,10 +38,11 @@ class Point:
     eta: Floats
     at: Derivatives
     in_psi: ParameterDerivatives
+    penalty: float
 
     @property
     def loss(self) -> float:
-        return self.at.loss + self.in_psi.constant
+        return self.at.loss + self.in_psi.constant + self.penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,8 @@ class Maximum:
 class Likelihood:
     """One kernel, with the terms of both designs, makes every block of the information."""
 
-    def __init__(self, density: Density, designs: tuple[Design, Design]) -> None:
+    def __init__(self, density: Density, designs: tuple[Design, Design], prior_sd: float = np.inf) -> None:
+        """The penalty is the first predictor's variance over the stations, divided by 2 `prior_sd`²."""
         rows = designs[0].rows
         self.density, self.y, self.offset = density, density.field_response(rows.data), density.field_offset(rows.data)
         self.both = Design(rows, list(dict.fromkeys(term for design in designs for term in design.terms)))
@@ -69,6 +74,9 @@ class Likelihood:
         self.columns: list[Ints] = [columns[rank.columns] for columns, rank in zip(own, self.ranks, strict=True)]
         self.spans = (slice(len(self.ranks[0])), slice(len(self.ranks[0]), sum(map(len, self.ranks))))
         self.metric = block_diag(*(gram[np.ix_(columns, columns)] for columns in self.columns))
+        self.precision, first, n = np.zeros(self.metric.shape), self.spans[0], len(rows)
+        sums = gram[0, self.columns[0]]
+        self.precision[first, first] = (self.metric[first, first] - np.outer(sums, sums) / n) / (n * prior_sd**2)
 
     def predict(self, beta: Floats) -> Floats:
         spread = np.zeros((2, self.both.width))
@@ -78,7 +86,8 @@ class Likelihood:
 
     def point(self, beta: Floats, psi: Floats, eta: Floats) -> Point:
         at = self.density.derivatives(self.y, eta, psi)
-        return Point(beta, psi, eta, at, self.density.parameter_derivatives(self.y, eta, psi, at))
+        in_psi = self.density.parameter_derivatives(self.y, eta, psi, at)
+        return Point(beta, psi, eta, at, in_psi, float(beta @ self.precision @ beta) / 2)
 
     def _cross(self, j: int, k: int, weights: Floats, vector: Floats) -> tuple[Floats, Floats]:
         """XⱼᵀWXₖ and Xⱼᵀr."""
@@ -96,47 +105,54 @@ class Likelihood:
         (first, one), (second, two) = (self._cross(k, k, at.weight[k, k], at.score[k]) for k in (0, 1))
         between = self._cross(0, 1, at.weight[0, 1], at.score[0])[0]
         information, slopes = np.zeros((size + len(free),) * 2), np.array(point.in_psi.loss)[free]
-        information[:size, :size] = np.block([[first, between], [between.T, second]])
+        information[:size, :size] = np.block([[first, between], [between.T, second]]) + self.precision
         for place, which in enumerate(free, size):
             mixed = point.in_psi.score[which]
             column = np.concatenate([self._cross(k, k, mixed[k], -mixed[k])[1] for k in (0, 1)])
             information[:size, place] = information[place, :size] = column
             moved = self.point(point.beta, point.psi + PSI_STEP * (np.arange(len(point.psi)) == which), point.eta)
             information[size:, place] = (np.array(moved.in_psi.loss)[free] - slopes) / PSI_STEP
-        return information, np.concatenate([one, two, -slopes])
+        return information, np.concatenate([np.concatenate([one, two]) - self.precision @ point.beta, -slopes])
 
     @np.errstate(all="ignore")
-    def maximize(self, beta: Floats, held: Floats | None = None) -> Maximum:
-        """From these coefficients. `held` is a ψ that is not to be estimated."""
+    def maximize(self, beta: Floats, held: Floats | None, hopeless: Callable[[Floats], bool]) -> Maximum:
+        """From these coefficients. `held` is a ψ that is not to be estimated. It gives up at a `hopeless` η."""
         start = self.predict(beta) + self.offset
-        low, high = np.array(self.density.bounds).reshape(-1, 2).T if held is None else (held, held)
-        point, damping = self.point(beta, np.clip(self.density.start(self.y, start), low, high), start), 1e-2
+        bounds = np.array(self.density.bounds).reshape(-1, 2).T if held is None else np.stack([held, held])
+        point, damping = self.point(beta, np.clip(self.density.start(self.y, start), *bounds), start), 1e-2
+        before = np.inf
         for _ in range(MAX_STEPS):
+            if hopeless(point.eta):
+                break
             slopes = np.array(point.in_psi.loss)
-            free = np.flatnonzero(np.where(slopes > 0, point.psi > low, point.psi < high))
+            free = np.flatnonzero(np.where(slopes > 0, point.psi > bounds[0], point.psi < bounds[1]))
             information, score = self._curvature(point, free)
             metric = block_diag(self.metric, len(self.y) * np.eye(len(free)))
-            rest = _step(information + LEAST_DAMPING * metric, score)
-            if rest is not None and rest @ score < LEAST_GAIN:
+            whole = _step(information + LEAST_DAMPING * metric, score)
+            gain, travelled = np.inf if whole is None else float(whole @ score), np.abs(point.eta - start)
+            # Where a covariate separates, the predictor must grow ever more for the last of the gain.
+            if gain < LEAST_GAIN * np.clip(travelled.max() / 20, 1, 100) ** 2:
                 return self._maximum(point, information)
-            while (reached := self._try(point, information + damping * metric, score, free, start, low, high)) is None:
+            attempt = partial(self._try, point, free=free, reach=3 + travelled / 2, bounds=bounds)
+            # On the way to infinity each step takes the same share of what is left, so every other one is made longer.
+            reached = attempt(STRIDE * whole) if whole is not None and 0.2 * before < gain < 0.01 else None
+            before = np.inf if reached else gain
+            while reached is None and (reached := attempt(_step(information + damping * metric, score))) is None:
                 if (damping := damping * 5) > 1e12:
                     raise NoMaximumError
             point, damping = reached, max(damping / 12, LEAST_DAMPING)
         raise NoMaximumError
 
-    def _try(
-        self, point: Point, damped: Floats, score: Floats, free: Ints, start: Floats, low: Floats, high: Floats
-    ) -> Point | None:
+    def _try(self, point: Point, step: Floats | None, free: Ints, reach: Floats, bounds: Floats) -> Point | None:
         """The point after one step, unless it is worse, or so far off that it might lie on some other plateau."""
-        if (step := _step(damped, score)) is None:
+        if step is None:
             return None
         size, psi = len(point.beta), point.psi.copy()
         move = self.predict(step[:size])
-        if (np.abs(move) > 3 + np.abs(point.eta - start) / 2).any() or (np.abs(step[size:]) > 2).any():
+        if (np.abs(move) > reach).any() or (np.abs(step[size:]) > 2).any():
             return None
         psi[free] += step[size:]
-        reached = self.point(point.beta + step[:size], np.clip(psi, low, high), point.eta + move)
+        reached = self.point(point.beta + step[:size], np.clip(psi, *bounds), point.eta + move)
         rounding = 1e-10 * (abs(point.at.loss) + len(self.y))
         return reached if reached.loss <= point.loss + rounding and np.isfinite(reached.at.weight).all() else None
 
@@ -147,7 +163,9 @@ class Likelihood:
         values, vectors = eigh(profiled, self.metric)
         flat, seen = vectors[:, values < FLAT], vectors[:, values >= FLAT] / np.sqrt(values[values >= FLAT])
         runaway = flat @ (flat.T @ self.metric @ point.beta)
-        return Maximum(point.beta, point.psi, point.eta, -point.loss, seen @ seen.T, np.linalg.qr(flat)[0], runaway)
+        return Maximum(
+            point.beta, point.psi, point.eta, point.penalty - point.loss, seen @ seen.T, np.linalg.qr(flat)[0], runaway
+        )
 
 
 def _step(information: Floats, score: Floats) -> Floats | None:

@@ -5,19 +5,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
+
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.models.families import JointForm
 from cpue_core.models.fitting.algebra import one_blas_thread
+from cpue_core.models.fitting.design import Rows
 from cpue_core.models.joint.fit import JointFit, Terms, fit_jointly, with_part
 from cpue_core.models.joint.fitter import ALWAYS, JointFitter
 from cpue_core.models.joint.likelihood import NoMaximumError
 from cpue_core.models.selection.backward import BackwardRun, weakest
-from cpue_core.models.selection.forward import Deviance, ForwardRun, ForwardSearch, judged
+from cpue_core.models.selection.forward import Deviance, ForwardRun, ForwardSearch, Trial, judged
 from cpue_core.models.submodel import Choice, Run, Submodel
 from cpue_core.recipe import Model
-from cpue_core.recipe.model import Term
+from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
 
 
@@ -75,6 +78,9 @@ class _Search:
                 self.runs[k].append(replace(run, waits=test is not None and k != side))
             if side is None or test is None:
                 return fit
+            if fit.is_penalised:
+                text = f"Run {len(self.runs[0])} was fitted with a penalty, because its zeros submodel had no maximum."
+                self.fitter.note(0, Note("penalised-run", text))
             before, aside = fit, self.fitter.aside
             fit = self.fitter.fit(with_part(fit.terms, side, [term for term in fit.terms[side] if term != test.term]))
             if returned := len(fit.rows) - len(before.rows):
@@ -137,14 +143,38 @@ class _Search:
                     ForwardRun(terms[k], current, own, new, False, gone, len(rows), bool(added and not new))
                 )
             if added is None:
+                self._note_passed_over(rows, trials)
                 break
             terms = with_part(terms, added[0], [*terms[added[0]], added[1]])
             left = [pair for pair in left if pair != added and pair not in refused]
         return terms
 
+    def _note_passed_over(self, rows: Rows, trials: list[tuple[int, Trial]]) -> None:
+        """The catches' spread can dwarf, in the joint deviance, a term that a binomial on its own would take."""
+        share = float(np.clip(rows.data.present.mean(), 1e-9, 1 - 1e-9))
+        of_presence = -2 * len(rows) * (share * math.log(share) + (1 - share) * math.log1p(-share))
+        least, model = self.model.min_deviance_percent / 100 * of_presence, self.model
+        if names := [
+            term_name(trial.term)
+            for k, trial in trials
+            if k == 0
+            and trial.term not in self.held[0]
+            and not trial.qualifies(model)
+            and trial.p_chi_square < model.alpha / len(trials)
+            and trial.chi_square > least
+        ]:
+            text = (
+                f"Forward selection left {listing(names)} out of the {self.fitter.screens[0].title}, in spite of a "
+                "clear effect, because DELTA% is measured against the deviance of the whole model."
+            )
+            cure = "Compare with backward selection, or lower the least DELTA%."
+            self.fitter.note(0, Note("passed-over", text, cure, warning=True))
+
     def _reached(self, fit: JointFit, k: int, term: Term, psi: Floats) -> Deviance:
         try:
-            return _deviance(fit_jointly(fit.form, fit.rows, with_part(fit.terms, k, [*fit.terms[k], term]), psi))
+            return _deviance(
+                fit_jointly(fit.form, fit.rows, with_part(fit.terms, k, [*fit.terms[k], term]), psi, starts=1)
+            )
         except NoMaximumError:
             raise self.fitter.not_converged() from None
 

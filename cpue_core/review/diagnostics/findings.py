@@ -56,7 +56,7 @@ def losses(result: Result, _: ByName) -> Finding:
 def set_aside(result: Result, _: ByName) -> Finding:
     if not result.recipe.model.has_terms:
         return _no_model(result)
-    found = [note.finding for note in result.notes if note.code in ("aside", "aside-returned", "firth")]
+    found = [note.finding for note in result.notes if note.code in ("aside", "aside-returned", "firth", "penalised")]
     return bool(found), " ".join(found) or "No level was set aside."
 
 

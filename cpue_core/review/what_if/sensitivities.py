@@ -60,7 +60,9 @@ def usual_scenarios(sample: Sample, factor: str | None) -> dict[str, Recipe]:
     if model.traits.has_fields:
         for yearly in (name for name in _YEARLY if name != recipe.spatial.yearly):
             scenarios[_YEARLY[yearly]] = replace(recipe, spatial=replace(recipe.spatial, yearly=yearly))
-    whole = bool(np.allclose(sample.data.catch, sample.data.catch.round(), rtol=0))
+    # Zero inflation is slow to select where there is none, so it is tried only beside another family of counts.
+    own = FAMILIES[model.family].distribution
+    whole = bool(own and own.counts and np.allclose(sample.data.catch, sample.data.catch.round(), rtol=0))
     others = [name for name in families_for(model) if name != model.family]
     others = [name for name in others if can_take(model.with_family(name), whole_numbers=whole)]
     return scenarios | {FAMILIES[name].label: replace(recipe, model=model.with_family(name)) for name in others}

@@ -36,7 +36,7 @@ _ANSWERS: dict[str, dict[str, tuple[str, dict[str, Any]]]] = {
         "A blank is unknown": ("target", {"blank_is_zero": False}),
     },
 }
-_OF_THE_FAMILY = ("fitted-mean", "not-counts", "dense-cells")
+_OF_THE_FAMILY = ("fitted-mean", "not-counts", "dense-cells", "no-inflation")
 """The warnings that another family may answer."""
 
 
