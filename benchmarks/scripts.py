@@ -41,7 +41,7 @@ CASES: dict[str, Keys] = {
     "grid-names": {"model": _DEPTH, "domain": {"covariates": {"depth": "depth_m"}}},
     "random": {"model": {"family": "tweedie", "random": ["vessel", "year:gear"]}},
     "random-positive": {"model": {"positive": {"random": ["vessel"]}}},
-    "random-binomial": {"model": {"binomial": {"random": ["vessel"]}}},
+    "random-by-part": {"model": {"binomial": {"random": ["vessel", "year:gear"]}, "positive": {"random": ["vessel"]}}},
     "walk-in-one-part": {
         "model": _DEPTH,
         "spatial": {"yearly": {"binomial": "independent", "positive": "random-walk"}},
@@ -62,8 +62,9 @@ def simulated(each: int = 130) -> tuple[pd.DataFrame, pd.DataFrame]:
     (x, y), at = random.uniform(0, 100, (2, n)), np.repeat(np.arange(len(YEARS)), each)
     vessel, gear, hours = random.integers(8, size=n), random.integers(3, size=n), random.uniform(0.5, 2, n)
     depth, power = 40 + x + 20 * np.sin(y / 9), random.normal(0, 0.4, 8)[vessel]
-    numbers = 1.2 * np.sin(x / 22) * np.cos(y / 13) + np.sin(y / 15 + x / 40 + 1.1 * at) + (depth - 90) / 80 + power
-    weights = 0.7 * np.cos(x / 25 + y / 16) + 0.6 * np.sin(y / 14 - x / 30 - 1.3 * at) + 0.1 * at + power
+    numbers = 1.2 * np.sin(x / 22) * np.cos(y / 13) + 1.4 * np.sin(y / 15 + 1.1 * at) * np.cos(x / 24 - at)
+    numbers += (depth - 90) / 80 + power
+    weights = np.cos(x / 25) * np.sin(y / 16) + np.sin(y / 14 - 1.3 * at) * np.sin(x / 21 + 2 * at) + 0.1 * at + power
     count = random.poisson(hours * np.exp(numbers + random.normal(0, 0.3, (len(YEARS), 3))[at, gear]))
     columns = {"tow": np.arange(n), "year": np.array(YEARS)[at], "x": x, "y": y, "hours": hours, "depth": depth}
     stations = pd.DataFrame(columns).assign(

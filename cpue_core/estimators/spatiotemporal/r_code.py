@@ -14,7 +14,7 @@ from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.blocks import RANGE, RHO, SHARED, YEARLY, YEARLY_RANGE
 from cpue_core.models.fitting.curves import Curve
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS
 from cpue_core.recipe.parts import Term
 from cpue_core.survey.data import ModelData
@@ -56,6 +56,8 @@ regions <- do.call(rbind, lapply(seq_along(region_names), function(number) {{
 }}))
 {hiding}write.csv(regions, "regions_sdmTMB.csv", row.names = FALSE, fileEncoding = "UTF-8")
 message("Each region's total is in regions_sdmTMB.csv.")"""
+THIN_ELLIPSE = 20
+"""The longer range over the shorter, from which the anisotropy may be at its bound."""
 _KINDS = {"independent": '"iid"', "ar1": '"ar1"', "random-walk": '"rw"', "off": '"off"'}
 
 
@@ -75,7 +77,7 @@ def r_code(estimate: Estimate, column: Callable[[str], str]) -> RCode:
     if names:
         lines += ["", Path(__file__).with_name("columns.R").read_text(encoding="utf-8")]
     for part in parts.values():
-        lines += _formula(part, names, layout, column, walks)
+        lines += _formula(part, _random_terms(parts), names, layout, column, walks)
     lines += [_TIME, _EVERY_YEAR if walks else _YEARS_WITH_CATCH, _GRID]
     has_gaps = walks or any(_yearly(part) in CHAINED_FIELDS for part in parts.values())
     lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps), _INDEX]
@@ -94,6 +96,11 @@ def _regions(estimate: Estimate) -> str:
 
 def _all_terms(part: FieldFit) -> tuple[Term, ...]:
     return (*part.submodel.fit.terms, *part.random)
+
+
+def _random_terms(parts: dict[str, FieldFit]) -> list[Term]:
+    """Of either part. sdmTMB fails unless both have the same, so a part that lacks one has it with a σ of almost 0."""
+    return list(dict.fromkeys(term for part in parts.values() for term in part.random))
 
 
 def _is_fixed(name: str, parts: dict[str, FieldFit]) -> bool:
@@ -144,7 +151,7 @@ def _basis(curve: Curve) -> str:
 
 
 def _formula(
-    part: FieldFit, names: dict[str, str], layout: Layout, column: Callable[[str], str], walks: bool
+    part: FieldFit, random: list[Term], names: dict[str, str], layout: Layout, column: Callable[[str], str], walks: bool
 ) -> list[str]:
     submodel, fit = part.submodel, part.submodel.fit
     rows, variables = fit.design.rows, {YEAR: '"year"'}
@@ -162,7 +169,7 @@ def _formula(
         variables[term[0]] if len(term) == 1 else f"crossed({variables[term[0]]}, {variables[term[1]]})"
         for term in fit.terms
     ]
-    for term in part.random:
+    for term in random:
         groups = ", ".join("stations$year" if name == YEAR else column(name) for name in term)
         columns.append(f'random_intercept("by_{"year_" if len(term) > 1 else "level_"}{names[term[-1]]}", {groups})')
     said = ", ".join(columns) or '"1"'
@@ -196,17 +203,29 @@ def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
         settings["share_range"] = "FALSE"
     if has_gaps:
         settings["weights"] = "stations$weight"
-    start, held = [], ""
-    if any(_yearly(part) == "ar1" for part in parts.values()):
-        # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
-        start.append(f"ar1_phi = c({', '.join('1' if RHO in own else '0' for own in fields)})")
-    if FAMILIES[model.family].has_power and model.tweedie_power:
-        start.append(f"thetaf = qlogis({model.tweedie_power!r} - 1)")
-        held = ", map = list(thetaf = factor(NA))"
-    if start:
-        settings["control"] = f"sdmTMBcontrol(start = list({', '.join(start)}){held})"
+    if control := _control(parts, model):
+        settings["control"] = control
     said = ",\n  ".join(f"{key} = {value}" for key, value in settings.items())
     return f"fit <- sdmTMB(\n  {said},\n  data = stations, mesh = mesh\n)"
+
+
+def _control(parts: dict[str, FieldFit], model: Model) -> str:
+    """The parameters that need another start than sdmTMB's, and those that are held there."""
+    start, held = [], []
+    if any(_yearly(part) == "ar1" for part in parts.values()):
+        # With no two years in a row, the likelihood is flat at sdmTMB's own start, a correlation of 0.
+        start.append(f"ar1_phi = c({', '.join('1' if RHO in part.fields else '0' for part in parts.values())})")
+    if FAMILIES[model.family].has_power and model.tweedie_power:
+        start.append(f"thetaf = qlogis({model.tweedie_power!r} - 1)")
+        held.append("thetaf = factor(NA)")
+    is_free = [term in part.random for part in parts.values() for term in _random_terms(parts)]
+    if not all(is_free):
+        log_sigmas = ", ".join("0" if free else "-10" for free in is_free)
+        numbers = ", ".join(str(number) if free else "NA" for number, free in enumerate(is_free, 1))
+        start.append(f"re_cov_pars = matrix(c({log_sigmas}), ncol = {len(parts)})")
+        held.append(f"re_cov_pars = factor(c({numbers}))")
+    lists = [f"{key} = list({', '.join(values)})" for key, values in (("start", start), ("map", held)) if values]
+    return f"sdmTMBcontrol({', '.join(lists)})" if lists else ""
 
 
 def _differences(surface: Surface, data: ModelData, walks: bool) -> tuple[str, ...]:
@@ -233,4 +252,8 @@ def _differences(surface: Surface, data: ModelData, walks: bool) -> tuple[str, .
                 f"The dashboard drops redundant columns from the {part.title}. This script keeps them, so sdmTMB "
                 "may not converge."
             )
+    if any(
+        own.longer > THIN_ELLIPSE * own.shorter for part in surface.parts.values() for own in part.ellipses.values()
+    ):
+        found.append("The dashboard limits so extreme an anisotropy and sdmTMB does not, so the index may differ.")
     return tuple(found)
