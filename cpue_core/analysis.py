@@ -66,6 +66,12 @@ class Result:
                 found[at] = replace(own, content=own.content[~own.content["year"].isin(hidden)])
         return found
 
+    @cached_property
+    def regions(self) -> pd.DataFrame | None:
+        """regions.csv, if the recipe has regions."""
+        tables = (own.content for own in self.exhibits if own.name == "regions")
+        return next((with_quarters(table) for table in tables if isinstance(table, pd.DataFrame)), None)
+
     @property
     def headline(self) -> str:
         model = self.recipe.model

@@ -88,7 +88,7 @@ def _uses(recipe: Recipe, role: str, table: Table, tables: Mapping[str, Table]) 
     elif isinstance(source, Domain):
         yield from ((key, [getattr(source, key)]) for key in ("area", "stratum", "x", "y", "latitude", "longitude"))
         yield FILTER, [rule.name for rule in source.filters]
-        yield "region", [source.region, recipe.regions and recipe.regions.by]
+        yield "region", [source.region, recipe.regions.by if recipe.regions else None]
         yield "covariate", [theirs for _, theirs in source.covariates]
         yield "covariate", recipe.model.candidates if recipe.model.traits.needs_positions else ()
     else:

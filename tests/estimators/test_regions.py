@@ -31,7 +31,7 @@ HAULS = {2000: {"A": [1, 3], "B": [8, 12], "C": [4, 6]}, 2001: {"A": [2, 6], "C"
 
 
 def regions(result, column="total"):
-    return result_tables(result)["regions"].pivot(index="year", columns="region", values=column)
+    return result.regions.pivot(index="year", columns="region", values=column)
 
 
 def hauls(by_year=HAULS):

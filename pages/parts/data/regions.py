@@ -86,8 +86,10 @@ def _drawn(workspace: Workspace) -> None:
             )
     figure = station_map(stations_to_map(sample)[0], unit=recipe.effort_unit, title="")
     plot = station_maps.map_to_plotly(figure, sample.ids, drawn, picking=True)
-    options = {"theme": None, "key": "chart_regions", "config": station_maps.config(picking=True)}
-    chosen = st.plotly_chart(plot, on_select="rerun", alt="A map to draw regions on", **options)["selection"]
+    config, alt = station_maps.config(picking=True), "A map to draw regions on"
+    chosen = st.plotly_chart(plot, theme=None, key="chart_regions", on_select="rerun", config=config, alt=alt)[
+        "selection"
+    ]
     polygon = station_maps.selected_on_map(figure, chosen)[1]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input("Name of the region", placeholder="Optional", width=320, key=f"region name {len(drawn)}")
