@@ -128,3 +128,24 @@ def test_every_setting_of_the_fields_can_be_chosen(monkeypatch):
     next(button for button in app.main.button if button.label == "Turn off the yearly fields").click()
     run()
     assert Structure.of(space.recipe) == Structure("delta-gamma", yearly="off")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"family": "zero-inflated-negative-binomial"},
+        {"link": "poisson", "family": "delta-gamma", "selection": "forward"},
+    ],
+    ids=["zero-inflated", "Poisson link"],
+)
+@pytest.mark.slow
+def test_no_page_fails_on_a_joint_fit(settings):
+    app, rng = AppTest.from_file(str(APP), default_timeout=120), random.Random(1)
+    app.session_state["workspace"] = space = Workspace.of_example(EXAMPLES[0].path)
+    space.set_recipe(edits.change(space.recipe, "model", **settings))
+    app.run()
+    for page in ("Index", "Selection", "Diagnostics", "Report"):
+        walk(app.switch_page(path(page)).run(), rng, set(), (page,))
+    badges = "".join(f" :gray-badge[{name.capitalize()}]" for name in space.result().submodels)
+    assert "Binomial" not in badges
+    assert f"**Covariates**{badges}" in [text.value for text in app.sidebar.markdown]
