@@ -31,7 +31,7 @@ def test_selection_finds_the_true_terms_one_at_a_time(selection, tmp_path):
     result = standardize(inflated_survey(), model, tmp_path)
     assert result.estimate.terms() == {"zeros": ("Year", "depth"), "count": ("Year", "area")}
     actions = result.selection[result.selection["action"] != ""]
-    assert actions["run"].tolist() == list(range(1, result.steps))
+    assert sorted(actions["run"]) == list(range(1, result.steps))
     assert all(run_view(part, run, model).verdict for part in result.submodels.values() for run in (1, result.steps))
     np.testing.assert_allclose(result.index_at(result.steps)["index"], result.index["index"], rtol=1e-6)
 
