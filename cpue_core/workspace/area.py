@@ -37,7 +37,7 @@ def finer_spacing(result: Result) -> float | None:
     assert surface is not None and geometry is not None
     layout = surface.layout
     points = np.vstack([geometry.survey, layout.grid.places])
-    limit = most_vertices(len(np.unique(geometry.survey_years)), result.recipe.spatial.costliest_yearly)
+    limit = most_vertices(geometry, result.recipe)
     spacings = (float(f"{share * layout.spacing:.3g}") for share in FINER)
     return next((spacing for spacing in spacings if len(lattice_vertices(points, spacing)[0]) <= limit), None)
 

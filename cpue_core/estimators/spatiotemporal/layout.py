@@ -18,7 +18,7 @@ from cpue_core.survey.data import Geometry
 
 MAX_VERTICES = 3000
 MAX_CHAINED = 60_000_000
-"""Years times the square of the vertices. AR(1) fields hold two dense matrices for each year."""
+"""Years times the square of the vertices. A fit with AR(1) fields then holds up to about 2 GiB."""
 MAX_CELL_YEARS = 10_000_000
 BUDGET = 4.5
 """Seconds for each part of the model, by `fit_seconds`."""
@@ -51,9 +51,9 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
             f"{len(grid):,} cells in {years} {recipe.stations.step}s are too many. Give a domain with larger cells."
         )
     points = np.vstack([geometry.survey, grid.places])
-    limit = most_vertices(years, recipe.spatial.costliest_yearly)
+    limit = most_vertices(geometry, recipe)
     if mesh is None:
-        spacing = recipe.spatial.spacing_km or usual_spacing(geometry, points, recipe.spatial.costliest_yearly)
+        spacing = recipe.spatial.spacing_km or usual_spacing(geometry, points, recipe)
         _require_room(_vertices(points, spacing), limit, f"A spacing of {spacing:g} km gives a mesh that")
         mesh = lattice_mesh(points, spacing)
     else:
@@ -70,8 +70,21 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
     return Layout(grid, mesh, cells, geometry.plane, values, spacing, reach, tuple(notes), regions)
 
 
-def most_vertices(years: int, yearly: str) -> int:
-    return min(MAX_VERTICES, int(np.sqrt(MAX_CHAINED / years))) if yearly in CHAINED_FIELDS else MAX_VERTICES
+def most_vertices(geometry: Geometry, recipe: Recipe) -> int:
+    """Chained fields keep dense matrices for each year. Two predictors' are four times as large. A walk's are half
+    the size if it shares its range with ω, since the two are then one field."""
+    spatial, years = recipe.spatial, np.unique(geometry.survey_years)
+    if spatial.costliest_yearly not in CHAINED_FIELDS:
+        return MAX_VERTICES
+    size: float = _predictors(recipe) ** 2 * (years[-1] - years[0] + 1 if recipe.walks else len(years))
+    if spatial.costliest_yearly == "random-walk" and spatial.shared_range:
+        size /= 2
+    return min(MAX_VERTICES, int(np.sqrt(MAX_CHAINED / size)))
+
+
+def _predictors(recipe: Recipe) -> int:
+    """That are fitted as one model."""
+    return 2 if recipe.model.link == "poisson" else 1
 
 
 def _vertices(points: Floats, spacing: float) -> float:
@@ -85,7 +98,7 @@ def _require_room(vertices: float, limit: int, subject: str) -> None:
         raise InputError(f"{subject} has {size} vertices, and the limit{why} is {limit:,}. Use a wider spacing.")
 
 
-def usual_spacing(geometry: Geometry, points: Floats, yearly: str) -> float:
+def usual_spacing(geometry: Geometry, points: Floats, recipe: Recipe) -> float:
     """The finest round spacing that keeps to the budget. It is worked out and not timed, so every machine agrees."""
     size = extent(points)
     finest = max(neighbour_distance(geometry.survey), size / 500)
@@ -98,20 +111,26 @@ def usual_spacing(geometry: Geometry, points: Floats, yearly: str) -> float:
         middle = (low + high) // 2
         touched = [(len(own), len(inner_vertices(own, ladder[middle]))) for own in years]
         vertices = _vertices(points, ladder[middle])
-        quick = vertices <= worth_having and fit_seconds(vertices, np.array(touched, float), yearly) <= BUDGET
+        quick = vertices <= worth_having and fit_seconds(vertices, np.array(touched, float), recipe) <= BUDGET
         low, high = (low, middle) if quick else (middle + 1, high)
     return float(ladder[low])
 
 
-def fit_seconds(vertices: float, years: Floats, yearly: str) -> float:
+def fit_seconds(vertices: float, years: Floats, recipe: Recipe) -> float:
     """About how long one part takes on one core. `years` has each year's stations, and the vertices beside them.
 
     The passes over the stations are left out, since no mesh changes them. Yearly fields that are off count as
-    independent, so that turning them off does not also change the mesh.
+    independent, so that turning them off does not also change the mesh; nor, unless the fields are chained, do the
+    link, the anisotropy or the ranges. For AR(1) fields on a fine mesh the figure is several times too high. It stays,
+    since a stored recipe's mesh, and so its index, comes from it.
     """
-    if yearly in CHAINED_FIELDS:
-        return len(years) * (9e-9 * vertices**3 + 1.2e-6 * vertices**2)
-    stations, touched = years.T
+    yearly, (stations, touched), predictors = recipe.spatial.costliest_yearly, years.T, _predictors(recipe)
+    if yearly == "ar1":
+        return predictors**2 * len(years) * (9e-9 * vertices**3 + 1.2e-6 * vertices**2)
+    if yearly == "random-walk":
+        state = vertices if recipe.spatial.shared_range else 2 * vertices
+        filtering = (3e-9 * np.minimum(stations, touched) + 1.5e-7).sum() * state**2
+        return float(predictors**3 * filtering + 3e-9 * vertices**2 * state)
     own = np.where(stations <= 1.3 * touched, 2.5e-9 * stations**3, 6e-9 * touched**3) + 4.5e-7 * touched**2
     return float(1.2e-9 * vertices**3 + 4e-7 * vertices**2 + own.sum() + len(years) * 1.5e-8 * vertices**2)
 
