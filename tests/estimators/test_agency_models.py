@@ -102,13 +102,23 @@ def test_the_anisotropy_is_shared_counted_once_and_turns_with_the_survey(tmp_pat
     assert parameters[1] - parameters[0] == pytest.approx(2)
     assert result.models["log_likelihood"].sum() > plain.models["log_likelihood"].sum()
     fields = result_tables(result)["fields"].pivot(index="name", columns="submodel")
-    assert (fields["se"] > 0).all(axis=None)
+    assert (fields["se"].loc[["range", "sigma_spatial", "sigma_yearly"]] > 0).all(axis=None)
     assert np.ptp(fields["value"].loc["direction"]) < 1e-6
     # The simulated yearly fields are bands that run east and west.
     assert fields["value"].loc["direction", "positive"] == pytest.approx(90, abs=20)
     outline = next(own.content for own in result.exhibits if own.name == "anisotropy").layers[0]
     assert np.hypot(outline.x, outline.y).max() == pytest.approx(fields["value"].loc["range_longer", "binomial"])
     assert np.ptp(outline.x) > np.ptp(outline.y)
+
+
+def test_an_ellipse_at_its_bound_is_told_and_has_no_standard_errors(tmp_path):
+    stations = tables()[0]
+    bands = np.exp(2 * np.sin(stations["y"] / 10)) * np.random.default_rng(1).gamma(9, size=len(stations))
+    result = fitted(
+        tmp_path, GAMMA, 'anisotropy = true\nyearly = "off"', stations.assign(cod=bands * stations["hours"])
+    )
+    assert "thin-ellipse" in codes(result)
+    assert result_tables(result)["fields"].set_index("name")["se"][["range_shorter", "direction"]].isna().all()
 
 
 def test_random_effects_are_found_and_left_out_of_the_index(tmp_path):

@@ -24,7 +24,7 @@ from cpue_core.estimators.spatiotemporal.exhibits import exhibits
 from cpue_core.estimators.spatiotemporal.index import Surface, fit_surface
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parameters import models_table, parameter_exhibits
-from cpue_core.estimators.spatiotemporal.parts import FieldFit
+from cpue_core.estimators.spatiotemporal.parts import DIRECTION, FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
 from cpue_core.estimators.spatiotemporal.regions import region_notes, region_series
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
@@ -70,6 +70,9 @@ def _notes(parts: Mapping[str, FieldFit], recipe: Recipe) -> list[Note]:
         if collapsed := [term_name(term) for term in part.submodel.random if term not in part.random]:
             text = f"The SD of random {listing(collapsed)} in the {part.title} is estimated as 0: it adds nothing."
             notes.append(Note("zero-variance", text))
+    if any(np.isnan(part.standard_errors.get(DIRECTION, 0.0)) for part in parts.values()):
+        text = "The ellipse of anisotropy ran to the thinnest that is allowed, so its shorter range is not estimated."
+        notes.append(Note("thin-ellipse", text, "Compare with a finer mesh, and with no anisotropy.", warning=True))
     if recipe.model.covariance and FAMILIES[recipe.model.family].delta:
         notes.append(Note("no-covariance", "The covariance term is the GLM's. The spatiotemporal model has none."))
     if "single" in parts and spatial.yearly_of("binomial") != spatial.yearly_of("positive"):

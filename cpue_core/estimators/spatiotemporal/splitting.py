@@ -92,6 +92,9 @@ def _standard_errors(optimum: Optimum, predictor: int) -> dict[str, float]:
     slopes = slopes[:, optimum.free]
     variances = (slopes * np.linalg.solve(optimum.hessian, slopes.T).T).sum(axis=1)
     errors = dict(zip(base, np.sqrt(np.where(variances > 0, variances, np.nan)).tolist(), strict=True))
-    # The axes of a range that is held at its bound would have the error of the ellipse's shape alone.
-    held = {f"{name}_{axis}" for name, se in errors.items() if np.isnan(se) for axis in ("longer", "shorter")}
+    # An ellipse whose size or shape is held at a bound would have the error of the other alone.
+    shape_is_held = any(not optimum.free[model.place_of(name)] for name in SHAPE if name in model.scales)
+    sizes = [name for name, se in errors.items() if shape_is_held or np.isnan(se)]
+    held = {f"{name}_{axis}" for name in sizes for axis in ("longer", "shorter")}
+    held |= {DIRECTION} if shape_is_held else set()
     return {name: np.nan if name in held else se for name, se in errors.items()}
