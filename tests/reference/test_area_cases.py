@@ -51,6 +51,15 @@ def test_the_models_that_agencies_run_agree_with_sdmtmb(reference_dir, case):
     assert_likelihood_agrees(tables, folder / "expected")
 
 
+def test_the_standard_errors_of_the_parameters_agree_with_sdmtmb(reference_dir):
+    """The figures are those of its `tidy(fit, "ran_pars")`."""
+    tables = tables_of(reference_dir / "cases_production" / "lingcod_vessels")
+    found = pd.concat([tables["fields"], tables["dispersion"]]).set_index("name")
+    expected = {"range": 7.7939, "sigma_spatial": 0.20128, "dispersion": 0.17173, "power": 0.008781}
+    assert found["se"][list(expected)].to_dict() == pytest.approx(expected, rel=0.02)
+    assert found["value"]["sigma_random:year:Vessel"] == pytest.approx(0.3214, rel=0.02)
+
+
 def assert_likelihood_agrees(tables, expected):
     log_likelihood = json.loads((expected / "fit.json").read_text())["log_likelihood"]
     assert tables["models"]["log_likelihood"].sum() == pytest.approx(log_likelihood, abs=0.01)
