@@ -111,7 +111,6 @@ def main(argument: str = "20") -> None:
     sums = {name: (name, "sum") for name in (*CODES, "halved", "halved, no warning")}
     errors = {"median error": ("error", "median"), "largest error": ("error", "max")}
     print(table.groupby("kind", sort=False).agg(surveys=("kind", "size"), **sums, **errors).round(3).to_string())
-    print(table[table["kind"] == "giant catch"].drop(columns="kind").round(2).to_string())
 
 
 if __name__ == "__main__":

@@ -16,8 +16,8 @@ FEWEST_SURVEYS, MOST_SURVEYS, DRAWS = 40, 200, 80_000
 ZEROS, LARGEST, TAIL, MEAN = "share of zeros", "largest catch", "99th percentile of the catches", "mean catch"
 LEAD = "ratio of the largest catch to the third largest"
 OVERALL = "mean catch of all years"
-BEYOND = {LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, OVERALL: 1.15, MEAN: 1.5}
-"""The factor by which a statistic may lie outside all the simulated ones. No family fits a real survey exactly."""
+BEYOND = {LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, OVERALL: 1.3, MEAN: 1.5}
+"""The factor by which a statistic may lie outside the simulated ones. No family fits a real survey exactly."""
 ZEROS_BEYOND = 0.1
 _OF_THE_TAIL = (LARGEST, LEAD, TAIL)
 """These come of single records. A tail that is lighter than the family's, as when hooks fill up, is no fault."""
@@ -32,17 +32,20 @@ def simulated_table(surface: Surface, data: ModelData) -> pd.DataFrame:
         for name, year, values in _statistics(part, random):
             observed, (low, median, high) = values[0], np.quantile(values[1:], [0, 0.5, 1])
             if year not in hidden:
-                rows.append((name, year, observed, low, median, high, _is_far(name, observed, low, high)))
+                rows.append((name, year, observed, low, median, high, _is_far(name, observed, values[1:])))
     table = pd.DataFrame(rows, columns=["statistic", "period", "observed", "lowest", "median", "highest", "flagged"])
     if not data.gate.shows_records:
         table.loc[table["statistic"].isin(_OF_THE_TAIL), "observed":"highest"] = np.nan
     return table
 
 
-def _is_far(name: str, observed: float, low: float, high: float) -> bool:
+def _is_far(name: str, observed: float, simulated: Floats) -> bool:
+    low, lower, median, upper, high = np.quantile(simulated, [0, 0.025, 0.5, 0.975, 1])
+    if name == OVERALL:  # The whole series is off by this much, so it is held to the median.
+        return bool(observed > max(upper, BEYOND[name] * median) or observed < min(lower, median / BEYOND[name]))
     if name == ZEROS:
         return not low - ZEROS_BEYOND <= observed <= high + ZEROS_BEYOND
-    return observed > BEYOND[name] * high or (observed < low / BEYOND[name] and name not in _OF_THE_TAIL)
+    return bool(observed > BEYOND[name] * high or (observed < low / BEYOND[name] and name not in _OF_THE_TAIL))
 
 
 def _statistics(part: FieldFit, random: np.random.Generator) -> Iterator[tuple[str, str, Floats]]:
@@ -77,14 +80,14 @@ def _amount(value: float) -> str:
 
 def simulated_verdict(surface: Surface, data: ModelData) -> Verdict:
     table, found = simulated_table(surface, data), []
-    for name, period, observed, low, _, high, _ in table[table["flagged"]].head(3).itertuples(index=False):
+    for name, period, observed, _, median, _, _ in table[table["flagged"]].head(3).itertuples(index=False):
         said = f"the {name}" if period == "all" else f"the {name} in {period}"
         shown = "{:.0%}".format if name == ZEROS else _amount
         if not np.isnan(observed):
-            said += f" ({shown(observed)}, against {shown(low)} to {shown(high)})"
+            said += f" ({shown(observed)}, against about {shown(median)})"
         found.append(said)
     finding = "Surveys simulated from the fit match its share of zeros, its largest catches and its yearly means."
     if found:
-        finding = f"No survey simulated from the fit comes near {listing(found)}."
+        finding = f"Surveys simulated from the fit do not match {listing(found)}."
     cure = "The family does not suit these catches, so the index and its CV are in doubt. Try another, and compare."
     return Verdict("simulated-catches", "Catches simulated from the fit", bool(found), finding, cure)
