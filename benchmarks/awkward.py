@@ -15,7 +15,7 @@ import pandas as pd
 
 from benchmarks.common import case, reference
 from cpue_core import InputError, Recipe, load_survey, read_recipe, standardize
-from cpue_core.estimators.one_station import one_station_notes, reliance_of
+from cpue_core.estimators.one_station import reliance_of
 from cpue_core.recipe import Model
 
 RECIPE = """format = 1
@@ -77,7 +77,7 @@ def measured(recipe: Recipe) -> dict[str, float]:
     estimate, found = result.estimate, reliance_of(result.estimate)
     year = int(np.nanargmax(found.factor))
     refit = estimate.refitter()(estimate.data.take(np.arange(len(estimate.data)) != found.station[year]))
-    warned = {note.code for note in (*result.notes, *one_station_notes(estimate)) if note.warning}
+    warned = {note.code for note in result.notes if note.warning}
     moves = {"said": found.ratio[year], "refitted": refit.index[year] / estimate.index[year]}
     return {code: code in warned for code in CODES} | moves
 

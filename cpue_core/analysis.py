@@ -13,6 +13,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
+from cpue_core.estimators.one_station import one_station_notes
 from cpue_core.estimators.table import index_table
 from cpue_core.models import tables
 from cpue_core.models.effects import effects_table
@@ -183,6 +184,6 @@ def standardize(survey: Survey, recipe: Recipe) -> Result:
 def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Result:
     """A slow estimator starts from `earlier`, if it can."""
     estimate = estimate_index(sample.data, sample.recipe, earlier)
-    notes = (*sample.notes, *estimate.year_notes(), *estimate.notes)
+    notes = (*sample.notes, *one_station_notes(estimate, sample.ids), *estimate.year_notes(), *estimate.notes)
     index = with_quarters(index_table(estimate, sample.years))
     return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)
