@@ -30,7 +30,7 @@ def test_family_and_selection_change_the_table_and_the_index(visit):
     user.tab("Models by AIC")
     user.page.get_by_role("button", name=re.compile(r"^Compare \d+ models")).click()
     user.settle()
-    assert {"Delta-gamma", "Delta-gamma, Poisson link", "Tweedie"} < {row[0] for row in user.table("ΔAIC")}
+    assert len(user.table("ΔAIC")) == 1 + 5
     assert {"Delta-gamma", "Tweedie"} < set(user.traces())
 
 

@@ -146,3 +146,14 @@ def test_a_preset_from_the_command_line_and_from_python(tmp_path):
     result = fit_index(stations, domain=grid, settings=settings, preset="british-columbia", **roles)
     assert written["index"].notna().all()  # 2003 was not sampled.
     np.testing.assert_allclose(result.index["index"], written["index"], rtol=1e-4)
+
+
+@pytest.mark.parametrize("family", ["delta-gamma", "delta-lognormal"])
+def test_two_links_that_are_one_model_have_one_aic(family, tmp_path):
+    """With Year alone and one effort, either link gives each year its own p and mean. Two years are set aside."""
+    stations = tables()[0].assign(hours=2.5).query("year != 2002 or cod > 0")
+    stations = stations.assign(cod=stations["cod"].where(stations["year"] != 2005, 0))
+    sample = sample_of(write(tmp_path, 'selection = "none"', stations=stations))
+    table = compare_models(sample, [Structure(family), Structure(family, "poisson")]).table
+    assert table["parameters"].tolist() == [4 + 3 + 1] * 2
+    assert table["delta_aic"].max(skipna=False) < 1e-3

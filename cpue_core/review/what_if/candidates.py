@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
+from cpue_core.base.errors import InputError
+from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES, can_take
 from cpue_core.recipe import Model, Recipe, YearlyFields
 from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.presets import PRESETS, Structure
@@ -57,8 +58,16 @@ def candidates(recipe: Recipe, *, whole_numbers: bool) -> dict[Structure, bool]:
     found: dict[Structure, bool] = {}
     for structure, is_usual in offered:
         if FAMILIES[structure.family].distribution is not None:
-            found.setdefault(structure.as_fitted(), is_usual)
+            fitted = structure.as_fitted()
+            found.setdefault(fitted, fitted == own or (is_usual and _suits(fitted, recipe, whole_numbers)))
     return found
+
+
+def _suits(structure: Structure, recipe: Recipe, whole_numbers: bool) -> bool:
+    try:
+        return can_take(structure.applied(recipe).model, whole_numbers=whole_numbers)
+    except InputError:
+        return False
 
 
 def _other_fields(own: Structure) -> list[tuple[Structure, bool]]:
