@@ -71,7 +71,7 @@ WITHIN_STRATA = Resampling(
 HALVES = Resampling(
     _halves,
     "Half of each {step}'s stations are drawn, without replacement, and the fields are fitted to them anew "
-    "(Shao and Wu 1989).",
+    "(Shao and Wu 1989). That cannot show the error on ground which no station reached.",
     usual_refits=40,
     halves=True,
 )

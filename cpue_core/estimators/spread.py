@@ -1,4 +1,4 @@
-"""The small-sample limits of an estimator that sums over an area. docs/spatial.md gives the reasons."""
+"""The small-sample limits of an estimator that sums over an area. docs/limits.md gives the reasons."""
 
 from dataclasses import dataclass, replace
 

@@ -94,7 +94,7 @@ def show_bootstrap(review: Review) -> None:
         st.info(why)
         return
     how, recipe = review.result.estimate.resampling, review.result.recipe
-    wait = " Each refit takes about half as long as the first fit." if how.halves else ""
+    wait = " Allow the time of a fit for each refit." if how.halves else ""
     st.caption(f"{how.described.format(step=recipe.stations.step)} The same seed gives the same limits.{wait}")
     of_refits, of_seed, of_reselect = _bootstrap_views(review).items()
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -106,7 +106,8 @@ def _more(model: Model, offers: dict[str, Offer]) -> None:
             _terms(model, offers)
         if model.traits.takes_glm_settings:
             _estimator(model)
-        hint = "The usual ones are the papers' limits: those of assessment working papers. They suit common species."
+        hint = "The usual ones are the papers' limits: those of assessment working papers. "
+        hint += "They are too narrow for a rare species, and often for a total over an area."
         _worded("Confidence limits", LIMITS, "limits", hint)
         st.number_input("z for the limits", format="%g", step=0.04, **state.setting("model", "z", float))
 
