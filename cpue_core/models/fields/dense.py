@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from cpue_core.base.levels import Floats, Mask
@@ -60,9 +59,3 @@ def inverse(matrix: Floats) -> tuple[Floats, float]:
 def inner(first: Floats, second: Floats) -> float:
     """The trace of a product of symmetric matrices."""
     return float(np.vdot(first, second))
-
-
-def trace(matrix: sparse.csr_array, other: Floats) -> float:
-    """Of a symmetric sparse matrix times a dense one."""
-    rows = np.repeat(np.arange(len(other)), np.diff(matrix.indptr))
-    return float(matrix.data @ other[rows, matrix.indices])

@@ -80,7 +80,7 @@ class Laplace:
         effects = self.posterior.covariance_times(weighted_response)
         self._backtrack(weighted_response - weigh(self._factorized_weight, effects), effects)
         for _ in range(MAX_FACTORIZATIONS):
-            if self._conjugate_gradients() and self.is_within(self.slack):
+            if self._conjugate_gradients() and self._is_within(self.slack):
                 return
             del self.posterior  # So that two are never in memory at once.
             self._factorize(self.in_eta.weight)
@@ -97,7 +97,7 @@ class Laplace:
             weight = np.einsum("iak,ik,ibk->abi", vectors, np.abs(values), vectors)
         self.posterior, self._factorized_weight = self.prior.posterior(weight), weight
 
-    def is_within(self, slack: float) -> bool:
+    def _is_within(self, slack: float) -> bool:
         weight = self.in_eta.weight
         size = np.maximum(np.abs(weight).max(axis=(0, 1)), MIN_WEIGHT)
         return bool((np.abs(weight - self._factorized_weight) < slack * size).all())
@@ -121,6 +121,7 @@ class Laplace:
             residual = self.in_eta.score - self.alpha  # Zᵀ times this is minus the joint loss's gradient in u.
             newton_step = self.posterior.covariance_times(residual)
             decrement, longest = float(residual @ newton_step), np.abs(newton_step).max()
+            self._from_mode = float(longest)
             if longest < max(1e-7, 1e-3 * self.slack):
                 return True
             # From the seventh pass the step must shrink this fast, or factorizing anew is the quicker way.
@@ -208,7 +209,10 @@ class Laplace:
         return moved
 
     def exact(self) -> "Laplace":
-        return self if self.is_within(EXACT) else Laplace(self.model, self.outer, self.eta)
+        """Itself, if its slack made no difference."""
+        if self.slack <= EXACT or (self._is_within(EXACT) and self._from_mode < EXACT / 10):
+            return self
+        return Laplace(self.model, self.outer, self.eta)
 
     @cached_property
     def information(self) -> Floats:

@@ -84,11 +84,6 @@ class Matern:
         return np.asarray(self.precision.toarray())
 
     @cached_property
-    def precision_slopes(self) -> list[sparse.csr_array]:
-        halves = (slope @ self._scaled_operator for slope in self._operator_slopes)
-        return [sparse.csr_array(half + half.T) for half in halves]
-
-    @cached_property
     def log_determinant(self) -> float:
         """ln |K|."""
         return 2 * self._inverse[1] - float(np.log(self.spde.mass).sum())
