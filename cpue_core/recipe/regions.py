@@ -38,7 +38,7 @@ class Regions(Section):
         )
         require(
             bool(self.by) == bool(self.cuts),
-            'Regions from cuts need both what to cut and where, as in by = "latitude" and cuts = [42, 46].',
+            "Regions from cuts need both what to cut and where (in a recipe: by and cuts). Give both.",
         )
         require(
             all(map(math.isfinite, self.cuts)) and all(low < high for low, high in pairwise(self.cuts)),

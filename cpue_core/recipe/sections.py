@@ -147,7 +147,7 @@ class Recipe(Section):
         self._check_size_classes()
         require(
             self.regions is None or self.domain is None or not self.domain.region,
-            "Regions are given twice, by [domain] region and by [regions]. Keep one of the two.",
+            "Regions are given twice (in a recipe: [domain] region and [regions]). Keep one of the two.",
         )
         require_distinct((raw for raw, _ in self.names), "the names")
         for raw, shown in self.names:

@@ -41,8 +41,7 @@ def _not_in_grid(name: str, found: OfThePlace, has_grid: bool) -> Note:
     cure = f"Give a grid that has {found.source}, or turn {name} off and leave it to the fields."
     if found.twin:
         evidence = f"the grid's {found.twin} has like values where the stations lie"
-        cure = f'Match the two under Domain on the Data page (in a recipe: [domain] covariates = {{ "{found.source}" = '
-        cure += f'"{found.twin}" }}).'
+        cure = "Match the two under Domain on the Data page (in a recipe: [domain] covariates)."
     elif found.like:
         evidence = f"the grid's {found.like} follows it, on another scale"
         cure = f"Give the grid a column {found.source} in the stations' unit and sign, or turn {name} off."
