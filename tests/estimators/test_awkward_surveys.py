@@ -86,7 +86,7 @@ def test_the_rule_of_three_hides_the_station_and_its_size(tmp_path):
     said = warnings(result)
     assert said["one-station"].finding == "The index rests heavily on a single record in 2003."
     assert not cures(result.recipe, [said["one-station"]])
-    assert not any(map(str.isdigit, said["simulated-catches"].finding))
+    assert "to the third largest. " in said["simulated-catches"].text
     assert station_table(result) is None
     assert simulated_catches(result)["observed"].max() < result.sample.data.catch.max() / 10
 

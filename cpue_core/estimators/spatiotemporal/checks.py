@@ -66,7 +66,8 @@ def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
     of_area, of_total = area / grid.areas.sum(), amounts @ cells / amounts.sum()
     # Our own domain reaches as far from a station as is usual, and so has only specks of a ground that is this thin.
     in_specks = data.geometry.grid is None and thin.area > max(2 * area, thin.other_area) and few >= 2
-    flagged = bool((max(of_area, of_total) > THIN_SHARE or in_specks) and few < FEW_STATIONS)
+    is_most = max(of_area, of_total) > THIN_SHARE
+    flagged = bool((is_most or in_specks) and few < FEW_STATIONS)
     where, stations = "", "few of the stations"
     if data.gate.shows_records:
         where = _whereabouts(places[thin.stations], surface.layout.plane)
@@ -74,7 +75,7 @@ def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
     held = f"{of_area:.0%} of the domain and {of_total:.0%} of the total"
     if not flagged:
         finding = f"The most thinly sampled ground has {thin.stations.mean():.0%} of the stations, and is {held}."
-    elif in_specks:
+    elif not is_most:
         finding = f"A ground of about {float(f'{thin.area:.2g}'):,.0f} km²{where} has {stations}. The domain holds "
         finding += f"just {area:,.0f} km² of it, so the index gives it too little weight."
     else:

@@ -36,6 +36,8 @@ def simulated_table(surface: Surface, data: ModelData) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["statistic", "period", "observed", "lowest", "median", "highest", "flagged"])
     if not data.gate.shows_records:
         table.loc[table["statistic"].isin(_OF_THE_TAIL), "observed":"highest"] = np.nan
+    if hidden:  # Theirs would follow by subtraction.
+        table.loc[table["period"] == "all", "observed":"highest"] = np.nan
     return table
 
 

@@ -14,14 +14,14 @@ def show_catches(review: Review) -> None:
     result = review.result
     show.notes(note for note in result.notes if note.code in ("one-station", "simulated-catches"))
     if not records.withheld("Single stations") and (table := station_table(result)) is not None and len(table):
-        left, right = st.columns(2)
+        left, right = st.columns([2, 3])
         with left:
             show.chart(diagnostics.one_station_chart(table, result.recipe.rate_unit), "single_stations", 320)
         with right:
             st.markdown("**The station that moves each year most**")
             _marked(table, "single_stations")
     if (simulated := simulated_catches(result)) is not None:
-        left, right = st.columns(2)
+        left, right = st.columns([2, 3])
         with left:
             show.chart(diagnostics.simulated_chart(simulated), "simulated_catches", 320)
         with right:
