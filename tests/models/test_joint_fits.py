@@ -100,6 +100,7 @@ def test_a_poisson_link_level_with_no_zeros_gets_one_kind_of_margin():
 @pytest.mark.parametrize(
     ("frame", "settings", "words"),
     [
+        (survey().eval("catch = (catch > 0) * 1.0").assign(effort=1.0), {"link": "poisson"}, "hardly vary.*logit link"),
         (survey(), {"family": NB}, "not a whole number.*delta-gamma"),
         (inflated_survey(), {"family": POISSON, "random": ("gear",)}, "gear is a random effect.*negative binomial"),
         (survey(), {"link": "poisson", "random": ("gear",)}, "gear is a random effect.*logit link"),

@@ -17,6 +17,7 @@ from cpue_core.recipe.model import Term, term_name
 from cpue_core.survey.data import ModelData
 
 ALWAYS: Term = (YEAR,)
+LEAST_DISPERSION = 1e-3
 
 
 class JointFitter:
@@ -74,7 +75,7 @@ class JointFitter:
         self.screens[k].note(note.code, note.finding, note.cure, warning=note.warning)
 
     def describe(self, fit: JointFit) -> None:
-        """Notes on what the final fit had to do."""
+        """Notes on what the final fit had to do. One that is degenerate is refused."""
         for name, levels in self.aside.no_catch.items():
             if name != YEAR:
                 stations = count(sum(self.aside.stations[name, level] for level in levels), "station")
@@ -88,9 +89,11 @@ class JointFitter:
         if catch.at_poisson_limit:
             text = "Beyond the extra zeros, the catches vary no more than a Poisson's, so the count became one."
             self.note(1, Note("poisson-limit", text))
-        if catch.distribution.free_scale and catch.dispersion < 1e-5:
-            text = "The model fits every catch exactly, so their spread adds nothing to the CV, which is too small."
-            self.note(1, Note("exact-fit", text, warning=True))
+        if catch.distribution.free_scale and catch.dispersion < LEAST_DISPERSION:
+            raise FitError(
+                "The positive catches hardly vary, so the joint fit would give up the share of stations with catch in "
+                "order to match them exactly. Choose the logit link, or a family for counts."
+            )
 
 
 def _require_suitable(form: JointForm, data: ModelData, model: Model) -> None:
