@@ -61,7 +61,7 @@ class Chain:
         sites, maps = self.state.sites, self.to_stations
         counts, size = np.diff(maps.indptr), maps.shape[1]
         cells, amounts = size * sites.year.repeat(counts) + maps.indices, alpha[self.rows].repeat(counts) * maps.data
-        return np.bincount(cells, amounts, size * len(sites.years)).reshape(-1, size)
+        return np.asarray(np.bincount(cells, amounts, size * len(sites.years)), float).reshape(-1, size)
 
     def mode(self, alpha: Floats) -> Floats:
         """Its effects in each year."""

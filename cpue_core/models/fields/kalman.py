@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 from scipy.linalg import blas
 
@@ -80,7 +81,7 @@ class KalmanPosterior:
         for chain in prior.fading:
             self._kept[:, chain.span] = chain.kept[:, None]
         self._correlated = [chain for chain in prior.fading if len(chain.slopes_among_years) > 1]
-        self._with_points = self._room((state.points[-1].stop, state.size), np.dtype(float))
+        self._with_points = self._room((state.points[-1].stop, state.size), float)
         """Each year's X."""
         self._with_state = [
             self._room((len(state.years), len(chain.held), state.size), self.precision) for chain in self._correlated
@@ -97,7 +98,7 @@ class KalmanPosterior:
         weight = np.bincount(state.sites.year, np.abs(self.weights).sum(axis=(0, 1))).max()
         return bool(state.size >= LEAST_STATE_FOR_SINGLE and weight * variance <= MOST_SHRINKAGE_FOR_SINGLE)
 
-    def _room(self, shape: tuple[int, ...], precision: np.dtype[np.floating]) -> Floats:
+    def _room(self, shape: tuple[int, ...], precision: DTypeLike) -> Floats:
         """An array that an earlier posterior is done with, if there is one: fresh memory is slow to get."""
         spare = self.state.spare[shape, precision]
         array = spare.pop() if spare else np.empty(shape, precision)
