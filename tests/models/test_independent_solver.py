@@ -100,6 +100,17 @@ def test_rounding_stays_small_at_the_bounds(range_km, sigma):
     assert ours.gradient == pytest.approx(theirs.gradient, rel=1e-5, abs=1e-4)
 
 
+def test_a_fine_mesh_s_strips_give_the_dense_covariance_and_traces():
+    spde = Spde(lattice_mesh(PLACES, 1.7))
+    matern, above, below = (spde.matern(9 * np.exp(step), 0.4, -0.3) for step in (0, 1e-4, -1e-4))
+    symmetric = np.cov(np.random.default_rng(1).normal(size=(spde.size, 5)))
+    assert len(spde.strips) > 2
+    np.testing.assert_allclose(matern.covariance, np.linalg.inv(matern.dense_precision), atol=1e-9)
+    assert matern.log_determinant == pytest.approx(np.linalg.slogdet(matern.dense_precision)[1])
+    in_range = np.vdot(above.covariance - below.covariance, symmetric) / 2e-4
+    assert matern.covariance_traces(symmetric)[1][0] == pytest.approx(in_range, rel=1e-5)
+
+
 def test_years_are_held_in_both_ways():
     model = model_of(*LISTS["link"])
     supports = at(model, start_of(model)).prior.axis.supports

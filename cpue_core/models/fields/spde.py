@@ -11,6 +11,7 @@ from scipy import sparse
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.geo.mesh import Located, Mesh
 from cpue_core.models.fields import anisotropy, dense
+from cpue_core.models.fields.banded import Banded, strips_of
 
 
 class Spde:
@@ -30,6 +31,7 @@ class Spde:
         by_triangle = (slopes @ one @ slopes.transpose(0, 2, 1) for one in anisotropy.BASIS)
         self.stiffness_entries = np.array([np.bincount(cell.ravel(), one.ravel()) for one in by_triangle])
         """A row for each matrix of the anisotropy's basis. The first is the isotropic G."""
+        self.strips = strips_of(self.matrix(np.ones(len(self.cells))))
         self._in_use: WeakValueDictionary[tuple[float, ...], Matern] = WeakValueDictionary()
 
     def matrix(self, entries: Floats) -> sparse.csr_array:
@@ -71,9 +73,13 @@ class Matern:
         return [self.spde.matrix(entries) for entries in self._slope_entries]
 
     @cached_property
-    def _inverse(self) -> tuple[Floats, float]:
-        """L⁻¹ and ln |L|."""
-        return dense.inverse(self._operator.toarray())
+    def _factor(self) -> Banded:
+        return Banded(self._operator.toarray(), self.spde.strips)
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        """L⁻¹."""
+        return self._factor.inverse()
 
     @cached_property
     def precision(self) -> sparse.csr_array:
@@ -86,25 +92,25 @@ class Matern:
     @cached_property
     def log_determinant(self) -> float:
         """ln |K|."""
-        return 2 * self._inverse[1] - float(np.log(self.spde.mass).sum())
+        return 2 * self._factor.log_determinant - float(np.log(self.spde.mass).sum())
 
     @cached_property
     def log_determinant_slopes(self) -> Floats:
-        return np.asarray(2 * self._slope_entries @ self._inverse[0].take(self.spde.cells))
+        return np.asarray(2 * self._slope_entries @ self._inverse.take(self.spde.cells))
 
     @cached_property
     def covariance(self) -> Floats:
         """K⁻¹."""
-        root = self._inverse[0] * np.sqrt(self.spde.mass)
+        root = self._inverse * np.sqrt(self.spde.mass)
         return np.asarray(root @ root.T)
 
     def covariance_times(self, columns: Floats) -> Floats:
-        inverse = self._inverse[0]
+        inverse = self._inverse
         return np.asarray(inverse @ ((inverse @ columns).T * self.spde.mass).T)
 
     def covariance_slopes_times(self, columns: Floats) -> list[Floats]:
         """Each slope of K⁻¹ is −(L⁻¹ ∂L K⁻¹ + K⁻¹ ∂L L⁻¹)."""
-        inverse, mass = self._inverse[0], self.spde.mass
+        inverse, mass = self._inverse, self.spde.mass
         once = inverse @ columns
         twice = inverse @ (once.T * mass).T
         return [-inverse @ (one @ twice + ((inverse @ (one @ once)).T * mass).T) for one in self._operator_slopes]
@@ -116,13 +122,13 @@ class Matern:
 
     def covariance_traces(self, matrix: Floats) -> tuple[float, Floats]:
         """Of K⁻¹ times a symmetric matrix, and of each slope of K⁻¹ times it."""
-        product = self.covariance @ matrix
-        slopes = [-2 * dense.inner(slope @ self._inverse[0], product) for slope in self._operator_slopes]
-        return float(product.trace()), np.array(slopes)
+        solved = self._factor.solve(matrix)
+        slopes = [-2 * dense.inner(slope @ self.covariance, solved) for slope in self._operator_slopes]
+        return dense.inner(self.covariance, matrix), np.array(slopes)
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         """A row for each field."""
-        return np.asarray(random.standard_normal((count, self.spde.size)) * np.sqrt(self.spde.mass) @ self._inverse[0])
+        return np.asarray(random.standard_normal((count, self.spde.size)) * np.sqrt(self.spde.mass) @ self._inverse)
 
 
 @dataclass(frozen=True, eq=False)
