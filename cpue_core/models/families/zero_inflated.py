@@ -77,7 +77,8 @@ class ZeroInflated(Density):
 class InflatedCounts(NegativeBinomial):
     """A fitted zero-inflated model as its diagnostics see it, with each station's π given. It is never fitted."""
 
-    __reduce__ = object.__reduce__
+    __reduce__ = object.__reduce__  # type: ignore[assignment]
+    """Each fit has its own, so it is pickled by value."""
 
     def __init__(self, count: Poisson | NegativeBinomial, pi: Floats, shape: float) -> None:
         self.name, self.has_shape, self.shape_name = f"zero-inflated {count.name}", count.has_shape, count.shape_name

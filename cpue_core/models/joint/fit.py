@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,7 +35,7 @@ def fit_jointly(
 
     def is_step(eta: Floats) -> bool:
         """Whether π is 1 at some stations, and next to 0 at nearly all those with catch."""
-        return form.inflates and eta[0].max() > -NO_INFLATION and np.mean(eta[0, caught] < -9) > 0.9
+        return bool(form.inflates and eta[0].max() > -NO_INFLATION and np.mean(eta[0, caught] < -9) > 0.9)
 
     likelihood = Likelihood(form.density, designs)
     best = _highest(form, likelihood, held, starts, is_step)
@@ -228,4 +228,5 @@ class PartFit(Fit):
             return self
         some = Rows(rows.data, self.checked, rows.model)
         some.index = rows.index[self.checked]
-        return Fit(**{one.name: getattr(self, one.name) for one in fields(Fit)} | {"design": Design(some, self.terms)})
+        plain = Fit(**{one.name: getattr(self, one.name) for one in fields(Fit)})
+        return replace(plain, design=Design(some, self.terms))

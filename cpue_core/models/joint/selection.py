@@ -137,7 +137,8 @@ class _Search:
                     break
                 refused.append((k, trial.term))
             for k in (0, 1):
-                own, gone = (tuple(item for side, item in pairs if side == k) for pairs in (trials, refused))
+                own = tuple(trial for side, trial in trials if side == k)
+                gone = tuple(term for side, term in refused if side == k)
                 new = added[1] if added and added[0] == k else None
                 self.runs[k].append(
                     ForwardRun(terms[k], current, own, new, False, gone, len(rows), bool(added and not new))
