@@ -66,7 +66,7 @@ class _Search:
         return self.fitter.fit(self._forward(terms, [(k, pair) for k in (0, 1) for pair in self._pairs(k, terms[k])]))
 
     def _backward(self) -> JointFit:
-        fit = self.fitter.fit(self.candidates)
+        fit, penalised = self.fitter.fit(self.candidates), list[str]()
         while True:
             tests = [part.type3() for part in fit.parts]
             worst = [(k, test) for k in (0, 1) if (test := weakest(tests[k], self.held[k], self.model.alpha))]
@@ -77,10 +77,12 @@ class _Search:
                 run = BackwardRun.of(part, tests[k], test.term if test and k == side else None)
                 self.runs[k].append(replace(run, waits=test is not None and k != side))
             if side is None or test is None:
+                if penalised:
+                    which = f"{'Run' if len(penalised) == 1 else 'Runs'} {listing(penalised, 30)}"
+                    text = f"{which} had no maximum, since the zeros submodel separates, and took a mild penalty."
+                    self.fitter.note(0, Note("penalised-run", text))
                 return fit
-            if fit.is_penalised:
-                text = f"Run {len(self.runs[0])} was fitted with a penalty, because its zeros submodel had no maximum."
-                self.fitter.note(0, Note("penalised-run", text))
+            penalised += [str(len(self.runs[0]))] if fit.is_penalised else []
             before, aside = fit, self.fitter.aside
             fit = self.fitter.fit(with_part(fit.terms, side, [term for term in fit.terms[side] if term != test.term]))
             if returned := len(fit.rows) - len(before.rows):
