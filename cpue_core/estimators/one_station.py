@@ -82,8 +82,9 @@ def reliance_of(estimate: "Estimate") -> Reliance:
     data, parts = estimate.data, estimate.submodels
     if estimate.surface is not None:
         return estimate.surface.reliance
-    if catch := parts.get("positive") or parts.get("single"):
-        return _of_glm(data, catch.fit, is_delta="positive" in parts)
+    if parts:
+        catch = next(fit for fit in estimate.fits().values() if not fit.distribution.of_presence)
+        return _of_glm(data, catch, is_delta=bool(catch.design.rows.data.present.all()))
     if data.strata is not None:
         return _of_means(data, data.strata.codes, data.strata.areas)
     return _of_means(data, np.zeros(len(data), np.intp), np.ones(1))

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.special import expit
 
 from cpue_core.base.errors import FitError
+from cpue_core.estimators.one_station import reliance_of
 from cpue_core.export.runs import run_view
 from cpue_core.recipe import Model
 from cpue_core.recipe.parts import SubmodelTerms
@@ -109,6 +110,14 @@ def test_a_poisson_link_level_with_no_zeros_gets_one_kind_of_margin():
 def test_what_cannot_be_fitted_gets_the_cause_and_the_cure(frame, settings, words):
     with pytest.raises(FitError, match=words):
         estimate(frame, **settings)
+
+
+@pytest.mark.parametrize("settings", [{"family": NB}, {"family": POISSON}, {"link": "poisson"}])
+def test_the_reliance_on_a_giant_catch_is_near_what_a_refit_finds(settings):
+    frame = inflated_survey(n=400).assign(effort=1.0)
+    frame.loc[0, "catch"] = 600
+    whole, less = (estimate(own, selection="none", **settings) for own in (frame, frame[1:]))
+    assert reliance_of(whole).ratio[0] == pytest.approx(less.index[0] / whole.index[0], rel=0.1)
 
 
 def test_settings_that_do_not_apply_are_named():

@@ -93,6 +93,10 @@ class InflatedCounts(NegativeBinomial):
     def weights(self, eta: Floats, shape: float) -> Floats:
         return self.mean(eta) ** 2 / self._variance(eta)
 
+    def newton(self, y: Floats, eta: Floats, shape: float) -> tuple[Floats, Floats]:
+        """Of the quasi-likelihood with this mean and variance."""
+        return self.weights(eta, shape), (y - self.mean(eta)) * self.mean(eta) / self._variance(eta)
+
     def pearson(self, y: Floats, eta: Floats, shape: float) -> Floats:
         return (y - self.mean(eta)) / np.sqrt(self._variance(eta))
 
