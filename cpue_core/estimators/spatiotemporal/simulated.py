@@ -16,9 +16,11 @@ FEWEST_SURVEYS, MOST_SURVEYS, DRAWS = 40, 200, 80_000
 ZEROS, LARGEST, TAIL, MEAN = "share of zeros", "largest catch", "99th percentile of the catches", "mean catch"
 LEAD = "ratio of the largest catch to the third largest"
 OVERALL = "mean catch of all years"
-BEYOND = {LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, OVERALL: 1.3, MEAN: 1.5}
+BEYOND = {LARGEST: 2.0, LEAD: 1.5, TAIL: 1.5, OVERALL: 1.5, MEAN: 1.5}
 """The factor by which a statistic may lie outside the simulated ones. No family fits a real survey exactly."""
 ZEROS_BEYOND = 0.1
+OVERSTATED = 1.3
+"""A few large catches can lift the mean of all above a sound fit's, but cannot sink it."""
 _OF_THE_TAIL = (LARGEST, LEAD, TAIL)
 """These come of single records. A tail that is lighter than the family's, as when hooks fill up, is no fault."""
 
@@ -44,7 +46,7 @@ def simulated_table(surface: Surface, data: ModelData) -> pd.DataFrame:
 def _is_far(name: str, observed: float, simulated: Floats) -> bool:
     low, lower, median, upper, high = np.quantile(simulated, [0, 0.025, 0.5, 0.975, 1])
     if name == OVERALL:  # The whole series is off by this much, so it is held to the median.
-        return bool(observed > max(upper, BEYOND[name] * median) or observed < min(lower, median / BEYOND[name]))
+        return bool(observed > max(upper, BEYOND[name] * median) or observed < min(lower, median / OVERSTATED))
     if name == ZEROS:
         return not low - ZEROS_BEYOND <= observed <= high + ZEROS_BEYOND
     return bool(observed > BEYOND[name] * high or (observed < low / BEYOND[name] and name not in _OF_THE_TAIL))
