@@ -19,6 +19,7 @@ from cpue_core.survey.data import ModelData
 FAR_SHARE = 0.15
 DENSE_SHARE = 0.25
 THIN_SHARE = 0.5
+MOST_OF_ITS_DUE = 0.8
 FEW_STATIONS = 30
 """In a year. With more, even a thinly sampled ground has an index of its own."""
 
@@ -75,7 +76,7 @@ def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
     held = f"{of_area:.0%} of the domain and {of_total:.0%} of the total"
     if not flagged:
         finding = f"The most thinly sampled ground has {thin.stations.mean():.0%} of the stations, and is {held}."
-    elif not is_most:
+    elif in_specks and of_area < MOST_OF_ITS_DUE * thin.area / (thin.area + thin.other_area):
         finding = f"A ground of about {float(f'{thin.area:.2g}'):,.0f} km²{where} has {stations}. The domain holds "
         finding += f"just {area:,.0f} km² of it, so the index gives it too little weight."
     else:
