@@ -104,11 +104,10 @@ def causes(number: int, seed: int) -> Scores:
     for name, (recipe, catch) in trials.items():
         tables, truth = survey(RandomState([seed, 10, number]), smooth, catch)
         estimate = fitted(tables, recipe).estimate
-        yield {"row": name} | total_scores(estimate, estimate.columns()["total"] / truth)
+        yield {"row": name, **total_scores(estimate, estimate.columns()["total"] / truth)}
         if recipe is usual and catch is None:
-            yield {"row": "No bias correction"} | total_scores(
-                estimate, estimate.columns()["total_uncorrected"] / truth
-            )
+            plain = estimate.columns()["total_uncorrected"]
+            yield {"row": "No bias correction", **total_scores(estimate, plain / truth)}
 
 
 def stocks(number: int, seed: int) -> Scores:
@@ -117,7 +116,7 @@ def stocks(number: int, seed: int) -> Scores:
         for method in ("Stratified mean", "Spatiotemporal"):
             estimate = fitted(tables, with_family(methods()[method], family)).estimate
             row = f"{name}: {family if estimate.surface else method.lower()}"
-            yield {"row": row} | total_scores(estimate, estimate.columns()["total"] / truth)
+            yield {"row": row, **total_scores(estimate, estimate.columns()["total"] / truth)}
 
 
 def bootstraps(number: int, seed: int) -> Scores:
@@ -144,7 +143,7 @@ def real(surveys: int, seed: int) -> Scores:
         cells = pd.Series(np.arange(len(data))).groupby([data.year.codes, strata.codes])
         for _ in range(surveys):
             estimate = stratified(data.take(cells.sample(frac=1, replace=True, random_state=rng).to_numpy()), recipe)
-            yield {"row": name} | total_scores(estimate, estimate.index / np.where(truth > 0, truth, np.nan))
+            yield {"row": name, **total_scores(estimate, estimate.index / np.where(truth > 0, truth, np.nan))}
 
 
 def main() -> None:
