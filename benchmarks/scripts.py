@@ -62,9 +62,15 @@ def simulated(each: int = 130) -> tuple[pd.DataFrame, pd.DataFrame]:
     (x, y), at = random.uniform(0, 100, (2, n)), np.repeat(np.arange(len(YEARS)), each)
     vessel, gear, hours = random.integers(8, size=n), random.integers(3, size=n), random.uniform(0.5, 2, n)
     depth, power = 40 + x + 20 * np.sin(y / 9), random.normal(0, 0.4, 8)[vessel]
-    numbers = 1.2 * np.sin(x / 22) * np.cos(y / 13) + 1.4 * np.sin(y / 15 + 1.1 * at) * np.cos(x / 24 - at)
-    numbers += (depth - 90) / 80 + power
-    weights = np.cos(x / 25) * np.sin(y / 16) + np.sin(y / 14 - 1.3 * at) * np.sin(x / 21 + 2 * at) + 0.1 * at + power
+
+    def fields() -> np.ndarray:
+        """A shared one and a yearly one, each a sum of random waves with a Matérn's spectrum."""
+        waves = random.normal(size=(1 + len(YEARS), 60, 2)) / np.sqrt(random.chisquare(4, (1 + len(YEARS), 60, 1)))
+        angles = waves @ np.array([x / 22, y / 13]) + random.uniform(0, 2 * np.pi, (1 + len(YEARS), 60, 1))
+        values = np.cos(angles).sum(axis=1) / np.sqrt(30)
+        return np.asarray(values[0] + 0.8 * values[1 + at, np.arange(n)])
+
+    numbers, weights = fields() + (depth - 90) / 80 + power, 0.7 * fields() + 0.1 * at + power
     count = random.poisson(hours * np.exp(numbers + random.normal(0, 0.3, (len(YEARS), 3))[at, gear]))
     columns = {"tow": np.arange(n), "year": np.array(YEARS)[at], "x": x, "y": y, "hours": hours, "depth": depth}
     stations = pd.DataFrame(columns).assign(

@@ -80,10 +80,11 @@ def r_code(estimate: Estimate, column: Callable[[str], str]) -> RCode:
         lines += _formula(part, _random_terms(parts), names, layout, column, walks)
     lines += [_TIME, _EVERY_YEAR if walks else _YEARS_WITH_CATCH, _GRID]
     has_gaps = walks or any(_yearly(part) in CHAINED_FIELDS for part in parts.values())
-    lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps), _INDEX]
+    differences = _differences(surface, data, walks)
+    lines += [*([_GAPS] if has_gaps else []), _MESH, _call(parts, recipe, has_gaps, bool(differences)), _INDEX]
     if layout.regions is not None:
         lines.append(_regions(estimate))
-    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", _differences(surface, data, walks))
+    return RCode(tuple(lines), "the package sdmTMB, and may take minutes", differences)
 
 
 def _regions(estimate: Estimate) -> str:
@@ -181,7 +182,7 @@ def _yearly(part: FieldFit) -> str:
     return part.yearly if YEARLY in part.fields else "off"
 
 
-def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
+def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool, is_flat: bool) -> str:
     def each(values: Iterable[str]) -> str:
         return f"list({', '.join(values)})" if len(parts) > 1 else next(iter(values))
 
@@ -203,13 +204,13 @@ def _call(parts: dict[str, FieldFit], recipe: Recipe, has_gaps: bool) -> str:
         settings["share_range"] = "FALSE"
     if has_gaps:
         settings["weights"] = "stations$weight"
-    if control := _control(parts, model):
+    if control := _control(parts, model, is_flat):
         settings["control"] = control
     said = ",\n  ".join(f"{key} = {value}" for key, value in settings.items())
     return f"fit <- sdmTMB(\n  {said},\n  data = stations, mesh = mesh\n)"
 
 
-def _control(parts: dict[str, FieldFit], model: Model) -> str:
+def _control(parts: dict[str, FieldFit], model: Model, is_flat: bool) -> str:
     """The parameters that need another start than sdmTMB's, and those that are held there."""
     start, held = [], []
     if any(_yearly(part) == "ar1" for part in parts.values()):
@@ -225,6 +226,8 @@ def _control(parts: dict[str, FieldFit], model: Model) -> str:
         start.append(f"re_cov_pars = matrix(c({log_sigmas}), ncol = {len(parts)})")
         held.append(f"re_cov_pars = factor(c({numbers}))")
     lists = [f"{key} = list({', '.join(values)})" for key, values in (("start", start), ("map", held)) if values]
+    if is_flat:  # Where the dashboard has a limit, sdmTMB's Hessian can be singular, and its Newton step then fails.
+        lists.append("newton_loops = 0")
     return f"sdmTMBcontrol({', '.join(lists)})" if lists else ""
 
 
