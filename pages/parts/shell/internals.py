@@ -42,6 +42,12 @@ def browser_has(key: str) -> bool:
     return held._get_widget_id(key) in held._new_widget_state.states
 
 
+def is_poll() -> bool:
+    """Whether this run is a fragment's alone. The only fragment is the progress bar."""
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)
+
+
 def is_connected(session: str) -> bool:
     return runtime.exists() and runtime.get_instance().is_active_session(session)
 

@@ -63,9 +63,16 @@ def showing(key: str, value: Any, changed: Callable[[Any], object]) -> dict[str,
     """Arguments for a widget that shows `value` and hands a new one to `changed`."""
     # Written only when it differs: an echo of the old value would undo a second click made in the meantime.
     # But Streamlit sends a written value once, and a widget that is drawn after a later run would show its default.
-    if key not in st.session_state or st.session_state[key] != value or not internals.browser_has(key):
+    outdated = [st.session_state[key]] if key in st.session_state and st.session_state[key] != value else []
+    if outdated or key not in st.session_state or not internals.browser_has(key):
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+
+    def on_change() -> None:
+        # A progress bar's poll carries every widget's value, and may have left before the browser had the new one.
+        if not (internals.is_poll() and st.session_state[key] in (*outdated, value)):
+            changed(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
 
 
 def bound(key: str, value: Any, change: Callable[[Recipe, Any], Recipe]) -> dict[str, Any]:
@@ -91,7 +98,9 @@ def worded(
 ) -> None:
     answers = answers if value in answers.values() else {**answers, str(value): value}
     shown = next(text for text, answer in answers.items() if answer == value)
-    st.selectbox(label, answers, **bound(key, shown, lambda recipe, text: change(recipe, answers[text])))
+    # The browser may still send an answer that has just left the list.
+    chosen = bound(key, shown, lambda recipe, text: change(recipe, answers[text]) if text in answers else recipe)
+    st.selectbox(label, answers, **chosen)
 
 
 def views() -> dict[str, Any]:
