@@ -70,6 +70,7 @@ def test_each_internal_exists():
     assert hasattr(PagesManager, "uses_pages_directory")
     assert "max_size=self.spool_max_size" in inspect.getsource(MultiPartParser)
     assert {"session_id", "uploaded_file_mgr"} <= set(inspect.signature(ScriptRunContext).parameters)
+    assert "fragment_ids_this_run" in inspect.getsource(ScriptRunContext)
     for method in (runtime.Runtime.is_active_session, MemoryUploadedFileManager.remove_session_files):
         assert list(inspect.signature(method).parameters) == ["self", "session_id"]
 

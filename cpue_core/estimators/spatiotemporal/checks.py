@@ -63,7 +63,7 @@ def _thin_ground(surface: Surface, data: ModelData) -> Verdict:
         return Verdict("thin-ground", title, False, "No large ground is sampled much more thinly than the rest.", "")
     cells = thin.stations[neighbours(grid.places, places, 1)[1][:, 0]]
     amounts = np.nansum(surface.density / surface.plain[:, None], axis=0) * grid.areas
-    area, few = grid.areas @ cells, thin.stations.sum() / years
+    area, few = float(grid.areas @ cells), thin.stations.sum() / years
     of_area, of_total = float(area / grid.areas.sum()), float(amounts @ cells / amounts.sum())
     # Our own domain reaches as far from a station as is usual, and so has only specks of a ground that is this thin.
     in_specks = data.geometry.grid is None and thin.area > max(2 * area, thin.other_area) and few >= 2
