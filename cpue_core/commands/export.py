@@ -9,6 +9,7 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import without_single_records
+from cpue_core.export.stock_synthesis import blocks
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
@@ -37,7 +38,7 @@ def main(arguments: Namespace) -> None:
         bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
         write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
     elif to == "ss3":
-        write_files({out: assessment.stock_synthesis(result, recipe.report)}, read)
+        write_files({out: blocks.stock_synthesis(result, recipe.report)}, read)
     elif to == "jabba":
         write_folder(out, assessment.jabba(assessment.by_heading([result]), recipe.report), read)
     elif to == "xlsx":

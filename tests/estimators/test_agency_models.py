@@ -12,8 +12,8 @@ from cpue_core.analysis import standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.estimators.spatiotemporal import fitting
 from cpue_core.estimators.spatiotemporal.simpler import UnfittedError
-from cpue_core.export.assessment import stock_synthesis
 from cpue_core.export.outputs import result_tables
+from cpue_core.export.stock_synthesis.blocks import stock_synthesis
 from cpue_core.figures.charts.series import index_chart
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review

@@ -13,6 +13,7 @@ from agreement import run
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export import assessment
+from cpue_core.export.stock_synthesis import blocks
 from cpue_core.recipe import Report
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.stored.examples import EXAMPLES
@@ -43,7 +44,7 @@ def test_stock_synthesis_follows_the_measure_and_leaves_out_a_nominal_zero():
     )
     result = cpue_core.standardize(cpue_core.load_survey(recipe), recipe)
     setup, *rows, _ = (
-        line for line in assessment.stock_synthesis(result, Report()).decode().splitlines() if line[0] != "#"
+        line for line in blocks.stock_synthesis(result, Report()).decode().splitlines() if line[0] != "#"
     )
     assert setup == "1 1 0 0"
     assert len(rows) == (result.index["positives"] > 0).sum() < len(result.index)
@@ -75,7 +76,7 @@ def read_section(lines, fleets):
 def exported(fleet):
     """The file's opening comments and three parts, and the observations that it should give."""
     result = run(GILLNET)
-    text, index = assessment.stock_synthesis(result, Report(fleet=fleet)).decode(), result.index.dropna()
+    text, index = blocks.stock_synthesis(result, Report(fleet=fleet)).decode(), result.index.dropna()
     expected = np.c_[index["year"], [[7, fleet]] * len(index), index["index"], np.sqrt(np.log1p(index["cv"] ** 2))]
     return [part.splitlines() for part in re.split(r"(?m)^(?=# Part \d)", text)], expected
 
@@ -109,7 +110,7 @@ def test_the_steps_for_a_data_file_that_has_other_fleets(fleet):
 def test_the_file_and_the_manual_give_the_same_steps():
     manual = (Path(__file__).parents[2] / "docs" / "assessment.md").read_text(encoding="utf-8")
     comments = " ".join(exported(1)[0][0])
-    steps = [step for steps in assessment.STOCK_SYNTHESIS_STEPS.values() for step in steps]
+    steps = [step for steps in blocks.STOCK_SYNTHESIS_STEPS.values() for step in steps]
     assert [step for step in steps if step not in manual or step not in comments] == []
 
 

@@ -17,6 +17,7 @@ from cpue_core.base.steps import year_listing
 from cpue_core.commands.cli import main
 from cpue_core.export import assessment
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts.review import pinned_line
 from cpue_core.figures.image.png import draw
@@ -153,7 +154,7 @@ def test_the_retrospective_peels_whole_years(quarterly, tmp_path):
 
 
 def test_the_assessment_files(quarterly):
-    lines = assessment.stock_synthesis(quarterly, Report()).decode().splitlines()
+    lines = blocks.stock_synthesis(quarterly, Report()).decode().splitlines()
     rows = np.array([line.split() for line in lines if line.startswith("200")], float)
     assert rows[:5, :2].tolist() == [[2001, 2], [2001, 5], [2001, 8], [2001, 11], [2002, 2]]
     np.testing.assert_allclose(rows[:, 3], quarterly.index["index"])

@@ -18,8 +18,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Levels
 from cpue_core.commands.cli import main
 from cpue_core.drafting.preview import yearly_totals
-from cpue_core.export import assessment
 from cpue_core.export.outputs import OF_SINGLE_RECORDS
+from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.mapping.maps import MapPanels, StationMap, station_map
@@ -116,7 +116,7 @@ def test_the_fit_is_the_same_and_the_scaling_leaves_the_hidden_year_out(hidden, 
     np.testing.assert_array_equal(hidden.index[same][shown], plain.index[same][shown])
     assert hidden.index["scaled"].mean() == pytest.approx(1)
     assert list(hidden.stations) == list(plain.stations)
-    assert "\n2003 " not in assessment.stock_synthesis(hidden, Report()).decode()
+    assert "\n2003 " not in blocks.stock_synthesis(hidden, Report()).decode()
     limits = bootstrap(hidden, 20, 1).table.set_index("year")
     assert limits.loc[2003].isna().all()
     assert ((limits["lcl"] < limits["scaled"]) & (limits["scaled"] < limits["ucl"])).sum() == 5

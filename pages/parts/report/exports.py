@@ -9,6 +9,7 @@ from cpue_core.export import assessment, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import as_files, result_figures, without_single_records
 from cpue_core.export.review_outputs import review_figures
+from cpue_core.export.stock_synthesis import blocks
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
@@ -73,9 +74,9 @@ def _stock_synthesis(workspace: Workspace) -> None:
             st.number_input("Month", step=1.0, format="%g", width=90, **state.setting("report", "month", float))
         state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
     show.notes(assessment.left_out(result))
-    show.download("↓ Index section", "index.ss", lambda: assessment.stock_synthesis(result, settings))
+    show.download("↓ Index section", "index.ss", lambda: blocks.stock_synthesis(result, settings))
     with st.expander("Where its three parts go"):
-        for case, steps in assessment.STOCK_SYNTHESIS_STEPS.items():
+        for case, steps in blocks.STOCK_SYNTHESIS_STEPS.items():
             st.markdown(f"**{case}.** {' '.join(steps)}")
 
 

@@ -1,0 +1,1 @@
+"""The hand-over to Stock Synthesis 3.30."""
