@@ -1,6 +1,7 @@
 """The frozen, validated description of an analysis."""
 
 from cpue_core.recipe.area import Domain, MeshFiles, Spatial, YearlyFields
+from cpue_core.recipe.compositions import CompositionRules, EvenBins
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import YEAR, Model
 from cpue_core.recipe.regions import Regions
@@ -22,12 +23,14 @@ from cpue_core.recipe.units import Units
 __all__ = [
     "YEAR",
     "Catch",
+    "CompositionRules",
     "Confidential",
     "Core",
     "Covariates",
     "Derived",
     "Domain",
     "Effort",
+    "EvenBins",
     "Filter",
     "Habitat",
     "Lengths",

@@ -11,6 +11,7 @@ from cpue_core.base.once import once_each
 from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.compositions import CompositionRules
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import DELTA_FAMILIES, Model
 from cpue_core.recipe.names import Names
@@ -135,6 +136,7 @@ class Recipe(Section):
     confidential: Confidential | None = None
     spatial: Spatial = field(default=Spatial())
     regions: Regions | None = None
+    compositions: CompositionRules | None = None
     published: Published | None = None
     questions: tuple[Question, ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
@@ -220,9 +222,9 @@ class Recipe(Section):
 
 @once_each
 def analysis_only(recipe: Recipe) -> Recipe:
-    """The recipe without the words and settings that no number depends on."""
+    """The recipe without the words and settings that no number of the index depends on."""
     lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
-    return replace(recipe, title="", report=Report(), names=(), lengths=lengths, published=None)
+    return replace(recipe, title="", report=Report(), names=(), lengths=lengths, published=None, compositions=None)
 
 
 @once_each

@@ -174,6 +174,7 @@ class Lengths(Joined):
     label: str = ""
     """The kind of length, such as "fork length"."""
     bin_width: float | None = None
+    age: str | None = None
 
     def check(self) -> None:
         super().check()

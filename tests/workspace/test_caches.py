@@ -12,6 +12,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import (
+    CompositionRules,
     Confidential,
     Core,
     Covariates,
@@ -56,6 +57,7 @@ OTHER = {
         "species_groups": (SpeciesGroup("Sharks"),),
         "domain": Domain(file="other.csv", area="length", stratum="species"),
         "regions": Regions(by="latitude", cuts=(29.0,)),
+        "compositions": CompositionRules(),
         "core": Core("month", 3, 2),
         "habitat": Habitat(),
         "confidential": Confidential("month"),
@@ -77,7 +79,7 @@ OTHER = {
     "lengths": READING
     | {"length": "set", "unit": "mm", "species": None, "count": "length", "sex": "species"}
     | {"male": ("x",), "female": ("x",), "kind": "sex", "filters": (Filter("length", min=60),)}
-    | {"estimated": ("x",), "use_estimated": False, "label": "fork length", "bin_width": 5.0},
+    | {"estimated": ("x",), "use_estimated": False, "label": "fork length", "bin_width": 5.0, "age": "set"},
     "target": {"species": ("Ray",), "size_class": None, "measure": "weight", "blank_is_zero": True},
     "model": {"family": "tweedie", "selection": "forward", "factors": ("area",), "continuous": ("depth", "lat")}
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
@@ -132,9 +134,9 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
-    words_only = section == "report" or key in ("title", "published", "names", "label", "bin_width")
+    words_only = section == "report" or key in ("title", "published", "names", "label", "bin_width", "compositions")
     assert (space.cached("extra", lambda: 2, new) == 1) == words_only == (recipe_changes(old, new) == [])
-    if key in ("names", "label", "bin_width"):
+    if key in ("names", "label", "bin_width", "compositions"):
         assert space.result().index is result.index
         assert (space.result().recipe.names, space.result().recipe.lengths) == (new.names, new.lengths)
     elif words_only:
