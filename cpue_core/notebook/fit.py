@@ -48,7 +48,7 @@ def fit_index(
     species_column: Columns | None = None,
     amount: str | None = None,
     length: str | None = None,
-    stratum: str | None = None,
+    stratum: Columns | None = None,
     area: str | None = None,
     settings: Mapping[str, Any] | None = None,
     answers: Mapping[str, str | bool] | None = None,
@@ -85,7 +85,7 @@ def fit_index(
         species_column: The column that names the species in the catch, and in the lengths if they have it.
         amount: The catch's column of numbers or weights.
         length: The column of lengths.
-        stratum: The domain's column of strata.
+        stratum: The domain's column of strata, or several whose crossing is the stratum.
         area: The domain's column of areas.
         settings: Any other keys of a recipe, nested as in its TOML: {"filters": {"gear": {"keep": ["trawl"]}}}. None
             takes a drafted key out, and a DataFrame may stand for a `file`.
@@ -124,7 +124,7 @@ def fit_index(
         "catch.species": _names(species_column),
         "catch.amount": _name(amount),
         "lengths.length": _name(length),
-        "domain.stratum": _name(stratum),
+        "domain.stratum": _names(stratum),
         "domain.area": _name(area),
     }
     stated = with_arguments(plain(settings or {}, frames), plain(arguments, frames))

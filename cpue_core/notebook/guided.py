@@ -131,7 +131,7 @@ def _with_domain(recipe: Recipe, table: Table, stations: Table, stated: Keys) ->
         return with_stated(recipe, {"domain": {"file": table.name} | own})
     drafted = recipe.domain
     assert drafted is not None
-    if own.get("stratum", drafted.stratum) != drafted.stratum:
+    if own.get("stratum", drafted.stratum) not in (drafted.stratum, list(drafted.stratum_columns)) or "bounds" in own:
         recipe = replace(recipe, domain=replace(drafted, on=None))
     if drafted.area and not area_kind(table):
         asks = f"The domain's areas are taken from {drafted.area}. Is that the right column?"

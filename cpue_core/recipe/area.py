@@ -10,6 +10,16 @@ from cpue_core.recipe.tables import Filter
 YEARLY_FIELDS = ("independent", "ar1", "random-walk", "off")
 CHAINED_FIELDS = ("ar1", "random-walk")
 """Those that tie each year's field to the last one's."""
+CROSSED = " × "
+
+
+@dataclass(frozen=True)
+class Bounds(Section):
+    """A numeric column of the stations, and the domain's two columns that bound it in each stratum."""
+
+    name: str
+    lower: str
+    upper: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,9 +28,11 @@ class Domain(Source):
 
     area: str | None = None
     """Without it, a grid's cells take their size from their spacing."""
-    stratum: str | None = None
-    on: str | None = None
-    """The stratum's column in the station table, if it has another name there."""
+    stratum: str | tuple[str, ...] | None = None
+    """One column, or several whose crossing is the stratum. With `bounds` it only names the strata."""
+    on: str | tuple[str, ...] | None = None
+    """The stratum's columns in the station table, if they have other names there."""
+    bounds: tuple[Bounds, ...] = ()
     x: str | None = None
     y: str | None = None
     latitude: str | None = None
@@ -32,8 +44,26 @@ class Domain(Source):
     covariates: tuple[tuple[str, str], ...] = ()
     """A covariate's name among the stations, with the name of its column here where that is another."""
 
+    def __post_init__(self) -> None:
+        for key in ("stratum", "on"):
+            if isinstance(names := getattr(self, key), list | tuple) and len(names) < 2:
+                object.__setattr__(self, key, names[0] if names else None)
+        super().__post_init__()
+
     def check(self) -> None:
         super().check()
+        require_distinct(self.stratum_columns, "the domain's strata")
+        require_distinct(self.station_columns, "the stations' columns of strata")
+        require(
+            not (self.bounds and (self.on or self.is_grid)),
+            "Strata that are bounds take neither a column of the stations to match (on) nor the positions of cells. "
+            "Keep the bounds or those.",
+        )
+        require(
+            not (self.on and self.stratum) or len(_names(self.on)) == len(self.stratum_columns),
+            "The domain's stratum and on name different numbers of columns. Give one column of the stations for "
+            "each of the domain's, in the same order.",
+        )
         require_distinct((rule.name for rule in self.filters), "the domain's filters")
         require_distinct((name for name, _ in self.covariates), "the domain's covariates")
         require((self.x is None) == (self.y is None), "The domain's cells need both x and y. Name both columns.")
@@ -42,7 +72,7 @@ class Domain(Source):
             "The domain's cells need both latitude and longitude. Name both columns.",
         )
         require(
-            self.stratum is not None or self.is_grid,
+            self.has_strata or self.is_grid,
             "The domain needs a column of strata, or the positions of its cells. Name one or the other.",
         )
         require(self.area is not None or self.is_grid, "A table of strata needs their areas. Name that column (area).")
@@ -50,6 +80,28 @@ class Domain(Source):
     @property
     def is_grid(self) -> bool:
         return self.x is not None or self.latitude is not None
+
+    @property
+    def has_strata(self) -> bool:
+        return bool(self.stratum or self.bounds)
+
+    @property
+    def stratum_columns(self) -> tuple[str, ...]:
+        return _names(self.stratum)
+
+    @property
+    def station_columns(self) -> tuple[str, ...]:
+        """The stations' columns that decide their stratum."""
+        return tuple(one.name for one in self.bounds) or _names(self.on or self.stratum)
+
+    @property
+    def stratum_name(self) -> str:
+        """Of the domain's column of strata, which is made where they are crossed or have only their bounds."""
+        return CROSSED.join(self.stratum_columns) or f"bounds of {CROSSED.join(self.station_columns)}"
+
+
+def _names(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names or ()
 
 
 @dataclass(frozen=True)

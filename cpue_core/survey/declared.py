@@ -81,8 +81,8 @@ def kinds_by_role(recipe: Recipe, tables: dict[str, Table]) -> dict[str, Kinds]:
         filters = getattr(source, "filters", recipe.filters)
         found[role] |= _all(tuple(rule.name for rule in filters if rule.by_date and rule.name in tables[role]), "date")
 
-    stratum = recipe.domain.on or recipe.domain.stratum if recipe.domain else None
-    own = _all((*roles.id, stratum), "code")
+    domain = recipe.domain
+    own = _all((*roles.id, *(domain.station_columns if domain and not domain.bounds else ())), "code")
     measured = roles.year, roles.month, roles.quarter, roles.latitude, roles.longitude, roles.x, roles.y
     own |= _all(measured, "number") | _soak_kinds(stations, recipe) | found["stations"]
     own |= {fold_name(c.name): "date" for c in (stations.get(roles.year),) if c and may_be_dates(c)}
@@ -97,7 +97,7 @@ def _joined_kinds(role: str, source: Source, recipe: Recipe, stations: Table, ow
     """A key is read as the stations' key that it matches."""
     on = recipe.stations.id if role in ("catch", "lengths") else getattr(source, "on", None) or source.id
     own = own | {fold_name(name): kind for name, kind in recipe.stations.read_as}
-    kinds = _all((*getattr(source, "species_key", ()), getattr(source, "stratum", None)), "code")
+    kinds = _all((*getattr(source, "species_key", ()), *getattr(source, "stratum_columns", ())), "code")
     for theirs, ours in zip(source.id or on, on, strict=False) if role != "domain" else ():
         column = stations.get(ours)
         if column and (kind := "date" if column.is_date else own.get(fold_name(ours))):

@@ -44,8 +44,9 @@ def area_columns(pool: Pool, recipe: Recipe) -> list[str]:
     """The strata first, then the others from the one that keeps its place best."""
     if pool not in _FOUND:
         _FOUND[pool] = _apart_on_the_map(pool, recipe)
-    strata = pool.table.get(recipe.domain.on or recipe.domain.stratum or "") if recipe.domain else None
-    named = [strata.name] if strata and not strata.doubt else []
+    domain = recipe.domain
+    strata = map(pool.table.get, domain.station_columns if domain and not domain.bounds else ())
+    named = [column.name for column in strata if column and not column.doubt]
     return list(dict.fromkeys([*named, *_FOUND[pool]]))
 
 

@@ -101,7 +101,8 @@ def describe_roles(recipe: Recipe) -> list[str]:
     if roles.x:
         told += [f"Position in km: {roles.x} and {roles.y}."]
     if domain := recipe.domain:
-        strata = f", and its strata are {domain.on or domain.stratum} in the stations" if domain.stratum else ""
+        by = f"bounds of {listing(domain.station_columns)}" if domain.bounds else " by ".join(domain.station_columns)
+        strata = f", and its strata are {by} in the stations" if domain.has_strata else ""
         areas = f"are in {domain.area}" if domain.area else "follow from its cells' spacing"
         advice = " Choose an area-based estimator to use it." if recipe.model.estimator == Model().estimator else ""
         told.append(f"The domain's areas {areas}{strata}.{advice}")

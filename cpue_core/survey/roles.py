@@ -86,7 +86,9 @@ def _uses(recipe: Recipe, role: str, table: Table, tables: Mapping[str, Table]) 
             if found := joined.get(fold_name(there)):
                 yield found, [name]
     elif isinstance(source, Domain):
-        yield from ((key, [getattr(source, key)]) for key in ("area", "stratum", "x", "y", "latitude", "longitude"))
+        yield from ((key, [getattr(source, key)]) for key in ("area", "x", "y", "latitude", "longitude"))
+        yield "stratum", source.stratum_columns
+        yield "bound of a stratum", [name for one in source.bounds for name in (one.lower, one.upper)]
         yield FILTER, [rule.name for rule in source.filters]
         yield "region", [source.region, recipe.regions.by if recipe.regions else None]
         yield "covariate", [theirs for _, theirs in source.covariates]
@@ -125,7 +127,7 @@ def _analysis_uses(recipe: Recipe) -> Uses:
 
 def _frame_uses(recipe: Recipe) -> Uses:
     domain = recipe.domain
-    yield "stratum", [domain.on or domain.stratum] if domain else []
+    yield "stratum", domain.station_columns if domain else []
     yield "month", [recipe.stations.month]
     yield "quarter", [recipe.stations.quarter]
 

@@ -58,7 +58,7 @@ def _roles(recipe: Recipe) -> dict[str, str]:
     """A part of a longer id may be a vessel or a gear, so there it is its other role that counts."""
     roles = station_roles(recipe, with_id=len(recipe.stations.id) == 1)
     if recipe.model.traits.needs_strata and recipe.domain is not None:
-        roles[fold_name(recipe.domain.on or recipe.domain.stratum or "")] = "in the estimator"
+        roles |= dict.fromkeys(map(fold_name, recipe.domain.station_columns), "in the estimator")
     return roles
 
 

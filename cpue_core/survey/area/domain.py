@@ -12,6 +12,7 @@ from cpue_core.intake.table import Table
 from cpue_core.intake.values.positions import valid_positions
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.units import KM2, unit_text
+from cpue_core.survey.area.membership import with_strata
 
 
 def domain_rows(table: Table, recipe: Recipe, notes: list[Note]) -> tuple[Table, Floats]:
@@ -20,6 +21,7 @@ def domain_rows(table: Table, recipe: Recipe, notes: list[Note]) -> tuple[Table,
     assert domain is not None
     if not len(table):
         raise InputError(f"{table.name} has no rows below its header. Check that it is the domain's file.")
+    table = with_strata(table, domain)
     if domain.area is None:
         return table, _from_spacing(table, domain, notes)
     column = table[domain.area]

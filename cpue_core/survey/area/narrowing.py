@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.base.text import count, fold, fold_name, listing
+from cpue_core.base.levels import Floats, Levels, Mask
+from cpue_core.base.text import count, fold_name, listing
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Filter, Recipe
 from cpue_core.survey.area.domain import only_rows
+from cpue_core.survey.area.membership import strata_of_stations, stratum_codes
 from cpue_core.survey.derive import describe_filter, passes
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.patches import exclude_by_patches
@@ -44,13 +45,6 @@ def narrowed(table: Table, areas: Floats, domain: Domain, notes: list[Note]) -> 
     text = f"The domain was narrowed to where {where}: {kept.sum():,} of its {rows}, and {share:.1%} of its area."
     notes.append(Note(NARROWED, text))
     return only_rows(table, kept), areas[kept]
-
-
-def stratum_codes(own: Levels, labels: tuple[str, ...]) -> Ints:
-    """Each station's place among the domain's `labels`, or -1."""
-    exact, folded = ({key(label): at for at, label in enumerate(labels)} for key in (str, fold))
-    found = np.array([*(exact.get(label, folded.get(fold(label), -1)) for label in own.labels), -1], np.intp)
-    return found[own.codes]
 
 
 def wider_than_stations(pool: Pool, recipe: Recipe, table: Table, areas: Floats, *, by_cell: bool) -> list[Note]:
@@ -96,11 +90,11 @@ def _emptied_strata(pool: Pool, recipe: Recipe, table: Table) -> dict[str, Filte
     """
     domain = recipe.domain
     assert domain is not None
-    name = domain.on or domain.stratum
-    if domain.stratum is None or name is None or name not in pool.table or not (recipe.filters or recipe.patches):
+    known = domain.has_strata and all(name in pool.table for name in domain.station_columns)
+    if not known or not (recipe.filters or recipe.patches):
         return {}
-    strata = table[domain.stratum].levels()
-    stations = Levels(stratum_codes(pool.table[name].levels(), strata.labels), strata.labels)
+    strata = table[domain.stratum_name].levels()
+    stations = Levels(stratum_codes(strata_of_stations(pool.table, table, domain), strata.labels), strata.labels)
     in_use = Levels(stations.codes[pool.rows], strata.labels).counts() > 0
     if in_use.all():
         return {}
@@ -111,7 +105,7 @@ def _emptied_strata(pool: Pool, recipe: Recipe, table: Table) -> dict[str, Filte
         if lost[emptied].sum() > lost.sum() / 2:
             causes.append(cause)
             leaving |= emptied | ((ever == 0) & ~_known_to_pass(recipe, cause, table, strata))
-    rule = Filter(domain.stratum, keep=tuple(strata.named(~leaving)))
+    rule = Filter(domain.stratum_name, keep=tuple(strata.named(~leaving)))
     return dict.fromkeys(causes, rule)
 
 
@@ -129,7 +123,9 @@ def _on_the_domain(recipe: Recipe, rule: Filter, table: Table) -> Filter | None:
     domain = recipe.domain
     assert domain is not None
     pairs = [(getattr(recipe.stations, key), getattr(domain, key)) for key in ("x", "y", "latitude", "longitude")]
-    twins = {fold_name(ours): theirs for ours, theirs in (*pairs, (domain.on, domain.stratum)) if ours and theirs}
+    if not domain.bounds:
+        pairs += zip(domain.station_columns, domain.stratum_columns, strict=False)
+    twins = {fold_name(ours): theirs for ours, theirs in pairs if ours and theirs}
     name = twins.get(fold_name(rule.name), rule.name)
     if name not in table or fold_name(name) in map(fold_name, (domain.area or "", recipe.stations.year)):
         return None

@@ -7,8 +7,10 @@ from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.text import count, fold, listing, number_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Recipe
+from cpue_core.recipe.area import CROSSED
 from cpue_core.survey.area.domain import domain_rows, only_rows
-from cpue_core.survey.area.narrowing import narrowed, stratum_codes, wider_than_stations
+from cpue_core.survey.area.membership import BOUNDARY_RULE, strata_of_stations, stratum_codes
+from cpue_core.survey.area.narrowing import narrowed, wider_than_stations
 from cpue_core.survey.area.regions import regions_of
 from cpue_core.survey.area.subtotals import subtotal_rows
 from cpue_core.survey.data import Strata
@@ -19,25 +21,32 @@ from cpue_core.survey.pool import Pool
 def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]) -> Strata:
     """Over the pool. Stations in no stratum of the domain go to the ledger."""
     domain = recipe.domain
-    if domain is None or domain.stratum is None:
+    if domain is None or not domain.has_strata:
         raise InputError(
             "The stratified mean needs a table of strata and their areas. Upload one, and choose it under Domain on "
             "the Data page (in a recipe: [domain] file, stratum and area)."
         )
     table, areas = domain_rows(pool.survey.tables["domain"], recipe, notes)
-    name = domain.on or domain.stratum
-    if name not in pool.table:
+    name, stratum = CROSSED.join(domain.station_columns), domain.stratum_name
+    if lacking := [column for column in domain.station_columns if column not in pool.table]:
+        key = "bounds" if domain.bounds else "on"
         raise InputError(
-            f'The stations have no column "{name}" to match with the strata of {table.name}. '
-            "Choose their stratum's column under Domain on the Data page (in a recipe: [domain] on)."
+            f'The stations have no column "{lacking[0]}" to match with the strata of {table.name}. '
+            f"Choose their stratum's column under Domain on the Data page (in a recipe: [domain] {key})."
         )
-    if not domain.is_grid:
-        table, areas = _without_subtotals(table, areas, domain.stratum, pool.table[name].levels(), notes)
-    labels, _ = _strata(table, areas, domain, domain.stratum)
-    own = pool.table[name].levels(pool.rows)
-    notes += pool.table[name].notes(as_factor=True)
+    if not (domain.is_grid or domain.bounds):
+        table, areas = _without_subtotals(table, areas, stratum, strata_of_stations(pool.table, table, domain), notes)
+    labels, _ = _strata(table, areas, domain, stratum)
+    own = strata_of_stations(pool.table, table, domain, pool.rows)
+    for column in domain.station_columns:
+        notes += pool.table[column].notes(as_factor=not domain.bounds)
     codes = stratum_codes(own, labels)
     strays = own.named(own.counts((codes < 0).astype(float)) > 0)
+    if (codes < 0).all() and domain.bounds:
+        raise InputError(
+            f"No station is within the bounds of {table.name}: {name} holds values {listing(strays) or 'nowhere'}. "
+            "Check that the stations and the bounds have the same units and signs."
+        )
     if (codes < 0).all():
         raise InputError(
             f"No station is in a stratum of {table.name}: {name} holds {listing(strays, 4) or 'nothing'}, and the "
@@ -51,11 +60,13 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
     if strays:
         stations = count(int((codes < 0).sum()) - missing, "station")
         text = f"Left out: {stations} in {name} {listing(strays, 12)}, which {table.name} does not list."
+        if domain.bounds:
+            text = f"Left out: {stations} beyond the bounds of {table.name}, at {name} {strays[0]}. {BOUNDARY_RULE}"
         notes.append(Note("outside-domain", text, "If they belong to the domain, add their areas there.", warning=True))
     table, areas = narrowed(table, areas, domain, notes)
     notes += wider_than_stations(pool, recipe, table, areas, by_cell=False)
-    by_region = _areas_by_region(table, areas, domain.stratum, recipe, notes)
-    kept, areas = _strata(table, areas, domain, domain.stratum)
+    by_region = _areas_by_region(table, areas, stratum, recipe, notes)
+    kept, areas = _strata(table, areas, domain, stratum)
     inside = np.array([*(kept.index(label) if label in kept else -1 for label in labels), -1], np.intp)[codes]
     ledger.exclude(f"{name} is outside the narrowed domain", inside < 0)
     if outside := int(((inside < 0) & (codes >= 0)).sum()):

@@ -23,7 +23,7 @@ from pages.parts.widgets.text import plain
 
 def has_strata(result: Result) -> bool:
     recipe = result.recipe
-    return not recipe.model.traits.needs_strata and recipe.domain is not None and recipe.domain.stratum is not None
+    return not recipe.model.traits.needs_strata and recipe.domain is not None and recipe.domain.has_strata
 
 
 def stratified_line(workspace: Workspace, result: Result) -> list[Layer]:
