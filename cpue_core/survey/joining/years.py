@@ -112,7 +112,7 @@ def _month_column(stations: Table, roles: Stations, year: Floats, notes: list[No
     return _settled(parts[1])
 
 
-def _month_columns(stations: Table, roles: Stations) -> list[Column]:
+def month_columns(stations: Table, roles: Stations) -> list[Column]:
     """Those whose values leave little doubt: the months of dates, months' names, or every number from 1 to 12."""
 
     def holds_months(column: Column) -> bool:
@@ -127,7 +127,7 @@ def _month_columns(stations: Table, roles: Stations) -> list[Column]:
 
 
 def _obvious_month(stations: Table, roles: Stations, notes: list[Note]) -> str:
-    found = _month_columns(stations, roles)
+    found = month_columns(stations, roles)
     decided = "quarter" if roles.step == "quarter" else "fishing year"
     if len(found) != 1:
         why = f"it may be in {listing(c.name for c in found)}" if found else f"{roles.year} holds only years"
