@@ -142,6 +142,14 @@ def _effort(column: Column) -> Verdict:
     return (-lacking / 2, f"it is positive in {1 - lacking:.0%} of rows") if lacking > 0.2 else (0, "it is positive")
 
 
+def _age(column: Column) -> Verdict:
+    """Two values are a flag. One below 0 may be a code for an animal that was not aged."""
+    ages = column.values[column.values >= 0]
+    if column.made or not column.is_number or len(np.unique(ages)) < 3 or (column.values < 0).sum() > 1:
+        return None
+    return (0, "it holds small numbers") if np.median(ages) < 100 else None
+
+
 def _number(column: Column) -> Verdict:
     return (0, "it holds numbers") if column.is_number else None
 
@@ -152,6 +160,7 @@ _TESTS: dict[str, Callable[[Column], Verdict]] = {
     "latitude": _position(90),
     "longitude": _position(360),
     "species": _species,
+    "age": _age,
     **dict.fromkeys(AMOUNTS, _amount),
     **dict.fromkeys(EFFORTS, _effort),
     **dict.fromkeys(("length", "raising", "x", "y", "surface"), _number),

@@ -14,6 +14,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import unique_name
+from cpue_core.drafting.ages import age_column
 from cpue_core.drafting.amounts import (
     amount_columns,
     best_amount,
@@ -189,4 +190,5 @@ def draft_lengths(parts: list[SourceTable], table: Table, key: tuple[str, ...], 
         male=(1,) if coded else (),
         female=(2,) if coded else (),
         kind=best(table, "kind", [length]),
+        age=age_column(table, length, species, [*key, *counts[:1]]),
     )

@@ -51,6 +51,10 @@ PATTERNS = {
         r"^(tl|stl|pcl|sl|fl|size)( mm| cm)?$|^carapace (width|size)",
     ),
     "sex": (r"^f?(sex|sexo|sexe|gender)$", r"\bsex"),
+    "age": (
+        r"^(f?ages?|edad|alter|alder|idade|leeftijd)( ?(in )?(years?|yrs?|y|ans|anos|rings))?$",
+        r"\b(age|edad|alter|alder|annuli|(winter ?)?rings)\b|^(final|best|fish|oto(lith)?|read)age$",
+    ),
     "animal": (
         r"stage\b|\b(age|pass|matur\w*|size|grade|categ\w*|class|fate|disposition|condition|mark\w*|tag\w*|race)\b",
     ),
@@ -129,6 +133,8 @@ UNLESS = {
     "weight": r"\btime\b|gmt",
     "date": r"process|entry|enter|creat|modif|updat|export|load",
     "year": r"\b(class|birth|brood|built|day|of)\b",
+    "age": r"\b(flag|code|cde?|id|type|source|method|quality|reader|error|sd|cv|plus|days?|months?|taken|collected)\b"
+    r"|struct|sampl|materi|prep|matur|stage|readab",
     "species": r"\b(target|recorded|number of|count|richness|rank|type)\b",
     "length": r"\b(code|cd|flag|units?|type|kind|mean|avg|min|max)\b|cable|warp|bridle|sweep|\bnet|tow|haul|reach|"
     r"transect|vessel|boat|line|\bset|day|season|trip",

@@ -175,6 +175,8 @@ class Lengths(Joined):
     """The kind of length, such as "fork length"."""
     bin_width: float | None = None
     age: str | None = None
+    measured: str | None = None
+    """Where `count` was raised to the catch: the column of how many animals were measured at that length."""
 
     def check(self) -> None:
         super().check()

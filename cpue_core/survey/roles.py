@@ -147,7 +147,9 @@ def _record_roles(recipe: Recipe, source: Catch | Lengths) -> Uses:
     else:
         yield "length", [source.length]
         yield "number at length", [source.count]
+        yield "number measured", [source.measured]
         yield "sex", [source.sex]
+        yield "age", [source.age]
         yield "kind of length", [source.kind]
 
 

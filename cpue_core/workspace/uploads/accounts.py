@@ -25,7 +25,7 @@ GUESSED_AS = {
     "station id": ("id",),
     "number at length": ("number",),
     "kind of length": ("kind",),
-    **{role: (role,) for role in ("latitude", "longitude", "month", "species", "length", "sex")},
+    **{role: (role,) for role in ("latitude", "longitude", "month", "species", "length", "sex", "age")},
 }
 """For a role in the recipe, the roles by which the draft looks for it."""
 SHOWN_VALUES = 3

@@ -10,7 +10,7 @@ from cpue_core.workspace import area
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.uploads import placing
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import grid_covariates, regions, removing, rules
+from pages.parts.data import grid_covariates, regions, removing, rules, strata
 from pages.parts.shell import navigation, state
 
 NONE = "(none)"
@@ -72,10 +72,7 @@ def _domain(workspace: Workspace) -> None:
         if domain.area:
             units = {"Unknown": ""} | {unit_text(unit): unit for unit in AREA_UNITS}
             state.choice("Unit of area", units, "units", "area")
-    with st.container(horizontal=True, wrap=False):
-        _column("Stratum", table, "domain", "stratum")
-        if domain.stratum:
-            _column("In the stations it is", workspace.station_table(), "domain", "on", "(same name)")
+    strata.show_strata(workspace, domain)
     with st.container(horizontal=True, wrap=False):
         _pair("Cells' x and y, in km", table, domain, ("x", "y"))
         _pair("Or latitude and longitude", table, domain, ("latitude", "longitude"))

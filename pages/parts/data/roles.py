@@ -251,6 +251,10 @@ def _lengths(workspace: Workspace) -> None:
         st.selectbox("Unit", units, format_func=lambda unit: unit or "?", width=85, **state.setting("lengths", "unit"))
     st.text_input("Kind of length", placeholder="such as fork length", **state.setting("lengths", "label"))
     _column("Number at that length", table, "lengths", "count", "(none: each row is one animal)")
+    if roles.count:
+        hint = "If the numbers at length were raised to the catch: how many were measured. Sample sizes rest on it."
+        _column("Number measured", table, "lengths", "measured", "(not given)", hint)
+    _column("Age", table, "lengths", "age", "(none)", "In years, for age compositions. Blank where none was read.")
     with st.container(horizontal=True, wrap=False):
         _column("Sex", table, "lengths", "sex", "(none)")
         _column(
