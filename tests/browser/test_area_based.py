@@ -22,7 +22,7 @@ def test_from_a_table_of_strata_to_the_stratified_mean(visit, tmp_path):
     upload(user, tmp_path, "strata")
     assert "roles are guessed" not in user.text()
     user.section("Domain")
-    expect(user.widget("In the stations it is", "stSelectbox").locator("input")).to_have_value("zone")
+    expect(user.widget("stratum in the stations is", "stSelectbox").locator("input")).to_have_value("zone")
     user.toggle("depth")
     user.go("Index")
     user.toggle("Show the stratified mean")

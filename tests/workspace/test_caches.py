@@ -79,7 +79,8 @@ OTHER = {
     "lengths": READING
     | {"length": "set", "unit": "mm", "species": None, "count": "length", "sex": "species"}
     | {"male": ("x",), "female": ("x",), "kind": "sex", "filters": (Filter("length", min=60),)}
-    | {"estimated": ("x",), "use_estimated": False, "label": "fork length", "bin_width": 5.0, "age": "set"},
+    | {"estimated": ("x",), "use_estimated": False, "label": "fork length", "bin_width": 5.0, "age": "set"}
+    | {"measured": "set"},
     "target": {"species": ("Ray",), "size_class": None, "measure": "weight", "blank_is_zero": True},
     "model": {"family": "tweedie", "selection": "forward", "factors": ("area",), "continuous": ("depth", "lat")}
     | {"forced": ("season",), "alpha": 0.9, "covariance": True, "binomial_margins": "observed", "z": 1.0}
