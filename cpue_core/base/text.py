@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable
 
+from anyascii import anyascii
+
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]\d{1,2})?", re.ASCII)
 
 
@@ -61,10 +63,14 @@ def count(number: float, noun: str, plural: str = "") -> str:
     return f"{number:,.0f} {noun if round(number) == 1 else plural or noun + 's'}"
 
 
+def in_ascii(text: str) -> str:
+    """Spelled in plain Latin letters, which every program reads in every locale: Rodspaette, Treska."""
+    return anyascii(unicodedata.normalize("NFC", text))
+
+
 def slug(text: str) -> str:
     """A name that is safe for a file on any system."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", "_", plain.lower()).strip("_")[:60] or "untitled"
+    return re.sub(r"[^a-z0-9]+", "_", in_ascii(text).lower()).strip("_")[:60] or "untitled"
 
 
 def unique_name(name: str, taken: Container[str], between: str = " ") -> str:

@@ -3,16 +3,17 @@
 from argparse import Namespace
 
 from cpue_core.analysis import standardize
-from cpue_core.base.errors import InputError
+from cpue_core.base.errors import InputError, Note
 from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
 from cpue_core.drafting.older import load_survey
-from cpue_core.export import assessment, r_script
+from cpue_core.export import assessment, jabba, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import without_single_records
 from cpue_core.export.stock_synthesis import blocks
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
+from cpue_core.review.diagnostics.gravest import all_notes, gravest
 from cpue_core.review.review import Review
 from cpue_core.workspace.stored.bundle import Bundle, pack, portable
 from cpue_core.workspace.stored.opening import open_bundle
@@ -32,6 +33,7 @@ def main(arguments: Namespace) -> None:
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     review = Review(result)
+    notes = all_notes(review)
     if to in ("bundle", "xlsx", "r") and not arguments.no_data:
         warn_of_records(recipe, "stations.csv" if to == "r" else out.name)
     if to == "bundle":
@@ -40,13 +42,15 @@ def main(arguments: Namespace) -> None:
     elif to == "ss3":
         write_files({out: blocks.stock_synthesis(result, recipe.report)}, read)
     elif to == "jabba":
-        write_folder(out, assessment.jabba(assessment.by_heading([result]), recipe.report), read)
+        series = jabba.told_apart([review])
+        notes += [*series[0].flags, Note("export-unit", jabba.SCALED), *jabba.unpadded(recipe.report)]
+        write_folder(out, jabba.files(series, recipe.report), read)
     elif to == "xlsx":
         tables = all_tables(review)
         write_files({out: workbook(without_single_records(tables) if arguments.no_data else tables)}, read)
     else:
-        write_folder(out, {"index.R": r_script.r_script(result), "stations.csv": csv_bytes(result.stations)}, read)
-    gaps = assessment.left_out(result) if to in ("ss3", "jabba") else []
-    gaps += assessment.unpadded(recipe.report) if to == "jabba" else []
-    tell([*result.notes, *review.cautions, *gaps], r_script.differences(result) if to == "r" else [])
+        script = r_script.r_script(result, gravest(review))
+        write_folder(out, {"index.R": script, "stations.csv": csv_bytes(result.stations)}, read)
+    notes += assessment.left_out(result) if to == "ss3" else []
+    tell(dict.fromkeys(notes), r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")

@@ -10,7 +10,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import are_quarters, quarter_of, year_listing, year_of
 from cpue_core.estimators.table import log_se, unsampled_years
-from cpue_core.export.comments import comment
+from cpue_core.export.comments import note_comments
 from cpue_core.recipe.units import ANIMALS, KG
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
@@ -98,7 +98,7 @@ class Observations:
 
     @property
     def comments(self) -> list[str]:
-        return [comment(f"Warning: {note.finding}" if note.warning else note.finding) for note in self.notes]
+        return note_comments(self.notes)
 
 
 def _mid_quarter(steps: int | pd.Index) -> float | pd.Index:

@@ -1,14 +1,19 @@
 """An R script that makes the index again from stations.csv, so that a reviewer can check the index."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cpue_core.analysis import Result
+from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import r_string
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.table import POOLED_DF
-from cpue_core.export.comments import comment, question_comments
+from cpue_core.export.comments import comment, note_comments
 from cpue_core.export.csv_file import defuse
+from cpue_core.review.diagnostics.gravest import gravest
+from cpue_core.review.review import Review
 from cpue_core.survey.preparation import describe_preparation
 
 _HEAD = """# Refits the final models and prints the index. With stations.csv in the same folder, run: Rscript index.R
@@ -54,7 +59,7 @@ message("Largest relative difference from the dashboard's index: ", signif(gap, 
 def _preparation(result: Result) -> list[str]:
     """Comments on how stations.csv was made of the raw tables."""
     told = ["In stations.csv the tables have been prepared as follows.", *describe_preparation(result.recipe)]
-    return ["#", *map(comment, told), *question_comments(result.recipe)]
+    return ["#", *map(comment, told)]
 
 
 def _code(result: Result) -> RCode:
@@ -73,10 +78,12 @@ def differences(result: Result) -> tuple[str, ...]:
     return _code(result).differences
 
 
-def r_script(result: Result) -> bytes:
+def r_script(result: Result, grave: Sequence[Note] | None = None) -> bytes:
+    """`grave` saves finding the grave warnings again."""
+    grave = gravest(Review(result)) if grave is None else grave
     code, model = _code(result), result.recipe.model
     read, steps = _STEPS[result.recipe.stations.step]
-    lines = [_HEAD.format(needs=code.needs), *_preparation(result)]
+    lines = [_HEAD.format(needs=code.needs), *_preparation(result), *note_comments(grave)]
     lines += [*(f"message({r_string(text)})" for text in code.differences), _READ.format(step=read), *code.lines]
     hidden = result.estimate.indexed_data.hidden_years
     if hidden.any():

@@ -41,7 +41,7 @@ def test_the_exports_and_the_batch_hold_the_index(recipe, tmp_path):
     rows = np.array([line.split() for line in (tmp_path / "ss3").read_text().splitlines() if line[:2] == "20"], float)
     used = index.dropna(subset="index")
     np.testing.assert_allclose(rows[:, 3:], np.column_stack([used["index"], np.sqrt(np.log1p(used["cv"] ** 2))]))
-    np.testing.assert_allclose(pd.read_csv(tmp_path / "jabba" / "cpue.csv")["cod"], index["index"])
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "jabba" / "cpue.csv")["cod"], index["scaled"])
     np.testing.assert_allclose(pd.read_excel(tmp_path / "xlsx", "index", engine="openpyxl")["index"], index["index"])
     np.testing.assert_allclose(pd.read_csv(tmp_path / "batch" / "batch.csv")["index"], index["index"])
     np.testing.assert_allclose(pd.read_csv(tmp_path / "review" / "retrospective.csv")["All years"], index["scaled"])

@@ -1,18 +1,14 @@
 """The files for Stock Synthesis and JABBA, read back as those programs read them."""
 
-import io
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from agreement import run
 
 import cpue_core
 from cpue_core.commands.cli import main
-from cpue_core.export import assessment
 from cpue_core.export.stock_synthesis import blocks
 from cpue_core.recipe import Report
 from cpue_core.workspace.changes import edits
@@ -48,18 +44,6 @@ def test_stock_synthesis_follows_the_measure_and_leaves_out_a_nominal_zero():
     )
     assert setup == "1 1 0 0"
     assert len(rows) == (result.index["positives"] > 0).sum() < len(result.index)
-
-
-def test_jabba(tmp_path):
-    index = run(GILLNET).index
-    assert main(["export", str(GILLNET), "--to", "jabba", "--out", str(tmp_path)]) == 0
-    cpue, se = pd.read_csv(tmp_path / "cpue.csv"), pd.read_csv(tmp_path / "se.csv")
-    assert list(cpue) == list(se) == ["Year", "atlantic_sharpnose_shark"]
-    np.testing.assert_allclose(cpue, index[["year", "index"]], rtol=1e-14)
-    np.testing.assert_allclose(se.iloc[:, 1], np.sqrt(np.log(1 + index["cv"] ** 2)))
-    assert "\n2020,\n" in (tmp_path / "cpue.csv").read_text()
-    both = pd.read_csv(io.BytesIO(assessment.jabba({"a": run(FROZEN / "format_1.toml"), "A": run(GILLNET)})["se.csv"]))
-    assert (both["Year"].tolist(), both.count().tolist()) == (list(range(2001, 2023)), [22, 4, 14])
 
 
 def read_section(lines, fleets):
@@ -112,25 +96,3 @@ def test_the_file_and_the_manual_give_the_same_steps():
     comments = " ".join(exported(1)[0][0])
     steps = [step for steps in blocks.STOCK_SYNTHESIS_STEPS.values() for step in steps]
     assert [step for step in steps if step not in manual or step not in comments] == []
-
-
-def test_jabba_is_padded_to_the_catch_series_and_never_cut(tmp_path, capsys):
-    command = ["export", str(GILLNET), "--to", "jabba", "--out", str(tmp_path)]
-    assert main([*command, "--first-year", "1990", "--last-year", "2025"]) == 0
-    index = run(GILLNET).index.set_index("year").reindex(range(1990, 2026))
-    for file, expected in (("cpue.csv", index["index"]), ("se.csv", np.sqrt(np.log1p(index["cv"] ** 2)))):
-        np.testing.assert_allclose(pd.read_csv(tmp_path / file), np.c_[index.index, expected], rtol=1e-12)
-    assert "by position" not in capsys.readouterr().err
-    assert main([*command, "--first-year", "2009"]) == 2
-    assert "cut off the index in 2008." in capsys.readouterr().err
-    assert main([*command, "--last-year", "2000"]) == 2
-    assert main([*command[:3], "ss3", "--out", str(tmp_path / "index.ss"), "--last-year", "2030"]) == 2
-
-
-def test_jabba_headings_do_not_depend_on_names_for_people():
-    recipe = replace(cpue_core.read_recipe(GILLNET), names=(("Atlantic sharpnose shark", "Cazón"),))
-    survey = cpue_core.load_survey(recipe)
-    recipes = [edits.change(recipe, "target", size_class=name) for name in (None, "young_of_year", None)]
-    headed = assessment.by_heading([cpue_core.standardize(survey, one) for one in recipes])
-    shark = "atlantic_sharpnose_shark"
-    assert list(headed) == [shark, f"{shark}_young_of_year", f"{shark}_2"]

@@ -15,8 +15,9 @@ from trips import ESTIMATORS, analyse, everything, recipe_file, trips
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import year_listing
 from cpue_core.commands.cli import main
-from cpue_core.export import assessment
+from cpue_core.export import jabba
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.observations import Observations
 from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts.review import pinned_line
@@ -158,10 +159,11 @@ def test_the_assessment_files(quarterly):
     rows = np.array([line.split() for line in lines if line.startswith("200")], float)
     assert rows[:5, :2].tolist() == [[2001, 2], [2001, 5], [2001, 8], [2001, 11], [2002, 2]]
     np.testing.assert_allclose(rows[:, 3], quarterly.index["index"])
-    table = pd.read_csv(io.BytesIO(assessment.jabba({"snapper": quarterly}, Report(first_year=2000))["cpue.csv"]))
+    series = [Observations.from_table("snapper", quarterly.series)]
+    table = pd.read_csv(io.BytesIO(jabba.files(series, Report(first_year=2000))["cpue.csv"]))
     assert list(table) == ["Year", "snapper_q1", "snapper_q2", "snapper_q3", "snapper_q4"]
     assert table["Year"].tolist() == list(range(2000, 2007))
-    np.testing.assert_allclose(table.iloc[1:, 1:].to_numpy().ravel(), quarterly.index["index"])
+    np.testing.assert_allclose(table.iloc[1:, 1:].to_numpy().ravel(), quarterly.index["scaled"])
 
 
 def test_the_commands(quarterly, tmp_path, capsys):

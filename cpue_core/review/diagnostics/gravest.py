@@ -39,6 +39,11 @@ def gravest(review: Review) -> list[Note]:
     return sorted(notes, key=lambda note: _GRAVEST_FIRST.index(note.code))
 
 
+def all_notes(review: Review) -> list[Note]:
+    """For whatever leaves the program: a flag of the checklist is not among the result's own notes."""
+    return list(dict.fromkeys([*review.result.notes, *review.cautions, *gravest(review)]))
+
+
 def _unless_allowed_for(note: Note, review: Review) -> list[Note]:
     """To allow for a shifting footprint is what a model with an area factor is for."""
     kept = {name for part in review.result.submodels.values() for term in part.fit.terms for name in term}

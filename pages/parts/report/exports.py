@@ -1,11 +1,13 @@
 """Assessment files, the workbook, the R script and the bundle."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
-from cpue_core.export import assessment, r_script
+from cpue_core.base.errors import InputError
+from cpue_core.export import assessment, jabba, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import as_files, result_figures, without_single_records
 from cpue_core.export.review_outputs import review_figures
@@ -13,6 +15,7 @@ from cpue_core.export.stock_synthesis import blocks
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
+from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
@@ -23,7 +26,10 @@ from pages.parts.widgets.text import plain
 
 
 def show_exports(workspace: Workspace) -> None:
-    show.notes(question.note for question in workspace.recipe.questions)
+    try:
+        show.notes(gravest(workspace.review()))
+    except InputError:  # The bundle needs no index, and the other boxes say why there is none.
+        show.notes(question.note for question in workspace.recipe.questions)
     boxes: dict[str, Callable[[Workspace], None]] = {"Bundle": _bundle, "Tables and figures": _tables}
     boxes |= {"Stock Synthesis": _stock_synthesis, "JABBA": _jabba, "Check it in R": _script}
     places = [*st.columns(2), *st.columns(2), *st.columns(2)]
@@ -81,25 +87,31 @@ def _stock_synthesis(workspace: Workspace) -> None:
 
 
 def _jabba(workspace: Workspace) -> None:
-    results = [review.result for review in paper.reviews(workspace, paper.choose_indices(workspace, "Further indices"))]
-    st.caption("JABBA pairs rows with its catch series by position. Give that series' years, and the rows are padded.")
-    if any(result.recipe.stations.step == "quarter" for result in results):
+    series = jabba.told_apart(paper.reviews(workspace, paper.choose_indices(workspace, "Further indices")))
+    st.caption(f"{jabba.SCALED} {jabba.SAME_ROWS} Give that series' years, and the rows are padded.")
+    if any(one.month is None for one in series):
         st.caption("JABBA has one row a year, so each quarter is a column of its own.")
     with st.container(horizontal=True, wrap=False):
         for label, key in (("First year of catch", "first_year"), ("Last year of catch", "last_year")):
             st.number_input(label, value=None, step=1, placeholder="As the index", **state.setting("report", key))
-    files = assessment.jabba(assessment.by_heading(results), workspace.recipe.report)
-    show.notes(note for result in results for note in assessment.left_out(result))
+    files = jabba.files(series, workspace.recipe.report)
+    above = gravest(workspace.review())
+    show.notes(
+        replace(note, finding=f"{one.name}: {note.finding}") if len(series) > 1 else note
+        for one in series
+        for note in one.flags
+        if note not in above
+    )
     with st.container(horizontal=True):
         show.download("↓ Indices", "cpue.csv", lambda: files["cpue.csv"])
         show.download("↓ Standard errors", "se.csv", lambda: files["se.csv"])
 
 
 def _script(workspace: Workspace) -> None:
-    result = workspace.result()
+    result, grave = workspace.result(), gravest(workspace.review())
     st.caption("The script works the index out again from the stations, in R, and prints it.")
     for text in r_script.differences(result):
         st.warning(plain(text))
     with st.container(horizontal=True):
-        show.download("↓ R script", "index.R", lambda: r_script.r_script(result))
+        show.download("↓ R script", "index.R", lambda: r_script.r_script(result, grave))
         records.download("↓ Stations", "stations.csv", lambda: csv_bytes(result.stations))
