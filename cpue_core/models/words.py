@@ -8,6 +8,8 @@ from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term
 
 Namer = Callable[[str], str]
+INTERCEPT_ALONE = "an intercept alone"
+INTERCEPT = "intercept"
 
 
 def term_label(term: Term, model: Model, shown: Namer = str) -> str:
@@ -19,7 +21,7 @@ def term_label(term: Term, model: Model, shown: Namer = str) -> str:
 def term_labels(submodel: Submodel, model: Model, shown: Namer = str) -> tuple[str, ...]:
     fit = submodel.fit
     random = (f"random {term_label(term, model, shown)}" for term in (fit.random.terms if fit.random else ()))
-    return (*(term_label(term, model, shown) for term in fit.terms), *random) or ("an intercept alone",)
+    return (*(term_label(term, model, shown) for term in fit.terms), *random) or (INTERCEPT_ALONE,)
 
 
 def formula(submodel: Submodel, model: Model, shown: Namer = str) -> str:

@@ -181,7 +181,8 @@ def _record(subjects: Sequence[Subject]) -> list[Block]:
     blocks: list[Block] = [Heading("Appendix: record of the analysis", new_page=True), Paragraph(text)]
     for subject in subjects:
         recipe = with_file_names(subject.result.sample.pool.survey.settle(subject.recipe), base_name)
-        blocks += [Heading(subject.name, 2), Paragraph(recipe_to_toml(analysis_only(recipe)).strip(), "code")]
+        recipe = replace(analysis_only(recipe), compositions=recipe.compositions)
+        blocks += [Heading(subject.name, 2), Paragraph(recipe_to_toml(recipe).strip(), "code")]
     return blocks
 
 

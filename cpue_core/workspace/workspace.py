@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -119,17 +120,18 @@ class Workspace(Tables):
         self.set_pins(pins.added(self.pins, Pin.of(name, self.recipe, self.files)))
 
     def is_current(self, pin: Pin) -> bool:
-        return self._has_files(pin) and analysis_only(pin.recipe) == analysis_only(self.recipe)
+        old, new = pin.recipe, self.recipe
+        return self._has_files(pin) and (analysis_only(old), old.compositions) == (analysis_only(new), new.compositions)
 
     def _has_files(self, pin: Pin) -> bool:
         return all(self.files.files.get(file.name.lower()) is file for file in pin.files)
 
     def try_scenario(self, recipe: Recipe) -> None:
-        """Change to this recipe. If there is no base yet, the analysis as it stands is pinned as one."""
+        """Change to this recipe's index. If there is no base yet, the analysis as it stands is pinned as one."""
         with self.step():
             if not self.pins:
                 self.pin(self.next_pin_name())
-            self.set_recipe(with_words_of(recipe, self.recipe))
+            self.set_recipe(replace(with_words_of(recipe, self.recipe), compositions=self.recipe.compositions))
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

@@ -7,7 +7,7 @@ from cpue_core.estimators.spatiotemporal.parts import FieldFit
 from cpue_core.estimators.standardized.term_words import candidates, selection, term_listing
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.blocks import SHARED, YEARLY
-from cpue_core.models.words import term_label, term_labels
+from cpue_core.models.words import INTERCEPT, term_label, term_labels
 from cpue_core.recipe import YEAR, Recipe
 
 _YEARLY_WORDS = {"independent": "yearly fields", "ar1": "AR(1) yearly fields", "random-walk": "random-walk fields"}
@@ -25,11 +25,11 @@ _POISSON_LINK = (
 
 
 def term_words(part: FieldFit, recipe: Recipe) -> tuple[str, ...]:
-    words = [*term_labels(part.submodel, recipe.model)]
+    words = [*term_labels(part.submodel, recipe.model)] if part.submodel.fit.terms else [INTERCEPT]
     words += [f"random {term_label(term, recipe.model)}" for term in part.random]
     words += ["shared field"] if SHARED in part.fields else []
     words += [_YEARLY_WORDS[part.yearly]] if YEARLY in part.fields else []
-    return tuple(words) or ("intercept",)
+    return tuple(words)
 
 
 def headline(surface: Surface, recipe: Recipe) -> str:

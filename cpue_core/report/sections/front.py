@@ -8,6 +8,7 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.table import unsampled_years
+from cpue_core.models.words import INTERCEPT, INTERCEPT_ALONE
 from cpue_core.recipe import Report
 from cpue_core.report.blocks import own_words
 from cpue_core.report.sections.course import course
@@ -51,9 +52,10 @@ def _summary(subject: Subject) -> str:
     text += f"{data.present.mean():.1%} of the stations had catch."
     if hidden := data.hidden_years.sum():
         text += f" The index of {count(hidden, result.recipe.stations.step)} is confidential, and is not given."
-    terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term != "Year")
+    unsaid = ("Year", INTERCEPT, INTERCEPT_ALONE)
+    terms = dict.fromkeys(term for part in result.estimate.terms().values() for term in part if term not in unsaid)
     if terms:
-        in_order = sorted(terms, key=lambda term: "×" in term)
+        in_order = [f"a {term}" if term == "shared field" else term for term in sorted(terms, key=lambda t: "×" in t)]
         opening = "The" if result.recipe.walks else "Besides year, the"
         text += f" {opening} model allows for {listing(map(subject.names.label, in_order), 100)}."
     if unsampled := unsampled_years(result.series):

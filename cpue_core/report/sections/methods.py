@@ -25,7 +25,9 @@ def data_section(subject: Subject) -> list[Paragraph]:
         kept = " and ".join(describe_filter(rule, names) for rule in recipe.filters)
         said.insert(0, f"Only stations where {kept} were used.")
     said += [note.finding for note in subject.result.notes if note.code == NARROWED]
-    blocks = [Paragraph(f"The data were read from {read}. {names.sentence(' '.join(said))}")]
+    # A formula is printed as it was typed, with the columns' own names.
+    said = [text if text.startswith("Computed in the ") else names.sentence(text) for text in said]
+    blocks = [Paragraph(f"The data were read from {read}. {' '.join(said)}")]
     derived = [
         f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."
         for rule in recipe.derived

@@ -90,16 +90,21 @@ def catch_section(subject: Subject) -> list[Paragraph]:
 
 
 def estimate_section(subject: Subject) -> list[Paragraph]:
-    said = []
+    cited: dict[str, dict[str, str]] = {}
     for own in subject.result.exhibits:
         if not own.caption:
             continue
         caption = own.caption[0].lower() + own.caption[1:]
         what = caption.split(". ")[0].removesuffix(".")
         if isinstance(own.content, pd.DataFrame):
-            said.append(f"{subject.table(caption, shown(own.content))} gives {what}.")
+            verb, citation = "gives", subject.table(caption, shown(own.content))
         else:
-            said.append(f"{subject.figure(caption, own.content)} shows {what}.")
+            verb, citation = "shows", subject.figure(caption, own.content)
+        cited.setdefault(what, {})[citation] = verb
+    said = [
+        f"{' and '.join(own)} {'show' if len(own) > 1 else next(iter(own.values()))} {what}."
+        for what, own in cited.items()
+    ]
     opening = (
         glm.final_models(subject) if subject.result.submodels else [subject.say(subject.result.estimate.headline())]
     )

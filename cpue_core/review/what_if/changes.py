@@ -11,6 +11,7 @@ from cpue_core.recipe.area import Spatial
 from cpue_core.recipe.base import Section
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.parts import PARTS, SubmodelTerms, term_name
+from cpue_core.review.what_if.compositions import composition_changes
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_derived, describe_filter
 
@@ -33,6 +34,7 @@ _PART_NAMES |= {"search_interactions": "the search for interactions goes", "year
 
 def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
     """Every field but the words is covered, so that no two analyses are said to be the same when they are not."""
+    composed = composition_changes(before.compositions, after.compositions)
     before, after = analysis_only(before), analysis_only(after)
     if not (before.model.traits.takes_family and after.model.traits.takes_family):  # No terms or family to differ in.
         before, after = (
@@ -73,7 +75,7 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             changes.append(f"The {name} table is {'no longer' if new is None else 'now'} used.")
         else:
             changes += _section_changes(name, old, new)
-    return changes
+    return changes + composed
 
 
 def _stations_are(these: tuple[str, ...], others: tuple[str, ...], fate: str) -> list[str]:

@@ -9,6 +9,7 @@ from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.parts import PARTS
+from cpue_core.review.what_if.compositions import composition_labels
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.derive import describe_filter
 
@@ -38,6 +39,7 @@ def scenario_label(base: Recipe, other: Recipe) -> str:
     names = names_of_both(base, other)
     parts = _target(base, other) + _model(base.model, other.model, names) + _data(base, other, other.shown)
     parts = list(dict.fromkeys(parts or _definitions(analysis_only(base), analysis_only(other))))
+    parts += composition_labels(base.compositions, other.compositions)
     for shown in range(len(parts), 0, -1):
         rest = f" + {len(parts) - shown} more" if shown < len(parts) else ""
         if len(text := ", ".join(parts[:shown])) + len(rest) <= LONGEST or shown == 1:

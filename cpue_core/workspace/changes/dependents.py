@@ -95,6 +95,8 @@ def contents(recipe: Recipe) -> Iterator[str]:
     yield from (f"the random effect {':'.join(term)}" for term in model.scope("single").random)
     if recipe.target.size_class:
         yield f"{recipe.target.size_class} as the size class: the index will be of all sizes"
+    if recipe.compositions:
+        yield "the compositions"
     if recipe.core:
         yield "the choice of core vessels"
     if recipe.domain:

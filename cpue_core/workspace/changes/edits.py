@@ -213,7 +213,8 @@ def set_table(
     key = recipe.stations.id
     if role == "lengths":
         lengths = None if table is None else roles.draft_lengths(parts, table, key)
-        return replace(recipe, lengths=lengths, target=replace(recipe.target, size_class=None))
+        rules = recipe.compositions if lengths else None
+        return replace(recipe, lengths=lengths, compositions=rules, target=replace(recipe.target, size_class=None))
     catch = None if table is None else roles.draft_catch(parts, table, key)
     if (catch is None) != (recipe.catch is None):
         recipe = change(recipe, "target", species=())

@@ -109,7 +109,10 @@ def _planned(space: Tables, what: str, after: Recipe) -> Removal:
     if held := held_by(before, after, tables):
         return Removal(what, before, held_by=tuple(held))
     trouble = _trouble(space, after)
-    return Removal(what, after, tuple(_gone(before, after)), trouble if trouble and not _trouble(space, before) else "")
+    along = _gone(before, after)
+    if after.compositions and before.domain and before.domain.has_strata and not after.domain:
+        along.append("the compositions' strata: each year's stations will be raised as one")
+    return Removal(what, after, tuple(along), trouble if trouble and not _trouble(space, before) else "")
 
 
 def _trouble(space: Tables, recipe: Recipe) -> str:

@@ -123,10 +123,13 @@ class Pipeline:
         return self._whole_key(files, recipe) in self._results
 
     def outline(self, files: Files, recipe: Recipe) -> Outline:
-        return self._outlines.get(
+        outline: Outline = self._outlines.get(
             self._whole_key(files, recipe),
             lambda: replace(Outline.of(self.result(files, recipe)), recipe=analysis_only(recipe)),
         )
+        if recipe.compositions is None:
+            return outline
+        return replace(outline, recipe=replace(outline.recipe, compositions=recipe.compositions))
 
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))
