@@ -136,7 +136,8 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
     words_only = section == "report" or key in ("title", "published", "names", "label", "bin_width", "compositions")
-    assert (space.cached("extra", lambda: 2, new) == 1) == words_only == (recipe_changes(old, new) == [])
+    assert (space.cached("extra", lambda: 2, new) == 1) == words_only
+    assert (recipe_changes(old, new) == []) == (words_only and key != "compositions")
     if key in ("names", "label", "bin_width", "compositions"):
         assert space.result().index is result.index
         assert (space.result().recipe.names, space.result().recipe.lengths) == (new.names, new.lengths)
