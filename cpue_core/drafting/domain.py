@@ -11,6 +11,7 @@ import numpy as np
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import fold
+from cpue_core.drafting.bounds import bounds_in, station_bounds
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.units import with_units
 from cpue_core.drafting.vocabulary import looks_like, words
@@ -20,7 +21,7 @@ from cpue_core.intake.values.periods import holds_fishing_years
 from cpue_core.intake.values.positions import valid_positions
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.answers import asked
-from cpue_core.recipe.area import MeshFiles
+from cpue_core.recipe.area import Bounds, MeshFiles
 from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.area.domain import units_by_spacing
 from cpue_core.survey.joining.join import key_codes
@@ -90,6 +91,10 @@ def _roles(table: Table) -> dict[str, str]:
     stratum = best(table, "stratum", but=[area or ""])
     if not stratum and not roles:
         stratum = best(table, "area", but=[area or ""])
+    if area and (bounds := bounds_in(table)):
+        limits = [area, *(name for one in bounds for name in (one.lower, one.upper))]
+        names = (c.name for c in table.columns if c.name not in limits and c.level_count() == len(table))
+        roles, stratum = {}, stratum or next(names, limits[1])
     if stratum and roles and table[stratum].level_count() == len(table):
         roles = {}  # Each stratum's centre, and no cell.
     return roles | {role: name for role, name in (("area", area), ("stratum", stratum)) if name}
@@ -108,6 +113,15 @@ def _matching(strata: Column, stations: Table) -> str | None:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else None
 
 
+def _is_among(strata: Column, stations: Table) -> bool:
+    own = stations.get(strata.name)
+    return own is not None and bool(own.isin(strata.levels().labels).any())
+
+
+def _is_bound(name: str, bounds: tuple[Bounds, ...]) -> bool:
+    return any(name in (one.lower, one.upper) for one in bounds)
+
+
 def with_domain(recipe: Recipe, part: SourceTable, table: Table, stations: Table) -> Recipe:
     """A table whose names give nothing away gets its first column as the stratum, for the user to correct."""
     roles: dict[str, Any] = _roles(table)
@@ -120,7 +134,13 @@ def with_domain(recipe: Recipe, part: SourceTable, table: Table, stations: Table
     if not roles.keys() & {"stratum", "x", "latitude"}:
         roles["stratum"] = table.names[0]
     if "stratum" in roles:
-        roles["on"] = _matching(table[roles["stratum"]], stations)
+        strata = table[roles["stratum"]]
+        roles["on"] = _matching(strata, stations)
+        # The stratum that a station was drawn in counts for more than the depth at which it was then fished.
+        if not (roles["on"] or _is_among(strata, stations) or roles.keys() & {"x", "latitude"}):
+            roles["bounds"] = station_bounds(table, stations)
+            if roles["bounds"] and (strata.level_count() < len(table) or _is_bound(strata.name, roles["bounds"])):
+                del roles["stratum"]
     roles |= part_keys([part])
     domain = Domain(**roles)
     recipe = replace(recipe, domain=domain, units=replace(recipe.units, area=""))

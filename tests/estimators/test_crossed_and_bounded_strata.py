@@ -9,8 +9,12 @@ from area_surveys import STRATIFIED, tables, write
 
 import cpue_core
 from cpue_core.base.errors import InputError
+from cpue_core.drafting.draft import draft_recipe
+from cpue_core.intake.files import DataFile
+from cpue_core.intake.read import read_table
 from cpue_core.recipe import Derived, Domain, Filter
 from cpue_core.recipe.area import Bounds
+from cpue_core.recipe.source import SourceTable
 from cpue_core.recipe.toml_io import parse_recipe, recipe_to_toml
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.changes import strata
@@ -99,3 +103,16 @@ def test_the_controls_lead_from_one_way_to_the_next(tmp_path):
         recipe = strata.add_bounds(recipe, bounds, table)
     assert recipe == recipe_for(tmp_path, "bounds")
     assert strata.remove_bounds(strata.remove_bounds(recipe, "x", "name"), "y", "name") == recipe_for(tmp_path, "named")
+
+
+@pytest.mark.parametrize("header", ["name,area,depth.1,depth.2", "name,area,min_depth,max_depth"])
+def test_the_draft_takes_bounds_unless_the_stations_name_their_strata_or_the_rows_overlap(header):
+    def drafted(rows, **more):
+        texts = {"tows.csv": tables()[0].assign(**more).to_csv(index=False), "strata.csv": f"{header}\n{rows}"}
+        read = {SourceTable(name): read_table(DataFile(name, text.encode())) for name, text in texts.items()}
+        return draft_recipe(read).domain
+
+    apart = "A,500,0,90\nB,700,90,200"
+    assert drafted(apart).bounds == (Bounds("depth", *header.split(",")[2:]),)
+    assert (drafted(apart, name="A").stratum, drafted(apart, name="A").bounds) == ("name", ())
+    assert drafted("A,500,0,95\nB,700,90,200") is None
