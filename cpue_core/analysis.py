@@ -11,6 +11,7 @@ import pandas as pd
 
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
+from cpue_core.compositions.compose import Compositions, compose
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.one_station import one_station_notes
@@ -72,6 +73,11 @@ class Result:
         """regions.csv, if the recipe has regions."""
         tables = (own.content for own in self.exhibits if own.name == "regions")
         return next((with_quarters(table) for table in tables if isinstance(table, pd.DataFrame)), None)
+
+    @cached_property
+    def compositions(self) -> Compositions | None:
+        """The length and age compositions, if the recipe asks for them."""
+        return None if self.recipe.compositions is None else compose(self.sample.pool, self.recipe)
 
     @property
     def headline(self) -> str:

@@ -11,6 +11,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.text import fold_name, listing, unique_name
+from cpue_core.compositions.compose import Compositions
 from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
@@ -72,6 +73,10 @@ class Workspace(Tables):
 
     def all_sizes(self) -> Sample:
         return self.pipeline.all_sizes(self.files, self.recipe)
+
+    def compositions(self, recipe: Recipe | None = None, region: str | None = None) -> Compositions:
+        """They need no index, and fit none. A recipe with no [compositions] gets the default rules."""
+        return self.pipeline.compositions(self.files, recipe or self.recipe, region)
 
     def result(self, recipe: Recipe | None = None) -> Result:
         """Raises PendingError while a slow model is being fitted."""

@@ -1,7 +1,7 @@
 """The measured animals of the target species."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ USUAL_FEMALE = ("F", "Female", "Females", "Fem", "Femelle", "Hembra", "♀")
 
 @dataclass(frozen=True, eq=False)
 class Animals:
-    """Rows of the length table that have a length. `station` is a place among the stations asked for."""
+    """Rows of the length table that have a length, or an age. `station` is a place among the stations asked for."""
 
     rows: Ints
     station: Ints
@@ -54,6 +54,28 @@ class Animals:
 
 
 def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], stations: Ints) -> Animals:
+    return _animals(survey, recipe, species, stations, "length")
+
+
+def aged_animals(survey: Survey, recipe: Recipe, species: Sequence[str], stations: Ints) -> tuple[Animals, Floats]:
+    """With their ages. The length is NaN where there is none, or only an estimate that the recipe does not use."""
+    records, roles = survey.lengths, recipe.lengths
+    if records is None or roles is None or roles.age is None:
+        places, values = np.zeros(0, np.intp), np.zeros(0)
+        return Animals(places, places, values, values, places, np.zeros(0, bool)), values
+    animals, column = _animals(survey, recipe, species, stations, "age"), records.table[roles.age]
+    cure = (
+        'Give each age as a number of years, with a plus group such as "10+" as 10. If it means that the animal was '
+        "not aged, declare it a missing-value code on the Data page (in a recipe: [lengths] missing_in)."
+    )
+    column.refuse(~np.isfinite(column.values), "is not a number", animals.rows, cure)
+    if not roles.use_estimated:
+        animals = replace(animals, length=np.where(animals.estimated, np.nan, animals.length))
+    return animals, amounts(column, animals.rows, "age")
+
+
+def _animals(survey: Survey, recipe: Recipe, species: Sequence[str], stations: Ints, having: str) -> Animals:
+    """Those that have a "length", or an "age"."""
     records, roles = survey.lengths, recipe.lengths
     if records is None or roles is None:
         raise InputError("There is no length table. Add one on the Data page (in a recipe: [lengths]).")
@@ -62,14 +84,14 @@ def measured_animals(survey: Survey, recipe: Recipe, species: Sequence[str], sta
     else:
         rows = np.concatenate([records.rows(name) for name in species])
     table, place = records.table, places(survey, stations)
-    rows = rows[(place[records.station[rows]] >= 0) & ~table[roles.length].missing(rows)]
+    rows = rows[(place[records.station[rows]] >= 0) & ~table[getattr(roles, having)].missing(rows)]
     count = np.ones(len(rows))
     if roles.count:
         count = amounts(table[roles.count], rows, "count")
         if np.isnan(count).any():
             raise InputError(
-                f"{roles.count} is blank beside a length in {table.origin.describe(rows[np.isnan(count)])}. "
-                "Fill in the number of animals, or clear the length."
+                f"{roles.count} is blank beside {'an age' if having == 'age' else 'a length'} in "
+                f"{table.origin.describe(rows[np.isnan(count)])}. Fill in the number of animals, or clear the {having}."
             )
     sex = np.zeros(len(rows), np.intp)
     if roles.sex:

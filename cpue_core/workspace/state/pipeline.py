@@ -8,6 +8,7 @@ from cpue_core.analysis import Result, standardize_sample
 from cpue_core.base.cache import Cache
 from cpue_core.base.jobs import Jobs
 from cpue_core.base.parallel import Progress
+from cpue_core.compositions.compose import Compositions, compose
 from cpue_core.drafting.older import load_survey
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Files
@@ -36,7 +37,7 @@ class Pipeline:
         self._surveys, self._pools = Cache(2), Cache(3)
         self._samples, self._results, self._extras = Cache(4), Cache(USUAL_RESULTS), Cache(48)
         self._reviews, self._outlines = Cache(USUAL_RESULTS), Cache(MAX_PINS + 4)
-        self._lasting = Cache(16)
+        self._lasting, self._compositions = Cache(16), Cache(MAX_PINS + 2)
 
     def with_requested_only(self) -> "Pipeline":
         """An empty pipeline but for the LASTING results, those that no page has fetched yet among them."""
@@ -62,6 +63,7 @@ class Pipeline:
             self._reviews,
             self._extras,
             self._outlines,
+            self._compositions,
         ):
             cache.discard(lambda key: not set(key[0][0]) <= set(files))
 
@@ -75,6 +77,10 @@ class Pipeline:
     def pool(self, files: Files, recipe: Recipe) -> Pool:
         key = self.key(files, recipe), pool_key(recipe)
         return self._pools.get(key, lambda: station_pool(self.survey(files, recipe), recipe))
+
+    def compositions(self, files: Files, recipe: Recipe, region: str | None) -> Compositions:
+        key = self.key(files, recipe), pool_key(recipe), recipe.regions, recipe.compositions, region
+        return self._compositions.get(key, lambda: compose(self.pool(files, recipe), recipe, region))
 
     def _whole_key(self, files: Files, recipe: Recipe, name: Hashable = None) -> Hashable:
         return self.key(files, recipe), analysis_only(recipe), name

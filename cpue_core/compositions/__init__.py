@@ -1,0 +1,1 @@
+"""Length and age compositions, raised to the stock through stations and strata."""
