@@ -68,12 +68,11 @@ class Observations:
     @classmethod
     def of(cls, review: Review, month: float | None = None) -> Self:
         """With no `month`, a yearly index takes its stations' own."""
-        result, sample = review.result, review.result.sample
+        result = review.result
         values, unit, is_biomass, what = _in_unit(result)
         about = [what]
         if month is None and result.recipe.stations.step != "quarter":
-            steps = sample.pool.year[sample.kept]
-            month, source = survey_month(sample.pool.table, result.recipe.stations, sample.rows, steps)
+            month, source = survey_month(result.sample)
             about.append(source)
         bare = cls.from_table(target_key(result.recipe), result.series.assign(index=values), month, unit, is_biomass)
         flags = [*gravest(review), *bare.flags]

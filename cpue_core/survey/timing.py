@@ -2,17 +2,18 @@
 
 import calendar
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.base.steps import year_of
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.dates import date_columns
 from cpue_core.intake.values.periods import month_values
 from cpue_core.recipe import Stations
 from cpue_core.survey.joining.years import month_columns
+from cpue_core.survey.sample import Sample
 
 MID_YEAR = 7.0
 _LAST = 12.9
@@ -21,9 +22,10 @@ _HALF_YEAR = 2 / np.pi
 _CURE = "To set it yourself, give the Month on the Report page (in a recipe: [report] month)."
 
 
-def survey_month(table: Table, roles: Stations, rows: Ints, steps: Ints) -> tuple[float, Note]:
-    """The mean time of these stations, from the start of each one's year, and a note of where it came from."""
-    found = _from_dates(table, roles, rows, year_of(steps)) or _from_months(table, roles, rows)
+def survey_month(sample: Sample) -> tuple[float, Note]:
+    """The mean time of the modelled stations, from the start of each one's year, and a note of where it came from."""
+    roles, years = sample.recipe.stations, sample.pool.year[sample.kept]
+    found = _from_dates(sample.pool.table, roles, sample.rows, years) or _from_months(sample)
     if found is None:
         text = f"The month is {MID_YEAR:g}, the middle of the year, since the stations have no dates that can be read."
         cure = f"If a column holds their months, name it (in a recipe: [stations] month). {_CURE}"
@@ -47,7 +49,8 @@ def survey_month(table: Table, roles: Stations, rows: Ints, steps: Ints) -> tupl
 def _is_split(elapsed: Floats) -> bool:
     """Whether they are one season, which the turn of the year cuts in two. Its plain mean would be the off season."""
     turn = np.exp(2j * np.pi * elapsed / 12).mean()
-    on_both_sides = 0 <= elapsed.min() < 1.5 and 10.5 < elapsed.max() < 12
+    inside = elapsed[(elapsed >= 0) & (elapsed < 12)]  # A year that keeps its survey whole reaches beyond that.
+    on_both_sides = len(inside) > 0.95 * len(elapsed) and inside.min() < 1.5 and inside.max() > 10.5
     return bool(on_both_sides and abs(turn) > _HALF_YEAR and turn.real > 0)
 
 
@@ -85,8 +88,13 @@ def _since_year_0(column: Column, table: Table, roles: Stations, rows: Ints) -> 
     return np.asarray(12 * year.numbers(rows) + months.numbers(rows) - 0.5)
 
 
-def _from_months(table: Table, roles: Stations, rows: Ints) -> tuple[str, Floats] | None:
-    columns = [table[roles.month]] if roles.month else [own for own in month_columns(table, roles) if not own.made]
+def _from_months(sample: Sample) -> tuple[str, Floats] | None:
+    """From the column that a series by quarter would take its months from."""
+    table, recipe, rows = sample.pool.table, sample.recipe, sample.rows
+    by_quarter = replace(recipe, stations=replace(recipe.stations, step="quarter"))
+    roles = sample.pool.survey.completed(by_quarter, []).stations
+    named = table.get(roles.month or "")
+    columns = [named] if named else [own for own in month_columns(table, roles) if not own.made]
     if len(columns) == 1 and not columns[0].doubt:
         with suppress(InputError):
             elapsed = (month_values(columns[0])[rows] - roles.year_starts) % 12 + 0.5
