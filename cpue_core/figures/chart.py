@@ -66,6 +66,35 @@ class Points:
 
 
 @dataclass(frozen=True)
+class Bubbles:
+    """Circles on a grid. Area is proportional to `size`, and a size of 1 is `diameter` pixels across."""
+
+    x: ArrayLike
+    y: ArrayLike
+    size: ArrayLike
+    labels: ArrayLike
+    """Hover text."""
+    diameter: float
+    name: str = ""
+    colour: int = 0
+    key: bool = False
+    """These are the key to the others: hollow, with their labels written beside them."""
+
+
+@dataclass(frozen=True)
+class Ridges:
+    """Filled outlines over one `x`. Each row of `heights` rises from its own `base`."""
+
+    x: ArrayLike
+    base: ArrayLike
+    heights: ArrayLike
+    labels: ArrayLike
+    """Hover text, shaped as `heights`."""
+    name: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
 class Bars:
     """Bars centred on `x`. Several in one chart stack."""
 
@@ -109,7 +138,7 @@ class Rule:
     name: str = ""
 
 
-Layer = Line | Band | Whiskers | Points | Bars | Boxes | Span | Rule
+Layer = Line | Band | Whiskers | Points | Bubbles | Ridges | Bars | Boxes | Span | Rule
 Ticks = tuple[tuple[float, str], ...]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Layer, Line, Points, Rule, Span, Whiskers
+from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Chart, Layer, Line, Points, Ridges, Rule, Span, Whiskers
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -91,6 +91,17 @@ def diameters(points: Points, chart: Chart) -> Floats:
     return points.largest * np.sqrt(np.nan_to_num(floats(points.size)).clip(0) / largest)
 
 
+def bubble_diameters(bubbles: Bubbles) -> Floats:
+    return bubbles.diameter * np.sqrt(floats(bubbles.size))
+
+
+def ridge_outlines(ridges: Ridges) -> tuple[Floats, Floats]:
+    """The x and y of a closed shape for each ridge, a row each."""
+    x, base = floats(ridges.x), floats(ridges.base)[:, None]
+    y = base + np.pad(np.asarray(ridges.heights, float), ((0, 0), (1, 1)))
+    return np.broadcast_to(np.r_[x[0], x, x[-1]], y.shape), y
+
+
 def thin(x: Floats, y: Floats, limit: int) -> NDArray[np.intp]:
     """The positions of at most `limit` drawable points: an even sample, and both tails of each axis."""
     drawable = np.flatnonzero(~np.isnan(x + y))
@@ -133,8 +144,10 @@ def x_values(layer: Layer, chart: Chart) -> Floats:
 def y_values(layer: Layer, chart: Chart) -> Floats:
     """Every y that the axis must reach for this layer."""
     match layer:
-        case Line() | Points():
+        case Line() | Points() | Bubbles():
             return floats(layer.y)
+        case Ridges():
+            return ridge_outlines(layer)[1].ravel()
         case Band() | Whiskers() | Boxes():
             return np.concatenate([floats(layer.low), floats(layer.high)])
         case Bars():

@@ -78,6 +78,15 @@ class Workspace(Tables):
         """They need no index, and fit none. A recipe with no [compositions] gets the default rules."""
         return self.pipeline.compositions(self.files, recipe or self.recipe, region)
 
+    def pinned_compositions(self, pin: Pin, like: Compositions) -> Compositions:
+        """A pin's, raised in its own way but with the bins, the sexes and the region of `like`."""
+        theirs, ours = pin.recipe.lengths, self.recipe.lengths
+        if theirs is None or ours is None or (theirs.unit and ours.unit and theirs.unit != ours.unit):
+            raise InputError(f'The pin "{pin.name}" has no lengths in the current unit. Choose another pin.')
+        shared = {key: getattr(like.rules, key) for key in ("length_bins", "age_bins", "sexes")}
+        rules = replace(pin.recipe.compositions or like.rules, **shared)
+        return self.pipeline.compositions(pin.uploads, replace(pin.recipe, compositions=rules), like.region)
+
     def result(self, recipe: Recipe | None = None) -> Result:
         """Raises PendingError while a slow model is being fitted."""
         return self.pipeline.result(self.files, recipe) if recipe else self.review().result

@@ -31,6 +31,9 @@ FISHES = {
 }
 YEARS = np.arange(1995, 2023)
 TREND = np.interp(YEARS, (1995, 1999, 2004, 2008, 2014, 2022), (1.8, 1.2, 0.55, 0.5, 0.9, 1.35))
+# The species that are aged: von Bertalanffy's asymptote in mm and his K, and the total mortality.
+GROWTH = {TARGET: (1750, 0.16, 0.1), "Red snapper": (860, 0.19, 0.1)}
+STRONG_YEAR_CLASSES = (1989, 2006)
 VESSEL_POWER = {"Skimmer": 0.85, "Frigatebird": 1.0, "Willet": 1.25}
 
 
@@ -84,6 +87,20 @@ def make_lengths(rng: RandomState, station_ids: np.ndarray, species: str) -> pd.
     return pd.DataFrame(lengths)[rng.uniform(0, 1, n) < 0.96]
 
 
+def with_ages(rng: RandomState, lengths: pd.DataFrame, stations: pd.DataFrame) -> pd.DataFrame:
+    """Four in five of the measured fish are aged. An age is drawn by its chance, given the length and the year."""
+    ages, drawn = np.arange(2, 21), np.full(len(lengths), np.nan)
+    years = lengths["station_id"].map(stations.set_index("station_id")["year"]).to_numpy()
+    aged = (lengths["length_type"] == "Measured") & (rng.uniform(0, 1, len(lengths)) < 0.8)
+    for species, (asymptote, k, mortality) in GROWTH.items():
+        rows = (aged & (lengths["species"] == species)).to_numpy()
+        off = np.log(lengths["fork_length_mm"].to_numpy()[rows, None] / (asymptote * (1 - np.exp(-k * (ages + 2)))))
+        born = np.where(np.isin(years[rows, None] - ages, STRONG_YEAR_CLASSES), 7, 1)
+        chance = (born * np.exp(-mortality * ages - (off / 0.09) ** 2 / 2)).cumsum(axis=1)
+        drawn[rows] = ages[(chance < rng.uniform(0, 1, (rows.sum(), 1)) * chance[:, -1:]).sum(axis=1)]
+    return lengths.assign(age=pd.array(drawn, dtype="Int64"))
+
+
 def simulate(rng: RandomState) -> dict[str, pd.DataFrame]:
     stations = make_stations(rng)
     effort = stations["hooks"] * stations["soak_hours"] / 100
@@ -100,6 +117,6 @@ def simulate(rng: RandomState) -> dict[str, pd.DataFrame]:
     return {
         "stations.csv": stations,
         "catch.csv": pd.concat(catches).sort_values("station_id", kind="stable"),
-        "lengths.csv.gz": pd.concat(lengths).sort_values("station_id", kind="stable"),
+        "lengths.csv.gz": with_ages(rng, pd.concat(lengths).sort_values("station_id", kind="stable"), stations),
         "true_index.csv": true_index(abundance[TARGET], catch_rate(stations, FISHES[TARGET])),
     }

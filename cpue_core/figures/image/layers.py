@@ -9,11 +9,13 @@ from matplotlib.patches import Patch
 
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
-from cpue_core.figures.chart import Band, Bars, Boxes, Chart, Layer, Line, Points, Rule, Span, Whiskers
+from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Chart, Layer, Line, Points, Ridges, Rule, Span, Whiskers
 from cpue_core.figures.image.page import literal
 from cpue_core.figures.marks import Floats, floats
 
 _MAX_POINTS = 100_000
+_POINTS_A_PIXEL = 0.52
+"""The page is about this many points wide for each pixel of a chart on the screen."""
 _DASHES = ("-", ":", "-.", (0, (8, 2)), "--")
 _SYMBOLS = ("o", "s", "D", "^", "v")
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
@@ -39,6 +41,13 @@ def draw(ax: Axes, layer: Layer, frame: Frame, *, small: bool) -> Artist:
             return Line2D([], [], color=colour, marker="|", markersize=8, linestyle="")
         case Points():
             return _points(ax, layer, chart, scale)
+        case Bubbles():
+            return _bubbles(ax, layer, chart)
+        case Ridges():
+            shapes = np.stack(_turned(*marks.ridge_outlines(layer), chart), axis=-1)
+            ridges = PolyCollection(list(shapes), facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.5, zorder=2)
+            ax.add_collection(ridges, autolim=False)
+            return Patch(facecolor=(colour, 0.3), edgecolor=colour)
         case Bars():
             x, height, base = marks.stacked(layer, chart)
             hatch = _HATCHES[palette.cycle(layer.colour) % len(_HATCHES)]
@@ -103,6 +112,18 @@ def _points(ax: Axes, points: Points, chart: Chart, scale: float) -> Artist:
     opacity = 0.5 if crowded else 0.85
     ax.scatter(across, up, (diameter * scale) ** 2, color=colour, marker=symbol, alpha=opacity, linewidths=0, zorder=2)
     return Line2D([], [], color=colour, marker=symbol, markersize=5, linestyle="")
+
+
+def _bubbles(ax: Axes, bubbles: Bubbles, chart: Chart) -> Artist:
+    x, y = _turned(floats(bubbles.x), floats(bubbles.y), chart)
+    colour, diameters = palette.colour(bubbles.colour), _POINTS_A_PIXEL * marks.bubble_diameters(bubbles)
+    fill, edge = ("none", 0.6) if bubbles.key else ((colour, 0.6), 0)
+    ax.scatter(x, y, diameters**2, facecolor=fill, edgecolor=colour, linewidths=edge, zorder=3, clip_on=False)
+    if bubbles.key:
+        for label, across, up, diameter in zip(np.asarray(bubbles.labels).tolist(), x, y, diameters, strict=True):
+            beside = (diameter / 2 + 2, 0)
+            ax.annotate(literal(label), (across, up), beside, textcoords="offset points", va="center", size=7)
+    return Line2D([], [], color=colour, marker="o", markersize=5, linestyle="")
 
 
 def _boxes(ax: Axes, boxes: Boxes, chart: Chart, scale: float) -> Artist:

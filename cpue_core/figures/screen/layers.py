@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from cpue_core.base.steps import are_quarters, is_quarter, step_name
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
-from cpue_core.figures.chart import Band, Bars, Boxes, Layer, Line, Points, Rule, Span, Whiskers
+from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Layer, Line, Points, Ridges, Rule, Span, Whiskers
 from cpue_core.figures.marks import Floats, floats, number
 from cpue_core.figures.screen.text import literal
 
@@ -33,6 +33,10 @@ def traces(layer: Layer, frame: Frame, max_points: int) -> list[Spec]:
             return [_whiskers(layer, frame)]
         case Points():
             return [_points(layer, frame, max_points)]
+        case Bubbles():
+            return [_bubbles(layer, frame)]
+        case Ridges():
+            return [_ridges(layer, frame)]
         case Bars():
             return [_bars(layer, frame)]
         case Boxes():
@@ -157,6 +161,25 @@ def _points(points: Points, frame: Frame, max_points: int) -> Spec:
     if points.labels is not None:
         return trace | _hover(_texts(points.labels, kept))
     return trace | _hover(_tips(points.name, frame, x[kept], map(number, y[kept].tolist())))
+
+
+def _bubbles(bubbles: Bubbles, frame: Frame) -> Spec:
+    ink, labels = palette.colour(bubbles.colour), np.asarray(bubbles.labels).tolist()
+    marker: Spec = {"size": marks.bubble_diameters(bubbles).round(2).tolist(), "opacity": 1}
+    marker |= {"color": palette.rgba(ink, 0 if bubbles.key else 0.6), "line": {"color": ink, "width": int(bubbles.key)}}
+    trace = _placed(frame, floats(bubbles.x), floats(bubbles.y)) | {"marker": marker}
+    if bubbles.key:
+        words = {"text": list(map(literal, labels)), "textposition": "middle right", "hoverinfo": "skip"}
+        return trace | words | {"mode": "markers+text", "cliponaxis": False}
+    return trace | _hover(labels) | {"mode": "markers", "cliponaxis": False}
+
+
+def _ridges(ridges: Ridges, frame: Frame) -> Spec:
+    x, y = (np.pad(part, ((0, 0), (0, 1)), constant_values=np.nan).ravel() for part in marks.ridge_outlines(ridges))
+    tips = [tip for row in np.asarray(ridges.labels).tolist() for tip in (row[0], *row, row[-1], "")]
+    ink = palette.colour(ridges.colour)
+    fill = {"fill": "toself", "fillcolor": palette.rgba(ink, 0.3), "hoveron": "points"}
+    return _placed(frame, x, y) | _hover(tips) | fill | {"mode": "lines", "line": {"color": ink, "width": 1}}
 
 
 def _columns(frame: Frame, x: Floats, width: float, base: Floats, height: Floats) -> Spec:
