@@ -11,6 +11,7 @@ from cpue_core.intake.datras.fields import (
     RAISED,
     SPECIES,
     WEIGHT_KG,
+    among,
     find,
     is_ages,
     is_hauls,
@@ -55,14 +56,23 @@ def draft(tables: Mapping[SourceTable, Table], measure: str, said: list[Note]) -
         )
     measured = _name(lengths, "LngtClass") and _name(lengths, "LngtCode")
     sex = _name(lengths, "Sex")
+    counts: dict[str, Any] = {"count": RAISED, "measured": _number_measured(hauls, lengths)}
     return Recipe(
         stations=Stations(**home, id=key, year=_name(hauls, "Year") or "Year"),
         effort=Effort((duration,), 60, "hour"),
         catch=Catch(**rows, amount=amount),
-        lengths=Lengths(**rows, length=LENGTH_CM, unit="cm", count=RAISED, sex=sex) if measured else None,
+        lengths=Lengths(**rows, length=LENGTH_CM, unit="cm", sex=sex, **counts) if measured else None,
         filters=_valid_hauls(hauls, said),
         target=Target(measure=measure),
     )
+
+
+def _number_measured(hauls: Sequence[Table], lengths: Sequence[Table]) -> str | None:
+    """HLNoAtLngt is that only where no haul gives it per hour (DataType C) or otherwise raised."""
+    as_measured = all(among(table, "DataType", ["R", "S"], blank=True).all() for table in hauls)
+    columns = filter(None, (find(table, "HLNoAtLngt") for table in lengths))
+    is_whole = not any((column.values % 1 > 0).any() for column in columns)
+    return _name(lengths, "HLNoAtLngt") if as_measured and is_whole and _name(hauls, "DataType") else None
 
 
 def _valid_hauls(hauls: Sequence[Table], said: list[Note]) -> tuple[Filter, ...]:

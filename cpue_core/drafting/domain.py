@@ -87,14 +87,14 @@ def _roles(table: Table) -> dict[str, str]:
     if latitude and longitude:
         roles |= {"latitude": latitude, "longitude": longitude}
     codes = [name for name in table.names if re.search(r"\b(code|id|no|number|name|swept)\b", words(name))]
-    area = best(table, "surface", but=codes)
+    limits = [name for one in bounds_in(table) for name in (one.lower, one.upper)]
+    area = best(table, "surface", but=[*codes, *limits])  # Depth_m.2 is not in m².
     stratum = best(table, "stratum", but=[area or ""])
     if not stratum and not roles:
         stratum = best(table, "area", but=[area or ""])
-    if area and (bounds := bounds_in(table)):
-        limits = [area, *(name for one in bounds for name in (one.lower, one.upper))]
-        names = (c.name for c in table.columns if c.name not in limits and c.level_count() == len(table))
-        roles, stratum = {}, stratum or next(names, limits[1])
+    if area and limits:
+        names = (c.name for c in table.columns if c.name not in (area, *limits) and c.level_count() == len(table))
+        roles, stratum = {}, stratum or next(names, limits[0])
     if stratum and roles and table[stratum].level_count() == len(table):
         roles = {}  # Each stratum's centre, and no cell.
     return roles | {role: name for role, name in (("area", area), ("stratum", stratum)) if name}

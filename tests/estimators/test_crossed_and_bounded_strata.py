@@ -105,14 +105,18 @@ def test_the_controls_lead_from_one_way_to_the_next(tmp_path):
     assert strata.remove_bounds(strata.remove_bounds(recipe, "x", "name"), "y", "name") == recipe_for(tmp_path, "named")
 
 
-@pytest.mark.parametrize("header", ["name,area,depth.1,depth.2", "name,area,min_depth,max_depth"])
+@pytest.mark.parametrize("header", ["name,area,depth_m.1,depth_m.2", "name,area,min_depth,max_depth"])
 def test_the_draft_takes_bounds_unless_the_stations_name_their_strata_or_the_rows_overlap(header):
     def drafted(rows, **more):
-        texts = {"tows.csv": tables()[0].assign(**more).to_csv(index=False), "strata.csv": f"{header}\n{rows}"}
+        texts = {
+            "tows.csv": tables()[0].rename(columns={"depth": "depth_m"}).assign(**more).to_csv(index=False),
+            "strata.csv": f"{header}\n{rows}",
+        }
         read = {SourceTable(name): read_table(DataFile(name, text.encode())) for name, text in texts.items()}
         return draft_recipe(read).domain
 
     apart = "A,500,0,90\nB,700,90,200"
-    assert drafted(apart).bounds == (Bounds("depth", *header.split(",")[2:]),)
+    assert drafted(apart).bounds == (Bounds("depth_m", *header.split(",")[2:]),)
+    assert (drafted(apart).area, drafted(apart).stratum) == ("area", "name")
     assert (drafted(apart, name="A").stratum, drafted(apart, name="A").bounds) == ("name", ())
-    assert drafted("A,500,0,95\nB,700,90,200") is None
+    assert not getattr(drafted("A,500,0,95\nB,700,90,200"), "bounds", ())

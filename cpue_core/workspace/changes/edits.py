@@ -25,6 +25,7 @@ _DESCRIBED: dict[tuple[str, str], dict[str, Any]] = {
     ("catch", "amount"): {"repeated": None},
     ("lengths", "length"): {"unit": "", "label": ""},
     ("lengths", "kind"): {"estimated": (), "use_estimated": True},
+    ("lengths", "count"): {"measured": None},
     ("lengths", "sex"): {"male": (), "female": ()},
     ("stations", "latitude"): {"positions": None},
     ("stations", "longitude"): {"west": None},
