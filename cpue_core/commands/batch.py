@@ -33,6 +33,7 @@ def main(arguments: Namespace) -> None:
     tables = {"batch": batch.indices, "batch_summary": batch.summary}
     if batch.regions is not None:
         tables["batch_regions"] = batch.regions
+    tables |= {f"batch_{name}": table for name, table in batch.compositions.items()}
     left = write_results(
         arguments.out,
         "batch",

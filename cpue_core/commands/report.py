@@ -7,6 +7,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.commands.common import inputs, progress, tell, with_options
 from cpue_core.drafting.older import load_survey
+from cpue_core.export.compositions import FAILED, composed
 from cpue_core.export.writing import write_files
 from cpue_core.recipe import Recipe, read_recipe
 from cpue_core.report.paper import write_paper
@@ -51,6 +52,8 @@ def main(arguments: Namespace) -> None:
     ]
     write_files({arguments.out: writer(paper)}, read)
     lacking = [f"The pin {pin.name} is left out: its files are not beside the bundle." for pin in pins if pin.awaited]
-    notes = (note for review in reviews for note in (*review.result.notes, *review.cautions))
-    tell(dict.fromkeys(notes), [*paper.skipped, *lacking])
+    notes = (
+        note for review in reviews for note in (*review.result.notes, *review.cautions, *composed(review.result).notes)
+    )
+    tell(dict.fromkeys(note for note in notes if note.code != FAILED), [*paper.skipped, *lacking])
     print(f"Wrote {arguments.out}")

@@ -5,11 +5,12 @@ from argparse import Namespace
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
+from cpue_core.export.compositions import FAILED, composed
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
 from cpue_core.export.results_folder import write_results
 from cpue_core.figures.charts.models import overlay_chart
-from cpue_core.review.diagnostics.gravest import gravest
+from cpue_core.review.diagnostics.gravest import all_notes, gravest
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
@@ -21,8 +22,8 @@ def main(arguments: Namespace) -> None:
     skipped: list[str] = []
     tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
     review = Review(result)
-    notes = [*result.notes, *review.cautions]
-    tables["notes"] = notes_table(notes)
+    notes = [*result.notes, *review.cautions, *composed(result).notes]
+    tables["notes"] = notes_table([*all_notes(review), *composed(result).notes])
     if arguments.compare_families:
         comparison = compare_families(result.sample)
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
@@ -40,7 +41,7 @@ def main(arguments: Namespace) -> None:
         as_files(tables, figures, result.recipe.shown),
         inputs(arguments.recipe, result.sample.pool.survey),
     )
-    tell([*notes, *left], skipped)
+    tell([*(note for note in notes if note.code != FAILED), *left], skipped)
     if (total := result.estimate.total()) and total.is_amount:
         print(shown(total.beside(result.series), (*INDEX_COLUMNS, total.heading)).text())
         print(f"\n{result.headline} {total.basis}")
@@ -52,6 +53,8 @@ def main(arguments: Namespace) -> None:
             print(f"Flagged: {note.text}")
     if continuity:
         print(f"From {continuity.label} to this index: {continuity.shift.sentence()}")
+    if failure := next((note for note in notes if note.code == FAILED), None):
+        raise InputError(f"{failure.text} The index and its files are in {arguments.out}.")
 
 
 def _continuity(result: Result, skipped: list[str]) -> Continuity | None:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
+from cpue_core.export.compositions import composed, composition_plates
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.figures.charts.lengths import length_chart
 from cpue_core.figures.charts.logbook import evidence_figures
@@ -47,7 +48,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         "variance_components": result.variance_components,
         "effects": result.effects,
         "factors": summaries.factor_summary(sample, list(result.recipe.model.factors)),
-        "notes": notes_table(result.notes),
+        "notes": notes_table([*result.notes, *composed(result).notes]),
     }
     if len(result.mixed_models):
         tables["mixed_models"] = result.mixed_models
@@ -57,7 +58,7 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
         tables["lengths_by_year"] = lengths.yearly_lengths(sample, lengths.sample_animals(sample))
     if result.recipe.size_class is not None:
         tables["borrowed_shares"] = sample.borrowing
-    return tables
+    return tables | composed(result).tables
 
 
 def result_charts(result: Result) -> dict[str, Figure]:
@@ -76,7 +77,7 @@ def result_charts(result: Result) -> dict[str, Figure]:
         width, open_from = lengths.chosen_bins(animals, recipe)
         frequency = lengths.length_frequency(animals, lengths.animal_groups(sample, animals, None), width, open_from)
         figures["lengths"] = length_chart(frequency, recipe, width)
-    return figures
+    return figures | {plate.name: plate.figure for plate in composition_plates(result)}
 
 
 def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:

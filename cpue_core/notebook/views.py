@@ -13,6 +13,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count, shorten
+from cpue_core.export.compositions import composed, sampled_cells
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import result_charts
 from cpue_core.export.writing import write_files
@@ -36,7 +37,7 @@ def one_line(result: Result) -> str:
 def as_html(result: Result) -> str:
     """The warnings stand above the table, the gravest first, with those of the review that `cpue run` prints too."""
     recipe, review = result.recipe, Review(result)
-    notes = dict.fromkeys([*gravest(review), *result.notes, *review.cautions])
+    notes = dict.fromkeys([*gravest(review), *result.notes, *review.cautions, *composed(result).notes])
     words = result.headline
     table = shown(result.series, INDEX_COLUMNS)
     if (total := result.estimate.total()) and total.is_amount:
@@ -47,11 +48,19 @@ def as_html(result: Result) -> str:
         f"<p>{html.escape(words)}</p>",
         f'<div style="border-left:4px solid #e69f00;padding-left:8px"><b>Warnings</b>{warned}</div>' if warned else "",
         table.html(),
+        _compositions(result),
         _folded("How the tables were read", [*describe_roles(recipe), *describe_preparation(recipe)]),
         _folded("Notes", [note.text for note in notes if not note.warning]),
     ]
     # Without these classes, Jupyter sets whatever stands between two dollar signs as TeX.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _compositions(result: Result) -> str:
+    if (found := composed(result).whole) is None:
+        return ""
+    where = "<p>Their tables are in <code>.compositions</code>, and their charts in <code>.figures()</code>.</p>"
+    return f"<details><summary>What the compositions rest on</summary>{where}{sampled_cells(found).html()}</details>"
 
 
 def _told(note: Note, result: Result) -> str:

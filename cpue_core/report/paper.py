@@ -21,7 +21,7 @@ from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
-from cpue_core.report.sections import comparisons, front, logbook, methods, narrative
+from cpue_core.report.sections import comparisons, compositions, front, logbook, methods, narrative
 from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
@@ -126,6 +126,7 @@ def _methods(subjects: Sequence[Subject], survey: str) -> list[Block]:
         ),
         *_under(Heading(logbook.HEADING, 2), _each(subjects, logbook.methods_section)),
         *_under(Heading("Index construction", 2), _construction(subjects)),
+        *_under(Heading(compositions.HEADING, 2), _each(subjects, compositions.methods_section)),
     ]
 
 
@@ -149,6 +150,7 @@ def _results(subjects: Sequence[Subject]) -> list[Block]:
         "Catch": narrative.catch_section,
         "Estimation": narrative.estimate_section,
         "Diagnostics": narrative.diagnostics_section,
+        compositions.HEADING: compositions.results_section,
     }
     heading = Heading(f"{'Indices' if several else 'Index'} of abundance", 2)
     blocks = [Heading("Results"), *_under(heading, [*together, *_each(subjects, narrative.index_section)])]

@@ -1,12 +1,16 @@
 """One recipe for many species and size classes."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
+from cpue_core.base.steps import with_quarters
+from cpue_core.compositions.compose import compose
+from cpue_core.compositions.files import assessment_tables
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.one_station import one_station_notes
 from cpue_core.estimators.region_exhibits import regions_table
@@ -17,9 +21,11 @@ from cpue_core.models.words import formulas
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.load import Survey
+from cpue_core.survey.pool import station_pool
 from cpue_core.survey.sample import prepare
 
 SUMMARY = ["species", "size_class", "status", "stations", "positives", "mean_cv", "terms", "reason", "warnings"]
+Tables = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +36,8 @@ class Batch:
     """A row for each series. `status` is "done", "thin" (it has an index, on few positives) or "failed"."""
     regions: pd.DataFrame | None = None
     """`species, size_class`, then the columns of regions.csv, if the recipe has regions."""
+    compositions: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By the name of its file in `cpue run`: `species, size_class`, then that file's columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +55,26 @@ def every_size(recipe: Recipe) -> list[str | None]:
     return [None, *(item.name for item in recipe.size_classes if recipe.lengths is not None)]
 
 
+def _for_series(recipe: Recipe, species: str, size_class: str | None) -> Recipe:
+    return replace(recipe, target=replace(recipe.target, species=(species,), size_class=size_class))
+
+
+def _compositions(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -> tuple[Tables, list[str]]:
+    """With their warnings. They are made here and not by the workers, to which no animal's record is sent."""
+    if recipe.compositions is None:
+        return {}, []
+    try:
+        recipe = _for_series(recipe, species, size_class)
+        found = compose(station_pool(survey, recipe), recipe)
+        tables = {name: with_quarters(table) for name, table in assessment_tables(found).items() if len(table)}
+    except InputError as error:
+        return {}, [f"No compositions were made. {error}"]
+    return tables, [note.text for note in found.notes if note.warning]
+
+
 def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -> Job | str:
     try:
-        recipe = replace(recipe, target=replace(recipe.target, species=(species,), size_class=size_class))
-        sample = prepare(survey, recipe)
+        sample = prepare(survey, _for_series(recipe, species, size_class))
     except InputError as error:
         return str(error)
     warnings = tuple(note.text for note in sample.notes if note.warning)
@@ -95,14 +119,19 @@ def run_batch(
     if not series:
         raise InputError("A batch needs at least one species and one size class. Choose some.")
     outcomes = spread(run_job, ((_job(survey, recipe, *one),) for one in series), workers)
-    rows, found = [], dict[str, list[pd.DataFrame]](index=[], regions=[])
+    rows, found = [], defaultdict[str, list[pd.DataFrame]](list)
     for (name, size), (row, tables) in zip(series, outcomes, strict=True):
         keys = {"species": name, "size_class": size or ALL_SIZES}
+        composed, warned = _compositions(survey, recipe, name, size)
+        if warned:
+            row["warnings"] = " ".join([str(row.get("warnings", "")), *warned]).strip()
         rows.append(keys | row)
-        for kind, own in tables.items():
+        for kind, own in (tables | composed).items():
             found[kind].append(own.assign(**keys)[[*keys, *own.columns]])
         if progress:
             progress(len(rows), len(series))
-    stacked = {kind: pd.concat(own, ignore_index=True) for kind, own in found.items() if own}
+    stacked = {kind: pd.concat(own, ignore_index=True) for kind, own in found.items()}
     summary = pd.DataFrame(rows, columns=SUMMARY).astype({"stations": "Int64", "positives": "Int64"})
-    return Batch(stacked.get("index", pd.DataFrame(columns=[*SUMMARY[:2], "year"])), summary, stacked.get("regions"))
+    indices = stacked.pop("index", pd.DataFrame(columns=[*SUMMARY[:2], "year"]))
+    regions = stacked.pop("regions", None)
+    return Batch(indices, summary, regions, stacked)

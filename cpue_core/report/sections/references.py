@@ -24,6 +24,11 @@ REFERENCES = {
         "the Journal of the Royal Statistical Society 7: 155–161."
     ),
     "Firth 1993": ("Firth, D. 1993. Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38."),
+    "Fridriksson 1934": (
+        "Fridriksson, A. 1934. On the calculation of age-distribution within a stock of cod by means of relatively few "
+        "age-determinations as a key to measurements on a large scale. Rapports et Procès-Verbaux des Réunions du "
+        "Conseil Permanent International pour l'Exploration de la Mer 86."
+    ),
     "Kass and Steffey 1989": (
         "Kass, R.E. and Steffey, D. 1989. Approximate Bayesian inference in conditionally independent hierarchical "
         "models (parametric empirical Bayes models). Journal of the American Statistical Association 84: 717–726."
@@ -72,6 +77,10 @@ REFERENCES = {
     "Stephens and MacCall 2004": (
         "Stephens, A. and MacCall, A. 2004. A multispecies approach to subsetting logbook data for purposes of "
         "estimating CPUE. Fisheries Research 70: 299–310."
+    ),
+    "Stewart and Hamel 2014": (
+        "Stewart, I.J. and Hamel, O.S. 2014. Bootstrapping of sample sizes for length- or age-composition data used in "
+        "stock assessments. Canadian Journal of Fisheries and Aquatic Sciences 71: 581–588."
     ),
     "Thorson 2018": (
         "Thorson, J.T. 2018. Three problems with the conventional delta-model for biomass sampling data, and a "

@@ -38,12 +38,15 @@ def show_batch(workspace: Workspace) -> None:
         **state.view("batch sizes", [ALL_SIZES], list(sizes)),
     )
     work = partial(run_batch, survey, recipe, species, [sizes[name] for name in chosen], ALL_CORES)
-    batch = jobs.on_request("Run the batch", recipe, ("batch", tuple(species), tuple(chosen)), work)
+    name = "batch", tuple(species), tuple(chosen), recipe.compositions
+    batch = jobs.on_request("Run the batch", recipe, name, work)
     if batch is None:
         return
     show.download("↓ All indices, as CSV", "batch.csv", lambda: csv_bytes(batch.indices))
     if batch.regions is not None:
         show.csv_button(batch.regions, "batch_regions", "↓ All totals by region, as CSV")
+    for kind, table in batch.compositions.items():
+        show.csv_button(table, f"batch_{kind}", f"↓ All {kind.replace('_', ' ')}, as CSV")
     if sheets := batch_sheets(batch.indices, batch.summary, recipe.shown):
         numbers = list(range(1, len(sheets) + 1))
         number = (
