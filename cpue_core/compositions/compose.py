@@ -12,7 +12,9 @@ from cpue_core.base.text import listing
 from cpue_core.compositions import notes as findings
 from cpue_core.compositions import summaries, tables
 from cpue_core.compositions.ages import Key, by_key
+from cpue_core.compositions.already_raised import numbers_measured, sign_of_raising, unknown_notes
 from cpue_core.compositions.bins import suggested_age_bins, suggested_bins
+from cpue_core.compositions.bootstrap import bootstrap_sizes
 from cpue_core.compositions.frame import Frame, station_frame
 from cpue_core.compositions.raising import Fish, by_year_and_sex, raised_fish
 from cpue_core.recipe import CompositionRules, Recipe
@@ -89,7 +91,7 @@ class Compositions:
     @cached_property
     def sample_sizes(self) -> pd.DataFrame:
         if self.rules.sample_size == "bootstrap":
-            raise InputError("Sample sizes cannot be bootstrapped yet. Use the rule.")
+            return bootstrap_sizes(self)
         return self.sizes_by_rule
 
     @cached_property
@@ -138,11 +140,15 @@ def compose(pool: Pool, recipe: Recipe, region: str | None = None) -> Compositio
         )
     # The regions share the bins of the whole, so that they can be compared and go into one assessment.
     rules = _completed(recipe, whole, measured, aged, ages, notes)
+    sign = sign_of_raising(pool, recipe, whole, measured)
     if region is not None:
         measured, aged, ages = _animals(pool, recipe, frame, notes)
     recipe, lengths = replace(recipe, compositions=rules), edges_of(rules.length_bins or ())
-    fish = raised_fish(frame, measured, measured.length, lengths, recipe, lengths)
-    with_ages = raised_fish(frame, aged, ages, edges_of(rules.age_bins or ()), recipe, lengths) if len(ages) else None
+    of_lengths, of_ages = (numbers_measured(pool, recipe, own, sign) for own in (measured, aged))
+    notes += unknown_notes(recipe, of_lengths, sign, has_ages=len(ages) > 0)
+    fish = raised_fish(frame, measured, of_lengths, measured.length, lengths, recipe, lengths)
+    age_bins = edges_of(rules.age_bins or ())
+    with_ages = raised_fish(frame, aged, of_ages, ages, age_bins, recipe, lengths) if len(ages) else None
     found = Compositions(rules, frame, fish, with_ages, region, regions)
     return replace(found, notes=tuple(dict.fromkeys([*notes, *_findings(found, pool, recipe)])))
 

@@ -32,6 +32,8 @@ class Fish:
     length_bin: Ints
     """-1 for an aged animal with no length."""
     count: Floats
+    measured: Floats
+    """How many of `count` were measured, which is all unless it came already raised. NaN where that is unknown."""
     share: Floats
     """In the target's size class."""
     number: Floats
@@ -44,9 +46,14 @@ class Fish:
         return self if (self.share > 0).all() else self.only(self.share > 0)
 
     @property
+    def unraised(self) -> Floats:
+        """The number measured, or failing that the count."""
+        return np.where(np.isnan(self.measured), self.count, self.measured)
+
+    @property
     def counted(self) -> Floats:
-        """Not raised."""
-        return self.count * self.share
+        """Not raised, and in the size class."""
+        return self.unraised * self.share
 
     def at(self, frame: Frame) -> Mask:
         """The stations that have any."""
@@ -64,7 +71,13 @@ def station_numbers(frame: Frame, sampled: Mask, unmeasured: str, times: Floats 
 
 
 def raised_fish(
-    frame: Frame, animals: Animals, values: Floats, edges: tuple[float, ...], recipe: Recipe, lengths: tuple[float, ...]
+    frame: Frame,
+    animals: Animals,
+    measured: Floats,
+    values: Floats,
+    edges: tuple[float, ...],
+    recipe: Recipe,
+    lengths: tuple[float, ...],
 ) -> Fish:
     """`values` are binned by `edges`, and the animals' lengths by `lengths`. The recipe's rules must be complete."""
     rules, station = recipe.compositions, animals.station
@@ -75,7 +88,7 @@ def raised_fish(
     sex = np.full(len(station), ALL) if rules.sexes == "combined" else UNSEXED - animals.sex
     bins = bin_of(values, edges)
     length_bins = bins if values is animals.length else bin_of(animals.length, lengths)
-    return Fish(station, sex, values, bins, length_bins, animals.count, share, number * share)
+    return Fish(station, sex, values, bins, length_bins, animals.count, measured, share, number * share)
 
 
 def by_year_and_sex(frame: Frame, fish: Fish, weights: Floats, bins: Ints, size: int) -> Floats:
