@@ -82,10 +82,14 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--to", choices=("ss3", "jabba", "bundle", "xlsx", "r"), required=True)
     export.add_argument("--out", metavar="PATH", type=Path, required=True, help="a file; for jabba and r, a folder")
     export.add_argument("--fleet", metavar="N", type=int, help="for ss3; default: the recipe's, or 1")
-    export.add_argument("--month", metavar="M", type=float, help="for ss3; default: the recipe's, or 7")
+    export.add_argument("--month", metavar="M", type=float, help="for ss3; default: the recipe's, or by the dates")
     export.add_argument(
         "--units", type=int, choices=(0, 1), help="for ss3: 0 numbers, 1 biomass; default: as the catch"
     )
+    export.add_argument("--into", metavar="FILE", type=Path, help="for ss3: a 3.30 data file, to fill in a copy of")
+    export.add_argument("--sexes", type=int, choices=(1, 2), help="for ss3: the model's; default: as the compositions")
+    export.add_argument("--ages", choices=("at-length", "marginal"), help="for ss3: which count; default: at-length")
+    export.add_argument("--ageing-error", metavar="N", type=int, help="for ss3: the definition that the ages take")
     for end in ("first", "last"):
         hint = f"for jabba: the {end} year of the catch series; default: the recipe's, or the index's"
         export.add_argument(f"--{end}-year", metavar="YEAR", type=int, help=hint)

@@ -6,10 +6,12 @@ from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError, Note
 from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
 from cpue_core.drafting.older import load_survey
-from cpue_core.export import assessment, jabba, r_script
+from cpue_core.export import jabba, r_script
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.observations import QUARTER_MONTHS
 from cpue_core.export.outputs import without_single_records
-from cpue_core.export.stock_synthesis import blocks
+from cpue_core.export.stock_synthesis.data_file import read_data_file
+from cpue_core.export.stock_synthesis.hand_over import Assessment, hand_over
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
 from cpue_core.recipe import read_recipe
@@ -25,11 +27,12 @@ def main(arguments: Namespace) -> None:
         raise InputError("--no-data is only for a bundle or a workbook. Take it away, or use --to bundle or xlsx.")
     if to not in ("jabba", "bundle") and (arguments.first_year, arguments.last_year) != (None, None):
         raise InputError("--first-year and --last-year are for JABBA. Take them away, or use --to jabba.")
+    model = _assessment(arguments)
     opened = open_bundle(arguments.recipe)
     recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
     recipe = with_options(recipe, arguments, "fleet", "month", "units", "first_year", "last_year")
     if arguments.month is not None and recipe.stations.step == "quarter":
-        raise InputError(f"--month is for a yearly index. {assessment.QUARTER_MONTHS} Take it away.")
+        raise InputError(f"--month is for a yearly index. {QUARTER_MONTHS} Take it away.")
     survey = load_survey(recipe)
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     review = Review(result)
@@ -40,7 +43,9 @@ def main(arguments: Namespace) -> None:
         bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
         write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
     elif to == "ss3":
-        write_files({out: blocks.stock_synthesis(result, recipe.report)}, read)
+        written = hand_over(review, recipe, model)
+        notes += written.notes
+        write_files({out: written.content}, [*read, arguments.into] if arguments.into else read)
     elif to == "jabba":
         series = jabba.told_apart([review])
         notes += [*series[0].flags, Note("export-unit", jabba.SCALED), *jabba.unpadded(recipe.report)]
@@ -51,6 +56,21 @@ def main(arguments: Namespace) -> None:
     else:
         script = r_script.r_script(result, gravest(review))
         write_folder(out, {"index.R": script, "stations.csv": csv_bytes(result.stations)}, read)
-    notes += assessment.left_out(result) if to == "ss3" else []
     tell(dict.fromkeys(notes), r_script.differences(result) if to == "r" else [])
     print(f"Wrote {out}")
+
+
+def _assessment(arguments: Namespace) -> Assessment:
+    into, file = arguments.into, None
+    if arguments.to != "ss3" and (into, arguments.sexes, arguments.ages, arguments.ageing_error) != (None,) * 4:
+        raise InputError(
+            "--into, --sexes, --ages and --ageing-error are for Stock Synthesis. Take them away, or use --to ss3."
+        )
+    if into and arguments.sexes:
+        raise InputError("The data file states its own number of sexes. Take --sexes away.")
+    if into:
+        try:
+            file = read_data_file(into.read_bytes(), into.name)
+        except OSError as error:
+            raise InputError(f"Cannot read {into}: {error.strerror}. Give the path of the model's data file.") from None
+    return Assessment(file, arguments.sexes, arguments.ages == "marginal", arguments.ageing_error)

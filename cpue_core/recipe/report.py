@@ -15,7 +15,8 @@ class Report(Section):
     authors: str = ""
     survey: str = ""
     fleet: int = 1
-    month: float = 7
+    month: float | None = None
+    """Without it, from the stations' dates."""
     units: int | None = None
     affiliation: str = ""
     number: str = ""
@@ -32,9 +33,8 @@ class Report(Section):
 
     def check(self) -> None:
         require(1 <= self.fleet <= 9999, f"The fleet is {self.fleet}. Give its number in Stock Synthesis, from 1.")
-        require(
-            1 <= self.month < 13, f"The month is {self.month:g}. Give a number from 1 to under 13, such as 7 or 6.5."
-        )
+        if (month := self.month) is not None:
+            require(1 <= month < 13, f"The month is {month:g}. Give a number from 1 to under 13, such as 7 or 6.5.")
         require(self.units in (None, 0, 1), f"The units are {self.units}. Give 0 for numbers or 1 for biomass.")
         require_choice(self.page_size, PAGE_SIZES, "The page size")
         for year in (self.first_year, self.last_year):

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from agreement import run
 from area_surveys import SPATIAL, tables, write
+from synthesis_files import blocks_of
 
 from cpue_core.analysis import standardize_sample
 from cpue_core.base.errors import InputError
 from cpue_core.estimators.spatiotemporal import fitting
 from cpue_core.estimators.spatiotemporal.simpler import UnfittedError
 from cpue_core.export.outputs import result_tables
-from cpue_core.export.stock_synthesis.blocks import stock_synthesis
 from cpue_core.figures.charts.series import index_chart
 from cpue_core.review.retrospective import retrospective
 from cpue_core.review.review import Review
@@ -43,8 +43,8 @@ def test_a_random_walk_gives_an_unsampled_year_an_index(tmp_path):
     assert index.loc[2003, "cv"] > index.loc[[2002, 2004], "cv"].max()
     assert index["nominal_scaled"].mean() == pytest.approx(index["scaled"].drop(2003).mean())
     assert codes(result) & {"walk-unsampled-years", "unsampled-years"} == {"walk-unsampled-years"}
-    lines = stock_synthesis(result, result.recipe.report).decode().splitlines()
-    assert [line[:4] for line in lines if "n = 0" in line] == ["2003"]
+    lines = blocks_of(result).splitlines()
+    assert [line[:4] for line in lines if "n = 0" in line and line[0] != "#"] == ["2003"]
     assert "Year" not in result.headline
     marked = index_chart(result.series, result.recipe, "Index").layers[-1]
     assert (marked.name, list(marked.x)) == ("No stations (n = 0)", [2003])

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from agreement import run
+from synthesis_files import blocks_of
 
 import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export.stock_synthesis import blocks
-from cpue_core.recipe import Report
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.stored.examples import EXAMPLES
 
@@ -39,9 +39,7 @@ def test_stock_synthesis_follows_the_measure_and_leaves_out_a_nominal_zero():
         edits.change(cpue_core.read_recipe(EXAMPLES[2].path), "model", family="nominal"), "target", measure="weight"
     )
     result = cpue_core.standardize(cpue_core.load_survey(recipe), recipe)
-    setup, *rows, _ = (
-        line for line in blocks.stock_synthesis(result, Report()).decode().splitlines() if line[0] != "#"
-    )
+    setup, *rows, _ = (line for line in blocks_of(result).splitlines() if line[0] != "#")
     assert setup == "1 1 0 0"
     assert len(rows) == (result.index["positives"] > 0).sum() < len(result.index)
 
@@ -60,7 +58,7 @@ def read_section(lines, fleets):
 def exported(fleet):
     """The file's opening comments and three parts, and the observations that it should give."""
     result = run(GILLNET)
-    text, index = blocks.stock_synthesis(result, Report(fleet=fleet)).decode(), result.index.dropna()
+    text, index = blocks_of(result, fleet=fleet, month=7), result.index.dropna()
     expected = np.c_[index["year"], [[7, fleet]] * len(index), index["index"], np.sqrt(np.log1p(index["cv"] ** 2))]
     return [part.splitlines() for part in re.split(r"(?m)^(?=# Part \d)", text)], expected
 

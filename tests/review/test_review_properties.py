@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from model_surveys import MODELLED, standardize
+from synthesis_files import blocks_of
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
 from cpue_core.export import r_script
 from cpue_core.export.review_outputs import review_figures, review_tables, sensitivity_chart
-from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.charts.review import bootstrap_chart
 from cpue_core.figures.screen import charts
-from cpue_core.recipe import Model, Report
+from cpue_core.recipe import Model
 from cpue_core.report import paper
 from cpue_core.report.typeset.web import to_html
 from cpue_core.review.bootstrap import bootstrap
@@ -63,7 +63,7 @@ def test_awkward_surveys(tmp_path, monkeypatch, part):
         with suppress(InputError):
             figures.append(sensitivity_chart(sensitivities(result)))
             figures.append(bootstrap_chart(bootstrap(result, 6).table))
-            assert b"nan" not in blocks.stock_synthesis(result, Report()), seed
+            assert "nan" not in blocks_of(result), seed
         assert all(any(trace.get("x") for trace in charts.to_plotly(figure).to_dict()["data"]) for figure in figures), (
             seed
         )

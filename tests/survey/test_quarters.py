@@ -10,6 +10,7 @@ import pytest
 from chart_words import words_of
 from matplotlib.text import Text
 from surveys import note, sample
+from synthesis_files import blocks_of
 from trips import ESTIMATORS, analyse, everything, recipe_file, trips
 
 from cpue_core.base.errors import InputError
@@ -18,7 +19,6 @@ from cpue_core.commands.cli import main
 from cpue_core.export import jabba
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.observations import Observations
-from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts.review import pinned_line
 from cpue_core.figures.image.png import draw
@@ -155,9 +155,9 @@ def test_the_retrospective_peels_whole_years(quarterly, tmp_path):
 
 
 def test_the_assessment_files(quarterly):
-    lines = blocks.stock_synthesis(quarterly, Report()).decode().splitlines()
+    lines = blocks_of(quarterly).splitlines()
     rows = np.array([line.split() for line in lines if line.startswith("200")], float)
-    assert rows[:5, :2].tolist() == [[2001, 2], [2001, 5], [2001, 8], [2001, 11], [2002, 2]]
+    assert rows[:5, :2].tolist() == [[2001, 2.5], [2001, 5.5], [2001, 8.5], [2001, 11.5], [2002, 2.5]]
     np.testing.assert_allclose(rows[:, 3], quarterly.index["index"])
     series = [Observations.from_table("snapper", quarterly.series)]
     table = pd.read_csv(io.BytesIO(jabba.files(series, Report(first_year=2000))["cpue.csv"]))

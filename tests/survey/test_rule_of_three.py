@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.text import Text
 from surveys import note
+from synthesis_files import blocks_of
 from trips import ESTIMATORS, GLM, analyse, everything, recipe_file, trips
 
 from cpue_core.base.errors import InputError
@@ -19,12 +20,11 @@ from cpue_core.base.levels import Levels
 from cpue_core.commands.cli import main
 from cpue_core.drafting.preview import yearly_totals
 from cpue_core.export.outputs import OF_SINGLE_RECORDS
-from cpue_core.export.stock_synthesis import blocks
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.mapping.maps import MapPanels, StationMap, station_map
 from cpue_core.figures.screen.charts import to_plotly
-from cpue_core.recipe import Confidential, Core, Report
+from cpue_core.recipe import Confidential, Core
 from cpue_core.report import paper
 from cpue_core.report.typeset.web import to_html as paper_html
 from cpue_core.review.bootstrap import bootstrap
@@ -116,7 +116,7 @@ def test_the_fit_is_the_same_and_the_scaling_leaves_the_hidden_year_out(hidden, 
     np.testing.assert_array_equal(hidden.index[same][shown], plain.index[same][shown])
     assert hidden.index["scaled"].mean() == pytest.approx(1)
     assert list(hidden.stations) == list(plain.stations)
-    assert "\n2003 " not in blocks.stock_synthesis(hidden, Report()).decode()
+    assert "\n2003 " not in blocks_of(hidden)
     limits = bootstrap(hidden, 20, 1).table.set_index("year")
     assert limits.loc[2003].isna().all()
     assert ((limits["lcl"] < limits["scaled"]) & (limits["scaled"] < limits["ucl"])).sum() == 5

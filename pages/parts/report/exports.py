@@ -7,11 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.export import assessment, jabba, r_script
+from cpue_core.export import jabba, r_script
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.outputs import as_files, result_figures, without_single_records
 from cpue_core.export.review_outputs import review_figures
-from cpue_core.export.stock_synthesis import blocks
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import zipped
 from cpue_core.recipe import recipe_to_toml
@@ -20,6 +19,7 @@ from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.report import paper
+from pages.parts.report.stock_synthesis import show_hand_over
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import records, show
 from pages.parts.widgets.text import plain
@@ -31,7 +31,7 @@ def show_exports(workspace: Workspace) -> None:
     except InputError:  # The bundle needs no index, and the other boxes say why there is none.
         show.notes(question.note for question in workspace.recipe.questions)
     boxes: dict[str, Callable[[Workspace], None]] = {"Bundle": _bundle, "Tables and figures": _tables}
-    boxes |= {"Stock Synthesis": _stock_synthesis, "JABBA": _jabba, "Check it in R": _script}
+    boxes |= {"Stock Synthesis": show_hand_over, "JABBA": _jabba, "Check it in R": _script}
     places = [*st.columns(2), *st.columns(2), *st.columns(2)]
     for place, (title, fill) in zip(places, boxes.items(), strict=False):
         with place.container(border=True, height="stretch", gap="xsmall"), navigation.messages():
@@ -68,22 +68,6 @@ def _tables(workspace: Workspace) -> None:
     with st.container(horizontal=True):
         records.download("↓ Excel workbook", "tables.xlsx", lambda: workbook(tables()), holds=whole)
         records.download("↓ CSV and PNG files", "results.zip", files, holds=whole)
-
-
-def _stock_synthesis(workspace: Workspace) -> None:
-    result, settings = workspace.result(), workspace.recipe.report
-    if quarterly := result.recipe.stations.step == "quarter":
-        st.caption(assessment.QUARTER_MONTHS)
-    with st.container(horizontal=True, wrap=False):
-        st.number_input("Fleet", step=1, width=90, **state.setting("report", "fleet"))
-        if not quarterly:
-            st.number_input("Month", step=1.0, format="%g", width=90, **state.setting("report", "month", float))
-        state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
-    show.notes(assessment.left_out(result))
-    show.download("↓ Index section", "index.ss", lambda: blocks.stock_synthesis(result, settings))
-    with st.expander("Where its three parts go"):
-        for case, steps in blocks.STOCK_SYNTHESIS_STEPS.items():
-            st.markdown(f"**{case}.** {' '.join(steps)}")
 
 
 def _jabba(workspace: Workspace) -> None:
