@@ -207,7 +207,7 @@ def _findings(found: Compositions, pool: Pool, recipe: Recipe) -> list[Note]:
     frame, measured, aged, rules = found.frame, found.measured, found.aged, found.rules
     notes = findings.coverage_notes(frame, measured, "length", rules.unmeasured)
     notes += findings.dominance_notes(frame, measured, "length", pool, recipe)
-    notes += findings.bin_notes(measured, found.length_bins)
+    notes += findings.bin_notes(measured, found.length_bins) + findings.filter_notes(recipe)
     notes += findings.species_notes(frame, pool, recipe, measured) + findings.sex_notes(measured, recipe)
     if aged is not None and rules.ages == "key":
         notes += findings.key_notes(frame, found.at_length, Key.of(frame, aged, len(found.length_bins)), measured)

@@ -7,13 +7,14 @@ from scipy.special import chdtrc
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import step_name, step_noun, year_listing
-from cpue_core.base.text import count, listing
+from cpue_core.base.text import count, fold_name, listing
 from cpue_core.compositions.ages import Key
 from cpue_core.compositions.frame import Frame
 from cpue_core.compositions.raising import UNSEXED, Fish, share_unsampled, station_numbers
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import Animals, measured_animals
 from cpue_core.survey.catch.species import station_catch
+from cpue_core.survey.derive import describe_filter
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.pool import Pool
 
@@ -26,6 +27,10 @@ def _shares(frame: Frame, shares: Floats, years: Mask) -> str:
     if years.sum() > 5:
         return f"{year_listing(frame.years[years])} (up to {shares[years].max():.0%})"
     return listing(f"{step_name(frame.years[at])} ({shares[at]:.0%})" for at in np.flatnonzero(years))
+
+
+def _rounded_up(share: float) -> str:
+    return f"{np.ceil(share * 1000 - 1e-9) / 1000:.1%}"
 
 
 def _told(frame: Frame, fish: Fish) -> Mask:
@@ -48,7 +53,7 @@ def coverage_notes(frame: Frame, fish: Fish, noun: str, unmeasured: str) -> list
         cure = f"Merge those strata with their neighbours, or give those {step}s less weight in the assessment."
         notes.append(Note(f"index-without-{noun}s", text, cure, warning=True))
     elif (some := told & sampled & (shares > 0)).any():
-        text = f"At most {shares[some].max():.1%} of a {step}'s index lies in strata with no {noun}s."
+        text = f"At most {_rounded_up(shares[some].max())} of a {step}'s index lies in strata with no {noun}s."
         notes.append(Note(f"index-without-{noun}s", text))
     if missed := int(((frame.cpue > 0) & ~fish.at(frame) & (told & sampled)[frame.year]).sum()):
         fate = "is raised by the rest of its stratum" if unmeasured == "raise" else "adds nothing"
@@ -70,7 +75,10 @@ def dominance_notes(frame: Frame, fish: Fish, noun: str, pool: Pool, recipe: Rec
     if frame.gate.shows_records:
         worst = stations[0]
         name = "".join(key_texts(pool.table, recipe.stations.id, frame.rows[[worst]]))
-        text += f": {shares[worst]:.0%} in {step_name(frame.years[frame.year[worst]])}, from station {name}"
+        when = f" in {step_name(frame.years[frame.year[worst]])}" if len(stations) > 1 else ""
+        text += f": {shares[worst]:.0%}{when}, from station {name}"
+    if recipe.compositions and recipe.compositions.sample_size == "bootstrap":
+        return [Note(f"one-station-{noun}s", f"{text}. The bootstrapped sample size allows for that.")]
     cure = (
         "The rule for the sample size does not allow for that, and the bootstrap does "
         '(in a recipe: [compositions] sample_size = "bootstrap").'
@@ -92,11 +100,28 @@ def no_catch_notes(frame: Frame, animals: Animals, noun: str, pool: Pool) -> lis
 
 
 def sex_notes(measured: Fish, recipe: Recipe) -> list[Note]:
-    if not (recipe.lengths and recipe.lengths.sex) or (measured.sex != UNSEXED).any():
+    if not (recipe.lengths and recipe.lengths.sex) or set(np.unique(measured.sex)) != {UNSEXED}:
         return []
     text = f"No value of {recipe.lengths.sex} is known as male or female among these animals, so all are unsexed."
     cure = "If some were sexed, give the codes on the Lengths page (in a recipe: [lengths] male and female)."
     return [Note("compositions-unsexed", text, cure)]
+
+
+def filter_notes(recipe: Recipe) -> list[Note]:
+    """A filter on length or sex leaves a part of the animals, which is then raised to the catch of them all."""
+    roles = recipe.lengths
+    assert roles is not None
+    own = {fold_name(name) for name in (roles.length, roles.sex, roles.age) if name}
+    shared = recipe.catch.filters if recipe.catch else ()
+    rules = [rule for rule in roles.filters if fold_name(rule.name) in own and rule not in shared]
+    if not rules:
+        return []
+    text = (
+        f"Only length rows where {' and '.join(map(describe_filter, rules))} count, but they share each station's "
+        "whole catch."
+    )
+    cure = "That suits a filter of faulty rows. For a part of the stock, use a size class in its place."
+    return [Note("lengths-filtered", text, cure)]
 
 
 def key_notes(frame: Frame, at_length: Floats, key: Key, measured: Fish) -> list[Note]:
@@ -115,18 +140,20 @@ def key_notes(frame: Frame, at_length: Floats, key: Key, measured: Fish) -> list
             text += f"They hold over {MATERIAL:.0%} of the numbers in {_shares(frame, shares, high)}."
             notes.append(Note(code, text, "Make the length bins wider, or combine the sexes.", warning=True))
         else:
-            notes.append(Note(code, f"{text}They hold at most {shares.max():.1%} of the numbers."))
+            notes.append(Note(code, f"{text}They hold at most {_rounded_up(shares.max())} of the numbers."))
     return notes
 
 
 def sampled_by_length(frame: Frame, measured: Fish, aged: Fish, bins: int) -> list[Note]:
     """Compares the lengths of the aged with what a random draw from the measured of the same stations would give."""
+    if np.isnan(measured.measured).any():  # Raised counts would make chance look like a pattern.
+        return []
     aged = aged.only(aged.length_bin >= 0)
-    drawn, there = (np.bincount(own.station, own.count, len(frame)) for own in (aged, measured))
+    drawn, there = (np.bincount(own.station, own.unraised, len(frame)) for own in (aged, measured))
     chance = (drawn / np.where(there > 0, there, np.inf))[measured.station]
     seen, expected = (
         np.bincount(frame.year[own.station] * bins + own.length_bin, weights, len(frame.years) * bins).reshape(-1, bins)
-        for own, weights in ((aged, aged.count), (measured, measured.count * chance))
+        for own, weights in ((aged, aged.unraised), (measured, measured.unraised * chance))
     )
     chi2, df = np.transpose([_pearson(*pair) for pair in zip(seen, expected, strict=True)])
     animals, told = seen.sum(axis=1), _told(frame, aged)
@@ -148,7 +175,7 @@ def sampled_by_length(frame: Frame, measured: Fish, aged: Fish, bins: int) -> li
 
 
 def _pearson(seen: Floats, expected: Floats) -> tuple[float, int]:
-    """With neighbouring bins merged until each expects about 5 animals or more."""
+    """Neighbouring bins are merged to expect some 10 animals, and any left with under 5 are passed over."""
     before = np.cumsum(expected) - expected
     merged: Ints = np.minimum(before // 10, max(expected.sum() // 10 - 1, 0)).astype(np.intp)
     seen, expected = (np.bincount(merged, own).astype(float) for own in (seen, expected))

@@ -10,7 +10,7 @@ from cpue_core.base.levels import Floats, Mask
 from cpue_core.compositions.ages import Key, key_sums
 from cpue_core.compositions.frame import Frame
 from cpue_core.compositions.raising import SEXES, UNSEXED, Fish, by_year_and_sex, share_unsampled, station_numbers
-from cpue_core.compositions.tables import hidden_within, whole_if_so
+from cpue_core.compositions.tables import hidden_samples, hidden_within, whole_if_so
 
 MEANS = ["year", "sex", "mean", "se", "lcl", "ucl", "stations"]
 
@@ -69,8 +69,11 @@ def _variance(frame: Frame, errors: Floats) -> Floats:
 
 def sex_ratio(frame: Frame, measured: Fish, edges: tuple[float, ...]) -> pd.DataFrame:
     """The females' share of the raised sexed animals in each length bin, over all years."""
-    fish = measured.only((measured.sex < UNSEXED) & ~frame.hidden_years[frame.year[measured.station]])
-    fish = fish.only(~hidden_within(frame, fish, np.zeros_like(fish.bin), fish.bin))
+    fish = measured.only(measured.sex < UNSEXED)
+    # A bin that the yearly table hides would follow from a sum over the years, so it goes, with the other sex's.
+    year = frame.year[fish.station]
+    hidden, place = hidden_within(frame, fish, year, fish.sex * len(edges) + fish.bin), year * len(edges) + fish.bin
+    fish = fish.only(~np.isin(place, place[hidden]))
     both, females, animals = (
         np.bincount(fish.bin, weights, len(edges)).astype(float)
         for weights in (fish.number, fish.number * (fish.sex == 0), fish.counted)
@@ -92,7 +95,7 @@ def sampled_table(frame: Frame, measured: Fish, aged: Fish) -> pd.DataFrame:
     table["with_catch"] = frame.by_year(frame.cpue > 0).astype(int)
     for name, fish in (("measured", measured.in_class()), ("aged", aged.in_class())):
         year = frame.year[fish.station]
-        hidden = frame.gate.take(fish.station).too_few(year, len(table))
+        hidden = hidden_samples(frame, fish).any(axis=1)
         table[f"{name}_stations"] = whole_if_so(np.where(hidden, np.nan, frame.by_year(fish.at(frame))))
         table[name] = whole_if_so(np.where(hidden, np.nan, np.bincount(year, fish.counted, len(table))))
     table["share_no_lengths"] = np.where(table["measured"].isna(), np.nan, share_unsampled(frame, measured))
