@@ -1,7 +1,7 @@
 """Input sample sizes by the two-stage bootstrap of Williams and Hulson's surveyISS."""
 
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -117,5 +117,5 @@ def _merged(fish: Fish, by_length: bool) -> Fish:
     """One row for the animals of a station that the compositions cannot tell apart, in the order of the stations."""
     keys = [fish.station, fish.sex, fish.bin, fish.share, *([fish.length_bin] if by_length else [])]
     group = pd.Series(fish.count).groupby(keys).ngroup().to_numpy()
-    sums = {name: np.bincount(group, getattr(fish, name)) for name in ("count", "measured", "number")}
+    sums: dict[str, Any] = {name: np.bincount(group, getattr(fish, name)) for name in ("count", "measured", "number")}
     return replace(fish.only(np.unique(group, return_index=True)[1]), **sums)

@@ -16,6 +16,7 @@ from cpue_core.recipe import Derived, Domain, Filter
 from cpue_core.recipe.area import Bounds
 from cpue_core.recipe.source import SourceTable
 from cpue_core.recipe.toml_io import parse_recipe, recipe_to_toml
+from cpue_core.survey.area.membership import BOUNDARY_RULE
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.changes import strata
 from cpue_core.workspace.changes.cures import narrow_domain
@@ -79,7 +80,7 @@ def test_stations_on_the_outermost_upper_bound_are_left_out_and_counted(tmp_path
     recipe = recipe_for(tmp_path, "bounds", STRATA.split("es,")[0])
     (note,) = (note for note in sample(recipe).notes if note.code == "outside-domain")
     beyond = (pd.read_csv(tmp_path / "stations.csv")["x"] >= 40).sum()
-    assert f"{beyond} stations beyond the bounds" in note.finding
+    assert note.finding == f"Left out: {beyond} stations beyond the bounds of strata.csv on x and y. {BOUNDARY_RULE}"
 
 
 @pytest.mark.parametrize(

@@ -101,9 +101,7 @@ def _within_bounds(stations: Table, table: Table, domain: Domain, rows: Selectio
     for row, (low, high) in enumerate(zip(lower, upper, strict=True)):
         _refuse_overlap(table, domain, ((lower < high) & (low < upper)).all(axis=1), row)
         codes[((low <= values) & (values < high)).all(axis=1)] = strata.codes[row]
-    beyond = values[codes == len(strata.labels)]
-    example = CROSSED.join(map(number_text, beyond[0])) if len(beyond) else ""
-    return Levels(codes, (*strata.labels, f"such as {example}")).take(EVERY)
+    return Levels(codes, (*strata.labels, "(beyond the bounds)")).take(EVERY)
 
 
 def _refuse_overlap(table: Table, domain: Domain, meeting: Mask, row: int) -> None:

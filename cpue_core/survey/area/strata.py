@@ -44,7 +44,7 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
     strays = own.named(own.counts((codes < 0).astype(float)) > 0)
     if (codes < 0).all() and domain.bounds:
         raise InputError(
-            f"No station is within the bounds of {table.name}: {name} holds values {listing(strays) or 'nowhere'}. "
+            f"No station is within the bounds of {table.name} on {listing(domain.station_columns)}. "
             "Check that the stations and the bounds have the same units and signs."
         )
     if (codes < 0).all():
@@ -61,7 +61,8 @@ def station_strata(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Note]
         stations = count(int((codes < 0).sum()) - missing, "station")
         text = f"Left out: {stations} in {name} {listing(strays, 12)}, which {table.name} does not list."
         if domain.bounds:
-            text = f"Left out: {stations} beyond the bounds of {table.name}, at {name} {strays[0]}. {BOUNDARY_RULE}"
+            text = f"Left out: {stations} beyond the bounds of {table.name} on {listing(domain.station_columns)}. "
+            text += BOUNDARY_RULE
         notes.append(Note("outside-domain", text, "If they belong to the domain, add their areas there.", warning=True))
     table, areas = narrowed(table, areas, domain, notes)
     notes += wider_than_stations(pool, recipe, table, areas, by_cell=False)
