@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import in_ascii
-from cpue_core.recipe import Recipe
 
 
 def comment(text: str) -> str:
@@ -15,7 +14,3 @@ def comment(text: str) -> str:
 
 def note_comments(notes: Iterable[Note]) -> list[str]:
     return [comment(f"Warning: {note.finding}" if note.warning else note.finding) for note in notes]
-
-
-def question_comments(recipe: Recipe) -> list[str]:
-    return [comment(question.note.finding) for question in recipe.questions]

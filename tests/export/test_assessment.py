@@ -93,4 +93,5 @@ def test_the_file_and_the_manual_give_the_same_steps():
     manual = (Path(__file__).parents[2] / "docs" / "assessment.md").read_text(encoding="utf-8")
     comments = " ".join(exported(1)[0][0])
     steps = [step for steps in blocks.STOCK_SYNTHESIS_STEPS.values() for step in steps]
+    assert all(step in manual for step in blocks.COMPOSITION_STEPS["Lengths and ages"])
     assert [step for step in steps if step not in manual or step not in comments] == []
