@@ -1,4 +1,4 @@
-"""Size classes, length histograms and the yearly length summary."""
+"""Size classes, length histograms, the yearly length summary and, where asked for, raised compositions."""
 
 import streamlit as st
 
@@ -6,7 +6,7 @@ from cpue_core.base.text import count
 from cpue_core.figures.charts.lengths import length_chart
 from cpue_core.survey import lengths
 from cpue_core.survey.catch.species import target_name
-from pages.parts.lengths import size_classes
+from pages.parts.lengths import composition_settings, compositions, size_classes
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
@@ -16,6 +16,14 @@ workspace = state.workspace()
 roles = workspace.recipe.lengths
 if roles is None:
     st.info("There is no length table. Upload one, or choose it, on the Data page.")
+    navigation.stop()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    composition_settings.switch(workspace.recipe)
+    raised = workspace.recipe.compositions and show.tabs("Lengths", ["Compositions", "Histograms"]) == "Compositions"
+if raised:
+    with navigation.messages():
+        compositions.show_compositions(workspace)
     navigation.stop()
 
 histogram = st.container()

@@ -33,3 +33,25 @@ def test_length_settings_and_catch_years_reach_the_files_and_the_recipe(visit):
     saved = tomllib.loads(user.download("analysis.toml").decode())
     expected = {"estimated": ["Estimated"], "use_estimated": False, "label": "total length", "bin_width": 125}
     assert expected.items() <= saved["lengths"].items()
+
+
+def test_compositions_follow_typed_bins_and_undo(visit):
+    user = visit()
+    user.example("Shelf longline survey")
+    user.go("Lengths")
+    user.toggle("Raised compositions")
+    suggested = user.download("length_bubbles.csv")
+    user.page.get_by_label("Length bins (mm)", exact=True).fill("1000 to 2000 by 250")  # With no Enter.
+    typed = pd.read_csv(io.BytesIO(user.download("length_bubbles.csv")))
+    assert sorted(set(typed["bin"])) == [1000, 1250, 1500, 1750, 2000]
+    user.type("Length bins (mm)", "1200, 1100")
+    assert "out of order" in user.text()
+    user.page.get_by_role("button", name="Undo").click()
+    user.settle()
+    assert user.download("length_bubbles.csv") == suggested
+    user.tab("Sample sizes")
+    user.click("Bootstrap the sample sizes")
+    sizes = pd.read_csv(io.BytesIO(user.download("sample_sizes.csv")))
+    assert (sizes["bootstrap_n"].dropna() > 0).sum() > 50
+    user.click("Hand over to Stock Synthesis →")
+    user.main.get_by_text("First year of catch").wait_for()

@@ -1,6 +1,7 @@
 """A seeded walk through every page, tab and option of every example and estimator. Any exception fails it."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
+from cpue_core.recipe.compositions import CompositionRules
 from cpue_core.recipe.model import ESTIMATORS
 from cpue_core.recipe.presets import Structure, with_preset
 from cpue_core.workspace.changes import edits
@@ -91,6 +93,31 @@ def test_no_page_fails(example, estimator):
     runs = {page: walk(app.switch_page(path(page)).run(), rng, set(), (page,)) for page in PAGES}
     space.forget_results()
     assert runs["Data"] > 8
+
+
+@pytest.mark.parametrize("example", EXAMPLES[:2], ids=lambda example: example.name)
+@pytest.mark.slow
+def test_no_view_or_setting_of_the_compositions_fails(example):
+    app, rng = AppTest.from_file(str(APP), default_timeout=120), random.Random(1)
+    app.session_state["workspace"] = space = Workspace.of_example(example.path)
+    space.pin("Base")
+    app.run().switch_page(path("Lengths")).run().toggle("compositions").set_value(True).run()
+    assert space.recipe.compositions == CompositionRules()
+    seen = {f"{VIEW}Lengths"}
+    walk(app, rng, seen, ())
+    assert {f"{VIEW}Composition", f"{VIEW}composition pin", f"{VIEW}year shown"} <= seen
+    app.checkbox("compositions.sexes").uncheck().run()
+    app.selectbox("compositions.unmeasured").select_index(1).run()
+    app.number_input("compositions.per_station").set_value(3.09).run()
+    rules = CompositionRules(sexes="combined", unmeasured="ignore", per_station=3.09)
+    if space.recipe.lengths.age:
+        app.selectbox("compositions.ages").select_index(1).run()
+        rules = replace(rules, ages="key")
+    walk(app, rng, {f"{VIEW}Lengths", f"{VIEW}year shown"}, ())
+    app.toggle("compositions").set_value(False).run()
+    assert space.recipe.compositions is None
+    app.toggle("compositions").set_value(True).run()
+    assert space.recipe.compositions == rules
 
 
 @pytest.mark.slow

@@ -81,7 +81,9 @@ class Plates:
         for sex, _, rows in by_sex(table):
             x, (behind, before) = scale.at(rows["bin"]), rows.iloc[:, 2:].to_numpy().T
             layers = Bars(x, behind, names[0], 5), Line(x, before, names[1], 6, markers=len(rows) <= 40)
-            charts.append(Chart(sex, scale.label, "Proportion", layers, whole_x=kind == "age", from_zero=True))
+            alike = table[(table["sex"] == "unsexed") == (sex == "Unsexed")]
+            reach = 0.0, float(alike.iloc[:, 2:].max().max())
+            charts.append(Chart(sex, scale.label, "Proportion", layers, whole_x=kind == "age", y_reach=reach))
         title += "" if year is None else f", {step_name(year)}"
         return Panels(title, tuple(charts), columns=len(charts), stretch=1.4)
 
@@ -121,7 +123,7 @@ class Plates:
             Line(scale.at(scale.bins), shares, colour=1, markers=False, faint=True),
             Points(x, table["female_share"], colour=1, size=table["fish"], labels=tips),
         )
-        figure = Chart("Sex ratio by length", scale.label, "Share of females", layers, y_reach=(0, 1))
+        figure = Chart("Sex ratio by length", scale.label, "Share of females", layers, y_reach=(-0.01, 1))
         caption = "Females as a share of the sexed animals of all years, raised. A point's area is in proportion to "
         return Plate("sex_ratio_by_length", figure, caption + "the animals that were sexed.", table)
 

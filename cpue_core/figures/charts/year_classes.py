@@ -96,7 +96,7 @@ def _diagonals(years: pd.Series, scale: Scale) -> Line:
     """A line along each year class, or every fifth where they would crowd."""
     a_year = 4 if are_quarters(years) else 1
     (first, last), (young, old) = (int(years.min()), int(years.max())), scale.reach
-    every = 1 if (last - first) / a_year <= 30 and old - young <= 25 else 5
+    every = 1 if (last - first) / a_year + old - young <= 35 else 5
     oldest = int(year_of(first)) - math.ceil(old)
     start = first - first % a_year - a_year * math.ceil(old)
     points: list[tuple[float, float, str]] = []

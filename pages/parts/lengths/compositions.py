@@ -1,0 +1,101 @@
+"""Raised compositions: their warnings, their figures and what was sampled."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from cpue_core.base.steps import step_name, step_noun, step_of
+from cpue_core.compositions.compose import Compositions
+from cpue_core.figures.charts.compositions import Plate, Plates
+from cpue_core.workspace.workspace import Workspace
+from pages.parts.lengths import composition_settings, sampling
+from pages.parts.shell import navigation, state
+from pages.parts.widgets import show
+from pages.parts.widgets.text import plain
+
+WHOLE = "The whole survey"
+
+
+def show_compositions(workspace: Workspace) -> None:
+    recipe, found = workspace.recipe, None
+    bar = st.container(horizontal=True, vertical_alignment="bottom")
+    with navigation.messages():
+        found = workspace.compositions()
+    with bar:
+        composition_settings.bins(recipe, found.rules if found else None)
+        region = _region(found) if found else None
+        composition_settings.folded(recipe)
+        if found and st.button("Hand over to Stock Synthesis →", type="tertiary"):
+            state.views()["Download"] = "Files and bundle"
+            st.switch_page(navigation.path("Report"))
+    if found is None:
+        return
+    if region is not None:
+        found = workspace.compositions(region=region)
+    with st.container():
+        show.notes(note for note in found.notes if note.warning)
+    plates = Plates(found, recipe)
+    tabs = _tabs(workspace, plates)
+    tabs[show.tabs("Composition", list(tabs))]()
+    show.notes(note for note in found.notes if not note.warning)
+
+
+def _region(found: Compositions) -> str | None:
+    if not found.regions:
+        return None
+    options = [WHOLE, *found.regions]
+    chosen = st.selectbox("Region", options, width=200, **state.view("composition region", WHOLE, options))
+    return None if chosen == WHOLE else chosen
+
+
+def _tabs(workspace: Workspace, plates: Plates) -> dict[str, Callable[[], None]]:
+    tabs: dict[str, Callable[[], None]] = {}
+    if "length" in plates.kinds:
+        tabs["Bubbles"] = lambda: _draw(plates.bubbles(_kind(plates)))
+        tabs["Ridgelines"] = lambda: _draw(plates.ridges(_kind(plates)))
+        tabs["Raised and raw"] = lambda: _draw(plates.raised_against_raw(_year(plates, "length")))
+        tabs["Means"] = lambda: _draw(plates.means(_kind(plates)))
+        if plates.has_sexes:
+            tabs["Sex ratio"] = lambda: _draw(plates.sex_ratio())
+        if len(plates.found.age_at_length):
+            tabs["Key"] = lambda: _draw(plates.key())
+        if workspace.pins:
+            tabs["Beside a pin"] = partial(_beside_pin, workspace, plates)
+    return tabs | {"Sample sizes": partial(sampling.show_sampling, workspace, plates.found)}
+
+
+def _kind(plates: Plates) -> str:
+    if len(plates.kinds) == 1:
+        return plates.kinds[0]
+    kinds = {"Lengths": "length", "Ages": "age"}
+    chosen = state.view("composition of", "Lengths", list(kinds))
+    return kinds[st.radio("Composition of", list(kinds), horizontal=True, label_visibility="collapsed", **chosen)]
+
+
+def _year(plates: Plates, kind: str) -> int | None:
+    years = plates.table(kind)["year"]
+    options = [f"Mean of all {step_noun(years)}s", *map(step_name, years.unique())]
+    chosen = st.selectbox(
+        step_noun(years).capitalize(), options, width=200, **state.view("year shown", options[0], options)
+    )
+    return None if chosen == options[0] else step_of(chosen)
+
+
+def _beside_pin(workspace: Workspace, plates: Plates) -> None:
+    pins, found = {pin.name: pin for pin in workspace.pins}, plates.found
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Pin", list(pins), width=260, **state.view("composition pin", next(iter(pins)), list(pins)))
+        kind = _kind(plates)
+        year = _year(plates, kind)
+    with navigation.messages():
+        plate = plates.against(workspace.pinned_compositions(pins[name], found), name, kind, year)
+        if plate.table.empty:
+            st.info(f"{plain(name)} has no {kind}s to set beside these. Choose another pin or year.")
+        else:
+            _draw(plate)
+
+
+def _draw(plate: Plate) -> None:
+    show.chart(plate.figure, plate.name, 380, plate.table)
+    st.caption(plain(plate.caption))
