@@ -11,8 +11,8 @@ from cpue_core.workspace.changes.compositions import bins_text, with_bins, with_
 from pages.parts.shell import state
 from pages.parts.widgets.text import plain
 
-_UNMEASURED = {"Raise the stratum's measured catch to it": "raise", "Leave it out": "ignore"}
-_AGES = {"Raised: a random sample was aged": "raised", "By a key: chosen by length": "key"}
+_UNMEASURED = {"Raised by its stratum": "raise", "Left out": "ignore"}
+_AGES = {"Raised: aged at random": "raised", "By a key: aged by length": "key"}
 
 
 def switch(recipe: Recipe) -> None:

@@ -15,6 +15,8 @@ from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
 WHOLE = "The whole survey"
+_OF_EITHER = ("Bubbles", "Ridgelines", "Means", "Beside a pin")
+"""The tabs that show lengths or ages."""
 
 
 def show_compositions(workspace: Workspace) -> None:
@@ -37,7 +39,10 @@ def show_compositions(workspace: Workspace) -> None:
         show.notes(note for note in found.notes if note.warning)
     plates = Plates(found, recipe)
     tabs = _tabs(workspace, plates)
-    tabs[show.tabs("Composition", list(tabs))]()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tab = show.tabs("Composition", list(tabs))
+        kind = _kind(plates) if tab in _OF_EITHER else "length"
+    tabs[tab](kind)
     show.notes(note for note in found.notes if not note.warning)
 
 
@@ -49,20 +54,22 @@ def _region(found: Compositions) -> str | None:
     return None if chosen == WHOLE else chosen
 
 
-def _tabs(workspace: Workspace, plates: Plates) -> dict[str, Callable[[], None]]:
-    tabs: dict[str, Callable[[], None]] = {}
+def _tabs(workspace: Workspace, plates: Plates) -> dict[str, Callable[[str], None]]:
+    tabs: dict[str, Callable[[str], None]] = {}
     if "length" in plates.kinds:
-        tabs["Bubbles"] = lambda: _draw(plates.bubbles(_kind(plates)))
-        tabs["Ridgelines"] = lambda: _draw(plates.ridges(_kind(plates)))
-        tabs["Raised and raw"] = lambda: _draw(plates.raised_against_raw(_year(plates, "length")))
-        tabs["Means"] = lambda: _draw(plates.means(_kind(plates)))
+        tabs["Bubbles"] = lambda kind: _draw(plates.bubbles(kind))
+        tabs["Ridgelines"] = lambda kind: _draw(plates.ridges(kind))
+        tabs["Raised and raw"] = lambda kind: _draw(plates.raised_against_raw(_year(plates, kind)))
+        tabs["Means"] = lambda kind: _draw(plates.means(kind))
         if plates.has_sexes:
-            tabs["Sex ratio"] = lambda: _draw(plates.sex_ratio())
+            tabs["Sex ratio"] = lambda _: _draw(plates.sex_ratio())
         if len(plates.found.age_at_length):
-            tabs["Key"] = lambda: _draw(plates.key())
+            tabs["Key"] = lambda _: _draw(plates.key())
         if workspace.pins:
             tabs["Beside a pin"] = partial(_beside_pin, workspace, plates)
-    return tabs | {"Sample sizes": partial(sampling.show_sampling, workspace, plates.found)}
+    tabs["Sampled"] = lambda _: sampling.show_sampled(plates.found)
+    tabs["Sample sizes"] = lambda _: sampling.show_sizes(workspace, plates.found)
+    return tabs
 
 
 def _kind(plates: Plates) -> str:
@@ -82,11 +89,10 @@ def _year(plates: Plates, kind: str) -> int | None:
     return None if chosen == options[0] else step_of(chosen)
 
 
-def _beside_pin(workspace: Workspace, plates: Plates) -> None:
+def _beside_pin(workspace: Workspace, plates: Plates, kind: str) -> None:
     pins, found = {pin.name: pin for pin in workspace.pins}, plates.found
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Pin", list(pins), width=260, **state.view("composition pin", next(iter(pins)), list(pins)))
-        kind = _kind(plates)
         year = _year(plates, kind)
     with navigation.messages():
         plate = plates.against(workspace.pinned_compositions(pins[name], found), name, kind, year)

@@ -23,16 +23,16 @@ _HEADINGS = COLUMNS | {
 }
 
 
-def show_sampling(workspace: Workspace, found: Compositions) -> None:
-    st.markdown("**Stations and animals**")
+def show_sampled(found: Compositions) -> None:
     sampled = found.sampled if found.aged else found.sampled.drop(columns=["aged_stations", "aged"])
-    show.sheet(shown(sampled, styles=_HEADINGS), "short")
+    show.sheet(shown(sampled, styles=_HEADINGS))
     show.csv_button(sampled, "sampled")
 
-    st.markdown("**Input sample sizes**")
+
+def show_sizes(workspace: Workspace, found: Compositions) -> None:
     rules, sizes = found.rules, found.sizes_by_rule
     st.caption(
-        f"The rule takes {rules.per_station:g} for each station sampled, or the animals if they are fewer. The "
+        f"For the input sample size, N, the rule takes {rules.per_station:g} for each station sampled, or the animals if they are fewer. The "
         f"bootstrap draws stations, and then animals, {rules.replicates:,} times."
     )
     name = ("sample sizes", replace(rules, sample_size="rule"), found.region)
@@ -47,5 +47,5 @@ def show_sampling(workspace: Workspace, found: Compositions) -> None:
             lambda recipe, on: edits.change(recipe, "compositions", sample_size="bootstrap" if on else "rule"),
         )
         st.toggle("Use the bootstrap's sizes in the files and the paper", **used)
-    show.sheet(shown(sizes, styles=_HEADINGS), "short")
+    show.sheet(shown(sizes, styles=_HEADINGS))
     show.csv_button(sizes, "sample_sizes")
