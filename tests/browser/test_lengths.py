@@ -46,6 +46,7 @@ def test_compositions_follow_typed_bins_and_undo(visit):
     assert sorted(set(typed["bin"])) == [1000, 1250, 1500, 1750, 2000]
     user.type("Length bins (mm)", "1200, 1100")
     assert "out of order" in user.text()
+    assert user.page.get_by_role("textbox", name="not in use").input_value() == "1200, 1100"
     user.page.get_by_role("button", name="Undo").click()
     user.settle()
     assert user.download("length_bubbles.csv") == suggested

@@ -112,7 +112,7 @@ def bubble_plot(composition: pd.DataFrame, scale: Scale) -> Panels:
     years, (low, high) = composition["year"], scale.reach
     across = float(years.min()) - 0.5, float(years.max()) + 0.5
     cell = min(_WIDTH / (across[1] - across[0]), _HEIGHT / len(scale.bins))
-    diameter, rise = float(np.clip(2 * cell, 14, 30)), (high - low) or 1.0
+    diameter, rise = float(np.clip(2 * cell, 20, 30)), (high - low) or 1.0
     charts = []
     for name, colour, rows in by_sex(composition[composition["proportion"] > 0]):
         fullest, tips = _fullest(composition, rows), _tips(rows, scale)

@@ -36,8 +36,18 @@ def bins(recipe: Recipe, used: CompositionRules | None) -> None:
         key = f"{kind}_bins"
         suggested = bins_text(getattr(used, key, None))
         text = bins_text(getattr(recipe.compositions, key))
-        typed = state.bound(f"compositions.{key}", text, partial(with_bins, kind=kind))
+        beside, refused = state.views().get(f"refused {kind} bins", (None, ""))
+        if beside is recipe.compositions:
+            text, label = refused, f"{label} :red[(not in use)]"
+        typed = state.showing(f"compositions.{key}", text, partial(_type_bins, kind))
         st.text_input(label, placeholder=suggested and f"Suggested: {suggested}", help=hint, width=260, **typed)
+
+
+def _type_bins(kind: str, text: str) -> None:
+    """A list that is refused stays in its box, to be mended."""
+    state.views().pop(f"refused {kind} bins", None)
+    if not state.edit(with_bins, text, kind):
+        state.views()[f"refused {kind} bins"] = state.workspace().recipe.compositions, text
 
 
 def folded(recipe: Recipe) -> None:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
-from cpue_core.compositions.bootstrap import bootstrap_sizes
 
+from cpue_core.compositions.bootstrap import bootstrap_sizes
 from cpue_core.compositions.compose import Compositions
 from cpue_core.export.display import COLUMNS, fixed, percent, shown
 from cpue_core.workspace.changes import edits
