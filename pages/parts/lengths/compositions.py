@@ -1,6 +1,7 @@
 """Raised compositions: their warnings, their figures and what was sampled."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -56,19 +57,20 @@ def _region(found: Compositions) -> str | None:
 
 def _tabs(workspace: Workspace, plates: Plates) -> dict[str, Callable[[str], None]]:
     tabs: dict[str, Callable[[str], None]] = {}
+    found = plates.found
     if "length" in plates.kinds:
-        tabs["Bubbles"] = lambda kind: _draw(plates.bubbles(kind))
-        tabs["Ridgelines"] = lambda kind: _draw(plates.ridges(kind))
-        tabs["Raised and raw"] = lambda kind: _draw(plates.raised_against_raw(_year(plates, kind)))
-        tabs["Means"] = lambda kind: _draw(plates.means(kind))
+        tabs["Bubbles"] = lambda kind: _draw(found, plates.bubbles(kind))
+        tabs["Ridgelines"] = lambda kind: _draw(found, plates.ridges(kind))
+        tabs["Raised and raw"] = lambda kind: _draw(found, plates.raised_against_raw(_year(plates, kind)))
+        tabs["Means"] = lambda kind: _draw(found, plates.means(kind))
         if plates.has_sexes:
-            tabs["Sex ratio"] = lambda _: _draw(plates.sex_ratio())
-        if len(plates.found.age_at_length):
-            tabs["Key"] = lambda _: _draw(plates.key())
+            tabs["Sex ratio"] = lambda _: _draw(found, plates.sex_ratio())
+        if len(found.age_at_length):
+            tabs["Key"] = lambda _: _draw(found, plates.key())
         if workspace.pins:
             tabs["Beside a pin"] = partial(_beside_pin, workspace, plates)
-    tabs["Sampled"] = lambda _: sampling.show_sampled(plates.found)
-    tabs["Sample sizes"] = lambda _: sampling.show_sizes(workspace, plates.found)
+    tabs["Sampled"] = lambda _: sampling.show_sampled(found)
+    tabs["Sample sizes"] = lambda _: sampling.show_sizes(workspace, found)
     return tabs
 
 
@@ -99,9 +101,10 @@ def _beside_pin(workspace: Workspace, plates: Plates, kind: str) -> None:
         if plate.table.empty:
             st.info(f"{plain(name)} has no {kind}s to set beside these. Choose another pin or year.")
         else:
-            _draw(plate)
+            _draw(found, plate)
 
 
-def _draw(plate: Plate) -> None:
-    show.chart(plate.figure, plate.name, 380, plate.table)
+def _draw(found: Compositions, plate: Plate) -> None:
+    title = plate.figure.title + ("" if found.region is None else f", {found.region}")
+    show.chart(replace(plate.figure, title=title), sampling.file_stem(plate.name, found), 380, plate.table)
     st.caption(plain(plate.caption))

@@ -12,6 +12,7 @@ from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
+from pages.parts.widgets.subject import Subject
 
 _HEADINGS = COLUMNS | {
     "fish": ("Animals", fixed(0)),
@@ -23,17 +24,22 @@ _HEADINGS = COLUMNS | {
 }
 
 
+def file_stem(name: str, found: Compositions) -> str:
+    """A region's file must not pass for the whole survey's."""
+    return name if found.region is None else Subject(found.region).file_name(name)
+
+
 def show_sampled(found: Compositions) -> None:
     sampled = found.sampled if found.aged else found.sampled.drop(columns=["aged_stations", "aged"])
     show.sheet(shown(sampled, styles=_HEADINGS))
-    show.csv_button(sampled, "sampled")
+    show.csv_button(sampled, file_stem("sampled", found))
 
 
 def show_sizes(workspace: Workspace, found: Compositions) -> None:
     rules, sizes = found.rules, found.sizes_by_rule
     st.caption(
-        f"For the input sample size, N, the rule takes {rules.per_station:g} for each station sampled, or the animals if they are fewer. The "
-        f"bootstrap draws stations, and then animals, {rules.replicates:,} times."
+        f"For the input sample size, N, the rule takes {rules.per_station:g} for each station sampled, or the animals "
+        f"if they are fewer. The bootstrap resamples the survey {rules.replicates:,} times."
     )
     name = ("sample sizes", replace(rules, sample_size="rule"), found.region)
     drawn = jobs.on_request("Bootstrap the sample sizes", workspace.recipe, name, partial(bootstrap_sizes, found))
@@ -48,4 +54,4 @@ def show_sizes(workspace: Workspace, found: Compositions) -> None:
         )
         st.toggle("Use the bootstrap's sizes in the files and the paper", **used)
     show.sheet(shown(sizes, styles=_HEADINGS))
-    show.csv_button(sizes, "sample_sizes")
+    show.csv_button(sizes, file_stem("sample_sizes", found))
