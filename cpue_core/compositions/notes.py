@@ -155,7 +155,7 @@ def sampled_by_length(frame: Frame, measured: Fish, aged: Fish, bins: int) -> li
         np.bincount(frame.year[own.station] * bins + own.length_bin, weights, len(frame.years) * bins).reshape(-1, bins)
         for own, weights in ((aged, aged.unraised), (measured, measured.unraised * chance))
     )
-    chi2, df = np.transpose([_pearson(*pair) for pair in zip(seen, expected, strict=True)])
+    chi2, df = np.transpose(list(map(_pearson, seen.astype(float), expected.astype(float))))
     animals, told = seen.sum(axis=1), _told(frame, aged)
 
     def departs(chi2: Floats, df: Floats, animals: Floats) -> Mask:

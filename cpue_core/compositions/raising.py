@@ -100,6 +100,9 @@ def by_year_and_sex(frame: Frame, fish: Fish, weights: Floats, bins: Ints, size:
 
 def share_unsampled(frame: Frame, fish: Fish) -> Floats:
     """Of each year's stratified mean, the share that lies in strata where none of these animals was taken."""
-    numbers, sampled = station_numbers(frame, fish.at(frame), "ignore"), frame.over_cell(fish.at(frame) * 1.0) > 0
+    numbers, sampled = (
+        station_numbers(frame, fish.at(frame), "ignore"),
+        frame.over_cell(fish.at(frame).astype(float)) > 0,
+    )
     whole = frame.by_year(numbers)
     return frame.by_year(numbers * ~sampled) / np.where(whole > 0, whole, np.nan)
