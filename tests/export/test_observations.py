@@ -99,7 +99,7 @@ def test_an_area_based_index_goes_as_its_total(tmp_path, catch, measure, unit, f
     assert f"# The observations are the total over the area, in {unit}." in found.comments
 
 
-@pytest.mark.parametrize(("to", "file"), [("jabba", None), ("bundle", None), ("r", "out/index.R")])
+@pytest.mark.parametrize(("to", "file"), [("jabba", None), ("bundle", None), ("r", "out/index.R"), ("ss3", "out")])
 def test_a_poor_fit_goes_with_every_export(tmp_path, capsys, to, file):
     random = np.random.default_rng(1)
     catch = random.gamma(0.6, 3, 1200) * (random.random(1200) < 0.7)

@@ -4,8 +4,9 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from model_surveys import DISGUISES, estimate, inflated_survey, notes, standardize, survey
+from model_surveys import DISGUISES, draw_catch, estimate, inflated_survey, notes, standardize, survey
 from scipy import stats
 from scipy.special import expit
 
@@ -96,6 +97,22 @@ def test_a_poisson_link_level_with_no_zeros_gets_one_kind_of_margin():
     assert notes(found, "one-margin")
     same = estimate(frame, selection="none", binomial_margins="observed", **settings)
     np.testing.assert_allclose([found.index, found.cv], [same.index, same.cv])
+
+
+def test_unlike_margins_that_inflate_a_poisson_link_index_are_told():
+    rng, area = np.random.default_rng(389), np.repeat([0, 1, 2], [12, 16, 32])
+    depth = rng.uniform(10, 90, 60)
+    effect = 1 - area + (depth - 50) / 40
+    catch = draw_catch(rng, "delta-gamma", effect, 1.0, 2 + 3 * effect)
+    frame = pd.DataFrame({"year": 2001 + np.arange(60) % 4, "catch": catch, "effort": 1.0, "depth": depth})
+    frame["area"] = np.array(list("ABC"))[area]
+    settings = {"link": "poisson", "selection": "none", "factors": ("area",), "continuous": ("depth",)}
+    found, same = estimate(frame, **settings), estimate(frame, binomial_margins="observed", **settings)
+    nominal = frame.groupby("year")["catch"].mean()
+    assert (found.index / nominal).min() > 5 > 2 > (same.index / nominal).max()
+    assert f"{found.index[0] / same.index[0]:.1f} times" in notes(found, "mixed-margins")
+    assert not notes(same, "mixed-margins")
+    assert not notes(estimate(survey(), **settings), "mixed-margins")
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,9 @@ from cpue_core.models.joint.fit import JointFit
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import term_name
 
+LOOSE = np.log(2) / 2
+"""The standard error on the log scale at which limits reach half and double."""
+
 
 @dataclass(frozen=True, eq=False)
 class JointIndex:
@@ -41,7 +44,26 @@ def joint_index(fit: JointFit, model: Model, notes: list[Note]) -> JointIndex:
         )
     if fit.form.inflates:
         notes += _limit_notes(fit, found)
+    else:
+        notes += _margin_notes(fit, found.margins)
     return found
+
+
+def _margin_notes(fit: JointFit, margins: tuple[str, str]) -> list[Note]:
+    """Where nearly every station has catch, the data fix nw but hardly n or w. Only like weights let those cancel."""
+    own, alike = (fit.placed(0, fit.designs[0].means(YEAR, margin)) for margin in margins)
+    gap = own - alike
+    variance = ((gap @ fit.maximum.covariance) * gap).sum(axis=1)
+    if variance.max() <= LOOSE**2:
+        return []
+    ratio = np.exp(gap[np.argmax(variance)] @ fit.maximum.beta)
+    text = (
+        "The two submodels weight a factor's levels differently, and the data hardly tell a level's encounters from "
+        f"its weight, as where few stations have no catch. That inflates the CVs, and makes the index {ratio:,.1f} "
+        "times what like weights give."
+    )
+    cure = f'Give both submodels the same margins (in a recipe: binomial_margins = "{margins[1]}").'
+    return [Note("mixed-margins", text, cure, warning=True)]
 
 
 @np.errstate(all="ignore")

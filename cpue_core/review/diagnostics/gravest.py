@@ -15,7 +15,7 @@ _GRAVEST_FIRST = (
     "question",
     *MISREAD,
     *("domain-too-wide", "not-in-grid", "one-station", "thin-level", "thin-ground", "outside-grid"),
-    *("random-overfit", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
+    *("random-overfit", "mixed-margins", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "simulated-catches", "fitted-mean", "footprint", "degrees-as-km"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
     *("subset-empties", "gaps", "confounded", "short-range"),
