@@ -1,6 +1,7 @@
 """When in its year a survey is made, as Stock Synthesis counts months: 1 is the year's first day, and 7.5 mid-July."""
 
 import calendar
+import datetime
 from contextlib import suppress
 from dataclasses import replace
 
@@ -72,7 +73,7 @@ def _from_dates(table: Table, roles: Stations, rows: Ints, years: Ints) -> tuple
 def _since_year_0(column: Column, table: Table, roles: Stations, rows: Ints) -> Floats:
     """In months. A month with no day counts from its middle, and a date whose month is in doubt is NaN."""
     if column.days is not None:
-        day = column.spread(column.days, np.nan, rows) - np.datetime64("1970-01-01").item().toordinal()
+        day = column.spread(column.days, np.nan, rows) - datetime.date(1970, 1, 1).toordinal()
         date = np.nan_to_num(day).astype(np.int64).astype("datetime64[D]")
         month = date.astype("datetime64[M]")
         first, after = ((month + later).astype("datetime64[D]").astype(float) for later in (0, 1))
