@@ -130,6 +130,8 @@ class Plates:
     def key(self) -> Plate:
         table = self.found.key[self.found.key["count"] > 0]
         caption = "The aged animals of all years, not raised. A bubble's area is that age's share of its length bin."
+        if self.found.ages["proportion"].isna().any():
+            caption += " What the rule of three hides in a year is left out."
         return Plate("age_length_key", key_plot(table, self._scale("length"), self._scale("age")), caption, table)
 
 
