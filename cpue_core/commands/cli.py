@@ -54,7 +54,8 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
     run.add_argument("--no-figures", action="store_true", help="write the tables only")
     run.add_argument("--estimator", choices=ESTIMATORS, help="in place of the recipe's")
-    run.add_argument("--family", choices=FAMILIES, help="in place of the recipe's")
+    families = sorted(FAMILIES, key=lambda name: name in ZERO_INFLATED)  # Those of the first release keep their order.
+    run.add_argument("--family", choices=families, help="in place of the recipe's")
     run.add_argument("--selection", choices=SELECTIONS, help="in place of the recipe's")
     run.add_argument("--compare-families", action="store_true", help="also fit every family, and write their AICs")
     run.add_argument("--preset", choices=PRESETS, help="the spatiotemporal model as that agency runs it")
