@@ -30,7 +30,7 @@ def test_a_bundle_from_the_browser_runs_on_the_command_line_without_its_sources(
     user.toggle("Leave the data out")
     (tmp_path / "private.zip").write_bytes(user.download("bundle.zip"))
     user.type("Fleet", "5")
-    assert b"\n2008 7 5 " in user.download("index.ss")
+    assert b"\n2008 7.5 5 " in user.download("index.ss")
     for name in ("cpue.csv", "se.csv", "index.R", "stations.csv", "tables.xlsx"):
         assert len(user.download(name)) > 200
 

@@ -42,7 +42,8 @@ def fleet_of(
 ) -> tuple[Fleet, list[Note]]:
     """`recipe` has the [report] and [compositions] that a cached result's own may lack."""
     series = Observations.of(review, recipe.report.month)
-    fleet, notes, samples = index_fleet(series, recipe.report.fleet, recipe.report.units), [], None
+    fleet, samples = index_fleet(series, recipe.report.fleet, recipe.report.units), None
+    notes: list[Note] = []
     if recipe.compositions is not None:
         compose = compose or (lambda wanted: composing.compose(review.result.sample.pool, wanted))
         try:
@@ -55,7 +56,8 @@ def fleet_of(
             text = "The marginal ages count in the likelihood, and age at length is left out."
             cure = "These fish are also among the lengths: weigh the two with that in mind."
             notes.append(Note("ss3-ages", text, cure))
-    comments = [*fleet.comments, *(comment(note.finding) for note in notes)]
+    # In a data file the comments share one line, so it gets only those of the index.
+    comments = [*fleet.comments, *(comment(note.finding) for note in notes if not model.file)]
     return replace(fleet, compositions=samples, comments=comments), [*series.notes, *notes]
 
 

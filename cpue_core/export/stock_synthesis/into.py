@@ -49,7 +49,7 @@ class _Edits:
         text = f"Fleet {fleet} ({self.file.names[fleet - 1]}), rows of {noun}: {len(new):,} in place of {len(old):,}."
         self.notes.append(Note("ss3-rows", text))
         if lost := {int(row.numbers[YEAR]) for row in old} - {int(row.split()[YEAR]) for row in new}:
-            text = f"Fleet {fleet} had {noun} in {year_listing(lost)}, and now has none there."
+            text = f"Fleet {fleet} had rows of {noun} in {year_listing(lost)}, and now has none there."
             self.warn("ss3-years-lost", text, "Check that this is the right fleet.")
 
     def rows_of(self, section: Rows, fleet: int) -> list[Row]:
