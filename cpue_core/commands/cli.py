@@ -13,7 +13,7 @@ from pathlib import Path
 
 from cpue_core import __version__
 from cpue_core.base.errors import InputError
-from cpue_core.recipe.model import ESTIMATORS, FAMILIES, SELECTIONS
+from cpue_core.recipe.model import ESTIMATORS, FAMILIES, SELECTIONS, ZERO_INFLATED
 from cpue_core.recipe.presets import PRESETS
 
 MODELS_HELP = "also fit the usual candidate models, and rank them by AIC"
