@@ -42,7 +42,7 @@ def test_it_is_said_and_written(tmp_path, capsys, command, out, file):
         text = (tmp_path / file).read_text(encoding="utf-8")
         assert text.count(f"Open question: {ASKS}") == 1
         if file.endswith((".ss", ".R")):
-            assert f"\n# Open question: {ASKS}? 1 2 3 * ?\n" in text
+            assert f"\n# Warning: Open question: {ASKS}? 1 2 3 * e\n" in text
 
 
 def test_recipes_that_differ_in_questions_are_compared(tmp_path):
