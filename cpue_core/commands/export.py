@@ -7,6 +7,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
 from cpue_core.drafting.older import load_survey
 from cpue_core.export import jabba, r_script
+from cpue_core.export.compositions import composed
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.observations import QUARTER_MONTHS
 from cpue_core.export.outputs import without_single_records
@@ -52,6 +53,7 @@ def main(arguments: Namespace) -> None:
         write_folder(out, jabba.files(series, recipe.report), read)
     elif to == "xlsx":
         tables = all_tables(review)
+        notes += composed(result).notes
         write_files({out: workbook(without_single_records(tables) if arguments.no_data else tables)}, read)
     else:
         script = r_script.r_script(result, gravest(review))

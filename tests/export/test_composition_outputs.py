@@ -1,9 +1,12 @@
 """The compositions go wherever the index goes."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import trips
 from aged_survey import RULES, aged_survey
 
 import cpue_core
@@ -32,6 +35,15 @@ def read(folder, name):
 def analysed(path):
     recipe = cpue_core.read_recipe(path)
     return cpue_core.standardize(cpue_core.load_survey(recipe), recipe)
+
+
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    monkeypatch.setattr(paper, "draw", lambda figure: b"")
+
+
+def written(result):
+    return " ".join(getattr(block, "text", "") for block in paper.write_paper(result.recipe, [Review(result)]).blocks)
 
 
 def shoal_only(fish):
@@ -114,8 +126,7 @@ def test_the_workbook_from_a_saved_result_and_the_notebook(tmp_path):
         ('unmeasured = "ignore"\nper_station = 3.09', ["was ignored", "3.09 times"], ["summed CPUE"]),
     ],
 )
-def test_the_paper_says_what_was_done_for_these_settings(tmp_path, monkeypatch, rules, said, unsaid):
-    monkeypatch.setattr(paper, "draw", lambda figure: b"")
+def test_the_paper_says_what_was_done_for_these_settings(tmp_path, rules, said, unsaid):
     result = analysed(aged_survey(tmp_path, RULES + rules))
     blocks = paper.write_paper(result.recipe, [Review(result)]).blocks
     text = " ".join(getattr(block, "text", "") for block in blocks)
@@ -128,12 +139,39 @@ def test_the_paper_says_what_was_done_for_these_settings(tmp_path, monkeypatch, 
     assert sum(isinstance(block, Picture) and "aised" in block.caption for block in blocks) == 4
 
 
-def test_the_paper_gives_the_warnings_or_else_why_it_has_no_compositions(tmp_path, monkeypatch):
-    monkeypatch.setattr(paper, "draw", lambda figure: b"")
+def test_the_paper_gives_the_warnings_or_else_why_it_has_no_compositions(tmp_path):
     result = analysed(aged_survey(tmp_path, measured=shoal_only))
-    text = " ".join(getattr(block, "text", "") for block in paper.write_paper(result.recipe, [Review(result)]).blocks)
+    text = written(result)
     assert next(note.finding for note in result.compositions.notes if note.warning) in text
     result = analysed(aged_survey(tmp_path, measured=lambda fish: fish[fish["species"] == "ling"]))
     assert any(
         "No compositions were made." in text for text in paper.write_paper(result.recipe, [Review(result)]).skipped
     )
+
+
+def test_the_paper_of_bootstrapped_sizes_from_counts_that_were_already_raised(tmp_path):
+    path = aged_survey(tmp_path, RULES + 'sample_size = "bootstrap"\nreplicates = 20', lambda fish: fish.assign(n=1.5))
+    path.write_text(path.read_text().replace('age = "age"', 'count = "n"'))
+    text = written(analysed(path))
+    assert "20 bootstrap replicates" in text
+    assert "within stations, where the number measured is known" in text
+    assert "looks already raised" in text
+    assert "Lengths come from" not in text
+
+
+def test_a_paper_whose_compositions_the_rule_of_three_hides_altogether(tmp_path):
+    table = trips.trips(600, 3)
+    table.loc[~table["vessel"].isin(["A", "B"]), "snapper"] = 0
+    more = '[compositions]\n[confidential]\nvessel = "vessel"'
+    text = written(trips.analyse(tmp_path, table, model=trips.ESTIMATORS["stratified"], more=more))
+    assert "which is all of them" in text
+    assert not re.search("Lengths come from|Mean length|compositions are drawn", text)
+
+
+def test_a_workbook_says_why_it_has_no_compositions(tmp_path, capsys):
+    path = aged_survey(tmp_path, measured=lambda fish: fish[fish["species"] == "ling"])
+    assert main(["export", str(path), "--to", "xlsx", "--out", str(tmp_path / "all.xlsx")]) == 0
+    assert "warning: No compositions were made." in capsys.readouterr().err
+    book = openpyxl.load_workbook(tmp_path / "all.xlsx")
+    assert "no-compositions" in [row[0] for row in book["notes"].values]
+    assert "index" in book.sheetnames

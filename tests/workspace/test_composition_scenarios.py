@@ -5,6 +5,7 @@ from dataclasses import fields
 import pytest
 from aged_survey import aged_survey
 
+from cpue_core.export.outputs import result_tables
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import CompositionRules, EvenBins
 from cpue_core.review.what_if.compositions import composition_changes
@@ -71,3 +72,9 @@ def test_a_computed_column_of_ages_cannot_be_removed_while_in_use(space):
     space.set_recipe(edits.change(recipe, "lengths", age="rings"))
     plan = removal.of_setting(space, edits.set_computed, "lengths", "rings", None)
     assert plan.held_by == ("rings is in use for the age.",)
+
+
+def test_the_files_follow_a_change_of_bins(space):
+    assert set(result_tables(space.result())["length_compositions"]["bin"]) == {20, 30, 40, 50, 60}
+    space.set_recipe(edits.change(space.recipe, "compositions", length_bins=(20, 45)))
+    assert set(result_tables(space.result())["length_compositions_by_region"]["bin"]) == {20, 45}

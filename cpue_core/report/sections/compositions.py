@@ -15,8 +15,20 @@ from cpue_core.survey.lengths import length_words
 
 HEADING = "Length and age compositions"
 _FIGURES = ("raised_and_raw_lengths", "length_bubbles", "age_bubbles", "mean_length")
-_TOLD = ("compositions-left-out", "lengths-without-catch", "ages-without-catch", "ages-without-length", "key-empty")
-"""The notes that tell of something left out, which the paper gives even when they are no warning."""
+_RAISED = "counts-already-raised"
+_TOLD = (
+    "compositions-left-out",
+    "lengths-without-catch",
+    "ages-without-catch",
+    "ages-without-length",
+    "key-empty",
+    _RAISED,
+)
+"""The notes that the paper gives even when they are no warning."""
+
+
+def _has(found: Compositions, code: str) -> bool:
+    return any(note.code == code for note in found.notes)
 
 
 def methods_section(subject: Subject) -> list[Paragraph]:
@@ -25,6 +37,8 @@ def methods_section(subject: Subject) -> list[Paragraph]:
     rest = [_unmeasured(found), _bins(subject, found), _sexes(found), *_ages(found), _sample_size(found)]
     if size_class := subject.recipe.target.size_class:
         rest.insert(1, f"After the raising, only the animals of the size class {subject.names(size_class)} were kept.")
+    if len(found.age_at_length):
+        rest.append("Age at length is the count of the aged animals, not raised.")
     if found.regions:
         rest.append("Each region's compositions were made in the same way, from its own stations.")
     return [*_raising(subject, found), Paragraph(" ".join(rest))]
@@ -36,7 +50,7 @@ def _raising(subject: Subject, found: Compositions) -> list[Paragraph]:
         "The compositions use every station that passed the filters and has a catch in numbers and an effort, and no "
         "model. A station's measured animals share equally in the number that it stands for, which is"
     )
-    if domain is None or any(note.code == "compositions-one-stratum" for note in found.notes):
+    if domain is None or _has(found, "compositions-one-stratum"):
         return [Paragraph(f"{opening} in proportion to its CPUE in numbers. There were no strata.")]
     strata = listing(map(subject.names, domain.station_columns))
     return [
@@ -44,7 +58,7 @@ def _raising(subject: Subject, found: Compositions) -> list[Paragraph]:
         equation(r"N_{i} = \frac{A_{h} u_{i}}{n_{h}},"),
         Paragraph(
             f"where u is its CPUE in numbers, A the area of its stratum, and n the stratum's stations in that {step}, "
-            f"with catch or without. The strata are by {strata}."
+            f"with catch or without. The strata are by {strata}, and stations outside them were not used."
         ),
     ]
 
@@ -97,11 +111,12 @@ def _ages(found: Compositions) -> list[str]:
 def _sample_size(found: Compositions) -> str:
     rules = found.rules
     if rules.sample_size == "bootstrap":
+        where = ", where the number measured is known" if _has(found, _RAISED) else ""
         return (
             f"Input sample sizes come from {rules.replicates:,} bootstrap replicates (seed {rules.seed}). Each "
-            "resampled the stations within strata, and then the animals within stations. A replicate q of the "
-            "composition p gives Σ q(1 − q) / Σ (q − p)², and the size is the harmonic mean of those (Stewart and "
-            "Hamel 2014)."
+            f"resampled the stations within strata, and then the animals within stations{where}. A replicate q of "
+            "the composition p gives Σ q(1 − q) / Σ (q − p)², and the size is the harmonic mean of those (Stewart and "
+            "Hamel 2014), or the number of animals if that is less."
         )
     return (
         f"The input sample size is {number_text(rules.per_station)} times the stations sampled, rounded down, or the "
@@ -132,14 +147,15 @@ def results_section(subject: Subject) -> list[Paragraph]:
 
 def _sampling(subject: Subject, found: Compositions) -> str:
     caption = (
-        "what the compositions rest on: the stations, those with catch, and the stations and animals with lengths"
+        "the stations that the compositions use, those with catch, and the stations and animals with lengths"
         f"{' and with ages' if len(found.ages) else ''}. Not covered is the share of the stratified mean in numbers "
         "that lies in strata with no lengths."
     )
     if (found.sample_sizes["sexes"] == "sexed").any():
         caption += " Input n is that of the females and males together."
     cited = subject.table(caption + subject.rule, sampled_cells(found))
-    if not subject.gate.shows_every_cell:  # A total would count hidden years, or fall short without them.
+    # A total would fall short without the hidden years, or count animals that nobody measured.
+    if not subject.gate.shows_every_cell or _has(found, _RAISED):
         return f"What was sampled is given in {cited}."
     totals = found.sampled.sum(numeric_only=True)
     text = f"Lengths come from {count(round(totals['measured']), 'animal')} at "
