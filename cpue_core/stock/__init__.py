@@ -1,0 +1,1 @@
+"""Several indices of one stock: weighed, combined and handed over."""
