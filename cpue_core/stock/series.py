@@ -64,9 +64,8 @@ def _analysed(entry: Entry, result: Result) -> tuple[pd.DataFrame, list[Note]]:
     if entry.region:
         names = list(result.estimate.regions())
         if result.regions is None or entry.region not in names:
-            raise InputError(
-                f'The analysis of {entry.name} has no region "{entry.region}". {suggest(entry.region, names, "regions")}'
-            )
+            cure = suggest(entry.region, names, "regions")
+            raise InputError(f'The analysis of {entry.name} has no region "{entry.region}". {cure}')
         table = with_steps(result.regions[result.regions["region"] == entry.region].rename(columns={"total": "index"}))
     # A random walk's years repeat their neighbours, so they are no evidence beside other series.
     unsampled = unsampled_years(result.series)
@@ -110,7 +109,7 @@ def _yearly(name: str, table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """Means over the same quarters in every year, since a missing season would look like a change in abundance."""
     by_quarter = table.assign(year=year_of(table["year"]), quarter=quarter_of(table["year"]))
     times = by_quarter["quarter"].value_counts()
-    usual = sorted(times.index[times > times.max() / 2])
+    usual = sorted(times.index[times >= times.max() / 2])
     kept = by_quarter[by_quarter["quarter"].isin(usual)]
     kept = kept[kept.groupby("year")["quarter"].transform("size") == len(usual)]
     which = f"quarter{'s' if len(usual) > 1 else ''} {listing(usual)}"

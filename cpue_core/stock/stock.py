@@ -72,6 +72,10 @@ def _cell(number: float) -> float | None:
 class Stock:
     title: str = ""
     entries: tuple[Entry, ...] = ()
+    authors: str = ""
+    first_year: int | None = None
+    last_year: int | None = None
+    """With `first_year`, the span of the assessment's catches."""
 
     def __post_init__(self) -> None:
         seen = set()
