@@ -1,0 +1,169 @@
+"""Several series of one stock, combined and compared."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cpue_core.base.errors import InputError
+from cpue_core.base.steps import step_name
+from cpue_core.stock import agreement
+from cpue_core.stock.conn import Posterior, conn
+
+LEFT_OUT_EFFORT = 0.3
+ROUGH = 0.01
+
+
+class Indexed(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def error(self) -> str | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    combined: pd.DataFrame
+    """year, index, cv, and the 95% limits lower and upper."""
+    series: pd.DataFrame
+    """name, process_sd, and weight: its share of all the values' precision."""
+    scaled: pd.DataFrame
+    """name, year, index, cv, on the combined index's scale by `scale_rule`."""
+    scale_rule: str
+    correlations: pd.DataFrame
+    """first, second, years, correlation."""
+    residuals: pd.DataFrame
+    """name, year, residual."""
+    runs: pd.DataFrame
+    """name, years, rmse, runs, p_value, passed (None if untested), and the three-sigma limit."""
+    notes: tuple[str, ...]
+
+    @cached_property
+    def left_out(self) -> pd.DataFrame:
+        """name, year, index, cv: the index without that series, at the whole one's mean over the years that remain."""
+        index, cv = (_wide(self.scaled, column) for column in ("index", "cv"))
+        if index.shape[1] == 1:
+            return self.scaled.iloc[:0]
+        whole = self.combined.set_index("year")["index"]
+        parts = []
+        for name in index:
+            rest = index.drop(columns=name).dropna(how="all")
+            found = _fit(rest, cv.loc[rest.index, rest.columns], LEFT_OUT_EFFORT)
+            level = found.index * whole[rest.index].mean()
+            parts.append(pd.DataFrame({"name": name, "year": rest.index, "index": level, "cv": found.cv}))
+        return pd.concat(parts, ignore_index=True)
+
+    @cached_property
+    def influence(self) -> pd.DataFrame:
+        """How far the index moves without each series, as fractions, and how many years it alone covers."""
+        whole = self.combined.set_index("year")["index"]
+        rows = []
+        for name, part in self.left_out.groupby("name", sort=False):
+            change = (part.set_index("year")["index"] / whole - 1).dropna()
+            year = change.abs().idxmax()
+            rows.append((name, change[year], year, change.abs().mean(), len(whole) - len(part)))
+        return pd.DataFrame(rows, columns=["name", "largest_change", "year", "mean_change", "years_lost"])
+
+
+def combine(series: Sequence[Indexed]) -> Combination:
+    """Conn's index of these series. One that cannot be used is left out with a note."""
+    notes: list[str] = []
+    tables = [table for one in series if (table := _usable(one, notes)) is not None]
+    if not tables:
+        raise InputError(" ".join(["There is no series to combine. Add one, or tick one to use.", *notes]))
+    names = [table["name"].iloc[0] for table in tables]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two series are named {twice[0]}. Rename one.")
+    given = pd.concat(tables, ignore_index=True)
+    index, cv = _wide(given, "index"), _wide(given, "cv")
+    found = _fit(index, cv)
+    combined = pd.DataFrame(
+        {"year": index.index, "index": found.index, "cv": found.cv, "lower": found.lower, "upper": found.upper}
+    ).astype(dict.fromkeys(["index", "cv", "lower", "upper"], float))
+    level = combined.set_index("year")["index"]
+    scaled, rule = agreement.on_one_scale(index, level)
+    residuals = agreement.log_residuals(index, level)
+    precision = (1 / (np.log1p(cv**2) + found.process_sd**2)).sum().to_numpy() if len(names) > 1 else np.ones(1)
+    rows, columns = index.index.get_indexer(pd.Index(given["year"])), index.columns.get_indexer(pd.Index(given["name"]))
+    return Combination(
+        combined,
+        pd.DataFrame({"name": names, "process_sd": found.process_sd, "weight": precision / precision.sum()}),
+        given.assign(index=scaled.to_numpy()[rows, columns]),
+        rule,
+        agreement.correlations(index),
+        given[["name", "year"]].assign(residual=residuals.to_numpy()[rows, columns]),
+        agreement.runs_table(residuals),
+        (*notes, *_cautions(index, found)),
+    )
+
+
+def _wide(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table.pivot(index="year", columns="name", values=column)[list(table["name"].unique())]
+
+
+def _fit(index: pd.DataFrame, cv: pd.DataFrame, effort: float = 1.0) -> Posterior:
+    values, cvs = index.to_numpy(float).T, cv.to_numpy(float).T
+    if len(values) > 1:
+        return conn(values, cvs, effort)
+    # Alone, a series' process error cannot be told from the stock's changes, and the priors would only flatten it.
+    own, reach = values[0] / values[0].mean(), np.exp(ndtri(0.975) * np.sqrt(np.log1p(cvs[0] ** 2)))
+    return Posterior(own, cvs[0], own / reach, own * reach, np.array([np.nan]), 0.0, 1)
+
+
+def _usable(series: Indexed, notes: list[str]) -> pd.DataFrame | None:
+    name = series.name
+    if series.error:
+        notes.append(f"{name} is left out: {series.error}")
+        return None
+    table = series.table[["year", "index", "cv"]].astype({"index": float, "cv": float}).sort_values("year")
+    if (repeated := table["year"].duplicated()).any():
+        notes.append(f"{name} is left out: it repeats {_years(table[repeated])}. Give it one row a year.")
+        return None
+    positive = np.isfinite(table["index"]) & (table["index"] > 0)
+    kept = positive & np.isfinite(table["cv"]) & (table["cv"] >= 0)
+    if not kept.any():
+        notes.append(f"{name} is left out: no year has both an index above 0 and a CV. Give it both.")
+        return None
+    if (zero := table["index"].notna() & ~positive).any():
+        notes.append(f"{name} has no index above 0 in {_years(table[zero])}, which the combined index leaves out.")
+    if (no_cv := positive & ~kept).any():
+        notes.append(f"{name} has no CV in {_years(table[no_cv])}, which the combined index leaves out. Give a CV.")
+    return table[kept].assign(name=name)[["name", "year", "index", "cv"]]
+
+
+def _years(table: pd.DataFrame) -> str:
+    return ", ".join(step_name(year) for year in table["year"].unique())
+
+
+def _cautions(index: pd.DataFrame, found: Posterior) -> list[str]:
+    if index.shape[1] == 1:
+        return [
+            f"{index.columns[0]} is the only series, so it is given as it is, at a mean of 1 and with no process "
+            "error. Add another series to combine."
+        ]
+    notes = []
+    groups = agreement.linked_groups(index)
+    if len(groups) > 1:
+        apart = "; nor ".join(", ".join(group) for group in groups[1:])
+        notes.append(
+            f"No chain of shared years links {', '.join(groups[0])} with {apart}. Only the priors join them, which "
+            "take their means to be alike, so the combined index says nothing of the change from one to the other. "
+            "Add a series that overlaps them, or combine each set by itself."
+        )
+    if found.modes > 1:
+        notes.append(
+            "The series fall into camps that disagree, and the data do not say which to trust. The combined index "
+            "lies between them. Look at the correlations, and combine each camp by itself."
+        )
+    if found.error > ROUGH:
+        notes.append(
+            f"The process errors are poorly determined, which leaves a numerical error of about {found.error:.0%} in "
+            "some years of the combined index. Leave out series that are very short or that conflict."
+        )
+    return notes
