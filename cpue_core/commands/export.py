@@ -1,6 +1,7 @@
 """`cpue export`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError, Note
@@ -19,7 +20,7 @@ from cpue_core.recipe import read_recipe
 from cpue_core.review.diagnostics.gravest import all_notes, gravest
 from cpue_core.review.review import Review
 from cpue_core.workspace.stored.bundle import Bundle, pack, portable
-from cpue_core.workspace.stored.opening import open_bundle
+from cpue_core.workspace.stored.opening import open_bundle, recipe_in
 
 
 def main(arguments: Namespace) -> None:
@@ -30,7 +31,7 @@ def main(arguments: Namespace) -> None:
         raise InputError("--first-year and --last-year are for JABBA. Take them away, or use --to jabba.")
     model = _assessment(arguments)
     opened = open_bundle(arguments.recipe)
-    recipe = opened.current.packed_recipe if opened else read_recipe(arguments.recipe)
+    recipe = recipe_in(opened, arguments.recipe) if opened else read_recipe(arguments.recipe)
     recipe = with_options(recipe, arguments, "fleet", "month", "units", "first_year", "last_year")
     if arguments.month is not None and recipe.stations.step == "quarter":
         raise InputError(f"--month is for a yearly index. {QUARTER_MONTHS} Take it away.")
@@ -41,7 +42,7 @@ def main(arguments: Namespace) -> None:
     if to in ("bundle", "xlsx", "r") and not arguments.no_data:
         warn_of_records(recipe, "stations.csv" if to == "r" else out.name)
     if to == "bundle":
-        bundle = Bundle(portable("", recipe, survey), opened.pins if opened else ())
+        bundle = replace(opened or Bundle(None), current=portable("", recipe, survey))
         write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
     elif to == "ss3":
         written = hand_over(review, recipe, model)

@@ -16,7 +16,7 @@ from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.families import compare_models
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.workspace.stored.opening import open_bundle
+from cpue_core.workspace.stored.opening import open_bundle, recipe_in
 
 WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}
 
@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> None:
         raise InputError(f"Cannot tell what to write from the name {arguments.out.name}. End it with .docx or .html.")
     bundles = {path: open_bundle(path) for path in arguments.recipes}
     reviews = [
-        _review(bundle.current.packed_recipe if bundle else read_recipe(path), path) for path, bundle in bundles.items()
+        _review(recipe_in(bundle, path) if bundle else read_recipe(path), path) for path, bundle in bundles.items()
     ]
     first = bundles[arguments.recipes[0]]
     pins = first.pins if first else ()

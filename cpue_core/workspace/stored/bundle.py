@@ -1,8 +1,8 @@
-"""The bundle: one zip with a recipe, its tables, the pins and a manifest. docs/export.md describes the format."""
+"""The bundle: one zip with a recipe, its tables, the pins, the stock and a manifest. See docs/export.md."""
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from cpue_core.intake.files import DataFile, base_name
 from cpue_core.intake.formats.unpack import Archive, is_zip
 from cpue_core.intake.read import source_labels
 from cpue_core.recipe import Recipe, parse_recipe, recipe_to_toml
+from cpue_core.stock.settings import checked, setting_kinds, settings_of
+from cpue_core.stock.stock import Entry, Stock
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sources import file_names, sources, with_file_names, with_source
 from cpue_core.workspace.state.pins import Pin, Pins
@@ -26,15 +28,35 @@ MANIFEST, KIND = "manifest.json", "cpue-bundle"
 class Bundle:
     """The current analysis is held as a pin is: a recipe, with its files."""
 
-    current: Pin
+    current: Pin | None
+    """None in a stock's bundle that was made with no analysis open."""
     pins: Pins = ()
+    stock: Stock = field(default_factory=Stock)
+
+    @property
+    def awaited(self) -> tuple[tuple[str, str], ...]:
+        """The name and checksum of every file that was left out."""
+        parts: list[Pin | Entry | None] = [self.current, *self.pins, *self.stock.entries]
+        return tuple(dict.fromkeys(item for part in parts if part for item in part.awaited))
 
     def given(self, files: Iterable[DataFile]) -> "Bundle":
         """With each of these files in the place of any awaited one that has its checksum."""
-        parts = [self.current, *self.pins]
+        current, pins, entries = self.current, self.pins, self.stock.entries
         for file in files:
-            parts = [pin.given(file) for pin in parts]
-        return Bundle(parts[0], tuple(parts[1:]))
+            current, pins = current and current.given(file), tuple(pin.given(file) for pin in pins)
+            entries = tuple(_given(entry, file) for entry in entries)
+        return Bundle(current, pins, replace(self.stock, entries=entries))
+
+
+def _analysis(entry: Entry) -> Pin | None:
+    return entry.recipe and Pin(entry.name, entry.recipe, entry.files, entry.awaited)
+
+
+def _given(entry: Entry, file: DataFile) -> Entry:
+    if not entry.awaited or (pin := _analysis(entry)) is None:
+        return entry
+    pin = pin.given(file)
+    return replace(entry, files=pin.files, awaited=pin.awaited)
 
 
 def portable(name: str, recipe: Recipe, survey: Survey) -> Pin:
@@ -52,23 +74,40 @@ def portable(name: str, recipe: Recipe, survey: Survey) -> Pin:
 
 
 def pack(bundle: Bundle, *, with_data: bool = True) -> bytes:
-    members: dict[str, bytes] = {}
-    places: dict[str, str] = {}
-    entries = []
-    for at, pin in enumerate((bundle.current, *bundle.pins)):
-        for file in pin.files if with_data else ():
+    writer = _Writer(with_data)
+    manifest: dict[str, Any] = {"kind": KIND, "format": FORMAT, "made_by": __version__}
+    manifest["analysis"] = bundle.current and writer.pin(bundle.current, "analysis.toml")
+    manifest["pins"] = [writer.pin(pin, f"pin_{at}.toml") for at, pin in enumerate(bundle.pins, 1)]
+    if bundle.stock != Stock():
+        series = [writer.entry(entry, f"series_{at}.toml") for at, entry in enumerate(bundle.stock.entries, 1)]
+        manifest["stock"] = {"settings": settings_of(bundle.stock), "series": series}
+    return zipped({MANIFEST: json.dumps(manifest, indent=1).encode(), **writer.members})
+
+
+class _Writer:
+    """Each file is stored once, however many analyses read it."""
+
+    def __init__(self, with_data: bool) -> None:
+        self.with_data = with_data
+        self.members: dict[str, bytes] = {}
+        self._places: dict[str, str] = {}
+
+    def pin(self, pin: Pin, path: str) -> dict[str, Any]:
+        members, places = self.members, self._places
+        for file in pin.files if self.with_data else ():
             if file.sha256 not in places:
                 place = f"data/{file.name}"
                 places[file.sha256] = place if place not in members else f"data/{file.sha256[:12]}/{file.name}"
                 members[places[file.sha256]] = file.content
-        path = f"pin_{at}.toml" if at else "analysis.toml"
         members[path] = recipe_to_toml(with_file_names(pin.recipe, lambda name: f"data/{name}")).encode()
         files = [
             {"name": name, "sha256": checksum, "path": places.get(checksum)} for name, checksum in pin.checksums.items()
         ]
-        entries.append({"name": pin.name, "recipe": path, "files": files})
-    manifest = {"kind": KIND, "format": FORMAT, "made_by": __version__, "analysis": entries[0], "pins": entries[1:]}
-    return zipped({MANIFEST: json.dumps(manifest, indent=1).encode(), **members})
+        return {"name": pin.name, "recipe": path, "files": files}
+
+    def entry(self, entry: Entry, path: str) -> dict[str, Any]:
+        pin = _analysis(entry)
+        return {"settings": settings_of(entry), "analysis": pin and self.pin(pin, path), "rows": entry.rows}
 
 
 def _folder(archive: Archive) -> str | None:
@@ -103,10 +142,13 @@ def unpack(file: DataFile) -> Bundle:
         pins = tuple(map(reader.pin, manifest["pins"]))
         if len({pin.name for pin in pins}) < len(pins):
             raise TypeError
-        return Bundle(reader.pin(manifest["analysis"]), pins)
+        if "stock" not in manifest:
+            return Bundle(reader.pin(manifest["analysis"]), pins)
+        current = None if manifest["analysis"] is None else reader.pin(manifest["analysis"])
+        return Bundle(current, pins, reader.stock(manifest["stock"]))
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         raise reader.damaged("its manifest cannot be read") from None
 
 
@@ -144,6 +186,22 @@ class _Reader:
         if absent := {name.lower() for name in file_names(recipe)} - {name.lower() for name in pin.checksums}:
             raise self.damaged(f"its manifest does not list {min(absent)}")
         return pin
+
+    def stock(self, table: dict[str, Any]) -> Stock:
+        settings = checked({**table["settings"]}, setting_kinds(Stock), f"The stock in {self.archive.name}")
+        return Stock(entries=tuple(map(self.entry, table["series"])), **settings)
+
+    def entry(self, table: dict[str, Any]) -> Entry:
+        settings = checked({**table["settings"]}, setting_kinds(Entry), f"A series in {self.archive.name}")
+        rows = tuple((int(step), _number(index), _number(cv)) for step, index, cv in table["rows"])
+        if table["analysis"] is None:
+            return Entry(rows=rows, **settings)
+        pin = self.pin(table["analysis"])
+        return Entry(recipe=pin.recipe, files=pin.files, awaited=pin.awaited, rows=rows, **settings)
+
+
+def _number(cell: Any) -> float | None:
+    return None if cell is None else float(cell)
 
 
 def wrong_file(name: str) -> str:

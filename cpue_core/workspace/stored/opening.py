@@ -18,10 +18,30 @@ def read_recipe(path: str | os.PathLike[str]) -> Recipe:
         path: The .toml file or the bundle.
     """
     bundle = open_bundle(Path(path))
-    return toml_io.read_recipe(path) if bundle is None else bundle.current.packed_recipe
+    return toml_io.read_recipe(path) if bundle is None else recipe_in(bundle, Path(path))
+
+
+def recipe_in(bundle: Bundle, path: Path) -> Recipe:
+    """That of the open analysis."""
+    if bundle.current is None:
+        raise InputError(f"{path.name} holds a stock, with no analysis open. Give it to cpue stock, or give a recipe.")
+    return bundle.current.packed_recipe
 
 
 def open_bundle(path: Path) -> Bundle | None:
+    """None if this is no zip. The open analysis must have all its tables."""
+    bundle = read_bundle(path)
+    missing = [name for name, _ in bundle.current.awaited] if bundle and bundle.current else []
+    if wrong := [name for name in missing if os.path.isfile(path.parent / name)]:
+        raise InputError(wrong_file(wrong[0]))
+    if missing:
+        raise InputError(
+            f"{path.name} was made without its data. Put {listing(missing)} in the same folder as the bundle."
+        )
+    return bundle
+
+
+def read_bundle(path: Path) -> Bundle | None:
     """None if this is no zip. Tables that the bundle left out are looked for beside it."""
     try:
         with path.open("rb") as file:
@@ -30,14 +50,5 @@ def open_bundle(path: Path) -> Bundle | None:
             bundle = unpack(DataFile(path.name, start + file.read()))
     except OSError:
         return None  # Reading it as a recipe gives the message.
-    names = {name for pin in (bundle.current, *bundle.pins) for name, _ in pin.awaited}
-    beside = {name: Folder(path.parent).get(name) for name in names if os.path.isfile(path.parent / name)}
-    bundle = bundle.given(beside.values())
-    missing = [name for name, _ in bundle.current.awaited]
-    if wrong := [name for name in missing if name in beside]:
-        raise InputError(wrong_file(wrong[0]))
-    if missing:
-        raise InputError(
-            f"{path.name} was made without its data. Put {listing(missing)} in the same folder as the bundle."
-        )
-    return bundle
+    names = {name for name, _ in bundle.awaited if os.path.isfile(path.parent / name)}
+    return bundle.given(map(Folder(path.parent).get, names))
