@@ -1,20 +1,26 @@
-"""Conn's (2010) combined index: ln U[i, t] ~ N(level[t] + catchability[i], σ[i]² + ln(1 + CV[i, t]²))."""
+"""Conn's (2010) combined index: ln U[i, t] ~ N(level[t] + catchability[i], σ[i]² + ln(1 + CV[i, t]²)).
+
+A short run of Markov chains finds each σ's posterior. Sobol points drawn from those are then weighted by the exact
+likelihood, which is far more precise for the same work. Where the σ depend on each other too much for that, the chains
+run on. Both sample the same posterior.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, softmax
+from scipy.stats import qmc
 
-from cpue_core.stock.process_errors import CHAINS, Chains, Floats
+from cpue_core.stock.process_errors import CHAINS, EDGES, Chains, Floats, Normal, log_chance, quantiles
 
-TUNING_SWEEPS = 10
-ROUND = 10
+SWEEPS = 8
+BATCH = 1024
 DRAWS = 2**15
-# Sampling stops at these relative standard errors, or when its allowance of work is spent.
-INDEX_ERROR = 0.001
-SD_ERROR = 0.006
-WORK = 110_000
+WORK = 2.4e7
+"""Points, times the cost of each."""
+FEWEST_EFFECTIVE = 0.06
+"""With a smaller effective share of the points, the chains do better."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +31,13 @@ class Posterior:
     upper: Floats
     process_sd: Floats
     error: float
-    """The largest relative standard error that sampling leaves in a year's index."""
+    """About the largest relative standard error that sampling leaves in a year's index."""
     modes: int
     """How many separate modes hold a twentieth of the posterior or more."""
 
 
 def conn(index: Floats, cv: Floats, effort: float = 1.0) -> Posterior:
-    """Rows are series and columns years, with NaN where a series has no value. `effort` scales the work allowed."""
+    """Rows are series and columns years, with NaN where a series has no value. `effort` scales the work."""
     seen = ~np.isnan(index)
     logs = np.where(seen, np.log(index / np.nanmean(index, axis=1, keepdims=True)), 0.0)
     # The floor keeps a CV of 0 from giving an infinite weight.
@@ -39,33 +45,58 @@ def conn(index: Floats, cv: Floats, effort: float = 1.0) -> Posterior:
     # Sorted by content, so that neither the series' order nor their names change a number.
     order = np.lexsort(np.hstack([logs, variances]).round(9).T)
     chains = Chains(logs[order], variances[order])
-    cost = seen.sum() + seen.size / 2 + 40 * len(seen) + 100
-    rounds = max(2, round(effort * WORK / cost / ROUND))
-
-    for _ in range(TUNING_SWEEPS):
+    for _ in range(SWEEPS):
         chains.sweep(tune=True)
     chains.find_modes()
-    for _ in range(max(rounds, ROUND // 2) * min(len(chains.modes), 2)):
-        chains.sweep(tune=True)
+    pilot = np.hstack([chains.sweep(tune=True) for _ in range(SWEEPS * (1 if len(chains.modes) == 1 else 3))])
 
-    levels, sds = [], []
-    by_chain = np.zeros((seen.shape[1], CHAINS))
-    for _ in range(rounds):
-        for _ in range(ROUND):
-            levels.append(chains.sweep())
-            sds.append(chains.sd.copy())
-            mean, _, sd = levels[-1]
-            by_chain += _scaled(mean + sd**2 / 2)
-        error = _relative_error(by_chain)
-        if error < INDEX_ERROR and _relative_error(np.sum(sds, axis=0)) < SD_ERROR:
-            break
-
-    drawn = _draws(*(np.hstack(part, dtype=np.float32) for part in zip(*levels, strict=True)))
+    batches = int(np.clip(effort * WORK / (seen.size + 8 * sum(seen.shape)) / BATCH, 2, effort * 64))
+    sd, levels, weights = _weighted(chains, pilot[:, -SWEEPS * CHAINS :], batches) or _chained(chains, batches)
+    drawn = _draws(levels, weights, round(effort * DRAWS) * (3 if seen.size < 400 else 1))
     mean = drawn.mean(axis=1, dtype=float)
-    lower, upper = np.quantile(drawn[:, :: 1 + 2 * (drawn.shape[1] // DRAWS // 2)], [0.025, 0.975], axis=1)
-    process_sd = np.mean(sds, axis=(0, 2))[np.argsort(order)]
-    modes = int((np.bincount(chains.mode_of(chains.sd)) >= CHAINS / 20).sum())
-    return Posterior(mean, drawn.std(axis=1) / mean, lower, upper, process_sd, error, modes)
+    lower, upper = np.quantile(drawn[:, ::3], [0.025, 0.975], axis=1)
+    # Points lie chain by chain, or in even Sobol blocks, so the scatter between blocks gives the error.
+    centres = _scaled(levels[0])
+    by_block = ((centres - (centres @ weights)[:, None]) * weights).reshape(len(mean), 32, -1).sum(axis=2)
+    error = float((np.linalg.norm(by_block, axis=1) / mean).max())
+    modes = int((np.bincount(chains.mode_of(sd), weights) >= 0.05).sum())
+    return Posterior(mean, drawn.std(axis=1) / mean, lower, upper, (sd @ weights)[np.argsort(order)], error, modes)
+
+
+def _given(chains: Chains, sd: Floats) -> tuple[Floats, Floats]:
+    """The log likelihood; and the levels' mean, its shift by a draw of the catchabilities, and their SD about that."""
+    normal = Normal.given(chains.logs, chains.variances, sd)
+    mean = normal.levels(normal.catchabilities(0.0))
+    shift = normal.levels(normal.catchabilities(chains.random.standard_normal(sd.shape))) - mean
+    return normal.log_likelihood(chains.logs), np.array([mean, shift, normal.precision**-0.5], np.float32)
+
+
+def _weighted(chains: Chains, pilot: Floats, batches: int) -> tuple[Floats, Floats, Floats] | None:
+    counts = np.array([np.histogram(row, EDGES)[0] for row in pilot]) / pilot.shape[1]
+    # The even part reaches tails and modes that the pilot missed.
+    even = min(0.3 / len(pilot), 0.1)
+    chances = (1 - even) * (counts + chains.proposals) / 2 + even / counts.shape[1]
+    sobol = qmc.Sobol(len(pilot), seed=2010)
+    sds, levels, logs = [], [], []
+    for batch in range(1, batches + 1):
+        sd = np.array([quantiles(own, shares) for own, shares in zip(chances, sobol.random(BATCH).T, strict=True)])
+        likelihood, level = _given(chains, sd)
+        sds.append(sd)
+        levels.append(level)
+        logs.append(likelihood - sum(map(log_chance, chances, sd)))
+        if batch in (2, batches):
+            weights = softmax(np.concatenate(logs))
+            if 1 / (weights @ weights) < FEWEST_EFFECTIVE * len(weights):
+                return None
+    return np.hstack(sds), np.concatenate(levels, axis=2), weights
+
+
+def _chained(chains: Chains, batches: int) -> tuple[Floats, Floats, Floats]:
+    for _ in range(batches):
+        chains.sweep()
+    sds = [chains.sweep() for _ in range(3 * batches)]
+    levels = np.stack([_given(chains, sd)[1] for sd in sds], axis=-1).reshape(3, chains.logs.shape[1], -1)
+    return np.stack(sds, axis=-1).reshape(len(chains.sd), -1), levels, np.full(levels.shape[2], 1 / levels.shape[2])
 
 
 def _scaled(levels: Floats) -> Floats:
@@ -73,22 +104,19 @@ def _scaled(levels: Floats) -> Floats:
     return np.asarray(index / index.mean(axis=0))
 
 
-def _relative_error(by_chain: Floats) -> float:
-    return float((by_chain.std(axis=1) / by_chain.mean(axis=1)).max() / np.sqrt(CHAINS))
+def _draws(levels: Floats, weights: Floats, count: int) -> Floats:
+    """The index at a mean of 1, in mirrored pairs, with each σ taken as often as its weight says."""
+    mean, shift, sd = levels.take(np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count), axis=2)
+    away = shift + sd * np.array([_noise(year, count) for year in range(len(mean))])
+    return np.hstack([_scaled(mean + away), _scaled(mean - away)])
 
 
-def _draws(mean: Floats, shift: Floats, sd: Floats) -> Floats:
-    """The index at a mean of 1, in mirrored pairs, with every sampled σ used equally often."""
-    noise, kept = _noise(len(mean)), mean.shape[1]
-    blocks = []
-    for start in range(0, max(DRAWS // kept, 1) * kept, kept):
-        away = shift + sd * noise.take(np.arange(start, start + kept), axis=1, mode="wrap")
-        blocks += [_scaled(mean + away), _scaled(mean - away)]
-    return np.hstack(blocks)
+@lru_cache(maxsize=128)
+def _noise(year: int, count: int) -> Floats:
+    """A year's side of a Latin hypercube of standard normals."""
+    return np.asarray(np.random.default_rng(year).permutation(_even_normals(count)))
 
 
-@lru_cache(maxsize=2)
-def _noise(years: int) -> Floats:
-    """A Latin hypercube of standard normals."""
-    quantiles = ndtri((np.arange(DRAWS) + 0.5) / DRAWS).astype(np.float32)
-    return np.asarray(np.random.default_rng(2010).permuted(np.tile(quantiles, (years, 1)), axis=1))
+@lru_cache(maxsize=4)
+def _even_normals(count: int) -> Floats:
+    return np.asarray(ndtri((np.arange(count) + 0.5) / count).astype(np.float32))

@@ -81,15 +81,13 @@ class Chains:
         self.proposals = np.tile(1 / len(WIDTHS), (len(logs), len(WIDTHS)))
         self.modes: list[tuple[Floats, Floats]] = []
 
-    def sweep(self, *, tune: bool = False) -> tuple[Floats, Floats, Floats]:
-        """Move every σ once. Returns, from before the move, the levels' mean, the shift that a draw of the
-        catchabilities gives it, and their SD about that."""
+    def sweep(self, *, tune: bool = False) -> Floats:
+        """Move every σ once, and return them."""
         if len(self.modes) > 1:
             self._jump()
         normal = Normal.given(self.logs, self.variances, self.sd)
         catchabilities = normal.catchabilities(self.random.standard_normal(self.sd.shape))
-        mean, drawn = normal.levels(normal.catchabilities(0.0)), normal.levels(catchabilities)
-        precision, total = normal.precision.copy(), drawn * normal.precision
+        precision, total = normal.precision, normal.levels(catchabilities) * normal.precision
         for i, years in enumerate(self.seen):
             # What the other series predict for this one, so that a σ near 0 cannot pin the levels and then itself.
             own, weights = self.logs[i, years, None] - catchabilities[i], normal.weights[i, years]
@@ -98,7 +96,7 @@ class Chains:
             self._move(i, (own - their_total / others) ** 2, sampling + 1 / others, tune)
             weights = 1 / (sampling + self.sd[i] ** 2)
             precision[years], total[years] = others + weights, their_total + weights * own
-        return mean, drawn - mean, normal.precision**-0.5
+        return self.sd.copy()
 
     def _move(self, i: int, squares: Floats, variances: Floats, tune: bool) -> None:
         """A Metropolis-Hastings step, proposed from an estimate of this σ's own posterior."""
@@ -109,8 +107,8 @@ class Chains:
             self.proposals[i] = 0.7 * self.proposals[i] + 0.3 * (mass / mass.sum(axis=1, keepdims=True)).mean(axis=0)
         chances = 0.95 * self.proposals[i] + 0.05 / len(WIDTHS)
         evenly = (self.random.permutation(CHAINS) + self.random.random(CHAINS)) / CHAINS
-        both = np.array([self.sd[i], np.interp(evenly, np.r_[0, chances.cumsum()], EDGES)])
-        proposed = np.log(chances / WIDTHS)[np.searchsorted(EDGES[1:-1], both)]
+        both = np.array([self.sd[i], quantiles(chances, evenly)])
+        proposed = log_chance(chances, both)
         old, new = (_log_density(squares, variances, sd) - by for sd, by in zip(both, proposed, strict=True))
         self.sd[i] = np.where(new - old > -self.random.standard_exponential(CHAINS), both[1], both[0])
 
@@ -148,6 +146,15 @@ class Chains:
         old, new = (Normal.given(self.logs, self.variances, at).log_likelihood(self.logs) for at in (self.sd, sd))
         jacobian = np.log(stretch * np.hypot(KNEE, sd) / np.hypot(KNEE, self.sd)).sum(axis=0)
         self.sd = np.where(new - old + jacobian > -self.random.standard_exponential(CHAINS), sd, self.sd)
+
+
+def quantiles(chances: Floats, shares: Floats) -> Floats:
+    """Of a σ that has these chances of lying in each cell."""
+    return np.asarray(np.interp(shares, np.r_[0, chances.cumsum()], EDGES))
+
+
+def log_chance(chances: Floats, sd: Floats) -> Floats:
+    return np.asarray(np.log(chances / WIDTHS)[np.searchsorted(EDGES[1:-1], sd)])
 
 
 def _log_density(squares: Floats, variances: Floats, sd: Floats) -> Floats:
