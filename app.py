@@ -17,4 +17,5 @@ else:
     session.admit()
     with turns.answered():
         session.tell_of_loss()
-        navigation.run(page, panel.show)
+        # The sidebar changes the open analysis, and so nothing that the Stock page shows.
+        navigation.run(page, panel.tell_news if page.title == "Stock" else panel.show)

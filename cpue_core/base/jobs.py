@@ -103,6 +103,10 @@ class Jobs:
         value: T = job.result()
         return value
 
+    def raise_if_pending(self, key: Hashable) -> None:
+        if (job := self._jobs.get(key)) and not job.wait(0):
+            raise PendingError(job, lambda: self.forget(key))
+
     def forget(self, key: Hashable) -> None:
         if job := self._jobs.pop(key, None):
             job.stop()

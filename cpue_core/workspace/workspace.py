@@ -18,13 +18,14 @@ from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline
+from cpue_core.stock.stock import Entry
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.sources import file_names
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.state import pins
 from cpue_core.workspace.state.pins import Pin
-from cpue_core.workspace.state.tables import Tables
+from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.stored.bundle import Bundle, portable
 from cpue_core.workspace.stored.examples import Example
 from cpue_core.workspace.uploads.headers import file_tables
@@ -33,7 +34,7 @@ from cpue_core.workspace.uploads.uploading import place, take_in
 T = TypeVar("T")
 
 
-class Workspace(Tables):
+class Workspace(Stocking):
     @classmethod
     def of_example(cls, path: Path) -> "Workspace":
         workspace, recipe = cls(), read_recipe(path)
@@ -45,7 +46,7 @@ class Workspace(Tables):
 
     def open_example(self, example: Example) -> None:
         with self.step(f"opening the example {example.label}"):
-            self.become(self.of_example(example.path).state)
+            self.take_up(self.of_example(example.path).state)
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
         """Take in tables, recipes and bundles. Returns a message for each that could not be used."""
@@ -98,7 +99,8 @@ class Workspace(Tables):
     def supersede(self) -> None:
         """Stop what is still being worked out for an earlier analysis."""
         with suppress(InputError):
-            self.pipeline.supersede(self.files, self.recipe, self.pins)
+            series = (Pin(own.name, own.recipe, own.files, own.awaited) for own in self.stock.entries if own.recipe)
+            self.pipeline.supersede(self.files, self.recipe, (*self.pins, *series))
 
     def outline(self, pin: Pin | None = None) -> Outline:
         """Of a pin, or of the current analysis."""
@@ -146,6 +148,19 @@ class Workspace(Tables):
             if not self.pins:
                 self.pin(self.next_pin_name())
             self.set_recipe(replace(with_words_of(recipe, self.recipe), compositions=self.recipe.compositions))
+
+    def stock_bundle(self) -> Bundle:
+        """The stock alone. A series whose tables cannot be read is packed as it stands."""
+
+        def settled(entry: Entry) -> Entry:
+            review = reviews[entry.name]
+            if review is None or entry.recipe is None:
+                return entry
+            pin = portable(entry.name, entry.recipe, review.result.sample.pool.survey)
+            return replace(entry, recipe=pin.recipe, files=pin.files)
+
+        reviews = {series.name: series.review for series in self.stock_series()}
+        return Bundle(None, stock=replace(self.stock, entries=tuple(map(settled, self.stock.entries))))
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

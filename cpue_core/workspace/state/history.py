@@ -7,7 +7,8 @@ from cpue_core.base.errors import Note
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.source import SourceTable
-from cpue_core.workspace.state.pins import Pins
+from cpue_core.stock.stock import Stock
+from cpue_core.workspace.state.pins import Pin, Pins
 
 UNDO_STEPS = 50
 UNDO_BYTES = 2**28
@@ -26,6 +27,10 @@ class State:
     is_example: bool = False
     unplaced: tuple[SourceTable, ...] = ()
     headers: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    stock: Stock = field(default_factory=Stock)
+    opened: str = ""
+    shelf: tuple["State", ...] = ()
+    replaced: Pin | None = None
     drafted: tuple[Recipe | None, list[Note]] = field(default=(None, []), compare=False)
     # Not copies: the states of one analysis share them, so they go back only when the analysis was swapped.
     forms: dict[str, str] = field(default_factory=dict, compare=False)
@@ -33,7 +38,9 @@ class State:
 
     @property
     def all_files(self) -> list[DataFile]:
-        return list(dict.fromkeys([*self.files, *(file for pin in self.pins for file in pin.files)]))
+        held = [own.files for own in self.pins] + [own.files for own in self.stock.entries]
+        held += [tuple(state.all_files) for state in self.shelf] + [self.replaced.files if self.replaced else ()]
+        return list(dict.fromkeys([*self.files, *(file for files in held for file in files)]))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What a user holds: files, a recipe and pins, and the earlier states that Undo brings back."""
+"""What a user holds: files, a recipe, pins and a stock, and the earlier states that Undo brings back."""
 
 import copy
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.recipe import Recipe, with_words_of
 from cpue_core.recipe.answers import still_open
 from cpue_core.recipe.source import SourceTable
+from cpue_core.stock.stock import Stock
 from cpue_core.survey.sources import file_names, with_file_names
 from cpue_core.workspace.state.actions import describe, side_effects
 from cpue_core.workspace.state.history import State, Step, files_of, within_limits
@@ -33,6 +34,13 @@ class Holdings:
         self.pins: Pins = ()
         self.awaited: tuple[tuple[str, str], ...] = ()
         """The name and checksum of each file that a bundle left out."""
+        self.stock = Stock()
+        self.opened = ""
+        """The name of the series that the open analysis came from."""
+        self.shelf: tuple[State, ...] = ()
+        """The analyses that were open when a series was opened in their place."""
+        self.replaced: Pin | None = None
+        """The analysis whose place an upload took, until the user says whether to keep it."""
         self.history: list[Step] = []
         self.undone: list[Step] = []
         self.confirmed = False
@@ -80,6 +88,10 @@ class Holdings:
     def become(self, state: State) -> None:
         vars(self).update(vars(state), files=Uploads(state.files), headers=dict(state.headers))
 
+    def take_up(self, state: State) -> None:
+        """Another analysis in the place of the open one. The stock stays."""
+        self.become(replace(state, stock=self.stock, shelf=self.shelf))
+
     @contextmanager
     def step(self, action: str = "") -> Iterator[None]:
         """Whatever changes inside is one step of the history, with any steps within it. No change is no step."""
@@ -122,7 +134,7 @@ class Holdings:
 
     @property
     def is_empty(self) -> bool:
-        return self.current is None and not self.files.files
+        return self.current is None and not (self.files.files or self.stock.entries or self.shelf)
 
     @property
     def all_files(self) -> list[DataFile]:
@@ -176,7 +188,7 @@ class Holdings:
 
     def start_again(self) -> None:
         with self.step("starting again"):
-            self.become(State())
+            self.take_up(State())
 
     def set_aside(self, part: SourceTable) -> None:
         self.unplaced = tuple(other for other in self.unplaced if other != part)
@@ -197,14 +209,15 @@ class Holdings:
             )
         with self.step():
             self.start_from(replace(with_file_names(recipe, base_name), folder=Path()))
-            self.confirmed, self.awaited = True, ()
+            self.confirmed, self.awaited, self.opened = True, (), ""
 
     def open(self, bundle: Bundle) -> None:
         """Take a bundle's analysis and pins in the place of these, which Undo brings back."""
         bundle = bundle.given(self.all_files)
-        own = bundle.current
+        if (own := bundle.current) is None:
+            return
         with self.step("opening a bundle"):
-            self.become(State(own.files, own.recipe, bundle.pins, own.awaited, confirmed=True))
+            self.take_up(State(own.files, own.recipe, bundle.pins, own.awaited, confirmed=True))
             if own.recipe.confidential:
                 self._share_the_rule()
 

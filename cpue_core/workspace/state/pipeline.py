@@ -38,6 +38,7 @@ class Pipeline:
         self._samples, self._results, self._extras = Cache(4), Cache(USUAL_RESULTS), Cache(48)
         self._reviews, self._outlines = Cache(USUAL_RESULTS), Cache(MAX_PINS + 4)
         self._lasting, self._compositions = Cache(16), Cache(MAX_PINS + 2)
+        self._held, self.series, self.combinations = Cache(0), Cache(0), Cache(8)
 
     def with_requested_only(self) -> "Pipeline":
         """An empty pipeline but for the LASTING results, those that no page has fetched yet among them."""
@@ -54,6 +55,8 @@ class Pipeline:
         self.reader.release(files)
         self._surveys.discard(lambda key: not set(key[0]) <= set(files))
         self._last_slow = None
+        self.series.discard(lambda entry: not set(entry.files) <= set(files))
+        self.combinations.discard(lambda _: True)
         self._requests = {kind: key for kind, key in self._requests.items() if set(key[0][0]) <= set(files)}
         for cache in (
             self.jobs,
@@ -61,6 +64,7 @@ class Pipeline:
             self._samples,
             self._results,
             self._reviews,
+            self._held,
             self._extras,
             self._outlines,
             self._compositions,
@@ -98,11 +102,20 @@ class Pipeline:
 
         def named() -> Review:
             key = self._whole_key(files, recipe)
+            self.jobs.raise_if_pending(key)  # Before the sample is made, which other series may have pushed out.
             result = self._results.get(key, lambda: self._fitted(key, self.sample(files, analysis_only(recipe))))
             sample = self.sample(files, recipe)
             return Review(result if sample.recipe == result.recipe else result.with_sample(sample))
 
-        return self._reviews.get(self._whole_key(files, recipe, as_shown(recipe)), named)
+        shown = self._whole_key(files, recipe, as_shown(recipe))
+        return (self._held if shown in self._held else self._reviews).get(shown, named)
+
+    def hold(self, series: int) -> None:
+        """Room for a stock's analyses, which no work on the open one pushes out, and a few that Undo may want."""
+        self._held.size = self.series.size = series + USUAL_RESULTS
+
+    def held_review(self, files: Files, recipe: Recipe) -> Review:
+        return self._held.get(self._whole_key(files, recipe, as_shown(recipe)), lambda: self.review(files, recipe))
 
     def _fitted(self, key: Hashable, sample: Sample) -> Result:
         if not sample.recipe.model.traits.is_slow:
@@ -112,10 +125,10 @@ class Pipeline:
         self._last_slow = result.estimate
         return result
 
-    def supersede(self, files: Files, recipe: Recipe, pins: Pins) -> None:
-        """This is now the user's analysis, so work on the one before need not go on, unless it is a pin's fit."""
+    def supersede(self, files: Files, recipe: Recipe, kept: Pins) -> None:
+        """This is now the user's analysis, so work on the one before need not go on, unless it is `kept`."""
         if (key := self._whole_key(files, recipe)) != self._current:
-            self.jobs.abandon([key, *(self._whole_key(pin.uploads, pin.recipe) for pin in pins if not pin.awaited)])
+            self.jobs.abandon([key, *(self._whole_key(pin.uploads, pin.recipe) for pin in kept if not pin.awaited)])
             self._current = key
 
     def make_room(self, results: int) -> None:

@@ -1,7 +1,7 @@
 """What happens to a workspace when files are uploaded."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from cpue_core.base.errors import InputError
@@ -17,6 +17,7 @@ from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.published import is_published
 from cpue_core.survey.sources import file_names
 from cpue_core.workspace.state.pins import Pin
+from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.state.tables import Tables
 from cpue_core.workspace.stored.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.uploads.headers import with_headers
@@ -45,7 +46,12 @@ def _packed_analysis(file: DataFile) -> list[DataFile]:
     return [DataFile(base_name(name), archive.read(name)) for name in wanted]
 
 
-def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
+def take_in(space: Stocking, uploads: Sequence[DataFile]) -> list[str]:
+    with space.replacing() if any(is_recipe(file.name) or is_zip(file.content) for file in uploads) else nullcontext():
+        return _take_in(space, uploads)
+
+
+def _take_in(space: Stocking, uploads: Sequence[DataFile]) -> list[str]:
     problems: list[str] = []
     # A bundle goes first, since the tables that came with it may be the ones that it left out.
     recipes, added, waiting = [], [], sorted(uploads, key=lambda file: not _is_sound_bundle(file))
@@ -55,15 +61,17 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
             if is_recipe(file.name):
                 recipes.append(parse_recipe(file.content, file.name))
             elif is_bundle(file):
-                before = len(space.pins)
-                space.open(unpack(file))
+                bundle = unpack(file).given(space.all_files)
+                before = len(space.pins) if bundle.current else 0
+                space.open(bundle)
+                space.take_stock(bundle.stock)
                 text = (
                     f"{file.name} took the place of your analysis and its "
                     f"{count(before, 'pin')}. Undo brings them back."
                 )
                 if before:
                     problems += [text]
-            elif _receive(space, file):
+            elif receive(space, file):
                 continue
             elif members := _packed_analysis(file):
                 waiting += members
@@ -83,7 +91,7 @@ def take_in(space: Tables, uploads: Sequence[DataFile]) -> list[str]:
         added = _beside_an_example(space, added, [] if recipes else unreadable)
     space.files = Uploads([*space.files.files.values(), *added])
     if len(recipes) > 1:
-        problems.append("Several recipes were uploaded, and the last is in use. Upload one at a time.")
+        problems.append("Several recipes were uploaded, and the last is in use. The Stock page takes them all at once.")
     try:
         if recipes:
             space.adopt(recipes[-1])
@@ -136,16 +144,17 @@ def _stands_beside(space: Tables, file: DataFile) -> bool:
     return False
 
 
-def _receive(space: Tables, file: DataFile) -> bool:
+def receive(space: Tables, file: DataFile) -> bool:
     """Whether this is a file that a bundle left out. One with such a name and other content is refused."""
-    before = Bundle(Pin("", space.current, (), space.awaited), space.pins) if space.current else None
-    if before is None or not any(pin.awaited for pin in (before.current, *before.pins)):
+    before = Bundle(space.current and Pin("", space.current, (), space.awaited), space.pins, space.stock)
+    if not before.awaited:
         return False
     after = before.given([file])
     if after == before and file.name.lower() in (name.lower() for name, _ in space.awaited):
         raise InputError(wrong_file(file.name))
-    space.files = Uploads([*space.files.files.values(), *after.current.files])
-    space.pins, space.awaited = after.pins, after.current.awaited
+    if after.current:
+        space.files, space.awaited = Uploads([*space.files.files.values(), *after.current.files]), after.current.awaited
+    space.pins, space.stock = after.pins, after.stock
     return after != before
 
 

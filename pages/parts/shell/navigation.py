@@ -13,7 +13,7 @@ from cpue_core.survey.confidential import Gate
 from pages.parts.shell import queue, simpler, state, waiting
 from pages.parts.widgets.text import plain
 
-PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report")
+PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report", "Stock")
 _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
 """These go to the browser before the sidebar's many widgets. The others can hold the script for longer."""
 _ROUTED, _AFTERWARDS = "routed", "afterwards"

@@ -8,10 +8,15 @@ from pages.parts.sidebar import covariates, history, looks, model_settings, spec
 from pages.parts.widgets.text import plain
 
 
+def tell_news() -> None:
+    news = state.workspace().news
+    while news:
+        st.toast(plain(news.pop(0)))
+
+
 def show() -> None:
     workspace = state.workspace()
-    while workspace.news:
-        st.toast(plain(workspace.news.pop(0)))
+    tell_news()
     if workspace.current is None:
         history.without_an_analysis(workspace)
         return

@@ -7,7 +7,7 @@ from cpue_core.figures.figure import Figure
 from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace.workspace import Workspace
 
-_OF_NO_TARGET = ("batch", "table_as_read", "analysis.toml", "stations.csv")
+_OF_NO_TARGET = ("batch", "stock", "table_as_read", "analysis.toml", "stations.csv")
 """These hold several species or none, or are opened by name: the R script reads stations.csv."""
 _OF_ALL_SIZES = ("lengths",)
 _OF_ALL_PINS = ("scenario", "bundle")
