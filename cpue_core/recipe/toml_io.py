@@ -35,6 +35,14 @@ def read_recipe(path: str | os.PathLike[str]) -> Recipe:
 
 def parse_recipe(content: bytes | str, name: str = "The recipe") -> Recipe:
     """Check a recipe's text. Nothing in it is evaluated, and no file is opened."""
+    table = parse_toml(content, name)
+    if "series" in table:
+        raise InputError(f"{name} lists the series of a stock, and is no recipe. Give it to cpue stock.")
+    return recipe_from_dict(table)
+
+
+def parse_toml(content: bytes | str, name: str) -> dict[str, Any]:
+    """The keys of a recipe or a stock file, once its format is checked."""
     if len(content) > MAX_RECIPE_BYTES:
         raise InputError(f"{name} is far too large for a recipe. Give the .toml file that describes the analysis.")
     text = content if isinstance(content, str) else to_utf8(name, content, None, [])[0].decode()
@@ -53,7 +61,7 @@ def parse_recipe(content: bytes | str, name: str = "The recipe") -> Recipe:
         raise InputError(f"{name} does not say which format it has. Make its first line: format = {FORMAT}")
     if version > FORMAT:
         raise InputError(f"{name} has format {version}, and this release reads up to {FORMAT}. Upgrade the program.")
-    return recipe_from_dict(table)
+    return table
 
 
 def recipe_from_dict(table: dict[str, Any]) -> Recipe:

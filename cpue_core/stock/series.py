@@ -51,6 +51,8 @@ def series_of(entry: Entry, reviewer: Reviewer) -> Series:
             raise InputError(f"{entry.name} needs {names}, which the bundle left out. Give the original files too.")
         review = None if entry.recipe is None else reviewer(entry.files, entry.recipe)
         given, notes = (entry.table, []) if review is None else _analysed(entry, review.result)
+        if entry.doubt:
+            notes.append(Note("series-doubt", f"{entry.name}: {entry.doubt}", warning=True))
         table = _usable(entry, given, notes)
         if not are_quarters(table["year"]):
             return replace(bare, table=table, review=review, notes=tuple(notes))
@@ -81,6 +83,8 @@ def _usable(entry: Entry, given: pd.DataFrame, notes: list[Note]) -> pd.DataFram
             f"{name} has more than one value for {year_listing(table['year'][twice].unique())}. "
             "Keep one row for each year, or give the two series different names."
         )
+    if table["index"][table["index"] < 0].nunique() > 1:  # One negative value is a code for a gap, such as -999.
+        raise InputError(f"{name} has values below 0, as an index on the log scale would. Give the index itself.")
     if not (above := table["index"] > 0).all():
         text = f"{name} has no index above 0 in {year_listing(table['year'][~above])}, which is left out."
         notes.append(Note("series-zeros", text, warning=True))

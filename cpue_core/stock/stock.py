@@ -31,6 +31,8 @@ class Entry:
     """For the years that have none of their own."""
     source: str = ""
     """Where the rows came from, and which column was taken for what."""
+    doubt: str = ""
+    """What had to be assumed in reading them."""
     problem: str = ""
     """Why it could not be read."""
     used: bool = True

@@ -5,21 +5,21 @@ import re
 import numpy as np
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import quarter_step, step_name, year_listing
 from cpue_core.base.text import listing
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe.published import Published
 
-_YEARS = ("year", "yr", "years", "fishing year", "survey year")
-_VALUES = (
+YEARS = ("year", "yr", "years", "fishing year", "survey year")
+VALUES = (
     *("value", "index", "scaled", "scaled index", "standardized index", "standardised index", "relative index"),
     *("published", "published index", "standardized", "standardised", "standardized cpue", "estimate", "cpue"),
 )
-_CVS = ("cv", "c v", "cv index", "index cv", "coefficient of variation")
-_QUARTERS = ("quarter", "qtr")
-_BESIDE = (
-    *_QUARTERS,
+CVS = ("cv", "c v", "cv index", "index cv", "coefficient of variation")
+QUARTERS = ("quarter", "qtr")
+BESIDE = (
+    *QUARTERS,
     *("series", "n", "positives", "frequency", "nominal", "nominal sd", "nominal cv", "nominal scaled"),
     *("lcl", "ucl", "lower", "upper", "se", "sd"),
 )
@@ -36,27 +36,27 @@ def _own_columns(table: Table) -> list[Column]:
     return [column for column in table.columns if not column.made]
 
 
-def _named(table: Table, names: tuple[str, ...]) -> Column | None:
+def named(table: Table, names: tuple[str, ...]) -> Column | None:
     return next((column for name in names for column in _own_columns(table) if _words(column) == name), None)
 
 
 def is_published(table: Table) -> bool:
     """Whether it has an index table's columns and no others. Without CVs, it could also be stations or a covariate."""
-    year, value = _named(table, _YEARS), _named(table, _VALUES)
-    known = (*_YEARS, *_VALUES, *_CVS, *_BESIDE)
+    year, value = named(table, YEARS), named(table, VALUES)
+    known = (*YEARS, *VALUES, *CVS, *BESIDE)
     if year is None or value is None or any(_words(column) not in known for column in _own_columns(table)):
         return False
     return has_cvs(table) or (len(year.texts) == len(table) and not (value.values < 0).any())
 
 
 def has_cvs(table: Table) -> bool:
-    return _named(table, _CVS) is not None
+    return named(table, CVS) is not None
 
 
 def value_column(table: Table) -> Column:
     """The one with a value's name, or else the only one that can be it."""
-    others = [column for column in _own_columns(table) if _words(column) not in (*_YEARS, *_CVS, *_BESIDE)]
-    if found := _named(table, _VALUES) or (others[0] if len(others) == 1 else None):
+    others = [column for column in _own_columns(table) if _words(column) not in (*YEARS, *CVS, *BESIDE)]
+    if found := named(table, VALUES) or (others[0] if len(others) == 1 else None):
         return found
     raise InputError(
         f"It is not clear which column of {table.name} is the index: it has {listing(table.names)}. "
@@ -66,7 +66,7 @@ def value_column(table: Table) -> Column:
 
 def read_published(table: Table) -> Published:
     """A year with a blank value has no index."""
-    if (year := _named(table, _YEARS)) is None:
+    if (year := named(table, YEARS)) is None:
         raise InputError(f'{table.name} has no column of years: it has {listing(table.names)}. Name one "year".')
     values = _numbers(table, value_column(table))
     given = ~np.isnan(values)
@@ -82,17 +82,28 @@ def _numbers(table: Table, column: Column) -> Floats:
     return table[column.name].numbers()
 
 
-def _years(table: Table, column: Column, given: np.ndarray) -> list[str]:
-    usable = (column.values % 1 == 0) & (column.values >= 1000) & (column.values <= 2999)
-    column.refuse(~usable, "is not a year", given, "Give four digits; for 2019/20, the year of its start.")
+def are_years(values: Floats) -> Mask:
+    return (values % 1 == 0) & (values >= 1000) & (values <= 2999)
+
+
+def read_steps(table: Table, column: Column, given: Mask) -> Floats:
+    """The years of these rows, or their quarters if the table has them."""
+    column.refuse(
+        ~are_years(column.values), "is not a year", given, "Give four digits; for 2019/20, the year of its start."
+    )
     if (blank := column.missing() & given).any():
         raise InputError(f"A value has no year: {table.origin.describe(blank)}. Fill it in, or remove the row.")
     years = column.numbers(given)
-    if quarter := _named(table, _QUARTERS):
+    if quarter := named(table, QUARTERS):
         quarter.refuse(~np.isin(quarter.values, (1, 2, 3, 4)), "is not a quarter", given, "Give 1 to 4.")
         if (blank := quarter.missing() & given).any():
             raise InputError(f"A value has no quarter: {table.origin.describe(blank)}. Fill it in, or remove the row.")
         years = quarter_step(years, quarter.numbers(given))
+    return years
+
+
+def _years(table: Table, column: Column, given: Mask) -> list[str]:
+    years = read_steps(table, column, given)
     distinct, times = np.unique(years, return_counts=True)
     if (times > 1).any():
         raise InputError(
@@ -103,7 +114,7 @@ def _years(table: Table, column: Column, given: np.ndarray) -> list[str]:
 
 
 def _cvs(table: Table) -> Floats:
-    column = _named(table, _CVS)
+    column = named(table, CVS)
     if column is None or column.missing().all():
         return np.full(len(table), np.nan)
     cvs = _numbers(table, column) / (100 if "%" in column.name else 1)
