@@ -45,6 +45,13 @@ class Combination:
     notes: tuple[str, ...]
 
     @cached_property
+    def links(self) -> list[str]:
+        """The series that alone link some of the others by shared years."""
+        index = _wide(self.scaled, "index")
+        groups = len(agreement.linked_groups(index))
+        return [name for name in index if len(agreement.linked_groups(index.drop(columns=name))) > groups]
+
+    @cached_property
     def left_out(self) -> pd.DataFrame:
         """name, year, index, cv: the index without that series, at the whole one's mean over the years that remain."""
         index, cv = (_wide(self.scaled, column) for column in ("index", "cv"))
@@ -149,8 +156,14 @@ def _cautions(index: pd.DataFrame, found: Posterior) -> list[str]:
         ]
     notes = []
     groups = agreement.linked_groups(index)
+    for (alone,) in (group for group in groups if len(group) == 1):
+        notes.append(
+            f"{alone} has no year in common with the rest, so only the priors set its level against theirs, and the "
+            "combined index says nothing of the change between them. Add a series that overlaps both, or leave it out."
+        )
+    groups = [group for group in groups if len(group) > 1]
     if len(groups) > 1:
-        apart = "; nor ".join(", ".join(group) for group in groups[1:])
+        apart = "; nor with ".join(", ".join(group) for group in groups[1:])
         notes.append(
             f"No chain of shared years links {', '.join(groups[0])} with {apart}. Only the priors join them, which "
             "take their means to be alike, so the combined index says nothing of the change from one to the other. "

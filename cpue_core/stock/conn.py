@@ -50,9 +50,9 @@ def conn(index: Floats, cv: Floats, effort: float = 1.0) -> Posterior:
     chains.find_modes()
     pilot = np.hstack([chains.sweep(tune=True) for _ in range(SWEEPS * (1 if len(chains.modes) == 1 else 3))])
 
-    batches = int(np.clip(effort * WORK / (seen.size + 8 * sum(seen.shape)) / BATCH, 2, effort * 64))
+    batches = int(np.clip(effort * WORK / (seen.size + 8 * sum(seen.shape)) / BATCH, 2, effort * 48))
     sd, levels, weights = _weighted(chains, pilot[:, -SWEEPS * CHAINS :], batches) or _chained(chains, batches)
-    drawn = _draws(levels, weights, round(effort * DRAWS) * (3 if seen.size < 400 else 1))
+    drawn = _draws(levels, weights, round(effort * DRAWS * np.clip(45 / seen.shape[1], 1, 3)))
     mean = drawn.mean(axis=1, dtype=float)
     lower, upper = np.quantile(drawn[:, ::3], [0.025, 0.975], axis=1)
     # Points lie chain by chain, or in even Sobol blocks, so the scatter between blocks gives the error.
