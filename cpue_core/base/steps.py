@@ -82,6 +82,27 @@ def year_listing(years: Iterable[int | str]) -> str:
     return listing([word for run in named for word in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)], 20)
 
 
+def off_steps(steps: Any, surveyed: Any) -> Any:
+    """Marks the steps that a survey skips by design, as one of every second year does. `steps` are consecutive.
+
+    A survey that was due and was not made is not marked, so a true gap stays one.
+    """
+    steps, surveyed = np.asarray(steps, float), np.asarray(surveyed, bool)
+    off, made = np.zeros(len(steps), bool), np.flatnonzero(surveyed)
+    if len(made) < 3 or (np.diff(steps) != 1).any():
+        return off
+    gaps = np.diff(made)
+    usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+    due = np.full(len(gaps), usual if (gaps == usual).sum() > 1 else 1)
+    for at in range(len(gaps) - 2):  # A survey may change its rhythm. Three like gaps in a row are one.
+        if gaps[at] == gaps[at + 1] == gaps[at + 2] > 1:
+            due[at : at + 3] = gaps[at]
+    for start, gap, every in zip(made, gaps, due, strict=False):
+        off[start + 1 : start + gap] = True
+        off[start + every : start + gap - every + 1 : every] = False
+    return off
+
+
 def step_noun(steps: Any) -> str:
     return "quarter" if are_quarters(steps) else "year"
 

@@ -6,7 +6,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.compositions import FAILED, composed
-from cpue_core.export.display import INDEX_COLUMNS, shown
+from cpue_core.export.display import INDEX_COLUMNS, shown, surveyed
 from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
 from cpue_core.export.results_folder import write_results
 from cpue_core.figures.charts.models import overlay_chart
@@ -43,10 +43,10 @@ def main(arguments: Namespace) -> None:
     )
     tell([*(note for note in notes if note.code != FAILED), *left], skipped)
     if (total := result.estimate.total()) and total.is_amount:
-        print(shown(total.beside(result.series), (*INDEX_COLUMNS, total.heading)).text())
+        print(shown(total.beside(surveyed(result.series)), (*INDEX_COLUMNS, total.heading)).text())
         print(f"\n{result.headline} {total.basis}")
     else:
-        print(shown(result.series, INDEX_COLUMNS).text())
+        print(shown(surveyed(result.series), INDEX_COLUMNS).text())
         print(f"\n{result.headline}")
     for note in gravest(review):
         if note not in notes:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import for_page
-from cpue_core.base.steps import step_name
+from cpue_core.base.steps import off_steps, step_name
 from cpue_core.base.text import number_text
 from cpue_core.recipe import Core
 from cpue_core.recipe.names import Names
@@ -195,11 +195,17 @@ def shown(
     return Shown(tuple(headings), tuple(zip(*cells, strict=True)), tuple(numeric))
 
 
+def surveyed(table: pd.DataFrame) -> pd.DataFrame:
+    """A table by year, without the empty rows of the years that the survey skips by design."""
+    empty = (table["n"] == 0) & table["index"].isna() if "n" in table else table.iloc[:, 1:].isna().all(axis=1)
+    return table[~off_steps(table.iloc[:, 0], ~empty)]
+
+
 def index_cells(index: pd.DataFrame, more: Sequence[str] = ()) -> Shown:
     """The index beside the nominal series, with the limits under the scaled index that they belong to."""
     columns = ["year", "frequency", "n", "index", "cv", "scaled", "lcl", "ucl", "nominal", "nominal_scaled", *more]
     groups = ("", 5), ("Scaled index, and its limits", 3), ("Nominal", 2), *([("", len(more))] if more else [])
-    return replace(shown(index, columns), groups=groups)
+    return replace(shown(surveyed(index), columns), groups=groups)
 
 
 def _by_size(values: np.ndarray) -> Style:

@@ -18,8 +18,10 @@ from cpue_core.figures.naming import named
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.survey import lengths, summaries
+from cpue_core.survey.area.on_the_globe import found_plane
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.roles import column_roles
+from cpue_core.survey.sample import Sample
 from cpue_core.survey.summaries import positive_frequency
 
 OF_SINGLE_RECORDS = ("stations", "residuals")
@@ -83,25 +85,29 @@ def result_charts(result: Result) -> dict[str, Figure]:
 def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     """`skipped` receives the reason for any figure that these data cannot give."""
     recipe, sample, figures = result.recipe, result.sample, result_charts(result)
-    if recipe.stations.latitude is not None:
-        unit, title = recipe.effort_unit, target_name(recipe)
-        try:
-            figures["map"] = overview_map(sample.records, unit=unit, title=title)
-            regions = summaries.area_factor(sample)
-            stations, regions = summaries.stations_with(sample, regions) if regions else (sample.records, None)
+    if recipe.stations.latitude is None and not has_x_and_y(recipe):
+        return figures
+    unit, title = recipe.effort_unit, target_name(recipe)
+    try:
+        stations, regions = summaries.stations_to_map(sample, summaries.area_factor(sample))
+        stations = _in_degrees(stations, sample)
+        figures["map"] = overview_map(stations, unit=unit, title=title)
+        if summaries.X_KM not in stations:
             figures["study_area"] = study_area_map(stations, regions)
-            pages = year_panels(sample.records, unit=unit, title=title)
+            pages = year_panels(stations, unit=unit, title=title)
             figures |= {f"map_by_year_{number}": page for number, page in enumerate(pages, 1)}
-        except InputError as error:
-            skipped.append(f"No map was drawn. {error}")
-    elif has_x_and_y(recipe):
-        try:
-            figures["map"] = overview_map(
-                summaries.stations_to_map(sample)[0], unit=recipe.effort_unit, title=target_name(recipe)
-            )
-        except InputError as error:
-            skipped.append(f"No map was drawn. {error}")
+    except InputError as error:
+        skipped.append(f"No map was drawn. {error}")
     return figures
+
+
+def _in_degrees(stations: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    """Stations in km stay so, unless the table tells where they lie."""
+    km = [summaries.X_KM, summaries.Y_KM]
+    if km[0] not in stations or (plane := found_plane(sample.pool, sample.recipe)) is None:
+        return stations
+    longitude, latitude = plane.to_degrees(stations[km].to_numpy()).T
+    return stations.drop(columns=km).assign(longitude=longitude, latitude=latitude)
 
 
 def has_x_and_y(recipe: Recipe) -> bool:

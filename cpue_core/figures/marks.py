@@ -1,10 +1,12 @@
 """The geometry of layers, worked out once so that screen and paper agree."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cpue_core.base.steps import off_steps
 from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Chart, Layer, Line, Points, Ridges, Rule, Span, Whiskers
 
 Floats = NDArray[np.float64]
@@ -34,13 +36,35 @@ def heights(line: Line, chart: Chart) -> Floats:
     return np.where(y > 0, y, np.nan) if chart.log_y else y
 
 
+def in_rhythm(layer: Layer, chart: Chart) -> Layer:
+    """A line or band without the years that its survey skips by design, so that it runs on across them."""
+    if chart.x_label != "Year" or not isinstance(layer, Line | Band):
+        return layer
+    x, lines = floats(layer.x), [other for other in chart.layers if isinstance(other, Line)]
+
+    def has_a_value(some: Iterable[Line]) -> Mask:
+        return np.isin(x, np.concatenate([[], *(complete(line.x, line.y)[0] for line in some)]))
+
+    if isinstance(layer, Line):
+        own = has_a_value([layer])
+    else:  # A year with no catch has an index and no limits, and was surveyed.
+        own = ~np.isnan(floats(layer.low)) | has_a_value(line for line in lines if line.colour == layer.colour)
+    kept = ~(off_steps(x, own) | off_steps(x, own | has_a_value(lines)))
+    if kept.all():
+        return layer
+    if isinstance(layer, Band):
+        return replace(layer, x=x[kept], low=floats(layer.low)[kept], high=floats(layer.high)[kept])
+    details = None if layer.details is None else np.asarray(layer.details)[kept]
+    return replace(layer, x=x[kept], y=floats(layer.y)[kept], details=details)
+
+
 def _isolated(present: Mask) -> Mask:
     padded = np.r_[False, present, False]
     return np.asarray(present & ~padded[:-2] & ~padded[2:])
 
 
 def unjoined(present: Mask) -> Mask:
-    """Where a line has no neighbour to join. If that is so of half a series, as in a biennial one, none is joined."""
+    """Where a line has no neighbour to join. If that is so of half a series, none is joined."""
     alone = _isolated(present)
     return present if 2 * alone.sum() >= present.sum() else alone
 

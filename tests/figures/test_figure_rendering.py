@@ -105,7 +105,7 @@ def test_an_isolated_point_keeps_a_marker_and_its_limits():
     assert image.draw(chart(EVERY_LAYER[2])).axes[0].lines[0].get_markevery() == [3]
 
 
-def test_a_biennial_series_is_drawn_in_one_way_throughout():
+def test_a_series_of_mostly_lone_points_is_drawn_in_one_way_throughout():
     years, index = np.arange(2003, 2012), np.array([1, 2, 3, NAN, 2, NAN, 1, NAN, 2])
     assert marks.stretches(~np.isnan(index)) == []
     columns = marks.band_parts(Band(years, index - 1, index + 1))

@@ -42,7 +42,7 @@ def assert_holds_index(tables, index):
     rows = next(table for table in tables if "UCL" in table[0])
     found = np.array([[float(cell.replace("–", "nan")) for cell in row] for row in rows[1:]])
     np.testing.assert_allclose(
-        found, index[["year", "frequency", "n", "index", "scaled", "cv", "lcl", "ucl"]], atol=5.01e-4, rtol=0
+        found, index[["year", "frequency", "n", "nominal", "index", "scaled", "cv", "lcl", "ucl"]], atol=5.01e-4, rtol=0
     )
 
 

@@ -121,12 +121,15 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         changes = ["without the fields", *(["with Year as a factor"] if recipe.walks else [])]
         changes += ["with the logit link"] if model.link == "poisson" else []
         chosen += f" The selection was made {listing(changes)}."
+    means, product = "a mean catch μ", "μ_{c,t}"
+    if len(submodels) > 1:
+        means, product = "a chance p of catch and a mean positive catch μ", "p_{c,t} μ_{c,t}"
     total = (
-        f"Over the domain's {len(layout.grid):,} cells, each of area a, with a chance p of catch and a mean catch μ "
+        f"Over the domain's {len(layout.grid):,} cells, each of area a, with {means} "
         "for one unit of effort, the total is"
     )
     last = (
-        f"{'where p is 1. ' if len(submodels) == 1 else ''}{_covariates(surface, recipe)}"
+        f"{_covariates(surface, recipe)}"
         "The total was corrected for the "
         "curvature of the exponential in the fields (Thorson and Kristensen 2016), and the index is that total over "
         "the domain's area. Its CV is the standard error of ln T before the correction, by the delta method over the "
@@ -141,7 +144,7 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
         Paragraph(fields),
         Paragraph(f"{candidates(model, submodels, recipe.shown, year=not recipe.walks)} {chosen}".strip()),
         Paragraph(total),
-        equation("T_{t} = Σ_{c} a_{c} p_{c,t} μ_{c,t}" + ("," if len(submodels) == 1 else ".")),
+        equation("T_{t} = Σ_{c} a_{c} " + product + "."),
         Paragraph(last),
     ]
 

@@ -39,6 +39,9 @@ class FieldFit:
     """Likewise: those that the parts share count in the first."""
     newton_decrement: float
     largest_gradient: float
+    beta: Floats
+    """The fixed effects, over the design's independent columns."""
+    beta_se: Floats
     psi: Floats
     fixed: Floats
     """Xβ + offset."""

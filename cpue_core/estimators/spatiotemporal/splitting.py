@@ -46,6 +46,8 @@ def field_fits(latent: Latent, optimum: Optimum, ran_away: Iterable[str], *, cou
             parameters=int(free + (optimum.free[model.places.psi].sum() if at == count - 1 else 0)),
             newton_decrement=optimum.newton_decrement,
             largest_gradient=optimum.largest_gradient,
+            beta=laplace.beta[latent.betas[at]],
+            beta_se=np.sqrt(np.abs(optimum.covariance.diagonal()[latent.betas[at]])),
             psi=laplace.psi if at == count - 1 else np.zeros(0),
             fixed=fixed[at, stations],
             predictor=predictors[at, stations],

@@ -23,7 +23,7 @@ _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 
 def draw(ax: Axes, layer: Layer, frame: Frame, *, small: bool) -> Artist:
     """Draw a layer and return its legend key. A small panel gets finer marks and leaves guides to the legend."""
-    chart = frame.chart
+    chart, layer = frame.chart, marks.in_rhythm(layer, frame.chart)
     scale = 0.65 if small else 1.0
     if isinstance(layer, Rule):
         return _rule(ax, layer, chart, labelled=not small)

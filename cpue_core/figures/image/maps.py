@@ -54,6 +54,8 @@ def draw_maps(figure: StationMap | MapPanels, title: str) -> Figure:
         _draw_symbols(ax, map, points_per_pixel)
         _axes(ax, extent, width, width * shape, 6.5 if columns > 2 else 8.5, in_km=in_km)
         ax.set_aspect(stretch)
+        if map.locator:
+            _draw_locator(ax, map, map.locator, shape)
         if place == 0:
             bar = scale_bar(*extent) if in_km else scale_bar_in_degrees(extent)
             draw_scale_bar(ax, bar, 6.5 if columns > 2 else 8.5)
@@ -104,6 +106,20 @@ def _draw_land(ax: Axes, extent: Box, pixels: int) -> None:
         for piece in np.split(ring, np.flatnonzero(cut[:-1] & cut[1:]) + 1)
     ]
     ax.add_collection(LineCollection(outlines, colors=palette.SHORE, linewidths=0.3, zorder=1), autolim=False)
+
+
+def _draw_locator(ax: Axes, map: StationMap, around: Box, shape: float) -> None:
+    """In the corner where it hides the fewest stations. The scale bar has the lower left."""
+    west, south, east, north = map.extent
+    across, up = 0.28 * min(shape, 1), 0.28 * min(1 / shape, 1)
+    x, y = (map.symbols.longitude - west) / (east - west), (map.symbols.latitude - south) / (north - south)
+    corners = (0.99 - across, 0.99 - up), (0.01, 0.99 - up), (0.99 - across, 0.01)
+    left, low = min(corners, key=lambda at: ((x > at[0]) & (x < at[0] + across) & (y > at[1]) & (y < at[1] + up)).sum())
+    inset = ax.inset_axes((left, low, across, up), zorder=6)
+    _draw_land(inset, around, 300)
+    inset.plot([west, east, east, west, west], [south, south, north, north, south], color=palette.INK, linewidth=1.2)
+    inset.set(xlim=(around.west, around.east), ylim=(around.south, around.north), xticks=[], yticks=[])
+    inset.spines[:].set(visible=True, color=palette.INK, linewidth=0.6)
 
 
 def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:

@@ -25,6 +25,7 @@ _OVERVIEW_CELLS = 36
 _CELL_RADIUS = 9
 _MOST_PLACES = 12
 _LEAST_MARGIN = 0.02
+_LOCATOR_DEGREES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,8 @@ class StationMap:
     """What the rule of three hides."""
     strays: Symbols | None = None
     """The stations of any year that lie outside the extent. None under the rule of three."""
+    locator: Box | None = None
+    """What an inset shows, to say where the map lies."""
 
     @property
     def crowded(self) -> bool:
@@ -109,7 +112,16 @@ def study_area_map(stations: pd.DataFrame, regions: str | None) -> StationMap:
     symbols = everything.symbols.take(np.arange(0, size, 1 + size // MAX_POINTS))
     legend = replace(everything.legend, title="", limit=1.0, max_radius=2.0 if size > _CROWD else 3.5)
     drawn = replace(everything, title="The study area", symbols=symbols, legend=legend, missing=unplaced.size)
-    return replace(drawn, places=_places(symbols, legend))
+    return replace(drawn, places=_places(symbols, legend), locator=_surroundings(drawn.extent))
+
+
+def _surroundings(extent: Box) -> Box:
+    """Wide enough for a reader to know the coast."""
+    x, y = (extent.west + extent.east) / 2, (extent.south + extent.north) / 2
+    shrink = max(math.cos(math.radians(y)), 0.2)
+    half = max(_LOCATOR_DEGREES, 1.5 * (extent.north - extent.south), 1.5 * shrink * (extent.east - extent.west))
+    across = min(half / shrink, 180)
+    return Box(x - across, max(y - half, -90), x + across, min(y + half, 90))
 
 
 def _places(symbols: Symbols, legend: Legend) -> tuple[tuple[float, float, str], ...]:

@@ -24,6 +24,7 @@ RULE = {"color": palette.GREY, "width": 1.5, "dash": "6px,4px"}
 
 def traces(layer: Layer, frame: Frame, max_points: int) -> list[Spec]:
     """The first stands for the layer in a legend."""
+    layer = marks.in_rhythm(layer, frame.chart)
     match layer:
         case Line():
             return _line(layer, frame)

@@ -9,7 +9,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import ANNUAL_MEANS, are_mixed, on_one_step, step_name, step_noun
 from cpue_core.base.text import count, unique_name
-from cpue_core.export.display import Shown, shown
+from cpue_core.export.display import Shown, shown, surveyed
 from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.figures.charts.review import CURRENT_COLOUR, pin_colour, scenario_chart
 from cpue_core.recipe.presets import Structure
@@ -19,7 +19,15 @@ from cpue_core.report.subject import Subject
 from cpue_core.review.what_if.candidates import model_name
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
 from cpue_core.review.what_if.families import ModelComparison
-from cpue_core.review.what_if.scenarios import Outline, Shift, differences, scenario_limits, scenario_tables
+from cpue_core.review.what_if.scenarios import (
+    Outline,
+    Shift,
+    differences,
+    direction,
+    distinct_runs,
+    scenario_limits,
+    scenario_tables,
+)
 
 MOST_IN_A_TABLE = 5
 
@@ -46,6 +54,8 @@ def indices_together(subjects: Sequence[Subject]) -> Paragraph:
 
 
 def _side_by_side(scaled: pd.DataFrame, cv: pd.DataFrame) -> Shown:
+    years = surveyed(scaled.reset_index(allow_duplicates=True)).iloc[:, 0]
+    scaled, cv = scaled.loc[years], cv.loc[years]
     pairs = [shown(pd.DataFrame({"scaled": scaled[name], "cv": cv[name]})).rows for name in scaled]
     rows = tuple(
         (step_name(year), *(cell for pair in pairs for cell in pair[at])) for at, year in enumerate(scaled.index)
@@ -55,30 +65,31 @@ def _side_by_side(scaled: pd.DataFrame, cv: pd.DataFrame) -> Shown:
 
 
 def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
-    if not pins:
+    reported = unique_name("As reported", pins)
+    (first, base), *others = distinct_runs(pins, reported, Outline.of(subject.result)).items()
+    if not others:
         return []
-    base, cited = Outline.of(subject.result), ""
-    outlines, blocks = {unique_name("As reported", pins): base}, list[Block]()
-    for label, pin in pins.items():
-        blocks.append(Heading(capital(label), 3))
+    outlines, blocks, cited = {first: base}, list[Block](), ""
+    for label, run in others:
+        blocks.append(Heading(capital(first if label == reported else label), 3))
+        way = "From this run to the reported index. " if label == reported else ""
         try:
-            blocks.append(Paragraph(_shift(Shift.between(base.index, pin.index))))
-            outlines[label] = pin
+            blocks.append(Paragraph(way + _shift(Shift.between(base.index, run.index))))
+            outlines[label] = run
         except InputError as error:
             blocks.append(Paragraph(str(error)))
-        blocks += [subject.bullet(f"{topic}: {' '.join(lines)}") for topic, lines in differences(base, pin).items()]
+        blocks += [subject.bullet(f"{topic}: {' '.join(lines)}") for topic, lines in differences(base, run).items()]
     try:
         indices, table = scenario_tables(outlines)
-        caption = "the sensitivity runs, and how far each moves the scaled index over the years that all share."
-        cited = subject.table(caption, shown(table.drop(columns="trend")))
+        cited = subject.table(f"the sensitivity runs. {direction(first)}", shown(table.drop(columns="trend")))
         caption = "the sensitivity runs, each scaled over the years that all share, with the reported index's limits."
-        reported = next(iter(outlines))
         colours = {label: pin_colour(at) for at, label in enumerate(pins)} | {reported: CURRENT_COLOUR}
         limits = {reported: scenario_limits(outlines, indices)[reported]}
         cited += subject.figure(caption, scenario_chart(indices, colours, limits))
     except InputError as error:
         subject.skipped.append(f"The pinned scenarios were not drawn. {error}")
-    opening = Paragraph(f"Each run is measured from the reported index of {subject.name}{see(cited)}.")
+    origin = "the reported index" if first == reported else f'the base run, "{first}"'
+    opening = Paragraph(f"Each run for {subject.name} is measured from {origin}{see(cited)}.")
     return [Heading("Sensitivity runs", 2), opening, *blocks]
 
 
@@ -106,7 +117,7 @@ def continuity(subjects: Sequence[Subject], published: Published | None) -> list
         subject.skipped.append(f"The published index is left out. {error}")
         return []
     columns = {"scaled": "This index", "cv": "CV", "published": found.label, "published_cv": "CV", "ratio": "Ratio"}
-    cells = replace(shown(found.table, ["year", *columns]), headings=("Year", *columns.values()))
+    cells = replace(shown(surveyed(found.table), ["year", *columns]), headings=("Year", *columns.values()))
     cited = subject.table("the scaled index beside the published one, and the first over the second.", cells)
     cited += subject.figure("the scaled index beside the published one, with the limits that each has.", found.chart())
     named = f" ({found.label})" if found.label != Published.label else ""

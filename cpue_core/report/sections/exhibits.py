@@ -3,11 +3,14 @@
 import hashlib
 from dataclasses import replace
 
-from cpue_core.export.display import BLANK, INDEX_COLUMNS, NOMINAL_COLUMNS, shown
+from cpue_core.export.display import BLANK, COLUMNS, NOMINAL_COLUMNS, shown, surveyed
+from cpue_core.export.outputs import has_x_and_y
 from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import together
+from cpue_core.recipe import YEAR
 from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
+from cpue_core.survey.area.on_the_globe import NO_COAST
 from cpue_core.survey.catch.species import target_name
 
 MOST_COLUMNS, MOST_NARROW_COLUMNS = 11, 16
@@ -15,13 +18,20 @@ MOST_COLUMNS, MOST_NARROW_COLUMNS = 11, 16
 
 def index(subject: Subject) -> tuple[str, str]:
     """The table and the figure."""
-    table, recipe = subject.result.series, subject.recipe
+    table, recipe = surveyed(subject.result.series), subject.recipe
     limits = limits_name(recipe.model.z).lower()
     caption = (
-        f"the index of abundance. Frequency is the share of the N stations with catch. Index is in {recipe.rate_unit}; "
-        f"Scaled is Index over its mean, and LCL and UCL are its {limits}."
+        "the index of abundance. Frequency is the share of the N stations with catch. Nominal CPUE, their plain mean, "
+        f"and Index are in {recipe.rate_unit}. Scaled is Index over its mean, and LCL and UCL are its {limits}."
     )
-    cells = shown(table, INDEX_COLUMNS)
+    columns = ["year", "frequency", "n", "nominal", "index", "scaled", "cv", "lcl", "ucl"]
+    if total := subject.result.estimate.total():
+        table, caption = total.beside(table), f"{caption} {total.basis}"
+        columns.append(total.heading)
+        if not total.is_amount:
+            caption += " It is only relative, since the units of the two are not both known."
+            subject.skipped.append(total.notes()[0].text)
+    cells = shown(table, columns, styles=COLUMNS | {"nominal": ("Nominal CPUE", None)})
     hidden = ", or one that the rule of three hides" if subject.result.sample.data.hidden_years.any() else ""
     if any(BLANK in row for row in cells.rows):
         caption += f" A dash marks a missing value{hidden}."
@@ -60,15 +70,23 @@ def _stations(subject: Subject) -> tuple[object, ...]:
 def study_area(subject: Subject) -> str:
     same = _stations(subject), subject.recipe.derived, summaries.area_factor(subject.result.sample)
     what = "the stations" if subject.gate.shows_records else "the grid cells that hold the stations"
-    return subject.figure(f"The study area, with {what} used.", subject.figures.get("study_area"), same_as=same)
+    return subject.figure(
+        f"The study area, with {what} used. The inset shows where it lies.",
+        subject.figures.get("study_area"),
+        same_as=same,
+    )
 
 
 def factors(subject: Subject) -> str:
     if not subject.recipe.model.factors:
         return ""
     summary = summaries.factor_summary(subject.result.sample, list(subject.recipe.model.factors))
-    cells = shown(summary.assign(factor=summary["factor"].mask(summary["factor"].duplicated(), "")))
-    caption = "stations (N), those with catch, their share, and mean CPUE in each year and each level of the factors."
+    factor = summary["factor"].replace(YEAR, "Year")
+    cells = shown(summary.assign(factor=factor.mask(factor.duplicated(), "")))
+    caption = (
+        f"stations (N), those with catch, their share, and mean CPUE ({subject.recipe.rate_unit}) in each year and "
+        "each level of the factors."
+    )
     return subject.table(caption + subject.rule, cells)
 
 
@@ -76,7 +94,9 @@ def nominal(subject: Subject) -> str:
     figure = together(subject.figures["nominal"], subject.figures["proportion_positive"])
     cited = subject.figure("nominal CPUE with one standard error, and the proportion of stations with catch.", figure)
     if not subject.recipe.model.traits.is_adjusted:
-        cited += subject.table("mean CPUE with its standard deviation.", shown(subject.result.series, NOMINAL_COLUMNS))
+        cited += subject.table(
+            "mean CPUE with its standard deviation.", shown(surveyed(subject.result.series), NOMINAL_COLUMNS)
+        )
     return cited
 
 
@@ -89,6 +109,8 @@ def maps(subject: Subject) -> tuple[str, str]:
     """Of all years together, and of each."""
     pages = [page for key, page in subject.figures.items() if key.startswith("map_by_year")]
     recipe = subject.recipe
+    if has_x_and_y(recipe) and not pages:
+        subject.skipped.append(NO_COAST)
     start, what = target_name(recipe), "stations and CPUE" if subject.gate.shows_records else "mean CPUE by grid cell"
     yearly = (
         subject.figure(f"{what} in each {recipe.stations.step}{page.title.removeprefix(start)}.", page)

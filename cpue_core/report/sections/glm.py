@@ -17,6 +17,7 @@ from cpue_core.models.submodel import Submodel
 from cpue_core.models.words import formula, influence_words, term_label
 from cpue_core.recipe import YEAR
 from cpue_core.report.blocks import see
+from cpue_core.report.sections import coefficients
 from cpue_core.report.sections.selection import selection_tables
 from cpue_core.report.subject import Subject
 
@@ -35,6 +36,7 @@ def how_judged(result: Result) -> list[str]:
 def final_models(subject: Subject) -> list[Paragraph]:
     tests = "".join(subject.table(*table) for table in selection_tables(subject.result))
     said = [f"The tests of the terms are in {tests}."] if tests else []
+    said += filter(None, [coefficients.sentence(subject)])
     limits, effects = limits_name(subject.recipe.model.z).lower(), ""
     for name in subject.result.submodels:
         caption = f"each term's effect in the {submodel_title(name)}, relative to the average station, with {limits}."

@@ -29,6 +29,7 @@ def selection_tables(result: Result) -> Iterator[Captioned]:
             yield _forward(part, model)
     if any(part.fit.random for part in parts):
         yield _mixed(result)
+        yield "variance components of the final mixed models.", shown(result.variance_components), {}
     if any(part.fit.random or not part.runs or isinstance(part.runs[-1], ForwardRun) for part in parts):
         labels = [term_label(term, model) for part in parts for term in part.fit.terms]
         cells = tests_shown(result.type3.assign(term=labels), ["submodel", "term", *WALD])

@@ -46,14 +46,13 @@ def model_details(result: Result, name: str) -> Details:
     submodel = result.submodels[name]
     fit = submodel.fit
     if isinstance(fit, PartFit):
-        se = np.sqrt(fit.covariance.diagonal())
-        endless = fit.joint.runs_off(fit.joint.placed(fit.predictor, np.eye(fit.design.width)), 1e-2)
-        estimate, se = (fit.rank.reduce(np.where(endless, np.nan, values)) for values in (fit.coefficients, se))
-        measures = Measures(estimate, se, *fit.joint.influence())
+        measures = Measures(*_estimates(fit), *fit.joint.influence())
         source = "From this program's own joint fit. Leverages and Cook's distances are those of both submodels."
-        if endless.any():
+        if np.isnan(measures.estimate).any():
             source += " A coefficient with no finite estimate is blank."
-        return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)
+        return Details(
+            _coefficients(name, fit, measures.estimate, measures.se), _influential(result, name, measures), source
+        )
     obstacles = {
         "has no Firth fit": fit.firth,
         "has no such mixed model": fit.random is not None,
@@ -69,7 +68,9 @@ def model_details(result: Result, name: str) -> Details:
             source += " Cook's distances are those of the model with one dispersion."
     else:
         measures, source = statsmodels_measures(fit), "From statsmodels."
-    return Details(_coefficients(name, fit, measures), _influential(result, name, measures), source)
+    return Details(
+        _coefficients(name, fit, measures.estimate, measures.se), _influential(result, name, measures), source
+    )
 
 
 def statsmodels_measures(fit: Fit) -> Measures:
@@ -99,14 +100,30 @@ def own_measures(fit: Fit, fixed: Fit) -> Measures:
     leverage = distribution.weights(fixed.eta, fixed.shape) * forms
     squares = distribution.pearson(fixed.y, fixed.eta, fixed.shape) ** 2 / fixed.dispersion
     cook = squares * leverage / np.maximum(1 - leverage, 1e-12) ** 2 / len(fixed.rank)
-    se = np.sqrt(fit.covariance.diagonal())
-    return Measures(fit.rank.reduce(fit.coefficients), fit.rank.reduce(se), leverage, cook)
+    return Measures(*_estimates(fit), leverage, cook)
 
 
-def _coefficients(name: str, fit: Fit, measures: Measures) -> pd.DataFrame:
+def _estimates(fit: Fit) -> tuple[Floats, Floats]:
+    """With their standard errors. One that a joint fit cannot bound is NaN."""
+    values = np.array([fit.coefficients, np.sqrt(fit.covariance.diagonal())])
+    if isinstance(fit, PartFit):
+        values[:, fit.joint.runs_off(fit.joint.placed(fit.predictor, np.eye(fit.design.width)), 1e-2)] = np.nan
+    return fit.rank.reduce(values[0]), fit.rank.reduce(values[1])
+
+
+def fixed_effects(result: Result) -> dict[str, pd.DataFrame]:
+    """Each submodel's `term, level, estimate, se`. Those of a spatiotemporal model are from its fit with the fields."""
+    if (surface := result.estimate.surface) is not None:
+        found = {name: (part.submodel.fit, part.beta, part.beta_se) for name, part in surface.parts.items()}
+    else:
+        found = {name: (part.fit, *_estimates(part.fit)) for name, part in result.submodels.items()}
+    return {name: _coefficients(name, *own)[["term", "level", "estimate", "se"]] for name, own in found.items()}
+
+
+def _coefficients(name: str, fit: Fit, estimate: Floats, se: Floats) -> pd.DataFrame:
     table = pd.DataFrame(column_names(fit.design), columns=["term", "level", "scale"])
     values = np.full((2, len(table)), np.nan)  # An aliased column has no estimate.
-    values[:, fit.rank.columns] = measures.estimate, measures.se
+    values[:, fit.rank.columns] = estimate, se
     estimate, se = values / table.pop("scale").to_numpy()
     t = estimate / np.where(se > 0, se, np.nan)
     table.insert(0, "submodel", name)

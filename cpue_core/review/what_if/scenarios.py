@@ -1,5 +1,6 @@
 """Two analyses side by side: how their indices differ, and in words what else does."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -23,7 +24,7 @@ from cpue_core.base.text import count, listing
 from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.estimators.table import unsampled_years
 from cpue_core.intake.files import base_name
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.review.what_if.changes import recipe_changes
 
 SAME = 0.0005
@@ -47,6 +48,13 @@ class Outline:
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
         terms, regions = result.estimate.terms(), regions_table(result.estimate)
         return cls(result.recipe, result.series, terms, checksums, result.sample.rows, regions)
+
+    def repeats(self, other: "Outline") -> bool:
+        """Whether it is the same analysis. A changed setting that leaves the index as it was is a finding."""
+        if recipe_changes(analysis_only(self.recipe), analysis_only(other.recipe)):
+            return False
+        own, others = (side.index[["year", "index", "cv"]].to_numpy(float) for side in (self, other))
+        return own.shape == others.shape and np.allclose(own, others, rtol=SAME, atol=0, equal_nan=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +178,24 @@ def _term_changes(base: Outline, other: Outline) -> list[str]:
 def _on_one_step(outlines: dict[str, Outline]) -> dict[str, Outline]:
     series = on_one_step([side.index for side in outlines.values()])
     return {name: replace(side, index=own) for (name, side), own in zip(outlines.items(), series, strict=True)}
+
+
+def direction(base: str) -> str:
+    """How `scenario_tables` measures, for a caption."""
+    return f'A change is a run\'s scaled index over that of the base, "{base}", less 1, in the years that all share.'
+
+
+def distinct_runs(pins: Mapping[str, Outline], name: str, current: Outline) -> dict[str, Outline]:
+    """The base first, which as in Compare is the first pin. A pin that repeats another run is left out."""
+    runs = {name: current}
+    for label, pin in pins.items():
+        if not any(pin.repeats(run) for run in runs.values()):
+            runs[label] = pin
+    base = next(iter(pins), name)
+    with suppress(KeyError, InputError):  # It is the current analysis, or has no years to measure that in.
+        Shift.between(runs[base].index, current.index)
+        return {base: runs[base]} | runs
+    return runs
 
 
 def scenario_tables(outlines: dict[str, Outline]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -17,6 +17,7 @@ from cpue_core.review.what_if.scenarios import (
     Outline,
     Shift,
     differences,
+    direction,
     region_shifts,
     scenario_limits,
     scenario_tables,
@@ -78,7 +79,7 @@ def _comparison(workspace: Workspace) -> None:
     )
     for column, (heading, lines) in zip(st.columns(3), found.items(), strict=True):
         column.markdown(f"**{heading}**\n" + "".join(f"\n- {plain(names.sentence(line))}" for line in lines))
-    st.caption(f"Measured from {plain(base)}, over the years that all share.")
+    st.caption(plain(direction(base)))
     show.table(table, "scenario_summary")
     if len(by_region := region_shifts(outlines[base], outlines[current])):
         st.caption(f"By region, from {plain(base)} to the current analysis. The shares are of the whole total.")
