@@ -1,5 +1,6 @@
 """From an analysis to the file that is handed over."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cpue_core.base.errors import InputError, Note
@@ -42,10 +43,17 @@ def fleet_of(
 ) -> tuple[Fleet, list[Note]]:
     """`recipe` has the [report] and [compositions] that a cached result's own may lack."""
     series = Observations.of(review, recipe.report.month)
-    fleet, samples = index_fleet(series, recipe.report.fleet, recipe.report.units), None
-    notes: list[Note] = []
+    fleet = index_fleet(series, recipe.report.fleet, recipe.report.units)
+    compose = compose or (lambda wanted: composing.compose(review.result.sample.pool, wanted))
+    fleet, notes = with_compositions(fleet, series, recipe, model, compose)
+    return fleet, [*series.notes, *notes]
+
+
+def with_compositions(
+    fleet: Fleet, series: Observations, recipe: Recipe, model: Assessment, compose: Compose
+) -> tuple[Fleet, list[Note]]:
+    samples, notes = None, list[Note]()
     if recipe.compositions is not None:
-        compose = compose or (lambda wanted: composing.compose(review.result.sample.pool, wanted))
         try:
             samples, notes = samples_of(recipe, compose, series.month_of, model.file, model.sexes)
         except InputError as error:
@@ -58,18 +66,21 @@ def fleet_of(
             notes.append(Note("ss3-ages", text, cure))
     # In a data file the comments share one line, so it gets only those of the index.
     comments = [*fleet.comments, *(comment(note.finding) for note in notes if not model.file)]
-    return replace(fleet, compositions=samples, comments=comments), [*series.notes, *notes]
+    return replace(fleet, compositions=samples, comments=comments), notes
 
 
 def hand_over(
     review: Review, recipe: Recipe, model: Assessment | None = None, compose: Compose | None = None
 ) -> Written:
     model = model or Assessment()
+    fleet, notes = fleet_of(review, recipe, model, compose)
+    written = write_fleets([fleet], model)
+    return Written(written.content, [*notes, *written.notes])
+
+
+def write_fleets(fleets: Sequence[Fleet], model: Assessment) -> Written:
     if model.ageing_error is not None and not 1 <= model.ageing_error <= 999:
         raise InputError(f"There is no ageing-error definition {model.ageing_error}. Give its number, from 1.")
-    fleet, notes = fleet_of(review, recipe, model, compose)
     if model.file:
-        written = write_into(model.file, [fleet], model.ageing_error)
-    else:
-        written = write_blocks([fleet], model.sexes, model.ageing_error)
-    return Written(written.content, [*notes, *written.notes])
+        return write_into(model.file, fleets, model.ageing_error)
+    return write_blocks(fleets, model.sexes, model.ageing_error)

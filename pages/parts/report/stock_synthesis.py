@@ -25,7 +25,7 @@ def show_hand_over(workspace: Workspace) -> None:
             st.number_input("Month", value=None, step=1.0, format="%g", width=110, placeholder="By dates", **month)
         state.choice("Units", {"As the catch is": None, "Numbers": 0, "Biomass": 1}, "report", "units")
     with st.expander("Write into your own data file"):
-        _data_file()
+        choose_data_file("This fleet's rows")
     name, content = state.views().get(DATA_FILE, ("", None))
     model = _model(workspace, content, name)
     written = hand_over(workspace.review(), recipe, model, workspace.compositions)
@@ -60,9 +60,9 @@ def _model(workspace: Workspace, content: bytes | None, name: str) -> Assessment
     return Assessment(None if content is None else read_data_file(content, name), sexes, ages == AGES[1], error)
 
 
-def _data_file() -> None:
+def choose_data_file(whose: str) -> None:
     if DATA_FILE in state.views():
-        st.caption(f"This fleet's rows are replaced in a copy of {plain(state.views()[DATA_FILE][0])}.")
+        st.caption(f"{whose} are replaced in a copy of {plain(state.views()[DATA_FILE][0])}.")
         st.button("Remove the data file", on_click=lambda: state.views().pop(DATA_FILE, None))
     else:
         key = f"ss3:{st.session_state.setdefault('uploads', 0)}"
