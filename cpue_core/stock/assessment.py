@@ -155,7 +155,9 @@ def common_bins(all_edges: Sequence[Edges]) -> Edges:
     return _rounded(np.concatenate([np.maximum(below, 0), coarsest, above]))
 
 
-def jabba_files(stock: Stock, used: Sequence[Series], combined: pd.DataFrame | None) -> tuple[dict[str, bytes], list[Note]]:
+def jabba_files(
+    stock: Stock, used: Sequence[Series], combined: pd.DataFrame | None
+) -> tuple[dict[str, bytes], list[Note]]:
     """The combined index has a folder of its own, so that no model takes it as one series more."""
     settings = Report(first_year=stock.first_year, last_year=stock.last_year)
     folders = {"jabba": [observations(own) for own in used]}

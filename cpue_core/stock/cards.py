@@ -99,7 +99,9 @@ def _sampling(own: Series) -> list[Line]:
     stations = f"{whole}{n.sum():,.0f} in all, and {_span(n, ',.0f')} a {noun}."
     if result.sample.data.hidden_years.any():
         stations += f" The {noun}s that the rule of three hides are not counted."
-    positive = f"{whole}{sampled['positives'].sum() / n.sum():.1%} of the stations, and {_span(share, '.1%')} by {noun}."
+    positive = (
+        f"{whole}{sampled['positives'].sum() / n.sum():.1%} of the stations, and {_span(share, '.1%')} by {noun}."
+    )
     return [
         Line("Coverage", whole + _coverage(result.sample)),
         Line("Stations", stations),

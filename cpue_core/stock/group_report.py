@@ -138,7 +138,9 @@ def _series(text: _Text, cards: Sequence[Card]) -> None:
         entry = entry_of(card.series)
         text.blocks.append(Heading(entry.name, 2))
         verdict = " ".join(entry.verdict.split()).removesuffix(".") or "none is recorded yet"
-        use = {"Used": "The series is used", "Not used": "The series is not used", "Failed": "It has no index"}[card.use]
+        use = {"Used": "The series is used", "Not used": "The series is not used", "Failed": "It has no index"}[
+            card.use
+        ]
         text.blocks += own_words(f"Verdict: {verdict}.")
         text.blocks += own_words(f"Reasons: {entry.reasons.strip()}") if entry.reasons.strip() else []
         text.say(use, Table("", f"Report card of {entry.name}.", card.cells))

@@ -103,7 +103,9 @@ def test_regions_hand_over_their_own_totals_and_compositions(recipe):
 
 def test_jabba_never_gets_the_combined_index_beside_its_series():
     found = parts(Entry("A", rows=ROWS), Entry("B", rows=ROWS[1:]), first_year=2000, last_year=2004)
-    series, combined = (pd.read_csv(io.BytesIO(found.jabba.files[f"{at}/cpue.csv"])) for at in ("jabba", "jabba_combined"))
+    series, combined = (
+        pd.read_csv(io.BytesIO(found.jabba.files[f"{at}/cpue.csv"])) for at in ("jabba", "jabba_combined")
+    )
     assert (list(series), list(combined)) == (["Year", "a", "b"], ["Year", "combined"])
     np.testing.assert_allclose(series["b"], [np.nan, np.nan, 1.5, 0.5, np.nan])
     np.testing.assert_allclose(combined["combined"][1:4], found.combination.combined["index"])
