@@ -1,6 +1,6 @@
 """Other ways to the index, beside the current one."""
 
-from pages.parts.compare import families, published, scenarios, sensitivities
+from pages.parts.compare import bridge, families, published, scenarios, sensitivities
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -12,4 +12,6 @@ TABS = {
     "Models by AIC": families.show_models,
 }
 with navigation.messages():
+    if bridge.base_of(state.workspace()):
+        TABS = {bridge.TAB: bridge.show_bridge} | TABS
     TABS[show.tabs("Comparison", list(TABS))](state.workspace())

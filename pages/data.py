@@ -16,6 +16,7 @@ from pages.parts.data import (
     roles,
     rules,
     totals,
+    update,
     uploads,
 )
 from pages.parts.shell import navigation, state
@@ -58,6 +59,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="data_bar"):
     st.subheader("Data", anchor=False, width="content")
     uploads.uploader(small=True)
     st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
+    update.show_update(workspace)
     uploads.start_again()
 uploads.awaited(workspace)
 uploads.ask_for_headers(workspace)

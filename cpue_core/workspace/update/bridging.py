@@ -1,0 +1,133 @@
+"""Fitting the bridge. It follows from the base and the current analysis alone, so any bundle with both has it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields, replace
+
+import numpy as np
+
+from cpue_core.analysis import Result, standardize_sample
+from cpue_core.base.errors import InputError
+from cpue_core.base.parallel import Progress
+from cpue_core.base.steps import year_listing, year_of
+from cpue_core.base.text import count, unique_name
+from cpue_core.drafting.older import load_survey
+from cpue_core.intake.files import Uploads, base_name
+from cpue_core.intake.read import Reader
+from cpue_core.recipe import Recipe, analysis_only
+from cpue_core.recipe.source import Reading
+from cpue_core.review.what_if.bridge import Bridge, Step, revisions
+from cpue_core.review.what_if.changes import recipe_changes
+from cpue_core.review.what_if.labels import scenario_label
+from cpue_core.survey.joining.join import key_texts
+from cpue_core.survey.load import Survey
+from cpue_core.survey.sample import Sample, prepare
+from cpue_core.survey.sources import sources, with_source
+from cpue_core.workspace.state.pins import Pin, Pins
+from cpue_core.workspace.update.freezing import frozen
+from cpue_core.workspace.update.settings import between
+
+_WHERE = ("file", "sheet", "sources", *(item.name for item in fields(Reading)))
+
+
+def _is_data(role: str) -> bool:
+    return role != "domain" and not role.startswith("mesh.")
+
+
+def earlier_base(pins: Pins, current: Pin) -> Pin | None:
+    """The base, if it is the same target on other data. A table that only one of the two reads is a setting."""
+    if not pins or pins[0].awaited or current.awaited:
+        return None
+    base = pins[0]
+    old, new = (
+        {
+            role: {pin.uploads.get(part.file).sha256 for part in source.parts}
+            for role, source in sources(pin.recipe).items()
+            if _is_data(role)
+        }
+        for pin in (base, current)
+    )
+    return base if any(new.get(role, files) != files for role, files in old.items()) else None
+
+
+class _Fits:
+    def __init__(self, progress: Progress) -> None:
+        self.reader, self.progress, self.total = Reader(), progress, 3
+        self.steps: list[Step] = []
+        self.last: Result | None = None
+
+    def add(self, name: str, words: str, sample: Callable[[], Sample], known: Result | None = None) -> None:
+        self.progress(len(self.steps), self.total)
+        name = unique_name(name, ["year", *(step.name for step in self.steps)])
+        try:
+            self.last = known or standardize_sample(sample(), self.last.estimate if self.last else None)
+            self.steps.append(Step(name, words, self.last.series, len(self.last.sample.rows)))
+        except InputError as error:
+            self.steps.append(Step(name, words, error=str(error)))
+
+
+def build_bridge(
+    base: Pin, current: Pin, progress: Progress = lambda done, total: None, result: Result | None = None
+) -> Bridge:
+    """`result` is the current analysis's, if it is known."""
+    fits = _Fits(progress)
+    old = load_survey(base.recipe, base.uploads, fits.reader)
+    fits.add("Last year's index", f'The pin "{base.name}".', lambda: prepare(old, base.recipe))
+    first, held, made = fits.last, old.completed(base.recipe, []), []
+    if first is not None:
+        held, made = frozen(held, first.sample, first, [])
+    files = Uploads([*base.files, *made, *current.files])
+
+    def survey(recipe: Recipe) -> Survey:
+        return load_survey(recipe, files, fits.reader)
+
+    held, end = _on_new_data(held, current.recipe, survey), current.recipe
+    with suppress(InputError):
+        end = survey(end).completed(end, [])
+    later = between(held, end)
+    fits.total += len(later)
+    last, years, revised = np.nanmax(old.step), [], ""
+    with suppress(InputError):
+        steps = survey(held).step
+        years = np.unique(steps[steps > last]).astype(int).tolist()
+        revised = revisions(first.sample, prepare(_up_to(survey(held), last), held)) if first else ""
+    known = None if later else result
+    words = revised or "The new data, in last year's years."
+    fits.add("Revised old data", words, lambda: prepare(_up_to(survey(held), last), held), None if years else known)
+    if years:
+        name = "New year" if len(set(map(year_of, years))) == 1 else "New years"
+        words = f"The data gain {count((steps > last).sum(), 'station')} of {year_listing(years)}."
+        fits.add(name, words, lambda: prepare(survey(held), held), known)
+    for before, after in zip([held, *later], later, strict=False):
+        name, words = _change(before, after)
+        fits.add(name, words, lambda own=after: prepare(survey(own), own), result if after is later[-1] else None)  # type: ignore[misc]
+    return Bridge(tuple(fits.steps))
+
+
+def _change(before: Recipe, after: Recipe) -> tuple[str, str]:
+    if before.model.is_frozen("single") and not after.model.is_frozen("single"):
+        return "Terms selected afresh", "The terms are no longer frozen."
+    name = scenario_label(before, after) or "Other settings"
+    return name[:1].upper() + name[1:], " ".join(recipe_changes(before, after))
+
+
+def _on_new_data(recipe: Recipe, current: Recipe, survey: Callable[[Recipe], Survey]) -> Recipe:
+    """Last year's settings, reading this year's files."""
+    theirs = sources(current)
+    for role in filter(theirs.__contains__, sources(recipe)):
+        if _is_data(role) or base_name(str(theirs[role].file)) == base_name(str(sources(recipe)[role].file)):
+            recipe = with_source(recipe, role, **{key: getattr(theirs[role], key) for key in _WHERE})
+    if not recipe.stations.id:  # A row's name follows its file.
+        recipe = replace(recipe, leave_out=current.leave_out, keep_only=current.keep_only)
+    elif recipe.leave_out:
+        with suppress(InputError):
+            ids = {text.lower() for text in key_texts(survey(recipe).stations, recipe.stations.id, slice(None))}
+            recipe = replace(recipe, leave_out=tuple(name for name in recipe.leave_out if name.lower() in ids))
+    return analysis_only(recipe)
+
+
+def _up_to(survey: Survey, last: float) -> Survey:
+    """Later stations lose their year, and so go out before anything is worked out from them."""
+    later = survey.step > last
+    quarters = None if survey.quarters is None else np.where(later, np.nan, survey.quarters)
+    return replace(survey, year=np.where(later, np.nan, survey.year), quarters=quarters)
