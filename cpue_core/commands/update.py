@@ -15,7 +15,7 @@ from cpue_core.review.what_if.bridge import COLUMNS, MEASURE
 from cpue_core.workspace.changes import terms
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.stored.bundle import pack
-from cpue_core.workspace.stored.opening import open_bundle
+from cpue_core.workspace.stored.opening import open_bundle, recipe_in
 from cpue_core.workspace.update.bridging import build_bridge
 from cpue_core.workspace.update.updating import update, update_cautions
 from cpue_core.workspace.workspace import Workspace
@@ -29,11 +29,14 @@ def main(arguments: Namespace) -> None:
             f"{arguments.bundle} is not a bundle that can be read. Give last year's bundle first, then the new files. "
             "To make one from a recipe: cpue export RECIPE --to bundle --out FILE."
         )
+    recipe_in(bundle, arguments.bundle)  # A stock's bundle may have no analysis open.
     space = Workspace()
     space.open(bundle)
     said = update(space, [Folder(path.parent).get(path.name) for path in arguments.files])
     if arguments.reselect:
         space.set_recipe(terms.unfreeze(space.recipe))
+    if space.outdated_series():
+        space.save_series()
     said += update_cautions(space, space.pins[0])
     tell(said)
     result, skipped = standardize(space.survey(), space.recipe), list[str]()

@@ -1,6 +1,9 @@
+import pytest
 from yearly_update import LAST, NEW, OLD, files_of, opened
 
 from cpue_core.workspace.stored.bundle import pack
+
+pytestmark = pytest.mark.browser
 
 
 def give(user, folder, files):

@@ -50,6 +50,11 @@ def earlier_base(pins: Pins, current: Pin) -> Pin | None:
     return base if any(new.get(role, files) != files for role, files in old.items()) else None
 
 
+def bridge_if_any(pins: Pins, current: Pin, progress: Progress, result: Result | None = None) -> Bridge | None:
+    base = earlier_base(pins, current)
+    return None if base is None else build_bridge(base, current, progress, result)
+
+
 class _Fits:
     def __init__(self, progress: Progress) -> None:
         self.reader, self.progress, self.total = Reader(), progress, 3

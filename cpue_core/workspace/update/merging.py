@@ -60,11 +60,8 @@ def merged(
     except InputError as error:
         text = str(error)
         for name, own in given.items():
-            text = (
-                text
-                if name == own
-                else text.replace(name, f"The new {own}" if text.startswith(name) else f"the new {own}")
-            )
+            if name != own:
+                text = text.replace(name, f"{'The' if text.startswith(name) else 'the'} new {own}")
         raise InputError(text) from None
     for part, text in said.items():
         notes.append(Note("update-files", f"{part._replace(file=given[part.file])} {text}"))

@@ -20,7 +20,7 @@ from cpue_core.workspace.workspace import Workspace
 
 
 def update(space: Workspace, new: Sequence[DataFile]) -> list[Note]:
-    """Pin the analysis as the base, freeze it, and take in the new files. Says what was done; if it fails, nothing was."""
+    """Pin the analysis as the base, freeze it, and take in the new files. If it fails, nothing changes."""
     if others := [file.name for file in new if is_recipe(file.name) or is_bundle(file)]:
         raise InputError(f"{listing(others)} is no table. Open last year's bundle first, then add only the new tables.")
     notes, kept = list[Note](), list[Note]()
