@@ -1,9 +1,11 @@
 """`cpue update`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
+from cpue_core.base.text import listing
 from cpue_core.commands.common import progress, tell, warn_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
 from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
@@ -15,7 +17,7 @@ from cpue_core.review.what_if.bridge import COLUMNS, MEASURE
 from cpue_core.workspace.changes import terms
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.stored.bundle import pack
-from cpue_core.workspace.stored.opening import open_bundle, recipe_in
+from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.update.bridging import build_bridge
 from cpue_core.workspace.update.updating import update, update_cautions
 from cpue_core.workspace.workspace import Workspace
@@ -29,9 +31,14 @@ def main(arguments: Namespace) -> None:
             f"{arguments.bundle} is not a bundle that can be read. Give last year's bundle first, then the new files. "
             "To make one from a recipe: cpue export RECIPE --to bundle --out FILE."
         )
-    recipe_in(bundle, arguments.bundle)  # A stock's bundle may have no analysis open.
     space = Workspace()
     space.open(bundle)
+    space.take_stock(bundle.stock)
+    if arguments.series:
+        space.open_series(arguments.series)
+    elif space.current is None:
+        names = listing(entry.name for entry in space.stock.entries if entry.recipe) or "it has no analysis"
+        raise InputError(f"{arguments.bundle.name} holds a stock. Name the series to update with --series ({names}).")
     said = update(space, [Folder(path.parent).get(path.name) for path in arguments.files])
     if arguments.reselect:
         space.set_recipe(terms.unfreeze(space.recipe))
@@ -48,7 +55,7 @@ def main(arguments: Namespace) -> None:
         tables["bridge_indices"] = bridge.indices
         figures |= {} if arguments.no_figures else {"bridge": chart}
     warn_of_records(result.recipe, f"stations.csv and {BUNDLE}")
-    files = as_files(tables, figures, result.recipe.shown) | {BUNDLE: pack(space.bundle())}
+    files = as_files(tables, figures, result.recipe.shown) | {BUNDLE: pack(replace(space.bundle(), stock=space.stock))}
     left = write_results(arguments.out, "update", files, [arguments.bundle, *arguments.files])
     tell([*notes, *left], skipped)
     print(f"{shown(result.series, INDEX_COLUMNS).text()}\n\n{result.headline}\n")
