@@ -5,13 +5,13 @@ from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
 navigation.enter()
-TABS = {
-    "Pinned scenarios": scenarios.show_scenarios,
-    "Published index": published.show_published,
-    "Sensitivities": sensitivities.show_sensitivities,
-    "Models by AIC": families.show_models,
-}
 with navigation.messages():
-    if bridge.base_of(state.workspace()):
-        TABS = {bridge.TAB: bridge.show_bridge} | TABS
-    TABS[show.tabs("Comparison", list(TABS))](state.workspace())
+    workspace = state.workspace()
+    bridged = bridge.base_of(workspace)
+    tabs = {
+        "Pinned scenarios": scenarios.show_scenarios,
+        **({bridge.TAB: bridge.show_continuity} if bridged else {"Published index": published.show_published}),
+        "Sensitivities": sensitivities.show_sensitivities,
+        "Models by AIC": families.show_models,
+    }
+    tabs[show.tabs("Comparison", list(tabs))](workspace)

@@ -75,7 +75,7 @@ def test_the_bridge_finds_a_known_revision_and_ends_at_the_current_index():
     assert names[4:] == ["Delta-gamma", "Terms selected afresh"]
     changed = (old.stations["year"] == 2010).sum()
     assert bridge.steps[1].words.startswith("2 stations added (2008-001 and 2008-002); 1 station removed (2008-006); ")
-    assert bridge.steps[1].words.endswith(f"The changes are to effort at {changed}.")
+    assert bridge.steps[1].words.endswith(f"The changes are to effort ({changed} stations).")
     assert bridge.table["in_year"][1] == 2010
     ratio = (bridge.indices["Revised old data"] / bridge.indices["Last year's index"]).set_axis(bridge.indices["year"])
     assert ratio[2010] / ratio[2012] == pytest.approx(0.5, rel=0.02)

@@ -110,7 +110,7 @@ def revisions(old: Sample, new: Sample) -> str:
             said.append(f"{count(len(ids), 'station')} {fate}{named}")
     if not said:
         return "No station that is used was revised."
-    where = [f"{name} at {number:,}" for name, number in differs.sum().items() if number]
+    where = [f"{name} ({count(number, 'station')})" for name, number in differs.sum().items() if number]
     return f"{'; '.join(said)}." + (f" The changes are to {listing(where)}." if where else "")
 
 

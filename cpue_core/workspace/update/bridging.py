@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 
 from cpue_core.analysis import Result, standardize_sample
+from cpue_core.base.cache import Cache
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.base.steps import year_listing, year_of
@@ -19,10 +21,11 @@ from cpue_core.recipe.source import Reading
 from cpue_core.review.what_if.bridge import Bridge, Step, revisions
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.review.what_if.labels import scenario_label
+from cpue_core.review.what_if.scenarios import Outline, differences
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
-from cpue_core.survey.sources import sources, with_source
+from cpue_core.survey.sources import joining_key, sources, with_source
 from cpue_core.workspace.state.pins import Pin, Pins
 from cpue_core.workspace.update.freezing import frozen
 from cpue_core.workspace.update.settings import between
@@ -35,7 +38,7 @@ def _is_data(role: str) -> bool:
 
 
 def earlier_base(pins: Pins, current: Pin) -> Pin | None:
-    """The base, if it is the same target on other data. A table that only one of the two reads is a setting."""
+    """The base, if it has other data. A table that only one of the two reads is a setting."""
     if not pins or pins[0].awaited or current.awaited:
         return None
     base = pins[0]
@@ -65,7 +68,10 @@ class _Fits:
         self.progress(len(self.steps), self.total)
         name = unique_name(name, ["year", *(step.name for step in self.steps)])
         try:
-            self.last = known or standardize_sample(sample(), self.last.estimate if self.last else None)
+            before = self.last
+            self.last = known or standardize_sample(sample(), before.estimate if before else None)
+            if before and before.estimate.terms() != self.last.estimate.terms():
+                words = " ".join([words, *differences(Outline.of(before), Outline.of(self.last))["Terms kept"]])
             self.steps.append(Step(name, words, self.last.series, len(self.last.sample.rows)))
         except InputError as error:
             self.steps.append(Step(name, words, error=str(error)))
@@ -81,10 +87,15 @@ def build_bridge(
     first, held, made = fits.last, old.completed(base.recipe, []), []
     if first is not None:
         held, made = frozen(held, first.sample, first, [])
-    files = Uploads([*base.files, *made, *current.files])
+    files, surveys = Uploads([*base.files, *made, *current.files]), Cache(2)
 
     def survey(recipe: Recipe) -> Survey:
-        return load_survey(recipe, files, fits.reader)
+        return surveys.get(
+            (joining_key(recipe), recipe.effort.columns), lambda: load_survey(recipe, files, fits.reader)
+        )
+
+    def sample(recipe: Recipe) -> Sample:
+        return prepare(survey(recipe), recipe)
 
     held, end = _on_new_data(held, current.recipe, survey), current.recipe
     with suppress(InputError):
@@ -95,17 +106,22 @@ def build_bridge(
     with suppress(InputError):
         steps = survey(held).step
         years = np.unique(steps[steps > last]).astype(int).tolist()
-        revised = revisions(first.sample, prepare(_up_to(survey(held), last), held)) if first else ""
+        revised = revisions(first.sample, prepare(_up_to(survey(held).for_recipe(held), last), held)) if first else ""
     known = None if later else result
     words = revised or "The new data, in last year's years."
-    fits.add("Revised old data", words, lambda: prepare(_up_to(survey(held), last), held), None if years else known)
+    fits.add(
+        "Revised old data",
+        words,
+        lambda: prepare(_up_to(survey(held).for_recipe(held), last), held),
+        None if years else known,
+    )
     if years:
         name = "New year" if len(set(map(year_of, years))) == 1 else "New years"
         words = f"The data gain {count((steps > last).sum(), 'station')} of {year_listing(years)}."
-        fits.add(name, words, lambda: prepare(survey(held), held), known)
+        fits.add(name, words, partial(sample, held), known)
     for before, after in zip([held, *later], later, strict=False):
         name, words = _change(before, after)
-        fits.add(name, words, lambda own=after: prepare(survey(own), own), result if after is later[-1] else None)  # type: ignore[misc]
+        fits.add(name, words, partial(sample, after), result if after is later[-1] else None)
     return Bridge(tuple(fits.steps))
 
 

@@ -112,7 +112,7 @@ def _new_levels(table: Table, recipe: Recipe, rows: np.ndarray, used: Mask, year
             if len(unseen) == table[name].level_count(now):
                 finding += " No station there has an earlier level, so its effect cannot be told from the year's."
             else:
-                finding += " Its effect rests on those stations alone, and enters the index of every year."
+                finding += " Where the model keeps it, that level's effect rests on those stations alone."
             cure = f"If it is an old level under a new name, correct the file or group the two {_ON_DATA_PAGE}; "
             found.append((finding, f"{cure}else keep it, or filter it out."))
     return found
