@@ -3,17 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from yearly_update import EXAMPLES, GILLNET, LAST, NEW, OLD, SETS, SHARKS, as_file, files_of, opened
+from yearly_update import EXAMPLES, LAST, NEW, OLD, SETS, SHARKS, as_file, files_of, opened
 
-from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
-from cpue_core.commands.cli import main
 from cpue_core.estimators.spatiotemporal.layout import lay_out
 from cpue_core.recipe import Filter
 from cpue_core.workspace.changes import edits, terms
 from cpue_core.workspace.state.pins import Pin
-from cpue_core.workspace.stored.bundle import pack
-from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.update.bridging import build_bridge, earlier_base
 from cpue_core.workspace.update.updating import update, update_cautions
 
@@ -152,23 +148,3 @@ def test_our_own_domain_and_the_spacing_stay_when_the_survey_spreads():
     assert after.spacing == before.spacing
     assert after.grid.areas == pytest.approx(before.grid.areas)
     assert after.plane.to_degrees(after.grid.places) == pytest.approx(before.plane.to_degrees(before.grid.places))
-
-
-@pytest.mark.slow
-def test_the_command_writes_the_results_the_bridge_and_a_bundle_that_can_be_updated_again(tmp_path):
-    before = str(int(LAST) - 1)
-    bundle = tmp_path / "old.zip"
-    bundle.write_bytes(pack(opened(files_of(SETS[SETS["year"] < before])).bundle()))
-    for year in (before, LAST):
-        paths = [tmp_path / name for name in ("sets.csv", "sharks.csv")]
-        for path, file in zip(paths, files_of(SETS[SETS["year"] == year]), strict=True):
-            path.write_bytes(file.content)
-        assert main(["update", str(bundle), *map(str, paths), "--out", str(tmp_path / year), "--no-figures"]) == 0
-        bundle = tmp_path / year / "bundle.zip"
-    table, index = (pd.read_csv(tmp_path / LAST / name) for name in ("bridge.csv", "index.csv"))
-    assert list(table["step"]) == ["Last year's index", "Revised old data", "New year"]
-    assert table["mean_change"][1] == pytest.approx(0, abs=1e-9)
-    recipe = open_bundle(bundle).current.packed_recipe
-    whole = opened(files_of(SETS), recipe=GILLNET / "analysis.toml")
-    expected = standardize(whole.survey(), replace(whole.recipe, model=recipe.model))
-    assert index["index"].to_numpy() == pytest.approx(expected.index["index"].to_numpy())

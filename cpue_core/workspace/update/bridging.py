@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -42,6 +42,8 @@ def earlier_base(pins: Pins, current: Pin) -> Pin | None:
     if not pins or pins[0].awaited or current.awaited:
         return None
     base = pins[0]
+    if base.recipe.title != current.recipe.title and base.recipe.target.species != current.recipe.target.species:
+        return None  # Another survey altogether.
     old, new = (
         {
             role: {pin.uploads.get(part.file).sha256 for part in source.parts}
@@ -103,16 +105,21 @@ def build_bridge(
     later = between(held, end)
     fits.total += len(later)
     last, years, revised = np.nanmax(old.step), [], ""
+
+    @cache
+    def old_years() -> Sample:
+        return prepare(_up_to(survey(held).for_recipe(held), last), held)
+
     with suppress(InputError):
         steps = survey(held).step
         years = np.unique(steps[steps > last]).astype(int).tolist()
-        revised = revisions(first.sample, prepare(_up_to(survey(held).for_recipe(held), last), held)) if first else ""
+        revised = revisions(first.sample, old_years()) if first else ""
     known = None if later else result
     words = revised or "The new data, in last year's years."
     fits.add(
         "Revised old data",
         words,
-        lambda: prepare(_up_to(survey(held).for_recipe(held), last), held),
+        old_years,
         None if years else known,
     )
     if years:
