@@ -105,6 +105,13 @@ def parser() -> argparse.ArgumentParser:
     some.add_argument("--top", metavar="N", type=_whole(1, 100_000), help="only the N commonest species")
     batch.add_argument("--size-class", metavar="NAME", action="append", help='only this one, or "all"; may be repeated')
     _add_workers(batch)
+
+    stock = commands.add_parser("stock", help="compare and combine several indices, and write the hand-over")
+    stock.add_argument("stock", metavar="STOCK", type=Path, help="a .toml stock file, or a stock's bundle")
+    stock.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    stock.add_argument("--no-figures", action="store_true", help="write no PNG files")
+    stock.add_argument("--into", metavar="FILE", type=Path, help="a Stock Synthesis data file, to fill in a copy of")
+    stock.add_argument("--no-data", action="store_true", help="leave the surveys' tables out of the bundle")
     return top
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cpue_core.analysis import Result, standardize
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.drafting.older import load_survey
+from cpue_core.export.stock_synthesis.data_file import DataFile, read_data_file
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.presets import with_preset
 from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
@@ -45,6 +46,14 @@ def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:
     """The recipe with those keys of [report] that the command line gives."""
     given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
     return replace(recipe, report=replace(recipe.report, **given))
+
+
+def data_file_at(path: Path | None) -> DataFile | None:
+    """The Stock Synthesis file that --into names."""
+    try:
+        return path and read_data_file(path.read_bytes(), path.name)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Give the path of the model's data file.") from None
 
 
 def inputs(recipe: Path, survey: Survey) -> list[Path]:

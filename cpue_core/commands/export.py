@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError, Note
-from cpue_core.commands.common import inputs, tell, warn_of_records, with_options
+from cpue_core.commands.common import data_file_at, inputs, tell, warn_of_records, with_options
 from cpue_core.drafting.older import load_survey
 from cpue_core.export import jabba, r_script
 from cpue_core.export.compositions import composed
 from cpue_core.export.csv_file import csv_bytes
 from cpue_core.export.observations import QUARTER_MONTHS
 from cpue_core.export.outputs import without_single_records
-from cpue_core.export.stock_synthesis.data_file import read_data_file
 from cpue_core.export.stock_synthesis.hand_over import Assessment, hand_over
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
@@ -64,16 +63,11 @@ def main(arguments: Namespace) -> None:
 
 
 def _assessment(arguments: Namespace) -> Assessment:
-    into, file = arguments.into, None
+    into = arguments.into
     if arguments.to != "ss3" and (into, arguments.sexes, arguments.ages, arguments.ageing_error) != (None,) * 4:
         raise InputError(
             "--into, --sexes, --ages and --ageing-error are for Stock Synthesis. Take them away, or use --to ss3."
         )
     if into and arguments.sexes:
         raise InputError("The data file states its own number of sexes. Take --sexes away.")
-    if into:
-        try:
-            file = read_data_file(into.read_bytes(), into.name)
-        except OSError as error:
-            raise InputError(f"Cannot read {into}: {error.strerror}. Give the path of the model's data file.") from None
-    return Assessment(file, arguments.sexes, arguments.ages == "marginal", arguments.ageing_error)
+    return Assessment(data_file_at(into), arguments.sexes, arguments.ages == "marginal", arguments.ageing_error)

@@ -23,10 +23,12 @@ Checksums = dict[str, str]
 
 def write_results(folder: Path, command: str, files: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> list[Note]:
     """The files of other commands stay. The notes tell of any earlier file that had to be left."""
-    others = _plain_files(folder) - files.keys()
+    earlier = _read_manifest(folder)
+    listed = {name.partition("/")[0] for written in earlier.values() for name in written if "/" in name}
+    others = (_plain_files(folder) | _files_below(folder, listed)) - files.keys()
     manifest = {
         writer: {name: checksum for name, checksum in written.items() if name in others}
-        for writer, written in _read_manifest(folder).items()
+        for writer, written in earlier.items()
     }
     stale = manifest.get(command, {})
     # The stale files stay listed until the next run, so that one that cannot be removed now is tried again.
@@ -56,6 +58,15 @@ def _plain_files(folder: Path) -> set[str]:
         return {path.name for path in folder.iterdir() if path.is_file() and not path.is_symlink()}
     except OSError:
         return set()
+
+
+def _files_below(folder: Path, names: set[str]) -> set[str]:
+    """The plain files of those subfolders that have one of these names and are no links."""
+    try:
+        below = [path for path in folder.iterdir() if path.name in names and not path.is_symlink()]
+    except OSError:
+        return set()
+    return {f"{path.name}/{name}" for path in below for name in _plain_files(path)}
 
 
 def _remove(path: Path, checksum: str, inputs: Sequence[Path]) -> bool:

@@ -50,6 +50,11 @@ class Folder:
             self._read[path] = self._load(path, name)
         return self._read[path]
 
+    @property
+    def paths(self) -> list[Path]:
+        """Of the files that have been read."""
+        return list(self._read)
+
     def _load(self, path: Path, name: str) -> DataFile:
         try:
             if not path.is_file():

@@ -23,7 +23,7 @@ _UNUSED = (
     *("n", "nominal", "observed", "lcl", "ucl", "lci", "uci", "lower", "upper", "lwr", "upr", "ci", "limit"),
     *("positives", "frequency", "proportion positive", "ppos", "month", "effort", "stations", "hauls", "trips"),
 )
-"""A heading with one of these words is of no index, if the table has another that can be."""
+"""Words of the columns that stand beside an index."""
 PHRASES = (*YEARS, *VALUES, *BESIDE, *_UNUSED, *(word for words in _ERRORS.values() for word in words), "nominal cpue")
 
 
@@ -58,7 +58,7 @@ def _stem(heading: str) -> str:
     heading = re.sub(r" #\d+$|\(\s*%?\s*\)|%|\bpercent\b", "", heading)
     while (rest := _take(heading, VALUES)) is not None:
         heading = rest
-    return " ".join(re.sub(r"\(\s*\)", "", heading).split()).strip(" ._-:,")
+    return " ".join(re.sub(r"\(\s*\)|^\s*of( the)?\b", "", heading).split()).strip(" ._-:,")
 
 
 def _key(stem: str) -> list[str]:
@@ -74,14 +74,24 @@ def error_in(heading: str) -> tuple[str, str] | None:
 
 
 def _is_error(column: Column, columns: list[Column]) -> bool:
-    """In "SE Atlantic" the letters are a place's, unless there is a column "Atlantic" too, or it has no "SE" itself."""
+    """In "SE Atlantic" the letters are a place's, unless there is a column "Atlantic" too."""
     found = error_in(column.name)
     if found is None or not found[1] or found[0] != "se":
         return found is not None
-    others = [other for other in columns if other is not column]
-    if any((own := error_in(other.name)) and _key(own[1]) == _key(_stem(column.name)) for other in others):
-        return False
-    return not column.name.lower().startswith("se ") or any(_key(_stem(o.name)) == _key(found[1]) for o in others)
+    return _names_another(found[1], column, columns)
+
+
+def _names_another(stem: str, column: Column, columns: list[Column]) -> bool:
+    return any(_key(_stem(other.name)) == _key(stem) for other in columns if other is not column)
+
+
+def _is_beside(column: Column, columns: list[Column]) -> bool:
+    """ "Lower 95% CI" and "Trawl lower" are no indices, but "Lower Bay" is one."""
+    rest = column.name
+    while (shorter := _take(rest, _UNUSED)) is not None:
+        rest = shorter
+    stem = _stem(rest)
+    return rest != column.name and (not re.search(r"[^\W\d_]", stem) or _names_another(stem, column, columns))
 
 
 def layout(table: Table) -> Layout:
@@ -97,7 +107,9 @@ def layout(table: Table) -> Layout:
     numbers = [own for own in columns if own not in errors and not np.isnan(own.values).all()]
     values = _values(numbers)
     if not values:
-        raise InputError(f'{table.name} has no column of values: it has {listing(table.names)}. Name one "index".')
+        raise InputError(
+            f'{table.name} has no column of values: it has {listing(table.names)}. Put them in one, named "index".'
+        )
     pairs = [_pair(value, errors, numbers, columns, alone=len(values) == 1) for value in values]
     used = [year, series, *(own for pair in pairs for own in (pair.value, pair.error))]
     return Layout(year, series, pairs, [own.name for own in rest if own not in used])
@@ -125,7 +137,7 @@ def _series_column(table: Table, year: Column, rest: list[Column]) -> Column | N
 
 
 def _values(numbers: list[Column]) -> list[Column]:
-    possible = [own for own in numbers if _take(own.name, _UNUSED) is None] or numbers[: len(numbers) == 1]
+    possible = [own for own in numbers if not _is_beside(own, numbers)] or numbers[: len(numbers) == 1]
     plain = [own for own in possible if not _stem(own.name)]
     if not plain:
         return possible

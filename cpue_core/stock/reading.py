@@ -170,6 +170,7 @@ def _entry(name: str, table: Table, year: Column, pair: Pair, rows: Mask, errors
         )
     if not stated:
         doubt = next((note.text for note in table.notes if note.code == ASSUMED_HEADER), doubt)
+    doubt = " ".join([*(note.text for note in table.notes if note.warning), doubt]).strip()
     found = pd.DataFrame({"year": steps, "index": index, "cv": cv})
     return Entry.of_table(name, found, source=f"{source}, and {heading} is its {ERRORS[kind]}.", doubt=doubt)
 

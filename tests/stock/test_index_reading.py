@@ -28,6 +28,7 @@ def worked_out(text):
         "Year\tCPUE\tCV (%)\n2001\t40\t20\n2002\t50\t30\n2003\t80\t25",
         "Year\tCPUE\tCV\n2001\t40\t20%\n2002\t50\t30%\n2003\t80\t25%",
         "year,index,cv\n2001,40,20\n2002,50,30\n2003,80,25",
+        "year,index,CV of the index\n2001,40,.2\n2002,50,.3\n2003,80,.25",
         "year,index,se\n2001,40,8\n2002,50,15\n2003,80,20",
         '"","year","index","cv"\n"1",2001,40,0.2\n"2",2002,50,0.3\n"3",2003,80,0.25',
         "year,nominal,cv,standardized,cv\n2001,1,0.9,40,0.2\n2002,2,0.9,50,0.3\n2003,3,0.9,80,0.25",
@@ -61,9 +62,10 @@ def test_long_and_wide_tables_give_the_same_series(text):
     assert {entry.name: list(entry.rows) for entry in read(text).entries} == {"A": A, "B": B}
 
 
-def test_a_place_named_se_is_no_standard_error():
-    text = "year,NE Gulf,CV,SE Gulf,CV\n2001,40,.2,,\n2002,50,.3,2.5,.4\n2003,80,.25,3.5,.5"
-    assert {entry.name: list(entry.rows) for entry in read(text).entries} == {"NE Gulf": A, "SE Gulf": B}
+@pytest.mark.parametrize("place", ["SE Gulf", "LL_SE", "Lower Bay", "N Atlantic", "Gulf of Maine"])
+def test_a_places_name_is_not_taken_for_a_statistic(place):
+    text = f"year,A,CV,A lower,{place},CV\n2001,40,.2,1,,\n2002,50,.3,1,2.5,.4\n2003,80,.25,1,3.5,.5"
+    assert {entry.name: list(entry.rows) for entry in read(text).entries} == {"A": A, place: B}
 
 
 def test_jabbas_pair_is_matched_by_year_and_heading_on_the_log_scale():
