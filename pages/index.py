@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count
-from cpue_core.export.display import NOMINAL_COLUMNS, index_cells
+from cpue_core.export.display import NOMINAL_COLUMNS, index_cells, shown, surveyed
 from cpue_core.figures.charts.review import pinned_line
 from cpue_core.figures.charts.series import index_chart, nominal_chart, off_log_axis
 from pages.parts.compare.pinning import pin_button
@@ -58,7 +58,8 @@ with navigation.messages():
             with left:
                 show.chart(nominal_chart(index, recipe, with_sd=True), "nominal", 340)
             with right:
-                show.table(index, "nominal", NOMINAL_COLUMNS, style="short tight")
+                show.sheet(shown(surveyed(index), NOMINAL_COLUMNS), "short tight")
+                show.csv_button(index, "nominal")
     caption = f"{count(len(result.sample.data), 'station')}. Frequency is the share with catch. Mean CPUE and Index "
     caption += f"are in {recipe.shown.sentence(recipe.rate_unit)}."
     if total := result.estimate.total():
