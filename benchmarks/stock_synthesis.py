@@ -2,7 +2,8 @@
 
 The folder is a checkout of r4ss, whose R files are sourced. R needs the packages cli and lifecycle. A simulated survey
 goes into each 3.30 data file there: pasted and filled in, for two sexes and for one. What `SS_readdat` finds must be
-the survey's own tables, and all else in the file as it was.
+the survey's own tables, and all else in the file as it was. Then a stock does, with a series for every fleet: a table
+of indices, and surveys that each have bins of their own.
 """
 
 import argparse
@@ -22,6 +23,9 @@ from cpue_core.export.stock_synthesis.data_file import read_data_file
 from cpue_core.export.stock_synthesis.hand_over import Assessment, hand_over
 from cpue_core.recipe import CompositionRules
 from cpue_core.review.review import Review
+from cpue_core.stock.assessment import stock_synthesis
+from cpue_core.stock.series import Series, series_of
+from cpue_core.stock.stock import Entry
 
 FLEET = 2
 RECIPE = f"""format = 1
@@ -41,7 +45,8 @@ new <- SS_readdat(given[3], verbose = FALSE)
 stopifnot(new$eof)
 for (name in c("CPUE", "lencomp", "agecomp")) write.csv(new[[name]], file.path(given[4], name), row.names = FALSE)
 writeLines(as.character(c(new$Lbin_method, new$lbin_vector_pop)), file.path(given[4], "bins"))
-others <- function(rows) unname(as.matrix(rows[abs(rows[[3]]) != as.integer(given[5]), ]))
+ours <- scan(text = given[5], quiet = TRUE)
+others <- function(rows) unname(as.matrix(rows[!abs(rows[[3]]) %in% ours, ]))
 if (given[6] == "filled in") for (name in setdiff(names(old), c("sourcefile", "CPUEinfo"))) {
   seen <- if (name %in% c("CPUE", "lencomp", "agecomp")) others else identity
   if (!isTRUE(all.equal(seen(old[[name]]), seen(new[[name]]), tolerance = 0))) stop(name, " changed")
@@ -49,8 +54,8 @@ if (given[6] == "filled in") for (name in setdiff(names(old), c("sourcefile", "C
 """
 
 
-def simulate(folder: Path, years: range) -> Path:
-    rng = np.random.default_rng(1)
+def simulate(folder: Path, years: range, seed: int = 1) -> Path:
+    rng = np.random.default_rng(seed)
     tows = pd.DataFrame({"year": np.repeat(years, 20), "cod": rng.integers(6, 40, 20 * len(years))})
     fish = pd.DataFrame({"tow": tows.index.repeat(6), "age": rng.integers(1, 21, 6 * len(tows))})
     fish["mm"] = np.round(720 * (1 - np.exp(-0.2 * (fish["age"] + 1))) * rng.normal(1, 0.08, len(fish)))
@@ -61,7 +66,7 @@ def simulate(folder: Path, years: range) -> Path:
     return folder / "recipe.toml"
 
 
-def pasted(original: bytes, blocks: bytes, sexes: int) -> bytes:
+def pasted(original: bytes, blocks: bytes, sexes: int, every_fleet: bool = False) -> bytes:
     """By the steps for a new file. Mean sizes at age, which follow the ages and have the old bins, are switched off."""
     file, lines = read_data_file(original, "the example"), original.decode().splitlines(keepends=True)
     part = re.split(r"(?m)^(?=# Part \d)", blocks.decode())
@@ -73,7 +78,7 @@ def pasted(original: bytes, blocks: bytes, sexes: int) -> bytes:
 
     lines[line_of("#_Nsexes")] = f"{sexes}\n"
     lines[line_of("use length comp") : line_of("N_environ_variables")] = [compositions, "0\n"]
-    lines[file.setups[0][0].line : file.index.end + 1] = [part[0], *setups, *part[2:4]]
+    lines[file.setups[0][0].line : file.index.end + 1] = [part[0], *(part[1:2] if every_fleet else setups), *part[2:4]]
     return "".join(lines).encode()
 
 
@@ -93,10 +98,10 @@ def same(read: pd.Series, table: pd.DataFrame, keys: list[str], value: str) -> i
     return len(ours)
 
 
-def check(folder: Path, review: Review, sexes: int) -> int:
+def check(folder: Path, review: Review, sexes: int, fleet: int = FLEET) -> int:
     """The number of values that came back as they should."""
     index, lengths, ages = (pd.read_csv(folder / name) for name in ("CPUE", "lencomp", "agecomp"))
-    index, lengths, ages = (rows[rows.iloc[:, 2].abs() == FLEET] for rows in (index, lengths, ages))
+    index, lengths, ages = (rows[rows.iloc[:, 2].abs() == fleet] for rows in (index, lengths, ages))
     result = review.result
     expected = np.c_[result.index[["year", "index"]], np.sqrt(np.log1p(result.index["cv"] ** 2))]
     np.testing.assert_allclose(index[["year", "obs", "se_log"]], expected, rtol=1e-9)
@@ -104,7 +109,7 @@ def check(folder: Path, review: Review, sexes: int) -> int:
     rules = CompositionRules(tuple(10 * edge for edge in cm), tuple(years), sexes="apart" if sexes == 2 else "combined")
     ours = compose(result.sample.pool, replace(result.recipe, compositions=rules))
     marginal, conditional = ages.query("Lbin_lo < 0"), ages.query("Lbin_lo > 0")
-    assert (set(marginal["fleet"]), set(conditional["fleet"])) == ({-FLEET}, {FLEET})
+    assert (set(marginal["fleet"]), set(conditional["fleet"])) == ({-fleet}, {fleet})
     for rows, kind in ((lengths, "length"), (marginal, "age")):
         np.testing.assert_allclose(rows["Nsamp"], ours.sample_sizes.loc[ours.sample_sizes["kind"] == kind, "input_n"])
     method, *population = np.loadtxt(folder / "bins")
@@ -143,6 +148,29 @@ def try_file(r4ss: Path, example: Path, folder: Path) -> None:
         print(f"{example.name}, {way}, sexes {sexes}: {check(folder, review, sexes):,} values agree")
 
 
+def try_stock(r4ss: Path, example: Path, folder: Path) -> None:
+    original = example.read_bytes()
+    file = read_data_file(original, example.name)
+    rows = tuple((year, year / 7, 0.25) for year in file.years)
+    series = [Series("Table", Entry("Table", rows=rows).table, entry=Entry("Table", fleet=1))]
+    for fleet in range(2, len(file.names) + 1):
+        recipe = read_recipe(simulate(folder, file.years, fleet))
+        rules = CompositionRules(tuple(range(200 + 20 * fleet, 700, 10 * fleet)), tuple(range(1, 25 - 2 * fleet)))
+        recipe = replace(recipe, compositions=rules)
+        review = Review(standardize(load_survey(recipe), recipe))
+        series.append(series_of(Entry(f"Survey {fleet}", recipe, fleet=fleet), lambda *_, review=review: review))  # type: ignore[misc]
+    blocks, filled = (stock_synthesis(series, model).content for model in (Assessment(sexes=2), Assessment(file)))
+    fleets = " ".join(map(str, range(1, len(series) + 1)))
+    for way, new in (("pasted", pasted(original, blocks, 2, every_fleet=True)), ("filled in", filled)):
+        (folder / "new").write_bytes(new)
+        places = [folder / "read.R", r4ss, example, folder / "new", folder]
+        subprocess.run(["Rscript", *map(str, places), fleets, way], check=True)
+        table = pd.read_csv(folder / "CPUE").loc[lambda read: read.iloc[:, 2] == 1, ["year", "obs", "se_log"]]
+        np.testing.assert_allclose(table, [(year, index, np.sqrt(np.log1p(cv**2))) for year, index, cv in rows], 1e-9)
+        values = table.size + sum(check(folder, own.review, 2, at) for at, own in enumerate(series, 1) if own.review)
+        print(f"{example.name}, a stock of {len(series)} fleets, {way}: {values:,} values agree")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("r4ss", type=Path, help="a checkout of r4ss")
@@ -153,6 +181,7 @@ def main() -> None:
     for example in examples:
         with tempfile.TemporaryDirectory() as folder:
             try_file(r4ss, example, Path(folder))
+            try_stock(r4ss, example, Path(folder))
 
 
 if __name__ == "__main__":

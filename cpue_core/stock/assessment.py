@@ -13,6 +13,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing, slug
 from cpue_core.compositions.compose import Compositions, compose
 from cpue_core.export import jabba
+from cpue_core.export.comments import comment
 from cpue_core.export.observations import RELATIVE, Observations
 from cpue_core.export.stock_synthesis.data_file import DataFile
 from cpue_core.export.stock_synthesis.fleet import Fleet, Written
@@ -28,7 +29,7 @@ NEVER_BOTH = (
     "The combined index is made from the series, so it is no further evidence. Fit a model to the series or to the "
     "combined index, never to both."
 )
-_WHERE = "under Hand-over on the Stock page (in a stock file: {})"
+_WHERE = "under Hand-over on the Stock page (in a recipe: {})"
 
 
 def entry_of(series: Series) -> Entry:
@@ -93,7 +94,7 @@ def stock_synthesis(used: Sequence[Series], model: Assessment, composer: Compose
         if own.name in recipes:
             fleet, said = with_compositions(fleet, series, recipes[own.name], model, partial(composer, own))
             notes += [replace(note, finding=f"{own.name}: {note.finding}") for note in said]
-        fleets.append(fleet)
+        fleets.append(replace(fleet, comments=[comment(f"Fleet {fleet.number}: {own.name}"), *fleet.comments[1:]]))
     written = write_fleets(fleets, model)
     return Written(written.content, [*_assumed(used), *notes, *written.notes])
 
@@ -166,7 +167,8 @@ def jabba_files(
         folders["jabba_combined"] = [Observations.from_table("combined", combined)]
         notes.append(Note("jabba-combined", NEVER_BOTH))
     cure = f"Give that series' first and last year {_WHERE.format('first_year and last_year')}."
-    notes += [replace(note, cure=cure) for note in jabba.unpadded(settings)]
+    text = f"JABBA's tables are not padded to the years of the catch. {jabba.SAME_ROWS}"
+    notes += [replace(note, finding=text, cure=cure) for note in jabba.unpadded(settings)]
     files = {
         f"{folder}/{name}": content
         for folder, series in folders.items()

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cpue_core.base.errors import for_page
 from cpue_core.base.steps import step_name, step_noun, year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.export.display import COLUMNS, Shown, fixed, shown
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.stock.assessment import entry_of
-from cpue_core.stock.card_checks import FASTEST_CHANGE, conflicts, correlations_with, jumps
+from cpue_core.stock.card_checks import FASTEST_CHANGE, conflicts, correlations_with, count_twice, jumps
 from cpue_core.stock.combined import Combination
 from cpue_core.stock.series import Series
 from cpue_core.survey import summaries
 from cpue_core.survey.places import area_columns
 from cpue_core.survey.sample import Sample
 
-NOT_KNOWN = "Not known: only the index and its CVs were given."
 _MOST_JUMPS = 4
 
 
@@ -55,16 +55,18 @@ def report_cards(series: Sequence[Series], combination: Combination | None) -> l
 
 def report_card(own: Series, series: Sequence[Series], combination: Combination | None) -> Card:
     if own.error:
-        return Card(own, (Line("No index", own.error, True),))
+        return Card(own, (Line("No index", for_page(own.error), True),))
     errors = {} if combination is None else combination.series.set_index("name")["process_sd"].to_dict()
     process_sd = errors.get(own.name, np.nan)
+    others = [other for other in series if other.used and other is not own]
     lines = [
         *_source(own),
         _years(own.table["year"]),
         *_sampling(own),
         _precision(own.table),
         _jumps(own),
-        _agreement(own, [other for other in series if other.used and other is not own]),
+        _agreement(own, others),
+        *_independence(own, others),
         *_fit(own, process_sd, combination),
         *_warnings(own),
     ]
@@ -91,7 +93,7 @@ def _years(years: pd.Series) -> Line:
 def _sampling(own: Series) -> list[Line]:
     """From the index table, whose years the rule of three has already blanked."""
     if own.review is None:
-        return [Line("Coverage, stations and share positive", NOT_KNOWN)]
+        return [Line("Sampling", "Coverage, stations and share positive are not known: only the index was given.")]
     result = own.review.result
     sampled = result.series[result.series["n"] > 0]
     n, share, noun = sampled["n"], sampled["frequency"], step_noun(sampled["year"])
@@ -149,12 +151,12 @@ def _jumps(own: Series) -> Line:
     found = jumps(own.table)
     beyond = f"a factor of {FASTEST_CHANGE:g} a year by more than the CVs allow"
     if found.empty:
-        return Line("Jumps", f"None: no change passes {beyond}.")
+        return Line("Jumps", f"None: no change exceeds {beyond}.")
     said = [
         f"{'up' if ratio > 1 else 'down'} {max(ratio, 1 / ratio):.1f}-fold from {step_name(start)} to {step_name(end)}"
         for start, end, ratio in found.itertuples(index=False)
     ]
-    text = f"It goes {listing(said, _MOST_JUMPS)}, which passes {beyond}."
+    text = f"It goes {listing(said, _MOST_JUMPS)}, which exceeds {beyond}."
     return Line("Jumps", f"{text} Unless it follows recruits, its catchability changed or its CVs are too low.", True)
 
 
@@ -169,6 +171,12 @@ def _agreement(own: Series, others: Sequence[Series]) -> Line:
     if said:
         return Line("Conflict", f"It runs against {'; '.join(said)}." + (f" {text}" if len(pairs) > 1 else ""), True)
     return Line("Conflict", f"None beyond chance. {text}")
+
+
+def _independence(own: Series, others: Sequence[Series]) -> list[Line]:
+    twins = listing([other.name for other in others if count_twice(own, other)], 20)
+    text = f"It rests on the same stations as {twins}, so to use them together counts the same evidence twice."
+    return [Line("Independence", text, own.used)] if twins else []
 
 
 def _fit(own: Series, process_sd: float, combination: Combination | None) -> list[Line]:
@@ -193,9 +201,9 @@ def _p(value: float) -> str:
 
 
 def _warnings(own: Series) -> list[Line]:
-    lines = [Line("Left out", note.finding, True) for note in own.notes if note.warning]
+    lines = [Line("Data", note.finding, True) for note in own.notes if note.warning]
     if own.review is None:
-        return [*lines, Line("Diagnostics", NOT_KNOWN)]
+        return [*lines, Line("Diagnostics", "Not known: the model was fitted elsewhere.")]
     names = (entry_of(own).recipe or own.review.result.recipe).shown
     grave = [Line("Diagnostics", names.sentence(note.finding), True) for note in gravest(own.review)]
     return [*lines, *(grave or [Line("Diagnostics", "No grave warning.")])]

@@ -1,7 +1,7 @@
 """The index group's report. Its tables and figures stand where they are first cited."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -37,6 +37,11 @@ _STYLES = COLUMNS | {
     "year": ("Year", step_name),
     "month": ("Month", fixed(1)),
     "unit": ("Scale", None),
+}
+_FAULTS = {
+    "Jumps": "implausible jumps from year to year",
+    "Conflict": "running against another series",
+    "Independence": "sharing their stations, so that the same evidence counts more than once",
 }
 
 
@@ -109,21 +114,30 @@ def _summary(text: _Text, cards: Sequence[Card], combination: Combination | None
         said.append(f"No verdict is recorded yet for {_names(lacking) if lacking != cards else 'any series'}.")
     text.blocks.append(Heading("Summary", new_page=True))
     caption = "The series and the group's verdicts. Process SD is on the log scale. The report cards explain the flags."
-    text.say(" ".join([*said, "Each series has a report card"]), Table("", caption, verdict_cells(cards)))
+    text.say(
+        " ".join([*said, "The verdicts stand beside each series' years and errors"]),
+        Table("", caption, verdict_cells(cards)),
+    )
     if combination:
         index = combination.combined
         span = f"{len(index)} years from {index['year'].min()} to {index['year'].max()}"
         levels = course(index.assign(scaled=index["index"], n=0, positives=0))
+        levels += " The warnings below bear on it" if combination.notes else ""
         text.say(f"The combined index of the {len(used)} series covers {span}. {levels}", text.figure("combined"))
 
 
 def _warnings(text: _Text, cards: Sequence[Card], combination: Combination | None, notes: Sequence[Note]) -> None:
     said = [*(combination.notes if combination else ())]
-    said += [
-        f"{card.series.name} is used, and is flagged for: {listing(flag.lower() for flag in card.flags)}."
-        for card in cards
-        if card.series.used and card.flags
-    ]
+    used = [card for card in cards if card.series.used]
+    for topic, fault in _FAULTS.items():
+        if flagged := [card for card in used if topic in card.flags]:
+            said.append(f"Used despite {fault}: {_names(flagged)}.")
+    for card in used:
+        name, found = (
+            card.series.name,
+            [line.finding for line in card.lines if line.flagged and line.topic not in _FAULTS],
+        )
+        said += [finding if finding.startswith(name) else f"{name}: {finding}" for finding in found]
     said += [note.text if note.code == "stock-not-written" else note.finding for note in notes if note.warning]
     if said:
         text.blocks += [Heading("Warnings"), *(line for own in said for line in own_words(own, "bullet"))]
@@ -133,17 +147,17 @@ def _series(text: _Text, cards: Sequence[Card]) -> None:
     text.blocks.append(Heading("The series"))
     if coverage := text.figure("coverage"):
         years = [year for card in cards for year in card.series.table["year"]]
-        text.say(f"The series lie between {min(years)} and {max(years)}", coverage, text.figure("footprints"))
-    for card in cards:
-        entry = entry_of(card.series)
-        text.blocks.append(Heading(entry.name, 2))
-        verdict = " ".join(entry.verdict.split()).removesuffix(".") or "none is recorded yet"
-        use = {"Used": "The series is used", "Not used": "The series is not used", "Failed": "It has no index"}[
-            card.use
-        ]
-        text.blocks += own_words(f"Verdict: {verdict}.")
-        text.blocks += own_words(f"Reasons: {entry.reasons.strip()}") if entry.reasons.strip() else []
-        text.say(use, Table("", f"Report card of {entry.name}.", card.cells))
+        text.say(f"Together the series span {min(years)} to {max(years)}", coverage, text.figure("footprints"))
+    tables = [Table("", f"Report card of {card.series.name}.", _with_verdict(card)) for card in cards]
+    text.say("Each report card opens with the group's verdict and reasons, and then gives the findings", *tables)
+
+
+def _with_verdict(card: Card) -> Shown:
+    entry = entry_of(card.series)
+    reasons = [line.text for line in own_words(entry.reasons)]
+    rows = [("Use", "", card.use), ("Verdict", "", " ".join(entry.verdict.split()) or "None is recorded yet.")]
+    rows += [("" if at else "Reasons", "", line) for at, line in enumerate(reasons)]
+    return replace(card.cells, rows=(*rows, *card.cells.rows))
 
 
 def _combined(text: _Text, found: Combination) -> None:
@@ -187,7 +201,7 @@ def _combined(text: _Text, found: Combination) -> None:
 def _hand_over(text: _Text, fleets: pd.DataFrame | None, combined: bool, notes: Sequence[Note]) -> None:
     text.blocks.append(Heading("What is handed over"))
     if fleets is not None:
-        caption = "The fleets. Month 1 is the start of the year; a quarterly series has the middle of each quarter."
+        caption = "The fleets. Month 1 is the start of the year, and 7 is taken where none is known."
         text.say(
             "For Stock Synthesis (Methot and Wetzel 2013), each series that is used is a fleet, with its standard "
             "errors on the log scale. These hold sampling error alone: no process error is added",

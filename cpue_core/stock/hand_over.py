@@ -13,7 +13,15 @@ from cpue_core.export.outputs import notes_table
 from cpue_core.export.stock_synthesis.hand_over import Assessment
 from cpue_core.export.workbook import workbook
 from cpue_core.report.paper import Paper
-from cpue_core.stock.assessment import Composer, compose_anew, fleet_numbers, jabba_files, observations, stock_synthesis
+from cpue_core.stock.assessment import (
+    Composer,
+    compose_anew,
+    entry_of,
+    fleet_numbers,
+    jabba_files,
+    observations,
+    stock_synthesis,
+)
 from cpue_core.stock.cards import Card, cards_table, report_cards, verdicts_table
 from cpue_core.stock.combined import Combination
 from cpue_core.stock.group_report import group_report
@@ -80,6 +88,8 @@ class HandOver:
         for own in self.used:
             series = observations(own)
             measure = "biomass" if series.is_biomass else "numbers"
+            if own.review is None and entry_of(own).is_biomass is None:
+                measure += " (assumed)"
             rows.append((own.name, numbers.get(own.name), measure, series.unit, series.month))
         table = pd.DataFrame(rows, columns=["name", "fleet", "measure", "unit", "month"])
         return table.astype({"fleet": "Int64", "month": float})

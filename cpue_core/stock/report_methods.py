@@ -29,7 +29,7 @@ def methods(combined: bool) -> list[Block]:
     cards = (
         "The findings on the cards are worked out from the series; the verdicts and their reasons are the group's. A "
         "flag asks for a look, and rejects nothing. A jump is flagged where the change from one value to the next "
-        f"passes a factor of {FASTEST_CHANGE:g} a year by more than the two CVs allow (a two-sided normal test on the "
+        f"exceeds a factor of {FASTEST_CHANGE:g} a year by more than the two CVs allow (a two-sided normal test on the "
         "log scale). A conflict is flagged where Pearson's correlation of the logarithms with a series that is used, "
         f"over {FEWEST_TO_CORRELATE} or more shared years, is below 0 (a one-sided t test, which takes the years as "
         f"independent). Each test is at {FALSE_ALARMS:.0%} for the whole series, by Bonferroni's correction. The "

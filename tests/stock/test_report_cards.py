@@ -7,7 +7,7 @@ from trips import analyse, trips
 
 from cpue_core.review.review import Review
 from cpue_core.stock.card_checks import conflicts, correlations_with, jumps
-from cpue_core.stock.cards import NOT_KNOWN, report_cards, verdicts_table
+from cpue_core.stock.cards import report_cards, verdicts_table
 from cpue_core.stock.combined import combine
 from cpue_core.stock.series import series_of
 from cpue_core.stock.stock import Entry
@@ -27,7 +27,7 @@ def test_a_pasted_series_says_what_is_not_known_and_where_its_gaps_are():
     (card,) = cards = report_cards([own], combine([own]))
     said = findings(card)
     assert said["Years"] == "5 years from 2001 to 2011, every 2 years, with no index in 2007."
-    assert said["Coverage, stations and share positive"] == said["Diagnostics"] == NOT_KNOWN
+    assert "are not known" in said["Sampling"] and said["Diagnostics"].startswith("Not known")
     assert said["Process error"] == "Not estimated: it takes two series or more."
     assert card.flags == []
     assert verdicts_table(cards).iloc[0][["use", "verdict", "reasons"]].tolist() == ["Used", "Keep", "Long."]
@@ -47,6 +47,7 @@ def test_a_jump_must_pass_both_what_a_stock_can_do_and_the_cvs(index, cv, years,
     assert jumps(pasted("A", index, cv, years).table).round(9).to_numpy().tolist() == flagged
 
 
+@pytest.mark.slow
 def test_sound_series_are_seldom_flagged():
     rng, alarms = np.random.default_rng(1), []
     for _ in range(100):

@@ -99,6 +99,8 @@ def test_regions_hand_over_their_own_totals_and_compositions(recipe):
     np.testing.assert_allclose(east + west, whole)
     lengths = np.array(part(found, 5))[:, 6:]
     assert not np.allclose(lengths[3:6], lengths[6:])
+    twice = [line.finding for card in found.cards for line in card.lines if line.topic == "Independence"]
+    assert [text.split(" as ")[1].split(",")[0] for text in twice] == ["E and W", "All", "All"]
 
 
 def test_jabba_never_gets_the_combined_index_beside_its_series():
@@ -117,9 +119,9 @@ def test_the_groups_words_stay_text_in_every_file():
     found = parts(Entry("<b>A</b> $x$", rows=ROWS, **words), Entry("B", rows=ROWS[1:]), Entry("Bad", rows=ROWS[:1]))
     files = hand_over(found.stock, found.series, found.combination).files
     web = files["report.html"].decode()
-    assert "<script>" not in web and "<b>A" not in web and "Reasons: &lt;script&gt;x&lt;/script&gt; {0}" in web
-    paragraphs = [own.text for own in docx.Document(io.BytesIO(files["report.docx"])).paragraphs]
-    assert "Verdict: =1+1." in paragraphs and "0 Second line" in paragraphs
+    assert "<script>" not in web and "<b>A" not in web and "<td>&lt;script&gt;x&lt;/script&gt; {0}" in web
+    card = docx.Document(io.BytesIO(files["report.docx"])).tables[1]
+    assert [row.cells[2].text for row in card.rows[2:5]] == ["=1+1", "<script>x</script> {0}", "0 Second line"]
     assert "No index could be made for Bad" in web
     cells = openpyxl.load_workbook(io.BytesIO(files["stock.xlsx"]))["verdicts"][2]
     assert [cell.data_type for cell in cells if cell.value == "=1+1"] == ["s"]

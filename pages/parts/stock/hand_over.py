@@ -27,7 +27,7 @@ from pages.parts.stock.cards import combination_if_any, of_series
 from pages.parts.widgets import show as draw
 from pages.parts.widgets.text import plain
 
-BUNDLE = "bundle.zip"
+BUNDLE = "stock.zip"
 UNITS = {"Numbers": False, "Biomass": True}
 
 
@@ -85,7 +85,7 @@ def _everything(workspace: Workspace, parts: HandOver) -> None:
         draw.download("↓ Word", "stock_report.docx", parts.word)
         draw.download("↓ HTML", "stock_report.html", parts.web)
         draw.download("↓ Workbook", "stock.xlsx", parts.workbook)
-        draw.download("↓ Bundle", "stock_bundle.zip", packed)
+        draw.download("↓ Bundle", BUNDLE, packed)
     st.caption("The report draws its figures first, which takes some seconds.")
 
 
