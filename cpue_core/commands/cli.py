@@ -96,6 +96,14 @@ def parser() -> argparse.ArgumentParser:
         export.add_argument(f"--{end}-year", metavar="YEAR", type=int, help=hint)
     export.add_argument("--no-data", action="store_true", help="leave single records out of a bundle or workbook")
 
+    update = commands.add_parser("update", help="add next year's files to a bundle, and bridge the two indices")
+    update.add_argument("bundle", metavar="BUNDLE", type=Path, help="last year's")
+    update.add_argument("files", metavar="FILE", type=Path, nargs="+", help="whole tables, or only their new rows")
+    update.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    update.add_argument("--no-figures", action="store_true", help="write the tables only")
+    update.add_argument("--reselect", action="store_true", help="select the terms afresh, as one more step")
+    update.add_argument("--series", metavar="NAME", help="in a stock's bundle, the one to update")
+
     batch = commands.add_parser("batch", help="write an index for every species and size class")
     batch.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
     batch.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")

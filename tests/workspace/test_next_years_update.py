@@ -3,13 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from yearly_update import EXAMPLES, LAST, NEW, OLD, SETS, SHARKS, as_file, files_of, opened
+from yearly_update import EXAMPLES, GILLNET, LAST, NEW, OLD, SETS, SHARKS, as_file, files_of, opened
 
+from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
+from cpue_core.commands.cli import main
 from cpue_core.estimators.spatiotemporal.layout import lay_out
 from cpue_core.recipe import Filter
 from cpue_core.workspace.changes import edits, terms
 from cpue_core.workspace.state.pins import Pin
+from cpue_core.workspace.stored.bundle import pack
+from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.update.bridging import build_bridge, earlier_base
 from cpue_core.workspace.update.updating import update, update_cautions
 
@@ -55,6 +59,44 @@ def test_the_rest_of_a_year_is_stacked():
     update(space, files_of(NEW[20:]))
     assert len(space.survey().stations) == len(SETS)
     assert len(space.survey().catch.table) == len(SHARKS)
+
+
+def test_a_new_version_of_one_stacked_table_leaves_the_other():
+    recipe = (GILLNET / "analysis.toml").read_text("utf-8").replace('"sets.csv"', '["east.csv", "rest.csv"]')
+    east, rest = SETS[SETS["region"] == "East"], OLD[OLD["region"] != "East"]
+    old = [as_file("east.csv", east[east["year"] < LAST]), as_file("rest.csv", rest), files_of(OLD)[1]]
+    space = opened(old, recipe=recipe)
+    update(space, [as_file("east.csv", east), files_of(NEW[NEW["region"] == "East"])[1]])
+    assert len(space.survey().stations) == len(east) + len(rest)
+
+
+def test_renumbered_stations_do_not_count_twice():
+    space = opened(files_of(OLD))
+    update(space, files_of(*(own.assign(set_id="S" + own["set_id"]) for own in (SETS, SHARKS))))
+    assert (len(space.survey().stations), len(space.survey().catch.table)) == (len(SETS), len(SHARKS))
+
+
+def test_a_yearly_covariate_is_missed_until_its_new_row_comes():
+    years = sorted(set(SETS["year"]))
+    rain = pd.DataFrame({"year": years, "rain": np.arange(len(years)) % 5})
+    recipe = (GILLNET / "analysis.toml").read_text("utf-8").replace('"wind_knots"]', '"wind_knots", "rain"]')
+    space = opened(
+        [*files_of(OLD), as_file("rain.csv", rain[:-1])], '[covariates.r]\nfile="rain.csv"\nid="year"', recipe
+    )
+    update(space, files_of(NEW))
+    assert f"rain is missing at every station of {LAST}" in warnings(space)
+    space.undo()
+    update(space, [*files_of(NEW), as_file("rain.csv", rain[-1:])])
+    assert warnings(space) == ""
+
+
+def test_a_series_of_a_stock_is_updated_and_saved():
+    space = opened(files_of(OLD))
+    space.add_analyses([Pin.of("Gillnet", space.recipe, space.files)])
+    space.open_series("Gillnet")
+    update(space, files_of(NEW))
+    space.save_series()
+    assert space.stock_series()[0].table["year"].max() == int(LAST)
 
 
 def test_the_bridge_finds_a_known_revision_and_ends_at_the_current_index():
@@ -148,3 +190,23 @@ def test_our_own_domain_and_the_spacing_stay_when_the_survey_spreads():
     assert after.spacing == before.spacing
     assert after.grid.areas == pytest.approx(before.grid.areas)
     assert after.plane.to_degrees(after.grid.places) == pytest.approx(before.plane.to_degrees(before.grid.places))
+
+
+@pytest.mark.slow
+def test_the_command_writes_the_results_the_bridge_and_a_bundle_that_can_be_updated_again(tmp_path):
+    before = str(int(LAST) - 1)
+    bundle = tmp_path / "old.zip"
+    bundle.write_bytes(pack(opened(files_of(SETS[SETS["year"] < before])).bundle()))
+    for year in (before, LAST):
+        paths = [tmp_path / name for name in ("sets.csv", "sharks.csv")]
+        for path, file in zip(paths, files_of(SETS[SETS["year"] == year]), strict=True):
+            path.write_bytes(file.content)
+        assert main(["update", str(bundle), *map(str, paths), "--out", str(tmp_path / year), "--no-figures"]) == 0
+        bundle = tmp_path / year / "bundle.zip"
+    table, index = (pd.read_csv(tmp_path / LAST / name) for name in ("bridge.csv", "index.csv"))
+    assert list(table["step"]) == ["Last year's index", "Revised old data", "New year"]
+    assert table["mean_change"][1] == pytest.approx(0, abs=1e-9)
+    recipe = open_bundle(bundle).current.packed_recipe
+    whole = opened(files_of(SETS), recipe=GILLNET / "analysis.toml")
+    expected = standardize(whole.survey(), replace(whole.recipe, model=recipe.model))
+    assert index["index"].to_numpy() == pytest.approx(expected.index["index"].to_numpy())

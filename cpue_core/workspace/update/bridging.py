@@ -92,9 +92,8 @@ def build_bridge(
     files, surveys = Uploads([*base.files, *made, *current.files]), Cache(2)
 
     def survey(recipe: Recipe) -> Survey:
-        return surveys.get(
-            (joining_key(recipe), recipe.effort.columns), lambda: load_survey(recipe, files, fits.reader)
-        )
+        key = joining_key(recipe), recipe.effort.columns
+        return surveys.get(key, lambda: load_survey(recipe, files, fits.reader))
 
     def sample(recipe: Recipe) -> Sample:
         return prepare(survey(recipe), recipe)
@@ -116,12 +115,7 @@ def build_bridge(
         revised = revisions(first.sample, old_years()) if first else ""
     known = None if later else result
     words = revised or "The new data, in last year's years."
-    fits.add(
-        "Revised old data",
-        words,
-        old_years,
-        None if years else known,
-    )
+    fits.add("Revised old data", words, old_years, None if years else known)
     if years:
         name = "New year" if len(set(map(year_of, years))) == 1 else "New years"
         words = f"The data gain {count((steps > last).sum(), 'station')} of {year_listing(years)}."

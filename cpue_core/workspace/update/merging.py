@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Ints
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, fold_name, listing, unique_name
 from cpue_core.drafting.older import load_survey
@@ -52,7 +54,7 @@ def merged(
     said: dict[SourceTable, str] = {}
     try:
         found = match(recipe, survey, [files.get(name) for name in given], reader, notes)
-        for roles in sorted(found, key=lambda roles: "stations" not in roles):
+        for roles in sorted(found, key=lambda roles: (roles[0] in _RECORDS, roles[0] == "stations")):
             stack = _stack(recipe, roles[0], found[roles], files, reader, said, notes)
             keys: dict[str, Any] = part_keys(list(stack))
             for role in roles:
@@ -100,7 +102,15 @@ def _stack(
     if role != "stations" and len(fresh.keys) < sum(len(held[part].keys) for part in new):
         raise InputError(f"{listing(new)} hold some of the same rows, which would count twice. Give only the latest.")
     every_year = frozenset().union(*(held[part].years for part in stack))
-    gone = [part for part in stack if _gives_way(part, held[part], new, fresh, every_year)]
+    is_renumbered = role == "stations" and len(every_year) > 1 and every_year <= fresh.years
+    is_renumbered &= bool(fresh.keys) and not any(held[part].keys & fresh.keys for part in stack)
+    gone = [part for part in stack if is_renumbered or _gives_way(part, held[part], new, fresh)]
+    side_by_side = any(held[one].years & held[other].years for one, other in combinations(gone, 2))
+    if side_by_side and not fresh.keys and len(new) < len(gone):
+        raise InputError(
+            f"The stations have no id, so it is unclear which of {listing(gone)} to replace with {listing(new)}. "
+            "Give a new version of each, or only the new year."
+        )
     if lost := frozenset().union(*(held[part].years for part in gone)) - fresh.years:
         finding = f"{listing(gone)} had rows of {year_listing(lost)}, and what replaces it has none."
         notes.append(Note("update-lost", finding, "If that is not meant, update with a whole file.", warning=True))
@@ -115,7 +125,7 @@ def _stack(
     return kept
 
 
-def _gives_way(part: SourceTable, old: _Held, new: list[SourceTable], fresh: _Held, every_year: frozenset[int]) -> bool:
+def _gives_way(part: SourceTable, old: _Held, new: list[SourceTable], fresh: _Held) -> bool:
     """Whether the new tables take this one's place. They may not hold just some of it: those rows would count twice."""
     years, keys = old.years & fresh.years, old.keys & fresh.keys
     if not old.years and not old.keys:
@@ -123,8 +133,7 @@ def _gives_way(part: SourceTable, old: _Held, new: list[SourceTable], fresh: _He
     if old.years and not years:
         return False
     if old.keys and not keys:
-        # More stations of a year that was not over, unless the whole series has come again under new ids.
-        return len(every_year) > 1 and every_year <= fresh.years
+        return False  # Other stations or species of the same years.
     # Late years alone are no whole series, however many they are.
     from_the_start = not old.years or min(old.years) in years or (len(old.years - years) == 1 and len(years) > 2)
     if from_the_start and (2 * len(keys) > len(old.keys) if old.keys else 2 * len(years) > len(old.years)):
@@ -144,7 +153,7 @@ def _held(
         return with_source(recipe, role, **where, sources=())
 
     if role == "stations":
-        return {part: _stations_held(reading([part]), files, reader) for part in parts}
+        return dict(zip(parts, _stations_held(reading(parts), files, reader), strict=True))
     if role in _RECORDS:
         return dict(zip(parts, _records_held(reading(parts), role, files, reader), strict=True))
     key, tables = sources(recipe)[role].id, {part: read_source(reading([part]), role, files, reader) for part in parts}
@@ -163,16 +172,19 @@ def _records_held(recipe: Recipe, role: str, files: Uploads, reader: Reader) -> 
         yield _Held(frozenset(np.unique(groups[rows]).tolist()), _years(survey, records.station[rows]))
 
 
-def _stations_held(recipe: Recipe, files: Uploads, reader: Reader) -> _Held:
+def _stations_held(recipe: Recipe, files: Uploads, reader: Reader) -> Iterator[_Held]:
     key = tuple(name for name in recipe.stations.id if fold_name(name) != SOURCE)
     stations = replace(recipe.stations, id=(), added=(), step="year")
     survey = load_survey(Recipe(stations=stations, covariates=recipe.covariates), files, reader)
-    ids = key_texts(survey.stations, key, slice(None)) if key else []
-    keys = zip(np.nan_to_num(survey.year).tolist(), map(str.lower, ids), strict=False)
-    return _Held(frozenset(keys), _years(survey, slice(None)))
+    origin = survey.stations.origin
+    part = origin.part_of(np.arange(len(survey.stations)))
+    for at in range(len(origin.parts)):
+        rows = np.flatnonzero(part == at)
+        ids = map(str.lower, key_texts(survey.stations, key, rows) if key else [])
+        yield _Held(frozenset(zip(np.nan_to_num(survey.year[rows]).tolist(), ids, strict=False)), _years(survey, rows))
 
 
-def _years(survey: Survey, stations: Any) -> frozenset[int]:
+def _years(survey: Survey, stations: Ints) -> frozenset[int]:
     years = np.unique(survey.year[stations])
     return frozenset(years[~np.isnan(years)].astype(int).tolist())
 
