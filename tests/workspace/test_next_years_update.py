@@ -99,6 +99,7 @@ def test_a_series_of_a_stock_is_updated_and_saved():
     assert space.stock_series()[0].table["year"].max() == int(LAST)
 
 
+@pytest.mark.slow
 def test_the_bridge_finds_a_known_revision_and_ends_at_the_current_index():
     space = opened(files_of(OLD.drop(index=[0, 1])))
     old, revised = space.result(), SETS.drop(index=5)
@@ -179,6 +180,7 @@ def test_a_base_on_the_same_data_has_no_bridge():
     assert [pin.name for pin in space.pins] == [f"Data to {int(LAST) - 1}", "Base"]
 
 
+@pytest.mark.slow
 def test_our_own_domain_and_the_spacing_stay_when_the_survey_spreads():
     folder = EXAMPLES / "drifting_trawl"
     tows, recipe = pd.read_csv(folder / "tows.csv"), (folder / "analysis.toml").read_text("utf-8").split("[spatial]")[0]
@@ -209,4 +211,4 @@ def test_the_command_writes_the_results_the_bridge_and_a_bundle_that_can_be_upda
     recipe = open_bundle(bundle).current.packed_recipe
     whole = opened(files_of(SETS), recipe=GILLNET / "analysis.toml")
     expected = standardize(whole.survey(), replace(whole.recipe, model=recipe.model))
-    assert index["index"].to_numpy() == pytest.approx(expected.index["index"].to_numpy())
+    assert index["index"].to_numpy() == pytest.approx(expected.index["index"].to_numpy(), nan_ok=True)

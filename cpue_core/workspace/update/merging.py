@@ -44,9 +44,9 @@ def merged(
         notes.append(Note("update-same", f"The same as last year: {listing(same)}."))
     files, given = old, {}
     for file in {file.sha256: file for file in new if file.sha256 not in known}.values():
-        name = file.name
-        while name.lower() in files.files:
-            name = f"new_{name}"
+        stem, dot, ending = file.name.partition(".")
+        free = (f"{stem}{f'_{at}' if at > 1 else ''}{dot}{ending}" for at in range(1, len(files.files) + 2))
+        name = next(own for own in free if own.lower() not in files.files)
         files, given[name] = Uploads([*files.files.values(), file.named(name)]), file.name
     if not given:
         raise InputError("These files are the same as last year's, so there is nothing to update. Give the new ones.")
@@ -119,7 +119,9 @@ def _stack(
         own = held[part]
         replaced = [old for old in gone if held[old].keys & own.keys or held[old].years & own.years] or gone
         holds = f"holds {year_listing(own.years)}" if own.years else f"has {count(len(own.keys), 'row')}"
-        fate = f"replaces last year's {listing(replaced)}" if gone else f"is stacked under {listing(stack)}"
+        fate = (
+            f"replaces last year's {listing(replaced)}" if gone else f"is stacked under last year's {listing(stack, 3)}"
+        )
         said[part] = f"{holds}, and {fate}."
         kept[part] = unique_name(stack[replaced[0]] if gone else source_labels([part])[0], kept.values())
     return kept
