@@ -98,6 +98,8 @@ COLUMNS: dict[str, tuple[str, Style | None]] = {
     "mean_change": ("Mean change", percent),
     "largest_change": ("Largest change", signed_percent),
     "in_year": ("In", step_name),
+    "Longitude (°E)": ("Longitude (°E)", fixed(2)),
+    "Latitude (°N)": ("Latitude (°N)", fixed(2)),
     "formula_cv": ("Formula's CV", fixed(3)),
     "formula_lcl": ("Formula's LCL", fixed(3)),
     "formula_ucl": ("Formula's UCL", fixed(3)),

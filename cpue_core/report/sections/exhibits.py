@@ -30,7 +30,6 @@ def index(subject: Subject) -> tuple[str, str]:
         columns.append(total.heading)
         if not total.is_amount:
             caption += " It is only relative, since the units of the two are not both known."
-            subject.skipped.append(total.notes()[0].text)
     cells = shown(table, columns, styles=COLUMNS | {"nominal": ("Nominal CPUE", None)})
     hidden = ", or one that the rule of three hides" if subject.result.sample.data.hidden_years.any() else ""
     if any(BLANK in row for row in cells.rows):
