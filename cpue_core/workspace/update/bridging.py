@@ -55,6 +55,12 @@ def earlier_base(pins: Pins, current: Pin) -> Pin | None:
     return base if any(new.get(role, files) != files for role, files in old.items()) else None
 
 
+def sensitivity_pins(pins: Pins, current: Pin) -> Pins:
+    """Once there is a bridge, a pin on earlier data would mix the update into what it is meant to show."""
+    bridged = earlier_base(pins, current)
+    return tuple(pin for pin in pins if not pin.awaited and not (bridged and earlier_base((pin,), current)))
+
+
 def bridge_if_any(pins: Pins, current: Pin, progress: Progress, result: Result | None = None) -> Bridge | None:
     base = earlier_base(pins, current)
     return None if base is None else build_bridge(base, current, progress, result)
