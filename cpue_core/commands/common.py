@@ -51,7 +51,7 @@ def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:
 def data_file_at(path: Path | None) -> DataFile | None:
     """The Stock Synthesis file that --into names."""
     try:
-        return path and read_data_file(path.read_bytes(), path.name)
+        return read_data_file(path.read_bytes(), path.name) if path else None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Give the path of the model's data file.") from None
 

@@ -49,7 +49,7 @@ class Bundle:
 
 
 def _analysis(entry: Entry) -> Pin | None:
-    return entry.recipe and Pin(entry.name, entry.recipe, entry.files, entry.awaited)
+    return Pin(entry.name, entry.recipe, entry.files, entry.awaited) if entry.recipe else None
 
 
 def _given(entry: Entry, file: DataFile) -> Entry:
