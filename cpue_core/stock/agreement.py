@@ -49,10 +49,13 @@ def log_residuals(index: pd.DataFrame, combined: "pd.Series[float]") -> pd.DataF
 
 
 def runs_table(residuals: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for name, column in residuals.items():
+    """A series that shares too few years is not tested: its residuals would only be the pull of the priors."""
+    rows, shared = [], residuals[residuals.count(axis=1) > 1].count()
+    for (name, column), company in zip(residuals.items(), shared, strict=True):
         values = column.dropna().to_numpy()
         runs, p_value = runs_test(values)
+        if company < FEWEST_FOR_RUNS:
+            p_value = np.nan
         tested = not np.isnan(p_value)
         passed, limit = (p_value >= 0.05, three_sigma(values)) if tested else (None, np.nan)
         rows.append((name, len(values), np.sqrt(np.mean(values**2)), runs, p_value, passed, limit))

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.steps import step_name
+from cpue_core.base.steps import year_listing
 from cpue_core.stock import agreement
 from cpue_core.stock.conn import Posterior, conn
 
@@ -128,24 +128,20 @@ def _usable(series: Indexed, notes: list[str]) -> pd.DataFrame | None:
     if series.error:
         notes.append(f"{name} is left out: {series.error}")
         return None
-    table = series.table[["year", "index", "cv"]].astype({"index": float, "cv": float}).sort_values("year")
-    if (repeated := table["year"].duplicated()).any():
-        notes.append(f"{name} is left out: it repeats {_years(table[repeated])}. Give it one row a year.")
+    order = np.argsort(series.table["year"].to_numpy())
+    year = series.table["year"].to_numpy(int)[order]
+    index, cv = (series.table[column].to_numpy(float)[order] for column in ("index", "cv"))
+    if (repeated := year[1:][np.diff(year) == 0]).size:
+        notes.append(f"{name} is left out: it repeats {year_listing(np.unique(repeated))}. Give it one row a year.")
         return None
-    positive = np.isfinite(table["index"]) & (table["index"] > 0)
-    kept = positive & np.isfinite(table["cv"]) & (table["cv"] >= 0)
+    positive = np.isfinite(index) & (index > 0)
+    kept = positive & np.isfinite(cv) & (cv >= 0)
     if not kept.any():
         notes.append(f"{name} is left out: no year has both an index above 0 and a CV. Give it both.")
         return None
-    if (zero := table["index"].notna() & ~positive).any():
-        notes.append(f"{name} has no index above 0 in {_years(table[zero])}, which the combined index leaves out.")
-    if (no_cv := positive & ~kept).any():
-        notes.append(f"{name} has no CV in {_years(table[no_cv])}, which the combined index leaves out. Give a CV.")
-    return table[kept].assign(name=name)[["name", "year", "index", "cv"]]
-
-
-def _years(table: pd.DataFrame) -> str:
-    return ", ".join(step_name(year) for year in table["year"].unique())
+    if (lost := ~kept & ~np.isnan(index)).any():
+        notes.append(f"{name} lacks an index above 0 or a CV in {year_listing(year[lost])}, which is left out.")
+    return pd.DataFrame({"name": name, "year": year[kept], "index": index[kept], "cv": cv[kept]})
 
 
 def _cautions(index: pd.DataFrame, found: Posterior) -> list[str]:

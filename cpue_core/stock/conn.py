@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtri, softmax
 from scipy.stats import qmc
 
@@ -17,9 +18,9 @@ from cpue_core.stock.process_errors import CHAINS, EDGES, Chains, Floats, Normal
 SWEEPS = 8
 BATCH = 1024
 DRAWS = 2**15
-WORK = 2.4e7
+WORK = 1.8e7
 """Points, times the cost of each."""
-FEWEST_EFFECTIVE = 0.06
+FEWEST_EFFECTIVE = 0.04
 """With a smaller effective share of the points, the chains do better."""
 
 
@@ -71,19 +72,27 @@ def _given(chains: Chains, sd: Floats) -> tuple[Floats, Floats]:
     return normal.log_likelihood(chains.logs), np.array([mean, shift, normal.precision**-0.5], np.float32)
 
 
-def _weighted(chains: Chains, pilot: Floats, batches: int) -> tuple[Floats, Floats, Floats] | None:
+def _marginals(chains: Chains, pilot: Floats) -> Floats:
+    """Each σ's chance of lying in each cell. The even part reaches tails and modes that the pilot missed."""
     counts = np.array([np.histogram(row, EDGES)[0] for row in pilot]) / pilot.shape[1]
-    # The even part reaches tails and modes that the pilot missed.
+    smooth = chains.proposals if len(chains.modes) == 1 else uniform_filter1d(counts, 5)
     even = min(0.3 / len(pilot), 0.1)
-    chances = (1 - even) * (counts + chains.proposals) / 2 + even / counts.shape[1]
+    return np.asarray((1 - even) * (counts + smooth) / 2 + even / counts.shape[1])
+
+
+def _weighted(chains: Chains, pilot: Floats, batches: int) -> tuple[Floats, Floats, Floats] | None:
+    """Each mode has an equal share of every batch."""
+    mode = chains.mode_of(pilot)
+    modes = [_marginals(chains, pilot[:, mode == at]) for at in np.unique(mode)]
     sobol = qmc.Sobol(len(pilot), seed=2010)
     sds, levels, logs = [], [], []
     for batch in range(1, batches + 1):
-        sd = np.array([quantiles(own, shares) for own, shares in zip(chances, sobol.random(BATCH).T, strict=True)])
+        parts = np.array_split(sobol.random(BATCH).T, len(modes), axis=1)
+        sd = np.hstack([list(map(quantiles, chances, part)) for chances, part in zip(modes, parts, strict=True)])
         likelihood, level = _given(chains, sd)
         sds.append(sd)
         levels.append(level)
-        logs.append(likelihood - sum(map(log_chance, chances, sd)))
+        logs.append(likelihood - np.logaddexp.reduce([sum(map(log_chance, chances, sd)) for chances in modes]))
         if batch in (2, batches):
             weights = softmax(np.concatenate(logs))
             if 1 / (weights @ weights) < FEWEST_EFFECTIVE * len(weights):

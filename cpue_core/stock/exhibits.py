@@ -82,8 +82,8 @@ def _correlations(found: Combination, _: Sequence[Series]) -> _Parts:
 def _residuals(found: Combination, _: Sequence[Series]) -> _Parts:
     caption = (
         "Each series' log residuals from the combined index. A series fails the one-sided runs test (p < 0.05) if it "
-        f"stays on one side for too long; the test needs {FEWEST_FOR_RUNS} years. The combined index follows the "
-        "series of most weight, so their residuals are small."
+        f"stays on one side for too long; the test needs {FEWEST_FOR_RUNS} shared years. The combined index follows "
+        "the series of most weight, and one that is alone in a year, so those residuals say little."
     )
     return caption, charts.residual_panels(found.residuals, found.runs), found.runs
 

@@ -30,6 +30,7 @@ def footprints(series: Sequence[Series]) -> tuple[StationMap | None, str]:
             continue
         places = np.r_[area.symbols.longitude, area.symbols.latitude].tobytes()
         areas.setdefault(places, (area, []))[1].append(one.name)
+    said += [f"{_all(names)} have the same stations." for _, names in areas.values() if len(names) > 1]
     if unplaced:
         said.append(f"There are no latitudes and longitudes for {_all(unplaced)}.")
     drawn = footprint_map({_all(names): area for area, names in areas.values()}) if areas else None

@@ -76,8 +76,8 @@ class Chains:
         self.logs, self.variances = logs, variances
         self.random = np.random.default_rng(2010)
         self.seen = [np.flatnonzero(np.isfinite(row)) for row in variances]
-        self.trusted = np.arange(CHAINS) % len(logs)
-        self.sd = np.where(np.arange(len(logs))[:, None] == self.trusted, 0.05, 0.7)
+        trusted = np.arange(len(logs))[:, None] == np.arange(CHAINS) % len(logs)
+        self.sd = np.where(trusted, 0.05, 0.7)
         self.proposals = np.tile(1 / len(WIDTHS), (len(logs), len(WIDTHS)))
         self.modes: list[tuple[Floats, Floats]] = []
 
@@ -114,17 +114,7 @@ class Chains:
 
     def find_modes(self) -> None:
         """Where camps of series disagree, chains stay with the camp that they started in."""
-        places = np.arcsinh(self.sd / KNEE)
-        camps: list[Floats] = []
-        for start in np.unique(self.trusted):
-            group = places[:, self.trusted == start]
-            for at, camp in enumerate(camps):
-                apart = np.abs(np.median(group, axis=1) - np.median(camp, axis=1))
-                if (apart < 2.5 * np.hypot(_spread(group), _spread(camp))).all():
-                    camps[at] = np.hstack([camp, group])
-                    break
-            else:
-                camps.append(group)
+        camps = _clusters(np.arcsinh(self.sd / KNEE))
         self.modes = [(np.median(camp, axis=1), _spread(camp)) for camp in camps]
 
     def mode_of(self, sd: Floats) -> NDArray[np.intp]:
@@ -160,6 +150,18 @@ def log_chance(chances: Floats, sd: Floats) -> Floats:
 def _log_density(squares: Floats, variances: Floats, sd: Floats) -> Floats:
     whole = variances + sd**2
     return np.asarray(np.log(whole).sum(axis=0) + (squares / whole).sum(axis=0)) / -2
+
+
+def _clusters(places: Floats) -> list[Floats]:
+    """Cut across the main axis for as long as the halves lie further apart than those of one hump would."""
+    centred = places - places.mean(axis=1, keepdims=True)
+    along = np.linalg.eigh(centred @ centred.T)[1][:, -1] @ centred
+    order, sizes = np.argsort(along), np.arange(1, len(along))
+    cut = 1 + int(np.argmax(along[order].cumsum()[:-1] ** 2 / (sizes * sizes[::-1])))
+    low, high = along[None, order[:cut]], along[None, order[cut:]]
+    if min(low.size, high.size) < 8 or np.median(high) - np.median(low) < 3.5 * np.hypot(_spread(low), _spread(high)):
+        return [places]
+    return _clusters(places[:, order[:cut]]) + _clusters(places[:, order[cut:]])
 
 
 def _spread(places: Floats) -> Floats:

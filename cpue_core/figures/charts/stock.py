@@ -41,13 +41,13 @@ def _limits(combined: pd.DataFrame) -> Band:
 
 
 def combined_chart(combined: pd.DataFrame, scaled: pd.DataFrame) -> Chart:
-    whole, many = _spaced(combined), scaled["name"].nunique() > 4
+    whole, many = _spaced(combined), scaled["name"].nunique() > 2
     layers: list[Layer] = [_limits(whole)]
     for colour, name, own in _each(scaled):
         line = _spaced(own)["index"]
         layers.append(Line(line.index, line, f"{name} (series)" if name == COMBINED else name, colour, faint=many))
     if scaled["name"].nunique() > 1:
-        layers.append(Line(whole.index, whole["index"], COMBINED, _BLACK, markers=False, heavy=not many))
+        layers.append(Line(whole.index, whole["index"], COMBINED, _BLACK, markers=False))
     return by_year("The series and their combined index", "Index, on one scale", *layers)
 
 

@@ -20,7 +20,9 @@ def footprint_map(areas: dict[str, StationMap]) -> StationMap:
         inside = (box.west <= x) & (x <= box.east) & (box.south <= y) & (y <= box.north)
         parts.append(random.permutation(np.c_[x % 360, y, np.full(x.size, at)][inside])[: _MOST_DOTS // len(areas)])
     x, y, level = random.permutation(np.vstack(parts)).T
-    names = pd.Categorical.from_codes(level.astype(int), pd.Index(list(areas)))
+    names = pd.Categorical.from_codes(
+        level.astype(int), pd.Index([f"{at}. {name}" for at, name in enumerate(areas, 1)])
+    )
     drawn = study_area_map(pd.DataFrame({"longitude": x, "latitude": y, "year": 0, "Series": names}), "Series")
     # A small series far from the rest is no stray.
     x, y, box = drawn.symbols.longitude, drawn.symbols.latitude, drawn.extent
@@ -33,4 +35,6 @@ def footprint_map(areas: dict[str, StationMap]) -> StationMap:
     )
     remark = _POOLED if any(area.remark for area in areas.values()) else ""
     symbols = replace(drawn.symbols, row=np.full(x.size, -1), year=np.full(x.size, np.nan))
+    # Whole names would cover the stations.
+    drawn = replace(drawn, places=tuple((x, y, words.partition(".")[0]) for x, y, words in drawn.places))
     return replace(drawn, title="Where the series sample", symbols=symbols, extent=extent, remark=remark, strays=None)
