@@ -14,7 +14,7 @@ from cpue_core.base.parallel import Progress
 from cpue_core.base.steps import year_listing, year_of
 from cpue_core.base.text import count, unique_name
 from cpue_core.drafting.older import load_survey
-from cpue_core.intake.files import Uploads, base_name
+from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.recipe.source import Reading
@@ -92,7 +92,7 @@ def build_bridge(
     fits = _Fits(progress)
     old = load_survey(base.recipe, base.uploads, fits.reader)
     fits.add("Last year's index", f'The pin "{base.name}".', lambda: prepare(old, base.recipe))
-    first, held, made = fits.last, old.completed(base.recipe, []), []
+    first, held, made = fits.last, old.completed(base.recipe, []), list[DataFile]()
     if first is not None:
         held, made = frozen(held, first.sample, first, [])
     files, surveys = Uploads([*base.files, *made, *current.files]), Cache(2)
