@@ -17,6 +17,7 @@ from cpue_core.review.review import Review
 from cpue_core.review.what_if.families import compare_models
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.workspace.stored.opening import open_bundle, recipe_in
+from cpue_core.workspace.update.bridging import bridge_if_any, sensitivity_pins
 
 WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}
 
@@ -36,15 +37,15 @@ def main(arguments: Namespace) -> None:
         _review(recipe_in(bundle, path) if bundle else read_recipe(path), path) for path, bundle in bundles.items()
     ]
     first = bundles[arguments.recipes[0]]
-    pins = first.pins if first else ()
+    pins, current = (first.pins, first.current) if first else ((), None)
     outlines = {
         pin.name: Outline.of(_review(pin.packed_recipe, f"The pin {pin.name}").result)
-        for pin in pins
-        if not pin.awaited
+        for pin in (sensitivity_pins(pins, current) if current else ())
     }
+    bridge = bridge_if_any(pins, current, progress, reviews[0].result) if current else None
     words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
     models = compare_models(reviews[0].result.sample, progress=progress) if arguments.compare_models else None
-    paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models)
+    paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models, bridge=bridge)
     read = [
         file
         for path, review in zip(bundles, reviews, strict=True)

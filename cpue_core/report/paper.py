@@ -22,9 +22,11 @@ from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, analysis_only, recipe_to_toml
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
 from cpue_core.report.sections import comparisons, compositions, front, logbook, methods, narrative
+from cpue_core.report.sections.bridge import bridge_section
 from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
+from cpue_core.review.what_if.bridge import Bridge
 from cpue_core.review.what_if.families import ModelComparison
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.catch.species import target_name
@@ -67,6 +69,8 @@ def write_paper(
     workers: Workers = HERE,
     progress: Progress | None = None,
     models: ModelComparison | None = None,
+    *,
+    bridge: Bridge | None = None,
 ) -> Paper:
     """`words` gives the [report] and [published] sections. Pins and `models` are compared with the first index."""
     report, exhibits, skipped = words.report, Exhibits(), list[str]()
@@ -82,6 +86,7 @@ def write_paper(
         *_methods(subjects, report.survey),
         *_results(subjects),
         *(comparisons.candidate_models(subjects[0], models) if models else ()),
+        *bridge_section(subjects[0], bridge),
         *comparisons.continuity(subjects, words.published),
         *comparisons.scenarios(subjects[0], pins or {}),
         *_under(Heading("Discussion"), own_words(report.discussion)),

@@ -212,3 +212,15 @@ def test_the_command_writes_the_results_the_bridge_and_a_bundle_that_can_be_upda
     whole = opened(files_of(SETS), recipe=GILLNET / "analysis.toml")
     expected = standardize(whole.survey(), replace(whole.recipe, model=recipe.model))
     assert index["index"].to_numpy() == pytest.approx(expected.index["index"].to_numpy(), nan_ok=True)
+
+
+@pytest.mark.slow
+def test_the_paper_has_the_bridge_and_does_not_call_last_year_a_sensitivity(tmp_path):
+    space = opened(files_of(OLD[2:]))
+    update(space, files_of(SETS))
+    (tmp_path / "new.zip").write_bytes(pack(space.bundle()))
+    assert main(["report", str(tmp_path / "new.zip"), "--out", str(tmp_path / "paper.html")]) == 0
+    paper = (tmp_path / "paper.html").read_text("utf-8")
+    assert "Bridge from the previous index" in paper
+    assert "2 stations added" in paper
+    assert "Sensitivity runs" not in paper

@@ -15,6 +15,7 @@ from cpue_core.workspace.area import refitted
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.comparing import Comparing
 from cpue_core.workspace.state.pins import Pin
+from cpue_core.workspace.update.bridging import bridge_if_any, sensitivity_pins
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.shell import state
@@ -79,7 +80,8 @@ def show_paper(workspace: Workspace) -> None:
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
     current = robustness.with_bootstrap(workspace.review())
-    pins = {pin.name: workspace.outline(pin) for pin in workspace.pins if not pin.awaited}
+    pins = {pin.name: workspace.outline(pin) for pin in sensitivity_pins(workspace.pins, indices[0])}
+    pinned = workspace.pins
     chosen = [current, *reviews(workspace, indices)[1:]]
     models = Comparing(workspace).finished()
 
@@ -87,7 +89,8 @@ def show_paper(workspace: Workspace) -> None:
         for review in chosen:
             if review.result.recipe.model.traits.is_slow:
                 refitted(review, progress)
-        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models)
+        bridge = bridge_if_any(pinned, indices[0], progress, current.result)
+        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge)
 
     paper = jobs.on_request(
         "Write the paper",
