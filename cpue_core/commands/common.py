@@ -33,7 +33,11 @@ def tell(notes: Iterable[Note], skipped: Iterable[str] = ()) -> None:
 def warn_of_records(recipe: Recipe, what: str) -> None:
     """Called before a file that holds them is written."""
     if not Gate.of(recipe).shows_records:
-        tell([Note("single-records", f"{what} will hold {SINGLE_RECORDS}.", "Do not pass it on.", warning=True)])
+        tell_of_records(what)
+
+
+def tell_of_records(what: str) -> None:
+    tell([Note("single-records", f"{what} will hold {SINGLE_RECORDS}.", "Do not pass it on.", warning=True)])
 
 
 def progress(done: int, total: int) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError, Note
-from cpue_core.commands.common import data_file_at, progress, tell, warn_of_records
+from cpue_core.commands.common import data_file_at, progress, tell, tell_of_records
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.display import shown
 from cpue_core.export.outputs import as_files
@@ -27,7 +27,6 @@ from cpue_core.stock.exhibits import exhibits
 from cpue_core.stock.hand_over import hand_over
 from cpue_core.stock.series import Series, series_of
 from cpue_core.stock.stock import Stock
-from cpue_core.survey.confidential import Gate
 from cpue_core.workspace.stored.bundle import Bundle, pack
 from cpue_core.workspace.stored.opening import read_bundle
 from cpue_core.workspace.stored.stock_file import read_stock
@@ -48,8 +47,8 @@ def main(arguments: Namespace) -> None:
     drawn = [] if arguments.no_figures else exhibits(combination, series)
     files = package.files | as_files({}, {own.key: own.figure for own in drawn if own.figure}, Names())
     files[BUNDLE] = pack(bundle, with_data=not arguments.no_data)
-    if not arguments.no_data and (private := next(filter(_is_private, _recipes(bundle)), None)):
-        warn_of_records(private, BUNDLE)
+    if bundle.is_confidential and not arguments.no_data:
+        tell_of_records(BUNDLE)
     left = write_results(arguments.out, "stock", files, [*read, arguments.into] if arguments.into else read)
     tell([*package.notes, *left], combination.notes)
     print(shown(combination.combined).text(), _summary(series, combination.series), sep="\n\n")
@@ -86,15 +85,6 @@ def _notes(series: Series) -> list[Note]:
     if series.review and series.used:
         named += [note for note in all_notes(series.review) if note.warning]
     return [*(replace(note, finding=f"{series.name}: {note.finding}") for note in named), *series.notes]
-
-
-def _recipes(bundle: Bundle) -> list[Recipe]:
-    held = [pin.recipe for pin in (bundle.current, *bundle.pins) if pin]
-    return held + [entry.recipe for entry in bundle.stock.entries if entry.recipe]
-
-
-def _is_private(recipe: Recipe) -> bool:
-    return not Gate.of(recipe).shows_records
 
 
 def _summary(series: Sequence[Series], fitted: pd.DataFrame) -> str:

@@ -16,6 +16,7 @@ from cpue_core.intake.read import source_labels
 from cpue_core.recipe import Recipe, parse_recipe, recipe_to_toml
 from cpue_core.stock.settings import checked, setting_kinds, settings_of
 from cpue_core.stock.stock import Entry, Stock
+from cpue_core.survey.confidential import Gate
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sources import file_names, sources, with_file_names, with_source
 from cpue_core.workspace.state.pins import Pin, Pins
@@ -38,6 +39,12 @@ class Bundle:
         """The name and checksum of every file that was left out."""
         parts: list[Pin | Entry | None] = [self.current, *self.pins, *self.stock.entries]
         return tuple(dict.fromkeys(item for part in parts if part for item in part.awaited))
+
+    @property
+    def is_confidential(self) -> bool:
+        """Whether the rule of three covers any of its analyses."""
+        parts: list[Pin | Entry | None] = [self.current, *self.pins, *self.stock.entries]
+        return any(not Gate.of(part.recipe).shows_records for part in parts if part)
 
     def given(self, files: Iterable[DataFile]) -> "Bundle":
         """With each of these files in the place of any awaited one that has its checksum."""
