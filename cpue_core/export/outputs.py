@@ -1,6 +1,7 @@
 """The tables and figures of an analysis, by file name."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from cpue_core.figures.charts.models import effect_panels
 from cpue_core.figures.charts.series import frequency_chart, index_chart, nominal_chart, positive_catch_chart
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.mapping.maps import overview_map, study_area_map, year_panels
+from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.figures.naming import named
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
@@ -72,7 +74,9 @@ def result_charts(result: Result) -> dict[str, Figure]:
         "proportion_positive": frequency_chart(result.series),
         "positive_catches": positive_catch_chart(positive_frequency(sample.data), recipe.target.measure),
     }
-    figures |= {own.name: own.content for own in result.exhibits if not isinstance(own.content, pd.DataFrame)}
+    for own in result.exhibits:
+        if not isinstance(own.content, pd.DataFrame):
+            figures[own.name] = with_coast(own.content, sample) if isinstance(own.content, PlaneMap) else own.content
     figures |= {f"effects_{name}": effect_panels(result.effects, name) for name in result.effects["submodel"].unique()}
     figures |= evidence_figures(sample.pool.evidence, recipe.model.z)
     if recipe.lengths is not None and (animals := lengths.sample_animals(sample).in_use(recipe)).count.sum() > 0:
@@ -99,6 +103,12 @@ def result_figures(result: Result, skipped: list[str]) -> dict[str, Figure]:
     except InputError as error:
         skipped.append(f"No map was drawn. {error}")
     return figures
+
+
+def with_coast(figure: PlaneMap, sample: Sample) -> PlaneMap:
+    """A map in km gets its land and degrees, if the table tells where it lies."""
+    plane = figure.region.plane or found_plane(sample.pool, sample.recipe)
+    return figure if plane is figure.region.plane else replace(figure, region=replace(figure.region, plane=plane))
 
 
 def _in_degrees(stations: pd.DataFrame, sample: Sample) -> pd.DataFrame:

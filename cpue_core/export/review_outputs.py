@@ -9,6 +9,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import slug, unique_name
 from cpue_core.estimators.spatiotemporal.simulated import simulated_table
+from cpue_core.export.outputs import with_coast
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.charts import diagnostics
 from cpue_core.figures.charts.models import overlay_chart
@@ -115,7 +116,7 @@ def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> P
     geometry, years = sample.data.geometry, sample.pool.year[sample.kept][own.stations] if by_year else None
     assert geometry is not None
     title, scale = f"Residuals of the {submodel_title(name)}", residual_scale(own.quantile)
-    return points_map(
+    figure = points_map(
         title,
         geometry.places[own.stations],
         own.quantile,
@@ -124,6 +125,7 @@ def residuals_on_plane(review: Review, name: str, *, by_year: bool = False) -> P
         years,
         sample.data.gate.take(own.stations),
     )
+    return with_coast(figure, sample)
 
 
 def retrospective_chart(review: Review) -> Chart:

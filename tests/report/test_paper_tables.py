@@ -13,6 +13,7 @@ from surveys import write
 
 import cpue_core
 from cpue_core.export.outputs import result_figures
+from cpue_core.export.review_outputs import residuals_on_plane
 from cpue_core.figures.image import png
 from cpue_core.report import paper
 from cpue_core.report.blocks import Heading
@@ -107,6 +108,10 @@ def test_an_area_based_paper_has_its_total_coefficients_and_coast(tmp_path, quic
     assert [number(row[-1]) for row in cells.rows] == pytest.approx(result.index["total"].dropna().tolist(), rel=1e-3)
     assert "p is 1" not in words(written)
     assert "chance p" not in words(written)
+    assert result_figures(result, [])["mesh"].region.land
+    assert residuals_on_plane(Review(result), "single").region.land
+    estimate, se = fixed_effects(result)["single"][["estimate", "se"]].iloc[-1]
+    assert abs(estimate - 0.5) < 2 * se < 0.12
 
 
 @pytest.mark.parametrize("west", [-130.0, 179.0])

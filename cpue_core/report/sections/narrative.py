@@ -99,7 +99,7 @@ def estimate_section(subject: Subject) -> list[Paragraph]:
         if isinstance(own.content, pd.DataFrame):
             verb, citation = "gives", subject.table(caption, shown(own.content))
         else:
-            verb, citation = "shows", subject.figure(caption, own.content)
+            verb, citation = "shows", subject.figure(caption, subject.figures[own.name])
         cited.setdefault(what, {})[citation] = verb
     said = [
         f"{' and '.join(own)} {'show' if len(own) > 1 else next(iter(own.values()))} {what}."

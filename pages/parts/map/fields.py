@@ -4,6 +4,7 @@ import streamlit as st
 
 from cpue_core.estimators.spatiotemporal.centre import centre_figure, centre_table
 from cpue_core.estimators.spatiotemporal.exhibits import surface_maps
+from cpue_core.export.outputs import with_coast
 from cpue_core.export.review_outputs import residuals_on_plane
 from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.models.families import submodel_title
@@ -25,7 +26,11 @@ def draw(workspace: Workspace, subject: str) -> None:
     result = workspace.result()
     surface, data, recipe = result.estimate.surface, result.estimate.indexed_data, result.recipe
     assert surface is not None
-    maps = workspace.cached("surface maps", lambda: surface_maps(surface, data, recipe), recipe)
+    maps = workspace.cached(
+        "surface maps",
+        lambda: {name: with_coast(own, result.sample) for name, own in surface_maps(surface, data, recipe).items()},
+        recipe,
+    )
     if subject == "Centre of gravity":
         centres = centre_table(surface, data, recipe.model.z)
         show.chart(centre_figure(surface, centres, recipe.model.z), "centre_of_gravity", data=centres)
