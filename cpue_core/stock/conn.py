@@ -92,7 +92,8 @@ def _weighted(chains: Chains, pilot: Floats, batches: int) -> tuple[Floats, Floa
         likelihood, level = _given(chains, sd)
         sds.append(sd)
         levels.append(level)
-        logs.append(likelihood - np.logaddexp.reduce([sum(map(log_chance, chances, sd)) for chances in modes]))
+        proposed = np.array([list(map(log_chance, chances, sd)) for chances in modes]).sum(axis=1)
+        logs.append(likelihood - np.logaddexp.reduce(proposed))
         if batch in (2, batches):
             weights = softmax(np.concatenate(logs))
             if 1 / (weights @ weights) < FEWEST_EFFECTIVE * len(weights):
