@@ -67,7 +67,6 @@ def _of_stock(key: str) -> dict[str, Any]:
 
 def _everything(workspace: Workspace, parts: HandOver) -> None:
     st.markdown("**The whole hand-over**")
-    st.text_input("Stock", placeholder="For the report's title", **_of_stock("title"))
     st.text_input("Authors", **_of_stock("authors"))
     bundle = workspace.stock_bundle()
     confidential = any(not Gate.of(entry.recipe).shows_records for entry in workspace.stock.entries)
