@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from cpue_core import __version__
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import Note, for_page
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count, listing
@@ -122,8 +122,9 @@ def _summary(text: _Text, cards: Sequence[Card], combination: Combination | None
         index = combination.combined
         span = f"{len(index)} years from {index['year'].min()} to {index['year'].max()}"
         levels = course(index.assign(scaled=index["index"], n=0, positives=0))
-        levels += " The warnings below bear on it" if combination.notes else ""
-        text.say(f"The combined index of the {len(used)} series covers {span}. {levels}", text.figure("combined"))
+        caution = " Read it with the warnings below." if combination.notes else ""
+        opening = f"The combined index of the {len(used)} series covers {span}.{caution}"
+        text.say(f"{opening} {levels}", text.figure("combined"))
 
 
 def _warnings(text: _Text, cards: Sequence[Card], combination: Combination | None, notes: Sequence[Note]) -> None:
@@ -140,7 +141,7 @@ def _warnings(text: _Text, cards: Sequence[Card], combination: Combination | Non
         said += [finding if finding.startswith(name) else f"{name}: {finding}" for finding in found]
     said += [note.text if note.code == "stock-not-written" else note.finding for note in notes if note.warning]
     if said:
-        text.blocks += [Heading("Warnings"), *(line for own in said for line in own_words(own, "bullet"))]
+        text.blocks += [Heading("Warnings"), *(line for own in said for line in own_words(for_page(own), "bullet"))]
 
 
 def _series(text: _Text, cards: Sequence[Card]) -> None:
@@ -148,6 +149,7 @@ def _series(text: _Text, cards: Sequence[Card]) -> None:
     if coverage := text.figure("coverage"):
         years = [year for card in cards for year in card.series.table["year"]]
         text.say(f"Together the series span {min(years)} to {max(years)}", coverage, text.figure("footprints"))
+    text.blocks.append(Heading("Report cards", new_page=True))
     tables = [Table("", f"Report card of {card.series.name}.", _with_verdict(card)) for card in cards]
     text.say("Each report card opens with the group's verdict and reasons, and then gives the findings", *tables)
 

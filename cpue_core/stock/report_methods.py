@@ -32,10 +32,11 @@ def methods(combined: bool) -> list[Block]:
         f"exceeds a factor of {FASTEST_CHANGE:g} a year by more than the two CVs allow (a two-sided normal test on the "
         "log scale). A conflict is flagged where Pearson's correlation of the logarithms with a series that is used, "
         f"over {FEWEST_TO_CORRELATE} or more shared years, is below 0 (a one-sided t test, which takes the years as "
-        f"independent). Each test is at {FALSE_ALARMS:.0%} for the whole series, by Bonferroni's correction. The "
+        f"independent). Each test is at {FALSE_ALARMS:.0%} for the whole series, by Bonferroni's correction. Two "
+        "analyses are not independent where they share over half of the smaller one's stations. The "
         "diagnostics are the grave warnings of a series' own analysis, whose methods are left to its working paper."
     )
-    return [Heading("Methods"), Heading("Report cards", 2), Paragraph(cards), *(_combining() if combined else ())]
+    return [Heading("Methods"), Heading("The flags", 2), Paragraph(cards), *(_combining() if combined else ())]
 
 
 def _combining() -> list[Block]:

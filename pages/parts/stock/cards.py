@@ -10,9 +10,18 @@ from cpue_core.base.errors import InputError
 from cpue_core.export.display import Shown
 from cpue_core.stock.cards import cards_table, report_cards, verdict_cells, verdicts_table
 from cpue_core.stock.combined import Combination
+from cpue_core.stock.series import Series
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets import show as draw
+
+
+def fitted_series(workspace: Workspace) -> list[Series]:
+    """The page waits for a slow fit, which a card or a file would otherwise call a failure."""
+    progress = workspace.stock_progress()
+    if pending := next((pending for _, pending in progress if pending), None):
+        raise pending
+    return [own for own, _ in progress]
 
 
 def combination_if_any(workspace: Workspace) -> Combination | None:
@@ -31,7 +40,7 @@ def of_series(name: str, key: str, value: Any, convert: Callable[[Any], Any] = l
 
 
 def show(workspace: Workspace) -> None:
-    cards = report_cards(workspace.stock_series(), combination_if_any(workspace))
+    cards = report_cards(fitted_series(workspace), combination_if_any(workspace))
     names = workspace.stock.names
     findings, group = st.columns([5, 2])
     with group:

@@ -1,5 +1,6 @@
 """The stock's hand-over: its settings, one zip of everything, and each file by itself."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,7 +24,7 @@ from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.report.stock_synthesis import DATA_FILE, choose_data_file
 from pages.parts.shell import state
-from pages.parts.stock.cards import combination_if_any, of_series
+from pages.parts.stock.cards import combination_if_any, fitted_series, of_series
 from pages.parts.widgets import show as draw
 from pages.parts.widgets.text import plain
 
@@ -32,11 +33,7 @@ UNITS = {"Numbers": False, "Biomass": True}
 
 
 def show(workspace: Workspace) -> None:
-    progress = workspace.stock_progress()
-    if waiting := [own.name for own, pending in progress if pending and entry_of(own).used]:
-        st.info(f"The hand-over waits for {len(waiting)} of the series to be fitted. Untick them to go on without.")
-        return
-    series = [own for own, _ in progress]
+    series = fitted_series(workspace)
     parts = HandOver(workspace.stock, series, combination_if_any(workspace), composer=partial(_compose, workspace))
     refusal = ""
     if DATA_FILE in state.views():
@@ -116,20 +113,26 @@ def _stock_synthesis(parts: HandOver, refusal: str) -> None:
         draw.download(label, f"stock_{name}", partial(files.__getitem__, name))
     with st.expander("Write into your own data file"):
         choose_data_file("These fleets' rows")
-    for at, (own, fleet) in enumerate(zip(parts.used, parts.fleets.to_dict("records"), strict=True)):
-        _fleet(own, fleet, at == 0)
+    for place, heading in zip(_row(), ("Series", "Fleet", "Month", "Units"), strict=True):
+        place.markdown(f"**{heading}**")
+    for own, fleet in zip(parts.used, parts.fleets.to_dict("records"), strict=True):
+        _fleet(own, fleet)
     if others := [note for note in notes if not note.warning]:
         with st.expander("What was written"):
             draw.notes(others, raw=True)
 
 
-def _fleet(series: Series, now: dict[Any, Any], headed: bool) -> None:
+def _row() -> Sequence[Any]:
+    return st.columns([4, 2, 2, 3], vertical_alignment="center", gap="xsmall")
+
+
+def _fleet(series: Series, now: dict[Any, Any]) -> None:
     """An empty field shows, in grey, what is written for want of an answer."""
     entry, name = entry_of(series), series.name
-    title, fleet, month, units = st.columns([4, 2, 2, 3], vertical_alignment="bottom", gap="xsmall")
+    title, fleet, month, units = _row()
     title.text(name)
-    look: dict[str, Any] = {"label_visibility": "visible" if headed else "collapsed"}
-    whose = "" if headed else f" of {plain(name)}"
+    look: dict[str, Any] = {"label_visibility": "collapsed"}
+    whose = f" of {plain(name)}"
     number = "None" if pd.isna(now["fleet"]) else str(now["fleet"])
     fleet.number_input(
         f"Fleet{whose}", value=None, step=1, placeholder=number, **look, **of_series(name, "fleet", entry.fleet)
