@@ -53,7 +53,7 @@ def count_twice(one: Series, other: Series) -> bool:
         sample.rows[np.isin(sample.pool.year[sample.kept], own.table["year"])]
         for own, sample in ((one, first), (other, second))
     ]
-    return 2 * len(np.intersect1d(*rows)) > min(map(len, rows))
+    return 2 * len(np.intersect1d(rows[0], rows[1])) > min(map(len, rows))
 
 
 def _station_table(sample: Sample) -> tuple[list[tuple[str, str]], int]:

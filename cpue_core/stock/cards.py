@@ -79,6 +79,8 @@ def _source(own: Series) -> list[Line]:
     else:
         region = f", for the region {own.region}" if own.region else ""
         text = f"Analysed here: a {own.review.result.estimate.kind} index{region}."
+        joined = (note.finding for note in own.review.result.notes if note.code in ("calibration", "calibration-error"))
+        text = " ".join([text, *joined])
     return [Line("Source", " ".join([text, *(note.finding for note in own.notes if not note.warning)]))]
 
 
