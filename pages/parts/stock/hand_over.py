@@ -19,7 +19,7 @@ from cpue_core.recipe import Recipe
 from cpue_core.stock.assessment import NEVER_BOTH, entry_of
 from cpue_core.stock.hand_over import HandOver
 from cpue_core.stock.series import Series
-from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
+from cpue_core.survey.confidential import SINGLE_RECORDS
 from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.report.stock_synthesis import DATA_FILE, choose_data_file
@@ -66,7 +66,7 @@ def _everything(workspace: Workspace, parts: HandOver) -> None:
     st.markdown("**The whole hand-over**")
     st.text_input("Authors", **_of_stock("authors"))
     bundle = workspace.stock_bundle()
-    confidential = any(not Gate.of(entry.recipe).shows_records for entry in workspace.stock.entries)
+    confidential = bundle.is_confidential
     hint = "The bundle then holds only the tables' names and checksums, and asks for the files when it is opened."
     chosen = state.view(f"stock without data {confidential}", confidential)
     private = st.checkbox("Leave the stations' data out of the bundle", help=hint, **chosen)
