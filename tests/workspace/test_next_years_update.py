@@ -224,3 +224,19 @@ def test_the_paper_has_the_bridge_and_does_not_call_last_year_a_sensitivity(tmp_
     assert "Bridge from the previous index" in paper
     assert "2 stations added" in paper
     assert "Sensitivity runs" not in paper
+
+
+@pytest.mark.slow
+def test_the_command_updates_one_series_of_a_stock(tmp_path, capsys):
+    space = opened(files_of(OLD))
+    space.add_analyses([Pin.of("Gillnet", space.recipe, space.files)])
+    (tmp_path / "stock.zip").write_bytes(pack(replace(space.stock_bundle(), current=None)))
+    for file in files_of(NEW):
+        (tmp_path / file.name).write_bytes(file.content)
+    given = [str(tmp_path / name) for name in ("stock.zip", "sets.csv", "sharks.csv")]
+    command = ["update", *given, "--out", str(tmp_path / "out"), "--no-figures"]
+    assert main(command) == 2
+    assert "--series (Gillnet)" in capsys.readouterr().err
+    assert main([*command, "--series", "Gillnet"]) == 0
+    entry = open_bundle(tmp_path / "out" / "bundle.zip").stock.entry("Gillnet")
+    assert entry.recipe.stations.file == ("sets.csv", "sets_2.csv")
