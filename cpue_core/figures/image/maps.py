@@ -118,6 +118,8 @@ def _draw_locator(ax: Axes, map: StationMap, around: Box, shape: float) -> None:
     inset = ax.inset_axes((left, low, across, up), zorder=6)
     _draw_land(inset, around, 300)
     inset.plot([west, east, east, west, west], [south, south, north, north, south], color=palette.INK, linewidth=1.2)
+    if east - west < 0.05 * (around.east - around.west):  # The frame alone would be a speck.
+        inset.plot((west + east) / 2, (south + north) / 2, marker="s", markersize=5, color=palette.INK)
     inset.set(xlim=(around.west, around.east), ylim=(around.south, around.north), xticks=[], yticks=[])
     inset.spines[:].set(visible=True, color=palette.INK, linewidth=0.6)
 
@@ -146,7 +148,9 @@ def _draw_symbols(ax: Axes, map: StationMap, scale: float) -> None:
     )
     box = {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "boxstyle": "round,pad=0.2"}
     for x, y, words in map.places:
-        ax.text(x, y, literal(words), ha="center", va="center", size=8.5, weight="bold", bbox=box, in_layout=False)
+        along = (x - map.extent.west) / (map.extent.east - map.extent.west)
+        side = "left" if along < 0.15 else "right" if along > 0.85 else "center"
+        ax.text(x, y, literal(words), ha=side, va="center", size=8.5, weight="bold", bbox=box, in_layout=False)
 
 
 def _axes(ax: Axes, extent: Box, width: float, height: float, font: float, *, in_km: bool) -> None:
