@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtr
 
+from cpue_core.base.steps import year_of
 from cpue_core.estimators.table import log_se
 from cpue_core.stock.agreement import correlations
 from cpue_core.stock.series import Series
@@ -50,7 +51,7 @@ def count_twice(one: Series, other: Series) -> bool:
     if _station_table(first) != _station_table(second):
         return False
     rows = [
-        sample.rows[np.isin(sample.pool.year[sample.kept], own.table["year"])]
+        sample.rows[np.isin(year_of(sample.pool.year[sample.kept]), own.table["year"])]
         for own, sample in ((one, first), (other, second))
     ]
     return 2 * len(np.intersect1d(rows[0], rows[1])) > min(map(len, rows))

@@ -1,12 +1,15 @@
 """What a report card says, and that its flags do not cry wolf."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from trips import analyse, trips
 
+from cpue_core import load_survey, standardize
 from cpue_core.review.review import Review
-from cpue_core.stock.card_checks import conflicts, correlations_with, jumps
+from cpue_core.stock.card_checks import conflicts, correlations_with, count_twice, jumps
 from cpue_core.stock.cards import report_cards, verdicts_table
 from cpue_core.stock.combined import combine
 from cpue_core.stock.series import series_of
@@ -90,3 +93,13 @@ def test_of_23_published_indices_four_of_blue_marlin_jump(reference_dir):
     series = [series_of(Entry.of_table(name, table), None) for name, table in groups]
     assert len(series) == 23
     assert [own.name for own in series if len(jumps(own.table))] == ["BRA.LL", "GHA.GIL", "TAI.1st", "VEN.GIL"]
+
+
+def test_one_survey_by_year_and_by_quarter_counts_twice(tmp_path):
+    yearly = analyse(tmp_path, trips(600)).recipe
+    quarterly = replace(yearly, stations=replace(yearly.stations, step="quarter"))
+    one, other = (
+        series_of(Entry("Logbook", recipe), lambda _, own: Review(standardize(load_survey(own), own)))
+        for recipe in (yearly, quarterly)
+    )
+    assert count_twice(one, other)
