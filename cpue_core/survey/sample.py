@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.base.steps import step_name, step_noun, steps_of, with_quarters, year_listing
+from cpue_core.base.steps import off_steps, step_name, step_noun, steps_of, with_quarters, year_listing
 from cpue_core.base.text import fold_name, unique_name
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.area.geometry import station_geometry
@@ -125,9 +125,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     year = Levels(pool.year[kept] - pool.years.start, tuple(map(step_name, pool.years))).take(slice(None))
     steps = steps_of(year.labels)
     if unsampled := sorted(set(pool.years) - set(range(steps[0], steps[-1] + 1) if recipe.walks else steps)):
-        notes.append(
-            Note("unsampled-years", f"No station is used in {year_listing(unsampled)}, so the series breaks there.")
-        )
+        notes.append(_unsampled_note(pool, unsampled))
     if recipe.stations.step == "quarter":
         text = f"Each quarter of each year is a level of Year: {len(year.labels):,} of them have stations."
         notes.append(Note("quarters", text))
@@ -181,3 +179,12 @@ def _continuous(pool: Pool, name: str, rows: Ints, curve: str) -> Floats:
             column.values <= 0, "has no logarithm", rows, "Choose another curve, or filter those stations out."
         )
     return column.numbers(rows)
+
+
+def _unsampled_note(pool: Pool, unsampled: list[int]) -> Note:
+    years = np.array(pool.years)
+    skipped = years[off_steps(years, ~np.isin(years, unsampled))].tolist()
+    said = [f"No station is used in {year_listing(skipped)}, between the surveys."] if skipped else []
+    if missed := set(unsampled) - set(skipped):
+        said.append(f"No station is used in {year_listing(missed)}, so the series breaks there.")
+    return Note("unsampled-years", " ".join(said))

@@ -168,3 +168,11 @@ def test_a_pin_equal_to_the_base_is_no_sensitivity(tmp_path):
     assert Heading("Sensitivity runs", 2) not in with_pins(now, Same=retitled).blocks
     table = table_of(with_pins(now, Same=now, Gear=other, Again=other), "the sensitivity runs")
     assert [row[0] for row in table.cells.rows] == ["As reported", "Gear"]
+
+
+def test_only_a_missed_survey_is_said_to_break_the_series(tmp_path):
+    result = analyse(tmp_path, hauls().replace({"year": {2009: 2011}}))
+    assert [note.text for note in result.notes if note.code == "unsampled-years"] == [
+        "No station is used in 2004, 2006, 2008 and 2010, between the surveys. "
+        "No station is used in 2009, so the series breaks there."
+    ]
