@@ -12,6 +12,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.compositions.compose import Compositions, compose
+from cpue_core.estimators.calibration import error_notes
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.one_station import one_station_notes
@@ -21,6 +22,7 @@ from cpue_core.models.effects import effects_table
 from cpue_core.models.mixed_steps import mixed_models_table
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import Recipe
+from cpue_core.survey.eras import with_remedies
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
 
@@ -190,6 +192,7 @@ def standardize(survey: Survey, recipe: Recipe) -> Result:
 def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Result:
     """A slow estimator starts from `earlier`, if it can."""
     estimate = estimate_index(sample.data, sample.recipe, earlier)
-    notes = (*sample.notes, *one_station_notes(estimate, sample.ids), *estimate.year_notes(), *estimate.notes)
+    notes = (*sample.notes, *one_station_notes(estimate, sample.ids), *estimate.year_notes())
+    notes += (*with_remedies(estimate.notes, sample.data), *error_notes(estimate))
     index = with_quarters(index_table(estimate, sample.years))
     return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)

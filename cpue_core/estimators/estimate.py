@@ -11,6 +11,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.prose import Paragraph
+from cpue_core.estimators import calibration
 from cpue_core.estimators.region_series import RegionSeries
 from cpue_core.estimators.resampling import WITHIN_YEARS, Resampling
 from cpue_core.estimators.spread import Spread
@@ -64,6 +65,7 @@ class Estimate(ABC):
     recipe: Recipe
     index: Floats
     cv: Floats
+    """Of sampling. What is reported also has `shared_error`."""
     notes: tuple[Note, ...] = ()
     """On how it was fitted."""
     submodels: dict[str, Submodel] = field(default_factory=dict)
@@ -84,6 +86,15 @@ class Estimate(ABC):
     def indexed_data(self) -> ModelData:
         """`data`, whose Year also has any year that gets an index without a station."""
         return self.data
+
+    @cached_property
+    def nudged(self) -> list["Estimate"]:
+        return calibration.nudged(self)
+
+    @cached_property
+    def shared_error(self) -> calibration.SharedError:
+        """Of the recipe's calibration factors, if it has any."""
+        return calibration.shared_error(self)
 
     @property
     def years(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.steps import steps_of
+from cpue_core.estimators.calibration import shared_error
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.table import limit_factor
 from cpue_core.figures.charts.places import regions_chart
@@ -20,8 +21,10 @@ def regions_table(estimate: Estimate) -> pd.DataFrame | None:
         return None
     for name, own in estimate.regions().items():
         total, factor = own.product * whole.factor, limit_factor(estimate.recipe.model, own.cv, own.spread)
+        error = shared_error(estimate, name)
+        factor = error.widened(factor, estimate.recipe.model.z)
         with np.errstate(invalid="ignore", divide="ignore"):
-            columns = {"total": total, "cv": own.cv, "lower": total / factor, "upper": total * factor}
+            columns = {"total": total, "cv": error.added_to(own.cv), "lower": total / factor, "upper": total * factor}
             columns |= {"share": own.product / whole.product, "n": own.n}
         if own.area_sampled is not None:
             columns["area_sampled"] = own.area_sampled

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import step_of
+from cpue_core.estimators.calibration import SharedError
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.estimators.nominal import yearly_mean
 from cpue_core.estimators.spread import Spread, student
@@ -63,6 +64,12 @@ def index_table(estimate: Estimate, years: range) -> pd.DataFrame:
         lcl, ucl = small_sample_limits(index, cv, columns["positives"], estimate.recipe.model.z)
         if spread := estimate.spread():
             lcl, ucl = scaled_limits(index, laid_out(spread.variance), spread.quantile(estimate.recipe.model.z))
+    if data.calibrated is not None:
+        error = SharedError(
+            np.column_stack([on_years(years, estimate.years, own, 0.0) for own in estimate.shared_error.loadings.T])
+        )
+        lcl, ucl = error.limits(index, lcl, ucl, estimate.recipe.model.z)
+        extra["cv_sampling"], cv = cv, error.added_to(cv)
     # On the same years as the index, so that the two lines compare.
     both = ~np.isnan(index + columns["nominal"])
     extra["nominal_scaled"] = columns["nominal"] / columns["nominal"][both].mean() * scaled[both].mean()

@@ -8,6 +8,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import r_string
+from cpue_core.estimators import calibration
 from cpue_core.estimators.estimate import RCode
 from cpue_core.estimators.table import POOLED_DF
 from cpue_core.export.comments import comment, note_comments
@@ -96,4 +97,5 @@ def r_script(result: Result, grave: Sequence[Note] | None = None) -> bytes:
     spread = _SPREADS[model.limits].format(z=model.z, df=POOLED_DF)
     if model.limits == "small-sample" and (own := result.estimate.spread()):
         spread = _AREA_SPREAD.format(variance=in_r(own.variance), quantile=own.quantile(model.z))
+    spread += calibration.r_lines(result.estimate, in_r)
     return "\n".join([*lines, _PRINT.format(spread=spread, index=index, steps=steps), ""]).encode("ascii")

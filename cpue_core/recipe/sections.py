@@ -11,6 +11,7 @@ from cpue_core.base.once import once_each
 from cpue_core.base.text import fold, number_text, suggest
 from cpue_core.recipe.area import Domain, Spatial
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
+from cpue_core.recipe.calibration import Calibration
 from cpue_core.recipe.compositions import CompositionRules
 from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import DELTA_FAMILIES, Model
@@ -137,6 +138,7 @@ class Recipe(Section):
     spatial: Spatial = field(default=Spatial())
     regions: Regions | None = None
     compositions: CompositionRules | None = None
+    calibration: Calibration | None = None
     published: Published | None = None
     questions: tuple[Question, ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
@@ -164,6 +166,7 @@ class Recipe(Section):
         others += [name for rule in self.derived for name in (rule.name, rule.source)]
         others += [item.name for item in self.size_classes] + [str(name) for name in self.target.species]
         others += [self.catch.amount] if self.catch and self.catch.amount else []
+        others += [self.calibration.column] if self.calibration and self.calibration.column else []
         others += [raw for raw, _ in self.names]
         return _names(self.names, (*self.model.candidates, *self.model.random_factors), tuple(others))
 

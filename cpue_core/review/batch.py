@@ -20,6 +20,7 @@ from cpue_core.figures.charts.series import ALL_SIZES
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
+from cpue_core.survey.eras import with_remedies
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.sample import prepare
@@ -93,7 +94,7 @@ def run_job(job: Job | str) -> tuple[dict[str, object], dict[str, pd.DataFrame]]
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, {}
     index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
     thin = few_positives(data) if data.present.mean() < FEW_SHARE or sparse.mean() > 0.25 else ""
-    notes = (*one_station_notes(estimate), *estimate.year_notes(), *estimate.notes)
+    notes = (*one_station_notes(estimate), *estimate.year_notes(), *with_remedies(estimate.notes, data))
     row |= {
         "status": "thin" if thin else "done",
         "reason": (f"Few positives: {thin}." if thin else ""),

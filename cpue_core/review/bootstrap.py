@@ -86,7 +86,8 @@ def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
         _, low, high = scale_index(shown, cv, model.z)
     else:
         low, high = np.quantile(replicates / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0).clip(0) + 0 * index
-    return {"cv": cv, "lcl": low, "ucl": high}
+    low, high = estimate.shared_error.limits(shown, low, high, model.z)
+    return {"cv": estimate.shared_error.added_to(cv), "lcl": low, "ucl": high}
 
 
 def bootstrap(
@@ -137,6 +138,8 @@ def bootstrap(
         text += f" In {fell_back:,}, the binomial had to take one dispersion for all years."
     if model.limits == "small-sample" or how.halves:
         text += " The limits follow from the replicates' CV."
+    if estimate.shared_error.variance.any():
+        text += " No resampling shows the calibration's error, so that is added by formula."
     many = failed > MANY_FAILED * refits
     return Bootstrap(
         table,

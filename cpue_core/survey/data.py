@@ -77,6 +77,8 @@ class ModelData:
     geometry: Geometry | None = None
     gate: Gate = field(default_factory=Gate)
     """What may be shown of these stations. No fit depends on it."""
+    calibrated: Mask | None = None
+    """By station and calibration factor. `effort` is already divided by those factors."""
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -125,4 +127,5 @@ class ModelData:
             self.strata and self.strata.take(rows),
             self.geometry and self.geometry.take(rows),
             self.gate.take(rows),
+            None if self.calibrated is None else self.calibrated[rows],
         )

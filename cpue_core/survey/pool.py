@@ -12,6 +12,7 @@ from cpue_core.base.text import count, fold, listing
 from cpue_core.intake import adapters
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Model, Recipe, Spatial, analysis_only
+from cpue_core.survey.calibration import calibrated_stations, calibration_notes, multipliers
 from cpue_core.survey.catch.animals import measured_animals
 from cpue_core.survey.catch.sizes import catch_in_class
 from cpue_core.survey.catch.species import (
@@ -67,6 +68,8 @@ class Pool:
     """The years of those stations."""
     evidence: Evidence
     gate: Gate
+    calibrated: Mask | None = None
+    """By station and calibration factor. `effort` is already divided by those factors."""
 
 
 @once_each
@@ -105,6 +108,7 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         catch, borrowed = sized.catch, sized.borrowed
         second.exclude("the year has catch but no lengths", sized.no_lengths)
     effort = _effort(table, recipe, rows, survey.year[rows].astype(np.intp), all_sizes, second, notes)
+    calibrated = calibrated_stations(table, recipe, rows, survey.year[rows].astype(np.intp), second)
     if second.entries:
         reasons = "; ".join(f"{count(number, 'station')} where {reason}" for reason, number in second.entries)
         notes.append(Note("left-out", f"Left out: {reasons}.", warning=True))
@@ -118,11 +122,14 @@ def station_pool(survey: Survey, recipe: Recipe) -> Pool:
         )
         wanted = second.kept | ~known
     kept = second.kept
+    if recipe.calibration is not None and calibrated is not None:
+        effort, calibrated = effort / multipliers(recipe.calibration, calibrated), calibrated[kept]
+        notes += calibration_notes(recipe, calibrated)
     arrays = rows[kept], year[kept], catch[kept], all_sizes[kept], effort[kept], borrowed[kept]
     sampled = tuple((np.flatnonzero(np.bincount(year[wanted] - years.start)) + years.start).tolist())
     gate = Gate.of_stations(table, recipe, rows[kept], notes).for_catch(catch[kept] > 0)
     record = tuple(second.entries), tuple(dict.fromkeys(notes)), filtered - int((~wanted).sum()), sampled, evidence
-    return Pool(survey, table, *arrays, years, tuple(species), *record, gate)
+    return Pool(survey, table, *arrays, years, tuple(species), *record, gate, calibrated)
 
 
 def _span(survey: Survey, recipe: Recipe, rows: Ints) -> range:

@@ -4,6 +4,7 @@ import calendar
 
 from cpue_core.base.text import count, listing, number_text
 from cpue_core.recipe import Model, Recipe
+from cpue_core.survey.calibration import describe_calibration
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_filter
 from cpue_core.survey.sources import sources
@@ -86,7 +87,7 @@ def describe_picks(recipe: Recipe) -> list[str]:
 
 def describe_preparation(recipe: Recipe) -> list[str]:
     tables = [*describe_columns(recipe), *describe_year(recipe), *describe_catch(recipe), describe_effort(recipe)]
-    return tables + describe_picks(recipe)
+    return tables + describe_calibration(recipe) + describe_picks(recipe)
 
 
 def describe_roles(recipe: Recipe) -> list[str]:

@@ -127,6 +127,7 @@ def _analysis_uses(recipe: Recipe) -> Uses:
 
 def _frame_uses(recipe: Recipe) -> Uses:
     domain = recipe.domain
+    yield "calibration", [recipe.calibration.column] if recipe.calibration else []
     yield "stratum", domain.station_columns if domain else []
     yield "month", [recipe.stations.month]
     yield "quarter", [recipe.stations.quarter]

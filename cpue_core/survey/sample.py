@@ -13,6 +13,7 @@ from cpue_core.base.text import fold_name, unique_name
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.survey.area.geometry import station_geometry
 from cpue_core.survey.area.strata import station_strata
+from cpue_core.survey.calibration import without_calibrated_column
 from cpue_core.survey.catch.sizes import borrowing_note, borrowing_table
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
@@ -109,8 +110,9 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
     if not recipe.model.traits.takes_family:  # Covariates play no part in it, so their gaps cost no station.
         bare = Model(estimator=recipe.model.estimator, z=recipe.model.z, limits=recipe.model.limits)
         recipe = replace(recipe, model=bare)
-    model, table = recipe.model, pool.table
     ledger, notes = Ledger(len(pool.rows)), list(pool.notes)
+    recipe = without_calibrated_column(recipe, notes)
+    model, table = recipe.model, pool.table
     ledger.entries += pool.exclusions
     for name in sorted((*model.candidates, *model.random_factors), key=fold_name):
         missing = table[name].missing(pool.rows)
@@ -142,6 +144,7 @@ def complete_stations(pool: Pool, recipe: Recipe) -> Sample:
         strata and strata.take(kept),
         geometry and geometry.take(kept),
         pool.gate.take(kept),
+        None if pool.calibrated is None else pool.calibrated[kept],
     )
     notes += data.gate.year_notes(year, recipe.stations.step)
     return Sample(pool, recipe, kept, data, tuple(ledger.entries), tuple(dict.fromkeys(notes)))

@@ -27,6 +27,7 @@ from cpue_core.recipe import (
 )
 from cpue_core.recipe.area import MeshFiles
 from cpue_core.recipe.base import Section
+from cpue_core.recipe.calibration import Calibration, CalibrationFactor
 from cpue_core.recipe.parts import SubmodelTerms
 from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
@@ -60,6 +61,7 @@ OTHER = {
         "compositions": CompositionRules(),
         "core": Core("month", 3, 2),
         "habitat": Habitat(),
+        "calibration": Calibration(factors=(CalibrationFactor(before=2003, multiply_by=2.0, cv=0.1),)),
         "confidential": Confidential("month"),
     },
     "stations": READING

@@ -38,8 +38,8 @@ class Fitter:
         self.last_plan: Plan | None = None
         self.planner = Planner(name, distribution, data, model, self.margins)
 
-    def note(self, code: str, finding: str, cure: str = "", *, warning: bool = False) -> None:
-        note = Note(code, finding, cure, warning=warning)
+    def note(self, code: str, finding: str, cure: str = "", *, warning: bool = False, about: str = "") -> None:
+        note = Note(code, finding, cure, warning=warning, about=about)
         if note not in self.notes:
             self.notes.append(note)
 
@@ -88,7 +88,7 @@ class Fitter:
         while isinstance(outcome := self.planner.try_plan(terms, firth), Confounded):
             gone = outcome.term
             text = f"{term_name(gone)} was dropped from the {self.title} without a test: {outcome.reason}."
-            self.note("confounded", text, warning=True)
+            self.note("confounded", text, warning=True, about=gone[0] if len(gone) == 1 else "")
             if not outcome.constant and text not in self.aliased:
                 self.aliased += [text]
             terms = [term for term in terms if not set(gone) <= set(term)]

@@ -88,7 +88,8 @@ def collinearity(result: Result, _: ByName) -> Finding:
         f"{name} ({'over 1,000' if value > 1000 else f'{value:.1f}'})" for name, value in factors.items() if value > 5
     ]
     found = [f"The variance inflation factor is above 5 for {listing(high)}."] if high else []
-    found += [text for submodel in submodels.values() for text in submodel.aliased]
+    standing = {note.finding for note in result.notes}  # A calibration answers some.
+    found += [text for submodel in submodels.values() for text in submodel.aliased if text in standing]
     return bool(found), " ".join(
         found
     ) or f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."

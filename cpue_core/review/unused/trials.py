@@ -14,6 +14,7 @@ from cpue_core.review.unused.catch_like import Catches
 from cpue_core.review.unused.columns import Candidate, candidates
 from cpue_core.review.unused.moves import Jump, jumps
 from cpue_core.review.unused.words import UnusedNote, jump_note, moved_note
+from cpue_core.survey.eras import is_joined
 
 ALPHA = 0.02
 """The chance that any idle column passes the screen, shared out among the columns (Bonferroni)."""
@@ -97,7 +98,9 @@ def _jump_notes(baseline: Baseline, factors: list[Candidate], catches: Catches) 
     by_year: dict[str, list[tuple[Candidate, Jump]]] = {}
     for column in factors:
         for jump in jumps(baseline.data.year, column.levels, baseline.index, baseline.cv):
-            by_year.setdefault(jump.year, []).append((column, jump))
+            at = baseline.data.year.labels.index(jump.year)
+            if not is_joined(baseline.data, at - 1, at):
+                by_year.setdefault(jump.year, []).append((column, jump))
     notes = []
     for pairs in by_year.values():
         if found := [(c, jump) for c, jump in pairs if jump.p < JUMP_ALPHA / len(by_year) and not catches.explain(c)]:

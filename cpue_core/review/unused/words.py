@@ -12,6 +12,7 @@ from cpue_core.recipe import Filter
 from cpue_core.review.unused.baseline import Baseline, Trial
 from cpue_core.review.unused.columns import Candidate
 from cpue_core.review.unused.moves import MATERIAL, Jump, Move
+from cpue_core.survey.eras import REMEDIES, calendar_year
 
 CODE = "unused-column"
 
@@ -22,6 +23,8 @@ class UnusedNote(Note):
     """In which the column can be added to the model, if it can."""
     rule: Filter | None = field(default=None, kw_only=True)
     """The filter that would answer it, if there is one."""
+    year: int | None = field(default=None, kw_only=True)
+    """In which the index jumps, if that is what is wrong."""
 
 
 def _hidden(baseline: Baseline, column: Candidate) -> Mask:
@@ -95,5 +98,6 @@ def jump_note(baseline: Baseline, column: Candidate, jump: Jump, twins: Sequence
         "stations overlap for a model to tell that change from one in the stock."
     )
     rule = Filter(column.name, keep=(labels[jump.after],)) if told and labels[jump.after] else None
-    cure = "If it bears on the catch, filter by it, for an index of each period."
-    return UnusedNote(CODE, finding, cure, warning=True, about=column.name, rule=rule)
+    return UnusedNote(
+        CODE, finding, REMEDIES, warning=True, about=column.name, rule=rule, year=calendar_year(jump.year)
+    )

@@ -12,6 +12,7 @@ from cpue_core.recipe.base import Section
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.parts import PARTS, SubmodelTerms, term_name
 from cpue_core.review.what_if.compositions import composition_changes
+from cpue_core.survey.calibration import describe_factor
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.derive import describe_derived, describe_filter
 
@@ -65,6 +66,8 @@ def recipe_changes(before: Recipe, after: Recipe) -> list[str]:
             changes += _spatial_changes(old, new)
         elif name == "regions":
             changes.append(f"Regions come from {new.words}." if new else f"Regions no longer come from {old.words}.")
+        elif name == "calibration":
+            changes += _calibration_changes(before, after)
         elif name == "core":
             changes += _core_changes(old, new)
         elif name == "habitat":
@@ -145,6 +148,17 @@ def _spatial_changes(before: Spatial, after: Spatial) -> list[str]:
         f"{subject} from {words(before)} to {words(after)}."
         for subject, words in subjects.items()
         if words(before) != words(after)
+    ]
+
+
+def _calibration_changes(before: Recipe, after: Recipe) -> list[str]:
+    old, new = (
+        [describe_factor(factor, one) for factor in one.calibration.factors] if one.calibration else []
+        for one in (before, after)
+    )
+    changes = [f"Calibration removed: {words}." for words in old if words not in new]
+    return changes + [f"Calibration added: {words}." for words in new if words not in old] or [
+        "The calibration differs."
     ]
 
 

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 from cpue_core.base.text import count, listing, number_text, shorten
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Core, Habitat, Model, Recipe, Spatial, analysis_only
+from cpue_core.recipe.calibration import Calibration
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.names import Names
@@ -125,9 +126,20 @@ def _data(base: Recipe, other: Recipe, names: Names) -> list[str]:
         parts += [f"by {new.stations.step}"]
     old = replace(old, stations=replace(old.stations, step=new.stations.step))
     parts += _spatial(old.spatial, new.spatial)
+    if old.calibration != new.calibration:
+        parts.append(_calibration(old.calibration, new.calibration))
     if old.regions != new.regions:
         parts.append(f"regions by {new.regions.by or 'polygon'}" if new.regions else "no regions")
     return parts + [words for key, words in _TABLES.items() if getattr(old, key) != getattr(new, key)]
+
+
+def _calibration(old: Calibration | None, new: Calibration | None) -> str:
+    if new is None:
+        return "not calibrated"
+    were, are = ([number_text(factor.multiply_by) for factor in one.factors] if one else [] for one in (old, new))
+    if were != are:
+        return f"calibrated × {listing(are, 3)}"
+    return "another calibration"
 
 
 def _spatial(old: Spatial, new: Spatial) -> list[str]:

@@ -1,0 +1,150 @@
+"""The error that calibration factors add. Each factor's is one draw, shared by all the years that rest on it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cpue_core.base.errors import InputError, Note
+from cpue_core.base.levels import Floats, Mask
+from cpue_core.base.prose import Paragraph, equation
+from cpue_core.base.steps import year_listing
+
+if TYPE_CHECKING:
+    from cpue_core.estimators.estimate import Estimate
+
+STEP = 1e-3
+"""In the log of a factor, for the derivative."""
+
+
+@dataclass(frozen=True, eq=False)
+class SharedError:
+    """With no calibration it has no column, and changes nothing."""
+
+    loadings: Floats
+    """By year and factor: what one standard error of the factor's log does to the log of the index."""
+
+    @property
+    def variance(self) -> Floats:
+        return np.asarray((self.loadings**2).sum(axis=1))
+
+    def of_scaled(self, index: Floats) -> "SharedError":
+        """Of the index over its mean. That moves with the factor, so the standard gear's years are in doubt too."""
+        return SharedError(self.loadings - np.nan_to_num(index / np.nansum(index)) @ self.loadings)
+
+    def added_to(self, cv: Floats) -> Floats:
+        """The CV of a product of independent errors."""
+        return np.sqrt(cv**2 + (1 + cv**2) * np.expm1(self.variance)) if self.loadings.size else cv
+
+    def widened(self, factor: Floats, z: float) -> Floats:
+        """`factor` is the ratio of an upper limit to its estimate, or of the estimate to a lower one."""
+        return np.exp(np.sqrt(np.log(factor) ** 2 + z**2 * self.variance)) if self.loadings.size else factor
+
+    def limits(self, index: Floats, low: Floats, high: Floats, z: float) -> tuple[Floats, Floats]:
+        """Those of the scaled index, widened."""
+        if not self.loadings.size:
+            return low, high
+        scaled, error = index / np.nanmean(index), self.of_scaled(index)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return scaled / error.widened(scaled / low, z), scaled * error.widened(high / scaled, z)
+
+
+def mixed_years(estimate: "Estimate") -> Mask:
+    """Those in which a factor applies to some of the stations only."""
+    calibrated, year = estimate.data.calibrated, estimate.indexed_data.year
+    mixed = np.zeros(len(year.labels), bool)
+    for named in () if calibrated is None else calibrated.T:
+        mixed |= (year.counts(named * 1.0) > 0) & (year.counts(~named * 1.0) > 0)
+    return mixed
+
+
+def nudged(estimate: "Estimate") -> list["Estimate"]:
+    """Refits with each factor in turn a little higher, where shares of the catch would not do and refits are quick."""
+    data = estimate.data
+    if data.calibrated is not None and mixed_years(estimate).any() and not estimate.recipe.model.traits.is_slow:
+        refit = estimate.refitter()
+        with suppress(InputError):
+            return [refit(replace(data, effort=data.effort / np.exp(STEP * named))) for named in data.calibrated.T]
+    return []
+
+
+def shared_error(estimate: "Estimate", region: str | None = None) -> SharedError:
+    rule = estimate.recipe.calibration
+    if rule is None or estimate.data.calibrated is None:
+        return SharedError(np.zeros((len(estimate.years), 0)))
+
+    def values(one: "Estimate") -> Floats:
+        return one.index if region is None else one.regions()[region].product
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slopes = _shares(estimate, None if region is None else estimate.regions()[region].stations)
+        if estimate.nudged:
+            found = np.column_stack([np.log(values(one) / values(estimate)) / STEP for one in estimate.nudged])
+            slopes = np.where(np.isfinite(found), found, slopes)
+    return SharedError(slopes * np.sqrt([factor.log_variance for factor in rule.factors]))
+
+
+def _shares(estimate: "Estimate", stations: Mask | None) -> Floats:
+    """By year and factor, the share of the CPUE that it names: 0 or 1 in a year of one gear.
+
+    A year with no catch goes by its stations, and one with no station lies between its neighbours.
+    """
+    data, year = estimate.data, estimate.indexed_data.year
+    assert data.calibrated is not None
+    cpue = data.catch / data.effort * (1 if stations is None else stations)
+    weights = np.where(year.counts(cpue)[year.codes] > 0, cpue, 1.0)
+    sampled = np.flatnonzero(year.counts())
+    each = ((year.counts(weights * named) / year.counts(weights))[sampled] for named in data.calibrated.T)
+    return np.column_stack([np.interp(np.arange(len(year.labels)), sampled, share) for share in each])
+
+
+def error_notes(estimate: "Estimate") -> list[Note]:
+    if not estimate.shared_error.variance.any():
+        return []
+    text = (
+        "The CVs and limits include the calibration's error. It is the same in all of a gear's years, so an assessment "
+        "that takes the years as independent will make too little of it."
+    )
+    cure = "There, use cv_sampling with a change of catchability at the join, or split the series."
+    notes = [Note("calibration-error", text, cure)]
+    if estimate.recipe.model.traits.has_fields:
+        mixed = estimate.indexed_data.years_to_tell(mixed_years(estimate))
+        if mixed or estimate.recipe.walks:
+            where = "the years near the join" if estimate.recipe.walks else year_listing(mixed)
+            text = f"In {where} that error is approximate: it goes by each gear's share of the year's CPUE."
+            notes.append(Note("calibration-rough", text))
+    return notes
+
+
+def method(estimate: "Estimate") -> list[Paragraph]:
+    """It follows the paper's formula for the limits."""
+    if not estimate.shared_error.variance.any():
+        return []
+    text = (
+        "Those CVs and limits are of sampling alone, with the calibration held fixed. Each calibration factor, f, was "
+        "taken to have one lognormal error, shared by all its years and independent of the rest. Let a be the "
+        "derivative of a year's log index by the factor's log: 1 if the factor applies to all that year's stations, "
+        "and 0 if to none. Let m be the mean of a over the years, weighted by the index. Then"
+    )
+    formula = "A_{y} = Σ_{f} a_{yf}^{2} ln(1 + CV_{f}^{2}),   B_{y} = Σ_{f} (a_{yf} − m_{f})^{2} ln(1 + CV_{f}^{2})."
+    last = (
+        "The CV that is reported is √[(1 + CV²) exp(A) − 1]. On the log scale, each limit's distance d from the "
+        "estimate was widened to √(d² + z²B) for the scaled index, and to √(d² + z²A) for a total."
+    )
+    return [Paragraph(text), equation(formula), Paragraph(last)]
+
+
+def r_lines(estimate: "Estimate", in_r: Callable[[Floats], str]) -> str:
+    """R that adds the error to `cv` and `spread`."""
+    error = estimate.shared_error
+    if not error.loadings.size:
+        return ""
+    columns = ", ".join(f"c({in_r(column)})" for column in error.loadings.T)
+    return f"""
+# What one standard error of each calibration factor does to each year's log index, from the dashboard.
+loadings <- cbind({columns})
+centred <- sweep(loadings, 2, colSums(loadings * index, na.rm = TRUE) / sum(index, na.rm = TRUE))
+spread <- exp(sqrt(log(spread)^2 + {estimate.recipe.model.z!r}^2 * rowSums(centred^2)))
+cv <- sqrt((1 + cv^2) * exp(rowSums(loadings^2)) - 1)"""
