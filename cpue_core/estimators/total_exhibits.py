@@ -35,7 +35,8 @@ def total_exhibits(estimate: Estimate) -> list[Exhibit]:
         return []
     (unit, scale), steps, z = total.shown_in, steps_of(estimate.years), estimate.recipe.model.z
     years = range(steps[0], steps[-1] + 1)
-    each = total.values * scale, estimate.cv, limit_factor(estimate.recipe.model, estimate.cv, estimate.spread())
+    error, factor = estimate.shared_error, limit_factor(estimate.recipe.model, estimate.cv, estimate.spread())
+    each = total.values * scale, error.added_to(estimate.cv), error.widened(factor, z)
     values, cv, spread = (in_sight(estimate.data, years, estimate.years, own) for own in each)
     low, high = values / spread, values * spread
     columns = {"year": years, total.heading: values, "cv": cv, f"lower ({unit})": low, f"upper ({unit})": high}

@@ -13,6 +13,6 @@ pytestmark = pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is no
 @pytest.mark.slow
 def test_r_agrees(tmp_path):
     result = fitted(tows(overlap=True), 'family = "delta-gamma"', BY_GEAR.format(2, 0.3))
-    theirs = in_r(result, tmp_path)
+    theirs, _ = in_r(result, tmp_path)
     for column in ("index", "cv", "lcl", "ucl"):
         np.testing.assert_allclose(theirs[column], result.index[column], rtol=1e-4)
