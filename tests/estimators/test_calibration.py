@@ -23,8 +23,9 @@ def test_the_old_gears_years_are_multiplied_and_take_the_factors_error(family):
     np.testing.assert_array_equal(joined.stations["catch"], plain.stations["catch"])
     for column in ("index", "nominal"):
         np.testing.assert_allclose(joined.index[column], plain.index[column] * np.where(OLD, 2, 1), rtol=1e-5)
-    cv = plain.index["cv"]
-    np.testing.assert_allclose(joined.index["cv_sampling"], cv, rtol=1e-4)
+    cv = joined.index["cv_sampling"]
+    if family != "tweedie":  # Its CV depends on the scale of the CPUE.
+        np.testing.assert_allclose(cv, plain.index["cv"], rtol=1e-4)
     np.testing.assert_allclose(joined.index["cv"], np.sqrt(cv**2 + OLD * 0.09 * (1 + cv**2)), rtol=1e-4)
 
 

@@ -2,6 +2,7 @@
 
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.text import count, listing
+from cpue_core.estimators import calibration
 from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.table import POOLED_DF
 from cpue_core.intake.files import base_name
@@ -106,4 +107,10 @@ def index_section(subject: Subject) -> list[Paragraph]:
     if model.has_terms:
         judged.append("Stability was judged from refits without the last years, up to five of them (Mohn 1999).")
     own = [subject.say(block.text, block.style) for block in subject.result.estimate.method()]
-    return [*own, Paragraph(limits), equation(formula), *([Paragraph(" ".join(judged))] if judged else [])]
+    return [
+        *own,
+        Paragraph(limits),
+        equation(formula),
+        *calibration.method(subject.result.estimate),
+        *([Paragraph(" ".join(judged))] if judged else []),
+    ]
