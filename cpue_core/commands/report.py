@@ -1,6 +1,7 @@
 """`cpue report`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
@@ -44,6 +45,8 @@ def main(arguments: Namespace) -> None:
     }
     bridge = bridge_if_any(pins, current, progress, reviews[0].result) if current else None
     words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
+    if arguments.title is not None:
+        words = replace(words, report=replace(words.report, joint_title=arguments.title))
     models = compare_models(reviews[0].result.sample, progress=progress) if arguments.compare_models else None
     paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models, bridge=bridge)
     read = [
@@ -56,5 +59,7 @@ def main(arguments: Namespace) -> None:
     notes = (
         note for review in reviews for note in (*review.result.notes, *review.cautions, *composed(review.result).notes)
     )
+    if paper.missing:
+        lacking.append(f"Still to add, and highlighted in the paper: {'; '.join(paper.missing)}.")
     tell(dict.fromkeys(note for note in notes if note.code != FAILED), [*paper.skipped, *lacking])
     print(f"Wrote {arguments.out}")

@@ -24,10 +24,11 @@ def model_year_notes(data: ModelData, model: Model, *, certain_years: bool = Tru
         notes += _certain_years(data)
     if reasons := few_positives(data):
         text = f"Few positives: {reasons}. The model may be unreliable."
-        cure = "Its confidence limits are then too narrow: use small-sample limits, and consider the nominal series."
-        notes.append(
-            Note("few-positives", text, cure if papers_limits else "Consider the nominal series.", warning=True)
-        )
+        cure = "Consider the nominal series."
+        if papers_limits:
+            text += " Its confidence limits are then too narrow."
+            cure = "Use small-sample limits, and consider the nominal series."
+        notes.append(Note("few-positives", text, cure, warning=True))
     if family.distribution.counts and (odd := int((np.abs(data.catch - np.round(data.catch)) > 1e-9).sum())):
         notes.append(_not_counts(odd, family.distribution.has_shape))
     return notes

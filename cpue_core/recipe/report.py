@@ -30,6 +30,12 @@ class Report(Section):
     first_year: int | None = None
     last_year: int | None = None
     """Of the catch series, for JABBA."""
+    species: str = ""
+    """The target's name, as it stands within a sentence."""
+    latin_name: str = ""
+    survey_name: str = ""
+    joint_title: str = ""
+    """Of a paper on several surveys or species."""
 
     def check(self) -> None:
         require(1 <= self.fleet <= 9999, f"The fleet is {self.fleet}. Give its number in Stock Synthesis, from 1.")

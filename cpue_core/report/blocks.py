@@ -1,13 +1,15 @@
 """What a paper is made of, with no word on how it looks: `word` and `web` both set these records."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import listing
 from cpue_core.export.display import Shown
 from cpue_core.figures.figure import Figure
+from cpue_core.report.facts import GAP
 
 _OPEN, _CLOSE = "\ue000", "\ue001"
 _REFERENCE = re.compile(f"{_OPEN}((?:Table|Figure) \\d+){_CLOSE}")
@@ -30,6 +32,7 @@ class Table:
     cells: Shown
     bands: dict[int, str] = field(default_factory=dict)
     """Lines across the table, by the row that they stand above."""
+    in_appendix: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,18 @@ def pieces(paragraph: Paragraph) -> Iterator[tuple[str, str]]:
     """Stretches of "text", and each "reference" to a table or figure."""
     parts = _REFERENCE.split(printable(paragraph.text))
     yield from (("reference" if at % 2 else "text", part) for at, part in enumerate(parts) if part)
+
+
+def stretches(text: str, italic: Sequence[str]) -> list[tuple[str, str]]:
+    """Stretches of "text", each name that is "italic", and each "gap" that the author has still to fill."""
+    parts = _marked(tuple(italic)).split(text)
+    return [(("text", "gap", "italic")[at % 3], part) for at, part in enumerate(parts) if part]
+
+
+@lru_cache(8)
+def _marked(italic: tuple[str, ...]) -> re.Pattern[str]:
+    names = "|".join(map(re.escape, sorted(italic, key=len, reverse=True))) or "(?!)"
+    return re.compile(rf"({GAP})|(?<!\w)({names})(?!\w)")
 
 
 class Exhibits:

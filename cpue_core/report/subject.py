@@ -12,9 +12,11 @@ from cpue_core.figures.figure import Figure
 from cpue_core.figures.naming import named
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
+from cpue_core.report import facts
 from cpue_core.report.blocks import Exhibits, Picture, Table, capital
 from cpue_core.review.review import Review
 from cpue_core.survey.confidential import Gate
+from cpue_core.survey.load import Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,18 +25,27 @@ class Subject:
     review: Review
     exhibits: Exhibits
     skipped: list[str]
+    recipe: Recipe
+    """The result's, with the author's words."""
+    is_alone: bool = True
 
     @property
     def result(self) -> Result:
         return self.review.result
 
     @property
-    def recipe(self) -> Recipe:
-        return self.result.recipe
+    def survey(self) -> Survey:
+        return self.result.sample.pool.survey
 
-    @property
+    @cached_property
+    def missing(self) -> list[facts.Fact]:
+        return facts.missing(self.recipe, self.survey)
+
+    @cached_property
     def names(self) -> Names:
-        return self.recipe.shown
+        """The columns of the effort are no unit, and do not stand in for one."""
+        phrases = {f"per {self.recipe.effort.label}": "per unit of effort"}
+        return self.recipe.shown.in_print(phrases if facts.EFFORT_UNIT in self.missing else {})
 
     @property
     def gate(self) -> Gate:
@@ -58,15 +69,19 @@ class Subject:
     def table(self, caption: str, cells: Shown, bands: dict[int, str] | None = None, *, shared: bool = False) -> str:
         """Returns its citation. One that is `shared` does not bear the index's name."""
         lines = {at: self.names.label(text) for at, text in (bands or {}).items()}
-        table = Table("", self._caption(caption, shared), cells.named(self.names), lines)
+        table = Table("", self.caption(caption, shared), cells.named(self.names), lines)
         return self.exhibits.add(table, (table.caption, table.cells) if shared else None)
 
     def figure(self, caption: str, figure: Figure | None, *, same_as: Hashable = None) -> str:
         """Returns its citation, which is empty if there is no such figure."""
         if figure is None:
             return ""
-        picture = Picture("", self._caption(caption, same_as is not None), named(figure, self.names))
+        picture = Picture("", self.caption(caption, same_as is not None), named(figure, self.names))
         return self.exhibits.add(picture, None if same_as is None else (picture.caption, same_as))
 
-    def _caption(self, text: str, shared: bool) -> str:
-        return (f"{self.name}: " if not shared else "") + self.names.sentence(text)
+    def caption(self, text: str, shared: bool = False) -> str:
+        """A target that has no name yet gives none to a caption, unless there are others to tell it from."""
+        said = self.names.sentence(text)
+        if shared or (self.is_alone and facts.SPECIES in self.missing):
+            return said[:1].upper() + said[1:]
+        return f"{self.name}: {said}"

@@ -5,6 +5,7 @@ import math
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
@@ -22,10 +23,14 @@ _LONGEST = 28
 """Characters in a slanted label."""
 
 
-def to_png(figure: AnyFigure, *, titled: bool = True) -> bytes:
+def to_png(figure: AnyFigure, *, titled: bool = True, italic: tuple[str, ...] = ()) -> bytes:
     """A 300 dpi PNG, 6.5 in wide and at most 8.5 in tall. Leave the title off for a report that has captions."""
     with page.DRAWING:
-        return page.encode(draw(figure, titled=titled))
+        sheet = draw(figure, titled=titled)
+        for text in sheet.findobj(Text) if italic else ():
+            if " ".join(text.get_text().split()) in italic:
+                text.set_fontstyle("italic")
+        return page.encode(sheet)
 
 
 def draw(figure: AnyFigure, *, titled: bool = True) -> Figure:

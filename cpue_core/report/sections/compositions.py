@@ -16,15 +16,6 @@ from cpue_core.survey.lengths import length_words
 HEADING = "Length and age compositions"
 _FIGURES = ("raised_and_raw_lengths", "length_bubbles", "age_bubbles", "mean_length")
 _RAISED = "counts-already-raised"
-_TOLD = (
-    "compositions-left-out",
-    "lengths-without-catch",
-    "ages-without-catch",
-    "ages-without-length",
-    "key-empty",
-    _RAISED,
-)
-"""The notes that the paper gives even when they are no warning."""
 
 
 def _has(found: Compositions, code: str) -> bool:
@@ -140,7 +131,7 @@ def results_section(subject: Subject) -> list[Paragraph]:
     if raw := figures.get("raised_and_raw_lengths"):
         said.append(f"{raw} shows what the raising changes.")
     said += _mean_lengths(subject, found, figures.get("mean_length", ""))
-    said += [subject.names.sentence(note.finding) for note in found.notes if not note.warning and note.code in _TOLD]
+    said += [subject.names.sentence(note.finding) for note in found.notes if not note.warning]
     warnings = [subject.bullet(note.finding) for note in found.notes if note.warning]
     return [Paragraph(" ".join(said)), *([Paragraph("Read them with these cautions:")] if warnings else []), *warnings]
 

@@ -1,34 +1,43 @@
 """What the paper says of one index's data and methods. It cites nothing, so that the index is the first exhibit."""
 
 from cpue_core.base.prose import Paragraph, equation
-from cpue_core.base.text import count, listing
+from cpue_core.base.text import listing
 from cpue_core.estimators import calibration
 from cpue_core.estimators.spread import Spread
 from cpue_core.estimators.table import POOLED_DF
-from cpue_core.intake.files import base_name
 from cpue_core.recipe import Model, SizeClass
+from cpue_core.report import facts
+from cpue_core.report.blocks import own_words
 from cpue_core.report.sections import glm
 from cpue_core.report.subject import Subject
-from cpue_core.survey import summaries
 from cpue_core.survey.area.narrowing import NARROWED
 from cpue_core.survey.catch.species import ALL_ROWS
 from cpue_core.survey.derive import derived_levels, describe_filter
-from cpue_core.survey.preparation import describe_preparation
-from cpue_core.survey.sources import sources
+from cpue_core.survey.preparation import describe_effort, describe_preparation
+
+
+def survey_section(subject: Subject) -> list[Paragraph]:
+    opening = f"The data come from the {facts.survey_name(subject.recipe)}."
+    return [Paragraph(opening), *(own_words(subject.recipe.report.survey) or [Paragraph(facts.DESIGN.gap)])]
+
+
+def _gaps(subject: Subject, *wanted: facts.Fact) -> str:
+    return "".join(f" {fact.gap}" for fact in wanted if fact in subject.missing)
 
 
 def data_section(subject: Subject) -> list[Paragraph]:
-    recipe, names, survey = subject.recipe, subject.names, subject.result.sample.pool.survey
-    tables = {base_name(survey.tables[role].name): len(survey.tables[role]) for role in sources(recipe)}
-    read = listing((f"{name} ({count(rows, 'row')})" for name, rows in tables.items()), 20)
-    said = [*describe_preparation(recipe), f"Catch per unit effort (CPUE) is in {recipe.rate_unit}."]
+    recipe, names = subject.recipe, subject.names
+    unit = recipe.rate_unit + _gaps(subject, facts.CATCH_UNIT, facts.EFFORT_UNIT)
+    said = [*describe_preparation(recipe), f"Catch per unit effort (CPUE) is in {unit}."]
+    if recipe.units.density_area and not (recipe.effort.columns or recipe.effort.start):
+        said[said.index(describe_effort(recipe))] = "Each station's catch was recorded as a density."
     if recipe.filters:
         kept = " and ".join(describe_filter(rule, names) for rule in recipe.filters)
         said.insert(0, f"Only stations where {kept} were used.")
     said += [note.finding for note in subject.result.notes if note.code == NARROWED]
     # A formula is printed as it was typed, with the columns' own names.
     said = [text if text.startswith("Computed in the ") else names.sentence(text) for text in said]
-    blocks = [Paragraph(f"The data were read from {read}. {' '.join(said)}")]
+    blocks = [Paragraph(" ".join(said)), *_target(subject)]
     derived = [
         f"The factor {names(rule.name)} was derived from {names(rule.source)}: {'; '.join(derived_levels(rule))}."
         for rule in recipe.derived
@@ -46,23 +55,34 @@ def data_section(subject: Subject) -> list[Paragraph]:
     return blocks
 
 
-def target_section(subject: Subject) -> list[Paragraph]:
+def _target(subject: Subject) -> list[Paragraph]:
     recipe, species, said = subject.recipe, subject.result.sample.pool.species, []
     if len(species) > 1 and species[0] != ALL_ROWS:
         said.append(f"The catch is the sum over {listing(map(subject.names, species), 30)}.")
-    if recipe.size_class is not None and recipe.lengths is not None:
+    if recipe.lengths is not None:
+        kind = recipe.lengths.label.strip() or facts.LENGTH_KIND.gap
+        unit = recipe.lengths.unit.strip() or facts.LENGTH_UNIT.gap
+        said.append(f"Size was measured as {kind}, in {unit}.")
+        if recipe.size_class is not None:
+            said.append(
+                f"The size class “{subject.names(recipe.size_class.name)}” holds {_bounds(recipe.size_class, unit)}. "
+                "Its catch is each station's total times the class's share of the lengths recorded there."
+            )
+    if any(note.code == "borrowed" for note in subject.result.notes):
+        near = "the nearest or, among those as near, " if subject.survey.latitude is not None else ""
         said.append(
-            f"The size class {subject.names(recipe.size_class.name)} holds, by {summaries.length_words(recipe)}, "
-            f"{_bounds(recipe.size_class)}. Its catch is each station's total times the class's share of the "
-            "lengths recorded there."
+            "A station with catch but no lengths borrowed that share from a station of the same "
+            f"{recipe.stations.step} that had lengths of the species: {near}the one most alike in catch."
         )
     return [Paragraph(" ".join(said))] if said else []
 
 
-def _bounds(size_class: SizeClass) -> str:
+def _bounds(size_class: SizeClass, unit: str) -> str:
     def reach(bounds: tuple[float, ...]) -> str:
         low, high = (f"{value:g}" for value in bounds)
-        return f"{low} and over" if high == "inf" else f"up to {high}" if bounds[0] <= 0 else f"{low} to {high}"
+        if high == "inf":
+            return f"{low} {unit} and over"
+        return f"up to {high} {unit}" if bounds[0] <= 0 else f"{low} to {high} {unit}"
 
     if size_class.all is not None:
         return f"animals of {reach(size_class.all)}"

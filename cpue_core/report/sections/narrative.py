@@ -1,10 +1,7 @@
 """What the paper says of one index's results, whichever estimator made it."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
-from cpue_core.base.errors import Note
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import step_name, year_listing
 from cpue_core.base.text import count
@@ -13,39 +10,17 @@ from cpue_core.export.review_outputs import retrospective_chart
 from cpue_core.report.blocks import see
 from cpue_core.report.sections import exhibits, glm
 from cpue_core.report.sections.course import course
+from cpue_core.report.sections.notes import cautions, listed
 from cpue_core.report.subject import Subject
 from cpue_core.review.bootstrap import SHOWN
-
-_TOLD_ELSEWHERE = (
-    "left-out",
-    "nominal",
-    "tweedie-power",
-    "unsampled-years",
-    "certain-levels",
-    "few-positives",
-    "empty-years",
-    "containment",
-    "total",
-    "quarters",
-    "confidential",
-    "domain-narrowed",
-    "grid-covariates",
-)
-_BESIDE_THE_INDEX = ("one-station", "thin-ground", "not-in-grid")
-
-
-def _facts(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:
-    facts = [subject.bullet(note.finding) for note in notes if note.code not in _TOLD_ELSEWHERE]
-    return [Paragraph(facts[0].text)] if len(facts) == 1 else ([Paragraph(opening)] if facts else []) + facts
+from cpue_core.survey.area.narrowing import NARROWED
 
 
 def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
-    grave = (note for note in subject.result.notes if note.code in _BESIDE_THE_INDEX)
-    doubts = [*(question.note for question in subject.recipe.questions), *grave, *subject.review.cautions]
     return [
         Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
-        *_facts(subject, "Read it with these cautions:", doubts),
+        *listed(subject, "Read it with these cautions:", cautions(subject)),
     ]
 
 
@@ -66,10 +41,11 @@ def stations_section(subject: Subject) -> list[Paragraph]:
 
 
 def limitations_section(subject: Subject) -> list[Paragraph]:
-    notes = [note for note in subject.result.sample.notes if note.code != "question"]
+    told = {note.finding for note in cautions(subject)}
+    notes = [note for note in subject.result.sample.notes if note.finding not in told and note.code != NARROWED]
     overlap = " (a station can lack several covariates, so those counts overlap)"
     opening = f"The data have these limitations{overlap if sum(note.code == 'gaps' for note in notes) > 1 else ''}:"
-    return _facts(subject, opening, notes)
+    return listed(subject, opening, notes)
 
 
 def catch_section(subject: Subject) -> list[Paragraph]:
@@ -137,13 +113,15 @@ def _retrospective(subject: Subject) -> Paragraph:
 
 
 def _checks(subject: Subject) -> list[Paragraph]:
-    result, lines = subject.result, subject.review.checklist.query("status != 'Not tested'")
-    flagged = lines[lines["status"] == "Flagged"]
-    found = f"{len(flagged)} raised a concern:" if len(flagged) else "none raised a concern."
-    told = " ".join(flagged["finding"])
-    others = (note for note in result.notes if note not in result.sample.notes and note.finding not in told)
+    """Those that passed are in the appendix."""
+    told = {note.finding for note in cautions(subject)}
+    flagged = subject.review.checklist.query("status == 'Flagged'")
+    lines = [
+        subject.bullet(f"{line.check}. {line.finding}") for line in flagged.itertuples() if line.finding not in told
+    ]
+    if not lines:
+        return []
     return [
-        Paragraph(f"Of the {len(lines)} checks that apply{see(exhibits.checklist(subject))}, {found}"),
-        *(subject.bullet(f"{line.check}. {line.finding}") for line in flagged.itertuples()),
-        *_facts(subject, "The following also bear on the estimate:", others),
+        Paragraph(f"Checks of the data and the fit raised {'these concerns' if lines[1:] else 'one concern'}:"),
+        *lines,
     ]

@@ -1,11 +1,12 @@
 """The paper as one HTML file that needs no other, and fetches nothing."""
 
+import re
 from base64 import b64encode
 from html import escape
 from itertools import groupby
 
 from cpue_core.base.prose import Paragraph
-from cpue_core.report.blocks import Block, Heading, Picture, pieces, printable
+from cpue_core.report.blocks import Block, Heading, Picture, pieces, printable, stretches
 from cpue_core.report.paper import Paper
 from cpue_core.report.typeset.equations import mathml, parse
 
@@ -29,6 +30,7 @@ thead th { border-bottom: 1px solid; vertical-align: bottom; }
 tbody th { background: #eef2f6; }
 .number { text-align: right; }
 pre { font-size: 0.8rem; background: #f5f7fa; padding: 1rem; white-space: pre-wrap; }
+mark { background: #ffe95c; }
 a { color: #0062a0; text-decoration: none; }
 @page { margin: 1in; @bottom-center { content: counter(page); } }
 @page :first { @bottom-center { content: none; } }
@@ -71,6 +73,16 @@ def _block(block: Block) -> str:
     return f'<figure id="{_anchor(block.label)}">{body}</figure>'
 
 
+def _marked(content: str, italic: tuple[str, ...]) -> str:
+    """All text has been escaped, so whatever stands between tags is text."""
+
+    def mark(found: re.Match[str]) -> str:
+        tags = {"text": "{}", "italic": "<i>{}</i>", "gap": "<mark>{}</mark>"}
+        return "".join(tags[kind].format(text) for kind, text in stretches(found[0], italic))
+
+    return content if content.startswith(("<pre", "<math")) else re.sub(r"(?<=>)[^<]+", mark, content)
+
+
 def to_html(paper: Paper) -> bytes:
     lines = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
@@ -82,5 +94,9 @@ def to_html(paper: Paper) -> bytes:
     for bullets, blocks in groupby(
         paper.blocks, lambda block: isinstance(block, Paragraph) and block.style == "bullet"
     ):
-        lines += [*(["<ul>"] if bullets else []), *map(_block, blocks), *(["</ul>"] if bullets else [])]
+        lines += [
+            *(["<ul>"] if bullets else []),
+            *(_marked(_block(block), paper.italic) for block in blocks),
+            *(["</ul>"] if bullets else []),
+        ]
     return printable("\n".join([*lines, "</body></html>"])).encode()

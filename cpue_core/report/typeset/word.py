@@ -1,18 +1,20 @@
 """The paper as a Word file, with Word's own headings, captions, cross-references and tables."""
 
 import io
+from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_COLOR_INDEX
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Length, Mm, Pt, RGBColor
+from docx.text.run import Run
 
 from cpue_core.base.prose import Paragraph
-from cpue_core.report.blocks import Heading, Picture, Table, pieces, printable
+from cpue_core.report.blocks import Heading, Picture, Table, pieces, printable, stretches
 from cpue_core.report.paper import Paper
 from cpue_core.report.typeset.equations import omml, parse
 from cpue_core.report.typeset.word_table import table_element
@@ -121,6 +123,31 @@ def _picture(document: Any, block: Picture, width: Length) -> None:
     shape._inline.docPr.set("descr", printable(block.caption))
 
 
+def _as_current_word(document: Any) -> None:
+    """Word opens a file in compatibility mode unless this setting is 15; python-docx's template has an older one."""
+    compat = document.settings.element.find(qn("w:compat"))
+    compat.clear()
+    setting = {"name": "compatibilityMode", "uri": "http://schemas.microsoft.com/office/word", "val": "15"}
+    compat.append(OxmlElement("w:compatSetting", {qn(f"w:{key}"): value for key, value in setting.items()}))
+
+
+def _mark(document: Any, italic: tuple[str, ...]) -> None:
+    """Latin names and gaps get runs of their own, in headings, captions and cells alike."""
+    for element in document.element.body.xpath(".//w:p[not(w:pPr/w:pStyle/@w:val = 'Recipe')]/w:r[w:t]"):
+        parts = stretches(element.text, italic)
+        if all(kind == "text" for kind, _ in parts):
+            continue
+        for kind, text in parts:
+            run = Run(deepcopy(element), document)
+            run.text = text
+            if kind == "italic":
+                run.italic = True
+            elif kind == "gap":
+                run.font.highlight_color = WD_COLOR_INDEX.YELLOW
+            element.addprevious(run._r)
+        element.getparent().remove(element)
+
+
 def to_docx(paper: Paper) -> bytes:
     document: Any = docx.Document()
     _set_up(document, paper)
@@ -145,6 +172,8 @@ def to_docx(paper: Paper) -> bytes:
             caption = _caption(document, block, number)
             caption.paragraph_format.keep_with_next = True
             caption._p.addnext(table_element(block, width.twips))
+    _mark(document, paper.italic)
+    _as_current_word(document)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()

@@ -46,6 +46,8 @@ def change(recipe: Recipe, section: str, **values: Any) -> Recipe:
         ):
             values = outdated | values
     changed: dict[str, Any] = {section: replace(old, **values)}
+    if section == "target" and changed[section].species != old.species:
+        changed["report"] = replace(recipe.report, species="", latin_name="")
     return following_columns(recipe, replace(recipe, **changed))
 
 

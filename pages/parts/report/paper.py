@@ -7,7 +7,10 @@ from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.report import PAGE_SIZES
+from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, KG, unit_text
+from cpue_core.report.facts import missing
 from cpue_core.report.paper import Paper, write_paper
+from cpue_core.report.sections.front import is_joint
 from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
@@ -55,12 +58,29 @@ def reviews(workspace: Workspace, indices: tuple[Pin, ...]) -> list[Review]:
     return found
 
 
-def _own_words(recipe: Recipe) -> None:
-    left, right = st.columns(2)
-    left.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
-    right.text_input("Authors", **state.setting("report", "authors"))
+def _facts(recipe: Recipe) -> None:
+    st.markdown("**What only you know**")
+    authors, species, latin = st.columns(3)
+    authors.text_input("Authors", **state.setting("report", "authors"))
+    species.text_input("Name of the species", placeholder="such as Pacific cod", **state.setting("report", "species"))
+    latin.text_input("Latin name", placeholder="such as Gadus macrocephalus", **state.setting("report", "latin_name"))
+    st.text_input("Name of the survey", **state.setting("report", "survey_name"))
     hint = "Who ran it, where and when, with what gear and design. The rest is written from the analysis."
     st.text_area("Description of the survey", placeholder=hint, height=110, **state.setting("report", "survey"))
+    catch, effort, length, kind = st.columns(4)
+    with catch:
+        amounts = KG if recipe.target.measure == "weight" else ANIMALS
+        units = {unit_text(unit): unit for unit in CATCH_UNITS if unit.partition("/")[0] in amounts}
+        state.choice("Unit of catch", {"Unknown": ""} | units, "units", "catch")
+    effort.text_input("Unit of effort", placeholder="such as 100 hook-hours", **state.setting("effort", "unit"))
+    if recipe.lengths:
+        with length:
+            state.choice("Unit of length", {"Unknown": "", "mm": "mm", "cm": "cm"}, "lengths", "unit")
+        kind.text_input("Kind of length", placeholder="such as fork length", **state.setting("lengths", "label"))
+
+
+def _own_words(recipe: Recipe) -> None:
+    st.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
     with st.expander("Cover and page size"):
         affiliation, number, date, size = st.columns([3, 2, 2, 1])
         affiliation.text_input("Affiliation", **state.setting("report", "affiliation"))
@@ -76,6 +96,9 @@ def _own_words(recipe: Recipe) -> None:
 
 def show_paper(workspace: Workspace) -> None:
     recipe = workspace.recipe
+    _facts(recipe)
+    if lacking := [fact.what for fact in missing(recipe, workspace.survey())]:
+        st.info(f"Still to add: {'; '.join(lacking)}. The paper highlights each place where one is missing.")
     _own_words(recipe)
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
@@ -83,6 +106,10 @@ def show_paper(workspace: Workspace) -> None:
     pins = {pin.name: workspace.outline(pin) for pin in sensitivity_pins(workspace.pins, indices[0])}
     pinned = workspace.pins
     chosen = [current, *reviews(workspace, indices)[1:]]
+    others = [pin.recipe for pin in indices[1:]]
+    if is_joint(chosen):
+        hint = "Written from the species and surveys if empty"
+        st.text_input("Title of the joint paper", placeholder=hint, **state.setting("report", "joint_title"))
     models = Comparing(workspace).finished()
 
     def work(progress: Progress) -> Paper:
@@ -90,7 +117,7 @@ def show_paper(workspace: Workspace) -> None:
             if review.result.recipe.model.traits.is_slow:
                 refitted(review, progress)
         bridge = bridge_if_any(pinned, indices[0], progress, current.result)
-        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge)
+        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge, others=others)
 
     paper = jobs.on_request(
         "Write the paper",
@@ -108,6 +135,8 @@ def show_paper(workspace: Workspace) -> None:
         *(f"The pin {pin.name} is left out: its files are missing." for pin in workspace.pins if pin.awaited),
     ):
         st.warning(plain(text))
+    if paper.missing:
+        st.warning(plain(f"Highlighted in the paper, and still to add: {'; '.join(paper.missing)}."))
     st.success("The paper is ready. Read it before you hand it in.")
     with st.container(horizontal=True):
         show.download("↓ Word", "working_paper.docx", lambda: to_docx(paper))

@@ -1,0 +1,52 @@
+"""Every note reaches the paper. One that no section has told is added here, whatever its kind."""
+
+import re
+from collections.abc import Iterable
+
+from cpue_core.base.errors import Note
+from cpue_core.base.prose import Paragraph
+from cpue_core.export.compositions import FAILED, composed
+from cpue_core.report.subject import Subject
+from cpue_core.review.diagnostics.gravest import all_notes, gravest
+
+IN_OTHER_WORDS = {
+    "nominal": "the methods say that no model was fitted",
+    "tweedie-power": "the methods and the final model give the power",
+    "unsampled-years": "the section on stations lists the years",
+    "containment": "the caption of the Type 3 tests",
+    "quarters": "the methods' account of the data",
+    "confidential": "the methods' account of the data",
+}
+"""The kinds of note that the paper says in words of its own, and where. A warning is never left to those."""
+_BESIDE_THE_INDEX = ("narrow-limits", "one-station", "thin-ground", "not-in-grid")
+
+
+def cautions(subject: Subject) -> list[Note]:
+    """What must be read with the index, the gravest first."""
+    review = subject.review
+    own = (note for note in subject.result.notes if note.code in _BESIDE_THE_INDEX)
+    questions = (question.note for question in subject.recipe.questions)
+    return list({note.finding: note for note in (*questions, *gravest(review), *own, *review.cautions)}.values())
+
+
+def to_tell(notes: Iterable[Note]) -> list[Note]:
+    return [note for note in notes if note.warning or note.code not in IN_OTHER_WORDS]
+
+
+def listed(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragraph]:
+    facts = list(dict.fromkeys(subject.bullet(note.finding) for note in to_tell(notes)))
+    return [Paragraph(facts[0].text)] if len(facts) == 1 else ([Paragraph(opening)] if facts else []) + facts
+
+
+def untold(subject: Subject, said: Iterable[Paragraph]) -> list[Paragraph]:
+    text = " ".join(paragraph.text for paragraph in said).casefold()
+    notes = [*all_notes(subject.review), *(note for note in composed(subject.result).notes if note.code != FAILED)]
+    left = (note for note in notes if subject.names.sentence(note.finding).casefold() not in text)
+    return listed(subject, "The following also bear on the estimate:", left)
+
+
+def in_brief(subject: Subject) -> str:
+    """For the abstract: the first sentence of the two gravest cautions."""
+    found = cautions(subject)
+    said = [re.split(r"(?<=\w\w\.) (?=[A-Z])", subject.bullet(note.finding).text)[0] for note in found[:2]]
+    return " ".join([*said, *(["The results give further cautions."] if len(found) > 2 else [])])
