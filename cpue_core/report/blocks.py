@@ -1,6 +1,7 @@
 """What a paper is made of, with no word on how it looks: `word` and `web` both set these records."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -85,12 +86,22 @@ class Exhibits:
     def __init__(self) -> None:
         self._blocks: list[Table | Picture] = []
         self._seen: dict[Hashable, str] = {}
+        self._owners: dict[str, dict[str, None]] = defaultdict(dict)
 
-    def add(self, block: Table | Picture, same_as: Hashable = None) -> str:
+    def add(self, block: Table | Picture, same_as: Hashable = None, owner: str = "") -> str:
+        """An `owner` is named only where the caption alone would not tell two exhibits apart."""
         if same_as is None or same_as not in self._seen:
             self._seen[same_as] = f"{_OPEN}{len(self._blocks)}{_CLOSE}"
             self._blocks.append(block)
+        if owner:
+            self._owners[self._seen[same_as]][owner] = None
         return self._seen[same_as]
+
+    def _told_apart(self, at: int) -> Table | Picture:
+        block, owners = self._blocks[at], self._owners[f"{_OPEN}{at}{_CLOSE}"]
+        if owners and sum(other.caption == block.caption for other in self._blocks) > 1:
+            return replace(block, caption=f"{'; '.join(owners)}: {block.caption[0].lower()}{block.caption[1:]}")
+        return block
 
     def numbered(self, text: Iterable[Block]) -> tuple[list[Block], list[Table], list[Picture]]:
         """The text with its citations worded, and the tables and the figures in the order of their first citation."""
@@ -106,7 +117,7 @@ class Exhibits:
 
         cited = [replace(b, text=_CITATIONS.sub(worded, b.text)) if isinstance(b, Paragraph) else b for b in text]
         places = sorted((number(at), at) for at in range(len(self._blocks)))
-        blocks = [replace(self._blocks[at], label=f"{kind} {n}") for (kind, n), at in places]
+        blocks = [replace(self._told_apart(at), label=f"{kind} {n}") for (kind, n), at in places]
         return cited, [b for b in blocks if isinstance(b, Table)], [b for b in blocks if isinstance(b, Picture)]
 
 

@@ -40,10 +40,10 @@ def said_once(sections: Mapping[str, Sequence[Paragraph]]) -> list[Paragraph]:
     blocks: list[Paragraph] = []
     last = list(sections)
     for (first, *rest), opens, names in merged:
-        if names != last or (opens and len(names) < len(sections)):
+        if names != last:
             whose = "; ".join(names) if len(names) < len(sections) else "All indices"
             blocks.append(Paragraph(f"{whose}: {first.text}", first.style))
-        elif opens:
+        elif opens and len(names) == len(sections):
             blocks.append(first)
         else:
             blocks[-1] = Paragraph(f"{blocks[-1].text} {first.text}")

@@ -1,5 +1,6 @@
 """One index of a paper. Its words, tables and figures pass through here, and get its names for people."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,21 +64,27 @@ class Subject:
     def say(self, text: str, style: str = "body") -> Paragraph:
         return Paragraph(text if style == "equation" else self.names.sentence(text), style)
 
+    def finding(self, text: str) -> str:
+        """A note's words, with a true minus sign."""
+        return re.sub(r"(?<=[ (])-(?=\d)", "−", self.names.sentence(text))
+
     def bullet(self, text: str) -> Paragraph:
-        return Paragraph(capital(self.names.sentence(text)), "bullet")
+        return Paragraph(capital(self.finding(text)), "bullet")
 
     def table(self, caption: str, cells: Shown, bands: dict[int, str] | None = None, *, shared: bool = False) -> str:
         """Returns its citation. One that is `shared` does not bear the index's name."""
         lines = {at: self.names.label(text) for at, text in (bands or {}).items()}
         table = Table("", self.caption(caption, shared), cells.named(self.names), lines)
-        return self.exhibits.add(table, (table.caption, table.cells) if shared else None)
+        return self.exhibits.add(table, (table.caption, table.cells) if shared else None, self.name if shared else "")
 
     def figure(self, caption: str, figure: Figure | None, *, same_as: Hashable = None) -> str:
         """Returns its citation, which is empty if there is no such figure."""
         if figure is None:
             return ""
         picture = Picture("", self.caption(caption, same_as is not None), named(figure, self.names))
-        return self.exhibits.add(picture, None if same_as is None else (picture.caption, same_as))
+        if same_as is None:
+            return self.exhibits.add(picture)
+        return self.exhibits.add(picture, (picture.caption, same_as), self.name)
 
     def caption(self, text: str, shared: bool = False) -> str:
         """A target that has no name yet gives none to a caption, unless there are others to tell it from."""

@@ -75,7 +75,8 @@ def test_the_paper_names_empty_years_and_flags(quick):
     result = run(EXAMPLES[2].path)
     text, empty = words(quick(result)), result.index.query("positives == 0")["year"].tolist()
     assert f"These values leave out {year_listing(empty)}, when nothing was caught." in text
-    assert "Few positives. Only 3.3% of stations have catch" in text
+    assert "Few positives: only 3.3% of stations have catch" in text
+    assert "Its confidence limits are then too narrow." in text
 
 
 def first_cited(paper, kind):

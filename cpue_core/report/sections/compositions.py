@@ -131,7 +131,7 @@ def results_section(subject: Subject) -> list[Paragraph]:
     if raw := figures.get("raised_and_raw_lengths"):
         said.append(f"{raw} shows what the raising changes.")
     said += _mean_lengths(subject, found, figures.get("mean_length", ""))
-    said += [subject.names.sentence(note.finding) for note in found.notes if not note.warning]
+    said += [subject.finding(note.finding) for note in found.notes if not note.warning]
     warnings = [subject.bullet(note.finding) for note in found.notes if note.warning]
     return [Paragraph(" ".join(said)), *([Paragraph("Read them with these cautions:")] if warnings else []), *warnings]
 

@@ -113,11 +113,13 @@ def _retrospective(subject: Subject) -> Paragraph:
 
 
 def _checks(subject: Subject) -> list[Paragraph]:
-    """Those that passed are in the appendix."""
-    told = {note.finding for note in cautions(subject)}
-    flagged = subject.review.checklist.query("status == 'Flagged'")
+    """Those that passed are in the appendix. A finding that is also a note needs no heading."""
+    told = " ".join(note.finding for note in cautions(subject)).casefold()
+    notes = {note.finding for note in subject.result.notes}
     lines = [
-        subject.bullet(f"{line.check}. {line.finding}") for line in flagged.itertuples() if line.finding not in told
+        subject.bullet(str(line.finding) if line.finding in notes else f"{line.check}. {line.finding}")
+        for line in subject.review.checklist.query("status == 'Flagged'").itertuples()
+        if str(line.finding).casefold() not in told
     ]
     if not lines:
         return []

@@ -1,6 +1,5 @@
 """Every note reaches the paper. One that no section has told is added here, whatever its kind."""
 
-import re
 from collections.abc import Iterable
 
 from cpue_core.base.errors import Note
@@ -41,12 +40,12 @@ def listed(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 def untold(subject: Subject, said: Iterable[Paragraph]) -> list[Paragraph]:
     text = " ".join(paragraph.text for paragraph in said).casefold()
     notes = [*all_notes(subject.review), *(note for note in composed(subject.result).notes if note.code != FAILED)]
-    left = (note for note in notes if subject.names.sentence(note.finding).casefold() not in text)
+    left = (note for note in notes if subject.finding(note.finding).casefold() not in text)
     return listed(subject, "The following also bear on the estimate:", left)
 
 
 def in_brief(subject: Subject) -> str:
-    """For the abstract: the first sentence of the two gravest cautions."""
+    """For the abstract: the gravest caution."""
     found = cautions(subject)
-    said = [re.split(r"(?<=\w\w\.) (?=[A-Z])", subject.bullet(note.finding).text)[0] for note in found[:2]]
-    return " ".join([*said, *(["The results give further cautions."] if len(found) > 2 else [])])
+    said = [subject.bullet(note.finding).text for note in found[:1]]
+    return " ".join([*said, *(["The results give further cautions."] if found[1:] else [])])
