@@ -22,5 +22,5 @@ def test_a_random_walk_with_regions_and_a_formula(tmp_path, monkeypatch):
     said = words(paper.write_paper(result.recipe, [Review(result)]))
     assert "scope = Wire_out / depth" in said
     assert "Model: intercept" in said
-    assert "intercept" not in said.partition("The data were read")[0]
+    assert "intercept" not in said.partition("The data come from")[0]
     assert len(re.findall(r"Figure \d+ and Table \d+ show the total", said)) == 1
