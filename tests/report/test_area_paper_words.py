@@ -21,6 +21,6 @@ def test_a_random_walk_with_regions_and_a_formula(tmp_path, monkeypatch):
     result = trips.analyse(tmp_path, table, model=trips.ESTIMATORS["spatiotemporal"], stations=formula, more=more)
     said = words(paper.write_paper(result.recipe, [Review(result)]))
     assert "scope = Wire_out / depth" in said
-    assert "Model: intercept" in said
+    assert "The final model was intercept" in said
     assert "intercept" not in said.partition("The data come from")[0]
     assert len(re.findall(r"Figure \d+ and Table \d+ show the total", said)) == 1

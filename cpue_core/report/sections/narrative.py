@@ -7,8 +7,9 @@ from cpue_core.base.steps import step_name, year_listing
 from cpue_core.base.text import count
 from cpue_core.export.display import shown
 from cpue_core.export.review_outputs import retrospective_chart
+from cpue_core.models.families import submodel_title
 from cpue_core.report.blocks import see
-from cpue_core.report.sections import exhibits, glm
+from cpue_core.report.sections import coefficients, exhibits, glm
 from cpue_core.report.sections.course import course
 from cpue_core.report.sections.notes import cautions, listed
 from cpue_core.report.subject import Subject
@@ -20,7 +21,7 @@ def index_section(subject: Subject) -> list[Paragraph]:
     table, figure = exhibits.index(subject)
     return [
         Paragraph(f"The index is given in {table} and drawn in {figure}. {course(subject.result.series)}"),
-        *listed(subject, "Read it with these cautions:", cautions(subject)),
+        *listed(subject, "The index should be read with these cautions:", cautions(subject)),
     ]
 
 
@@ -65,6 +66,12 @@ def catch_section(subject: Subject) -> list[Paragraph]:
     return [Paragraph(" ".join(said))]
 
 
+def _fitted(subject: Subject) -> str:
+    estimate = subject.result.estimate
+    said = [f"The final {submodel_title(name)} was {' + '.join(terms)}." for name, terms in estimate.terms().items()]
+    return " ".join(said) if estimate.fits() else estimate.headline()
+
+
 def estimate_section(subject: Subject) -> list[Paragraph]:
     cited: dict[str, dict[str, str]] = {}
     for own in subject.result.exhibits:
@@ -81,9 +88,9 @@ def estimate_section(subject: Subject) -> list[Paragraph]:
         f"{' and '.join(own)} {'show' if len(own) > 1 else next(iter(own.values()))} {what}."
         for what, own in cited.items()
     ]
-    opening = (
-        glm.final_models(subject) if subject.result.submodels else [subject.say(subject.result.estimate.headline())]
-    )
+    if not subject.result.submodels and (fixed := coefficients.sentence(subject)):
+        said.insert(0, fixed)
+    opening = glm.final_models(subject) if subject.result.submodels else [subject.say(_fitted(subject))]
     return [*opening, *([subject.say(" ".join(said))] if said else [])] if subject.result.submodels or said else []
 
 

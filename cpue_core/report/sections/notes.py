@@ -45,7 +45,7 @@ def untold(subject: Subject, said: Iterable[Paragraph]) -> list[Paragraph]:
 
 
 def in_brief(subject: Subject) -> str:
-    """For the abstract: the gravest caution."""
+    """For the abstract: the two gravest cautions."""
     found = cautions(subject)
-    said = [subject.bullet(note.finding).text for note in found[:1]]
-    return " ".join([*said, *(["The results give further cautions."] if found[1:] else [])])
+    said = [subject.bullet(note.finding).text for note in found[:2]]
+    return " ".join([*said, *(["The results give further cautions."] if found[2:] else [])])
