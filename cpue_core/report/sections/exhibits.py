@@ -8,6 +8,7 @@ from cpue_core.export.outputs import has_x_and_y
 from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.figure import together
 from cpue_core.recipe import YEAR
+from cpue_core.report.facts import species_name
 from cpue_core.report.subject import Subject
 from cpue_core.survey import summaries
 from cpue_core.survey.area.on_the_globe import NO_COAST
@@ -123,7 +124,7 @@ def lengths(subject: Subject) -> tuple[str, str] | None:
     sample, recipe = subject.result.sample, subject.recipe
     if "lengths" not in subject.figures:
         return None
-    species = target_name(replace(recipe, target=replace(recipe.target, size_class=None)))
+    species = species_name(recipe)
     length, cells = (
         summaries.length_words(recipe),
         shown(summaries.yearly_lengths(sample, summaries.sample_animals(sample))),
@@ -137,9 +138,3 @@ def lengths(subject: Subject) -> tuple[str, str] | None:
     same = _stations(subject), recipe.lengths, recipe.size_classes
     table, figure = table + subject.rule, figure + subject.rule
     return subject.table(table, cells, shared=True), subject.figure(figure, subject.figures["lengths"], same_as=same)
-
-
-def checklist(subject: Subject) -> str:
-    lines = subject.review.checklist
-    cells = shown(lines[lines["status"] != "Not tested"], ["check", "status", "finding"])
-    return subject.table("checks of the data and the estimate.", cells)
