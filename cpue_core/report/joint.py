@@ -25,6 +25,11 @@ def _statements(paragraphs: Sequence[Paragraph]) -> list[tuple[Statement, bool]]
     return found
 
 
+def _runs_on(before: Paragraph, after: Paragraph) -> bool:
+    """Short statements of one index share a paragraph, so that its name is said once."""
+    return before.style == after.style == "body" and len(before.text) < 200
+
+
 def said_once(sections: Mapping[str, Sequence[Paragraph]]) -> list[Paragraph]:
     """`sections` are by the index's name. What holds for only some of them opens with their names."""
     merged: list[tuple[Statement, bool, list[str]]] = []
@@ -43,7 +48,7 @@ def said_once(sections: Mapping[str, Sequence[Paragraph]]) -> list[Paragraph]:
         if names != last:
             whose = "; ".join(names) if len(names) < len(sections) else "All indices"
             blocks.append(Paragraph(f"{whose}: {first.text}", first.style))
-        elif opens and len(names) == len(sections):
+        elif opens and (len(names) == len(sections) or not _runs_on(blocks[-1], first)):
             blocks.append(first)
         else:
             blocks[-1] = Paragraph(f"{blocks[-1].text} {first.text}")

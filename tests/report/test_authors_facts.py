@@ -176,3 +176,8 @@ def test_shared_sentences_are_said_once_and_an_equation_stays_with_its_words():
         "T = a",
         "where a is the area.",
     ]
+
+
+def test_no_sentence_runs_on_from_an_equation():
+    own = [Paragraph("The total is"), equation("T = a."), Paragraph("It was corrected.")]
+    assert said_once({"Cod": own, "Hake": []})[1:] == own[1:]

@@ -48,7 +48,11 @@ def _species(subjects: Sequence[Subject]) -> str:
 
 
 def _surveys(subjects: Sequence[Subject]) -> str:
-    names = dict.fromkeys(f"the {facts.survey_name(one.recipe)}" for one in subjects)
+    each = {
+        one.recipe.report.survey_name or facts.survey_key(one.survey, one.recipe): facts.survey_name(one.recipe)
+        for one in subjects
+    }
+    names = [f"the {name}" for name in each.values()]
     return listing(names) if len(names) <= 2 else f"{_NUMBERS.get(len(names), len(names))} surveys"
 
 
