@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cpue_core.base.text import fold_name
-from cpue_core.drafting.vocabulary import looks_like
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import tidy
 from cpue_core.survey.catch.species import known_species, target_name
@@ -45,11 +44,16 @@ def latin_names(recipe: Recipe, survey: Survey) -> list[str]:
     return [*filter(None, typed), *_latin_in_tables(recipe, survey)]
 
 
+def _looks_latin(name: str) -> bool:
+    parts = _BINOMIAL.fullmatch(name)
+    return bool(parts and _GENUS.search(parts[1]) and _EPITHET.search(parts[2]))
+
+
 def _latin_in_tables(recipe: Recipe, survey: Survey) -> list[str]:
     """One name cannot tell "Florida pompano" from "Raja radula", so a table's names are judged together."""
     raw = known_species(survey, recipe) if recipe.catch else map(str, recipe.target.species)
     names = [found for name in raw if (found := _BINOMIAL.fullmatch(tidy(name)))]
-    latin = sum(bool(_GENUS.search(name[1]) and _EPITHET.search(name[2])) for name in names)
+    latin = sum(_looks_latin(name[0]) for name in names)
     return [name[0] for name in names] if 2 * latin > len(names) else []
 
 
@@ -63,14 +67,15 @@ def italic(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def has_no_name(recipe: Recipe) -> bool:
-    """Whether the target is only a code, or a column that is named for what it measures."""
+    """Whether the target is only a code, or a column of catches, whose heading need not name a species."""
     groups = {fold_name(group.name) for group in recipe.species_groups}
 
     def is_no_name(raw: str) -> bool:
         if recipe.shown.given(raw) or fold_name(raw) in groups:
             return False
-        is_measure = recipe.catch is None and looks_like(raw, "catch", "rate", "weight", "number")
-        return is_measure or bool(re.search(r"\d", raw)) or (len(raw) <= 3 and raw.isupper())
+        if recipe.catch is None and not _looks_latin(tidy(raw)):
+            return True
+        return bool(re.search(r"\d", raw)) or (len(raw) <= 3 and raw.isupper())
 
     targets = list(map(str, recipe.target.species))
     return not recipe.report.species.strip() and (not targets or any(map(is_no_name, targets)))

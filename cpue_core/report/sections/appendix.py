@@ -27,7 +27,8 @@ def opening(subjects: Sequence[Subject]) -> list[Block]:
     for name in LIBRARIES:
         with suppress(ImportError):
             libraries.append(f"{name} {version(name)}")
-    files, rows = {}, defaultdict[str, dict[int, None]](dict)
+    files: dict[tuple[str, int, str], None] = {}
+    rows = defaultdict[str, dict[int, None]](dict)
     for subject in subjects:
         survey = subject.result.sample.pool.survey
         files |= {(base_name(name), len(file.content), file.sha256): None for name, file in survey.files.items()}
