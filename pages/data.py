@@ -6,6 +6,7 @@ from cpue_core.recipe import recipe_to_toml
 from cpue_core.workspace.uploads.asking import open_questions
 from pages.parts.data import (
     domain,
+    gear_change,
     ledger,
     logbook,
     names,
@@ -28,6 +29,7 @@ SECTIONS = {
     "New columns": ("derived factors and formulas", new_columns.show_new_columns),
     "Filters": ("of stations and of rows", rules.filters),
     "Logbook": ("core vessels, quarters, rule of three", logbook.show_logbook),
+    gear_change.SECTION: ("split the series, or calibrate", gear_change.show),
     "Joined covariates": ("from further tables", reading.show_joins),
     "Domain": ("strata, grid, mesh and regions", domain.show_domain),
     "Species groups": ("several as one target", rules.species_groups),

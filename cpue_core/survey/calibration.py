@@ -107,3 +107,15 @@ def without_calibrated_column(recipe: Recipe, notes: list[Note]) -> Recipe:
     text = f"{listing(names)} is not in the model, since the calibration gives its effect."
     notes.append(Note("calibrated-column", text))
     return replace(recipe, model=recipe.model.without(names[0]))
+
+
+def with_factor(recipe: Recipe, column: str, factor: CalibrationFactor) -> Recipe:
+    """It takes the place of one for the same stations. `column` is that of its levels, if it has any."""
+    old = recipe.calibration
+    if old is None:
+        return replace(recipe, calibration=Calibration(column=column, factors=(factor,)))
+    if column and old.column and column != old.column:
+        raise InputError(f"The calibration already goes by {old.column}. Use that column or a year, or remove it.")
+    named = set(map(_level, factor.levels)), factor.before, factor.since
+    others = (one for one in old.factors if (set(map(_level, one.levels)), one.before, one.since) != named)
+    return replace(recipe, calibration=Calibration(column=column or old.column, factors=(*others, factor)))

@@ -13,6 +13,7 @@ from cpue_core.review.unused.trials import Screening
 from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
+from pages.parts.data import gear_change
 from pages.parts.widgets.text import plain
 
 MOST = 2
@@ -37,6 +38,7 @@ def show_gravest(workspace: Workspace) -> list[Note]:
             st.warning(plain(names.sentence(note.text)))
             for label, recipe in buttons.items():
                 st.button(plain(label), key=f"cure:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+            gear_change.offer(workspace, note, f"grave:{at}")
     _say_year_alone(review.result)
     others = (note for note in review.result.notes if note.warning and note not in grave)
     return [*grave[MOST:], *others]
@@ -64,6 +66,7 @@ def show_unused(workspace: Workspace, place: Any) -> None:
             with st.container(width="content", gap="xsmall"):
                 for label, recipe in cures(workspace.recipe, [note]).items():
                     st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+                gear_change.offer(workspace, note, f"unused:{at}")
 
 
 def _when_ready(workspace: Workspace) -> Screening:
