@@ -23,8 +23,9 @@ def offer(workspace: Workspace, note: Note, key: str) -> None:
     if getattr(note, "year", None) is None:
         return
     st.button("Split there", key=f"split:{key}", on_click=lambda: state.attempt(split_by_column, workspace, note.about))
-    if st.button("Calibrate", key=f"calibrate:{key}"):
-        state.views().update({"Data section": SECTION, "gear column": note.about})
+    wanted = {"Data section": SECTION, "gear column": note.about, "to calibrate": True}
+    st.button("Calibrate", key=f"calibrate:{key}", on_click=state.views().update, args=(wanted,))
+    if state.views().pop("to calibrate", False):
         st.switch_page(navigation.path("Data"))
 
 
