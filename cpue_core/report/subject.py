@@ -87,8 +87,8 @@ class Subject:
         return self.exhibits.add(picture, (picture.caption, same_as), self.name)
 
     def caption(self, text: str, shared: bool = False) -> str:
-        """A target that has no name yet gives none to a caption, unless there are others to tell it from."""
+        """A target that has no name yet is marked as a gap, unless there are others to tell it from."""
         said = self.names.sentence(text)
-        if shared or (self.is_alone and facts.SPECIES in self.missing):
-            return said[:1].upper() + said[1:]
-        return f"{self.name}: {said}"
+        if shared:
+            return said
+        return f"{facts.SPECIES.gap if self.is_alone and facts.SPECIES in self.missing else self.name}: {said}"
