@@ -37,7 +37,9 @@ def known_statuses(space: Workspace) -> TermStatus:
             and model.candidates
             and (space.pipeline.is_fitted(space.files, space.recipe) or _quick(space))
         ):
-            return covariate_statuses(space.result())
+            # A calibrated column stays a candidate in the recipe, but is in no model.
+            unfitted = dict.fromkeys(model.candidates, "left out")
+            return {name: unfitted | own for name, own in covariate_statuses(space.result()).items()}
     return {}
 
 
