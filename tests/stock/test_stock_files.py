@@ -23,6 +23,7 @@ from cpue_core.stock.stock import Stock
 from cpue_core.workspace.stored.bundle import pack, unpack
 from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.stored.stock_file import read_stock
+from cpue_core.workspace.workspace import Workspace
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 INDICES = "series,year,index,cv\nA,2001,1,.2\nA,2002,2,.2\nB,2001,3,.3\nB,2002,5,.3\nC,2001,1,\nC,2002,2,\n"
@@ -154,3 +155,21 @@ def test_a_rerun_removes_its_earlier_files_from_subfolders(tmp_path):
     (tmp_path / "jabba" / "catch.csv").write_text("the user's")
     write_results(tmp_path, "stock", {"series.csv": b"new"})
     assert [path.name for path in (tmp_path / "jabba").iterdir()] == ["catch.csv"]
+
+
+def test_the_dashboard_reopens_a_stock_and_packs_it_again():
+    def contents(stock):
+        return [(replace(own, files=()), [file.sha256 for file in own.files]) for own in stock.entries]
+
+    file, space = Folder(FROZEN).get("format_1_stock.zip"), Workspace()
+    assert space.add([file]) == []
+    assert [series.error for series in space.stock_series()] == [None] * 4
+    again = unpack(DataFile("again.zip", pack(space.stock_bundle())))
+    assert contents(again.stock) == contents(unpack(file).stock)
+    assert (again.stock.title, [pin.name for pin in space.pins]) == ("A simulated stock", ["Gamma"])
+
+
+def test_a_confidential_open_analysis_makes_the_stocks_bundle_confidential():
+    bundle = open_bundle(FROZEN / "format_1_stock.zip")
+    assert not bundle.is_confidential
+    assert replace(bundle, current=open_bundle(FROZEN / "format_1_logbook.zip").current).is_confidential
