@@ -21,6 +21,7 @@ from pages.parts.data import (
     uploads,
 )
 from pages.parts.shell import navigation, state
+from pages.parts.stock import analyses
 
 SECTIONS = {
     "Columns": ("each with its role", totals.show_columns),
@@ -63,6 +64,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="data_bar"):
     st.download_button("Download recipe", lambda: recipe_to_toml(recipe), "analysis.toml", on_click="ignore")
     update.show_update(workspace)
     uploads.start_again()
+analyses.offer_both(workspace)
 uploads.awaited(workspace)
 uploads.ask_for_headers(workspace)
 

@@ -14,6 +14,7 @@ from pages.parts.compare.published import published_layers
 from pages.parts.data import questions
 from pages.parts.index import area_based, findings
 from pages.parts.shell import navigation, state
+from pages.parts.stock import analyses
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
@@ -39,11 +40,14 @@ with navigation.messages():
     if chart.log_y and (at_zero := off_log_axis(chart)):
         st.caption(f"A log axis has no place for the zeros in {year_listing(at_zero)}.")
     pin_button(bar, type="tertiary")
+    analyses.add_control(bar, workspace, type="tertiary")
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))
     st.markdown(plain(result.headline))
     below = st.empty()
     with above:
+        analyses.offer_both(workspace)
+        analyses.offer_to_save(workspace)
         warnings = findings.show_gravest(workspace)
     with st.container():
         show.notes(warnings)

@@ -18,13 +18,14 @@ if roles is None:
     st.info("There is no length table. Upload one, or choose it, on the Data page.")
     navigation.stop()
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    composition_settings.switch(workspace.recipe)
-    raised = workspace.recipe.compositions and show.tabs("Lengths", ["Compositions", "Histograms"]) == "Compositions"
-if raised:
-    with navigation.messages():
-        compositions.show_compositions(workspace)
-    navigation.stop()
+if workspace.recipe.compositions:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        composition_settings.switch(workspace.recipe)
+        tab = show.tabs("Lengths", ["Compositions", "Histograms"])
+    if tab == "Compositions":
+        with navigation.messages():
+            compositions.show_compositions(workspace)
+        navigation.stop()
 
 histogram = st.container()
 left, right = st.columns([3, 2], gap="large")
@@ -54,6 +55,8 @@ with navigation.messages():
     width, usual_last = lengths.chosen_bins(animals, sample.recipe)
     bar = histogram.container(horizontal=True, vertical_alignment="bottom")
     with bar:
+        if not workspace.recipe.compositions:  # A row of its own would push the last years off a projector's screen.
+            composition_settings.switch(workspace.recipe)
         by = splits[st.selectbox("Split by", offered, **state.view("lengths by", "Nothing", offered))]
         typed = state.setting("lengths", "bin_width", lambda value: value and float(value))
         st.number_input("Bin width", value=None, format="%g", step=1.0, placeholder=f"{width:g}", **typed)

@@ -1,14 +1,55 @@
 """Several indices of one stock: weighed, combined and handed over."""
 
-from collections.abc import Callable
+import streamlit as st
 
-from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation, state
+from pages.parts.sidebar import history
+from pages.parts.stock import adding, analyses, cards, figures, hand_over, rows, split_table
 from pages.parts.widgets import show
 
+PANELS = {"Report cards": cards.show, "Split": split_table.show, "Hand-over": hand_over.show}
+
 navigation.enter(needs_data=False)
-workspace = state.workspace()
-TABS: dict[str, Callable[[Workspace], None]] = {}
-if TABS:
+workspace, views = state.workspace(), state.views()
+stock = workspace.stock
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader("Stock", anchor=False, width="content")
+    if stock.entries:
+        title = state.showing("stock title", stock.title, lambda new: workspace.change_stock(title=new.strip()))
+        st.text_input(
+            "The stock's name", placeholder="The stock's name", label_visibility="collapsed", width=380, **title
+        )
+        st.button("Add series", icon=":material/add:", on_click=views.update, args=({adding.OPEN: True},))
+    history.buttons(workspace)
+
+with st.container(gap="xsmall"):
+    analyses.offer_both(workspace)
+    analyses.offer_to_save(workspace)
+    adding.ask_about_errors(workspace)
+    analyses.show_shelf(workspace)
+    if not stock.entries:
+        st.write(
+            "Put a stock's indices on one scale, see where they agree, combine them and hand them over. Start by "
+            "adding two series or more: paste or upload indices here, or press **Add to the stock** on the Index page."
+        )
+        adding.show(workspace)
+    elif views.get(adding.OPEN):
+        with st.container(border=True):
+            adding.show(workspace)
+            st.button("Close", type="tertiary", on_click=views.update, args=({adding.OPEN: False},))
+if not stock.entries:
+    navigation.stop()
+
+tab = show.tabs("Stock", [*figures.TABS, *PANELS])
+with st.spinner("Working out the series"):
+    workspace.stock_series()
+if tab in PANELS:
     with navigation.messages():
-        TABS[show.tabs("Stock", list(TABS))](workspace)
+        PANELS[tab](workspace)
+else:
+    left, right = st.columns([3, 7], gap="medium")
+    with left:
+        rows.show(workspace)
+    with right, navigation.messages():
+        figures.show_figure(workspace, figures.TABS[tab])

@@ -28,7 +28,9 @@ from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.stored.bundle import Bundle, portable
 from cpue_core.workspace.stored.examples import Example
+from cpue_core.workspace.stored.stock_file import is_stock_file
 from cpue_core.workspace.uploads.headers import file_tables
+from cpue_core.workspace.uploads.series_files import add_files
 from cpue_core.workspace.uploads.uploading import place, take_in
 
 T = TypeVar("T")
@@ -50,6 +52,8 @@ class Workspace(Stocking):
 
     def add(self, uploads: Sequence[DataFile]) -> list[str]:
         """Take in tables, recipes and bundles. Returns a message for each that could not be used."""
+        if any(map(is_stock_file, uploads)):
+            return add_files(self, uploads).problems
         with self.step(f"uploading {listing((file.name for file in uploads), 3)}"):
             return take_in(self, uploads)
 
@@ -150,7 +154,7 @@ class Workspace(Stocking):
             self.set_recipe(replace(with_words_of(recipe, self.recipe), compositions=self.recipe.compositions))
 
     def stock_bundle(self) -> Bundle:
-        """The stock alone. A series whose tables cannot be read is packed as it stands."""
+        """With the open analysis and its pins, if they can be read. A failed series is packed as it stands."""
 
         def settled(entry: Entry) -> Entry:
             review = reviews[entry.name]
@@ -160,7 +164,10 @@ class Workspace(Stocking):
             return replace(entry, recipe=pin.recipe, files=pin.files)
 
         reviews = {series.name: series.review for series in self.stock_series()}
-        return Bundle(None, stock=replace(self.stock, entries=tuple(map(settled, self.stock.entries))))
+        opened = Bundle(None)
+        with suppress(InputError):
+            opened = self.bundle()
+        return replace(opened, stock=replace(self.stock, entries=tuple(map(settled, self.stock.entries))))
 
     def bundle(self) -> Bundle:
         def settled(pin: Pin) -> Pin:

@@ -166,7 +166,7 @@ def test_the_dashboard_reopens_a_stock_and_packs_it_again():
     assert [series.error for series in space.stock_series()] == [None] * 4
     again = unpack(DataFile("again.zip", pack(space.stock_bundle())))
     assert contents(again.stock) == contents(unpack(file).stock)
-    assert (again.stock.title, [pin.name for pin in space.pins]) == ("A simulated stock", ["Gamma"])
+    assert (again.stock.title, [pin.name for pin in again.pins]) == ("A simulated stock", ["Gamma"])
 
 
 def test_a_confidential_open_analysis_makes_the_stocks_bundle_confidential():

@@ -49,6 +49,14 @@ class Outline:
         terms, regions = result.estimate.terms(), regions_table(result.estimate)
         return cls(result.recipe, result.series, terms, checksums, result.sample.rows, regions)
 
+    def is_apart_from(self, other: "Outline") -> bool:
+        """Whether the two take different stations of one table. They are then two series, and neither is a what-if."""
+        own, others = (
+            [(side.checksums.get(base_name(part.file)), part.sheet) for part in side.recipe.stations.parts]
+            for side in (self, other)
+        )
+        return own == others and not np.isin(self.rows, other.rows, kind="table").any()
+
     def repeats(self, other: "Outline") -> bool:
         """Whether it is the same analysis. A changed setting that leaves the index as it was is a finding."""
         if recipe_changes(analysis_only(self.recipe), analysis_only(other.recipe)):

@@ -146,7 +146,8 @@ def _stands_beside(space: Tables, file: DataFile) -> bool:
 
 def receive(space: Tables, file: DataFile) -> bool:
     """Whether this is a file that a bundle left out. One with such a name and other content is refused."""
-    before = Bundle(space.current and Pin("", space.current, (), space.awaited), space.pins, space.stock)
+    current = Pin("", space.current, (), space.awaited) if space.current else None
+    before = Bundle(current, space.pins, space.stock)
     if not before.awaited:
         return False
     after = before.given([file])

@@ -65,6 +65,10 @@ def _outlines(workspace: Workspace, current: str) -> dict[str, Outline]:
 def _comparison(workspace: Workspace) -> None:
     base, current = workspace.pins[0].name, unique_name("Current", [pin.name for pin in workspace.pins])
     outlines = _outlines(workspace, current)
+    if outlines[base].is_apart_from(outlines[current]):
+        _offer_the_stock(workspace)
+        if not st.toggle("Compare them all the same", **state.view("compare two series", False)):
+            return
     shift = Shift.between(outlines[base].index, outlines[current].index)
     indices, table = scenario_tables(outlines)
     st.markdown(f"**From {plain(base)} to the current analysis.** {plain(shift.sentence())}")
@@ -84,6 +88,16 @@ def _comparison(workspace: Workspace) -> None:
     if len(by_region := region_shifts(outlines[base], outlines[current])):
         st.caption(f"By region, from {plain(base)} to the current analysis. The shares are of the whole total.")
         show.table(by_region, "scenario_regions")
+
+
+def _offer_the_stock(workspace: Workspace) -> None:
+    st.info(
+        f"{plain(workspace.pins[0].name)} and the current analysis have no station in common, so they are two series "
+        "and not a what-if. The Stock page puts such series on one scale, and shows how far they agree."
+    )
+    if st.button("Put both in the stock", type="primary"):
+        workspace.add_analyses([workspace.pins[0], workspace.analysis])
+        st.switch_page(navigation.path("Stock"))
 
 
 def _overlay(workspace: Workspace, indices: pd.DataFrame, limits: dict[str, pd.DataFrame], current: str) -> None:

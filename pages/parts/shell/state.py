@@ -59,6 +59,11 @@ def on_click(change: Callable[..., Recipe], *arguments: Any) -> dict[str, Any]:
     return {"on_click": lambda: edit(change, *arguments)}
 
 
+def trying(action: Callable[..., object], *arguments: Any) -> dict[str, Any]:
+    """Arguments for a button whose action may be refused."""
+    return {"on_click": lambda: attempt(action, *arguments)}
+
+
 def showing(key: str, value: Any, changed: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments for a widget that shows `value` and hands a new one to `changed`."""
     # Written only when it differs: an echo of the old value would undo a second click made in the meantime.

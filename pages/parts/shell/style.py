@@ -29,7 +29,10 @@ _CSS = """
 [class*="st-key-question_"] { background: #fdf6e7; border-left: 4px solid #e69f00; padding: 0.5rem 0.7rem; }
 [class*="st-key-question_"] button { min-height: 2rem; padding: 0.1rem 0.6rem; }
 [class*="st-key-question_"] p, .st-key-row_meanings p { font-size: 0.92rem; line-height: 1.4; }
-.st-key-covariates label p { overflow-wrap: anywhere; }
+.st-key-series_rows button { min-height: 1.5rem; padding: 0; color: #4a5866; }
+.st-key-series_rows .st-key-series_settings button { padding: 0.2rem 0.6rem; }
+.st-key-series_rows :is(button, [data-testid="stAlert"]) p { font-size: 0.85rem; line-height: 1.3; }
+.st-key-series_rows label p, .st-key-covariates label p { overflow-wrap: anywhere; }
 [class*="st-key-download"] button { min-height: 1.8rem; padding: 0 0.6rem; }
 [class*="st-key-download"] button p { font-size: 0.85rem; }
 .chart-title { font-weight: 600; line-height: 1.2; margin-bottom: -0.9rem; overflow-wrap: anywhere; }

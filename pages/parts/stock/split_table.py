@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cpue_core.base.errors import InputError
 from cpue_core.workspace.splitting import split_at_year
 from cpue_core.workspace.workspace import Workspace
 
@@ -13,6 +14,8 @@ def show(workspace: Workspace) -> None:
         return
     name = st.selectbox("Series to split", names, width=400)
     year = st.number_input("First year of the later part", 0, 9999, None, width=400)
-    if st.button("Split", disabled=year is None) and year is not None:
+    if st.button("Split the series"):
+        if year is None:
+            raise InputError("Give the first year of the later part.")
         split_at_year(workspace, year, name)
         st.rerun()
