@@ -1,6 +1,7 @@
 """Pinned scenarios against the current analysis."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -96,7 +97,8 @@ def _offer_the_stock(workspace: Workspace) -> None:
         "and not a what-if. The Stock page puts such series on one scale, and shows how far they agree."
     )
     if st.button("Put both in the stock", type="primary"):
-        workspace.add_analyses([workspace.pins[0], workspace.analysis])
+        workspace.add_analyses([replace(workspace.pins[0], name=""), workspace.analysis])
+        workspace.forget_replaced()
         st.switch_page(navigation.path("Stock"))
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cpue_core.base.errors import Note
+from cpue_core.base.errors import InputError, Note
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.calibration import CalibrationFactor
 from cpue_core.survey.calibration import describe_factor, example, with_factor
@@ -62,8 +62,8 @@ def show(workspace: Workspace) -> None:
     cv = right.number_input("CV of the factor", value=None, format="%g", placeholder="0.15 for 15%")
 
     def calibrated() -> Recipe:
-        assert by is not None
-        assert cv is not None
+        if by is None or cv is None or not (levels or year):
+            raise InputError("A calibration needs the levels or the year, the factor and its CV. Fill in all three.")
         return with_factor(
             recipe,
             column if levels else "",
@@ -73,4 +73,4 @@ def show(workspace: Workspace) -> None:
     ready = by is not None and cv is not None and bool(levels or year)
     if ready and (trial := calibrated()).calibration:
         st.markdown(plain(example(trial.calibration.factors[-1], trial)))
-    rules.add_button("Add calibration", calibrated, disabled=not ready)
+    rules.add_button("Add calibration", calibrated)  # Never disabled: the last number may not be entered yet.
