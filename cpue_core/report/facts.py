@@ -19,6 +19,7 @@ _EPITHET = re.compile(r"(?:us|a|um|is|i|ae|ns|as|es|ps|x|o|or|^spp?\.?)$")
 @dataclass(frozen=True)
 class Fact:
     what: str
+    section: str
     key: str
     """Where a recipe gives it."""
 
@@ -27,15 +28,15 @@ class Fact:
         return f"[to add: {self.what}]"
 
 
-AUTHORS = Fact("authors", "[report] authors")
-SPECIES = Fact("species", "[report] species")
-LATIN_NAME = Fact("Latin name", "[report] latin_name")
-SURVEY_NAME = Fact("name of the survey", "[report] survey_name")
-DESIGN = Fact("design and gear of the survey", "[report] survey")
-CATCH_UNIT = Fact("unit of catch", "[units] catch")
-EFFORT_UNIT = Fact("unit of effort", "[effort] unit")
-LENGTH_UNIT = Fact("unit of length", "[lengths] unit")
-LENGTH_KIND = Fact("kind of length", "[lengths] label")
+AUTHORS = Fact("authors", "report", "authors")
+SPECIES = Fact("species", "report", "species")
+LATIN_NAME = Fact("Latin name", "report", "latin_name")
+SURVEY_NAME = Fact("name of the survey", "report", "survey_name")
+DESIGN = Fact("design and gear of the survey", "report", "survey")
+CATCH_UNIT = Fact("unit of catch", "units", "catch")
+EFFORT_UNIT = Fact("unit of effort", "effort", "unit")
+LENGTH_UNIT = Fact("unit of length", "lengths", "unit")
+LENGTH_KIND = Fact("kind of length", "lengths", "label")
 
 
 def latin_names(recipe: Recipe, survey: Survey) -> list[str]:

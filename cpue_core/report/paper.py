@@ -123,7 +123,8 @@ def _missing(subjects: Sequence[Subject]) -> tuple[str, ...]:
         for fact in subject.missing:
             whose[fact].append(subject.name)
     return tuple(
-        f"{fact.what}{'' if len(names) == len(subjects) else ' for ' + listing(names)} ({fact.key})"
+        f"{fact.what}{'' if len(names) == len(subjects) else ' for ' + listing(names)} "
+        f"(in a recipe: [{fact.section}] {fact.key})"
         for fact, names in whose.items()
     )
 

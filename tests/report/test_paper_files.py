@@ -36,7 +36,7 @@ def test_the_report_command_writes_word_with_the_index_pins_and_checksums(tmp_pa
     assert sum(style == "Caption" for style, _ in styled) == len(document.tables) + len(document.inline_shapes)
     xml = document.element.xml
     assert set(re.findall(r"REF (\w+)", xml)) <= set(re.findall(r'w:name="(\w+)"', xml))
-    assert [row[2] for row in word_tables(document)[-1][1:]] == [
+    assert [row[2] for row in word_tables(document)[-2][1:]] == [
         file.sha256 for file in result.sample.pool.survey.files.values()
     ]
     for name in ("simulated_sets.csv", "simulated_fish.csv"):

@@ -167,9 +167,9 @@ def test_length_rows_are_filtered_and_a_formula_may_use_a_station_column(tmp_pat
     assert len(found.pool.survey.lengths.rows("cod")) == (COD["sex"] == "F").sum()
     assert parse_recipe(recipe_to_toml(found.recipe)) == found.recipe
     result = cpue_core.standardize(found.pool.survey, found.recipe)
-    paragraph = data_section(Subject("Cod", Review(result), Exhibits(), []))[0]
-    for text, name in ((paragraph.text, "per haul"), (r_script(result).decode(), "per_haul")):
-        assert f"{name} = number * minutes / 60" in text
+    paragraph = data_section(Subject("Cod", Review(result), Exhibits(), [], result.recipe))[0]
+    for text in (paragraph.text, r_script(result).decode()):
+        assert "per_haul = number * minutes / 60" in text
         assert "Only length rows where sex is F count" in text
 
 

@@ -73,6 +73,9 @@ def scenarios(subject: Subject, pins: Mapping[str, Outline]) -> list[Block]:
     for label, run in others:
         blocks.append(Heading(capital(first if label == reported else label), 3))
         way = "From this run to the reported index. " if label == reported else ""
+        if run.is_apart_from(base):
+            blocks.append(Paragraph("This run has no station in common with the base: it is another series."))
+            continue
         try:
             blocks.append(Paragraph(way + _shift(Shift.between(base.index, run.index))))
             outlines[label] = run

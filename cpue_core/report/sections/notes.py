@@ -45,7 +45,8 @@ def untold(subject: Subject, said: Iterable[Paragraph]) -> list[Paragraph]:
 
 
 def in_brief(subject: Subject) -> str:
-    """For the abstract: the two gravest cautions."""
+    """For the abstract: the two gravest cautions. An open question is for the author, and stands in the results."""
     found = cautions(subject)
-    said = [subject.bullet(note.finding).text for note in found[:2]]
-    return " ".join([*said, *(["The results give further cautions."] if found[2:] else [])])
+    said = [subject.bullet(note.finding).text for note in found if note.code != "question"][:2]
+    pointer = f"The results give {'further ' if said else ''}cautions."
+    return " ".join([*said, pointer] if len(found) > len(said) else said)

@@ -202,7 +202,8 @@ def distinct_runs(pins: Mapping[str, Outline], name: str, current: Outline) -> d
     base = next(iter(pins), name)
     with suppress(KeyError, InputError):  # It is the current analysis, or has no years to measure that in.
         Shift.between(runs[base].index, current.index)
-        return {base: runs[base]} | runs
+        if not runs[base].is_apart_from(current):
+            return {base: runs[base]} | runs
     return runs
 
 
