@@ -34,7 +34,7 @@ def test_a_term_in_no_random_effect_is_tested_on_what_is_left(tmp_path):
     assert steps["bic"].iloc[-1] == result.models["bic"].iloc[-1]
     assert (np.diff(steps["minus_2_res_log_likelihood"]) < 1e-6).all()
     captions = [caption for caption, _, _ in selection_tables(result)]
-    assert [caption.split()[1] for caption in captions] == ["selection", "mixed", "3"]
+    assert [caption.split()[1] for caption in captions] == ["selection", "mixed", "components", "3"]
 
 
 def test_runs_stand_side_by_side_and_mark_a_term_once_it_has_gone(tmp_path):
