@@ -18,15 +18,11 @@ SECTION = "Change of gear"
 BY_YEAR = "A year"
 
 
-def _split(workspace: Workspace, column: str) -> None:
-    state.attempt(split_by_column, workspace, column)
-
-
 def offer(workspace: Workspace, note: Note, key: str) -> None:
     """Beside the warning of such a change."""
     if getattr(note, "year", None) is None:
         return
-    st.button("Split there", key=f"split:{key}", on_click=_split, args=(workspace, note.about))
+    st.button("Split there", key=f"split:{key}", **state.trying(split_by_column, workspace, note.about))
     wanted = {"Data section": SECTION, "gear column": note.about, "to calibrate": True}
     st.button("Calibrate", key=f"calibrate:{key}", on_click=state.views().update, args=(wanted,))
     if state.views().pop("to calibrate", False):
