@@ -17,6 +17,7 @@ from cpue_core.recipe.logbook import Confidential, Core, Habitat
 from cpue_core.recipe.model import DELTA_FAMILIES, Model
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.parts import PARTS
+from cpue_core.recipe.plan import Plan
 from cpue_core.recipe.polygon import Patch
 from cpue_core.recipe.published import Published
 from cpue_core.recipe.questions import Question
@@ -140,6 +141,7 @@ class Recipe(Section):
     compositions: CompositionRules | None = None
     calibration: Calibration | None = None
     published: Published | None = None
+    plan: Plan = field(default=Plan())
     questions: tuple[Question, ...] = ()
     folder: Path = field(default=Path(), compare=False, metadata={"key": None})
     packed: Any = field(default=None, compare=False, repr=False, metadata={"key": None})
@@ -224,22 +226,33 @@ class Recipe(Section):
 
 
 @once_each
-def analysis_only(recipe: Recipe) -> Recipe:
-    """The recipe without the words and settings that no number of the index depends on."""
-    lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
-    return replace(recipe, title="", report=Report(), names=(), lengths=lengths, published=None, compositions=None)
+def as_shown(recipe: Recipe) -> Recipe:
+    """The index and compositions, with the names and bins that their tables and figures are drawn with."""
+    return replace(recipe, title="", report=Report(), published=None, plan=Plan())
 
 
 @once_each
-def as_shown(recipe: Recipe) -> Recipe:
-    """The analysis, with the names and bins that its tables and figures are drawn with."""
-    return replace(recipe, title="", report=Report(), published=None)
+def as_compared(recipe: Recipe) -> Recipe:
+    """What tells one scenario from another: all that its index or its compositions depend on."""
+    lengths = recipe.lengths and replace(recipe.lengths, label="", bin_width=None)
+    return replace(as_shown(recipe), names=(), lengths=lengths)
+
+
+@once_each
+def analysis_only(recipe: Recipe) -> Recipe:
+    """The recipe without the words and settings that no number of the index depends on."""
+    return replace(as_compared(recipe), compositions=None)
 
 
 def with_words_of(recipe: Recipe, other: Recipe) -> Recipe:
-    """One recipe's analysis, with the title, names, report, published index and rule of three of another."""
-    keys = ("title", "report", "names", "published", "confidential")
+    """One recipe's analysis, with the title, names, report, published index, plan and rule of three of another."""
+    keys = ("title", "report", "names", "published", "plan", "confidential")
     return replace(recipe, **{key: getattr(other, key) for key in keys})
+
+
+def with_index_of(recipe: Recipe, other: Recipe) -> Recipe:
+    """A recipe that gives another's index, and keeps its own words, plan and compositions."""
+    return replace(with_words_of(other, recipe), compositions=recipe.compositions)
 
 
 def season(month: str, name: str = "season") -> Derived:

@@ -14,7 +14,7 @@ from cpue_core.base.text import fold_name, listing, unique_name
 from cpue_core.compositions.compose import Compositions
 from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.files import DataFile, Folder, Uploads
-from cpue_core.recipe import Recipe, analysis_only, read_recipe, with_words_of
+from cpue_core.recipe import Recipe, as_compared, read_recipe, with_index_of
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline
@@ -140,8 +140,7 @@ class Workspace(Stocking):
         self.set_pins(pins.added(self.pins, Pin.of(name, self.recipe, self.files)))
 
     def is_current(self, pin: Pin) -> bool:
-        old, new = pin.recipe, self.recipe
-        return self._has_files(pin) and (analysis_only(old), old.compositions) == (analysis_only(new), new.compositions)
+        return self._has_files(pin) and as_compared(pin.recipe) == as_compared(self.recipe)
 
     def _has_files(self, pin: Pin) -> bool:
         return all(self.files.files.get(file.name.lower()) is file for file in pin.files)
@@ -151,7 +150,7 @@ class Workspace(Stocking):
         with self.step():
             if not self.pins:
                 self.pin(self.next_pin_name())
-            self.set_recipe(replace(with_words_of(recipe, self.recipe), compositions=self.recipe.compositions))
+            self.set_recipe(with_index_of(self.recipe, recipe))
 
     def stock_bundle(self) -> Bundle:
         """With the open analysis and its pins, if they can be read. A failed series is packed as it stands."""

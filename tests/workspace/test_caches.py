@@ -12,6 +12,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.intake import read
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.recipe import (
+    AllocationRules,
+    Closure,
     CompositionRules,
     Confidential,
     Core,
@@ -95,6 +97,9 @@ OTHER = {
         "positive": SubmodelTerms(terms=()),
     }
     | {"estimator": "stratified", "link": "poisson"},
+    "plan": {"shares": (0.5,), "replicates": 9, "seed": 2, "within": "gone", "years": 5, "change": 0.5, "every": 2}
+    | {"process_sd": 0.0, "target_cv": 0.1, "closure": Closure(column="gone", min=1.0)}
+    | {"allocation": AllocationRules(stations=9, species=(("Gone", 1.0),))},
     "units": {"catch": "thousands", "effort": "ha", "area": "km2"},
     "spatial": {"gear": ("depth",), "yearly": "ar1", "spacing_km": 30.0, "mesh": MeshFiles("other.csv", "other.csv")}
     | {"anisotropy": True, "shared_range": False},
@@ -138,7 +143,8 @@ def test_a_change_gives_what_a_fresh_run_gives_and_redoes_no_more(space, section
     space.set_recipe(new := edits.change(old, section, **value) if section else replace(old, **value))
     assert new != old
     assert outcome(space.result) == outcome(lambda: cpue_core.standardize(cpue_core.load_survey(new, space.files), new))
-    words_only = section == "report" or key in ("title", "published", "names", "label", "bin_width", "compositions")
+    words_only = section in ("report", "plan")
+    words_only |= key in ("title", "published", "names", "label", "bin_width", "compositions")
     assert (space.cached("extra", lambda: 2, new) == 1) == words_only
     assert (recipe_changes(old, new) == []) == (words_only and key != "compositions")
     if key in ("names", "label", "bin_width", "compositions"):

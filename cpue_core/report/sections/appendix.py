@@ -4,7 +4,6 @@ import platform
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from importlib.metadata import version
 
 import pandas as pd
@@ -14,7 +13,7 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import listing
 from cpue_core.export.display import shown
 from cpue_core.intake.files import base_name
-from cpue_core.recipe import analysis_only, recipe_to_toml
+from cpue_core.recipe import as_compared, recipe_to_toml
 from cpue_core.report.blocks import Block, Heading, Table
 from cpue_core.report.subject import Subject
 from cpue_core.survey.sources import sources, with_file_names
@@ -57,7 +56,6 @@ def settings(subjects: Sequence[Subject]) -> list[Block]:
     blocks: list[Block] = []
     for subject in subjects:
         recipe = with_file_names(subject.result.sample.pool.survey.settle(subject.recipe), base_name)
-        recipe = replace(analysis_only(recipe), compositions=recipe.compositions)
         heading = f"Settings: {subject.name}" if len(subjects) > 1 else "Settings"
-        blocks += [Heading(heading, 2), Paragraph(recipe_to_toml(recipe).strip(), "code")]
+        blocks += [Heading(heading, 2), Paragraph(recipe_to_toml(as_compared(recipe)).strip(), "code")]
     return blocks

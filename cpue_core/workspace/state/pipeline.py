@@ -13,7 +13,7 @@ from cpue_core.drafting.older import load_survey
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Files
 from cpue_core.intake.read import Reader
-from cpue_core.recipe import Recipe, analysis_only, as_shown
+from cpue_core.recipe import Recipe, analysis_only, as_compared, as_shown
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.survey.load import Survey
@@ -146,9 +146,7 @@ class Pipeline:
             self._whole_key(files, recipe),
             lambda: replace(Outline.of(self.result(files, recipe)), recipe=analysis_only(recipe)),
         )
-        if recipe.compositions is None:
-            return outline
-        return replace(outline, recipe=replace(outline.recipe, compositions=recipe.compositions))
+        return outline if recipe.compositions is None else replace(outline, recipe=as_compared(recipe))
 
     def all_sizes(self, files: Files, recipe: Recipe) -> Sample:
         return self.sample(files, replace(recipe, target=replace(recipe.target, size_class=None)))
