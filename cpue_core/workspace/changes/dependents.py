@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cpue_core.base.text import fold_name, listing
 from cpue_core.intake.table import Table
-from cpue_core.recipe import Recipe, formula
+from cpue_core.recipe import Plan, Recipe, formula
 from cpue_core.survey.roles import vital_uses
 from cpue_core.workspace.changes import edits
 
@@ -63,7 +63,17 @@ def _pruned(recipe: Recipe, lost: Lost) -> Recipe:
         filters=tuple(rule for rule in recipe.filters if fold_name(rule.name) not in gone),
         covariates=tuple(join for join in recipe.covariates if gone.isdisjoint(map(fold_name, join.on or join.id))),
         core=None if recipe.core and gone.intersection(map(fold_name, recipe.core.columns)) else recipe.core,
+        plan=_plan_without(recipe.plan, gone),
     )
+
+
+def _plan_without(plan: Plan, gone: set[str]) -> Plan:
+    """The plan's columns have no role in `survey/roles.py`: to the index, and to its warnings, they stay unused."""
+    if plan.within and fold_name(plan.within) in gone:
+        plan = replace(plan, within=None)
+    if plan.closure and plan.closure.column and fold_name(plan.closure.column) in gone:
+        plan = replace(plan, closure=None)
+    return plan
 
 
 def held_by(before: Recipe, after: Recipe, tables: Mapping[str, Table]) -> list[str]:
@@ -105,3 +115,8 @@ def contents(recipe: Recipe) -> Iterator[str]:
         yield f"the {model.traits.noun}: the index will be a GLM's"
     if mesh:
         yield "your own mesh: one will be built for you"
+    if recipe.plan.within:
+        yield f"the plan's thinning within {recipe.plan.within}"
+    if recipe.plan.closure:
+        yield "the plan's closed ground"
+    yield from (f"{name} as a species of the plan's allocation" for name, _ in recipe.plan.allocation.species)

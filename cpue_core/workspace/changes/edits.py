@@ -128,6 +128,9 @@ def remove(recipe: Recipe, section: str, name: str) -> Recipe:
     changed: dict[str, Any] = {section: tuple(item for item in getattr(recipe, section) if item.name != name)}
     recipe = replace(recipe, **changed)
     if section == "species_groups":
+        allocation = recipe.plan.allocation
+        weights = tuple(pair for pair in allocation.species if fold(pair[0]) != fold(name))
+        recipe = change(recipe, "plan", allocation=replace(allocation, species=weights))
         return change(recipe, "target", species=[item for item in recipe.target.species if fold(item) != fold(name)])
     return _forget_column(recipe, name) if section == "derived" else recipe
 
