@@ -64,17 +64,55 @@ def _counted(
     return refit(data, watched, seed, numbers, how), codes.count(ONE_DISPERSION)
 
 
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    indices: Floats
+    """By refit that worked, and year of the estimate."""
+    failed: int
+    commonest: str
+    """A sentence, after a space, with the commonest reason for failing. Empty if none failed."""
+    fell_back: int
+    """Those that had to take one binomial dispersion."""
+
+
+def replicates(
+    estimate: Estimate,
+    refitter: Refitter,
+    how: Resampling,
+    refits: int,
+    seed: int,
+    workers: Workers = HERE,
+    progress: Progress | None = None,
+) -> Replicates:
+    """The index of each of many draws from the estimate's stations. Any number of workers gives the same answer."""
+    data = estimate.data
+    size = 1 if estimate.recipe.model.traits.is_slow else int(np.clip(200_000 // len(data), 1, 20))
+    parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
+    outcomes: list[Floats | str] = []
+    fell_back = 0
+    for some, simpler in spread(_counted, ((data, refitter, seed, part, how) for part in parts), workers):
+        fell_back += simpler
+        outcomes += some
+        if progress:
+            progress(len(outcomes), refits)
+    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    commonest = f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
+    nothing = np.zeros(len(estimate.years))  # An index may have more years than the data.
+    indices = np.array([own if own.any() else nothing for own in outcomes if not isinstance(own, str)])
+    return Replicates(indices, reasons.total(), commonest, fell_back)
+
+
 def _anew(recipe: Recipe, data: ModelData) -> Estimate:
     return ESTIMATORS[recipe.model.traits.name](data, recipe)
 
 
-def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
+def _limits(estimate: Estimate, indices: Floats) -> dict[str, Floats]:
     data, model, spread = estimate.indexed_data, estimate.recipe.model, estimate.spread()
     shown = np.where(data.hidden_years, np.nan, estimate.index)
     index = np.where(shown > 0, shown, np.nan)
     if spread:  # Resampling one station says nothing.
         index[np.isnan(estimate.cv)] = np.nan
-    cv = replicates.std(axis=0, ddof=1) / index
+    cv = indices.std(axis=0, ddof=1) / index
     if estimate.resampling.halves:
         cv *= half_sample_scale(data.year.counts().astype(float))
     # Resampling a few catches cannot give a larger one than was seen, so small-sample limits take only the CV.
@@ -85,7 +123,7 @@ def _limits(estimate: Estimate, replicates: Floats) -> dict[str, Floats]:
     elif estimate.resampling.halves:
         _, low, high = scale_index(shown, cv, model.z)
     else:
-        low, high = np.quantile(replicates / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0).clip(0) + 0 * index
+        low, high = np.quantile(indices / np.nanmean(shown), ndtr([-model.z, model.z]), axis=0).clip(0) + 0 * index
     low, high = estimate.shared_error.limits(shown, low, high, model.z)
     return {"cv": estimate.shared_error.added_to(cv), "lcl": low, "ucl": high}
 
@@ -105,25 +143,13 @@ def bootstrap(
     how = result.estimate.resampling
     if refits < 2:
         raise InputError(f"A bootstrap needs at least 2 refits. Ask for {how.usual_refits:,} or so.")
-    data, model, estimate = result.sample.data, result.recipe.model, result.estimate
-    size = 1 if model.traits.is_slow else int(np.clip(200_000 // len(data), 1, 20))
-    parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
+    model, estimate = result.recipe.model, result.estimate
     refitter = partial(_anew, estimate.recipe) if reselect else estimate.refitter()
-    tasks = ((data, refitter, seed, part, how) for part in parts)
-    outcomes: list[Floats | str] = []
-    fell_back = 0
-    for some, simpler in spread(_counted, tasks, workers):
-        fell_back += simpler
-        outcomes += some
-        if progress:
-            progress(len(outcomes), refits)
-    reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
-    commonest = f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
-    nothing, failed = np.zeros(len(estimate.years)), reasons.total()  # An index may have more years than the data.
-    replicates = np.array([own if own.any() else nothing for own in outcomes if not isinstance(own, str)])
-    if len(replicates) < 2:
+    found = replicates(estimate, refitter, how, refits, seed, workers, progress)
+    failed, commonest = found.failed, found.commonest
+    if len(found.indices) < 2:
         raise FitError(f"{failed:,} of {count(refits, 'refit')} failed, so there are no bootstrap limits.{commonest}")
-    columns = _limits(estimate, replicates)
+    columns = _limits(estimate, found.indices)
     table = result.series[["year"]].assign(
         **{name: on_years(result.sample.years, estimate.years, values) for name, values in columns.items()},
         scaled=result.series["scaled"],
@@ -134,8 +160,8 @@ def bootstrap(
     text += f"{failed:,} failed.{commonest}"
     if how != WITHIN_YEARS:
         text += f" {how.described.format(step=result.recipe.stations.step)}"
-    if fell_back:
-        text += f" In {fell_back:,}, the binomial had to take one dispersion for all years."
+    if found.fell_back:
+        text += f" In {found.fell_back:,}, the binomial had to take one dispersion for all years."
     if model.limits == "small-sample" or how.halves:
         text += " The limits follow from the replicates' CV."
     if estimate.shared_error.variance.any():

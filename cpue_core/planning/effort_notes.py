@@ -1,0 +1,120 @@
+"""What a reader must know of an effort curve. The limits of the warnings come from benchmarks/planning.py."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpue_core.analysis import Result
+from cpue_core.base.errors import Note
+from cpue_core.base.levels import Floats, Mask
+from cpue_core.base.steps import year_listing
+from cpue_core.base.text import count, listing
+from cpue_core.planning.thinning import Cells
+from cpue_core.review.bootstrap import MANY_FAILED
+
+MORE_KEPT = 0.02
+MANY_LOST = 0.02
+ROUGH = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Thinned:
+    """The refits at one share."""
+
+    share: float
+    ratios: Floats
+    """The thinned index over the full one, by replicate and year."""
+    failed: int
+    commonest: str
+
+
+def effort_notes(result: Result, used: Mask, cells: Cells, table: pd.DataFrame, thinned: list[Thinned]) -> list[Note]:
+    step, rows = result.recipe.stations.step, table.set_index("share")
+    return [
+        *_of_the_data(result, used),
+        *_more_kept(cells, table, step),
+        *_failed(thinned),
+        *_lost(thinned, step),
+        *_rough(thinned, rows["cv"]),
+        *_extrapolated(table),
+    ]
+
+
+def _shares(shares: list[float]) -> str:
+    return listing(f"{share:.0%}" for share in shares)
+
+
+def _of_the_data(result: Result, used: Mask) -> Iterator[Note]:
+    estimate, recipe = result.estimate, result.recipe
+    data, step = estimate.indexed_data, recipe.stations.step
+    if data.hidden_years.any():
+        yield Note("plan-hidden", f"The {step}s that the rule of three hides play no part in the plan's figures.")
+    if left := data.years_to_tell(~used & (data.year.counts() > 0)):
+        text = f"The plan leaves out {year_listing(left)}, with no catch or no CV, so it speaks for the better {step}s."
+        yield Note("plan-years-left", text, warning=len(left) > 0.1 * used.sum())
+    if estimate.shared_error.variance.any():
+        text = (
+            "The plan's CVs are of sampling alone. The calibration's error does not shrink with more stations, and "
+            "does not move a trend within one gear's years; cv_with_calibration includes it."
+        )
+        yield Note("plan-calibration", text)
+    if recipe.core or recipe.habitat or not data.gate.shows_records:
+        text = (
+            "In a logbook a station is a record, and records are dropped one by one. Losing whole trips or vessels "
+            "would cost more precision than this."
+        )
+        yield Note("plan-logbook", text)
+
+
+def _more_kept(cells: Cells, table: pd.DataFrame, step: str) -> Iterator[Note]:
+    more = table[table["kept_share"] > table["share"] + MORE_KEPT]
+    if len(more):
+        group = f"{step} and {cells.within}" if cells.within else step
+        text = (
+            f"Each {group} keeps at least one station, so a cut to {_shares(list(more['share']))} really keeps "
+            f"{_shares(list(more['kept_share']))}. The CV and the power are those of the stations really kept."
+        )
+        cure = "To cut further, merge strata." if cells.within else ""
+        yield Note("plan-more-kept", text, cure, warning=bool((more["kept_share"] > 1.2 * more["share"]).any()))
+
+
+def _failed(thinned: list[Thinned]) -> Iterator[Note]:
+    for own in thinned:
+        if own.failed:
+            refits = own.failed + len(own.ratios)
+            text = f"With {own.share:.0%} of the stations, {own.failed:,} of {count(refits, 'refit')} failed."
+            if many := own.failed > MANY_FAILED * refits:
+                text += " The CV is of the others, and is likely too low."
+            yield Note("plan-failed", text + own.commonest, warning=many)
+
+
+def _lost(thinned: list[Thinned], step: str) -> Iterator[Note]:
+    lost = {own.share: float((own.ratios == 0).mean()) for own in thinned}
+    if many := [share for share, part in lost.items() if part > MANY_LOST]:
+        text = (
+            f"With {many[-1]:.0%} of the stations, {lost[many[-1]]:.0%} of the {step}s would have no catch at all. "
+            "They count as 0 in the CV. A line through the logs cannot take them, so the power there is too high."
+        )
+        yield Note("plan-no-catch", text, "Do not plan on so few stations for this species.", warning=True)
+
+
+def _rough(thinned: list[Thinned], cv: "pd.Series[float]") -> Iterator[Note]:
+    errors = {}
+    for own in thinned:
+        squares = ((own.ratios - 1) ** 2).mean(axis=1)
+        if cv[own.share] > 0:
+            errors[own.share] = squares.std(ddof=1) / np.sqrt(len(squares)) / (2 * cv[own.share] ** 2)
+    if rough := [share for share, error in errors.items() if error > ROUGH]:
+        text = (
+            f"With {_shares(rough)} of the stations the refits differ so much that another seed could move the CV by "
+            f"{2 * max(errors.values()):.0%} of itself."
+        )
+        yield Note("plan-rough", text, "Ask for more replicates, or simplify the model.", warning=True)
+
+
+def _extrapolated(table: pd.DataFrame) -> Iterator[Note]:
+    if table["extrapolated"].any():
+        text = "Above today's stations the CV is extrapolated, as today's over the square root of the share."
+        yield Note("plan-extrapolated", text)
