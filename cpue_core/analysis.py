@@ -12,7 +12,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.compositions.compose import Compositions, compose
-from cpue_core.estimators.calibration import error_notes
+from cpue_core.estimators.calibration import error_notes, undone_notes
 from cpue_core.estimators.choose import estimate_index, without_files
 from cpue_core.estimators.estimate import Estimate, Exhibit
 from cpue_core.estimators.one_station import one_station_notes
@@ -193,6 +193,6 @@ def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Resul
     """A slow estimator starts from `earlier`, if it can."""
     estimate = estimate_index(sample.data, sample.recipe, earlier)
     notes = (*sample.notes, *one_station_notes(estimate, sample.ids), *estimate.year_notes())
-    notes += (*with_remedies(estimate.notes, sample.data), *error_notes(estimate))
+    notes += (*with_remedies(estimate.notes, sample.data), *undone_notes(estimate), *error_notes(estimate))
     index = with_quarters(index_table(estimate, sample.years))
     return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)

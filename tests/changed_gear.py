@@ -41,6 +41,7 @@ def files(table):
     return Uploads([DataFile("tows.csv", table.to_csv(index=False).encode()), strata])
 
 
-def fitted(table, model="", more=""):
-    recipe = parse_recipe(f"{RECIPE}[model]\n{model}\n{more}")
+def fitted(table, model="", more="", stations=""):
+    head = RECIPE.replace("[effort]", f"{stations}\n[effort]")
+    recipe = parse_recipe(f"{head}[model]\n{model}\n{more}")
     return cpue_core.standardize(cpue_core.load_survey(recipe, files(table)), recipe)

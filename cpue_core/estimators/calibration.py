@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats, Mask
+from cpue_core.base.levels import Floats, Levels, Mask
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import year_listing
+from cpue_core.recipe import YEAR
 
 if TYPE_CHECKING:
     from cpue_core.estimators.estimate import Estimate
@@ -51,12 +52,16 @@ class SharedError:
             return scaled / error.widened(scaled / low, z), scaled * error.widened(high / scaled, z)
 
 
+def _has_both(levels: Levels, named: Mask) -> Mask:
+    return (levels.counts(named * 1.0) > 0) & (levels.counts(~named * 1.0) > 0)
+
+
 def mixed_years(estimate: "Estimate") -> Mask:
     """Those in which a factor applies to some of the stations only."""
     calibrated, year = estimate.data.calibrated, estimate.indexed_data.year
     mixed = np.zeros(len(year.labels), bool)
     for named in () if calibrated is None else calibrated.T:
-        mixed |= (year.counts(named * 1.0) > 0) & (year.counts(~named * 1.0) > 0)
+        mixed |= _has_both(year, named)
     return mixed
 
 
@@ -98,6 +103,30 @@ def _shares(estimate: "Estimate", stations: Mask | None) -> Floats:
     sampled = np.flatnonzero(year.counts())
     each = ((year.counts(weights * named) / year.counts(weights))[sampled] for named in data.calibrated.T)
     return np.column_stack([np.interp(np.arange(len(year.labels)), sampled, share) for share in each])
+
+
+def undone_notes(estimate: "Estimate") -> list[Note]:
+    """A fixed factor with no level in both gears takes up their whole difference, whatever the calibration says."""
+    data = estimate.data
+    if data.calibrated is None:
+        return []
+
+    def parts_the_gears(name: str, named: Mask) -> bool:
+        return bool(named.any() and not named.all() and not _has_both(data.factors[name], named).any())
+
+    kept = dict.fromkeys(name for part in estimate.selected.values() for name in part.fit.design.factor_names)
+    return [
+        Note(
+            "calibration-undone",
+            f"No level of {name} has both calibrated stations and others, so the model estimates their difference "
+            "anew, and the trend does not follow the calibration.",
+            f"Turn {name} off to use the known factor, or take the calibration out.",
+            warning=True,
+            about=name,
+        )
+        for name in kept
+        if name != YEAR and any(parts_the_gears(name, named) for named in data.calibrated.T)
+    ]
 
 
 def error_notes(estimate: "Estimate") -> list[Note]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold_name, listing, number_text, suggest
+from cpue_core.base.text import count, fold_name, number_text, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.calibration import Calibration, CalibrationFactor
@@ -101,12 +101,14 @@ def calibration_notes(recipe: Recipe, calibrated: Mask) -> list[Note]:
 def without_calibrated_column(recipe: Recipe, notes: list[Note]) -> Recipe:
     """A model that had the column would estimate its effect anew, and so undo the known factor."""
     column = fold_name(recipe.calibration.column) if recipe.calibration else None
-    names = [name for name in recipe.model.candidates if fold_name(name) == column]
-    if not names:
+    model = recipe.model
+    random = [term[0] for term in model.scope("single").random if len(term) == 1]
+    name = next((name for name in (*random, *model.candidates) if fold_name(name) == column), None)
+    if name is None:
         return recipe
-    text = f"{listing(names)} is not in the model, since the calibration gives its effect."
+    text = f"{name} is not in the model, since the calibration gives its effect."
     notes.append(Note("calibrated-column", text))
-    return replace(recipe, model=recipe.model.without(names[0]))
+    return replace(recipe, model=model.without_column(name) if name in random else model.without(name))
 
 
 def with_factor(recipe: Recipe, column: str, factor: CalibrationFactor) -> Recipe:

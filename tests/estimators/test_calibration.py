@@ -81,10 +81,56 @@ def test_a_known_change_is_undone_and_the_warning_goes():
     assert any(note.code == "confounded" for note in elsewhere.notes)
 
 
-def test_the_model_does_not_estimate_the_factor_anew():
+@pytest.mark.parametrize(
+    "model", ['factors = ["gear"]\nforced = ["gear"]', 'random = ["gear"]', '[model.positive]\nrandom = ["Gear"]']
+)
+def test_the_model_does_not_estimate_the_factor_anew(model):
     table = tows(overlap=True)
-    with_gear = fitted(table, 'factors = ["gear"]\nforced = ["gear"]', BY_GEAR.format(5, 0.1))
+    with_gear = fitted(table, model, BY_GEAR.format(5, 0.1))
     assert with_gear.index.equals(fitted(table, more=BY_GEAR.format(5, 0.1)).index)
+    assert "calibrated-column" in {note.code for note in with_gear.notes}
+
+
+def test_a_covariate_that_undoes_the_factor_is_warned_of():
+    table = tows(overlap=True).assign(boat=lambda own: own["gear"] + " boat")
+    for name, is_undone in (("boat", True), ("stratum", False)):
+        model = f'family = "delta-gamma"\nfactors = ["{name}"]\nselection = "none"'
+        low, high = (fitted(table, model, BY_GEAR.format(by, 0)) for by in (2, 5))
+        assert np.allclose(low.index["scaled"], high.index["scaled"]) == is_undone
+        assert any(note.code == "calibration-undone" for note in low.notes) == is_undone
+
+
+FIELDS = 'estimator = "spatiotemporal"\nfamily = "delta-gamma"\n{}[spatial]\nspacing_km = 25\n'
+BY_QUARTER = 'step = "quarter"\nmonth = "month"'
+
+
+@pytest.mark.parametrize(
+    ("model", "stations", "tolerance"),
+    [
+        ('family = "zero-inflated-negative-binomial"', "", 0.02),
+        ('family = "delta-gamma"\nlink = "poisson"', BY_QUARTER, 0.02),
+        ("", BY_QUARTER, 0.02),
+        # With fields, a year of two gears goes by their shares of its CPUE, and a note says that this is rough.
+        pytest.param(FIELDS.format(""), BY_QUARTER, 0.15, marks=pytest.mark.slow),
+        pytest.param(FIELDS.format('link = "poisson"\n'), "", 0.15, marks=pytest.mark.slow),
+    ],
+)
+def test_the_index_and_its_error_are_those_of_efforts_converted_by_hand(model, stations, tolerance):
+    table, random = tows(overlap=True), np.random.default_rng(2)
+    x, y = random.uniform(0, 50, len(table)) + 50 * (table["stratum"] == "east"), random.uniform(0, 100, len(table))
+    patchy = random.binomial(3 * table["fish"], (1 + np.sin(x / 20) * np.cos(y / 25 + 0.3 * table["year"])) / 2.1)
+    table = table.assign(x=x, y=y, month=random.choice([2, 8], len(table)))
+    table["fish"], stations = patchy * (random.random(len(table)) > 0.25), f'x = "x"\ny = "y"\n{stations}'
+
+    def by_hand(factor):
+        converted = table.assign(hours=table["hours"] / np.where(table["gear"] == "old", factor, 1))
+        return fitted(converted, model, stations=stations).index
+
+    ours, theirs = fitted(table, model, KNOWN, stations).index, by_hand(2)
+    np.testing.assert_allclose(ours[["index", "cv_sampling"]], theirs[["index", "cv"]], rtol=1e-6)
+    slopes = np.log(by_hand(2 * np.exp(0.05))["index"] / theirs["index"]) / 0.05
+    added = np.log((1 + ours["cv"] ** 2) / (1 + ours["cv_sampling"] ** 2))
+    np.testing.assert_allclose(np.sqrt(added / np.log(1.09)), slopes.abs(), atol=tolerance)
 
 
 def test_the_bootstrap_has_the_error_and_the_retrospective_the_factor():

@@ -18,7 +18,7 @@ _GRAVEST_FIRST = (
     *("random-overfit", "mixed-margins", "lognormal-extrapolated", "extrapolated", "separate-grounds"),
     *("dense-cells", "runaway", "simulated-catches", "fitted-mean", "footprint", "degrees-as-km"),
     *("strata-missed", "large-correction", "huge-sigma", "far-cells", "exact-fit", "not-counts", "few-positives"),
-    *("subset-empties", "gaps", "confounded", "short-range"),
+    *("subset-empties", "gaps", "calibration-undone", "confounded", "short-range"),
 )
 _FROM_CHECKS = {
     "fitted-mean": "Try another family.",

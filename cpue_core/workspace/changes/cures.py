@@ -118,7 +118,7 @@ def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
         return {f"Try {FAMILIES[family].in_a_sentence}": edits.change(recipe, "model", family=family)}
     if note.code == "few-positives" and model.limits == "papers":
         return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}
-    if note.code == "gaps" and note.about in model.candidates:
+    if note.code in ("gaps", "calibration-undone") and note.about in model.candidates:
         return {f"Turn {name} off": edits.set_covariate(recipe, note.about, None)}
     if note.code == "footprint" and note.about:
         recipe = edits.set_covariate(recipe, note.about, "factor")
