@@ -165,6 +165,10 @@ class Estimate(ABC):
         """What its small-sample limits come from, if it sums over an area."""
         return None
 
+    def station_variances(self) -> Floats | None:
+        """What each station adds to the square of its year's CV, if that is a sum over the stations of strata."""
+        return None
+
     def regions(self) -> dict[str, RegionSeries]:
         """By name, if the recipe has regions and the estimator sums over an area."""
         return {}

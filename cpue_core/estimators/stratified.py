@@ -90,11 +90,14 @@ class Stratified(Estimate):
     def regions(self) -> dict[str, RegionSeries]:
         return region_series(self)
 
-    def spread(self) -> Spread:
+    def station_variances(self) -> Floats:
         year, stratum = self.data.year.codes, self.strata.codes
         index = np.where(self.index > 0, self.index, np.nan)[year]
         weight = self.strata.areas[stratum] / ((self.stations > 0) @ self.strata.areas)[year]
-        fourths = np.bincount(year, (weight * self.station_errors / index) ** 4, len(self.index)).astype(float)
+        return np.asarray((weight * self.station_errors / index) ** 2)
+
+    def spread(self) -> Spread:
+        fourths = np.bincount(self.data.year.codes, self.station_variances() ** 2, len(self.index)).astype(float)
         return Spread.of_design(self.cv**2, fourths, self.data.year.counts(self.data.present).astype(float))
 
     def headline(self) -> str:
