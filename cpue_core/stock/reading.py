@@ -34,8 +34,8 @@ MOST_SERIES = 100
 @dataclass(frozen=True)
 class Reading:
     entries: tuple[Entry, ...]
-    said: list[str]
-    """Which column was taken for what, and what was passed over."""
+    passed_over: list[str]
+    """Words on the sheets, rows and columns that are in no series."""
     question: str = ""
     """What had to be assumed."""
     are_named: bool = True
@@ -56,16 +56,16 @@ def read_indices(files: Sequence[DataFile], error: str = "", sheet: str = "") ->
     stock = Stock()
     for entry in entries:
         stock = stock.with_entry(replace(entry, name=stock.free_name(entry.name)))
-    said += [entry.source for entry in entries if entry.source]
     doubts = dict.fromkeys(entry.doubt for entry in entries if entry.doubt)
     are_named = len(entries) > 1 or any(own.series for _, own in found)
     return Reading(stock.entries, list(dict.fromkeys(said)), " ".join(doubts), are_named)
 
 
 def _layouts(files: Sequence[DataFile], sheet: str, said: list[str]) -> list[tuple[Table, Layout]]:
-    found, failed = [], []
+    """A sheet may be passed over, but no whole file: the rest could be its errors, and be taken for indices."""
+    found = []
     for file in files:
-        openers = tables_in(file)
+        openers, failed = tables_in(file), []
         if sheet and file is files[0]:
             if fold(sheet) not in map(fold, openers):
                 raise InputError(f'{file.name} has no sheet "{sheet}". {suggest(sheet, openers, "sheets")}')
@@ -76,12 +76,14 @@ def _layouts(files: Sequence[DataFile], sheet: str, said: list[str]) -> list[tup
             try:
                 table = index_table(openers[name], f"{file.name}, {name}" if len(openers) > 1 else file.name)
                 found.append((table, layout(table)))
-                said += [note.finding for note in table.notes if note.code != "trimmed"]
+                said += [note.finding for note in table.notes if note.code.endswith("-skipped")]
             except InputError as problem:
                 failed.append(str(problem))
+        if failed and len(failed) == len(chosen):
+            raise InputError(failed[0])
+        said += [f"Passed over: {text}" for text in failed]
     if not found:
-        raise InputError(failed[0] if failed else "There is no table to read. Give a file of year, index and CV.")
-    said += [f"Passed over: {text}" for text in failed]
+        raise InputError("There is no table to read. Give a file of year, index and CV.")
     return found
 
 
@@ -119,9 +121,8 @@ def _entries(table: Table, own: Layout, errors: Table | None, error: str, said: 
         groups = {levels.labels[code]: levels.codes == code for code in dict.fromkeys(levels.codes) if code >= 0}
     if len(groups) * len(own.pairs) > MOST_SERIES:
         raise InputError(f"{table.name} would make over {MOST_SERIES} series. Give a table of yearly indices only.")
-    by = f', and the series from "{own.series.name}"' if own.series else ""
-    unused = f" Not used: {listing(own.unused, 12)}." if own.unused else ""
-    said.append(f'The years of {table.name} come from "{own.year.name}"{by}.{unused}')
+    if own.unused:
+        said.append(f"Not used in {table.name}: {listing(own.unused, 12)}.")
     entries = []
     for group, rows in groups.items():
         for pair in own.pairs:

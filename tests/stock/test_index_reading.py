@@ -81,7 +81,7 @@ def test_jabbas_pair_is_matched_by_year_and_heading_on_the_log_scale():
 
 def test_an_se_is_told_by_its_size_or_asked_about():
     small = read("year,index,se\n2001,4000,0.2\n2002,5000,0.3")
-    assert not small.question and '"se" is its SE on the log scale' in small.said[-1]
+    assert not small.question and '"se" is its SE on the log scale' in small.entries[0].source
     unclear = "year,index,se\n2001,0.5,0.2\n2002,2,0.3"
     assert "log scale" in read(unclear).question
     assert [note.code for note in worked_out(unclear)["Pasted index"].notes] == ["series-doubt"]

@@ -53,6 +53,7 @@ def add_files(space: Stocking, uploads: Sequence[DataFile], error: str = "") -> 
             if tables := tuple(file for file in loose if not receive(space, file)):
                 reading = read_indices(tables, error)
                 space.add_series(reading.entries)
+                space.news += reading.passed_over
                 arrival.tables, arrival.question = tables, reading.question
                 arrival.doubted = tuple(entry for entry in reading.entries if entry.doubt)
         except InputError as problem:
