@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError, Note
-from cpue_core.commands.common import data_file_at, inputs, tell, warn_of_records, with_options
+from cpue_core.commands.common import data_file_at, inputs, tell, tell_of_records, warn_of_records, with_options
 from cpue_core.drafting.older import load_survey
 from cpue_core.export import jabba, r_script
 from cpue_core.export.compositions import composed
@@ -15,11 +15,10 @@ from cpue_core.export.outputs import without_single_records
 from cpue_core.export.stock_synthesis.hand_over import Assessment, hand_over
 from cpue_core.export.workbook import all_tables, workbook
 from cpue_core.export.writing import write_files, write_folder
-from cpue_core.recipe import read_recipe
 from cpue_core.review.diagnostics.gravest import all_notes, gravest
 from cpue_core.review.review import Review
-from cpue_core.workspace.stored.bundle import Bundle, pack, portable
-from cpue_core.workspace.stored.opening import open_bundle, recipe_in
+from cpue_core.workspace.stored.bundle import pack, portable
+from cpue_core.workspace.stored.opening import open_analysis
 
 
 def main(arguments: Namespace) -> None:
@@ -29,8 +28,7 @@ def main(arguments: Namespace) -> None:
     if to not in ("jabba", "bundle") and (arguments.first_year, arguments.last_year) != (None, None):
         raise InputError("--first-year and --last-year are for JABBA. Take them away, or use --to jabba.")
     model = _assessment(arguments)
-    opened = open_bundle(arguments.recipe)
-    recipe = recipe_in(opened, arguments.recipe) if opened else read_recipe(arguments.recipe)
+    recipe, opened = open_analysis(arguments.recipe)
     recipe = with_options(recipe, arguments, "fleet", "month", "units", "first_year", "last_year")
     if arguments.month is not None and recipe.stations.step == "quarter":
         raise InputError(f"--month is for a yearly index. {QUARTER_MONTHS} Take it away.")
@@ -38,10 +36,12 @@ def main(arguments: Namespace) -> None:
     result, read = standardize(survey, recipe), inputs(arguments.recipe, survey)
     review = Review(result)
     notes = all_notes(review)
-    if to in ("bundle", "xlsx", "r") and not arguments.no_data:
+    if to in ("xlsx", "r") and not arguments.no_data:
         warn_of_records(recipe, "stations.csv" if to == "r" else out.name)
     if to == "bundle":
-        bundle = replace(opened or Bundle(None), current=portable("", recipe, survey))
+        bundle = replace(opened, current=portable("", recipe, survey))
+        if bundle.is_confidential and not arguments.no_data:
+            tell_of_records(out.name)
         write_files({out: pack(bundle, with_data=not arguments.no_data)}, read)
     elif to == "ss3":
         written = hand_over(review, recipe, model)

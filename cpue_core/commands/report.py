@@ -10,14 +10,14 @@ from cpue_core.commands.common import inputs, progress, tell, with_options
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.compositions import FAILED, composed
 from cpue_core.export.writing import write_files
-from cpue_core.recipe import Recipe, read_recipe
+from cpue_core.recipe import Recipe
 from cpue_core.report.paper import write_paper
 from cpue_core.report.typeset.web import to_html
 from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.families import compare_models
 from cpue_core.review.what_if.scenarios import Outline
-from cpue_core.workspace.stored.opening import open_bundle, recipe_in
+from cpue_core.workspace.stored.opening import open_analysis
 from cpue_core.workspace.update.bridging import bridge_if_any, sensitivity_pins
 
 WRITERS = {".docx": to_docx, ".html": to_html, ".htm": to_html}
@@ -33,12 +33,10 @@ def _review(recipe: Recipe, source: object) -> Review:
 def main(arguments: Namespace) -> None:
     if (writer := WRITERS.get(arguments.out.suffix.lower())) is None:
         raise InputError(f"Cannot tell what to write from the name {arguments.out.name}. End it with .docx or .html.")
-    bundles = {path: open_bundle(path) for path in arguments.recipes}
-    reviews = [
-        _review(recipe_in(bundle, path) if bundle else read_recipe(path), path) for path, bundle in bundles.items()
-    ]
-    first = bundles[arguments.recipes[0]]
-    pins, current = (first.pins, first.current) if first else ((), None)
+    opened = {path: open_analysis(path) for path in arguments.recipes}
+    reviews = [_review(recipe, path) for path, (recipe, _) in opened.items()]
+    _, first = opened[arguments.recipes[0]]
+    pins, current = first.pins, first.current
     outlines = {
         pin.name: Outline.of(_review(pin.packed_recipe, f"The pin {pin.name}").result)
         for pin in (sensitivity_pins(pins, current) if current else ())
@@ -51,7 +49,7 @@ def main(arguments: Namespace) -> None:
     paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models, bridge=bridge)
     read = [
         file
-        for path, review in zip(bundles, reviews, strict=True)
+        for path, review in zip(opened, reviews, strict=True)
         for file in inputs(path, review.result.sample.pool.survey)
     ]
     write_files({arguments.out: writer(paper)}, read)

@@ -6,11 +6,10 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.commands.common import analyse, inputs, tell, warn_of_records
 from cpue_core.export.compositions import FAILED, composed
-from cpue_core.export.display import INDEX_COLUMNS, shown, surveyed
-from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
+from cpue_core.export.outputs import as_files, every_note, index_in_brief, notes_table, result_figures, result_tables
 from cpue_core.export.results_folder import write_results
 from cpue_core.figures.charts.models import overlay_chart
-from cpue_core.review.diagnostics.gravest import all_notes, gravest
+from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.continuity import Continuity
 from cpue_core.review.what_if.families import compare_families
@@ -23,7 +22,7 @@ def main(arguments: Namespace) -> None:
     tables, figures = result_tables(result), {} if arguments.no_figures else result_figures(result, skipped)
     review = Review(result)
     notes = [*result.notes, *review.cautions, *composed(result).notes]
-    tables["notes"] = notes_table([*all_notes(review), *composed(result).notes])
+    tables["notes"] = notes_table(every_note(review))
     if arguments.compare_families:
         comparison = compare_families(result.sample)
         tables |= {"families": comparison.indices, "families_aic": comparison.table}
@@ -42,12 +41,8 @@ def main(arguments: Namespace) -> None:
         inputs(arguments.recipe, result.sample.pool.survey),
     )
     tell([*(note for note in notes if note.code != FAILED), *left], skipped)
-    if (total := result.estimate.total()) and total.is_amount:
-        print(shown(total.beside(surveyed(result.series)), (*INDEX_COLUMNS, total.heading)).text())
-        print(f"\n{result.headline} {total.basis}")
-    else:
-        print(shown(surveyed(result.series), INDEX_COLUMNS).text())
-        print(f"\n{result.headline}")
+    table, headline = index_in_brief(result)
+    print(f"{table.text()}\n\n{headline}")
     for note in gravest(review):
         if note not in notes:
             print(f"Flagged: {note.text}")

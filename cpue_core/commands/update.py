@@ -6,16 +6,14 @@ from dataclasses import replace
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import listing
-from cpue_core.commands.common import progress, tell, warn_of_records
+from cpue_core.commands.common import progress, tell, tell_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
-from cpue_core.export.outputs import as_files, notes_table, result_figures, result_tables
+from cpue_core.export.outputs import as_files, every_note, notes_table, result_figures, result_tables
 from cpue_core.export.results_folder import write_results
 from cpue_core.intake.files import Folder
-from cpue_core.review.diagnostics.gravest import all_notes
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.bridge import COLUMNS, MEASURE
 from cpue_core.workspace.changes import terms
-from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.update.bridging import build_bridge
@@ -47,15 +45,17 @@ def main(arguments: Namespace) -> None:
     said += update_cautions(space, space.pins[0])
     tell(said)
     result, skipped = standardize(space.survey(), space.recipe), list[str]()
-    bridge = build_bridge(space.pins[0], Pin.of("", space.recipe, space.files), progress, result)
-    notes = all_notes(Review(result))
+    bridge = build_bridge(space.pins[0], space.analysis, progress, result)
+    notes = every_note(Review(result))
     tables = result_tables(result) | {"notes": notes_table([*said, *notes]), "bridge": bridge.table}
     figures = {} if arguments.no_figures else result_figures(result, skipped)
     if chart := bridge.chart():
         tables["bridge_indices"] = bridge.indices
         figures |= {} if arguments.no_figures else {"bridge": chart}
-    warn_of_records(result.recipe, f"stations.csv and {BUNDLE}")
-    files = as_files(tables, figures, result.recipe.shown) | {BUNDLE: pack(replace(space.bundle(), stock=space.stock))}
+    updated = replace(space.bundle(), stock=space.stock)
+    if updated.is_confidential:
+        tell_of_records(BUNDLE if result.sample.data.gate.shows_records else f"stations.csv and {BUNDLE}")
+    files = as_files(tables, figures, result.recipe.shown) | {BUNDLE: pack(updated)}
     left = write_results(arguments.out, "update", files, [arguments.bundle, *arguments.files])
     tell([*notes, *left], skipped)
     print(f"{shown(result.series, INDEX_COLUMNS).text()}\n\n{result.headline}\n")

@@ -9,6 +9,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
 from cpue_core.export.compositions import composed, composition_plates
 from cpue_core.export.csv_file import csv_bytes
+from cpue_core.export.display import INDEX_COLUMNS, Shown, shown, surveyed
 from cpue_core.figures.charts.lengths import length_chart
 from cpue_core.figures.charts.logbook import evidence_figures
 from cpue_core.figures.charts.models import effect_panels
@@ -19,6 +20,8 @@ from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.figures.naming import named
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
+from cpue_core.review.diagnostics.gravest import all_notes
+from cpue_core.review.review import Review
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.area.on_the_globe import found_plane
 from cpue_core.survey.catch.species import target_name
@@ -32,6 +35,19 @@ OF_SINGLE_RECORDS = ("stations", "residuals")
 
 def without_single_records(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in tables.items() if name not in OF_SINGLE_RECORDS}
+
+
+def every_note(review: Review) -> list[Note]:
+    """Those of the index, of its review and of its compositions."""
+    return [*all_notes(review), *composed(review.result).notes]
+
+
+def index_in_brief(result: Result) -> tuple[Shown, str]:
+    """The table and the headline, each with the total over the area if that is a real amount."""
+    table, total = surveyed(result.series), result.estimate.total()
+    if total and total.is_amount:
+        return shown(total.beside(table), (*INDEX_COLUMNS, total.heading)), f"{result.headline} {total.basis}"
+    return shown(table, INDEX_COLUMNS), result.headline
 
 
 def notes_table(notes: Iterable[Note]) -> pd.DataFrame:

@@ -7,10 +7,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from cpue_core.base.steps import with_quarters
-from cpue_core.export.compositions import composed
-from cpue_core.export.outputs import notes_table, result_tables
+from cpue_core.export.outputs import every_note, notes_table, result_tables
 from cpue_core.export.review_outputs import review_tables
-from cpue_core.review.diagnostics.gravest import all_notes
 from cpue_core.review.review import Review
 from cpue_core.survey import summaries
 
@@ -19,7 +17,7 @@ SHEET_ROWS = 1_048_575
 
 def all_tables(review: Review) -> dict[str, pd.DataFrame]:
     sample, tables = review.result.sample, result_tables(review.result)
-    tables["notes"] = notes_table([*all_notes(review), *composed(review.result).notes])
+    tables["notes"] = notes_table(every_note(review))
     if area := summaries.area_factor(sample):
         tables["stations_by_year"] = summaries.stations_by_year(sample, area)
     return tables | review_tables(review)

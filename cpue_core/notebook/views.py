@@ -14,8 +14,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count, shorten
 from cpue_core.export.compositions import composed, sampled_cells
-from cpue_core.export.display import INDEX_COLUMNS, shown, surveyed
-from cpue_core.export.outputs import result_charts
+from cpue_core.export.outputs import index_in_brief, result_charts
 from cpue_core.export.writing import write_files
 from cpue_core.figures.chart import Chart, Panels
 from cpue_core.figures.mapping.plane_maps import PlaneMap
@@ -38,13 +37,7 @@ def as_html(result: Result) -> str:
     """The warnings stand above the table, the gravest first, with those of the review that `cpue run` prints too."""
     recipe, review = result.recipe, Review(result)
     notes = dict.fromkeys([*gravest(review), *result.notes, *review.cautions, *composed(result).notes])
-    words = result.headline
-    table = shown(surveyed(result.series), INDEX_COLUMNS)
-    if (total := result.estimate.total()) and total.is_amount:
-        table, words = (
-            shown(total.beside(surveyed(result.series)), (*INDEX_COLUMNS, total.heading)),
-            f"{words} {total.basis}",
-        )
+    table, words = index_in_brief(result)
     warned = _items(_told(note, result) for note in notes if note.warning)
     parts = [
         f"<p><b>{html.escape(recipe.title or target_name(recipe))}</b></p>",

@@ -175,3 +175,17 @@ def test_a_workbook_says_why_it_has_no_compositions(tmp_path, capsys):
     book = openpyxl.load_workbook(tmp_path / "all.xlsx")
     assert "no-compositions" in [row[0] for row in book["notes"].values]
     assert "index" in book.sheetnames
+
+
+def test_an_update_gives_the_warnings_of_its_compositions(tmp_path, capsys):
+    aged_survey(tmp_path, measured=shoal_only)
+    names = ("tows.csv", "catch.csv", "fish.csv")
+    (old := tmp_path / "old").mkdir()
+    recipe = aged_survey(old, measured=shoal_only)
+    for name in names:
+        pd.read_csv(old / name).query("tow < 48").to_csv(old / name, index=False)
+    analysed(recipe).save(tmp_path / "old.zip")
+    given = [str(tmp_path / name) for name in ("old.zip", *names)]
+    assert main(["update", *given, "--out", str(tmp_path / "out"), "--no-figures"]) == 0
+    assert "There is catch but no length" in capsys.readouterr().err
+    assert read(tmp_path, "notes")["text"].str.contains("There is catch but no length").any()

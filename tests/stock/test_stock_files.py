@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import surveys
+from yearly_update import NEW, OLD, files_of, opened
 
 from cpue_core.analysis import standardize
 from cpue_core.base.errors import InputError
@@ -17,12 +18,15 @@ from cpue_core.commands.cli import main
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.results_folder import write_results
 from cpue_core.intake.files import DataFile, Folder, Uploads
+from cpue_core.recipe import Confidential
 from cpue_core.review.review import Review
 from cpue_core.stock.series import all_series
 from cpue_core.stock.stock import Stock
+from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.stored.bundle import pack, unpack
 from cpue_core.workspace.stored.opening import open_bundle
 from cpue_core.workspace.stored.stock_file import read_stock
+from cpue_core.workspace.uploads.series_files import add_files
 from cpue_core.workspace.workspace import Workspace
 
 FROZEN = Path(__file__).parents[1] / "frozen"
@@ -173,3 +177,40 @@ def test_a_confidential_open_analysis_makes_the_stocks_bundle_confidential():
     bundle = open_bundle(FROZEN / "format_1_stock.zip")
     assert not bundle.is_confidential
     assert replace(bundle, current=open_bundle(FROZEN / "format_1_logbook.zip").current).is_confidential
+
+
+def test_a_file_that_cannot_be_read_is_named_though_another_can():
+    space = Workspace()
+    files = [DataFile("trawl.csv", INDICES.encode()), DataFile("pots.csv", b"season,index,cv\nwet,1,.2\ndry,2,.2")]
+    (problem,) = add_files(space, files).problems
+    assert problem.startswith("pots.csv has no column of years")
+    assert not space.stock.entries
+
+
+def test_a_column_that_became_no_series_is_named():
+    space = Workspace()
+    add_files(space, [DataFile("trawl.csv", b"year,index,cv,Longline\n2001,1,.2,5\n2002,2,.2,7")])
+    assert "Not used in trawl.csv: Longline." in space.news
+
+
+def test_the_errors_are_not_taken_for_indices_that_cannot_be_read():
+    files = [
+        DataFile("cpue.csv", b"season,A,B\nwet,1,3\ndry,2,5"),
+        DataFile("se.csv", b"year,A,B\n2001,.2,.3\n2002,.4,.1"),
+    ]
+    (entry,) = stock_of(listed(("A", 'file = "cpue.csv"\nse_file = "se.csv"\ncv = 0.3')), Uploads(files)).entries
+    assert not entry.rows and entry.problem.startswith("cpue.csv has no column of years")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["export", "update"])
+def test_a_bundle_is_warned_of_when_only_a_series_of_its_stock_is_confidential(command, tmp_path, capsys):
+    space = opened(files_of(OLD))
+    space.add_analyses([Pin.of("Hidden", replace(space.recipe, confidential=Confidential("region")), space.files)])
+    (tmp_path / "old.zip").write_bytes(pack(replace(space.bundle(), stock=space.stock)))
+    for file in files_of(NEW):
+        (tmp_path / file.name).write_bytes(file.content)
+    more = [str(tmp_path / "sets.csv"), str(tmp_path / "sharks.csv"), "--no-figures"]
+    more = more if command == "update" else ["--to", "bundle"]
+    assert main([command, str(tmp_path / "old.zip"), *more, "--out", str(tmp_path / "new")]) == 0
+    assert "Do not pass it on" in capsys.readouterr().err

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from cpue_core.base.errors import Note
 from cpue_core.base.prose import Paragraph
-from cpue_core.export.compositions import FAILED, composed
+from cpue_core.export.compositions import FAILED
+from cpue_core.export.outputs import every_note
 from cpue_core.report.subject import Subject
-from cpue_core.review.diagnostics.gravest import all_notes, gravest
+from cpue_core.review.diagnostics.gravest import gravest
 
 IN_OTHER_WORDS = {
     "nominal": "the methods say that no model was fitted",
@@ -39,7 +40,7 @@ def listed(subject: Subject, opening: str, notes: Iterable[Note]) -> list[Paragr
 
 def untold(subject: Subject, said: Iterable[Paragraph]) -> list[Paragraph]:
     text = " ".join(paragraph.text for paragraph in said).casefold()
-    notes = [*all_notes(subject.review), *(note for note in composed(subject.result).notes if note.code != FAILED)]
+    notes = [note for note in every_note(subject.review) if note.code != FAILED]
     left = (note for note in notes if subject.finding(note.finding).casefold() not in text)
     return listed(subject, "The following also bear on the estimate:", left)
 

@@ -17,15 +17,16 @@ def read_recipe(path: str | os.PathLike[str]) -> Recipe:
     Args:
         path: The .toml file or the bundle.
     """
-    bundle = open_bundle(Path(path))
-    return toml_io.read_recipe(path) if bundle is None else recipe_in(bundle, Path(path))
+    return open_analysis(Path(path))[0]
 
 
-def recipe_in(bundle: Bundle, path: Path) -> Recipe:
-    """That of the open analysis."""
+def open_analysis(path: Path) -> tuple[Recipe, Bundle]:
+    """The recipe, and the bundle whose open analysis it is. A .toml recipe comes with an empty one."""
+    if (bundle := open_bundle(path)) is None:
+        return toml_io.read_recipe(path), Bundle(None)
     if bundle.current is None:
         raise InputError(f"{path.name} holds a stock, with no analysis open. Give it to cpue stock, or give a recipe.")
-    return bundle.current.packed_recipe
+    return bundle.current.packed_recipe, bundle
 
 
 def open_bundle(path: Path) -> Bundle | None:
