@@ -8,14 +8,13 @@ if __name__ != "__main__":
     app = st.App(__file__, lifespan=launch.lifespan)
 else:
     launch.import_libraries()
-    from pages.parts.shell import navigation, session, style, turns
+    from pages.parts.shell import navigation, session, turns
     from pages.parts.sidebar import panel
 
     page = navigation.build()
-    style.apply()
     session.remember()
     session.admit()
     with turns.answered():
         session.tell_of_loss()
         # The sidebar changes the open analysis, and so nothing that the Stock page shows.
-        navigation.run(page, panel.tell_news if page.title == "Stock" else panel.show)
+        navigation.run(page, panel.tell_news if navigation.title_of(page) == "Stock" else panel.show)

@@ -98,9 +98,8 @@ def what_ifs(user: Any) -> Iterator[tuple[str, float]]:
         toggle(user, name)
     for name in COVARIATES[:3]:
         toggle(user, name)
-    links = user.page.get_by_test_id("stTopNavLink")
     for title in ("Catch", "Lengths", "Selection", "Index") * 5:
-        yield f"to the {title} page", timed_click(user, links.filter(has_text=title, visible=True).first)
+        yield f"to the {title} page", timed_click(user, user.link(title))
     choose(user, "Size class", "All sizes")
     for name in SPECIES:
         yield "species", choose(user, "Species", name)

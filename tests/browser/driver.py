@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from cpue_core.recipe.names import tidy
+from pages.parts.shell.navigation import MENUS
 
 ROOT = Path(__file__).resolve().parents[2]
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -120,8 +121,16 @@ class User:
         failures = self.page.get_by_test_id("stException").all_text_contents()
         assert not failures, failures
 
+    def link(self, title):
+        """A page's link in the navigation, with its menu opened if it is in one."""
+        for name, menu in MENUS.items():
+            if title in menu:
+                self.page.get_by_test_id("stTopNavSection").filter(has_text=name, visible=True).first.click()
+        links = self.page.locator('[data-testid="stTopNavLink"], [data-testid="stTopNavDropdownLink"]')
+        return links.and_(self.page.locator(f'[href$="/{title.lower()}"]')).filter(visible=True).first
+
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        self.link(title).click()
         self.page.wait_for_url(f"**/{title.lower()}")
         self.settle()
 

@@ -70,7 +70,7 @@ def test_a_spatial_fit_is_stopped_started_again_refined_and_compared(visit, tmp_
     user.choose("Yearly fields", "AR(1)")
     user.expand("More model settings")
     user.type("Mesh spacing (km)", "4")  # So fine that it cannot end before it is stopped.
-    user.page.get_by_test_id("stTopNavLink").filter(has_text="Index", visible=True).first.click()
+    user.link("Index").click()
     expect(user.main.get_by_text("Fitting the spatiotemporal model")).to_be_visible()
     user.page.reload()
     user.press("Stop")

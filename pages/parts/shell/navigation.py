@@ -10,10 +10,27 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.estimators.spatiotemporal.simpler import UnfittedError
 from cpue_core.survey.confidential import Gate
-from pages.parts.shell import queue, simpler, state, waiting
+from pages.parts.shell import queue, simpler, state, style, waiting
 from pages.parts.widgets.text import plain
 
-PAGES = ("Data", "Catch", "Map", "Lengths", "Selection", "Index", "Diagnostics", "Compare", "Report", "Stock")
+MAIN_PATH = ("Data", "Index", "Report")
+MENUS = {
+    "Explore the data": {
+        "Catch": "by year and by factor",
+        "Map": "stations and their catches",
+        "Lengths": "size classes and compositions",
+    },
+    "Check the model": {
+        "Selection": "terms kept and dropped, run by run",
+        "Diagnostics": "checklist, residuals and influence",
+        "Compare": "pinned scenarios and sensitivities",
+    },
+    "Use the index": {
+        "Stock": "combine and hand over several indices",
+        "Plan": "the next survey's effort and power",
+    },
+}
+PAGES = (*MAIN_PATH, *(title for menu in MENUS.values() for title in menu))
 _AHEAD_OF_SIDEBAR = ("Catch", "Map", "Lengths", "Index")
 """These go to the browser before the sidebar's many widgets. The others can hold the script for longer."""
 _ROUTED, _AFTERWARDS = "routed", "afterwards"
@@ -29,11 +46,24 @@ def _home() -> None:
     st.switch_page(path("Data"))
 
 
+def _page(title: str, about: str = "") -> Any:
+    return st.Page(path(title), title=f"{title} :gray[· {about}]" if about else title, url_path=title.lower())
+
+
+def title_of(page: Any) -> str:
+    return str(page.url_path).capitalize()
+
+
 def build() -> Any:
     st.set_page_config(page_title="CPUE dashboard", page_icon=_FISH, layout="wide", initial_sidebar_state=330)
-    pages = [st.Page(path(title), title=title, url_path=title.lower()) for title in PAGES]
     # Streamlit's default page has no address of its own, so a hidden one takes that place and /data stays a link.
-    return st.navigation([st.Page(_home, title="Home", default=True, visibility="hidden"), *pages], position="top")
+    links = [st.Page(_home, title="Home", default=True, visibility="hidden"), *map(_page, MAIN_PATH)]
+    menus = {name: [_page(*entry) for entry in menu.items()] for name, menu in MENUS.items()}
+    page = st.navigation({"": links, **menus}, position="top")
+    title = title_of(page)
+    holding = [place for place, menu in enumerate(MENUS.values(), len(MAIN_PATH) + 1) if title in menu]
+    style.apply(*(style.current_menu(place, title) for place in holding))
+    return page
 
 
 class _StopError(Exception):
@@ -51,7 +81,7 @@ def afterwards(step: Callable[[], None]) -> None:
 
 
 def run(page: Any, sidebar: Callable[[], None]) -> None:
-    with queue.in_turn() if page.title == "Index" else nullcontext():
+    with queue.in_turn() if title_of(page) == "Index" else nullcontext():
         _run(page, sidebar)
 
 
@@ -60,7 +90,7 @@ def _run(page: Any, sidebar: Callable[[], None]) -> None:
     simpler.new_run()
     st.session_state[_AFTERWARDS] = steps = list[Callable[[], None]]()
     state.workspace().supersede()
-    sidebar_last = page.title in _AHEAD_OF_SIDEBAR
+    sidebar_last = title_of(page) in _AHEAD_OF_SIDEBAR
     if not sidebar_last:
         sidebar()
     st.session_state[_ROUTED] = True

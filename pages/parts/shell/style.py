@@ -6,6 +6,12 @@ _CSS = """
 [data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; }
 [data-testid="stMainBlockContainer"] h3 { padding: 0.3rem 0 0.2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+/* The main path's three links read as steps, and a rule parts them from the menus. */
+[data-testid="stTopNav"] > * { display: flex; align-items: center; }
+[data-testid="stTopNav"] > :nth-child(-n+2)::after { content: "→" / ""; color: #66727e; padding: 0 0.2rem; }
+[data-testid="stTopNav"] > :nth-child(3)::after {
+  content: ""; height: 1.2rem; margin: 0 0.8rem; border-left: 1px solid #b8c2cc;
+}
 .st-key-tab, [data-testid="stLayoutWrapper"]:has(> .st-key-turn_place) { display: none; }
 /* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
@@ -75,5 +81,14 @@ _CSS = """
 """
 
 
-def apply() -> None:
-    st.html(f"<style>{_CSS}</style>")
+def current_menu(place: int, title: str) -> str:
+    """Streamlit marks the current page only inside its closed menu. This marks the menu, and names the page."""
+    menu = f'[data-testid="stTopNav"] > :nth-child({place}) [data-testid="stTopNavSection"]'
+    return f"""
+{menu} {{ background: #e3e8f0; }}
+{menu} p::after {{ content: ": {title}"; font-weight: 600; }}
+"""
+
+
+def apply(*further: str) -> None:
+    st.html(f"<style>{_CSS}{''.join(further)}</style>")
