@@ -116,20 +116,24 @@ class StratumCatches:
 
     @cached_property
     def _levels(self) -> Floats:
-        """The stock's level at each survey, from the other surveys alone."""
+        """The stock's level at each survey, from the other surveys.
+
+        It is at least half of the survey's own, or a strong year would be the only one to count.
+        """
         caught = np.flatnonzero(self.index > 0)
         if len(caught) < 2:
             return np.full(len(self.index), self.index.max())
         apart = (np.arange(len(self.index))[:, None] - caught) / _NEAR
         kernel = np.where(apart == 0, 0, np.exp(-(apart**2) / 2))
-        return np.asarray(np.exp(kernel @ np.log(self.index[caught]) / kernel.sum(axis=1)))
+        near = np.exp(kernel @ np.log(self.index[caught]) / kernel.sum(axis=1))
+        return np.asarray(np.maximum(near, np.sqrt(self._squared_mean) / 2))
 
     @cached_property
     def parts(self) -> Floats:
         """Each survey's part of a stratum's W² S² / μ², which is a ratio of two sums over the surveys.
 
         A giant catch raises its survey's mean along with its variance, so the mean of the surveys' own ratios is too
-        low. Here each sum is unbiased, because a survey is scaled by its neighbours and not by itself.
+        low. Here each sum is nearly unbiased, because a survey is scaled by its neighbours and not by itself.
         """
         weights = self._known / self._levels[:, None] ** 2
         below = self._squared_mean @ weights
