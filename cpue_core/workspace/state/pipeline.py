@@ -24,7 +24,7 @@ from cpue_core.workspace.state.pins import MAX_PINS, Pins
 
 T = TypeVar("T")
 USUAL_RESULTS = 6
-LASTING = ("bootstrap", "retrospective", "models")
+LASTING = ("bootstrap", "retrospective", "models", "effort", "closure")
 """Kinds of request that take long, give a few small tables, and go into the paper. They outlast other results."""
 
 

@@ -1,0 +1,36 @@
+"""The slow parts of a plan, named once, so that the paper finds what the Plan page has worked out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from cpue_core.base.parallel import ALL_CORES, Progress
+from cpue_core.planning.effort import EffortCurve, effort_curve
+from cpue_core.workspace.workspace import Workspace
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Request(Generic[T]):
+    """Work on the open analysis. No cache's key holds [plan], so `name` has the settings that the work uses."""
+
+    space: Workspace
+    name: tuple[Any, ...]
+    work: Callable[[Progress], T]
+
+    def finished(self) -> T | None:
+        """The result, even if it came while another page was open. This starts no work."""
+        found: T | None = self.space.pipeline.finished(self.space.files, self.space.recipe, self.name)
+        return found
+
+
+def effort_request(space: Workspace) -> Request[EffortCurve]:
+    result, plan = space.result(), space.recipe.plan
+
+    def work(progress: Progress) -> EffortCurve:
+        return effort_curve(
+            result, plan.shares, plan.replicates, plan.seed, within=plan.within, workers=ALL_CORES, progress=progress
+        )
+
+    return Request(space, ("effort", plan.shares, plan.replicates, plan.seed, plan.within), work)
