@@ -40,10 +40,14 @@ class Allocation:
     """`stratum, area, today, by_area, neyman`: stations, blank where the rule of three hides them."""
     cvs: pd.DataFrame
     """`species, weight, survey_cv, today_cv, by_area_cv, neyman_cv`. The first CV is what the past surveys reported."""
-    sentence: str
+    answer: str
     assumes: str
     notes: tuple[Note, ...]
     methods: str = METHODS
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.answer} {self.assumes}"
 
     def chart(self) -> Chart:
         return allocation_chart(self.strata, self.total)
@@ -91,7 +95,7 @@ def allocate(result: Result, rules: AllocationRules, progress: Progress | None =
         strata[name] = strata[name].astype("Int64").mask(hidden)
     notes += design_notes(recent, recipe, hidden, len(species) > 1 or species[0].name != _target_name(recipe))
     notes += catch_notes({own.name: own.catches for own in species}, recent, hidden)
-    words = _sentence(cvs, total, recent, recipe), _assumes(recent)
+    words = _answer(cvs, total, recent, recipe), _assumes(recent)
     return Allocation(total, recent.usual_total, strata, cvs, *words, tuple(notes))
 
 
@@ -142,7 +146,7 @@ def _species(
     return found
 
 
-def _sentence(cvs: pd.DataFrame, total: int, recent: RecentSurveys, recipe: Recipe) -> str:
+def _answer(cvs: pd.DataFrame, total: int, recent: RecentSurveys, recipe: Recipe) -> str:
     today, by_area, best = np.sqrt(np.average(cvs[_CVS] ** 2, axis=0, weights=cvs["weight"] / cvs["weight"].max()))
     names = listing(map(recipe.shown, cvs["species"]), 4)
     what = f"the weighted mean CV of {names}" if len(cvs) > 1 else f"the CV of {names}"
