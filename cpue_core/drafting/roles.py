@@ -152,9 +152,9 @@ def station_key(stations: Table, rows: Table) -> tuple[str, ...]:
     return long_rows(rows, names, next(iter(amount_columns(rows, (), None, names)), None)).key
 
 
-def draft_catch(parts: list[SourceTable], table: Table, key: tuple[str, ...], measure: str | None = None) -> Catch:
+def draft_catch(parts: list[SourceTable], table: Table, key: tuple[str, ...]) -> Catch:
     where: dict[str, Any] = part_keys(parts)
-    return best_amount(Catch(**where, species=_one_or_more(species_key(table, (), key))), table, key, measure)
+    return best_amount(Catch(**where, species=_one_or_more(species_key(table, (), key))), table, key, None)
 
 
 def length_unit(column: str) -> str:

@@ -35,10 +35,6 @@ class Located:
         return sparse.csr_array((self.weights.flatten(), self.corners.flatten(), starts), (len(self), self.vertices))
 
     @cached_property
-    def transposed(self) -> sparse.csr_array:
-        return self.matrix.T.tocsr()
-
-    @cached_property
     def _pairs(self) -> tuple[Ints, Floats]:
         cells = self.corners[:, :, None] * self.vertices + self.corners[:, None, :]
         return cells.reshape(-1, 9), (self.weights[:, :, None] * self.weights[:, None, :]).reshape(-1, 9)
@@ -47,12 +43,6 @@ class Located:
         """The diagonal of A Σ Aᵀ."""
         cells, products = self._pairs
         return np.asarray(np.einsum("ij,ij->i", covariance.take(cells), products))
-
-    def gram(self, weights: Floats) -> Floats:
-        """Aᵀ W A."""
-        cells, products = self._pairs
-        total = np.bincount(cells.ravel(), (products * weights[:, None]).ravel(), self.vertices**2)
-        return total.reshape(self.vertices, self.vertices).astype(float, copy=False)
 
 
 @dataclass(frozen=True, eq=False)

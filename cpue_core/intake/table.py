@@ -1,6 +1,6 @@
 """A typed table. Each column keeps its distinct cell texts once, so that work on text never touches every row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -247,9 +247,8 @@ class Table:
         """With this column added, or put in the place of one of the same name."""
         return replace(self, columns=tuple((self._by_name | {fold_name(column.name): column}).values()))
 
-    def frame(self, rows: Selection = EVERY, names: Sequence[str] | None = None) -> pd.DataFrame:
-        columns = self.columns if names is None else [self[name] for name in names]
-        return pd.DataFrame({column.name: column.series(rows) for column in columns})
+    def frame(self, rows: Selection = EVERY) -> pd.DataFrame:
+        return pd.DataFrame({column.name: column.series(rows) for column in self.columns})
 
     def describe(self) -> str:
         columns = sum(not column.made for column in self.columns)

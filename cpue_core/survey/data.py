@@ -91,10 +91,6 @@ class ModelData:
     def present(self) -> Floats:
         return (self.catch > 0).astype(float)
 
-    @property
-    def vessels(self) -> Gate | None:
-        return None if self.gate.shows_every_cell else self.gate
-
     @cached_property
     def hidden_years(self) -> Mask:
         return self.gate.too_few(self.year.codes, len(self.year.labels))

@@ -44,11 +44,6 @@ def column_roles(recipe: Recipe, tables: Mapping[str, Table]) -> pd.DataFrame:
     return pd.DataFrame(list(dict.fromkeys(rows)), columns=["table", "column", "role"])
 
 
-def unused_columns(recipe: Recipe, tables: Mapping[str, Table]) -> pd.DataFrame:
-    roles = column_roles(recipe, tables)
-    return roles.loc[roles["role"] == UNUSED, ["table", "column"]].reset_index(drop=True)
-
-
 def station_roles(recipe: Recipe, *, with_id: bool = True) -> dict[str, str]:
     """The roles in the joined station table, by `fold_name` of the column."""
     uses = [*_station_uses(recipe), *_analysis_uses(recipe)]

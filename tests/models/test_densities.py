@@ -9,7 +9,7 @@ from scipy.special import expit
 from statsmodels.genmod.families import Tweedie
 
 from cpue_core.models.families import BINOMIAL, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, POISSON, TWEEDIE
-from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
+from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.families.zero_inflated import ZeroInflated
 
 COUNTS = np.array([0, 3, 1, 0, 12, 2, 0, 40.0])
@@ -55,8 +55,8 @@ CASES = {
     "Poisson": (POISSON, COUNTS, poisson),
     "negative binomial": (NEGATIVE_BINOMIAL, COUNTS, negative_binomial),
     "Tweedie": (TWEEDIE, COUNTS * 0.7, tweedie),
-    "Poisson-link gamma": (POISSON_LINK_GAMMA, COUNTS * 0.7, poisson_link(gamma)),
-    "Poisson-link lognormal": (POISSON_LINK_LOGNORMAL, COUNTS * 0.7, poisson_link(lognormal)),
+    "Poisson-link gamma": (PoissonLink(GAMMA), COUNTS * 0.7, poisson_link(gamma)),
+    "Poisson-link lognormal": (PoissonLink(LOGNORMAL), COUNTS * 0.7, poisson_link(lognormal)),
     "zero-inflated Poisson": (ZeroInflated(POISSON), COUNTS, inflated(poisson)),
     "zero-inflated negative binomial": (ZeroInflated(NEGATIVE_BINOMIAL), COUNTS, inflated(negative_binomial)),
 }
@@ -105,7 +105,7 @@ def test_the_derivatives_in_its_own_parameters(name):
 
 
 def test_the_poisson_link_is_finite_where_catch_is_certain_or_hopeless():
-    at = POISSON_LINK_GAMMA.derivatives(
+    at = PoissonLink(GAMMA).derivatives(
         np.array([2.0, 2, 0, 0]), np.array([[30.0, -30, 30, -30], [0] * 4]), np.zeros(1)
     )
     assert all(np.isfinite(part).all() for part in at)

@@ -2,21 +2,22 @@
 
 from dataclasses import replace
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import sparse
 
 from cpue_core.geo.lattice import lattice_mesh
-from cpue_core.models.families import GAMMA, TWEEDIE
-from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
+from cpue_core.models.families import GAMMA, LOGNORMAL, TWEEDIE
+from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.fields.blocks import RHO, RandomIntercept, SpatialField, YearlyFields, field_blocks
 from cpue_core.models.fields.cholesky import Cholesky, Tiling
 from cpue_core.models.fields.general import GeneralPrior, Structure
 from cpue_core.models.fields.laplace import Laplace
 from cpue_core.models.fields.model import LatentModel
-from cpue_core.models.fields.optimizer import Optimizer
-from cpue_core.models.fields.optimum import Optimum, optimum_at
+from cpue_core.models.fields.optimizer import Optimizer, minimize_together
+from cpue_core.models.fields.optimum import Optimum, optimum_at, variance_from_outer
 from cpue_core.models.fields.spde import Sites, Spde
 from cpue_core.models.fields.totals import total_moments
 
@@ -43,10 +44,10 @@ LISTS = {
     "vessels alone": (GAMMA, (RandomIntercept(levels=VESSEL, sigma="sigma_vessel"),)),
     "separate ranges": (GAMMA, (SpatialField(sites=SITES), YearlyFields(sites=SITES, range="range_yearly"))),
     "random walk": (GAMMA, field_blocks(SITES, "random-walk")),
-    "Poisson-link gamma": (POISSON_LINK_GAMMA, TWO_PREDICTORS),
-    "Poisson-link lognormal": (POISSON_LINK_LOGNORMAL, TWO_PREDICTORS),
-    "Poisson link, one field": (POISSON_LINK_GAMMA, TWO_PREDICTORS[2:3]),
-    "Poisson link, no field": (POISSON_LINK_GAMMA, ()),
+    "Poisson-link gamma": (PoissonLink(GAMMA), TWO_PREDICTORS),
+    "Poisson-link lognormal": (PoissonLink(LOGNORMAL), TWO_PREDICTORS),
+    "Poisson link, one field": (PoissonLink(GAMMA), TWO_PREDICTORS[2:3]),
+    "Poisson link, no field": (PoissonLink(GAMMA), ()),
 }
 
 
@@ -70,7 +71,10 @@ def totals_of(optimum):
     fields = laplace.fields.reshape(4, k, -1).sum(axis=1)
     amounts = np.exp(laplace.beta.reshape(k, 4).sum(axis=0)[:, None] + fields @ CELLS.matrix.T)
     first, second = (np.broadcast_to(amounts, (*shape, *amounts.shape)) for shape in ((k,), (k, k)))
-    return amounts.sum(axis=1), total_moments(optimum, CELLS, first, second, np.tile(np.diag(amounts.sum(axis=1)), k))
+    in_beta = np.tile(np.diag(amounts.sum(axis=1)), k)
+    moments = total_moments(optimum, CELLS, first, second, in_beta[None], [np.ones(1)])
+    variance = moments.variance_from_effects[0] + variance_from_outer([(optimum, moments.slopes[0])])
+    return amounts.sum(axis=1), SimpleNamespace(correction=moments.correction[0], variance=variance)
 
 
 def fast_and_general(blocks):
@@ -96,7 +100,7 @@ def test_it_equals_the_fast_solvers_in_the_fitted_total_and_its_cv(yearly):
     found = []
     for model in fast_and_general(field_blocks(SITES, yearly)):
         optimizer = Optimizer(model, dict.fromkeys(model.scales, (-6, 6)), 10, lambda: None)
-        optimum = optimizer.minimize(start_of(model), np.zeros(len(YEAR)))
+        (optimum,) = minimize_together([optimizer], [(start_of(model), np.zeros(len(YEAR)))])
         assert not optimum.dropped
         total, moments = totals_of(optimum)
         found.append([total, moments.correction, np.sqrt(moments.variance) / total])
@@ -165,7 +169,8 @@ def test_a_random_intercept_that_the_data_do_not_show_is_dropped():
     """Each year's catches are dealt out by size, so that the levels are more alike than chance would make them."""
     levels = np.argsort(np.lexsort((POSITIVE, YEAR))) % 3
     model = model_of(GAMMA, (RandomIntercept(levels=levels, sigma="sigma_dealt"),))
-    optimum = Optimizer(model, {"sigma_dealt": (-6, 6)}, 10, lambda: None).minimize(start_of(model), 0 * POSITIVE)
+    optimizer = Optimizer(model, {"sigma_dealt": (-6, 6)}, 10, lambda: None)
+    (optimum,) = minimize_together([optimizer], [(start_of(model), 0 * POSITIVE)])
     assert optimum.dropped == ("sigma_dealt",)
 
 

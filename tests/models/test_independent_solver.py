@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from cpue_core.geo.lattice import lattice_mesh
-from cpue_core.models.families import BINOMIAL, GAMMA
-from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
+from cpue_core.models.families import BINOMIAL, GAMMA, LOGNORMAL
+from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.fields.anisotropy import SHAPE, ellipse
 from cpue_core.models.fields.blocks import ANISOTROPY, RANGE, field_blocks, kind_of
 from cpue_core.models.fields.general import GeneralPrior, Structure
@@ -39,13 +39,13 @@ LISTS = {
     "ε alone": (GAMMA, everything("independent")[1:2]),
     "no ε": (GAMMA, everything("off")),
     "no field": (GAMMA, everything("off")[1:]),
-    "link": (POISSON_LINK_GAMMA, everything("independent") + everything("independent", predictor=1)),
-    "link, no ε": (POISSON_LINK_GAMMA, everything("off") + everything("off", predictor=1)),
-    "link, first ε": (POISSON_LINK_LOGNORMAL, blocks("independent") + blocks("off", predictor=1)),
-    "link, second ε": (POISSON_LINK_LOGNORMAL, everything("off") + blocks("independent", predictor=1)[1:]),
+    "link": (PoissonLink(GAMMA), everything("independent") + everything("independent", predictor=1)),
+    "link, no ε": (PoissonLink(GAMMA), everything("off") + everything("off", predictor=1)),
+    "link, first ε": (PoissonLink(LOGNORMAL), blocks("independent") + blocks("off", predictor=1)),
+    "link, second ε": (PoissonLink(LOGNORMAL), everything("off") + blocks("independent", predictor=1)[1:]),
     "even years": (GAMMA, even(anisotropy=True, shared_range=False)),
     "even years, no ω": (GAMMA, even()[1:]),
-    "even years, link": (POISSON_LINK_LOGNORMAL, even()[1:] + even(shared_range=False, predictor=1)),
+    "even years, link": (PoissonLink(LOGNORMAL), even()[1:] + even(shared_range=False, predictor=1)),
 }
 
 
@@ -181,6 +181,6 @@ def test_parts_fitted_together_have_the_covariance_of_their_summed_loss():
     whole = np.array([joint.summed(pair) for pair in zip(*slopes, strict=True)])
     found = variance_from_outer(list(zip(optima, slopes, strict=True)))
     assert found == pytest.approx(np.einsum("ij,jk,ik->i", whole, covariance, whole), rel=0.02)
-    place = joint.places[1][models[1].place_of(RANGE)]
-    natural = np.exp(outer[place]) * np.sqrt(covariance[place, place])
-    assert optima[1].standard_errors()[RANGE] == pytest.approx(natural, rel=0.01)
+    own = models[1].place_of(RANGE)
+    place = joint.places[1][own]
+    assert np.sqrt(optima[1].covariance[own, own]) == pytest.approx(np.sqrt(covariance[place, place]), rel=0.01)

@@ -1,16 +1,15 @@
 import numpy as np
 import pytest
 
+from cpue_core.models.families import GAMMA, LOGNORMAL
 from cpue_core.models.families.binomial import BINOMIAL
 from cpue_core.models.families.counts import NEGATIVE_BINOMIAL
-from cpue_core.models.families.gamma import GAMMA
-from cpue_core.models.families.lognormal import LOGNORMAL
-from cpue_core.models.families.poisson_link import POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL
+from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.families.tweedie import TWEEDIE
 
 
 @pytest.mark.parametrize(
-    "family", [BINOMIAL, NEGATIVE_BINOMIAL, GAMMA, LOGNORMAL, TWEEDIE, POISSON_LINK_GAMMA, POISSON_LINK_LOGNORMAL]
+    "family", [BINOMIAL, NEGATIVE_BINOMIAL, GAMMA, LOGNORMAL, TWEEDIE, PoissonLink(GAMMA), PoissonLink(LOGNORMAL)]
 )
 def test_simulated_catches_follow_the_family_s_own_density(family):
     """Under the right density the score in η and in ψ has a mean of 0."""

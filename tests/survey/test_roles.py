@@ -1,7 +1,7 @@
 """Each column's one role, from the recipe."""
 
 import cpue_core
-from cpue_core.survey.roles import column_roles, unused_columns
+from cpue_core.survey.roles import column_roles
 from tests.surveys import write
 
 
@@ -9,7 +9,6 @@ def roles(folder, toml, **tables):
     recipe = cpue_core.read_recipe(write(folder, toml, **tables))
     read = cpue_core.load_survey(recipe).tables
     found = column_roles(recipe, read)
-    assert len(unused_columns(recipe, read)) == (found["role"] == "unused").sum()
     return [" / ".join(row) for row in found.itertuples(index=False)]
 
 

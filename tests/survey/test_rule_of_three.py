@@ -243,6 +243,8 @@ def test_no_two_cores_with_shares_differ_by_a_vessel_or_two():
         stations,
         stations.sum(axis=1) * 2.0,
         gate=Gate(Confidential("vessel")),
+        counted=stations,
+        caught=stations > 0,
     )
     table = fleet.thresholds.dropna()
     cores = np.array([fleet.years_with(row.min_stations) >= row.min_years for row in table.itertuples()])

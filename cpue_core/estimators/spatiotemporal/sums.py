@@ -1,7 +1,7 @@
 """From the fitted predictors to the density in each cell, and its sums over the domain."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -53,9 +53,9 @@ class Prediction:
     design: CellDesign
     rows: list[int]
     """The places of the fit's years among all years."""
-    predictor: int = 0
+    predictor: int
     """Its place among the fit's predictors."""
-    beta: slice = field(default_factory=lambda: slice(None))
+    beta: slice
     """Its share of the fit's β."""
 
     def eta(self, cells: Located) -> Floats:

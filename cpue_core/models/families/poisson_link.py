@@ -7,8 +7,6 @@ import numpy as np
 
 from cpue_core.base.levels import Floats
 from cpue_core.models.families.density import Density, Derivatives, ParameterDerivatives
-from cpue_core.models.families.gamma import GAMMA
-from cpue_core.models.families.lognormal import LOGNORMAL
 from cpue_core.survey.data import ModelData
 
 
@@ -101,7 +99,3 @@ def _at_catches(y: Floats, eta: Floats) -> tuple[_Encounter, Floats]:
     log_groups, log_size = eta[:, y > 0]
     encounter = _Encounter.at(log_groups)
     return encounter, log_groups + log_size - encounter.log_p
-
-
-POISSON_LINK_GAMMA = PoissonLink(GAMMA)
-POISSON_LINK_LOGNORMAL = PoissonLink(LOGNORMAL)

@@ -65,10 +65,6 @@ class Optimizer:
             current = better
         return current[0]
 
-    def minimize(self, outer: Floats, eta: Floats) -> Optimum:
-        """From these outer parameters, and a guess at η."""
-        return minimize_together([self], [(outer, eta)])[0]
-
     def approximate_hessian(self, current: Laplace) -> Floats:
         # The information vanishes with σ⁴, but on a log scale the curvature is never much less than the slope.
         ridge, theta = np.full(len(current.outer), 1e-6), self.model.places.theta

@@ -60,21 +60,6 @@ class Optimum:
         covariance[np.ix_(self.free, self.free)] = np.linalg.inv(self.hessian)
         return covariance
 
-    def standard_errors(self) -> dict[str, float]:
-        """Of the family's and the blocks' parameters on their natural scales, by the delta method. One that is held,
-        by the recipe or at a bound, has none."""
-        model, outer, step = self.laplace.model, self.laplace.outer, 1e-5
-
-        def natural(outer: Floats) -> dict[str, float]:
-            return model.family.values(outer[model.places.psi]) | model.values(outer[model.places.theta])
-
-        names, slopes = natural(outer), np.zeros((len(outer), len(natural(outer))))
-        for at in range(model.places.psi.start, len(outer)):
-            above, below = (natural(outer + shift * (np.arange(len(outer)) == at)) for shift in (step, -step))
-            slopes[at] = [(above[name] - below[name]) / (2 * step) for name in names]
-        variances = (slopes * (self.covariance @ slopes)).sum(axis=0)
-        return {name: float(np.sqrt(variance)) for name, variance in zip(names, variances, strict=True) if variance > 0}
-
 
 def variance_from_outer(parts: Sequence[tuple[Optimum, Floats]]) -> Floats:
     """Of sums that have these slopes, (sums, outer parameters), in each part's parameters. The parts' estimates are

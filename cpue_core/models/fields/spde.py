@@ -147,16 +147,8 @@ class Sites:
         return [slice(start, end) for start, end in pairwise(ends)]
 
     @cached_property
-    def by_year(self) -> list[Located]:
-        return [self.located.take(span) for span in self.spans]
-
-    @cached_property
     def matrix(self) -> sparse.csr_array:
         """From every year's field, end to end, to the stations."""
         size = self.spde.size
         corners = self.located.corners + size * self.year[:, None]
         return Located(corners, self.located.weights, size * len(self.years)).matrix
-
-    @cached_property
-    def transposed(self) -> sparse.csr_array:
-        return self.matrix.T.tocsr()

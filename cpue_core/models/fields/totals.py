@@ -12,14 +12,14 @@ import numpy as np
 
 from cpue_core.base.levels import Floats
 from cpue_core.geo.mesh import Located
-from cpue_core.models.fields.optimum import Optimum, variance_from_outer
+from cpue_core.models.fields.optimum import Optimum
 from cpue_core.models.fields.sandwich import station_terms
 from cpue_core.models.fields.solver import weigh
 
 
 @dataclass(frozen=True, eq=False)
 class TotalMoments:
-    """Arrays run over the weightings, if any were given, and then over the years."""
+    """Arrays run over the weightings, and then over the years."""
 
     optimum: Optimum
     correction: Floats
@@ -38,12 +38,6 @@ class TotalMoments:
         in_beta = self.slopes[:weightings, :, laplace.model.places.beta]
         return station_terms(laplace, self.in_fields[:weightings], in_beta)
 
-    @property
-    def variance(self) -> Floats:
-        """Of T, by the delta method over the effects and the outer parameters (Kass and Steffey 1989)."""
-        from_outer = variance_from_outer([(self.optimum, self.slopes.reshape(-1, self.slopes.shape[-1]))])
-        return self.variance_from_effects + from_outer.reshape(self.correction.shape)
-
 
 def total_moments(
     optimum: Optimum,
@@ -51,12 +45,12 @@ def total_moments(
     first: Floats,
     second: Floats,
     in_beta: Floats,
-    weightings: Sequence[Floats] = (np.ones(1),),
+    weightings: Sequence[Floats],
 ) -> TotalMoments:
     """`first` and `second` are the unweighted T's derivatives in each cell's η: (predictors, years, cells) and
     (predictors, predictors, years, cells). A weighting has a value for each cell, or for each year and cell.
-    `in_beta` is each weighted T's slope with the effects held still: (weightings, years, β), or else (years, β)."""
-    laplace, (predictors, years, _), shape = optimum.laplace, first.shape, in_beta.shape[:-1]
+    `in_beta` is each weighted T's slope with the effects held still: (weightings, years, β)."""
+    laplace, (predictors, years, _) = optimum.laplace, first.shape
     in_fields = np.array([np.hstack([(one * weights) @ cells.matrix for one in first]) for weights in weightings])
 
     # ∇Tᵀ H⁻¹ ∇T, and the variance in each cell.
@@ -84,7 +78,4 @@ def total_moments(
     slopes[..., laplace.model.places.beta] = in_beta + np.stack(through_mode, axis=-1)
     for at, field_slope in optimum.field_slopes.items():
         slopes[..., at] = along(field_slope)
-    correction = (from_curvature + from_skewness).reshape(shape)
-    return TotalMoments(
-        optimum, correction, from_effects.reshape(shape), slopes.reshape(*shape, -1), cell_variances, in_fields
-    )
+    return TotalMoments(optimum, from_curvature + from_skewness, from_effects, slopes, cell_variances, in_fields)

@@ -1,6 +1,6 @@
 """Core vessels: those that fished often enough, in enough years."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -26,11 +26,11 @@ class Fleet:
     """By vessel and year."""
     catch: Floats
     """Of the target, by vessel."""
-    gate: Gate = field(default_factory=Gate)
-    qualifying: Ints | None = None
-    """By vessel and year: trips, or only what caught the target, where the rule counts those in place of stations."""
-    caught: Mask | None = None
-    """The target, by vessel and year. None stands for wherever a vessel fished."""
+    gate: Gate
+    counted: Ints
+    """What `min_stations` is held against, by vessel and year: stations or trips, all or those with the target."""
+    caught: Mask
+    """The target, by vessel and year."""
 
     @classmethod
     def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, gate: Gate) -> "Fleet":
@@ -44,19 +44,14 @@ class Fleet:
         positive = named & (catch > 0)
         counts = positive if rule.positive else named
         if trip is None:
-            qualifying = tally(cell[counts])
+            counted = tally(cell[counts])
         else:
             # Within a vessel and year, since many logbooks number their trips afresh for each.
             trips = pd.DataFrame({"cell": cell, "trip": trip})[counts & (trip >= 0)].drop_duplicates()
-            qualifying = tally(trips["cell"].to_numpy())
+            counted = tally(trips["cell"].to_numpy())
         caught = tally(cell[positive]) > 0
         total = vessel.counts(np.nan_to_num(catch))
-        return cls(rule, vessel.labels, years, tally(cell[named]), total, gate, qualifying, caught)
-
-    @property
-    def counted(self) -> Ints:
-        """What `min_stations` is held against, by vessel and year."""
-        return self.stations if self.qualifying is None else self.qualifying
+        return cls(rule, vessel.labels, years, tally(cell[named]), total, gate, counted, caught)
 
     def years_with(self, least: int) -> Ints:
         """For each vessel, the years in which its count is that high."""
@@ -93,7 +88,7 @@ class Fleet:
     def _apart(self, cores: Mask, chosen: int) -> Mask:
         """The cores whose shares may be shown. Two that differ by a vessel or two would give those vessels' away."""
         shown, told = np.ones(len(cores), bool), [np.zeros(cores.shape[1], bool), np.ones(cores.shape[1], bool)]
-        counts = np.ones(len(self.vessels), bool) if self.caught is None else np.asarray(self.caught.any(axis=1))
+        counts = np.asarray(self.caught.any(axis=1))
         for at in () if self.gate.shows_every_cell else (chosen, *range(len(cores))):
             shown[at] = not self.gate.hides_groups(cores[at] != told, counts).any()
             if shown[at]:
@@ -105,8 +100,7 @@ class Fleet:
         table = pd.DataFrame(
             {"year": self.years, "vessels": fished.sum(axis=0), "core_vessels": fished[core].sum(axis=0)}
         )
-        counts = fished if self.caught is None else self.caught
-        thin_core, thin_rest = (self.gate.hides_groups(fished[part].T, counts[part].T) for part in (core, ~core))
+        thin_core, thin_rest = (self.gate.hides_groups(fished[part].T, self.caught[part].T) for part in (core, ~core))
         for name, values in {"stations": self.stations, self.rule.count_column: self.counted}.items():
             table[name] = pd.Series(values.sum(axis=0)).mask(thin_core | thin_rest)
             table[f"core_{name}"] = pd.Series(values[core].sum(axis=0)).mask(thin_core)
