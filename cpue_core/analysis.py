@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from cpue_core.base.errors import Note
+from cpue_core.base.levels import Ints
 from cpue_core.base.steps import steps_of, with_quarters, with_steps
 from cpue_core.compositions.compose import Compositions, compose
 from cpue_core.estimators.calibration import error_notes, undone_notes
@@ -22,6 +24,7 @@ from cpue_core.models.effects import effects_table
 from cpue_core.models.mixed_steps import mixed_models_table
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import Recipe
+from cpue_core.survey.data import ModelData
 from cpue_core.survey.eras import with_remedies
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import Sample, prepare
@@ -192,7 +195,12 @@ def standardize(survey: Survey, recipe: Recipe) -> Result:
 def standardize_sample(sample: Sample, earlier: Estimate | None = None) -> Result:
     """A slow estimator starts from `earlier`, if it can."""
     estimate = estimate_index(sample.data, sample.recipe, earlier)
-    notes = (*sample.notes, *one_station_notes(estimate, sample.ids), *estimate.year_notes())
-    notes += (*with_remedies(estimate.notes, sample.data), *undone_notes(estimate), *error_notes(estimate))
+    notes = (*sample.notes, *estimate_notes(estimate, sample.data, sample.ids))
     index = with_quarters(index_table(estimate, sample.years))
     return Result(sample, estimate, index, estimate.selection_table(), estimate.models_table(), notes)
+
+
+def estimate_notes(estimate: Estimate, data: ModelData, ids: Callable[[Ints], list[str]] | None = None) -> list[Note]:
+    """`ids` names the stations. A batch's workers have no names."""
+    notes = [*one_station_notes(estimate, ids), *estimate.year_notes(), *with_remedies(estimate.notes, data)]
+    return [*notes, *undone_notes(estimate), *error_notes(estimate)]

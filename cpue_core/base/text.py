@@ -82,6 +82,12 @@ def unique_name(name: str, taken: Container[str], between: str = " ") -> str:
     return found
 
 
+def free_name(name: str, taken: Iterable[str], between: str = " ") -> str:
+    """As `unique_name`, where names that `fold_name` makes alike count as one."""
+    folded = fold_name(name)
+    return name + unique_name(folded, set(map(fold_name, taken)), between).removeprefix(folded)
+
+
 def r_string(text: str) -> str:
     """A string literal in plain ASCII, which nothing in the text can end."""
     return '"' + "".join(c if " " <= c <= "~" and c not in '"\\' else f"\\U{{{ord(c):x}}}" for c in text) + '"'

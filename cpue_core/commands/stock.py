@@ -24,7 +24,7 @@ from cpue_core.review.diagnostics.gravest import all_notes
 from cpue_core.review.review import Review
 from cpue_core.stock.combined import combine
 from cpue_core.stock.exhibits import exhibits
-from cpue_core.stock.hand_over import hand_over
+from cpue_core.stock.hand_over import HandOver
 from cpue_core.stock.series import Series, series_of
 from cpue_core.stock.stock import Stock
 from cpue_core.workspace.stored.bundle import Bundle, pack
@@ -43,9 +43,9 @@ def main(arguments: Namespace) -> None:
     if not (used := [own for own in series if own.used]):
         raise InputError("No series can be used, so nothing is written. Mend those that failed, or set one to be used.")
     combination = combine(used)
-    package = hand_over(bundle.stock, series, combination, model)
+    package = HandOver(bundle.stock, series, combination, model)
     drawn = [] if arguments.no_figures else exhibits(combination, series)
-    files = package.files | as_files({}, {own.key: own.figure for own in drawn if own.figure}, Names())
+    files = package.files() | as_files({}, {own.key: own.figure for own in drawn if own.figure}, Names())
     files[BUNDLE] = pack(bundle, with_data=not arguments.no_data)
     if bundle.is_confidential and not arguments.no_data:
         tell_of_records(BUNDLE)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from cpue_core.analysis import estimate_notes
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
 from cpue_core.base.steps import with_quarters
 from cpue_core.compositions.compose import compose
 from cpue_core.compositions.files import assessment_tables
 from cpue_core.estimators.choose import estimate_index, without_files
-from cpue_core.estimators.one_station import one_station_notes
 from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.estimators.table import index_table
 from cpue_core.estimators.thin_years import FEW_IN_YEAR, FEW_SHARE, few_positives
@@ -20,7 +20,6 @@ from cpue_core.figures.charts.series import ALL_SIZES
 from cpue_core.models.words import formulas
 from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData
-from cpue_core.survey.eras import with_remedies
 from cpue_core.survey.load import Survey
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.sample import prepare
@@ -37,7 +36,7 @@ class Batch:
     """A row for each series. `status` is "done", "thin" (it has an index, on few positives) or "failed"."""
     regions: pd.DataFrame | None = None
     """`species, size_class`, then the columns of regions.csv, if the recipe has regions."""
-    compositions: dict[str, pd.DataFrame] = field(default_factory=dict)
+    compositions: Tables = field(default_factory=dict)
     """By the name of its file in `cpue run`: `species, size_class`, then that file's columns."""
 
 
@@ -82,7 +81,7 @@ def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -
     return Job(sample.data, without_files(sample.recipe), sample.years, warnings)
 
 
-def run_job(job: Job | str) -> tuple[dict[str, object], dict[str, pd.DataFrame]]:
+def run_job(job: Job | str) -> tuple[dict[str, object], Tables]:
     """A row of the summary, and what there is of "index" and "regions". A string is why no job could be made."""
     if isinstance(job, str):
         return {"status": "failed", "reason": job}, {}
@@ -94,7 +93,7 @@ def run_job(job: Job | str) -> tuple[dict[str, object], dict[str, pd.DataFrame]]
         return row | {"status": "failed", "reason": str(error) or "There is not enough memory."}, {}
     index, sparse = index_table(estimate, job.years), data.year.counts(data.present) < FEW_IN_YEAR
     thin = few_positives(data) if data.present.mean() < FEW_SHARE or sparse.mean() > 0.25 else ""
-    notes = (*one_station_notes(estimate), *estimate.year_notes(), *with_remedies(estimate.notes, data))
+    notes = estimate_notes(estimate, data)
     row |= {
         "status": "thin" if thin else "done",
         "reason": (f"Few positives: {thin}." if thin else ""),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
+from cpue_core.base.parallel import Progress
 from cpue_core.models.fitting.algebra import one_blas_thread
 from cpue_core.review.bootstrap import Bootstrap
 from cpue_core.review.diagnostics.checklist import checklist
@@ -59,6 +60,12 @@ class Review:
     @cached_property
     def retrospective(self) -> Retrospective:
         return retrospective(self.result)
+
+    def run_retrospective(self, progress: Progress) -> Retrospective:
+        """Not through the property: before Python 3.12 that has one lock for all reviews, so others would wait."""
+        if "retrospective" not in vars(self):
+            vars(self)["retrospective"] = retrospective(self.result, progress)
+        return self.retrospective
 
     @cached_property
     def unused(self) -> Screening:

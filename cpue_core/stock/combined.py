@@ -3,28 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.steps import year_listing
+from cpue_core.estimators.table import log_se
 from cpue_core.stock import agreement
 from cpue_core.stock.conn import Posterior, conn
+from cpue_core.stock.series import Series
 
 LEFT_OUT_EFFORT = 0.3
 ROUGH = 0.01
-
-
-class Indexed(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def table(self) -> pd.DataFrame: ...
-    @property
-    def error(self) -> str | None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +69,14 @@ class Combination:
         return pd.DataFrame(rows, columns=["name", "largest_change", "year", "mean_change", "years_lost"])
 
 
-def combine(series: Sequence[Indexed]) -> Combination:
-    """Conn's index of these series. One that cannot be used is left out with a note."""
-    notes: list[str] = []
-    tables = [table for one in series if (table := _usable(one, notes)) is not None]
-    if not tables:
+def combine(series: Sequence[Series]) -> Combination:
+    """Conn's index of these series. One that has failed is left out with a note."""
+    notes = [f"{one.name} is left out: {one.error}" for one in series if one.error]
+    if not (working := [one for one in series if not one.error]):
         raise InputError(" ".join(["There is no series to combine. Add one, or tick one to use.", *notes]))
-    names = [table["name"].iloc[0] for table in tables]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"Two series are named {twice[0]}. Rename one.")
-    given = pd.concat(tables, ignore_index=True)
+    names = [one.name for one in working]
+    given = pd.concat([one.table.assign(name=one.name) for one in working], ignore_index=True)
+    given = given[["name", "year", "index", "cv"]]
     index, cv = _wide(given, "index"), _wide(given, "cv")
     found = _fit(index, cv)
     combined = pd.DataFrame(
@@ -119,29 +108,8 @@ def _fit(index: pd.DataFrame, cv: pd.DataFrame, effort: float = 1.0) -> Posterio
     if len(values) > 1:
         return conn(values, cvs, effort)
     # Alone, a series' process error cannot be told from the stock's changes, and the priors would only flatten it.
-    own, reach = values[0] / values[0].mean(), np.exp(ndtri(0.975) * np.sqrt(np.log1p(cvs[0] ** 2)))
+    own, reach = values[0] / values[0].mean(), np.exp(ndtri(0.975) * log_se(cvs[0]))
     return Posterior(own, cvs[0], own / reach, own * reach, np.array([np.nan]), 0.0, 1)
-
-
-def _usable(series: Indexed, notes: list[str]) -> pd.DataFrame | None:
-    name = series.name
-    if series.error:
-        notes.append(f"{name} is left out: {series.error}")
-        return None
-    order = np.argsort(series.table["year"].to_numpy())
-    year = series.table["year"].to_numpy(int)[order]
-    index, cv = (series.table[column].to_numpy(float)[order] for column in ("index", "cv"))
-    if (repeated := year[1:][np.diff(year) == 0]).size:
-        notes.append(f"{name} is left out: it repeats {year_listing(np.unique(repeated))}. Give it one row a year.")
-        return None
-    positive = np.isfinite(index) & (index > 0)
-    kept = positive & np.isfinite(cv) & (cv >= 0)
-    if not kept.any():
-        notes.append(f"{name} is left out: no year has both an index above 0 and a CV. Give it both.")
-        return None
-    if (lost := ~kept & ~np.isnan(index)).any():
-        notes.append(f"{name} lacks an index above 0 or a CV in {year_listing(year[lost])}, which is left out.")
-    return pd.DataFrame({"name": name, "year": year[kept], "index": index[kept], "cv": cv[kept]})
 
 
 def _cautions(index: pd.DataFrame, found: Posterior) -> list[str]:

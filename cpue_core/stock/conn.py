@@ -13,7 +13,8 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtri, softmax
 from scipy.stats import qmc
 
-from cpue_core.stock.process_errors import CHAINS, EDGES, Chains, Floats, Normal, log_chance, quantiles
+from cpue_core.base.levels import Floats
+from cpue_core.stock.process_errors import CHAINS, EDGES, Chains, Normal, log_chance, quantiles
 
 SWEEPS = 8
 BATCH = 1024

@@ -28,9 +28,9 @@ _Parts = tuple[str, Figure | None, pd.DataFrame | None]
 _ALONE: _Parts = "This needs two series or more.", None, None
 
 
-def exhibits(combination: Combination, series: Sequence[Series], *, leave_out: bool = True) -> list[Exhibit]:
-    """`series` may include those that are not used. Leaving each out costs a fit for each."""
-    return [exhibit(key, combination, series) for key in KEYS if leave_out or key != "left_out"]
+def exhibits(combination: Combination, series: Sequence[Series]) -> list[Exhibit]:
+    """`series` may include those that are not used."""
+    return [exhibit(key, combination, series) for key in KEYS]
 
 
 def exhibit(key: str, combination: Combination, series: Sequence[Series]) -> Exhibit:

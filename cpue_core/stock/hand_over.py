@@ -137,14 +137,3 @@ class HandOver:
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}
         files |= self.stock_synthesis.files | self.jabba.files
         return files | {WORKBOOK: self.workbook(), WORD: self.word(), WEB: self.web()}
-
-
-def hand_over(
-    stock: Stock,
-    series: Sequence[Series],
-    combination: Combination | None,
-    model: Assessment | None = None,
-) -> Package:
-    """`series` are all of the stock's, and `combination` is of those that are used."""
-    parts = HandOver(stock, series, combination, model or Assessment())
-    return Package(parts.files(), parts.notes)

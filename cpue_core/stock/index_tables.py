@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.text import fold_name, listing, unique_name
+from cpue_core.base.text import fold_name, free_name, listing
 from cpue_core.intake.files import DataFile
 from cpue_core.intake.formats.detect import Opener
 from cpue_core.intake.grid import DATA, Cells, NoHeaderError, TextGrid
@@ -27,15 +27,13 @@ def index_table(opener: Opener, name: str) -> Table:
     grid = _grid(opener, name)
     _join_headings(grid, opener)
     tidy(grid, None)
-    taken: list[str] = []
     for at, cells in enumerate(grid.columns):
         heading = grid.header[at]
         if pc.any(pc.ends_with(cells.texts, "%")).as_py():
             bare = Cells(cells.codes, pc.utf8_rtrim(cells.texts, "% "))
             grid.columns[at], heading = bare.merged(np.zeros(len(bare.texts), bool)), f"{heading.rstrip('% ')} %"
         # "CV" may well stand after each of several indices.
-        taken.append(unique_name(fold_name(heading), taken, " #"))
-        grid.header[at] = heading + taken[-1].removeprefix(fold_name(heading))
+        grid.header[at] = free_name(heading, grid.header[:at], " #")
     return typed_table(grid, Reading())
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from cpue_core.base.levels import Floats
 
 LEVEL_PRECISION = 1.0
 CATCHABILITY_PRECISION = 2.0

@@ -1,6 +1,6 @@
 """Each entry of a stock, worked out as a yearly index with CVs, or else the reason why it cannot be."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -85,7 +85,7 @@ def _usable(entry: Entry, given: pd.DataFrame, notes: list[Note]) -> pd.DataFram
         )
     if table["index"][table["index"] < 0].nunique() > 1:  # One negative value is a code for a gap, such as -999.
         raise InputError(f"{name} has values below 0, as an index on the log scale would. Give the index itself.")
-    if not (above := table["index"] > 0).all():
+    if not (above := table["index"].between(0, np.inf, inclusive="neither")).all():
         text = f"{name} has no index above 0 in {year_listing(table['year'][~above])}, which is left out."
         notes.append(Note("series-zeros", text, warning=True))
         table = table[above]
@@ -129,7 +129,3 @@ def _yearly(name: str, table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
         notes.append(Note("series-quarter-gaps", text, warning=True))
     means = kept.assign(se=kept["index"] * kept["cv"]).groupby("year", as_index=False)[["index", "se"]].mean()
     return means.assign(cv=means["se"] / means["index"]).drop(columns="se")
-
-
-def all_series(entries: Sequence[Entry], reviewer: Reviewer) -> list[Series]:
-    return [series_of(entry, reviewer) for entry in entries]

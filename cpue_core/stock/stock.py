@@ -7,7 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import fold_name, suggest, unique_name
+from cpue_core.base.text import fold_name, free_name, suggest
 from cpue_core.intake.files import DataFile
 from cpue_core.recipe import Recipe
 
@@ -97,8 +97,7 @@ class Stock:
 
     def free_name(self, name: str) -> str:
         """The name, with a number after it if it is taken."""
-        name = " ".join(name.split())
-        return name + unique_name(fold_name(name), set(map(fold_name, self.names))).removeprefix(fold_name(name))
+        return free_name(" ".join(name.split()), self.names)
 
     def with_entry(self, entry: Entry) -> Self:
         return replace(self, entries=(*self.entries, entry))

@@ -1,19 +1,14 @@
 """What the dashboard offers beside an area-based index: other tables for it, a finer mesh, and its neighbours."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from cpue_core.analysis import Result, standardize_sample
-from cpue_core.base.parallel import Progress
+from cpue_core.analysis import Result
 from cpue_core.drafting import domain
 from cpue_core.estimators.spatiotemporal.layout import most_vertices
 from cpue_core.geo.lattice import lattice_vertices
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import MeshFiles
-from cpue_core.review.retrospective import retrospective
-from cpue_core.review.review import Review
-from cpue_core.workspace.changes import edits
+from cpue_core.workspace.changes import edits, terms
 from cpue_core.workspace.workspace import Workspace
 
 FINER = (0.7, 0.75, 0.8, 0.85, 0.9)
@@ -52,15 +47,4 @@ def selecting(space: Workspace) -> Result:
     sample = space.sample()
     if not sample.recipe.model.traits.has_fields:
         return space.result()
-    glm = replace(sample, recipe=edits.change(sample.recipe, "model", estimator="standardized", link="logit"))
-    return space.cached(("selecting", sample.recipe), lambda: standardize_sample(glm), sample.recipe)
-
-
-def refitted(review: Review, progress: Progress) -> Review:
-    """The review, once it holds its retrospective.
-
-    Not through the property: before Python 3.12 that has one lock for all reviews, so other visitors would wait.
-    """
-    if "retrospective" not in vars(review):
-        vars(review)["retrospective"] = retrospective(review.result, progress)
-    return review
+    return space.cached(("selecting", sample.recipe), lambda: terms.selected_by_glm(sample), sample.recipe)

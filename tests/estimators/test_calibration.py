@@ -6,6 +6,7 @@ from changed_gear import BY_GEAR, STRATA, TRUTH, fitted, tows
 
 from cpue_core.base.errors import InputError
 from cpue_core.recipe import parse_recipe, recipe_to_toml
+from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
@@ -98,6 +99,8 @@ def test_a_covariate_that_undoes_the_factor_is_warned_of():
         low, high = (fitted(table, model, BY_GEAR.format(by, 0)) for by in (2, 5))
         assert np.allclose(low.index["scaled"], high.index["scaled"]) == is_undone
         assert any(note.code == "calibration-undone" for note in low.notes) == is_undone
+        batch = run_batch(low.sample.pool.survey, low.recipe, low.recipe.target.species, [None])
+        assert ("does not follow the calibration" in batch.summary["warnings"][0]) == is_undone
 
 
 FIELDS = 'estimator = "spatiotemporal"\nfamily = "delta-gamma"\n{}[spatial]\nspacing_km = 25\n'

@@ -21,7 +21,8 @@ EXPECTED = Path(__file__).parents[1] / "expected" / "conn"
 
 
 def split(table):
-    return [Series(name, own) for name, own in table.groupby("series", sort=False)]
+    usable = table[(table["index"] > 0) & table["cv"].notna()]
+    return [Series(name, own) for name, own in usable.groupby("series", sort=False)]
 
 
 def simulated(name):

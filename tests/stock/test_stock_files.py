@@ -20,7 +20,7 @@ from cpue_core.export.results_folder import write_results
 from cpue_core.intake.files import DataFile, Folder, Uploads
 from cpue_core.recipe import Confidential
 from cpue_core.review.review import Review
-from cpue_core.stock.series import all_series
+from cpue_core.stock.series import series_of
 from cpue_core.stock.stock import Stock
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.stored.bundle import pack, unpack
@@ -37,7 +37,7 @@ def worked_out(stock):
     def review(files, recipe):
         return Review(standardize(load_survey(recipe, Uploads(files)), recipe))
 
-    return all_series(stock.entries, review)
+    return [series_of(entry, review) for entry in stock.entries]
 
 
 def listed(*series):

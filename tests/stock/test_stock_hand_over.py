@@ -19,8 +19,8 @@ from cpue_core.recipe import CompositionRules
 from cpue_core.review.review import Review
 from cpue_core.stock.assessment import common_bins, observations
 from cpue_core.stock.combined import combine
-from cpue_core.stock.hand_over import HandOver, hand_over
-from cpue_core.stock.series import all_series
+from cpue_core.stock.hand_over import HandOver
+from cpue_core.stock.series import series_of
 from cpue_core.stock.stock import Entry, Stock
 
 ROWS = ((2001, 4.0, 0.2), (2002, 6.0, 0.3), (2003, 2.0, 0.2))
@@ -34,7 +34,7 @@ def recipe(tmp_path_factory):
 
 
 def parts(*entries, model=None, **settings):
-    series = all_series(entries, lambda _, recipe: Review(standardize(load_survey(recipe), recipe)))
+    series = [series_of(own, lambda _, recipe: Review(standardize(load_survey(recipe), recipe))) for own in entries]
     used = [own for own in series if own.used]
     stock = Stock(entries=entries, **settings)
     return HandOver(stock, series, combine(used) if used else None, model or Assessment())
@@ -117,7 +117,7 @@ def test_jabba_never_gets_the_combined_index_beside_its_series():
 def test_the_groups_words_stay_text_in_every_file():
     words = {"verdict": "=1+1", "reasons": "<script>x</script> {0}\n\ue0000\ue001 Second line"}
     found = parts(Entry("<b>A</b> $x$", rows=ROWS, **words), Entry("B", rows=ROWS[1:]), Entry("Bad", rows=ROWS[:1]))
-    files = hand_over(found.stock, found.series, found.combination).files
+    files = found.files()
     web = files["report.html"].decode()
     assert "<script>" not in web and "<b>A" not in web and "<td>&lt;script&gt;x&lt;/script&gt; {0}" in web
     card = docx.Document(io.BytesIO(files["report.docx"])).tables[1]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cpue_core.base.errors import Note
+from cpue_core.base.once import once_each
 from cpue_core.review.diagnostics.footprint import footprint
 from cpue_core.review.review import Review
 
@@ -26,6 +27,7 @@ _FROM_CHECKS = {
 }
 
 
+@once_each
 def gravest(review: Review) -> list[Note]:
     notes = [note for note in review.result.notes if note.warning and note.code in _GRAVEST_FIRST]
     if any(note.code == "domain-too-wide" for note in notes):  # That is why those strata are missed.

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from cpue_core.analysis import Result
+from cpue_core.analysis import Result, standardize_sample
 from cpue_core.models.submodel import ONE_DISPERSION
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.parts import PARTS, Scope, SubmodelTerms, Term, section_of, term_name
+from cpue_core.survey.sample import Sample
+from cpue_core.workspace.changes import edits
 
 SELECT, FORCE, LEAVE_OUT = RULES = ("Select", "Force in", "Leave out")
 
@@ -27,6 +29,12 @@ def freeze(recipe: Recipe, result: Result) -> Recipe:
     if any(note.code == ONE_DISPERSION for note in result.notes):
         changes["binomial_dispersion"] = "common"  # The final terms alone might take one for each year.
     return replace(recipe, model=replace(recipe.model, **changes))
+
+
+def selected_by_glm(sample: Sample) -> Result:
+    """The GLM of the same stations, from which a model with fields takes its terms."""
+    glm = edits.change(sample.recipe, "model", estimator="standardized", link="logit")
+    return standardize_sample(replace(sample, recipe=glm))
 
 
 def unfreeze(recipe: Recipe) -> Recipe:

@@ -19,8 +19,7 @@ def frozen(recipe: Recipe, sample: Sample, result: Result | None, notes: list[No
     files: list[DataFile] = []
     if recipe.model.has_terms:
         if recipe.model.traits.has_fields:
-            glm = edits.change(sample.recipe, "model", estimator="standardized", link="logit")
-            result = standardize_sample(replace(sample, recipe=glm))
+            result = terms.selected_by_glm(sample)
         result = result or standardize_sample(sample)
         if result.submodels:
             recipe = terms.freeze(recipe, result)

@@ -14,7 +14,6 @@ from cpue_core.models.words import influence_words
 from cpue_core.review.bootstrap import SHOWN, bootstrap
 from cpue_core.review.diagnostics import influence
 from cpue_core.review.review import Review
-from cpue_core.workspace.area import refitted
 from pages.parts.diagnostics import model_fit
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
@@ -64,7 +63,7 @@ def after_refits(review: Review, label: str) -> Review | None:
         return review
     st.caption("The retrospective fits the model again, up to five times.")
     recipe = review.result.recipe
-    done = jobs.on_request(label, recipe, ("retrospective",), lambda progress: refitted(review, progress).retrospective)
+    done = jobs.on_request(label, recipe, ("retrospective",), review.run_retrospective)
     if done is None:
         return None
     vars(review)["retrospective"] = done  # After a change of names, this is another review of the same fit.

@@ -14,7 +14,6 @@ from cpue_core.report.sections.front import is_joint
 from cpue_core.review.batch import every_size
 from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
-from cpue_core.workspace.area import refitted
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.comparing import Comparing
 from cpue_core.workspace.state.pins import Pin
@@ -115,7 +114,7 @@ def show_paper(workspace: Workspace) -> None:
     def work(progress: Progress) -> Paper:
         for review in chosen:
             if review.result.recipe.model.traits.is_slow:
-                refitted(review, progress)
+                review.run_retrospective(progress)
         bridge = bridge_if_any(pinned, indices[0], progress, current.result)
         return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge, others=others)
 
