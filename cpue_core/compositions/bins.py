@@ -5,6 +5,7 @@ import numpy as np
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.recipe import EvenBins
 from cpue_core.survey.confidential import Gate
+from cpue_core.survey.lengths import round_width
 
 MOST_SUGGESTED = 40
 TAIL = 0.005
@@ -26,8 +27,7 @@ def suggested_bins(values: Floats, counts: Floats, gate: Gate | None = None) -> 
     # Bins narrower than the steps of the measuring board would be empty in turn.
     if len(gaps := np.diff(np.unique(values))):
         rough = max(rough, float(np.median(gaps)) * (1 - 1e-9))
-    widths = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-    width = float(widths[widths >= rough][0])
+    width = round_width(rough)
     first, last = (float(round(np.floor(end / width + 1e-9) * width, 9)) for end in (low, high))
     bins = EvenBins(first, max(last, round(first + width, 9)), width)
     if gate is None or gate.shows_every_cell:

@@ -10,13 +10,13 @@ import numpy as np
 from cpue_core.base.levels import Floats
 from cpue_core.base.once import once_each
 from cpue_core.base.text import fold_name
-from cpue_core.drafting.vocabulary import LATIN_NAME, PATTERNS, is_no_animal, looks_like, name_fit
+from cpue_core.drafting.vocabulary import PATTERNS, is_no_animal, looks_like, name_fit
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.dates import may_be_dates
-from cpue_core.intake.values.numbers import matches
 from cpue_core.intake.values.periods import holds_fishing_years, labelled_years
 from cpue_core.intake.values.positions import degrees
 from cpue_core.recipe import Recipe
+from cpue_core.survey.checks.pooled_species import holds_latin_names
 
 __all__ = ["Candidate", "best", "candidates", "guess_form", "guess_species_columns", "is_no_animal", "looks_like"]
 
@@ -117,8 +117,7 @@ def _species(column: Column) -> Verdict:
     blank = float(column.missing().mean())
     if column.is_number:
         return None if has_fractions(column) else (-0.3 - blank * 6, "it holds codes")
-    # Two words with such endings may be English too, but seldom in so many values.
-    if len(column.texts) >= 8 and matches(column.texts[:500], LATIN_NAME).mean() > 0.6:
+    if holds_latin_names(column):
         return 0 if looks_like(column.name, "species") else 0.5, "it holds Latin names"
     return None if column.is_date else (-blank * 6 if blank > 0.05 else 0, "it holds names")
 

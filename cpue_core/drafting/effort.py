@@ -205,5 +205,4 @@ def with_effort(recipe: Recipe, table: Table, catches: Catches, amounts: list[Co
 
 
 def _words(effort: Effort) -> str:
-    factors = [*effort.columns, *([f"the hours from {effort.start} to {effort.end}"] if effort.start else [])]
-    return " × ".join(factors) or "the same at every station"
+    return effort.words or "the same at every station"

@@ -4,12 +4,12 @@ The patterns are those of release 1.0. They stay as they are, so that such a rec
 """
 
 import re
-import unicodedata
 from dataclasses import replace
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import fold_name, listing
 from cpue_core.drafting.older_catch import complete_catch
+from cpue_core.drafting.vocabulary import words
 from cpue_core.intake.files import Files
 from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Column, Table
@@ -79,9 +79,7 @@ def _needs_its_spelling(roles: Stations, table: Table) -> bool:
 
 
 def _says(name: str, pattern: str) -> bool:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
-    return bool(re.search(pattern, " ".join(words)))
+    return bool(re.search(pattern, words(name)))
 
 
 def _with_west(roles: Stations, table: Table, notes: list[Note]) -> Stations:
@@ -127,9 +125,9 @@ def _kinds(
         kind = _kind(column, in_key=name in map(fold_name, key))
         if kind and kind != by_role.get(name):
             found.append((column.name, kind))
-    for kind, words in _IN_WORDS.items():
+    for kind, meaning in _IN_WORDS.items():
         if names := [name for name, own in found if own == kind]:
-            notes.append(Note("by-name", f"In {table.name}, the name of {listing(names)} was taken to mean {words}."))
+            notes.append(Note("by-name", f"In {table.name}, the name of {listing(names)} was taken to mean {meaning}."))
     return found
 
 

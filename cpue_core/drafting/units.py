@@ -1,11 +1,11 @@
 """The units of catch, effort and area, as far as the columns' names state them."""
 
 import re
-import unicodedata
 from contextlib import suppress
 from dataclasses import replace
 
 from cpue_core.base.errors import InputError
+from cpue_core.drafting.vocabulary import words
 from cpue_core.recipe import Effort, Recipe, Units
 from cpue_core.recipe.answers import answered
 from cpue_core.recipe.questions import Question
@@ -101,14 +101,9 @@ def _named(recipe: Recipe) -> dict[str, str]:
     }
 
 
-def _words(name: str) -> str:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()))
-
-
 def _unit(name: str, units: dict[str, str]) -> str:
     """The one unit in a name. With a multiple beside it, as in area_1000km2, or a second unit, it is left unknown."""
-    rest, found = _words(name), []
+    rest, found = words(name), []
     for unit, pattern in units.items():
         rest, times = re.subn(rf"\b(?:{pattern})\b", "", rest)
         if times:
@@ -125,7 +120,7 @@ def _effort_unit(columns: tuple[str, ...]) -> str:
 
 def _catch_unit(name: str, measure: str) -> str:
     # CPUE_KGKM2 and cpue_noha run their units together.
-    text = re.sub(r"\b(kg|no|num|n|t|mt)(?:per)?(km2|ha|nmi?2)\b", r"\1 \2", _words(name))
+    text = re.sub(r"\b(kg|no|num|n|t|mt)(?:per)?(km2|ha|nmi?2)\b", r"\1 \2", words(name))
     if area := next((unit for unit, pattern in _AREAS.items() if re.search(rf"\b(?:{pattern})\b", text)), ""):
         text = re.sub(rf"\b(?:{_AREAS[area]})\b", "", text)
         # A lone letter that opens a name is more often a genus, unless an area follows it.

@@ -146,7 +146,6 @@ UNLESS = {
     "coded": r"swept|\b(length|power|speed|tonnage|km2|m2|nmi?2|ha)\b",
 }
 """Words that rule a role out: LENGTH_CLASSES_CODE and Cable_length are no animal's length."""
-LATIN_NAME = r"^[A-Z][a-z]+(us|a|s|um|on|o|x|er|e)[ _.]([a-z]+(us|a|s|um|i|ae|er|x|o|or|e)|spp?\.?)$"
 NO_ANIMAL = re.compile(
     r"\b(empty|bait(ed|s)?|unbaited|debris|litter|garbage|trash|rubbish|plastics?|unid|unident\w*|unknown|unsorted|"
     r"undetermined|unspecified|inorganic|basura)\b(?! (fish|shrimp|worm))|\bunident|\bnot identified\b"

@@ -1,7 +1,5 @@
 """What the reader of a model's index should know about years with little to go on."""
 
-import numpy as np
-
 from cpue_core.base.errors import Note
 from cpue_core.base.steps import year_listing
 from cpue_core.models.families import FAMILIES
@@ -29,7 +27,7 @@ def model_year_notes(data: ModelData, model: Model, *, certain_years: bool = Tru
             text += " Its confidence limits are then too narrow."
             cure = "Use small-sample limits, and consider the nominal series."
         notes.append(Note("few-positives", text, cure, warning=True))
-    if family.distribution.counts and (odd := int((np.abs(data.catch - np.round(data.catch)) > 1e-9).sum())):
+    if family.distribution.counts and (odd := data.fractional):
         notes.append(_not_counts(odd, family.distribution.has_shape))
     return notes
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.paths import DATA_DIR
+from cpue_core.geo.plane import EARTH_RADIUS_KM, on_sphere
 from cpue_core.intake.values.positions import valid_positions
 
-_EARTH_RADIUS_KM = 6371.0
 _MAX_VERTICES = 30_000
 _CELLS_PER_DEGREE = 1_000
 
@@ -155,11 +155,6 @@ def _km_to_shore(x: Floats, y: Floats) -> Floats:
     )
     # The cuts along 180°, and through Antarctica to the pole, are not shores.
     cut = (np.abs(shore[:, 0]) == 180) | (shore[:, 1] == -90) | ((shore[:, 0] == 0) & (shore[:, 1] < -71))
-    tree = KDTree(_on_sphere(*shore[~cut].T), balanced_tree=False, compact_nodes=False)
-    chord, _ = tree.query(_on_sphere(x, y), eps=0.05)
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))
-
-
-def _on_sphere(longitude: Floats, latitude: Floats) -> Floats:
-    east, north = np.radians(longitude), np.radians(latitude)
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    tree = KDTree(on_sphere(*shore[~cut].T), balanced_tree=False, compact_nodes=False)
+    chord, _ = tree.query(on_sphere(x, y), eps=0.05)
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)))

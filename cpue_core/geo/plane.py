@@ -8,6 +8,14 @@ import numpy as np
 
 from cpue_core.base.levels import Floats
 
+EARTH_RADIUS_KM = 6371.0
+
+
+def on_sphere(longitude: Floats, latitude: Floats) -> Floats:
+    """Rows of unit vectors from the Earth's centre."""
+    east, north = np.radians(longitude), np.radians(latitude)
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
 
 class Plane(Protocol):
     def to_km(self, degrees: Floats) -> Floats: ...
@@ -32,8 +40,7 @@ class EqualArea:
     @classmethod
     def about(cls, degrees: Floats) -> "EqualArea":
         """The mean direction from the Earth's centre, which is the same on either side of 180°."""
-        east, north = np.radians(degrees.T)
-        x, y, z = np.mean([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+        x, y, z = on_sphere(*degrees.T).mean(axis=0)
         return cls(*np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(1).tolist())
 
     def to_km(self, degrees: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A submodel's random effects: which can be estimated, their fit, and what the user is told of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from cpue_core.models.fitting.pseudo_likelihood import PseudoLikelihood
 from cpue_core.models.fitting.reml import Reml
 from cpue_core.models.selection.fitter import Fitter
 from cpue_core.recipe.model import Term, term_name
-from cpue_core.survey.data import MAX_MODEL_COLUMNS
+from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 
 MAX_CROSS_CELLS = 50_000_000
 
@@ -32,7 +32,7 @@ def add_random_effects(fitter: Fitter, fit: Fit, terms: Sequence[Term]) -> Fit:
         fitter.note("random-left-out", f"The {fitter.title} was fitted without random {names}: {why}.", warning=True)
         return fit
     fixed = Kernel(fit.design).sparse_matrix()[:, fit.rank.columns]
-    groups = {term: _groups(fit, term) for term in terms}
+    groups = {term: random_levels(fit.design.rows.data, term) for term in terms}
     order = sorted(groups, key=lambda term: (-groups[term].max(), term))
     _require_room(fixed.shape[1], {term_name(term): int(groups[term].max()) + 1 for term in order})
     try:
@@ -101,11 +101,23 @@ def _require_room(fixed_columns: int, levels: dict[str, int]) -> None:
         )
 
 
-def _groups(fit: Fit, term: Term) -> Ints:
-    codes = np.zeros(fit.n, np.intp)
-    for levels in (fit.design.rows.data.factors[name] for name in term):
+def random_levels(data: ModelData, term: Term) -> Ints:
+    """Each station's level of a random term, from 0."""
+    codes = np.zeros(len(data), np.intp)
+    for levels in (data.factors[name] for name in term):
         codes = codes * len(levels.labels) + levels.codes
     return np.unique(codes, return_inverse=True)[1]
+
+
+def why_unidentified(codes: Ints, others: Mapping[Term, Ints]) -> str:
+    """Why the variance of these levels cannot be told from the residual's or from another term's; "" if it can."""
+    size = codes.max() + 1
+    if size == len(codes):
+        return "each of its levels has one station, so it cannot be told from the residual"
+    for other, own in others.items():
+        if own.max() + 1 == size == len(np.unique(own * size + codes)):
+            return f"it groups the stations just as {term_name(other)} does"
+    return ""
 
 
 def _identified(
@@ -115,20 +127,14 @@ def _identified(
     reml = Reml(fixed, [groups[term] for term in order])
     reml.set_response(fit.y, np.ones(fit.n))
     traces = reml.solve(np.zeros(len(order))).traces
-    kept: list[Term] = []
+    kept: dict[Term, Ints] = {}
     for term, trace in zip(order, traces, strict=True):
-        codes, size = groups[term], groups[term].max() + 1
-        twins = [other for other in kept if len(np.unique(groups[other] * size + codes)) == size]
-        if size == fit.n:
-            why = "each of its levels has one station, so it cannot be told from the residual"
-        elif trace < 1e-7 * fit.n:
+        why = why_unidentified(groups[term], kept)
+        if not why and trace < 1e-7 * fit.n:
             why = "the fixed terms already account for each of its levels"
-        elif twins:
-            why = f"it groups the stations just as {term_name(twins[0])} does"
+        if why:
+            text = f"Random {term_name(term)} was left out of the {fitter.title}: {why}."
+            fitter.note("random-left-out", text, warning=True)
         else:
-            kept.append(term)
-            continue
-        fitter.note(
-            "random-left-out", f"Random {term_name(term)} was left out of the {fitter.title}: {why}.", warning=True
-        )
-    return kept
+            kept[term] = groups[term]
+    return list(kept)

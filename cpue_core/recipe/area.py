@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
-from cpue_core.recipe.source import Source
+from cpue_core.recipe.source import Source, listed
 from cpue_core.recipe.tables import Filter
 
 YEARLY_FIELDS = ("independent", "ar1", "random-walk", "off")
@@ -60,7 +60,7 @@ class Domain(Source):
             "Keep the bounds or those.",
         )
         require(
-            not (self.on and self.stratum) or len(_names(self.on)) == len(self.stratum_columns),
+            not (self.on and self.stratum) or len(listed(self.on)) == len(self.stratum_columns),
             "The domain's stratum and on name different numbers of columns. Give one column of the stations for "
             "each of the domain's, in the same order.",
         )
@@ -87,21 +87,17 @@ class Domain(Source):
 
     @property
     def stratum_columns(self) -> tuple[str, ...]:
-        return _names(self.stratum)
+        return listed(self.stratum)
 
     @property
     def station_columns(self) -> tuple[str, ...]:
         """The stations' columns that decide their stratum."""
-        return tuple(one.name for one in self.bounds) or _names(self.on or self.stratum)
+        return tuple(one.name for one in self.bounds) or listed(self.on or self.stratum)
 
     @property
     def stratum_name(self) -> str:
         """Of the domain's column of strata, which is made where they are crossed or have only their bounds."""
         return CROSSED.join(self.stratum_columns) or f"bounds of {CROSSED.join(self.station_columns)}"
-
-
-def _names(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else names or ()
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ class Source(Reading):
 
     def check(self) -> None:
         super().check()
-        files, sheets = _listed(self.file), _listed(self.sheet)
+        files, sheets = listed(self.file), listed(self.sheet)
         require(bool(files) and all(files), "A table needs a file. Give its name.")
         require(
             len(files) == 1 or len(sheets) in (0, 1, len(files)),
@@ -97,7 +97,7 @@ class Source(Reading):
 
     @property
     def parts(self) -> tuple[SourceTable, ...]:
-        files, sheets = _listed(self.file), _listed(self.sheet) or ("",)
+        files, sheets = listed(self.file), listed(self.sheet) or ("",)
         size = max(len(files), len(sheets))
         return tuple(SourceTable(files[at % len(files)], sheets[at % len(sheets)]) for at in range(size))
 
@@ -106,8 +106,9 @@ class Source(Reading):
         return Reading(**{item.name: getattr(self, item.name) for item in fields(Reading)})
 
 
-def _listed(names: str | tuple[str, ...]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else names
+def listed(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """Of a key that takes one name or several."""
+    return (names,) if isinstance(names, str) else names or ()
 
 
 def part_keys(parts: list[SourceTable]) -> dict[str, str | tuple[str, ...]]:

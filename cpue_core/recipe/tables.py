@@ -10,7 +10,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold, number_text, shorten
 from cpue_core.recipe import formula
 from cpue_core.recipe.base import Section, Value, require, require_choice, require_distinct
-from cpue_core.recipe.source import Source
+from cpue_core.recipe.source import Source, listed
 
 EMPTY_STATIONS = ("zero", "leave-out-gaps", "leave-out")
 DUPLICATES = ("keep", "once")
@@ -133,7 +133,7 @@ class Joined(Computing):
     @property
     def species_key(self) -> tuple[str, ...]:
         """The columns that together name a species."""
-        return (self.species,) if isinstance(self.species, str) else self.species or ()
+        return listed(self.species)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -211,6 +211,11 @@ class Effort(Section):
 
     def check(self) -> None:
         require(0 < self.per < math.inf, f"The effort is divided by {self.per:g}. Give a number above 0, such as 100.")
+
+    @property
+    def words(self) -> str:
+        """Its factors in a sentence; empty if it has none."""
+        return " × ".join([*self.columns, *([f"the hours from {self.start} to {self.end}"] if self.start else [])])
 
     @property
     def label(self) -> str:

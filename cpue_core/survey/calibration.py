@@ -6,7 +6,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold_name, number_text, suggest
+from cpue_core.base.text import count, fold_name, number_text, suggest, value_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.calibration import Calibration, CalibrationFactor
@@ -30,8 +30,10 @@ def calibrated_stations(table: Table, recipe: Recipe, rows: Ints, year: Ints, le
         column = table[rule.column]
         for level in factor.levels:
             if not column.isin([level]).any():
-                hint = suggest(_level(level), column.texts[:2000].to_pylist(), "values")
-                raise InputError(f"The calibration names {rule.column} {_level(level)}, which no station has. {hint}")
+                hint = suggest(value_text(level), column.texts[:2000].to_pylist(), "values")
+                raise InputError(
+                    f"The calibration names {rule.column} {value_text(level)}, which no station has. {hint}"
+                )
         return np.asarray(column.spread(column.isin(factor.levels), False, rows))
 
     return np.column_stack([named_by(factor) for factor in rule.factors])
@@ -42,10 +44,6 @@ def multipliers(rule: Calibration, calibrated: Mask) -> Floats:
     return np.asarray(np.where(calibrated, [factor.multiply_by for factor in rule.factors], 1.0).prod(axis=1))
 
 
-def _level(level: str | float) -> str:
-    return level if isinstance(level, str) else number_text(level)
-
-
 def stations_of(factor: CalibrationFactor, recipe: Recipe) -> str:
     """ "where GEAR is 3", "before 1982"."""
     if not factor.levels:
@@ -53,7 +51,7 @@ def stations_of(factor: CalibrationFactor, recipe: Recipe) -> str:
     column = recipe.calibration.column if recipe.calibration else ""
     if Gate.of(recipe).hides_names_in(column):
         return f"of some levels of {column}"
-    return f"where {column} is {' or '.join(map(_level, factor.levels))}"
+    return f"where {column} is {' or '.join(map(value_text, factor.levels))}"
 
 
 def describe_factor(factor: CalibrationFactor, recipe: Recipe) -> str:
@@ -118,6 +116,6 @@ def with_factor(recipe: Recipe, column: str, factor: CalibrationFactor) -> Recip
         return replace(recipe, calibration=Calibration(column=column, factors=(factor,)))
     if column and old.column and column != old.column:
         raise InputError(f"The calibration already goes by {old.column}. Use that column or a year, or remove it.")
-    named = set(map(_level, factor.levels)), factor.before, factor.since
-    others = (one for one in old.factors if (set(map(_level, one.levels)), one.before, one.since) != named)
+    named = set(map(value_text, factor.levels)), factor.before, factor.since
+    others = (one for one in old.factors if (set(map(value_text, one.levels)), one.before, one.since) != named)
     return replace(recipe, calibration=Calibration(column=column or old.column, factors=(*others, factor)))

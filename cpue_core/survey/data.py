@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.steps import year_listing
 from cpue_core.geo.grid import Grid
@@ -90,6 +92,11 @@ class ModelData:
     @cached_property
     def present(self) -> Floats:
         return (self.catch > 0).astype(float)
+
+    @property
+    def fractional(self) -> int:
+        """How many catches are no whole number, as weights and raised size classes are not."""
+        return int((np.abs(self.catch - np.round(self.catch)) > 1e-9).sum())
 
     @cached_property
     def hidden_years(self) -> Mask:

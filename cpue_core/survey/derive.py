@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels, Mask
-from cpue_core.base.text import fold, listing, number_text, suggest
+from cpue_core.base.text import fold, listing, number_text, suggest, value_text
 from cpue_core.intake.table import Column, Table, labelled_column
 from cpue_core.recipe import Derived, Filter
 from cpue_core.recipe.tables import bound_text
@@ -82,7 +82,7 @@ def _days(column: Column) -> Floats:
 
 
 def _listed(items: Sequence[str | float]) -> str:
-    return ", ".join(item if isinstance(item, str) else number_text(item) for item in items) or "nothing"
+    return ", ".join(map(value_text, items)) or "nothing"
 
 
 def derived_levels(rule: Derived) -> list[str]:

@@ -39,6 +39,12 @@ def animal_groups(sample: Sample, animals: Animals, by: str | None) -> Levels:
     return Levels(np.zeros(len(animals.rows), np.intp), ("All",))
 
 
+def round_width(rough: float) -> float:
+    """The next of 1, 2, 5, 10, 20 and so on, for a histogram's bins."""
+    widths = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
+    return float(widths[widths >= rough][0])
+
+
 def usual_bins(animals: Animals) -> tuple[float, float]:
     """A round bin width that gives some 30 bins, and where the open last bin starts."""
     order = np.argsort(animals.length)
@@ -47,8 +53,7 @@ def usual_bins(animals: Animals) -> tuple[float, float]:
     rough = max(high - low, 1e-3) / 40
     if (animals.length == np.round(animals.length)).all():
         rough = max(rough, 1.0)
-    steps = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-    width = float(steps[steps >= rough][0])
+    width = round_width(rough)
     return width, float(round(np.floor(high / width) * width, 9))
 
 

@@ -26,10 +26,9 @@ def describe_year(recipe: Recipe) -> list[str]:
 
 def describe_effort(recipe: Recipe) -> str:
     effort = recipe.effort
-    factors = [*effort.columns, *([f"the hours from {effort.start} to {effort.end}"] if effort.start else [])]
-    if not factors:
+    if not effort.words:
         return "Each station counts as one unit of effort."
-    return f"Effort is {' × '.join(factors)}{f', divided by {number_text(effort.per)}' if effort.per != 1 else ''}."
+    return f"Effort is {effort.words}{f', divided by {number_text(effort.per)}' if effort.per != 1 else ''}."
 
 
 def describe_catch(recipe: Recipe) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from cpue_core.base.text import fold_name, number_text
+from cpue_core.base.text import fold_name, value_text
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Covariates, Domain, Lengths, Recipe, formula
 from cpue_core.recipe.source import Source
@@ -155,13 +155,14 @@ def _formula_uses(source: Source) -> Uses:
 
 
 def _target_columns(recipe: Recipe) -> list[str]:
-    def texts(values: Iterable[str | float]) -> list[str]:
-        return [value if isinstance(value, str) else number_text(value) for value in values]
 
     groups, names = {fold_name(group.name): group for group in recipe.species_groups}, []
-    for entry in texts(recipe.target.species):
+    for entry in map(value_text, recipe.target.species):
         if group := groups.get(fold_name(entry)):
-            members, without = texts(group.species) or recipe.stations.species_columns, texts(group.without)
+            members, without = (
+                [*map(value_text, group.species)] or recipe.stations.species_columns,
+                [*map(value_text, group.without)],
+            )
             names += [name for name in members if fold_name(name) not in map(fold_name, without)]
         else:
             names.append(entry)

@@ -13,6 +13,7 @@ from cpue_core.survey.confidential import Gate
 from cpue_core.survey.data import ModelData
 from cpue_core.survey.ledger import years_emptied
 from cpue_core.survey.lengths import length_words as length_words
+from cpue_core.survey.lengths import round_width
 from cpue_core.survey.lengths import sample_animals as sample_animals
 from cpue_core.survey.lengths import yearly_lengths as yearly_lengths
 from cpue_core.survey.places import area_columns
@@ -144,8 +145,7 @@ def positive_frequency(data: ModelData) -> pd.DataFrame:
         return pd.DataFrame({"from": [0.0], "to": [np.inf], "stations": [0]})
     top, whole = float(np.quantile(catch, 0.95, method="higher")), bool((catch == np.round(catch)).all())
     rough = max(top / BINS, float(whole))
-    steps = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
-    width = float(steps[steps >= rough][0])
+    width = round_width(rough)
     first = int(whole and width == 1)
     last = int(min(catch.max(), max(top, 10 * width)) / width + 1e-9)
     bins = np.minimum(np.floor(catch / width + 1e-9), last).astype(np.intp)

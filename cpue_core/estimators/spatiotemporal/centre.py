@@ -7,6 +7,7 @@ from cpue_core.base.levels import Mask
 from cpue_core.base.steps import steps_of
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.checks import far_shares
+from cpue_core.estimators.spatiotemporal.layout import cell_unit
 from cpue_core.estimators.spatiotemporal.sums import Surface
 from cpue_core.estimators.spatiotemporal.whereabouts import LOG_AREA
 from cpue_core.figures.chart import Panels
@@ -15,7 +16,6 @@ from cpue_core.figures.charts.series import limits_name
 from cpue_core.figures.mapping.region import Region
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.units import unit_text
-from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.data import ModelData
 
 _IN_KM, _IN_DEGREES = {"x": "x (km)", "y": "y (km)"}, {"longitude": "Longitude (°E)", "latitude": "Latitude (°N)"}
@@ -60,9 +60,9 @@ def area_table(surface: Surface, data: ModelData, z: float) -> pd.DataFrame:
 
 
 def centre_exhibits(surface: Surface, data: ModelData, recipe: Recipe) -> list[Exhibit]:
-    z, is_ours = recipe.model.z, data.geometry is None or data.geometry.grid is None
+    z = recipe.model.z
     centres, areas, limits = centre_table(surface, data, z), area_table(surface, data, z), limits_name(z).lower()
-    unit = unit_text("km2" if is_ours else area_unit(recipe)) or "the domain's unit"
+    unit = unit_text(cell_unit(data.geometry, recipe)) or "the domain's unit"
     summary = {"year": centres["year"]}
     for name, label in (_IN_KM if surface.layout.plane is None else _IN_DEGREES).items():
         summary |= {label: centres[name], f"SE of {name}": centres[f"{name}_se"]}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from cpue_core.base.errors import Note
 from cpue_core.base.text import fold_name, listing
 from cpue_core.estimators.spatiotemporal.sums import Surface
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe import Recipe
 from cpue_core.survey.data import ModelData, OfThePlace
 
 NOT_IN_GRID = "not-in-grid"
@@ -19,15 +19,12 @@ class NotInGridNote(Note):
 def covariate_notes(surface: Surface, data: ModelData, recipe: Recipe) -> list[Note]:
     geometry = data.geometry
     assert geometry is not None
-    terms = (term for part in surface.parts.values() for term in part.submodel.fit.terms)
-    names = dict.fromkeys(name for term in terms for name in term if name != YEAR)
     columns = {fold_name(ours): theirs for ours, theirs in recipe.domain.covariates} if recipe.domain else {}
     local = [
         f"{name} (the grid's {columns[fold_name(name)]})" if fold_name(name) in columns else name
-        for name in names
-        if name in surface.layout.cell_values
+        for name in surface.covariates(by_cell=True)
     ]
-    others = [name for name in names if name not in surface.layout.cell_values]
+    others = surface.covariates(by_cell=False)
     said = [f"Each cell of the domain has its own {listing(local, 30)}."] if local else []
     if others:
         said.append(f"The same in every cell, at the margins as for gear: {listing(others, 30)}.")

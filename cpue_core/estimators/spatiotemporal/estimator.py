@@ -22,7 +22,7 @@ from cpue_core.estimators.spatiotemporal.checks import verdicts
 from cpue_core.estimators.spatiotemporal.covariate_notes import covariate_notes
 from cpue_core.estimators.spatiotemporal.exhibits import exhibits
 from cpue_core.estimators.spatiotemporal.index import Surface, fit_surface
-from cpue_core.estimators.spatiotemporal.layout import Layout
+from cpue_core.estimators.spatiotemporal.layout import Layout, cell_unit
 from cpue_core.estimators.spatiotemporal.parameters import models_table, parameter_exhibits
 from cpue_core.estimators.spatiotemporal.parts import DIRECTION, FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
@@ -39,7 +39,6 @@ from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.submodel import Choice, Submodel
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.model import term_name
-from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.data import ModelData
 
 
@@ -145,8 +144,7 @@ class Spatiotemporal(Estimate):
         return {"total": total.values, "total_uncorrected": self.surface.plain * total.factor}
 
     def total(self) -> Total:
-        is_ours = self.data.geometry is None or self.data.geometry.grid is None
-        return Total(self.surface.total, "km2" if is_ours else area_unit(self.recipe), self.recipe)
+        return Total(self.surface.total, cell_unit(self.data.geometry, self.recipe), self.recipe)
 
     def spread(self) -> Spread:
         return self.surface.spread

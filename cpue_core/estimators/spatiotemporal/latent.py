@@ -11,7 +11,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.steps import steps_of
 from cpue_core.estimators.spatiotemporal.layout import Layout
 from cpue_core.estimators.spatiotemporal.parts import FieldFit
-from cpue_core.estimators.spatiotemporal.terms import levels_without_zeros, random_levels
+from cpue_core.estimators.spatiotemporal.terms import levels_without_zeros
 from cpue_core.geo.lattice import extent
 from cpue_core.geo.mesh import Located
 from cpue_core.models.families import Density
@@ -31,6 +31,7 @@ from cpue_core.models.fields.blocks import (
 )
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.spde import Sites, Spde
+from cpue_core.models.mixed import random_levels
 from cpue_core.models.submodel import Submodel
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS

@@ -13,6 +13,7 @@ from cpue_core.geo.plane import Plane
 from cpue_core.geo.water import water_near
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS
+from cpue_core.survey.area.domain import area_unit
 from cpue_core.survey.area.regions import coordinates_of, regions_of
 from cpue_core.survey.data import Geometry
 
@@ -68,6 +69,11 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
     if geometry.grid is None:
         regions = regions_of(None, coordinates_of(grid.places, geometry.plane), recipe, notes)
     return Layout(grid, mesh, cells, geometry.plane, values, spacing, reach, tuple(notes), regions)
+
+
+def cell_unit(geometry: Geometry | None, recipe: Recipe) -> str:
+    """Of the cells' areas. A domain of our own is in km², whatever table of strata the recipe has."""
+    return "km2" if geometry is None or geometry.grid is None else area_unit(recipe)
 
 
 def most_vertices(geometry: Geometry, recipe: Recipe) -> int:

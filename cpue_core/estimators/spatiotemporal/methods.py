@@ -8,7 +8,7 @@ from cpue_core.estimators.standardized.term_words import candidates, selection, 
 from cpue_core.models.families import FAMILIES, SPATIAL_FAMILIES
 from cpue_core.models.fields.blocks import SHARED, YEARLY
 from cpue_core.models.words import INTERCEPT, term_label, term_labels
-from cpue_core.recipe import YEAR, Recipe
+from cpue_core.recipe import Recipe
 
 _YEARLY_WORDS = {"independent": "yearly fields", "ar1": "AR(1) yearly fields", "random-walk": "random-walk fields"}
 _YEARLY = {
@@ -150,10 +150,8 @@ def method(surface: Surface, recipe: Recipe) -> list[Paragraph]:
 
 
 def _covariates(surface: Surface, recipe: Recipe) -> str:
-    parts = surface.parts.values()
-    names = dict.fromkeys(name for part in parts for term in part.submodel.fit.terms for name in term if name != YEAR)
-    local = [recipe.shown(name) for name in names if name in surface.layout.cell_values]
-    gear = [recipe.shown(name) for name in names if name not in surface.layout.cell_values]
+    local = list(map(recipe.shown, surface.covariates(by_cell=True)))
+    gear = list(map(recipe.shown, surface.covariates(by_cell=False)))
     text = f"Each cell has its own {listing(local, 30)}. " if local else ""
     return text + (
         f"The domain does not give {listing(gear, 30)}, so all cells have the stations' average. " if gear else ""

@@ -145,8 +145,7 @@ def _in_cells(name: str, layout: Layout, data: ModelData) -> Floats | Ints:
 
 def _basis(curve: Curve) -> str:
     if curve.knots:
-        inner, ends = (", ".join(map(repr, some)) for some in (curve.knots[1:-1], (curve.knots[0], curve.knots[-1])))
-        return f"function(x) splines::ns(x, knots = c({inner}), Boundary.knots = c({ends}))"
+        return f"function(x) {curve.r_spline('x')}"
     square = f"function(x) cbind(x, (x - ({curve.mean!r}))^2)"
     return {"log": "log", "quadratic": square}.get(curve.form, "identity")
 

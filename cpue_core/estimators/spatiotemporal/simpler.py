@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from cpue_core.base.errors import FitError
 from cpue_core.models.families import FAMILIES, GENERAL_FAMILY, submodel_title
-from cpue_core.recipe import Model, Recipe, Spatial, YearlyFields
+from cpue_core.recipe import Model, Recipe, Spatial
 from cpue_core.recipe.area import CHAINED_FIELDS
 from cpue_core.recipe.parts import PARTS
+from cpue_core.recipe.presets import yearly_fields
 
 MOST_OFFERED = 4
 
@@ -70,4 +71,4 @@ def without_random(model: Model) -> Model:
 
 def _with_yearly(spatial: Spatial, parts: tuple[str, ...], kind: str) -> Spatial:
     binomial, positive = (kind if part in parts else spatial.yearly_of(part) for part in PARTS)
-    return replace(spatial, yearly=kind if binomial == positive else YearlyFields(binomial, positive))
+    return replace(spatial, yearly=yearly_fields(binomial, positive))

@@ -19,6 +19,7 @@ from cpue_core.estimators.spread import Spread
 from cpue_core.geo.mesh import Located
 from cpue_core.models.fields.optimum import Optimum, variance_from_outer
 from cpue_core.models.fields.totals import TotalMoments, total_moments
+from cpue_core.recipe import YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,12 @@ class Surface:
     region_spreads: list[Spread]
     whereabouts: dict[str, Statistic]
     reliance: Reliance
+
+    def covariates(self, *, by_cell: bool) -> list[str]:
+        """Those of the fixed terms that have a value in each cell, or else those that stand at their margins."""
+        terms = (term for part in self.parts.values() for term in part.submodel.fit.terms)
+        names = dict.fromkeys(name for term in terms for name in term if name != YEAR)
+        return [name for name in names if (name in self.layout.cell_values) == by_cell]
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from cpue_core.models.families import BINOMIAL, FAMILIES, POISSON, SPATIAL_FAMIL
 from cpue_core.models.fitting.algebra import Rank, one_blas_thread
 from cpue_core.models.fitting.design import Design, Rows
 from cpue_core.models.fitting.fit import Fit
+from cpue_core.models.mixed import random_levels, why_unidentified
 from cpue_core.models.submodel import Choice, Submodel, fit_submodels, parts_needed, refit_submodel
 from cpue_core.recipe import YEAR, Model, Recipe
 from cpue_core.recipe.model import Term, term_name
@@ -96,31 +97,17 @@ def _refitted(
     return replace(refit, runs=selected.runs, notes=(*dropped, *refit.notes), aliased=selected.aliased + refit.aliased)
 
 
-def random_levels(data: ModelData, term: Term) -> Ints:
-    """Each station's level of a random term, from 0."""
-    codes = np.zeros(len(data), np.intp)
-    for levels in (data.factors[name] for name in term):
-        codes = codes * len(levels.labels) + levels.codes
-    return np.unique(codes, return_inverse=True)[1]
-
-
 def _identified(name: str, fit: Fit, terms: tuple[Term, ...], notes: list[Note]) -> tuple[Term, ...]:
     """The random terms whose variance can be told from the residual and from each other. One that the fixed terms
     account for needs no rule: its σ collapses."""
     kept: dict[Term, Ints] = {}
     for term in terms:
         codes = random_levels(fit.design.rows.data, term)
-        size = codes.max() + 1
-        twins = [other for other, own in kept.items() if own.max() + 1 == size == len(np.unique(own * size + codes))]
-        if size == fit.n:
-            why = "each of its levels has one station, so it cannot be told from the residual"
-        elif twins:
-            why = f"it groups the stations just as {term_name(twins[0])} does"
+        if why := why_unidentified(codes, kept):
+            text = f"Random {term_name(term)} was left out of the {submodel_title(name)}: {why}."
+            notes.append(Note("random-left-out", text, warning=True))
         else:
             kept[term] = codes
-            continue
-        text = f"Random {term_name(term)} was left out of the {submodel_title(name)}: {why}."
-        notes.append(Note("random-left-out", text, warning=True))
     return tuple(kept)
 
 

@@ -138,6 +138,5 @@ def _covariate(submodel: Submodel, name: str, variable: str) -> str:
         return variable
     curve = rows.curve(name)
     if curve.knots:
-        inner, ends = (", ".join(map(repr, some)) for some in (curve.knots[1:-1], (curve.knots[0], curve.knots[-1])))
-        return f"splines::ns({variable}, knots = c({inner}), Boundary.knots = c({ends}))"
+        return curve.r_spline(variable)
     return {"log": f"log({variable})", "quadratic": f"poly({variable}, 2, raw = TRUE)"}.get(curve.form, variable)

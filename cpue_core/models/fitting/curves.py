@@ -23,6 +23,10 @@ class Curve:
     def __call__(self, values: Floats) -> Floats:
         return self.basis(values) - self.basis(np.array([self.mean]))
 
+    def r_spline(self, variable: str) -> str:
+        inner, ends = (", ".join(map(repr, some)) for some in (self.knots[1:-1], (self.knots[0], self.knots[-1])))
+        return f"splines::ns({variable}, knots = c({inner}), Boundary.knots = c({ends}))"
+
 
 def make_curve(values: Floats, form: str, spline_df: int) -> Curve:
     mean = float(values.mean())

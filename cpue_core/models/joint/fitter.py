@@ -102,7 +102,7 @@ def _require_suitable(form: JointForm, data: ModelData, model: Model) -> None:
             f"The {' and '.join(form.parts)} submodels are fitted together, with fixed terms only, but "
             f"{term_name(random[0])} is a random effect. {form.without_random}"
         )
-    if form.inflates and (odd := int((np.abs(data.catch - np.round(data.catch)) > 1e-9).sum())):
+    if form.inflates and (odd := data.fractional):
         raise FitError(
             f"A zero-inflated model is for counts, but the catch is not a whole number at {count(odd, 'station')} "
             "(weights, or raised size classes). Choose the delta-gamma or the Tweedie, or a catch in numbers."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
-from cpue_core.base.text import count, listing, number_text
+from cpue_core.base.text import count, listing, number_text, value_text
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Confidential, Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
@@ -223,7 +223,7 @@ def _value(value: Any, unset: str = "not set") -> str:
         return listing(map(_value, value), 20) or "none"
     if isinstance(value, bool):
         return "on" if value else "off"
-    return unset if value in (None, "") else value if isinstance(value, str) else number_text(value)
+    return unset if value in (None, "") else value_text(value)
 
 
 def _settings(item: Section) -> str:

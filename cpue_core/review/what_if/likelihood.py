@@ -55,8 +55,7 @@ def _of_joint(fit: JointFit, data: ModelData) -> tuple[float, int]:
 
 
 def _require_whole(fit: Fit) -> None:
-    catch = fit.design.rows.data.catch
-    if fit.distribution.counts and (np.abs(catch - np.round(catch)) > 1e-9).any():
+    if fit.distribution.counts and fit.design.rows.data.fractional:
         raise InputError("No AIC: the catch is not in whole numbers.")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold, listing, number_text, suggest
+from cpue_core.base.text import count, fold, listing, suggest, value_text
 from cpue_core.intake import adapters
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
@@ -16,10 +16,6 @@ from cpue_core.survey.load import Survey
 
 ALL_ROWS = "catch"
 """Stands for the species where the catch table has no species column."""
-
-
-def _text(value: str | float) -> str:
-    return value if isinstance(value, str) else number_text(value)
 
 
 def known_species(survey: Survey, recipe: Recipe) -> list[str]:
@@ -42,7 +38,7 @@ def known_species(survey: Survey, recipe: Recipe) -> list[str]:
 
 def takes_every_species(recipe: Recipe) -> bool:
     """Whether the target has a group that names no members."""
-    target = {fold(_text(name)) for name in recipe.target.species}
+    target = {fold(value_text(name)) for name in recipe.target.species}
     return any(not group.species and fold(group.name) in target for group in recipe.species_groups)
 
 
@@ -71,17 +67,17 @@ def target_species(survey: Survey, recipe: Recipe, notes: list[Note]) -> list[st
     groups = {fold(group.name): group for group in recipe.species_groups}
     chosen: dict[str, str] = {}
     spelling = survey.catch.spelling if survey.catch else fold
-    for entry in map(_text, recipe.target.species):
+    for entry in map(value_text, recipe.target.species):
         members = [entry]
         if group := groups.get(fold(entry)):
-            members = list(map(_text, group.species)) or known_species(survey, recipe)
+            members = list(map(value_text, group.species)) or known_species(survey, recipe)
             if not members:
                 raise InputError(_no_catch(survey))
-            for name in map(_text, group.without):
+            for name in map(value_text, group.without):
                 if spelling(name) not in map(spelling, members):
                     text = f'The group {group.name} leaves out "{name}", which is not in it.'
                     notes.append(Note("species-absent", text, suggest(name, members, "species"), warning=True))
-            members = [name for name in members if spelling(name) not in map(spelling, map(_text, group.without))]
+            members = [name for name in members if spelling(name) not in map(spelling, map(value_text, group.without))]
             if not members:
                 raise InputError(f"The species group {group.name} is empty. Leave at least one species in it.")
         chosen |= {spelling(name): name for name in members}
@@ -174,7 +170,7 @@ def places(survey: Survey, stations: Ints) -> Ints:
 def target_name(recipe: Recipe) -> str:
     """ "Spiny dogfish, young of year", for people."""
     shown, size = recipe.shown, recipe.target.size_class
-    names = [shown(_text(name)) for name in recipe.target.species]
+    names = [shown(value_text(name)) for name in recipe.target.species]
     species = listing(names) if len(names) <= 3 else f"{', '.join(names[:2])} and {len(names) - 2} other species"
     name = ", ".join(filter(None, [species or "Catch", size and shown(size)]))
     return name[0].upper() + name[1:]
@@ -182,6 +178,6 @@ def target_name(recipe: Recipe) -> str:
 
 def target_key(recipe: Recipe) -> str:
     """The target as the tables spell it, for files that a program reads."""
-    names = [_text(name) for name in recipe.target.species]
+    names = [value_text(name) for name in recipe.target.species]
     species = listing(names) if len(names) <= 2 else f"{len(names)} species"
     return ", ".join(filter(None, [species or "Catch", recipe.target.size_class]))

@@ -8,6 +8,7 @@ import pandas as pd
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.text import count, number_text
+from cpue_core.geo.plane import EARTH_RADIUS_KM, on_sphere
 from cpue_core.intake.table import Origin
 
 INLAND_KM = 10
@@ -125,9 +126,8 @@ def _inland_flags(latitude: Floats, longitude: Floats, rows: Ints, origin: Origi
 
 
 def _far(latitude: Floats, longitude: Floats) -> Mask:
-    lat, lon = np.radians(latitude), np.radians(longitude)
-    points = 6371 * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    distance = np.linalg.norm(points - np.median(points, axis=1, keepdims=True), axis=0)
+    points = EARTH_RADIUS_KM * on_sphere(longitude, latitude)
+    distance = np.linalg.norm(points - np.median(points, axis=0), axis=1)
     cells = 4 * _KM_A_DEGREE * max(_grid(latitude, longitude)[:2])
     return np.asarray(distance > max(FAR_KM, cells, 5 * np.quantile(distance, 0.9, method="lower")))
 

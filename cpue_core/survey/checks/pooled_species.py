@@ -41,7 +41,7 @@ def pooled_species(survey: Survey, recipe: Recipe, stations: Ints) -> list[Note]
             f"The target, {listing(recipe.target.species)}, is among the values of {column.name}, but every row of "
             f"{table.name} would count as its catch. Make {column.name} {_NAME_IT}."
         )
-    named = [*filter(_holds_latin_names, free), *(column for column in within if _holds_names(column, rows))]
+    named = [*filter(holds_latin_names, free), *(column for column in within if _holds_names(column, rows))]
     if not named or (kinds := named[0].level_count(rows)) < 2:
         return []
     name, labels = named[0].name, named[0].levels(rows).labels
@@ -50,7 +50,7 @@ def pooled_species(survey: Survey, recipe: Recipe, stations: Ints) -> list[Note]
     return [Note("pooled-species", text, cure, warning=True)]
 
 
-def _holds_latin_names(column: Column) -> bool:
+def holds_latin_names(column: Column) -> bool:
     """Two words with such endings may be English too, but seldom in so many values."""
     return not column.is_number and len(column.texts) >= 8 and matches(column.texts[:500], _LATIN_NAME).mean() > 0.6
 
@@ -66,7 +66,7 @@ def _holds_names(column: Column, rows: Ints) -> bool:
 def _as_stations(table: Table, recipe: Recipe, rows: Ints) -> list[Note]:
     """Beside a column for each species, one that names species says what was fished for, and is no sign."""
     used = {fold_name(rule.name) for rule in recipe.filters}
-    named = (column for column in table.columns if fold_name(column.name) not in used and _holds_latin_names(column))
+    named = (column for column in table.columns if fold_name(column.name) not in used and holds_latin_names(column))
     if len(recipe.stations.species_columns) > 3 or (column := next(named, None)) is None:
         return []
     if (kinds := column.level_count(rows)) < 2:

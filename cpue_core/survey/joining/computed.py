@@ -10,12 +10,12 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats
 from cpue_core.base.text import count
+from cpue_core.geo.plane import EARTH_RADIUS_KM
 from cpue_core.intake.table import Column, Table, number_column
 from cpue_core.recipe.formula import Node, Step, parse
 
 FIRST_ROWS = 5
 BAD_ROWS = 3
-_EARTH_RADIUS_KM = 6371.0
 
 
 def _strict(action: Callable[[Floats, Floats], np.ndarray]) -> Callable[[Floats, Floats], Floats]:
@@ -34,7 +34,7 @@ def _distance_km(lat1: Floats, lon1: Floats, lat2: Floats, lon2: Floats) -> Floa
     valid = (np.maximum(np.abs(lat1), np.abs(lat2)) <= 90) & (np.maximum(np.abs(lon1), np.abs(lon2)) <= 360)
     start, end, across = np.radians(lat1), np.radians(lat2), np.radians(lon2 - lon1)
     half = np.sin((end - start) / 2) ** 2 + np.cos(start) * np.cos(end) * np.sin(across / 2) ** 2
-    return np.where(valid, 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1))), np.nan)
+    return np.where(valid, 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1))), np.nan)
 
 
 _ACTIONS: dict[str, Callable[..., Floats]] = {

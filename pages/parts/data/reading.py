@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.base.text import listing, number_text
+from cpue_core.base.text import listing, number_text, value_text
 from cpue_core.drafting.columns import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.intake.values.columns import suspect_codes
@@ -66,7 +66,7 @@ def _options(role: str, source: Source, guessed: dict[str, Any]) -> None:
     columns[6].number_input(
         "Header row", 1, 1000, None, placeholder=f"Guessed: {guessed.get('header_row', 1)}", **header
     )
-    text = ", ".join(code if isinstance(code, str) else number_text(code) for code in source.missing)
+    text = ", ".join(map(value_text, source.missing))
     codes = state.bound(
         f"{role}:missing", text, lambda recipe, typed: _set(role, "missing", recipe, split_labels(typed))
     )
