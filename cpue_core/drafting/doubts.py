@@ -77,10 +77,8 @@ def _repeated_stations(recipe: Recipe, survey: Survey) -> Recipe:
     stations = groups_of(table, key)
     if not key or size(stations) > 0.9 * len(table) or size(stations) < len(table) / 50:
         return recipe
-    key, alike = (
-        list(shortest(table, key)),
-        all(is_constant_in(stations, table[name]) for name in recipe.effort.columns),
-    )
+    key = list(shortest(table, key))
+    alike = all(is_constant_in(stations, table[name]) for name in recipe.effort.columns)
     if not alike and not any(looks_like(name, "haul") for name in named):
         return recipe  # Each row has an effort of its own.
     asks = (

@@ -79,7 +79,7 @@ class Estimate(ABC):
     surface: "Surface | None" = None
     """The density over the domain and the fields behind it, where they were fitted."""
     no_bootstrap: ClassVar[str] = ""
-    """Why it has no bootstrap, if no way of resampling would do."""
+    """Always empty, since every estimator has a bootstrap. Released programs read it."""
     resampling: ClassVar[Resampling] = WITHIN_YEARS
 
     @cached_property

@@ -14,10 +14,8 @@ CURVE_POINTS = 60
 
 
 def pictured_terms(submodel: Submodel) -> list[str]:
-    data, names = (
-        submodel.fit.design.rows.data,
-        (term[0] for term in submodel.fit.terms if len(term) == 1 and submodel.fit.is_finite(term)),
-    )
+    data = submodel.fit.design.rows.data
+    names = (term[0] for term in submodel.fit.terms if len(term) == 1 and submodel.fit.is_finite(term))
     return [name for name in names if name != YEAR and not (name in data.factors and data.hidden(name).all())]
 
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cpue_core.base.errors import InputError
-from cpue_core.base.text import fold_name, suggest
+from cpue_core.base.text import fold_name
 from cpue_core.recipe.base import Section, require, require_choice, require_distinct
 from cpue_core.recipe.estimators import TRAITS, Traits
 from cpue_core.recipe.parts import PARTS, YEAR, Scope, SubmodelTerms, Term, section_of, term_name
+from cpue_core.recipe.terms import fixed_term, fixed_terms, random_term
 
 __all__ = ["YEAR", "Model", "Term", "term_name"]
 
@@ -97,10 +97,10 @@ class Model(Section):
             "(in a recipe: year, under [model.positive]).",
         )
         self._check_terms()
-        self._check_random(self.shared_scope, "the model")
+        self.shared_scope.check_random(self.continuous, "the model")
         for name in PARTS:
             self.scope(name).check(f"the {name} submodel")
-            self._check_random(self.scope(name), f"the {name} submodel")
+            self.scope(name).check_random(self.continuous, f"the {name} submodel")
         require(
             not (self.by_year and self.family in DELTA_FAMILIES and self.scope("binomial").random),
             "A binomial with random effects cannot have a dispersion for each year. Use one common dispersion, "
@@ -121,21 +121,6 @@ class Model(Section):
             require(
                 fold_name(name) in map(fold_name, self.continuous),
                 f"{name} has a curve, but is not a continuous covariate. Make it one, or remove its curve.",
-            )
-
-    def _check_random(self, scope: Scope, where: str) -> None:
-        for term in scope.random:
-            if fold_name(term[-1]) == YEAR:
-                raise InputError(
-                    f"Year cannot be random: its means are the index. Take it out of the random effects of {where}."
-                )
-            require(
-                term[-1] not in self.continuous,
-                f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
-            )
-            require(
-                len(term) == 2 or term not in scope.terms,
-                f"{term[0]} is both a fixed factor and a random one. Keep one of the two.",
             )
 
     @property
@@ -172,7 +157,7 @@ class Model(Section):
     def named_interactions(self) -> tuple[Term, ...]:
         if isinstance(self.interactions, bool):
             return ()
-        terms = tuple(self._term(text, "the list of interactions") for text in self.interactions)
+        terms = tuple(fixed_term(text, self.candidates, "the list of interactions") for text in self.interactions)
         for term in terms:
             require(len(set(term)) == 2, f'An interaction joins two terms, as in "year:area", not "{term_name(term)}".')
         return terms
@@ -180,12 +165,12 @@ class Model(Section):
     @property
     def forced_terms(self) -> frozenset[Term]:
         named = {frozenset(term): term for term in self.named_interactions}
-        terms = (self._term(text, "the list of forced terms") for text in self.forced)
+        terms = (fixed_term(text, self.candidates, "the list of forced terms") for text in self.forced)
         return frozenset({(YEAR,), *(named.get(frozenset(term), term) for term in terms)})
 
     @property
     def random_terms(self) -> tuple[Term, ...]:
-        return tuple(map(self._random_term, self.random))
+        return tuple(random_term(text, self.candidates) for text in self.random)
 
     @property
     def random_factors(self) -> tuple[str, ...]:
@@ -205,11 +190,14 @@ class Model(Section):
         part, shared = getattr(self, section_of(submodel)), self.shared_scope
         terms = shared.terms
         if part.terms is not None:
-            terms = self._terms(part.terms, f"the {submodel} submodel's list of terms", shared.terms)
+            terms = fixed_terms(part.terms, self.candidates, f"the {submodel} submodel's list of terms", shared.terms)
         forced = shared.forced.intersection(terms)
         if part.forced is not None:
-            forced = frozenset(self._terms(part.forced, f"the {submodel} submodel's list of forced terms", terms))
-        random = shared.random if part.random is None else tuple(map(self._random_term, part.random))
+            where = f"the {submodel} submodel's list of forced terms"
+            forced = frozenset(fixed_terms(part.forced, self.candidates, where, terms))
+        random = (
+            shared.random if part.random is None else tuple(random_term(text, self.candidates) for text in part.random)
+        )
         return Scope(terms, forced, random, shared.search and part.search_interactions)
 
     def is_frozen(self, submodel: str) -> bool:
@@ -238,7 +226,7 @@ class Model(Section):
         model = self.without(name)
 
         def others(texts: tuple[str, ...] | None) -> Any:
-            return texts and tuple(text for text in texts if model._random_term(text)[-1] != name)
+            return texts and tuple(text for text in texts if random_term(text, model.candidates)[-1] != name)
 
         binomial, positive = (replace(part, random=others(part.random)) for part in (model.binomial, model.positive))
         return replace(model, random=others(model.random), binomial=binomial, positive=positive)
@@ -254,7 +242,11 @@ class Model(Section):
         return self.edited(
             factors=tuple(other for other in self.factors if other != name),
             continuous=tuple(other for other in self.continuous if other != name),
-            forced=tuple(text for text in self.forced if name not in self._term(text, "the list of forced terms")),
+            forced=tuple(
+                text
+                for text in self.forced
+                if name not in fixed_term(text, self.candidates, "the list of forced terms")
+            ),
             curves=tuple(pair for pair in self.curves if fold_name(pair[0]) != fold_name(name)),
             interactions=interactions,
         )
@@ -279,37 +271,3 @@ class Model(Section):
             scope = model.scope(part).adding([(name,)], forced=True)
             parts[part] = scope.as_part(model.shared_scope, getattr(model, part))
         return replace(model, **parts)
-
-    def _spellings(self) -> dict[str, str]:
-        return {fold_name(name): name for name in (YEAR, *self.candidates)}
-
-    def _terms(self, texts: tuple[str, ...], key: str, like: tuple[Term, ...]) -> tuple[Term, ...]:
-        """Without Year, and with each interaction the way round that `like` has it."""
-        known, terms = {frozenset(term): term for term in like}, [self._term(text, key) for text in texts]
-        for term in terms:
-            require(len(set(term)) == len(term), f'An interaction joins two terms, not "{term_name(term)}".')
-        return tuple(known.get(frozenset(term), term) for term in terms if term != (YEAR,))
-
-    def _term(self, text: str, key: str) -> Term:
-        known = self._spellings()
-        if fold_name(text) in known:
-            return (known[fold_name(text)],)
-        # A column's own name may hold a colon, so try each one.
-        for at in (index for index, char in enumerate(text) if char == ":"):
-            left, right = fold_name(text[:at]), fold_name(text[at + 1 :])
-            if left in known and right in known:
-                return (YEAR, known[left]) if right == YEAR else (known[left], known[right])
-        unknown = next((part for part in text.split(":") if fold_name(part) not in known), text)
-        raise InputError(
-            f'"{unknown}" is in {key}, but is not a candidate. Make it one, or take it out. '
-            + suggest(unknown, known.values(), "candidates")
-        )
-
-    def _random_term(self, text: str) -> Term:
-        known = self._spellings()
-        first, _, rest = text.partition(":")
-        start, _, last = text.rpartition(":")
-        name = rest if rest and fold_name(first) == YEAR else start if start and fold_name(last) == YEAR else None
-        if name is None:
-            return (known.get(fold_name(text), text),)
-        return YEAR, known.get(fold_name(name), name.strip())

@@ -1,8 +1,10 @@
 """[model.binomial] and [model.positive]: the terms of one submodel, where they differ from the model's."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
+from cpue_core.base.errors import InputError
+from cpue_core.base.text import fold_name
 from cpue_core.recipe.base import Section, require, require_distinct
 
 YEAR = "year"
@@ -61,6 +63,21 @@ class Scope:
                 )
         for term in sorted(self.forced):
             require(term in self.terms, f"{term_name(term)} is forced, but is not among {where} terms. Add it there.")
+
+    def check_random(self, continuous: Collection[str], where: str) -> None:
+        for term in self.random:
+            if fold_name(term[-1]) == YEAR:
+                raise InputError(
+                    f"Year cannot be random: its means are the index. Take it out of the random effects of {where}."
+                )
+            require(
+                term[-1] not in continuous,
+                f"{term[-1]} is continuous, so it cannot group a random effect. Make it a factor, or choose another.",
+            )
+            require(
+                len(term) == 2 or term not in self.terms,
+                f"{term[0]} is both a fixed factor and a random one. Keep one of the two.",
+            )
 
     def joined(self, other: "Scope") -> "Scope":
         """All that either has."""

@@ -138,8 +138,6 @@ def bootstrap(
     progress: Progress | None = None,
 ) -> Bootstrap:
     """Refit the final terms, or with `reselect` repeat the selection. Any number of workers gives the same answer."""
-    if result.estimate.no_bootstrap:
-        raise InputError(f"{result.estimate.no_bootstrap} Use the limits in the index table.")
     how = result.estimate.resampling
     if refits < 2:
         raise InputError(f"A bootstrap needs at least 2 refits. Ask for {how.usual_refits:,} or so.")

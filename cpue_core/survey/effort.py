@@ -32,7 +32,7 @@ def effort_factors(table: Table, effort: Effort, rows: Ints, notes: list[Note]) 
             text = f"{start.name} and {end.name} were read as HHMM, so that 14 is 00:14, but never pass 24."
             cure = "If they are hours, say so on the Data page, under Reading (in a recipe: times)."
             notes.append(Note("times", text, cure, warning=True))
-        if long := int((hours > 18).sum()) * (start.days is None or end.days is None):
+        if (start.days is None or end.days is None) and (long := int((hours > 18).sum())):
             text = f"The soak from {start.name} to {end.name} is over 18 hours at {count(long, 'station')}."
             notes.append(Note("long-soak", text, "Check that start and end are not swapped there.", warning=True))
         factors.append((f"hours from {effort.start} to {effort.end}", hours))

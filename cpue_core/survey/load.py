@@ -203,9 +203,7 @@ def _positions(stations: Table, roles: Stations, notes: list[Note]) -> tuple[Tab
             "Check the two columns.",
             remark="They are used, but not mapped.",
         )
-    latitude, longitude = (
-        np.where(valid, latitude, np.nan),
-        np.where(valid, longitude - 360 * (longitude > 180), np.nan),
-    )
+    latitude = np.where(valid, latitude, np.nan)
+    longitude = np.where(valid, longitude - 360 * (longitude > 180), np.nan)
     notes += flags.position_flags(latitude, longitude, stations.origin)
     return stations, latitude, longitude

@@ -159,10 +159,8 @@ def _target_columns(recipe: Recipe) -> list[str]:
     groups, names = {fold_name(group.name): group for group in recipe.species_groups}, []
     for entry in map(value_text, recipe.target.species):
         if group := groups.get(fold_name(entry)):
-            members, without = (
-                [*map(value_text, group.species)] or recipe.stations.species_columns,
-                [*map(value_text, group.without)],
-            )
+            members = [*map(value_text, group.species)] or recipe.stations.species_columns
+            without = [*map(value_text, group.without)]
             names += [name for name in members if fold_name(name) not in map(fold_name, without)]
         else:
             names.append(entry)

@@ -56,10 +56,8 @@ class Readings:
     @property
     def evidence(self) -> set[str]:
         """The decimal marks that some text here can only have."""
-        only_point, only_comma = (
-            ~np.isnan(self.point) & np.isnan(self.comma),
-            np.isnan(self.point) & ~np.isnan(self.comma),
-        )
+        only_point = ~np.isnan(self.point) & np.isnan(self.comma)
+        only_comma = np.isnan(self.point) & ~np.isnan(self.comma)
         return {mark for mark, only in ((".", only_point), (",", only_comma)) if only.any()}
 
     @property

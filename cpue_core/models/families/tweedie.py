@@ -150,11 +150,11 @@ def tweedie_dispersion(y: Floats, mean: Floats, power: float) -> tuple[float, fl
         lattice = np.log(positive[times.argmax()]) * (2 - power) - np.log(2 - power)
         peaks.append(argmax(slopes, lattice, lattice - 0.5, lattice + 0.5))
 
-    def height(log_dispersion: float) -> float:
+    def log_likelihood(log_dispersion: float) -> float:
         log_series = tweedie_series(positive, power, log_dispersion)[0]
         return float(times @ (log_series - np.log(positive)) - exponent * np.exp(-log_dispersion))
 
-    highest, best = max((height(peak), peak) for peak in peaks)
+    highest, best = max((log_likelihood(peak), peak) for peak in peaks)
     return float(np.exp(best)), highest
 
 

@@ -45,7 +45,7 @@ class Deletion:
         return np.asarray(-np.einsum("ia,aij->ij", deleted, covariance.reshape(k, n, -1)))
 
     def without(self, station: int) -> Change:
-        """By conjugate gradients. β keeps the pull that ln |H| had on it, so with every station nothing would move."""
+        """By conjugate gradients. β keeps its gradient from ln |H|, so with every station nothing would move."""
         laplace, kept = self.laplace, np.arange(self.stations) != station
         at = direction = Change(*(np.zeros(len(one)) for one in (laplace.alpha, laplace.alpha, laplace.beta)))
         loss, score, weight = self._joint(at, kept)

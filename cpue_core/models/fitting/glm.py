@@ -56,9 +56,8 @@ class Problem:
 
     def limit_shape(self, shape: float) -> float:
         """The negative binomial's shape at that limit."""
-        return self._maximize_with_shape(self.distribution.response(self.design.rows.data), shape, None, to_limit=True)[
-            3
-        ]
+        y = self.distribution.response(self.design.rows.data)
+        return self._maximize_with_shape(y, shape, None, to_limit=True)[3]
 
     def _maximize_with_shape(
         self, y: Floats, shape: float, start: Floats | None, *, to_limit: bool = False
@@ -137,7 +136,7 @@ class Problem:
     def fit_firth(self) -> Fit:
         """The binomial with Jeffreys' prior as a penalty (Firth 1993), which is finite under separation."""
         y, kernel, rank = self.design.rows.data.present, self.kernel, self.rank
-        # A year of two stations far apart can give two peaks of one height; the tilt, not rounding error, picks one.
+        # A year of two stations far apart can give two peaks of one objective; the tilt, not rounding error, picks one.
         tilt = 1e-8 / len(y)
 
         def penalised(eta: Floats) -> tuple[float, Cholesky]:
@@ -146,7 +145,7 @@ class Problem:
             return factor.log_determinant - float(BINOMIAL.deviance(y, eta, 0).sum()), factor
 
         coefficients, eta = np.zeros(self.design.width), np.zeros(len(y))
-        height, factor = penalised(eta)
+        objective, factor = penalised(eta)
         for _ in range(20 * MAX_STEPS):
             mean, weights = logistic(eta), BINOMIAL.weights(eta, 0)
             leverage = weights * kernel.row_forms(rank.expand(factor.inverse()))
@@ -162,10 +161,10 @@ class Problem:
                     reached, factor = penalised(eta + share * move)
                 except np.linalg.LinAlgError:
                     reached = -math.inf
-                if reached >= height - 1e-11 * (1 + abs(height)):
+                if reached >= objective - 1e-11 * (1 + abs(objective)):
                     break
                 share /= 2
-            coefficients, eta, height = coefficients + share * step, eta + share * move, reached
+            coefficients, eta, objective = coefficients + share * step, eta + share * move, reached
         raise UnsettledError(self.design, step)
 
     def _factor(self, weights: Floats, vector: Floats) -> tuple[Cholesky, Floats]:

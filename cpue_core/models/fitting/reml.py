@@ -69,10 +69,10 @@ class Reml:
 
         # For each factor, Zᵀ P y and the trace of Zᵀ P Z give the slope of the criterion in its γ.
         parts = [(cross, self._totals * shrink), *((gram[span], gram.diagonal()[span]) for span in self._spans)]
-        pulls = [rows[:, -1] - rows[:, :-1] @ solution for rows, _ in parts]
+        scores = [rows[:, -1] - rows[:, :-1] @ solution for rows, _ in parts]
         traces = np.array([own.sum() - ((rows[:, :-1] @ inverse) * rows[:, :-1]).sum() for rows, own in parts])
-        gradient = traces - np.array([pull @ pull for pull in pulls]) / variance
-        effects = [ratio * pull for ratio, pull in zip(ratios, pulls, strict=True)]
+        gradient = traces - np.array([score @ score for score in scores]) / variance
+        effects = [ratio * score for ratio, score in zip(ratios, scores, strict=True)]
         covariance = inverse[: self._p, : self._p]
         return Solution(ratios, criterion, traces, gradient, solution[: self._p], covariance, variance, effects)
 

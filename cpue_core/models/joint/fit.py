@@ -136,15 +136,15 @@ class JointFit:
         """Each station's leverage on both predictors, and Cook's distance from one Newton step without it."""
         own, found = self.likelihood, self.maximum
         at = own.density.derivatives(own.y, found.eta, found.psi)
-        leverage, pull = np.zeros((2, len(own.y)))
+        leverage, score_form = np.zeros((2, len(own.y)))
         for j, k in ((0, 0), (0, 1), (1, 1)):
             block = np.zeros((own.both.width,) * 2)
             block[np.ix_(own.columns[j], own.columns[k])] = found.covariance[own.spans[j], own.spans[k]]
             variance = own.kernel.row_forms(block if j == k else block + block.T)
             leverage += at.weight[j, k] * variance
-            pull += at.score[j] * at.score[k] * variance
+            score_form += at.score[j] * at.score[k] * variance
         leverage = np.clip(leverage, 0, 1)  # The observed information of a single station can be negative.
-        return leverage, pull / np.maximum(1 - leverage, 1e-12) ** 2 / len(found.beta)
+        return leverage, score_form / np.maximum(1 - leverage, 1e-12) ** 2 / len(found.beta)
 
     @cached_property
     def parts(self) -> tuple["PartFit", "PartFit"]:

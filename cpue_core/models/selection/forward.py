@@ -187,10 +187,8 @@ class ForwardSearch:
             y, eta = task.limit(shape)
         except (UnsettledError, np.linalg.LinAlgError) as error:
             raise self.fitter.not_converged(error) from None
-        deviance, pearson = (
-            max(float(distribution.deviance(y, eta, shape).sum()), 0.0),
-            distribution.pearson(y, eta, shape),
-        )
+        deviance = max(float(distribution.deviance(y, eta, shape).sum()), 0.0)
+        pearson = distribution.pearson(y, eta, shape)
         log_likelihood = distribution.log_likelihood(y, eta, shape)
         return Deviance(len(y) - len(task.rank), deviance, float(pearson @ pearson), log_likelihood)
 

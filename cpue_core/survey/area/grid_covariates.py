@@ -28,10 +28,8 @@ NEIGHBOURS = 24
 def as_the_stations_name_it(cells: Table, recipe: Recipe) -> Table:
     """With a copy of each matched column under the stations' name, and with the derived factors that it can have."""
     assert recipe.domain is not None
-    table, wanted = (
-        cells,
-        {fold_name(name) for one in recipe.model.candidates for name in (one, source_of(one, recipe))},
-    )
+    table = cells
+    wanted = {fold_name(name) for one in recipe.model.candidates for name in (one, source_of(one, recipe))}
     for name, theirs in recipe.domain.covariates:
         if fold_name(name) in wanted:
             table = table.with_column(replace(cells[theirs], name=name))

@@ -65,8 +65,8 @@ def _describe_animals(survey: Survey, recipe: Recipe, species: list[str], statio
     every = measured_animals(survey, recipe, species, stations)
     animals = every.in_use(recipe)
     if estimated := every.count[every.estimated].sum():
-        fate = "are used in" if animals is every else "are left out of"
-        text = f"Estimated lengths {fate} the size classes: {estimated:,.0f} of {count(every.count.sum(), 'length')}."
+        use = "are used in" if animals is every else "are left out of"
+        text = f"Estimated lengths {use} the size classes: {estimated:,.0f} of {count(every.count.sum(), 'length')}."
         notes.append(Note("estimated-used", text))
     if (outside := animals.in_no_class(recipe.size_classes)) > 0:
         total = f"{count(animals.count.sum(), 'animal')} measured at the filtered stations."

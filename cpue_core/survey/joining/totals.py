@@ -124,7 +124,8 @@ def describe_repeat(table: Table, amount: str, repeat: Repeat) -> str:
 
 
 def ask_about_repeat(table: Table, amount: str, repeat: Repeat) -> InputError:
-    setting = f"[{', '.join(f'{chr(34)}{name}{chr(34)}' for name in repeat.within)}]" if repeat.within else "true"
+    names = ", ".join(f'"{name}"' for name in repeat.within)
+    setting = f"[{names}]" if names else "true"
     return InputError(
         f"{describe_repeat(table, amount, repeat)} To add those rows would multiply the catch. On the Data page, "
         f"choose to count the total once, or to add every row (in a recipe: [catch] repeated = {setting}, or "

@@ -24,10 +24,8 @@ def keep_core_vessels(
     rule = recipe.core
     assert rule is not None
     rows = np.flatnonzero(ledger.kept)
-    vessel, year = (
-        vessel_levels(table, rule.vessel, rows, notes, "Core vessels need"),
-        survey.year[rows].astype(np.intp),
-    )
+    vessel = vessel_levels(table, rule.vessel, rows, notes, "Core vessels need")
+    year = survey.year[rows].astype(np.intp)
     if not vessel.labels:
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))

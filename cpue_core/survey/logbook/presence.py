@@ -81,15 +81,15 @@ def regress(present: Mask, target: Mask) -> Regression:
 def _newton(present: Mask, target: Mask, beta: Floats, firth: bool) -> tuple[Floats, Floats, Floats] | None:
     best, step = -np.inf, np.zeros(len(beta))
     for _ in range(200 if firth else 40):
-        chance, score, information, height = _pass(present, target, beta)
-        height += firth * np.linalg.slogdet(information)[1] / 2
-        if height < best - 1e-9 * abs(best):
+        chance, score, information, objective = _pass(present, target, beta)
+        objective += firth * np.linalg.slogdet(information)[1] / 2
+        if objective < best - 1e-9 * abs(best):
             step /= 2
             beta = beta - step
             continue
         if not firth and np.abs(beta[1:]).max(initial=0) > RUNAWAY:
             return None
-        best, covariance = height, np.asarray(np.linalg.inv(information), float)
+        best, covariance = objective, np.asarray(np.linalg.inv(information), float)
         step = covariance @ (_pass(present, target, beta, covariance)[1] if firth else score)
         if np.abs(step).max() < 1e-8:
             return beta, np.sqrt(covariance.diagonal()), chance
