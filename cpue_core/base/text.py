@@ -15,11 +15,6 @@ def number_text(value: float) -> str:
     return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else repr(float(value))
 
 
-def value_text(value: str | float) -> str:
-    """A recipe's level or species, which may be written as a number."""
-    return value if isinstance(value, str) else number_text(value)
-
-
 def fold_name(name: str) -> str:
     """A column name, whatever its case and spacing."""
     return " ".join(unicodedata.normalize("NFC", name).split()).lower()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpue_core.base.errors import InputError
-from cpue_core.base.text import fold_name, suggest
+from cpue_core.base.text import fold_name, number_text, suggest
 
 Value = str | float
 
@@ -27,6 +27,10 @@ def _frozen(value: Any) -> Any:
     if isinstance(value, dict):
         return tuple((key, _frozen(item)) for key, item in value.items())
     return tuple(_frozen(item) for item in value) if isinstance(value, list | tuple) else value
+
+
+def value_text(value: Value) -> str:
+    return value if isinstance(value, str) else number_text(value)
 
 
 def require(condition: bool, message: str) -> None:

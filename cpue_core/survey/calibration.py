@@ -6,9 +6,10 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold_name, number_text, suggest, value_text
+from cpue_core.base.text import count, fold_name, number_text, suggest
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.base import value_text
 from cpue_core.recipe.calibration import Calibration, CalibrationFactor
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.ledger import Ledger

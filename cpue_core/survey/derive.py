@@ -7,9 +7,10 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels, Mask
-from cpue_core.base.text import fold, listing, number_text, suggest, value_text
+from cpue_core.base.text import fold, listing, number_text, suggest
 from cpue_core.intake.table import Column, Table, labelled_column
 from cpue_core.recipe import Derived, Filter
+from cpue_core.recipe.base import value_text
 from cpue_core.recipe.tables import bound_text
 
 

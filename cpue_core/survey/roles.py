@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from cpue_core.base.text import fold_name, value_text
+from cpue_core.base.text import fold_name
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Covariates, Domain, Lengths, Recipe, formula
+from cpue_core.recipe.base import value_text
 from cpue_core.recipe.source import Source
 from cpue_core.survey.sources import sources
 

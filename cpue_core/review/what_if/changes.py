@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
-from cpue_core.base.text import count, listing, number_text, value_text
+from cpue_core.base.text import count, listing, number_text
 from cpue_core.models.families import FAMILIES
 from cpue_core.recipe import Confidential, Core, Filter, Habitat, Model, Recipe, analysis_only
 from cpue_core.recipe.area import Spatial
-from cpue_core.recipe.base import Section
+from cpue_core.recipe.base import Section, value_text
 from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.parts import PARTS, SubmodelTerms, term_name
 from cpue_core.review.what_if.compositions import composition_changes

@@ -7,10 +7,11 @@ import numpy as np
 
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Ints, Mask
-from cpue_core.base.text import count, fold, listing, suggest, value_text
+from cpue_core.base.text import count, fold, listing, suggest
 from cpue_core.intake import adapters
 from cpue_core.intake.table import Column, Selection, Table
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.base import value_text
 from cpue_core.survey.joining.totals import ask_about_repeat
 from cpue_core.survey.load import Survey
 

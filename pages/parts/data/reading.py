@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.base.text import listing, number_text, value_text
+from cpue_core.base.text import listing, number_text
 from cpue_core.drafting.columns import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.intake.values.columns import suspect_codes
 from cpue_core.recipe import Recipe
+from cpue_core.recipe.base import value_text
 from cpue_core.recipe.source import DATE_ORDERS, Source
 from cpue_core.recipe.typed import split_labels
 from cpue_core.survey.sources import sources
