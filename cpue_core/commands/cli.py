@@ -14,6 +14,7 @@ from pathlib import Path
 from cpue_core import __version__
 from cpue_core.base.errors import InputError
 from cpue_core.recipe.model import ESTIMATORS, FAMILIES, SELECTIONS, ZERO_INFLATED
+from cpue_core.recipe.plan import INTERVALS
 from cpue_core.recipe.presets import PRESETS
 
 MODELS_HELP = "also fit the usual candidate models, and rank them by AIC"
@@ -53,9 +54,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
     run.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
     run.add_argument("--no-figures", action="store_true", help="write the tables only")
-    run.add_argument("--estimator", choices=ESTIMATORS, help="in place of the recipe's")
-    families = sorted(FAMILIES, key=lambda name: name in ZERO_INFLATED)  # Those of the first release keep their order.
-    run.add_argument("--family", choices=families, help="in place of the recipe's")
+    _add_model(run)
     run.add_argument("--selection", choices=SELECTIONS, help="in place of the recipe's")
     run.add_argument("--compare-families", action="store_true", help="also fit every family, and write their AICs")
     run.add_argument("--preset", choices=PRESETS, help="the spatiotemporal model as that agency runs it")
@@ -77,6 +76,7 @@ def parser() -> argparse.ArgumentParser:
     for name in ("title", "authors", "survey"):
         report.add_argument(f"--{name}", metavar="TEXT", help="in place of the first recipe's")
     report.add_argument("--compare-models", action="store_true", help=MODELS_HELP)
+    report.add_argument("--plan", action="store_true", default=None, help="add a section on planning the next survey")
 
     export = commands.add_parser("export", help="write assessment files, a workbook, an R script or a bundle")
     export.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
@@ -120,7 +120,43 @@ def parser() -> argparse.ArgumentParser:
     stock.add_argument("--no-figures", action="store_true", help="write no PNG files")
     stock.add_argument("--into", metavar="FILE", type=Path, help="a Stock Synthesis data file, to fill in a copy of")
     stock.add_argument("--no-data", action="store_true", help="leave the surveys' tables out of the bundle")
+
+    _add_plan(commands.add_parser("plan", help="plan the next survey: effort, power, a closed ground, allocation"))
     return top
+
+
+def _add_plan(plan: argparse.ArgumentParser) -> None:
+    plan.description = "A flag takes the place of that key of the recipe's [plan], which may be absent."
+    plan.add_argument("recipe", metavar="RECIPE", type=Path, help=RECIPE_HELP)
+    plan.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write to")
+    plan.add_argument("--no-figures", action="store_true", help="write the tables only")
+    _add_model(plan)
+    _add_workers(plan)
+    effort = plan.add_argument_group("fewer or more stations").add_argument
+    effort("--shares", metavar="F", nargs="+", help="of today's stations; default: 0.25 0.5 0.75 1 1.5 2")
+    effort("--within", metavar="COLUMN", help="thin each level by itself, where the recipe has no strata")
+    effort("--target-cv", metavar="CV", type=float, help="give the stations that this takes; default: 0.2")
+    effort("--replicates", metavar="N", type=int, help="refits for each share; default: by the estimator")
+    effort("--seed", metavar="S", type=int, help="default: 1")
+    power = plan.add_argument_group("power to detect a change").add_argument
+    power("--years", metavar="N", type=int, help="default: 10")
+    power("--change", metavar="C", type=float, help="over all those years; default: -0.3, a decline of 30%%")
+    power("--every", type=int, choices=INTERVALS, help="a survey every so many years; default: 1")
+    power("--process-sd", metavar="S", type=float, help="the stock's own yearly noise; default: estimated")
+    closure = plan.add_argument_group("a closed ground").add_argument
+    closure("--close", metavar=("COLUMN", "LEVEL"), nargs="+", help="a column, and the levels to close")
+    closure("--close-min", metavar="X", type=float, help="in place of levels: close from this value up")
+    closure("--close-max", metavar="X", type=float, help="in place of levels: close up to this value")
+    closure("--close-from", metavar="YEAR", type=int, help="default: the middle of the series")
+    allocation = plan.add_argument_group("allocation among strata").add_argument
+    allocation("--stations", metavar="N", type=int, help="in one survey; default: as many as today")
+    allocation("--allocate-for", metavar="SPECIES[=WEIGHT]", action="append", help="may be repeated")
+
+
+def _add_model(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--estimator", choices=ESTIMATORS, help="in place of the recipe's")
+    families = sorted(FAMILIES, key=lambda name: name in ZERO_INFLATED)  # Those of the first release keep their order.
+    command.add_argument("--family", choices=families, help="in place of the recipe's")
 
 
 def _add_workers(command: argparse.ArgumentParser) -> None:

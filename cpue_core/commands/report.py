@@ -10,6 +10,7 @@ from cpue_core.commands.common import inputs, progress, tell, with_options
 from cpue_core.drafting.older import load_survey
 from cpue_core.export.compositions import FAILED, composed
 from cpue_core.export.writing import write_files
+from cpue_core.planning.survey_plan import survey_plan
 from cpue_core.recipe import Recipe
 from cpue_core.report.paper import write_paper
 from cpue_core.report.typeset.web import to_html
@@ -42,11 +43,12 @@ def main(arguments: Namespace) -> None:
         for pin in (sensitivity_pins(pins, current) if current else ())
     }
     bridge = bridge_if_any(pins, current, progress, reviews[0].result) if current else None
-    words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey")
+    words = with_options(reviews[0].result.recipe, arguments, "title", "authors", "survey", "plan")
     if arguments.title is not None:
         words = replace(words, report=replace(words.report, joint_title=arguments.title))
     models = compare_models(reviews[0].result.sample, progress=progress) if arguments.compare_models else None
-    paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models, bridge=bridge)
+    plan = survey_plan(reviews[0].result, words.plan, ALL_CORES, progress) if words.report.plan else None
+    paper = write_paper(words, reviews, outlines, ALL_CORES, progress, models, bridge=bridge, plan=plan)
     read = [
         file
         for path, review in zip(opened, reviews, strict=True)

@@ -36,6 +36,8 @@ class Report(Section):
     survey_name: str = ""
     joint_title: str = ""
     """Of a paper on several surveys or species."""
+    plan: bool = False
+    """Whether the paper has a section with the answers to [plan]."""
 
     def check(self) -> None:
         require(1 <= self.fleet <= 9999, f"The fleet is {self.fleet}. Give its number in Stock Synthesis, from 1.")

@@ -11,12 +11,14 @@ from cpue_core.figures.chart import Panels
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.mapping.maps import MapPanels
 from cpue_core.figures.mapping.plane_maps import PlaneMap
+from cpue_core.planning.survey_plan import SurveyPlan
 from cpue_core.recipe import Recipe
 from cpue_core.report import facts
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
 from cpue_core.report.joint import said_once
 from cpue_core.report.sections import appendix, comparisons, compositions, front, logbook, methods, narrative, notes
 from cpue_core.report.sections.bridge import bridge_section
+from cpue_core.report.sections.plan import plan_section
 from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject
 from cpue_core.review.review import Review
@@ -68,8 +70,9 @@ def write_paper(
     *,
     bridge: Bridge | None = None,
     others: Sequence[Recipe] = (),
+    plan: SurveyPlan | None = None,
 ) -> Paper:
-    """`words` gives the [report] and [published] sections. Pins and `models` are compared with the first index.
+    """`words` gives the [report] and [published] sections. Pins, `models` and `plan` go with the first index.
 
     `others` are the recipes of the indices after the first, where their results have lost the author's words.
     """
@@ -98,6 +101,7 @@ def write_paper(
         *bridge_section(subjects[0], bridge),
         *comparisons.continuity(subjects, words.published),
         *comparisons.scenarios(subjects[0], pins or {}),
+        *plan_section(subjects[0], plan),
         *_under(Heading("Discussion"), own_words(report.discussion)),
     ]
     record = appendix.opening(subjects)

@@ -15,6 +15,7 @@ from surveys import note
 from synthesis_files import blocks_of
 from trips import ESTIMATORS, GLM, analyse, everything, recipe_file, trips
 
+import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Levels
 from cpue_core.commands.cli import main
@@ -101,6 +102,45 @@ def test_no_table_figure_or_sentence_gives_a_vessel_away(model, tmp_path, monkey
     assert not re.search("Lonely|Luckless", text)
     assert "The logbooks are confidential" in text
     assert "The rule of three hides the index in 2003" in text
+
+
+def planned(folder, model, rule, monkeypatch, **ground):
+    """A plan's tables, and all its words: those of its files, its figures and its section of the paper."""
+    result = analyse(folder, logbook(), model=model, more=rule)
+    plan = cpue_core.plan_survey(
+        result, shares=0.5, replicates=3, process_sd=0.2, closure=ground | {"first_year": 2002}
+    )
+    monkeypatch.setattr(paper, "draw", lambda figure: b"")
+    text = paper_html(paper.write_paper(result.recipe, [Review(result)], plan=plan)).decode()
+    section = text[text.index("Planning the next survey") :].partition("References")[0]
+    drawn = [word for chart in plan.charts().values() for word in words_of(chart)]
+    return plan.tables, " ".join([*plan.sentences.values(), *map(str, plan.notes), *drawn, section])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ESTIMATORS.values(), ids=ESTIMATORS)
+def test_a_plan_gives_no_vessel_away(model, tmp_path, monkeypatch):
+    def shows(rule):
+        patch = {"longitude": [-86.125, -84, -84, -86.125], "latitude": [24, 24, 29, 29]}
+        tables, words = planned(tmp_path, model, rule, monkeypatch, polygon=patch)
+        return {
+            "the hidden year": tables["closure"].set_index("year").loc[2003].notna().any(),
+            "the lone stratum": tables["allocation"].set_index("stratum").loc["zed", ["today", "neyman"]].notna().any(),
+            "the patch": "86.125" in words,
+            "a name": bool(re.search("Lonely|Luckless", words + "".join(own.to_csv() for own in tables.values()))),
+        }
+
+    assert not any(shows(RULE).values())
+    if model == GLM:
+        assert [what for what, seen in shows("").items() if not seen] == ["a name"]
+
+
+@pytest.mark.parametrize(
+    "ground", [{"column": "area", "levels": "zed"}, {"column": "lat", "max": 25.5}, {"column": "vessel", "levels": "A"}]
+)
+def test_a_plan_cannot_close_one_vessel_s_ground(ground, hidden):
+    with pytest.raises(InputError, match="rule of three"):
+        cpue_core.plan_survey(hidden, closure=ground | {"first_year": 2002})
 
 
 def test_without_the_rule_the_same_search_finds_them(plain):

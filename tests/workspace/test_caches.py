@@ -106,7 +106,7 @@ OTHER = {
     "report": {"title": "T", "authors": "A", "survey": "S", "fleet": 9, "month": 1.0, "units": 1}
     | dict.fromkeys(("affiliation", "number", "date", "citation", "abstract", "introduction", "discussion"), "Words")
     | dict.fromkeys(("species", "latin_name", "survey_name", "joint_title"), "Words")
-    | {"page_size": "Letter", "first_year": 1950, "last_year": 2050},
+    | {"page_size": "Letter", "plan": True, "first_year": 1950, "last_year": 2050},
 }
 CHANGES = [(section, key) for section, values in OTHER.items() for key in values]
 

@@ -29,6 +29,7 @@ REFERENCES = {
         "age-determinations as a key to measurements on a large scale. Rapports et Procès-Verbaux des Réunions du "
         "Conseil Permanent International pour l'Exploration de la Mer 86."
     ),
+    "Gerrodette 1987": "Gerrodette, T. 1987. A power analysis for detecting trends. Ecology 68: 1364–1372.",
     "Kass and Steffey 1989": (
         "Kass, R.E. and Steffey, D. 1989. Approximate Bayesian inference in conditionally independent hierarchical "
         "models (parametric empirical Bayes models). Journal of the American Statistical Association 84: 717–726."
@@ -61,6 +62,10 @@ REFERENCES = {
     "Mohn 1999": (
         "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using cod "
         "fishery and simulated data. ICES Journal of Marine Science 56: 473–488."
+    ),
+    "Neyman 1934": (
+        "Neyman, J. 1934. On the two different aspects of the representative method: the method of stratified sampling "
+        "and the method of purposive selection. Journal of the Royal Statistical Society 97: 558–625."
     ),
     "Rao and Wu 1988": (
         "Rao, J.N.K. and Wu, C.F.J. 1988. Resampling inference with complex survey data. Journal of the American "
@@ -98,6 +103,10 @@ REFERENCES = {
     "Wolfinger and O'Connell 1993": (
         "Wolfinger, R. and O'Connell, M. 1993. Generalized linear mixed models: a pseudo-likelihood approach. Journal"
         " of Statistical Computation and Simulation 48: 233–243."
+    ),
+    "Wright 2012": (
+        "Wright, T. 2012. The equivalence of Neyman optimum allocation for sampling and equal proportions for "
+        "apportioning the U.S. House of Representatives. The American Statistician 66: 217–224."
     ),
     "Zeileis et al. 2008": (
         "Zeileis, A., Kleiber, C. and Jackman, S. 2008. Regression models for count data in R. Journal of Statistical "

@@ -1,0 +1,44 @@
+"""A plan's tables for people."""
+
+from cpue_core.export.display import Shown, Style, fixed, shown
+from cpue_core.planning.allocation import Allocation
+from cpue_core.planning.power import Power
+from cpue_core.planning.survey_plan import SurveyPlan
+
+
+def _whole_percent(value: float) -> str:
+    return f"{value:.0%}"
+
+
+_EFFORT: dict[str, tuple[str, Style]] = {
+    "kept_share": ("Share", _whole_percent),
+    "stations": ("Stations", fixed(0)),
+    "cv": ("CV", fixed(3)),
+    "cv_with_calibration": ("CV with calibration", fixed(3)),
+    "typical_stray": ("Typical stray", _whole_percent),
+    "power": ("Power", _whole_percent),
+    "decline": ("Smallest decline", _whole_percent),
+}
+
+
+def change_words(change: float) -> str:
+    return f"{'decline' if change < 0 else 'rise'} of {100 * abs(change):g}%"
+
+
+def effort_cells(plan: SurveyPlan) -> Shown:
+    """A row for each share, with the power and the smallest decline that were asked for."""
+    table = plan.curve.table
+    table = table.assign(power=table["share"].map(plan.power.at), decline=table["share"].map(plan.decline.at))
+    return shown(table, [name for name in _EFFORT if name in table], styles=_EFFORT)
+
+
+def power_cells(power: Power) -> Shown:
+    """At today's stations: a row for each number of years, and a column for each change."""
+    today = power.table[power.table["share"] == 1].pivot_table("power", "years", "change")
+    headings = [change_words(change).capitalize() for change in today.columns]
+    styles = {heading: (heading, _whole_percent) for heading in headings}
+    return shown(today.set_axis(headings, axis=1).reset_index(), styles=styles)
+
+
+def allocation_cells(found: Allocation) -> Shown:
+    return shown(found.cvs if len(found.cvs) > 1 else found.cvs.drop(columns="weight"))
