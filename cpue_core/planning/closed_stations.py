@@ -17,9 +17,11 @@ from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.patches import positions
 from cpue_core.survey.sample import Sample
+from cpue_core.survey.summaries import area_factor
 
 STRATUM = "stratum"
 """Names the domain's strata, unless the stations have a column of that name."""
+MAX_LEVELS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,26 @@ def has_own_strata(sample: Sample) -> bool:
     """Whether `STRATUM` is a column that the domain makes."""
     domain = sample.recipe.domain
     return STRATUM not in sample.pool.table and domain is not None and domain.has_strata
+
+
+def ground_columns(sample: Sample, *, ranged: bool) -> list[str]:
+    """Those that can be offered for a range, or for their levels. The likeliest come first."""
+    recipe, table, roles = sample.recipe, sample.pool.table, sample.recipe.stations
+    usable = {
+        fold_name(column.name): column.name
+        for column in table.columns
+        if not (column.doubt or sample.data.gate.hides_names_in(column.name) or column.name == roles.year)
+        and (column.is_number if ranged else 1 < column.level_count(sample.rows) <= MAX_LEVELS)
+    }
+    if ranged:
+        likely = [*recipe.model.continuous, roles.latitude, roles.longitude, roles.x, roles.y]
+    else:
+        strata = recipe.domain.station_columns if recipe.domain and recipe.domain.has_strata else ()
+        likely = [*strata, area_factor(sample), *recipe.model.factors]
+    names = [usable[key] for name in likely if name and (key := fold_name(name)) in usable]
+    if not ranged and has_own_strata(sample) and recipe.domain and (recipe.domain.bounds or len(strata) > 1):
+        names.insert(0, STRATUM)
+    return list(dict.fromkeys([*names, *usable.values()]))
 
 
 def ground_column(sample: Sample, name: str) -> Column:

@@ -106,10 +106,10 @@ def closed_ground(
     pairs, failures = _pairs(estimate, stations.lost, replicates, seed, workers, progress)
 
     cv, kept = on_years_of(data, estimate, estimate.cv), 1 - lost / data.year.counts()
-    at_random = comparison.errors_of_random_loss(ratios, cv**2 * (1 / np.where(kept > 0, kept, np.nan) - 1))
+    by_chance = comparison.errors_of_chance(ratios, cv**2 * (1 / np.where(kept > 0, kept, np.nan) - 1))
     resampled = pd.DataFrame([comparison.statistics(comparison.ratios(*pair[:2])) for pair in pairs]).std()
     # Resampling knows the estimator, but a few closed stations cannot show it the large catch that they lacked.
-    noise = student(len(pairs) - 1, model.z) * np.fmax(resampled.to_numpy(), at_random)
+    noise = student(len(pairs) - 1, model.z) * np.fmax(resampled.to_numpy(), by_chance)
     halved = pairs[:, 2] if estimate.resampling.halves else None
     cvs = {"cv": cv, "cv_closed": on_years_of(data, closed, closed.cv)}
     cvs["cv_moved"] = cv_if_moved(data, stations.lost, closed, refitter, halved)

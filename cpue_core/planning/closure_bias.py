@@ -58,11 +58,23 @@ class Comparison:
         """The step, the change of slope, and then each year's ratio."""
         return np.r_[self.step(ratios), self.slope(ratios, ratios), ratios]
 
-    def errors_of_random_loss(self, ratios: Floats, variance: Floats) -> Floats:
-        """The standard errors of `statistics`, where independent years' logs gain `variance`."""
+    def errors_of_chance(self, ratios: Floats, variance: Floats) -> Floats:
+        """The standard errors of `statistics`, where losing stations at random adds `variance` to each year's log.
+
+        Fish gather here one year and there the next. That is real in its year, but no lasting bias.
+        """
         variance = np.nan_to_num(variance)
-        step = np.sqrt(np.nansum((ratios**2 * variance)[self.after])) / self.after.sum()
-        return np.r_[step, np.sqrt(self.slope_weights(ratios) ** 2 @ variance), ratios * np.sqrt(variance)]
+        lasting = np.maximum(variance, np.where(self.after, self._scatter(ratios), 0))
+        step = np.sqrt(np.nansum((ratios**2 * lasting)[self.after])) / self.after.sum()
+        return np.r_[step, np.sqrt(self.slope_weights(ratios) ** 2 @ lasting), ratios * np.sqrt(variance)]
+
+    def _scatter(self, ratios: Floats) -> float:
+        """The variance of the closed years' log ratios about a line."""
+        used = self.after & (ratios > 0)
+        if used.sum() < 4:
+            return 0.0
+        time, logs = self.time[used] - self.time[used].mean(), np.log(ratios[used])
+        return float(((logs - np.polyval(np.polyfit(time, logs, 1), time)) ** 2).sum() / (used.sum() - 2))
 
 
 def _mean(values: Floats) -> float:

@@ -51,9 +51,9 @@ def methods(stations: ClosedStations, replicates: int, seed: int, estimate: Esti
         f"The index was computed again, with the same terms, without the stations that closing {stations.ground} from "
         f"{stations.first_year} would have taken. Its bias is the mean ratio of that index to the full one after the "
         "closure, over the same ratio before it; a trend is a line through the logarithms of all years. The noise in "
-        f"each bias is the larger of its spread over {replicates:,} {drawn} (seed {seed}) and the spread from losing "
-        "as many stations at random. Moving the stations to open ground was taken to shrink only the part of the "
-        "variance that depends on their number."
+        f"each bias is the largest that follows from {replicates:,} {drawn} (seed {seed}), from losing as many "
+        "stations at random, or from the ratio's scatter between years. Moving the stations to open ground was "
+        "taken to shrink only the part of the variance that depends on their number."
     )
 
 
@@ -75,7 +75,7 @@ def year_notes(data: ModelData, stations: ClosedStations, comparison: Comparison
     if years := data.year.named(comparison.after & (without == 0)):
         text = f"All the catch of {year_listing(years)} was on closed ground. That counts as a bias of -100%, but the "
         notes.append(
-            Note("closure-all-catch", text + "trends and CVs leave it out, and so look too well.", warning=True)
+            Note("closure-all-catch", text + "trends and CVs leave it out, and so understate the harm.", warning=True)
         )
     if years := data.year.named(shown & ~taken & ~comparison.before & ~comparison.after):
         notes.append(Note("closure-no-index", f"Left out, with no index above 0: {year_listing(years)}."))
@@ -132,7 +132,7 @@ def precision_notes(cv: float, cv_closed: float) -> list[Note]:
     if np.isnan(cv):
         return [Note("closure-no-cv", "No year of the closure keeps enough stations and catch for a CV.", warning=True)]
     if round(cv_closed, 3) < round(cv, 3):
-        text = "The CV falls because the closed ground had the most variable catches. It does not count the bias, so "
+        text = "The CV falls, as the catches on open ground vary less. It does not count the ground that is missed, so "
         return [Note("closure-cv-falls", text + "the index is no better for that.")]
     return []
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from cpue_core.base.parallel import ALL_CORES, Progress
+from cpue_core.planning.closure import ClosedGround, closed_ground
 from cpue_core.planning.effort import EffortCurve, effort_curve
+from cpue_core.recipe import Closure
 from cpue_core.workspace.workspace import Workspace
 
 T = TypeVar("T")
@@ -34,3 +36,12 @@ def effort_request(space: Workspace) -> Request[EffortCurve]:
         )
 
     return Request(space, ("effort", plan.shares, plan.replicates, plan.seed, plan.within), work)
+
+
+def closure_request(space: Workspace, closure: Closure) -> Request[ClosedGround]:
+    result, plan = space.result(), space.recipe.plan
+
+    def work(progress: Progress) -> ClosedGround:
+        return closed_ground(result, closure, plan.replicates, plan.seed, workers=ALL_CORES, progress=progress)
+
+    return Request(space, ("closure", closure, plan.replicates, plan.seed), work)
