@@ -59,6 +59,7 @@ _TERMS = '\nselection = "none"\nfactors = ["zone"]\ncontinuous = ["depth"]'
 MODELS = {
     "nominal": 'family = "nominal"',
     "delta-lognormal": f'family = "delta-lognormal"{_TERMS}',
+    "delta-gamma": f'family = "delta-gamma"{_TERMS}',
     "negative binomial": f'family = "negative-binomial"{_TERMS}',
     "stratified": 'estimator = "stratified"',
     "spatiotemporal": 'estimator = "spatiotemporal"\nfamily = "tweedie"\ntweedie_power = 1.5\nselection = "none"',
@@ -119,6 +120,7 @@ class Case:
 CASES = (
     *(Case("nominal", catch, strata=1) for catch in ("mild", "skewed", "very skewed", "schools", "rare")),
     *(Case("delta-lognormal", catch) for catch in ("mild", "very skewed", "schools")),
+    *(Case("delta-gamma", catch) for catch in ("mild", "very skewed")),
     *(Case("negative binomial", catch) for catch in ("counts", "rare")),
     *(Case("stratified", catch) for catch in ("mild", "skewed", "very skewed")),
     *(Case("stratified", "mild", strata=strata) for strata in (40, 60)),
@@ -238,12 +240,16 @@ def noise_table(series: int, seed: int) -> pd.DataFrame:
             cv, trend = rng.uniform(0.1, 0.3, years), 0.3 * np.sin(np.arange(years) * np.pi / 10 + rng.uniform(0, 7))
             logs = trend + yearly_noise(rng, years, sd, carried) + rng.normal(0, np.sqrt(np.log1p(cv**2)))
             one = process_noise(pd.DataFrame({"year": 2001 + np.arange(years), "index": np.exp(logs), "cv": cv}))
-            found.append((one.sd**2, one.low <= sd <= one.high, one.in_runs < IN_RUNS))
-        variance, covered, warned = np.mean(found, axis=0)
+            assert one is not None
+            steady = yearly_noise(rng, YEARS, sd, carried) + rng.normal(0, 0.2, YEARS)
+            false = linregress(np.arange(YEARS), steady).pvalue < 0.05
+            found.append((one.sd**2, one.low <= sd <= one.high, one.in_runs < IN_RUNS, false))
+        variance, covered, warned, false = np.mean(found, axis=0)
         rows[f"{years} years, SD {sd}, correlation {carried}"] = {
             "root mean square": f"{np.sqrt(variance):.3f}",
             "90% limits cover": f"{covered:.0%}",
             "warned of runs": f"{warned:.0%}",
+            "trends found in a steady stock": f"{false:.0%}",
         }
     return pd.DataFrame(rows).T
 

@@ -34,7 +34,7 @@ class EffortCurve:
     median and the 95th percentile of |I_f / I − 1|, and `trend_sd` is the SD of the thinned indices' yearly trend.
     """
     series: pd.DataFrame
-    """`year, index, cv` of the steps that the curve rests on."""
+    """`year, index, cv, n, positives` of the steps that the curve rests on."""
     within: str
     """What divided a year for thinning: "stratum", a column's name, or nothing."""
     step: str
@@ -133,8 +133,9 @@ def effort_curve(
             )
         ratios = found.indices[:, used] / estimate.index[used]
         thinned.append(Thinned(share, ratios, found.failed, found.commonest))
-    steps = np.array(steps_of(estimate.years))[used]
-    series = pd.DataFrame({"year": steps, "index": estimate.index[used], "cv": estimate.cv[used]})
+    data = estimate.indexed_data
+    series = pd.DataFrame({"year": steps_of(estimate.years), "index": estimate.index, "cv": estimate.cv})
+    series = series.assign(n=data.year.counts(), positives=data.year.counts(data.present))[used]
     table = _table(estimate, used, cells, asked, thinned)
     notes = (*cells.notes, *effort_notes(result, used, cells, table, thinned))
     return EffortCurve(table, series, cells.within, result.recipe.stations.step, replicates, seed, notes)

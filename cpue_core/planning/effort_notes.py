@@ -9,14 +9,20 @@ import pandas as pd
 from cpue_core.analysis import Result
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Mask
-from cpue_core.base.steps import year_listing
+from cpue_core.base.steps import steps_of, year_listing, year_of
 from cpue_core.base.text import count, listing
+from cpue_core.estimators.one_station import reliance_of
 from cpue_core.planning.thinning import Cells
 from cpue_core.review.bootstrap import MANY_FAILED
 
 MORE_KEPT = 0.02
 MANY_LOST = 0.02
 ROUGH = 0.05
+ONE_STATION = 0.5
+"""Where the largest catch makes more of a year's variance than this, simulated CVs were over 10% too low."""
+SLIGHT = 0.05
+SHIFTED = 0.9
+RECENT_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +40,13 @@ def effort_notes(result: Result, used: Mask, cells: Cells, table: pd.DataFrame, 
     step, rows = result.recipe.stations.step, table.set_index("share")
     return [
         *_of_the_data(result, used),
+        *_recent(result, used),
+        *_skewed(result, used),
         *_more_kept(cells, table, step),
         *_failed(thinned),
         *_lost(thinned, step),
         *_rough(thinned, rows["cv"]),
+        *_shifted(thinned, rows["cv"], step),
         *_extrapolated(table),
     ]
 
@@ -66,6 +75,34 @@ def _of_the_data(result: Result, used: Mask) -> Iterator[Note]:
             "would cost more precision than this."
         )
         yield Note("plan-logbook", text)
+
+
+def _recent(result: Result, used: Mask) -> Iterator[Note]:
+    """One large catch moves the CV of a few years, so only a change in their stations is a warning."""
+    estimate, step = result.estimate, result.recipe.stations.step
+    years = year_of(np.array(steps_of(estimate.years))[used])
+    recent = years >= np.unique(years)[-RECENT_YEARS:][0]
+    stations, squares = estimate.indexed_data.year.counts()[used], estimate.cv[used] ** 2
+    more, cv = stations[recent].mean() / stations.mean(), np.sqrt(squares[recent].mean())
+    if abs(more - 1) > 0.1 or abs(cv - np.sqrt(squares.mean())) > 0.2 * cv:
+        text = (
+            f"Today's survey is taken as the average of {years[0]} to {years[-1]}. Since {years[recent][0]} there "
+            f"have been {count(stations[recent].mean(), 'station')} a {step}, with a CV of {cv:.2f}."
+        )
+        cure = "Go by the number of stations and not by the share, or filter to the years of the present design."
+        yield Note("plan-recent", text, cure, warning=bool(abs(more - 1) > 0.25))
+
+
+def _skewed(result: Result, used: Mask) -> Iterator[Note]:
+    """Thinning cannot show a catch larger than any that was made, and a year that missed one has too low a CV."""
+    moves = np.nan_to_num(1 - reliance_of(result.estimate).ratio[used]).clip(0)
+    if (moves**2).mean() > max(ONE_STATION * (result.estimate.cv[used] ** 2).mean(), SLIGHT**2):
+        text = (
+            f"Catches are so skewed that one station makes over half of a {result.recipe.stations.step}'s variance. "
+            "In simulations like that, the plan's CVs were 10% to 70% too low, and so the stations needed too few. "
+            "The power held better with an estimated process SD than with a given one."
+        )
+        yield Note("plan-skewed", text, "Take the CVs as the best case.", warning=True)
 
 
 def _more_kept(cells: Cells, table: pd.DataFrame, step: str) -> Iterator[Note]:
@@ -112,6 +149,23 @@ def _rough(thinned: list[Thinned], cv: "pd.Series[float]") -> Iterator[Note]:
             f"{2 * max(errors.values()):.0%} of itself."
         )
         yield Note("plan-rough", text, "Ask for more replicates, or simplify the model.", warning=True)
+
+
+def _shifted(thinned: list[Thinned], cv: "pd.Series[float]", step: str) -> Iterator[Note]:
+    """A GLM's means are over the levels that have catch, so a lost level moves every year alike."""
+    for own in reversed(thinned):
+        levels, years = own.ratios.mean(axis=1), own.ratios.shape[1]
+        if years < 2 or not levels.any():
+            continue
+        apart = (own.ratios[levels > 0] / levels[levels > 0, None]).var(axis=1, ddof=1).mean()
+        if (without := np.sqrt(cv[1.0] ** 2 + apart)) < SHIFTED * cv[own.share]:
+            text = (
+                f"With {own.share:.0%} of the stations, refits move all the {step}s up or down together, as when a "
+                f"factor loses levels. A trend does not feel that, and without it the CV would be {without:.2f}, not "
+                f"{cv[own.share]:.2f}. So the power of so few stations is understated."
+            )
+            yield Note("plan-shifted", text, "Pool the thin levels, or thin within that factor.", warning=True)
+            return
 
 
 def _extrapolated(table: pd.DataFrame) -> Iterator[Note]:

@@ -1,5 +1,6 @@
 """Could the survey see a change? Both answers are instant from an effort curve. docs/plan.md gives the method."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from cpue_core.base.errors import InputError, Note
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.charts.effort import decline_chart, power_chart
 from cpue_core.planning.effort import EffortCurve
-from cpue_core.planning.process_noise import ProcessNoise, process_noise, steps_a_year
+from cpue_core.planning.process_noise import FEWEST_YEARS, ProcessNoise, process_noise, steps_a_year
 from cpue_core.planning.trend_test import TrendTest
 
 YEARS = (5, 10, 15, 20)
@@ -19,6 +20,10 @@ ENOUGH_POWER = 0.8
 COLLAPSE = 0.95
 """A survey that can see only a greater decline is said to see none."""
 IN_RUNS = 0.025
+USUAL_SD = 0.2
+"""The process error that Francis et al. (2003) advise for trawl surveys."""
+MATERIAL = 0.05
+"""A difference in power that is worth a warning."""
 _HOW_OFTEN = {1: "every year", 2: "every second year", 3: "every third year"}
 
 
@@ -30,7 +35,8 @@ class Outlook:
     test: TrendTest
     process_sd: float
     estimated: ProcessNoise | None
-    """None if the process SD was given."""
+    source: str
+    """Of the process SD: "estimated", "given", or "assumed" where the years are too few."""
 
     def variance(self, share: float, process_sd: float | None = None) -> float:
         """Of a year's log index."""
@@ -44,26 +50,34 @@ class Outlook:
 
     @property
     def assuming(self) -> str:
-        source = "estimated" if self.estimated else "given"
         return (
             "assuming a steady rate of change, today's variability of catches, independent yearly noise with a "
-            f"process SD of {self.process_sd:.2f} ({source}), and a two-sided test at 5%"
+            f"process SD of {self.process_sd:.2f} ({self.source}), and a two-sided test at 5%"
         )
 
-    def notes(self, limits: str) -> tuple[Note, ...]:
+    def notes(self, change: float, limits: str) -> tuple[Note, ...]:
         """`limits` is the answer at the two limits of an estimated process SD."""
-        notes, noise = [], self.estimated
+        notes, noise = list(self._scarcer(change)), self.estimated
         if noise:
             text = (
                 f"The process SD comes from the scatter of {noise.years} years about a smooth trend, beyond their CVs. "
                 f"Its 90% limits are {noise.low:.2f} and {noise.high:.2f}, where today's {limits}."
             )
             notes.append(Note("process-sd", text))
-        if self.process_sd == 0:
+        if self.source == "assumed":
             text = (
-                "With a process SD of 0, the stock and its catchability never leave the trend. That flatters a survey."
+                f"Too few years to estimate the process SD: that takes {FEWEST_YEARS} with an index and a CV. "
+                f"{USUAL_SD} is assumed."
             )
-            notes.append(Note("no-process-sd", text, "Try 0.2 as well.", warning=True))
+            cure = "Give one from a longer survey of this stock (in a recipe: [plan] process_sd)."
+            notes.append(Note("process-sd", text, cure, warning=True))
+        likely = noise.high if noise else USUAL_SD
+        chance, lower = (self.test.power(change, self.variance(1, sd)) for sd in (0, likely))
+        if self.process_sd == 0 and chance - lower > MATERIAL:
+            text = (
+                "With a process SD of 0 the stock and its catchability never leave the trend, which flatters a survey."
+            )
+            notes.append(Note("no-process-sd", text, f"Try {likely:.2f} as well.", warning=True))
         if noise and noise.in_runs < IN_RUNS:
             text = (
                 "This series stays above or below its trend for years on end. The test takes the years as independent, "
@@ -75,6 +89,23 @@ class Outlook:
             notes.append(Note("power-quarters", text))
         return tuple(notes)
 
+    def _scarcer(self, change: float) -> Iterator[Note]:
+        """The formula holds the CV fixed. The part of it that comes from which stations have catch would grow."""
+        series, said = self.curve.series, (1.0, self.curve.other_share or 1.0)
+        presence = (1 / series["positives"].clip(lower=1) - 1 / series["n"]).mean() / steps_a_year(series)
+        for share in said if change < 0 else ():
+            row, variance = self.curve.at(share), self.variance(share)
+            growth = min(presence / row["kept_share"], self.variance(share, 0)) * (self.test.scarcity(change) - 1)
+            chance, lower = self.test.power(change, variance), self.test.power(change, variance + growth)
+            if chance - lower > MATERIAL:
+                text = (
+                    f"Few stations have catch. If fewer still do as the stock declines, the CV will rise, and with "
+                    f"{row['kept_share']:.0%} of today's stations the power for a decline of {-change:.0%} is nearer "
+                    f"{lower:.0%} than {_percent(chance)}."
+                )
+                yield Note("power-scarce", text, warning=True)
+                return
+
     def rows(self) -> pd.DataFrame:
         """The columns of the curve that follow an answer's own."""
         return self.curve.table[["share", "cv", "stations", "kept_share", "extrapolated"]]
@@ -83,11 +114,12 @@ class Outlook:
 def _outlook(curve: EffortCurve, years: int, every: int, process_sd: float | None) -> Outlook:
     test = TrendTest(years, every)
     if process_sd is None:
-        noise = process_noise(curve.series)
-        return Outlook(curve, test, noise.sd, noise)
+        if noise := process_noise(curve.series):
+            return Outlook(curve, test, noise.sd, noise, "estimated")
+        return Outlook(curve, test, USUAL_SD, None, "assumed")
     if not 0 <= process_sd < np.inf:
         raise InputError(f"The process SD is {process_sd:g}. Give a number from 0, such as 0.2.")
-    return Outlook(curve, test, float(process_sd), None)
+    return Outlook(curve, test, float(process_sd), None, "given")
 
 
 def _percent(chance: float) -> str:
@@ -130,13 +162,13 @@ class Power:
     def notes(self) -> tuple[Note, ...]:
         noise = self.outlook.estimated
         ends = [_percent(self.at(1, sd)) for sd in (noise.low, noise.high)] if noise else []
-        return self.outlook.notes(f"power would be {' and '.join(ends)}")
+        return self.outlook.notes(self.change, f"power would be {' and '.join(ends)}")
 
     @property
     def methods(self) -> str:
-        source = "was given"
+        source = f"was {self.outlook.source}"
         if self.outlook.estimated:
-            source = "was estimated from the index's scatter about a smooth trend, beyond its CVs"
+            source += " from the index's scatter about a smooth trend, beyond its CVs"
         return (
             "Power was that of a two-sided t test, at 5%, of a line through the log index (Gerrodette 1987). Each "
             f"year's log had the variance ln(1 + CV²) + s², where the process SD, s = {self.process_sd:.2f}, {source}."
@@ -209,7 +241,8 @@ class SmallestDecline:
     def notes(self) -> tuple[Note, ...]:
         noise = self.outlook.estimated
         ends = [self._words(1, sd) for sd in (noise.low, noise.high)] if noise else []
-        return self.outlook.notes(f"smallest decline would be {' and '.join(ends)}")
+        decline = COLLAPSE if np.isnan(self.value) else self.value
+        return self.outlook.notes(-decline, f"smallest decline would be {' and '.join(ends)}")
 
     def chart(self) -> Chart:
         return decline_chart(self.table, ENOUGH_POWER)

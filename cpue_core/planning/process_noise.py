@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtr
 
-from cpue_core.base.errors import InputError
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import are_quarters, quarter_of, year_of
-from cpue_core.base.text import count
 from cpue_core.models.fitting.curves import make_curve
 
 FEWEST_YEARS = 5
@@ -30,43 +28,43 @@ class ProcessNoise:
 
 
 def yearly_logs(series: pd.DataFrame) -> pd.DataFrame:
-    """By year: `log` of the index, its sampling `variance`, and the `steps` that it is the mean of.
+    """By year: the `log` of the index, and its sampling `variance`.
 
     A quarterly series has the mean of the logs of its usual quarters, in the years that have them all.
     """
     steps = series["year"].to_numpy()
-    quarter = quarter_of(steps) if are_quarters(steps) else np.ones(len(steps), int)
+    usual, size = _usual(steps)
     each = pd.DataFrame({"year": year_of(steps), "log": np.log(series["index"].to_numpy())})
     each["variance"] = np.log1p(series["cv"].to_numpy() ** 2)
-    had = np.bincount(quarter)
-    usual = had >= had.max() / 2
-    by_year, size = each[usual[quarter]].groupby("year"), int(usual.sum())
+    by_year = each[usual].groupby("year")
     means = by_year.mean()[by_year.size() == size]
-    return means.assign(variance=means["variance"] / size, steps=size)
+    return means.assign(variance=means["variance"] / size)
 
 
 def steps_a_year(series: pd.DataFrame) -> int:
     """The usual quarters of a quarterly series, and otherwise 1."""
-    if not are_quarters(series["year"]):
-        return 1
-    had = np.bincount(quarter_of(series["year"].to_numpy()))
-    return int((had >= had.max() / 2).sum())
+    return _usual(series["year"].to_numpy())[1]
 
 
-def process_noise(series: pd.DataFrame) -> ProcessNoise:
+def _usual(steps: Ints) -> tuple[Mask, int]:
+    """The steps in a quarter that at least half of the years have, and the number of such quarters."""
+    quarter = quarter_of(steps) if are_quarters(steps) else np.ones(len(steps), int)
+    had = np.bincount(quarter)
+    usual = had >= had.max() / 2
+    return usual[quarter], int(usual.sum())
+
+
+def process_noise(series: pd.DataFrame) -> ProcessNoise | None:
     """By moments: the residuals' sum of squares, less what sampling should give, over their degrees of freedom.
 
     The years have equal weights, as in the line whose power is asked. So where the CVs are too low, this makes up
-    for it at today's effort.
+    for it at today's effort. None if the years are too few.
     """
     logs = yearly_logs(series)
     if len(logs) < FEWEST_YEARS:
-        raise InputError(
-            f"The process SD is estimated from {FEWEST_YEARS} years or more with an index and a CV, and this series "
-            f"has {count(len(logs), 'such year')}. Give a process SD, such as 0.2 (in a recipe: [plan] process_sd)."
-        )
+        return None
     years = logs.index.to_numpy(float)
-    bends = max(1, min(round((np.ptp(years) + 1) / YEARS_A_BEND - 0.01), len(years) // 4))
+    bends = max(1, min(round((np.ptp(years) + 1) / YEARS_A_BEND), len(years) // 4))
     trend = np.linalg.qr(np.column_stack([np.ones(len(years)), make_curve(years, "spline", bends)(years)]))[0]
     off_trend = np.eye(len(years)) - trend @ trend.T
     residuals, df = off_trend @ logs["log"].to_numpy(), len(years) - trend.shape[1]

@@ -35,6 +35,11 @@ class TrendTest:
         n = self.surveys
         return float((self.years - 1) / self.every * np.sqrt(12 * variance / (n * (n**2 - 1))))
 
+    def scarcity(self, change: float) -> float:
+        """What the change does to the slope's variance, where a year's variance goes as 1 / abundance."""
+        times = np.arange(0, self.years, self.every)
+        return float(np.average((1 + change) ** (-times / (self.years - 1)), weights=(times - times.mean()) ** 2))
+
     def power(self, change: float, variance: float) -> float:
         if not -1 < change < np.inf:
             raise InputError(f"The change is {change:g}. Give a fraction above -1, such as -0.3 for a decline of 30%.")
