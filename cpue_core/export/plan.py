@@ -2,12 +2,20 @@
 
 from cpue_core.export.display import Shown, Style, fixed, shown
 from cpue_core.planning.allocation import Allocation
-from cpue_core.planning.power import Power
+from cpue_core.planning.power import COLLAPSE, Power
 from cpue_core.planning.survey_plan import SurveyPlan
 
 
 def _whole_percent(value: float) -> str:
     return f"{value:.0%}"
+
+
+def _power(value: float) -> str:
+    return ">99%" if value > 0.99 else _whole_percent(value)
+
+
+def _decline(value: float) -> str:
+    return f">{COLLAPSE:.0%}" if value > COLLAPSE else _whole_percent(value)
 
 
 _EFFORT: dict[str, tuple[str, Style]] = {
@@ -16,8 +24,8 @@ _EFFORT: dict[str, tuple[str, Style]] = {
     "cv": ("CV", fixed(3)),
     "cv_with_calibration": ("CV with calibration", fixed(3)),
     "typical_stray": ("Typical stray", _whole_percent),
-    "power": ("Power", _whole_percent),
-    "decline": ("Smallest decline", _whole_percent),
+    "power": ("Power", _power),
+    "decline": ("Smallest decline", _decline),
 }
 
 
@@ -28,7 +36,7 @@ def change_words(change: float) -> str:
 def effort_cells(plan: SurveyPlan) -> Shown:
     """A row for each share, with the power and the smallest decline that were asked for."""
     table = plan.curve.table
-    table = table.assign(power=table["share"].map(plan.power.at), decline=table["share"].map(plan.decline.at))
+    table = table.assign(power=table["share"].map(plan.power.at), decline=table["share"].map(plan.decline.at).fillna(1))
     return shown(table, [name for name in _EFFORT if name in table], styles=_EFFORT)
 
 
@@ -36,7 +44,7 @@ def power_cells(power: Power) -> Shown:
     """At today's stations: a row for each number of years, and a column for each change."""
     today = power.table[power.table["share"] == 1].pivot_table("power", "years", "change")
     headings = [change_words(change).capitalize() for change in today.columns]
-    styles = {heading: (heading, _whole_percent) for heading in headings}
+    styles = {heading: (heading, _power) for heading in headings}
     return shown(today.set_axis(headings, axis=1).reset_index(), styles=styles)
 
 
