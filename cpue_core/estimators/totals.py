@@ -38,7 +38,7 @@ class Total:
         """How many units of effort cover one of the domain's units of area."""
         if not self.is_amount:
             return 1.0
-        return KM2[self.area_unit] / (SWEPT_KM2[self._effort_area] * self.recipe.effort.per)
+        return KM2[self.area_unit] / (SWEPT_KM2[self._effort_area] * self.recipe.effort.divisor)
 
     @property
     def values(self) -> Floats:

@@ -210,7 +210,7 @@ class Recipe(Section):
         area = unit_text(units.density_area or units.effort)
         if effort.unit or not area:
             return effort.label
-        return area if effort.per == 1 else f"{number_text(effort.per)} {area}"
+        return area if effort.divisor == 1 else f"{number_text(effort.per)} {area}"
 
     @property
     def size_class(self) -> SizeClass | None:

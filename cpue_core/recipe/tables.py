@@ -213,6 +213,11 @@ class Effort(Section):
         require(0 < self.per < math.inf, f"The effort is divided by {self.per:g}. Give a number above 0, such as 100.")
 
     @property
+    def divisor(self) -> float:
+        """`per`, which may be left standing when the effort's columns are taken out, and then divides nothing."""
+        return self.per if self.columns or self.start else 1.0
+
+    @property
     def words(self) -> str:
         """Its factors in a sentence; empty if it has none."""
         return " × ".join([*self.columns, *([f"the hours from {self.start} to {self.end}"] if self.start else [])])

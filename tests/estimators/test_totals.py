@@ -53,6 +53,7 @@ def stratified(folder, *arguments, **keys):
         (("kg", "km2", "ha"), 'columns = ["swept"]', 32, "total (kg)", 32),
         (("", "m2", "km2"), 'columns = ["swept"]', 3.2e9, "total (millions)", 3200),
         (("kg/ha", "", "km2"), "", 640_000, "total (t)", 640),
+        (("kg/ha", "", "km2"), "per = 100", 640_000, "total (t)", 640),
     ],
 )
 def test_a_total_is_converted_and_labelled(tmp_path, units, effort, total, heading, shown):
@@ -62,6 +63,11 @@ def test_a_total_is_converted_and_labelled(tmp_path, units, effort, total, headi
     assert exhibits["totals"][heading].tolist() == pytest.approx([shown] * 2)
     assert exhibits["total"].y_label == heading.capitalize()
     assert not note(result, "total")
+
+
+def test_a_divisor_with_no_effort_to_divide_is_in_no_unit(tmp_path):
+    result = stratified(tmp_path, 'catch = "kg/ha"', "per = 100")
+    assert (result.index["index"][0], result.recipe.rate_unit) == (16, "kg per ha")
 
 
 def test_without_units_the_total_is_as_it_was_and_is_called_relative(tmp_path):
