@@ -17,6 +17,11 @@ def on_sphere(longitude: Floats, latitude: Floats) -> Floats:
     return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
+def longitudes_about(longitudes: Floats, middle: float) -> Floats:
+    """The same meridians, counted within 180° of `middle`."""
+    return longitudes - 360 * np.round((longitudes - middle) / 360)
+
+
 class Plane(Protocol):
     def to_km(self, degrees: Floats) -> Floats: ...
 

@@ -62,6 +62,8 @@ class Geometry:
     regions: Levels | None = None
     """Of the cells of the user's grid."""
     of_the_place: Mapping[str, OfThePlace] = field(default_factory=dict)
+    middle_longitude: float = 0.0
+    """Of the stations' column, if that is among `positions`. It may count from -180 or from 0."""
 
     def take(self, rows: Ints | Mask) -> "Geometry":
         return replace(self, places=self.places[rows])

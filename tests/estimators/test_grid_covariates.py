@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from surveys import note
-from test_area_estimators import grid, spatial, survey
+from test_area_estimators import DEGREES, TARGET, grid, run, spatial, survey
 
 import cpue_core
 from cpue_core.survey.sample import prepare
@@ -75,3 +75,21 @@ def test_the_gear_raises_no_doubt_even_where_it_runs_in_patches_within_a_year(tm
     model = first.recipe.model.edited(factors=("gear", "vessel", "net", "bottom"), continuous=("wind", "speed"))
     sample = prepare(first.sample.pool.survey, replace(first.recipe, model=model))
     assert {name: own.twin for name, own in sample.data.geometry.of_the_place.items()} == {"bottom": "seabed"}
+
+
+@pytest.mark.parametrize(("west", "has_grid"), [(179.5, False), (209.5, True)])
+def test_longitudes_that_count_past_180_are_the_same_covariate_in_the_cells(tmp_path, west, has_grid):
+    """Counted from -180, and far from the date line, the same survey has the same index."""
+    table, model = survey(), '[model]\nestimator = "spatiotemporal"\nfamily = "tweedie"\ncontinuous = ["lon"]\n'
+    table["catch"] *= 1 + table["x"] // 25
+    toml = f'{DEGREES}{TARGET}{model}selection = "none"\n[spatial]\n{MESH}'
+    if has_grid:
+        toml += f'[domain]\nfile = "domain.csv"\narea = "km2"\n{DEGREES}'
+
+    def from_meridian(start):
+        cells = grid().assign(lat=lambda own: own["y"] / 111, lon=lambda own: own["x"] / 111 + start)
+        return run(tmp_path, toml, stations=table.assign(lon=table["lon"] + start), domain=cells)
+
+    found, plain = from_meridian(west), from_meridian(-150.5)
+    assert found.index["index"].tolist() == pytest.approx(plain.index["index"].tolist(), rel=0.02)
+    assert not note(found, "extrapolated")

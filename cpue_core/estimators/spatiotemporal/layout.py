@@ -9,7 +9,7 @@ from cpue_core.base.levels import Floats, Levels
 from cpue_core.geo.grid import Grid, neighbour_distance, station_spacing
 from cpue_core.geo.lattice import extent, inner_vertices, lattice_mesh, lattice_vertices
 from cpue_core.geo.mesh import Located, Mesh
-from cpue_core.geo.plane import Plane
+from cpue_core.geo.plane import Plane, longitudes_about
 from cpue_core.geo.water import water_near
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.area import CHAINED_FIELDS
@@ -64,7 +64,7 @@ def lay_out(geometry: Geometry, recipe: Recipe) -> Layout:
     if cells.outside.any():  # The user's own grid has been checked, so this one is ours.
         notes.append(Note("domain-cut", f"The mesh leaves out {cells.outside.mean():.1%} of that domain."))
         grid, cells = Grid(grid.places[~cells.outside], grid.areas[~cells.outside]), cells.take(~cells.outside)
-    values = _coordinates(grid, geometry) | dict(geometry.cell_values)
+    values = _cell_values(grid, geometry)
     regions = geometry.regions
     if geometry.grid is None:
         regions = regions_of(None, coordinates_of(grid.places, geometry.plane), recipe, notes)
@@ -141,9 +141,17 @@ def fit_seconds(vertices: float, years: Floats, recipe: Recipe) -> float:
     return float(1.2e-9 * vertices**3 + 4e-7 * vertices**2 + own.sum() + len(years) * 1.5e-8 * vertices**2)
 
 
-def _coordinates(grid: Grid, geometry: Geometry) -> dict[str, Levels | Floats]:
+def _cell_values(grid: Grid, geometry: Geometry) -> dict[str, Levels | Floats]:
+    """A longitude that is a covariate must count as the stations' does, where 190 may stand for -170."""
     known = coordinates_of(grid.places, geometry.plane if geometry.positions else None)
-    return {name: known[role] for name, role in geometry.positions.items() if role in known}
+    values: dict[str, Levels | Floats] = {
+        name: known[role] for name, role in geometry.positions.items() if role in known
+    }
+    values |= geometry.cell_values
+    for name, role in geometry.positions.items():
+        if role == "longitude" and isinstance(own := values.get(name), np.ndarray):
+            values[name] = longitudes_about(own, geometry.middle_longitude)
+    return values
 
 
 def _own_domain_note(grid: Grid, reach: float, ashore: float, geometry: Geometry, recipe: Recipe) -> Note:

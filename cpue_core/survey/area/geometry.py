@@ -56,7 +56,12 @@ def station_geometry(pool: Pool, recipe: Recipe, ledger: Ledger, notes: list[Not
     positions = {name: roles[fold_name(name)] for name in continuous if fold_name(name) in roles}
     lacking = [name for name in candidates if name not in values and name not in positions]
     doubted = of_the_place(lacking, pool, places, cells, grid, recipe)
-    return Geometry(places, plane, places[placed], pool.year[placed], grid, mesh, values, positions, regions, doubted)
+    middle = 0.0
+    for name in (name for name, role in positions.items() if role == "longitude"):
+        longitudes = pool.table[name].spread(pool.table[name].values, np.nan, pool.rows[ledger.kept])
+        middle = float(longitudes.min() + longitudes.max()) / 2 if len(longitudes) else 0.0
+    survey = places[placed], pool.year[placed]
+    return Geometry(places, plane, *survey, grid, mesh, values, positions, regions, doubted, middle)
 
 
 def _places(pool: Pool, recipe: Recipe, notes: list[Note]) -> tuple[Floats, Plane | None]:

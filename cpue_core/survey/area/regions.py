@@ -5,7 +5,7 @@ import numpy as np
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.levels import Floats, Levels
 from cpue_core.base.text import count, fold_name, listing, suggest
-from cpue_core.geo.plane import Plane
+from cpue_core.geo.plane import Plane, longitudes_about
 from cpue_core.geo.polygons import inside
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Recipe
@@ -76,7 +76,7 @@ def _cut(rule: Regions, table: Table | None, known: Coordinates, recipe: Recipe,
         return _lacking(rule.by, table, notes)
     if name in ("longitude", fold_name((recipe.domain and recipe.domain.longitude) or "")):
         middle = (rule.cuts[0] + rule.cuts[-1]) / 2  # Across the date line the cuts count on past 180.
-        values = values - 360 * np.round((values - middle) / 360)
+        values = longitudes_about(values, middle)
     labels = rule.labels or [f"{rule.by} {span}" for span in bin_labels(rule.cuts)]
     distinct = tuple(dict.fromkeys(labels))
     codes = np.array([distinct.index(label) for label in labels])[np.searchsorted(rule.cuts, values, side="right")]
