@@ -45,7 +45,9 @@ with navigation.messages():
     with histogram:
         show.notes(note for note in sample.notes if note.code == "estimated-lengths")
     if not animals.count.sum():
-        histogram.info(f"No {plain(name)} was measured at the stations in use. Choose another species.")
+        cure = "If the length table calls it by another name, give that table no species column under Roles."
+        cure = cure if roles.species_key and workspace.recipe.catch is None else ""
+        histogram.info(f"No {plain(name)} was measured at the stations in use. Choose another species. {cure}")
         navigation.stop()
     if sample.recipe.size_classes and (outside := animals.in_no_class(sample.recipe.size_classes)) > 0:
         right.info(f"In no size class: {outside:,.0f} of the {count(animals.count.sum(), 'animal')}.")

@@ -95,9 +95,19 @@ def _roles(table: Table) -> dict[str, str]:
     if area and limits:
         names = (c.name for c in table.columns if c.name not in (area, *limits) and c.level_count() == len(table))
         roles, stratum = {}, stratum or next(names, limits[0])
+    if area and not stratum and not roles and (crossed := _crossed(table, area)):
+        stratum = crossed[0]
     if stratum and roles and table[stratum].level_count() == len(table):
         roles = {}  # Each stratum's centre, and no cell.
     return roles | {role: name for role, name in (("area", area), ("stratum", stratum)) if name}
+
+
+def _crossed(table: Table, area: str | None) -> tuple[str, ...]:
+    """All the other columns, if they are words that together name each row once, as a depth zone and a coast do."""
+    rest = [column for column in table.columns if not column.made and column.name != area]
+    if not rest or any(column.is_number for column in rest) or key_codes(rest)[0].max(initial=-1) + 1 < len(table):
+        return ()
+    return tuple(column.name for column in rest)
 
 
 def _matching(strata: Column, stations: Table) -> str | None:
@@ -141,6 +151,8 @@ def with_domain(recipe: Recipe, part: SourceTable, table: Table, stations: Table
             roles["bounds"] = station_bounds(table, stations)
             if roles["bounds"] and (strata.level_count() < len(table) or _is_bound(strata.name, roles["bounds"])):
                 del roles["stratum"]
+        if "stratum" in roles and strata.level_count() < len(table) and (crossed := _crossed(table, roles.get("area"))):
+            roles |= {"stratum": crossed, "on": None}
     roles |= part_keys([part])
     domain = Domain(**roles)
     recipe = replace(recipe, domain=domain, units=replace(recipe.units, area=""))

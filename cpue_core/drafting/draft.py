@@ -25,6 +25,7 @@ from cpue_core.drafting.whole_catch import ask_about_amount
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Effort, Recipe
 from cpue_core.recipe.base import Value
+from cpue_core.recipe.names import tidy
 from cpue_core.recipe.source import SourceTable
 from cpue_core.survey.load import Survey, join_survey
 from cpue_core.survey.sources import sources
@@ -88,8 +89,25 @@ def draft_survey(
         )
     recipe = with_known(recipe)
     if recipe.catch is None:  # The effort is no species, and may have made a rate needless.
-        recipe = with_species_columns(recipe, survey.stations, measure)
+        recipe = with_known(_with_own_lengths(with_species_columns(recipe, survey.stations, measure), survey))
     return doubts.with_questions(recipe, survey, rows, catch)
+
+
+def _with_own_lengths(recipe: Recipe, survey: Survey) -> Recipe:
+    """Lengths of one species, beside a number and a weight that name none, are of that catch and give it its name."""
+    animals, columns = survey.lengths, columns_of(survey.stations, recipe.stations.species_columns)
+    if animals is None or recipe.lengths is None or len(animals.species) != 1 or not recipe.lengths.species_key:
+        return recipe
+    (species,) = animals.species.values()
+    weights = [column for column in columns if looks_like(column.name, "weight")]
+    if species in survey.stations or not columns or max(len(weights), len(columns) - len(weights)) > 1:
+        return recipe
+    measured = np.unique(animals.station[animals.station >= 0])
+    if not len(measured) or any(own.spread(own.values == 0, False, measured).mean() > 0.1 for own in columns):
+        return recipe  # Animals were measured where that column has no catch.
+    name = tidy(species).capitalize()
+    names = [(own.name, f"{name} (weight)" if own in weights and columns[1:] else name) for own in columns]
+    return replace(recipe, lengths=replace(recipe.lengths, species=None), names=(*recipe.names, *names))
 
 
 def _catches(survey: Survey, recipe: Recipe, species: Sequence[Value]) -> tuple[np.ndarray, np.ndarray]:

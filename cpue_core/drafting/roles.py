@@ -64,7 +64,6 @@ def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -
             recipe = replace(recipe, target=Target((amount,)), names=((amount, label),))
         return with_species_columns(recipe, stations, measure), None
     if recipe.lengths and catch == measured != home and _is_subsample(table, names, stations, recipe):
-        recipe = replace(recipe, lengths=replace(recipe.lengths, species=None))
         return with_species_columns(recipe, stations, measure), None
     if recipe.lengths and not species and all(name in table for name in recipe.lengths.species_key):
         names = recipe.lengths.species_key or names

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cpue_core.base.text import fold_name, listing
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.recipe.area import Bounds
 from cpue_core.survey.area.membership import BOUNDARY_RULE
@@ -29,6 +30,11 @@ def show_strata(workspace: Workspace, domain: Domain) -> None:
         with st.container(horizontal=True):
             for at, (theirs, ours) in enumerate(zip(current, domain.station_columns, strict=False)):
                 _match(at, theirs, ours, stations)
+        known = set(map(fold_name, stations))
+        lacking = [name for name in domain.station_columns if fold_name(name) not in known]
+        if lacking and not domain.is_grid:
+            text = f"The stations have no {listing(lacking)}. Choose their own column, or make it under New columns."
+            st.caption(f":orange[{plain(text)}]")
     if not domain.is_grid:
         with st.expander("Strata by their bounds", expanded=bool(domain.bounds)):
             _bounds(workspace, domain, stations)
