@@ -10,6 +10,8 @@ from cpue_core.intake.files import DataFile
 from cpue_core.recipe import recipe_to_toml
 from cpue_core.recipe.answers import asked
 from cpue_core.recipe.logbook import Confidential
+from cpue_core.survey.catch.species import target_name
+from cpue_core.survey.lengths import sample_animals
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.uploads.accounts import column_table, row_meanings
 from cpue_core.workspace.uploads.asking import UNUSED, open_questions
@@ -166,3 +168,42 @@ def test_the_table_of_columns_shows_no_values_under_the_rule_of_three(space):
     assert column_table(space).set_index("column").loc["vessel", "values"] == "A · B · C · …"
     space.set_recipe(replace(space.recipe, confidential=Confidential(vessel="vessel")))
     assert list(column_table(space)) == ["table", "column", "role", "evidence"]
+
+
+OTHER = file("other.csv", date=["2010-01-20", "2011-03-22"] * 9, count=range(18))
+
+
+def test_another_survey_sets_the_first_aside_with_its_pins_and_takes_nothing_of_it(space):
+    space.add([file("old.csv", year=YEARS, index=[1.2, 0.4, 2, 1], cv=0.2)])
+    space.pin("Base")
+    space.add_analyses([space.analysis])
+    first = space.recipe
+    assert first.published
+    space.add([OTHER, file("strata.csv", stratum=["A", "B"], area_km2=[10.5, 20])])
+    about_tables(space)[0].answers[AFRESH]()
+    assert (space.pins, space.recipe.published, space.outdated_series()) == ((), None, None)
+    assert list(space.files.files) == ["other.csv", "strata.csv"]
+    assert space.recipe.domain.file == "strata.csv"
+    space.reopen(space.shelf[0])
+    assert (space.recipe, [pin.name for pin in space.pins], about_tables(space)) == (first, ["Base"], [])
+    assert list(space.files.files) == ["hauls.csv", "catch.csv"]
+
+
+def test_strata_that_cross_two_columns_are_the_domain_whatever_those_are_called(space):
+    space.add([file("areas.csv", band=["shelf", "slope"] * 2, coast=["N", "N", "S", "S"], area_km2=[5.5, 6, 7, 8])])
+    assert about_tables(space) == []
+    assert (space.recipe.domain.stratum, space.recipe.domain.area) == (("band", "coast"), "area_km2")
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_theirs"), [(("total_number", "total_weight_kg"), True), (("cod", "hake"), False)]
+)
+def test_the_lengths_of_one_species_belong_to_catch_columns_that_name_none(columns, is_theirs):
+    number = np.tile([0, 3, 7, 0, 12], 8)
+    catches = dict(zip(columns, (number, number * 1.37 if is_theirs else number * 2), strict=True))
+    stations = file("tows.csv", haul=np.arange(40), year=np.repeat(YEARS, 10), **catches)
+    haul = np.repeat(np.arange(40), np.minimum(number, 5))
+    space = Workspace()
+    space.add([stations, file("fish.csv", haul=haul, common_name="lingcod", length_cm=30 + np.arange(len(haul)) % 17)])
+    assert sample_animals(space.sample()).count.sum() == (len(haul) if is_theirs else 0)
+    assert (target_name(space.recipe) == "Lingcod") == is_theirs

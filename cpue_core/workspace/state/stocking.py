@@ -127,6 +127,15 @@ class Stocking(Tables):
         with self.step(f"discarding {own_name(shelved.current)}"):
             self.shelf = tuple(state for state in self.shelf if state is not shelved)
 
+    def make_way(self, files: Sequence[DataFile]) -> None:
+        """Another survey starts from these files alone. Nothing of the open analysis, nor its pins, passes to it."""
+        names, read = [file.name for file in files], [file.name for file in self.analysis.files]
+        headers = tuple(item for item in self.headers.items() if item[0] in names)
+        new = State(tuple(files), unplaced=self.unplaced, headers=headers)
+        self.files = Uploads(own for own in self.files.files.values() if own.name in read or own.name not in names)
+        self.unplaced = ()
+        self._swap(new)
+
     def _swap(self, state: State) -> None:
         """What was open goes on the shelf, unless the stock holds all of it."""
         twin = self.series_of_analysis()

@@ -16,12 +16,14 @@ from cpue_core.base.text import fold_name, listing, slug, unique_name
 from cpue_core.drafting import domain
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.draft import draft_recipe
+from cpue_core.drafting.stations import year_column
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.joining.join import key_codes, match_rows
 from cpue_core.survey.published import has_cvs, is_published, read_published
 from cpue_core.workspace.changes import edits
+from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.state.tables import Tables
 from cpue_core.workspace.uploads.headers import with_headers
 from cpue_core.workspace.uploads.published import with_published
@@ -42,7 +44,11 @@ def waiting(space: Tables) -> list[SourceTable]:
 def draft(space: Tables, tables: dict[SourceTable, Table]) -> None:
     """Guess every role from these tables."""
     said: list[Note] = []
-    guess = with_headers(draft_recipe(tables, None, said), space.headers)
+    _start(space, draft_recipe(tables, None, said), said)
+
+
+def _start(space: Tables, guess: Recipe, said: list[Note]) -> None:
+    guess = with_headers(guess, space.headers)
     space.start_from(replace(guess, published=space.current.published if space.current else None))
     space.choose_a_species()
     space.drafted, space.confirmed = (space.recipe, said), False
@@ -101,13 +107,21 @@ def describes_groups(space: Tables, table: Table) -> bool:
     return False
 
 
+def may_be_another_survey(space: Tables, table: Table) -> bool:
+    """Whether its rows have years of their own, and are neither more of the stations nor about them."""
+    with suppress(InputError):
+        is_dated = not domain.area_kind(table) and year_column(table) and not is_published(table)
+        return bool(is_dated) and not _like(table, space.table("stations")) and not covariate_key(space, table)
+    return False
+
+
 def _like(table: Table, other: Table) -> bool:
     """Whether most columns of each are in both."""
     ours, theirs = ({fold_name(c.name) for c in one.columns if not c.made} for one in (table, other))
     return len(ours & theirs) > 0.7 * max(len(ours), len(theirs))
 
 
-def uses(space: Tables, part: SourceTable) -> dict[str, Use]:
+def uses(space: Stocking, part: SourceTable) -> dict[str, Use]:
     """By the words on its button, each use that the table's columns allow, the likeliest first."""
     table = space.tables()[part]
     is_area, for_groups = domain.area_kind(table) in ("grid", "strata"), describes_groups(space, table)
@@ -129,10 +143,17 @@ def uses(space: Tables, part: SourceTable) -> dict[str, Use]:
             found.append((2 if for_groups else 4, label, partial(_take, space, _joined, part, key)))
     if not for_groups and not is_area:
         found += _as_records(space, part, table)
-        found.append((5, AFRESH, lambda: draft(space, {own: space.tables()[own] for own in waiting(space)})))
+        found.append((5, AFRESH, partial(_afresh, space)))
         if not space.confirmed:
             found.append((7, "Guess every role again, with it", lambda: draft(space, space.tables())))
     return {label: use for _, label, use in sorted(found, key=lambda use: use[0])}
+
+
+def _afresh(space: Stocking) -> None:
+    tables, said = {part: space.tables()[part] for part in waiting(space)}, list[Note]()
+    guess = draft_recipe(tables, None, said)  # Tables that make no survey are refused before anything is set aside.
+    space.make_way([space.files.get(name) for name in dict.fromkeys(part.file for part in tables)])
+    _start(space, guess, said)
 
 
 def _as_records(space: Tables, part: SourceTable, table: Table) -> list[tuple[int, str, Use]]:

@@ -21,7 +21,7 @@ from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.state.tables import Tables
 from cpue_core.workspace.stored.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.uploads.headers import with_headers
-from cpue_core.workspace.uploads.placing import describes_groups, draft
+from cpue_core.workspace.uploads.placing import describes_groups, draft, may_be_another_survey
 from cpue_core.workspace.uploads.published import holds_published, take_published
 
 _MESH = ("vertices", "triangles")
@@ -173,6 +173,8 @@ def place(space: Tables, names: list[str]) -> None:
         _draft(space)
         # A workbook's other sheets are mostly notes and summaries, which are not worth a question each.
         new = {part: table for part, table in new.items() if not part.sheet or part in areas}
+    elif areas and any(may_be_another_survey(space, table) for table in new.values()):
+        areas = [part for part in areas if area_kind(new[part]) in _MESH]  # The strata are likelier to be that one's.
     if areas:
         _place_area(space, areas)
     asked = [part for part in space.unused() if part in new and area_kind(new[part]) not in _MESH]
