@@ -42,7 +42,8 @@ def earlier_base(pins: Pins, current: Pin) -> Pin | None:
     if not pins or pins[0].awaited or current.awaited:
         return None
     base = pins[0]
-    if base.recipe.title != current.recipe.title and base.recipe.target.species != current.recipe.target.species:
+    is_namesake = bool(base.recipe.title) and base.recipe.title == current.recipe.title
+    if not is_namesake and base.recipe.target.species != current.recipe.target.species:
         return None  # Another survey altogether.
     old, new = (
         {
