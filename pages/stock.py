@@ -4,14 +4,16 @@ import streamlit as st
 
 from pages.parts.shell import navigation, state
 from pages.parts.sidebar import history
-from pages.parts.stock import adding, analyses, cards, figures, hand_over, rows, split_table
+from pages.parts.stock import adding, analyses, cards, figures, hand_over, rows
 from pages.parts.widgets import show
 
-PANELS = {"Report cards": cards.show, "Split": split_table.show, "Hand-over": hand_over.show}
+PANELS = {"Report cards": cards.show, "Hand-over": hand_over.show}
 
 navigation.enter(needs_data=False)
 workspace, views = state.workspace(), state.views()
 stock = workspace.stock
+# This page has no sidebar, but Streamlit keeps the last page's, empty, until the next click.
+st.html('<style>[data-testid="stSidebar"] { display: none; }</style>')
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.subheader("Stock", anchor=False, width="content")
@@ -34,11 +36,15 @@ with st.container(gap="xsmall"):
             "adding two series or more: paste or upload indices here, or press **Add to the stock** on the Index page."
         )
         adding.show(workspace)
-    elif views.get(adding.OPEN):
-        with st.container(border=True):
-            adding.show(workspace)
-            st.button("Close", type="tertiary", on_click=views.update, args=({adding.OPEN: False},))
 if not stock.entries:
+    navigation.stop()
+if views.get(adding.OPEN):
+    left, right = st.columns([3, 7], gap="medium")
+    with left:
+        rows.show(workspace)
+    with right.container(border=True):
+        adding.show(workspace)
+        st.button("Back to the figures", type="tertiary", on_click=views.update, args=({adding.OPEN: False},))
     navigation.stop()
 
 tab = show.tabs("Stock", [*figures.TABS, *PANELS])

@@ -49,7 +49,8 @@ def offer_to_save(workspace: Workspace) -> None:
         with st.container(key="question_save", horizontal=True, vertical_alignment="center"):
             text = f"The open analysis differs from **{plain(entry.name)}** in the stock, which stays as it was."
             st.markdown(text, width="stretch")
-            st.button("Save to the stock", **state.trying(workspace.save_series))
+            st.button("Save over it", **state.trying(workspace.save_series))
+            st.button("Add as another series", **state.trying(_add_open, [""]))
 
 
 def offer_both(workspace: Workspace) -> None:

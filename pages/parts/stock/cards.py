@@ -1,8 +1,6 @@
 """The report cards, with the group's verdict beside each."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import streamlit as st
 
@@ -13,6 +11,7 @@ from cpue_core.stock.combined import Combination
 from cpue_core.stock.series import Series
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
+from pages.parts.stock.rows import of_series
 from pages.parts.widgets import show as draw
 
 
@@ -28,15 +27,6 @@ def combination_if_any(workspace: Workspace) -> Combination | None:
     with suppress(InputError):
         return workspace.combination()
     return None
-
-
-def of_series(name: str, key: str, value: Any, convert: Callable[[Any], Any] = lambda new: new) -> dict[str, Any]:
-    """Arguments for a widget that shows `value` and edits one key of a series."""
-
-    def change(new: Any) -> None:
-        state.attempt(lambda: state.workspace().change_series(name, **{key: convert(new)}))
-
-    return state.showing(f"card {key}:{name}", value, change)
 
 
 def show(workspace: Workspace) -> None:

@@ -24,7 +24,8 @@ from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.report.stock_synthesis import DATA_FILE, choose_data_file
 from pages.parts.shell import state
-from pages.parts.stock.cards import combination_if_any, fitted_series, of_series
+from pages.parts.stock.cards import combination_if_any, fitted_series
+from pages.parts.stock.rows import of_series
 from pages.parts.widgets import show as draw
 from pages.parts.widgets.text import plain
 

@@ -1,12 +1,15 @@
 """The list of series: a tick box for each, what is wrong with it, and on asking its name and its other settings."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from cpue_core.base.jobs import PendingError
 from cpue_core.stock.series import Series
 from cpue_core.stock.stock import Entry
+from cpue_core.workspace.splitting import split_at_year
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import navigation, state, waiting
 from pages.parts.widgets.text import plain
@@ -14,6 +17,15 @@ from pages.parts.widgets.text import plain
 _EDITED = "series edited"
 _IN_DOUBT = "The kind of its errors was assumed."
 _OF_CVS = ("series-one-cv", "series-cv-gaps")
+
+
+def of_series(name: str, key: str, value: Any, convert: Callable[[Any], Any] = lambda new: new) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and edits one key of a series."""
+
+    def change(new: Any) -> None:
+        state.attempt(lambda: state.workspace().change_series(name, **{key: convert(new)}))
+
+    return state.showing(f"series {key}:{name}", value, change)
 
 
 def show(workspace: Workspace) -> None:
@@ -28,8 +40,7 @@ def _row(workspace: Workspace, entry: Entry, series: Series, pending: PendingErr
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         years = series.table["year"]
         span = f" :gray[{years.min()}–{years.max()}]" if len(years) else ""
-        ticked = state.showing(f"use:{name}", entry.used, partial(_change, name, "used"))
-        st.checkbox(plain(name) + span, width="stretch", **ticked)
+        st.checkbox(plain(name) + span, width="stretch", **of_series(name, "used", entry.used))
         edit = {_EDITED: None if is_edited else name}
         label = "Close" if is_edited else "Edit"
         st.button(label, key=f"edit:{name}", type="tertiary", on_click=state.views().update, args=(edit,))
@@ -56,6 +67,11 @@ def _settings(workspace: Workspace, entry: Entry, series: Series) -> None:
             [entry.source, entry.doubt, *(own.text for own in series.notes if not own.warning)]
         ).strip():
             st.caption(plain(said))
+        if entry.rows:
+            with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+                key = f"split year:{name}"
+                st.number_input("First year of a later part", 0, 9999, None, key=key)
+                st.button("Split", key=f"split series:{name}", on_click=_split, args=(name, key))
         with st.container(horizontal=True):
             if entry.recipe and st.button("Open the analysis", key=f"open series:{name}"):
                 workspace.open_series(name)
@@ -69,12 +85,15 @@ def _lacks_cvs(entry: Entry, series: Series) -> bool:
 
 
 def _one_cv(entry: Entry) -> None:
-    given = state.showing(f"series cv:{entry.name}", entry.cv, partial(_change, entry.name, "cv"))
+    given = of_series(entry.name, "cv", entry.cv)
     st.number_input("One CV for the years that have none", value=None, step=0.05, placeholder="0.3", **given)
 
 
-def _change(name: str, key: str, value: object) -> None:
-    state.attempt(lambda: state.workspace().change_series(name, **{key: value}))
+def _split(name: str, key: str) -> None:
+    if (year := st.session_state[key]) is None:
+        state.report("Give the first year of the later part, then press Split.")
+    else:
+        state.attempt(split_at_year, state.workspace(), year, name)
 
 
 def _rename(name: str, new: str) -> None:
