@@ -88,6 +88,12 @@ def free_name(name: str, taken: Iterable[str], between: str = " ") -> str:
     return name + unique_name(folded, set(map(fold_name, taken)), between).removeprefix(folded)
 
 
+def numbered_name(noun: str, taken: Iterable[str]) -> str:
+    """The first of "patch 1", "patch 2" and so on that is free."""
+    folded = set(map(fold_name, taken))
+    return next(name for at in range(len(folded) + 1) if fold_name(name := f"{noun} {at + 1}") not in folded)
+
+
 def r_string(text: str) -> str:
     """A string literal in plain ASCII, which nothing in the text can end."""
     return '"' + "".join(c if " " <= c <= "~" and c not in '"\\' else f"\\U{{{ord(c):x}}}" for c in text) + '"'

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpue_core.base.levels import Floats
 from cpue_core.base.steps import in_years, is_quarter, quarter_step, step_name
 from cpue_core.figures.chart import Chart, Panels, Span, Ticks
-from cpue_core.figures.marks import Floats, floats, x_values, y_values
+from cpue_core.figures.marks import floats, x_values, y_values
 
 Range = tuple[float, float]
 

@@ -4,13 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import off_steps
 from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Chart, Layer, Line, Points, Ridges, Rule, Span, Whiskers
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 
 def floats(values: ArrayLike) -> Floats:
@@ -126,7 +124,7 @@ def ridge_outlines(ridges: Ridges) -> tuple[Floats, Floats]:
     return np.broadcast_to(np.r_[x[0], x, x[-1]], y.shape), y
 
 
-def thin(x: Floats, y: Floats, limit: int) -> NDArray[np.intp]:
+def thin(x: Floats, y: Floats, limit: int) -> Ints:
     """The positions of at most `limit` drawable points: an even sample, and both tails of each axis."""
     drawable = np.flatnonzero(~np.isnan(x + y))
     count = drawable.size

@@ -18,7 +18,7 @@ from cpue_core.export.observations import RELATIVE, Observations
 from cpue_core.export.stock_synthesis.data_file import DataFile
 from cpue_core.export.stock_synthesis.fleet import Fleet, Written
 from cpue_core.export.stock_synthesis.hand_over import Assessment, index_fleet, with_compositions, write_fleets
-from cpue_core.export.stock_synthesis.samples import PER_CM
+from cpue_core.export.stock_synthesis.samples import units_per_cm
 from cpue_core.recipe import Recipe, Report
 from cpue_core.stock.series import Series
 from cpue_core.stock.stock import Entry, Stock
@@ -78,10 +78,9 @@ def fleet_numbers(used: Sequence[Series], file: DataFile | None = None) -> dict[
 def stock_synthesis(used: Sequence[Series], model: Assessment, composer: Composer = compose_anew) -> Written:
     numbers, where = fleet_numbers(used, model.file), _WHERE.format("fleet = 3 under its [[series]]")
     if model.file and (lacking := [own.name for own in used if own.name not in numbers]):
-        known = listing([f"{number} ({name})" for number, name in enumerate(model.file.names, 1)], 30)
         raise InputError(
             f"No fleet is given for {listing(lacking)}, and a guess could replace another fleet's rows. The data file "
-            f"has {known}. Give each series its number {where}."
+            f"has {model.file.fleet_listing}. Give each series its number {where}."
         )
     for number in set(numbers.values()):
         if len(twins := [name for name in numbers if numbers[name] == number]) > 1:
@@ -116,7 +115,7 @@ def _composition_recipes(
         recipe = own.review and (entry_of(own).recipe or own.review.result.recipe)
         if recipe and recipe.compositions is not None:
             recipes[own.name] = recipe
-            per_cm = PER_CM.get(recipe.lengths.unit.strip().lower() if recipe.lengths else "")
+            per_cm = units_per_cm(recipe)
             if per_cm and model.file is None:
                 with suppress(InputError):  # It is raised again, and told, when the fleet is written.
                     found[own.name] = composer(own, recipe), per_cm

@@ -15,7 +15,7 @@ from cpue_core.figures.chart import Panels
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Report
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
-from cpue_core.report.paper import Paper
+from cpue_core.report.paper import Paper, draw
 from cpue_core.report.sections.course import course
 from cpue_core.report.sections.front import cover
 from cpue_core.stock.assessment import NEVER_BOTH, entry_of
@@ -58,12 +58,10 @@ class _Text:
         self.blocks += [Paragraph(f"{text.removesuffix('.')}{citations}."), *found]
 
     def figure(self, key: str) -> Picture | None:
-        from cpue_core.figures.image.png import to_png  # matplotlib is slow to import
-
         found = self.figures.get(key)
         if found is None or found.figure is None:
             return None
-        return Picture("", found.caption, None, to_png(found.figure, titled=False), isinstance(found.figure, Panels))
+        return Picture("", found.caption, None, draw(found.figure), isinstance(found.figure, Panels))
 
     def numbered(self) -> list[Block]:
         blocks, tables, figures = self.cited.numbered(self.blocks)

@@ -10,7 +10,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import Progress
-from cpue_core.base.text import fold_name, listing, unique_name
+from cpue_core.base.text import free_name, listing
 from cpue_core.compositions.compose import Compositions
 from cpue_core.drafting.offers import species_on_offer
 from cpue_core.intake.files import DataFile, Folder, Uploads
@@ -103,7 +103,7 @@ class Workspace(Stocking):
     def supersede(self) -> None:
         """Stop what is still being worked out for an earlier analysis."""
         with suppress(InputError):
-            series = (Pin(own.name, own.recipe, own.files, own.awaited) for own in self.stock.entries if own.recipe)
+            series = (Pin.of_entry(own) for own in self.stock.entries if own.recipe)
             self.pipeline.supersede(self.files, self.recipe, (*self.pins, *series))
 
     def outline(self, pin: Pin | None = None) -> Outline:
@@ -131,8 +131,7 @@ class Workspace(Stocking):
             name = scenario_label(base.recipe, self.recipe) or (
                 "as the base" if self._has_files(base) else "other data"
             )
-        taken = {fold_name(pin.name) for pin in self.pins}
-        return name + unique_name(fold_name(name), taken).removeprefix(fold_name(name))
+        return free_name(name, (pin.name for pin in self.pins))
 
     def pin(self, name: str) -> None:
         with suppress(PendingError):

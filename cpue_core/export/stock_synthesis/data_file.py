@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.text import listing
 
 END_OF_LIST = -9999
 BYCATCH_FLEET = 2
@@ -50,6 +51,10 @@ class DataFile:
     ageing_errors: int = 0
     lbin_method: int = 0
     ages: Rows | None = None
+
+    @property
+    def fleet_listing(self) -> str:
+        return listing([f"{number} ({name})" for number, name in enumerate(self.names, 1)], 30)
 
 
 class _MisreadError(Exception):

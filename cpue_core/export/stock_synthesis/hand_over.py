@@ -38,17 +38,6 @@ def index_fleet(series: Observations, number: int, units: int | None = None) -> 
     return Fleet(number, int(series.is_biomass) if units is None else units, rows, comments=comments)
 
 
-def fleet_of(
-    review: Review, recipe: Recipe, model: Assessment, compose: Compose | None = None
-) -> tuple[Fleet, list[Note]]:
-    """`recipe` has the [report] and [compositions] that a cached result's own may lack."""
-    series = Observations.of(review, recipe.report.month)
-    fleet = index_fleet(series, recipe.report.fleet, recipe.report.units)
-    compose = compose or (lambda wanted: composing.compose(review.result.sample.pool, wanted))
-    fleet, notes = with_compositions(fleet, series, recipe, model, compose)
-    return fleet, [*series.notes, *notes]
-
-
 def with_compositions(
     fleet: Fleet, series: Observations, recipe: Recipe, model: Assessment, compose: Compose
 ) -> tuple[Fleet, list[Note]]:
@@ -72,10 +61,13 @@ def with_compositions(
 def hand_over(
     review: Review, recipe: Recipe, model: Assessment | None = None, compose: Compose | None = None
 ) -> Written:
-    model = model or Assessment()
-    fleet, notes = fleet_of(review, recipe, model, compose)
+    """`recipe` has the [report] and [compositions] that a cached result's own may lack."""
+    model, series = model or Assessment(), Observations.of(review, recipe.report.month)
+    fleet = index_fleet(series, recipe.report.fleet, recipe.report.units)
+    compose = compose or (lambda wanted: composing.compose(review.result.sample.pool, wanted))
+    fleet, notes = with_compositions(fleet, series, recipe, model, compose)
     written = write_fleets([fleet], model)
-    return Written(written.content, [*notes, *written.notes])
+    return Written(written.content, [*series.notes, *notes, *written.notes])
 
 
 def write_fleets(fleets: Sequence[Fleet], model: Assessment) -> Written:

@@ -70,7 +70,7 @@ def write_into(file: DataFile, fleets: Sequence[Fleet], ageing_error: int | None
     edits = _Edits(file)
     for whole in in_order(fleets):
         if not 1 <= whole.number <= len(file.names):
-            known = listing([f"{number} ({name})" for number, name in enumerate(file.names, 1)], 30)
+            known = file.fleet_listing
             raise InputError(
                 f"The data file has no fleet {whole.number}, only {known}. Choose one of those, or first add the fleet "
                 "to the data and control files."

@@ -13,14 +13,18 @@ from cpue_core.export.stock_synthesis.data_file import DataFile
 from cpue_core.export.stock_synthesis.fleet import SEX_CODES, Sample, Samples, words
 from cpue_core.recipe import Recipe
 
-PER_CM = {"cm": 1, "mm": 10}
 Compose = Callable[[Recipe], Compositions]
+
+
+def units_per_cm(recipe: Recipe) -> int | None:
+    """Of the lengths, if their unit is known."""
+    return {"cm": 1, "mm": 10}.get(recipe.lengths.unit.strip().lower()) if recipe.lengths else None
 
 
 def samples_of(
     recipe: Recipe, compose: Compose, month_of: Callable[[int], float], file: DataFile | None, sexes: int | None
 ) -> tuple[Samples, list[Note]]:
-    per_cm = PER_CM.get(recipe.lengths.unit.strip().lower() if recipe.lengths else "")
+    per_cm = units_per_cm(recipe)
     if per_cm is None:
         raise InputError(
             "Stock Synthesis takes lengths in cm, and these are not known to be in cm or mm. State their unit on the "

@@ -15,6 +15,7 @@ from cpue_core.survey.catch.species import target_name
 
 SCALED = "Index, scaled to a mean of 1"
 PER_SHEET = 24
+MOST_LEVELS = 8
 ALL_SIZES = "all"
 """In a batch's `size_class` column."""
 
@@ -82,10 +83,10 @@ def frequency_chart(nominal: pd.DataFrame) -> Chart:
     return by_year("Proportion positive", "Share of stations with catch", Line(nominal["year"], nominal["frequency"]))
 
 
-def stations_chart(counts: pd.DataFrame, factor: str, most: int = 8) -> Chart:
-    """Stations by year, stacked by level. Past `most` levels, the smaller ones are pooled."""
+def stations_chart(counts: pd.DataFrame, factor: str) -> Chart:
+    """Stations by year, stacked by level. Of many levels, the smaller ones are pooled."""
     levels = counts.drop(columns=["year", "total"])
-    shown = levels if levels.shape[1] <= most else levels[levels.sum().nlargest(most - 1).index]
+    shown = levels if levels.shape[1] <= MOST_LEVELS else levels[levels.sum().nlargest(MOST_LEVELS - 1).index]
     layers = [Bars(counts["year"], shown[level], str(level), colour) for colour, level in enumerate(shown)]
     if (rest := levels.shape[1] - shown.shape[1]) > 0:
         layers.append(Bars(counts["year"], counts["total"] - shown.sum(axis=1), f"{rest} other levels", -1))

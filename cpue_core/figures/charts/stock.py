@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpue_core.figures.chart import Band, Bars, Bubbles, Chart, Layer, Line, Panels, Points, Rule, Ticks
+from cpue_core.figures.chart import Band, Bars, Bubbles, Chart, Layer, Line, Panels, Points, Rule
+from cpue_core.figures.charts.models import level_ticks
 from cpue_core.figures.charts.series import by_year
+from cpue_core.figures.palette import COLOURS
 
 COMBINED = "Combined index"
 _BLACK = 6
-_COLOURS = 8
 
 
 def _each(table: pd.DataFrame) -> Iterator[tuple[int, str, pd.DataFrame]]:
     """Each series' colour, name and rows. Black is kept for the combined index."""
     for place, (name, own) in enumerate(table.groupby("name", sort=False)):
-        turn, hue = divmod(place, _COLOURS - 1)
-        yield turn * _COLOURS + hue + (hue >= _BLACK), str(name), own
+        turn, hue = divmod(place, len(COLOURS) - 1)
+        yield turn * len(COLOURS) + hue + (hue >= _BLACK), str(name), own
 
 
 def _spaced(table: pd.DataFrame) -> pd.DataFrame:
@@ -26,10 +27,6 @@ def _spaced(table: pd.DataFrame) -> pd.DataFrame:
     years = table["year"].to_numpy(int)
     step = int(np.gcd.reduce(np.diff(years))) or 1
     return table.set_index("year").reindex(range(years[0], years[-1] + 1, step))
-
-
-def _ticks(names: list[str]) -> Ticks:
-    return tuple((float(at), name) for at, name in enumerate(names))
 
 
 def _panels(title: str, charts: list[Chart]) -> Panels:
@@ -70,7 +67,7 @@ def coverage_chart(years: pd.DataFrame) -> Chart:
     )
     if years["used"].all():
         layers = (replace(layers[0], name=""),)
-    ticks = tuple((-at, name) for at, name in _ticks(names))
+    ticks = tuple((-at, name) for at, name in level_ticks(names))
     reach = (0.5, 0.5 - len(names))
     return Chart("The years that each series covers", "Year", "", layers, whole_x=True, y_ticks=ticks, y_reach=reach)
 
@@ -94,8 +91,8 @@ def correlation_chart(pairs: pd.DataFrame, names: list[str]) -> Chart:
         "Series, by number",
         "",
         tuple(layers),
-        x_ticks=(*_ticks([str(at) for at in range(1, len(names))]), (side + 0.6, "")),
-        y_ticks=tuple((-at, f"{at + 1:.0f}. {name}") for at, name in _ticks(names)),
+        x_ticks=(*level_ticks([str(at) for at in range(1, len(names))]), (side + 0.6, "")),
+        y_ticks=tuple((-at, f"{at + 1:.0f}. {name}") for at, name in level_ticks(names)),
         y_reach=(-side - 0.5,),
     )
 
@@ -123,7 +120,7 @@ def process_error_chart(errors: pd.DataFrame) -> Chart:
         Bars(at - 0.2, errors["process_sd"], "Process error", 0, width=0.4),
         Bars(at + 0.2, errors["sampling_sd"], "Sampling error", 4, width=0.4),
     )
-    ticks = _ticks(list(errors["name"]))
+    ticks = level_ticks(list(errors["name"]))
     return Chart("Each series' errors", "", "SD of the log index", layers, ticks, from_zero=True, horizontal=True)
 
 

@@ -7,11 +7,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from cpue_core.base.levels import Floats
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Chart, Layer, Line, Points, Ridges, Rule, Span, Whiskers
 from cpue_core.figures.image.page import literal
-from cpue_core.figures.marks import Floats, floats
+from cpue_core.figures.marks import floats
 
 _MAX_POINTS = 100_000
 _POINTS_A_PIXEL = 0.52

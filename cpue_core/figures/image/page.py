@@ -23,8 +23,8 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def lines(text: str, width: int, most: int = 3) -> str:
-    return literal("\n".join(axes.wrap(text, width, most)))
+def lines(text: str, width: int) -> str:
+    return literal("\n".join(axes.wrap(text, width)))
 
 
 def sheet(height: float, title: str) -> Figure:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from cpue_core.base.levels import Floats
 from cpue_core.base.text import natural_order, number_text
 from cpue_core.figures import palette
-from cpue_core.figures.marks import Floats
 
 MAX_LEVELS = 63
 _MIN_RADIUS = 1.5

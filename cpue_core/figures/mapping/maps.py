@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.levels import Floats
 from cpue_core.base.steps import step_name
 from cpue_core.base.text import count
 from cpue_core.figures import palette
 from cpue_core.figures.mapping.map_legend import Legend, colour_levels, robust_limit
 from cpue_core.figures.mapping.symbols import MAX_POINTS, Symbols, by_rule_of_three, grid_means
-from cpue_core.figures.marks import Floats
 from cpue_core.geo.coast import Box
 from cpue_core.geo.polygons import strays
 from cpue_core.intake.values.positions import valid_positions

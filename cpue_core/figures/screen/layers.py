@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cpue_core.base.levels import Floats
 from cpue_core.base.steps import are_quarters, is_quarter, step_name
 from cpue_core.figures import axes, marks, palette
 from cpue_core.figures.axes import Frame
 from cpue_core.figures.chart import Band, Bars, Boxes, Bubbles, Layer, Line, Points, Ridges, Rule, Span, Whiskers
-from cpue_core.figures.marks import Floats, floats, number
+from cpue_core.figures.marks import floats, number
 from cpue_core.figures.screen.text import literal
 
 Spec = dict[str, Any]

@@ -1,6 +1,5 @@
 """A map of stations through plotly, which has the box and the lasso that pydeck lacks."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -42,7 +41,7 @@ def map_to_plotly(
 ) -> go.Figure:
     """The axes are the degrees themselves, so that a side of a drawn patch is as straight in the recipe."""
     box, in_km = map.extent, map.symbols.in_km
-    stretch = 1.0 if in_km else 1 / max(math.cos(math.radians((box.south + box.north) / 2)), 0.1)
+    stretch = 1 / map.symbols.shrink((box.south + box.north) / 2)
     bar = graticule.scale_bar(*box) if in_km else graticule.scale_bar_in_degrees(box)
     axis = {"gridcolor": palette.GRATICULE, "zeroline": False, "showline": True, "mirror": True, "automargin": True}
     axis |= {"linecolor": palette.GREY, "exponentformat": "none"}

@@ -31,12 +31,14 @@ def methods_section(subject: Subject) -> list[Paragraph]:
         )
     if recipe.habitat and subset:
         among = "the core vessels' stations" if core else "the stations"
-        fitted = ", fitted by penalised likelihood (Firth 1993) because the species separated the stations"
+        fitted = ""
+        if subset.firth:
+            fitted = ", fitted by penalised likelihood (Firth 1993) because the species separated the stations"
         said.append(
             "Stations that could have caught the target were identified from the rest of their catch (Stephens and "
             f"MacCall 2004). Among {among} with known catch and effort, the presence of the target"
             f"{', of any size,' if recipe.size_class else ''} was related by logistic regression to that of each other "
-            f"species found at {percent_text(recipe.habitat.min_share)} or more of them{fitted * subset.firth}. "
+            f"species found at {percent_text(recipe.habitat.min_share)} or more of them{fitted}. "
             "Stations at or above a threshold of fitted probability were kept. It was the one that kept the number "
             "nearest to that which had caught the target, or the lower of two as near. "
             "The limits of the index take this subset as given."

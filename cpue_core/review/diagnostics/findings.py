@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from cpue_core.analysis import Result
-from cpue_core.base.levels import Levels
 from cpue_core.base.steps import in_years, step_name, steps_of, year_listing
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.estimators.thin_years import few_positives
@@ -48,9 +47,9 @@ def losses(result: Result, _: ByName) -> Finding:
     pool, data = result.sample.pool, result.sample.data
     lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(steps_of(data.year.labels)))
     text = f"Gaps cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
-    return bool(years) or lost > 0.1 * pool.filtered, text + (
-        f", and all of {year_listing(years)}" if years else ""
-    ) + "."
+    if years:
+        text += f", and all of {year_listing(years)}"
+    return bool(years) or lost > 0.1 * pool.filtered, f"{text}."
 
 
 def set_aside(result: Result, _: ByName) -> Finding:
@@ -66,7 +65,7 @@ def imbalance(result: Result, _: ByName) -> Finding:
         return None, f"The {result.recipe.model.traits.noun} uses no covariate."
     if not factors:
         return None, "No candidate is a factor."
-    halves = Levels((2 * data.year.codes >= len(data.year.labels)).astype(np.intp), ("earlier", "later"))
+    halves = measures.halves(data.year)
     for name in factors:
         yearly = ~data.hidden_years * measures.imbalance(data.year, data.factors[name], 0.25, len(factors))
         # A slow drift passes in every single year, yet it is what biases a trend most.
@@ -90,9 +89,9 @@ def collinearity(result: Result, _: ByName) -> Finding:
     found = [f"The variance inflation factor is above 5 for {listing(high)}."] if high else []
     standing = {note.finding for note in result.notes}  # A calibration answers some.
     found += [text for submodel in submodels.values() for text in submodel.aliased if text in standing]
-    return bool(found), " ".join(
-        found
-    ) or f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."
+    if found:
+        return True, " ".join(found)
+    return False, f"The largest variance inflation factor is {max(factors.values(), default=1):.1f}."
 
 
 def dispersion(result: Result, residuals: ByName) -> Finding:
@@ -123,9 +122,8 @@ def normality(result: Result, residuals: ByName) -> Finding:
     for name, fit in result.estimate.fits().items():
         if not fit.distribution.of_presence and fit.dispersion > TINY_DISPERSION:
             skewness, kurtosis = measures.shape_of(residuals[name].quantile)
-            flagged = abs(skewness) > max(0.5, 3.5 * np.sqrt(6 / fit.n)) or abs(kurtosis) > max(
-                1, 5 * np.sqrt(24 / fit.n)
-            )
+            skewness_se, kurtosis_se = np.sqrt(6 / fit.n), np.sqrt(24 / fit.n)
+            flagged = abs(skewness) > max(0.5, 3.5 * skewness_se) or abs(kurtosis) > max(1, 5 * kurtosis_se)
             text = f"The {fit.distribution.name}'s quantile residuals have skewness {skewness:.2f}"
             return flagged, f"{text} and excess kurtosis {kurtosis:.2f}, where 0 is expected."
     return (None, "The model fits exactly, so it has no residuals.") if residuals else _no_model(result)

@@ -40,7 +40,7 @@ def footprint(sample: Sample, kept: Collection[str] = ()) -> Footprint | None:
     axes = _axes(sample)
     if not axes and not by_name:
         return None
-    halves = Levels((2 * year.codes >= len(year.labels)).astype(np.intp), ("earlier", "later"))
+    halves = measures.halves(year)
     groupings = [("", _cut(along, _quarters(*ends))) for ends, along in axes.items()] + list(by_name.items())
     shown = ~sample.data.hidden_years
     shifts = [(name, own, shown * measures.imbalance(year, own, 0.25, len(groupings))) for name, own in groupings]

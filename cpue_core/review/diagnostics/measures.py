@@ -27,6 +27,10 @@ def imbalance(period: Levels, levels: Levels, least: float, factors: int) -> Flo
     return np.where(share - by_chance > np.maximum(margin, least), share, 0.0)
 
 
+def halves(year: Levels) -> Levels:
+    return Levels((2 * year.codes >= len(year.labels)).astype(np.intp), ("earlier", "later"))
+
+
 def inflation(data: ModelData, model: Model) -> dict[str, float]:
     """Each candidate's variance inflation factor; for several columns GVIF^(1/df) (Fox and Monette 1992)."""
     rows = Rows(data, np.arange(len(data)), model)
@@ -57,9 +61,8 @@ def shape_of(values: Floats) -> tuple[float, float]:
     centred = values - values.mean()
     squares = centred * centred
     variance = max(float(squares.mean()), 1e-100)
-    return float(squares @ centred) / len(values) / variance**1.5, float(squares @ squares) / len(
-        values
-    ) / variance**2 - 3
+    third, fourth = float(squares @ centred) / len(values), float(squares @ squares) / len(values)
+    return third / variance**1.5, fourth / variance**2 - 3
 
 
 @dataclass(frozen=True)
@@ -78,17 +81,17 @@ def own_trend(year: Floats, weights: Floats, score: Floats, scale: float, levels
     """`score` is each station's derivative of the log likelihood, and `weights` its expected square over `scale`."""
     total = np.maximum(levels.counts(weights), 1e-300)
     time = year - (levels.counts(weights * year) / total)[levels.codes]
-    pull, information = levels.counts(time * score), levels.counts(weights * time * time)
+    slope_score, information = levels.counts(time * score), levels.counts(weights * time * time)
     usable = information > 1e-6 * total
     # The larger of the model's variance and the observed one, so that neither outliers nor thin levels trip it.
     variance = np.maximum(scale * information, levels.counts((time * score) ** 2))
-    squares = np.where(usable, pull**2 / np.maximum(variance, 1e-300), 0)
+    squares = np.where(usable, slope_score**2 / np.maximum(variance, 1e-300), 0)
     worst = int(np.argmax(squares))
     if not usable[worst]:
         return OwnTrend(1.0, "", 0.0, 0.0)
     p = min(float(chdtrc(usable.sum(), squares.sum())), float(chdtrc(1, squares[worst]) * usable.sum()))
     span = float(np.ptp(year[levels.codes == worst]))
-    return OwnTrend(p, levels.labels[worst], float(pull[worst] / information[worst]), span)
+    return OwnTrend(p, levels.labels[worst], float(slope_score[worst] / information[worst]), span)
 
 
 def thirds(latitude: Floats, longitude: Floats) -> Levels | None:

@@ -104,10 +104,10 @@ def revisions(old: Sample, new: Sample) -> str:
     kinds = {"added": after.index.difference(shared), "removed": before.index.difference(shared)}
     kinds["changed"] = shared[differs.any(axis=1)]
     said = []
-    for fate, ids in kinds.items():
+    for kind, ids in kinds.items():
         if len(ids):
             named = f" ({listing(ids, 3)})" if new.data.gate.shows_records else ""
-            said.append(f"{count(len(ids), 'station')} {fate}{named}")
+            said.append(f"{count(len(ids), 'station')} {kind}{named}")
     if not said:
         return "No station that is used was revised."
     where = [f"{name} ({count(number, 'station')})" for name, number in differs.sum().items() if number]

@@ -9,7 +9,7 @@ from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.presets import PRESETS, Structure
 
 MODELLED = [name for name, family in FAMILIES.items() if family.distribution is not None]
-_YEARLY = {
+YEARLY_WORDS = {
     "independent": "independent yearly fields",
     "ar1": "AR(1) fields",
     "random-walk": "random walk",
@@ -33,12 +33,12 @@ def model_name(structure: Structure, *, in_full: bool = False) -> str:
     if not structure.shared_range:
         words.append("separate ranges")
     if isinstance(yearly, YearlyFields):
-        kinds = {part: _YEARLY[kind] for part, kind in vars(yearly).items() if kind != "off"}
+        kinds = {part: YEARLY_WORDS[kind] for part, kind in vars(yearly).items() if kind != "off"}
         if not in_full and len(kinds) == 1:
             kinds = {part: kind.removeprefix("independent ") for part, kind in kinds.items()}
         words += [f"{kind} in the {part}" for part, kind in kinds.items()]
     elif yearly != "independent" or in_full:
-        words.append(_YEARLY[yearly])
+        words.append(YEARLY_WORDS[yearly])
     return ", ".join(words)
 
 

@@ -130,11 +130,11 @@ def compare_models(
     return _comparison({structure: trials[structure] for structure in ranked}, spacing)
 
 
-def compare_families(sample: Sample, progress: Progress | None = None) -> ModelComparison:
+def compare_families(sample: Sample) -> ModelComparison:
     """Every family and nothing else, in their usual order and under their own names."""
     own, recipe = next(iter(offered_models(sample))), sample.recipe
     models = [replace(own, family=name).as_fitted() for name in families_for(recipe.model)]
-    trials = compare_models(sample, models, progress).trials
+    trials = compare_models(sample, models).trials
     named = {one: replace(trials[one], row=trials[one].row | {"model": trials[one].row["family"]}) for one in models}
     found = _comparison(dict(sorted(named.items(), key=lambda pair: pair[1].row["scale"])), None)
     fitted = [trial.row["model"] for trial in named.values() if trial.series is not None]

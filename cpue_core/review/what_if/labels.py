@@ -10,6 +10,7 @@ from cpue_core.recipe.logbook import percent_text
 from cpue_core.recipe.model import POISSON_LINK_FAMILIES
 from cpue_core.recipe.names import Names
 from cpue_core.recipe.parts import PARTS
+from cpue_core.review.what_if.candidates import YEARLY_WORDS
 from cpue_core.review.what_if.compositions import composition_labels
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.derive import describe_filter
@@ -17,8 +18,6 @@ from cpue_core.survey.derive import describe_filter
 LONGEST = 48
 _ESTIMATORS = {"standardized": "GLM", "stratified": "stratified mean", "spatiotemporal": "spatiotemporal"}
 _SELECTIONS = {"backward": "backward selection", "forward": "forward selection", "none": "no selection"}
-_FIELDS = {"independent": "independent yearly fields", "ar1": "AR(1) fields", "off": "no yearly fields"}
-_FIELDS |= {"random-walk": "random walk"}
 _NUMBERS = {"alpha": "α", "z": "z", "min_deviance_percent": "DELTA%", "spline_df": "spline df"}
 _NUMBERS |= {"tweedie_power": "Tweedie power"}
 _TABLES = {"stations": "other stations", "catch": "other catch rows", "lengths": "other lengths"}
@@ -144,9 +143,9 @@ def _calibration(old: Calibration | None, new: Calibration | None) -> str:
 
 def _spatial(old: Spatial, new: Spatial) -> list[str]:
     changed = [part for part in PARTS if old.yearly_of(part) != new.yearly_of(part)]
-    parts = [f"{_FIELDS[new.yearly_of(part)]} ({part})" for part in changed]
+    parts = [f"{YEARLY_WORDS[new.yearly_of(part)]} ({part})" for part in changed]
     if changed and new.yearly_of("binomial") == new.yearly_of("positive"):
-        parts = [_FIELDS[new.yearly_of("positive")]]
+        parts = [YEARLY_WORDS[new.yearly_of("positive")]]
     if old.anisotropy != new.anisotropy:
         parts.append("anisotropic" if new.anisotropy else "isotropic")
     if old.shared_range != new.shared_range:

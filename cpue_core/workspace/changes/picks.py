@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Ints
-from cpue_core.base.text import count, fold_name, listing
+from cpue_core.base.text import count, listing, numbered_name
 from cpue_core.geo.polygons import inside
 from cpue_core.recipe import Model, Recipe
 from cpue_core.recipe.polygon import Patch, Polygon
@@ -43,8 +43,7 @@ class Pick:
 
     def applied(self, recipe: Recipe, *, keep: bool) -> Recipe:
         if self.polygon is not None:
-            taken = {fold_name(patch.name) for patch in recipe.patches}
-            name = next(name for at in range(len(taken) + 1) if fold_name(name := f"patch {at + 1}") not in taken)
+            name = numbered_name("patch", (patch.name for patch in recipe.patches))
             return replace(recipe, patches=(*recipe.patches, Patch(name=name, keep=keep, **vars(self.polygon))))
         names = station_names(self.sample, np.unique(self.rows))
         if keep:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cpue_core.base.text import fold_name
+from cpue_core.base.text import fold_name, numbered_name
 from cpue_core.estimators.spatiotemporal.covariate_notes import NotInGridNote
 from cpue_core.recipe import Recipe, Regions
 from cpue_core.recipe.polygon import Polygon
@@ -21,13 +21,9 @@ def with_polygon(recipe: Recipe, name: str, polygon: Polygon | None) -> Recipe:
     if polygon is None:
         drawn = tuple(old for old in drawn if old.name != name)
     else:
-        drawn = (*drawn, NamedPolygon(name=name.strip() or _free_name(drawn), **vars(polygon)))
+        name = name.strip() or numbered_name("Region", (old.name for old in drawn))
+        drawn = (*drawn, NamedPolygon(name=name, **vars(polygon)))
     return with_regions(recipe, regions=Regions(polygons=drawn) if drawn else None)
-
-
-def _free_name(drawn: tuple[NamedPolygon, ...]) -> str:
-    taken = {fold_name(old.name) for old in drawn}
-    return next(name for at in range(len(taken) + 1) if fold_name(name := f"Region {at + 1}") not in taken)
 
 
 def matched(recipe: Recipe, name: str, column: str | None, *, is_gear: bool = False) -> Recipe:

@@ -6,6 +6,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name
 from cpue_core.intake.files import DataFile, Files, Uploads, base_name
 from cpue_core.recipe import Recipe
+from cpue_core.stock.stock import Entry
 from cpue_core.survey.sources import file_names
 
 MAX_PINS = 20
@@ -24,6 +25,12 @@ class Pin:
     @classmethod
     def of(cls, name: str, recipe: Recipe, files: Files) -> "Pin":
         return cls(name, recipe, tuple(map(files.get, file_names(recipe))))
+
+    @classmethod
+    def of_entry(cls, entry: Entry) -> "Pin":
+        """The analysis of one of the stock's series, which must have one."""
+        assert entry.recipe is not None
+        return cls(entry.name, entry.recipe, entry.files, entry.awaited)
 
     @property
     def uploads(self) -> Uploads:

@@ -55,14 +55,10 @@ class Bundle:
         return Bundle(current, pins, replace(self.stock, entries=entries))
 
 
-def _analysis(entry: Entry) -> Pin | None:
-    return Pin(entry.name, entry.recipe, entry.files, entry.awaited) if entry.recipe else None
-
-
 def _given(entry: Entry, file: DataFile) -> Entry:
-    if not entry.awaited or (pin := _analysis(entry)) is None:
+    if not entry.awaited:
         return entry
-    pin = pin.given(file)
+    pin = Pin.of_entry(entry).given(file)
     return replace(entry, files=pin.files, awaited=pin.awaited)
 
 
@@ -113,8 +109,8 @@ class _Writer:
         return {"name": pin.name, "recipe": path, "files": files}
 
     def entry(self, entry: Entry, path: str) -> dict[str, Any]:
-        pin = _analysis(entry)
-        return {"settings": settings_of(entry), "analysis": pin and self.pin(pin, path), "rows": entry.rows}
+        analysis = self.pin(Pin.of_entry(entry), path) if entry.recipe else None
+        return {"settings": settings_of(entry), "analysis": analysis, "rows": entry.rows}
 
 
 def _folder(archive: Archive) -> str | None:

@@ -119,10 +119,10 @@ def _stack(
         own = held[part]
         replaced = [old for old in gone if held[old].keys & own.keys or held[old].years & own.years] or gone
         holds = f"holds {year_listing(own.years)}" if own.years else f"has {count(len(own.keys), 'row')}"
-        fate = (
+        outcome = (
             f"replaces last year's {listing(replaced)}" if gone else f"is stacked under last year's {listing(stack, 3)}"
         )
-        said[part] = f"{holds}, and {fate}."
+        said[part] = f"{holds}, and {outcome}."
         kept[part] = unique_name(stack[replaced[0]] if gone else source_labels([part])[0], kept.values())
     return kept
 
