@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from cpue_core.analysis import standardize
-from cpue_core.base.errors import InputError
+from cpue_core.base.errors import InputError, Note
 from cpue_core.base.text import listing
 from cpue_core.commands.common import progress, tell, tell_of_records
 from cpue_core.export.display import INDEX_COLUMNS, shown
@@ -42,6 +42,9 @@ def main(arguments: Namespace) -> None:
         space.set_recipe(terms.unfreeze(space.recipe))
     if space.outdated_series():
         space.save_series()
+    elif stale := [entry.name for entry in space.stock.entries if entry.recipe]:
+        finding = f"Only the open analysis is updated. In the stock, last year's data stay in {listing(stale)}."
+        said.append(Note("update-stock", finding, "To update a series, name it with --series.", warning=True))
     said += update_cautions(space, space.pins[0])
     tell(said)
     result, skipped = standardize(space.survey(), space.recipe), list[str]()

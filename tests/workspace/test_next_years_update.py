@@ -240,3 +240,7 @@ def test_the_command_updates_one_series_of_a_stock(tmp_path, capsys):
     assert main([*command, "--series", "Gillnet"]) == 0
     entry = open_bundle(tmp_path / "out" / "bundle.zip").stock.entry("Gillnet")
     assert entry.recipe.stations.file == ("sets.csv", "sets_2.csv")
+    assert "Only the open analysis" not in capsys.readouterr().err
+    (tmp_path / "stock.zip").write_bytes(pack(space.stock_bundle()))
+    assert main(command) == 0
+    assert "last year's data stay in Gillnet" in capsys.readouterr().err

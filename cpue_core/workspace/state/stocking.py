@@ -99,8 +99,7 @@ class Stocking(Tables):
     def save_series(self) -> None:
         """Put the open analysis in the place of the one it came from, in each of that one's regions too."""
         entry, now = self.stock.entry(self.opened), self.analysis
-        assert entry.recipe
-        before, stock = Pin("", entry.recipe, entry.files, entry.awaited), self.stock
+        before, stock = Pin.of_entry(entry), self.stock
         names = [
             own.name for own in stock.entries if own is entry or (own.region != entry.region and holds(own, before))
         ]
