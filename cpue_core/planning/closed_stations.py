@@ -28,11 +28,13 @@ MAX_LEVELS = 500
 class ClosedStations:
     first_year: int
     ground: str
-    """In words: "stratum 440 and 441"."""
+    """In words: "STRAT 440 and 441"."""
     lost: Mask
     """Over the modelled stations: those on that ground, from the first year on."""
+    since: Mask
+    """Over the years that have stations: those of the closure."""
     hidden: Mask
-    """Over the years that have stations. The index with and without would give away the closed stations' catch, so
+    """Likewise. The index with and without would give away the closed stations' catch, so
     the rule of three must hold on both sides."""
     notes: tuple[Note, ...]
 
@@ -98,7 +100,8 @@ def closed_stations(sample: Sample, closure: Closure) -> ClosedStations:
     else:
         on_ground, unknown = _in_column(sample, closure, notes)
     ground = ground_words(closure, placed=data.gate.shows_records)
-    after = year_of(np.array(steps_of(data.year.labels)))[data.year.codes] >= first
+    since = year_of(np.array(steps_of(data.year.labels))) >= first
+    after = since[data.year.codes]
     lost = on_ground & after
     if not lost.any():
         cure = (
@@ -118,7 +121,7 @@ def closed_stations(sample: Sample, closure: Closure) -> ClosedStations:
     if more := data.year.named(hidden & ~data.hidden_years):
         text = f"The rule of three leaves out {year_listing(more)}: the closed or the open ground had too few vessels."
         notes.append(Note("closure-hidden", text, warning=True))
-    return ClosedStations(first, ground, lost, hidden, tuple(notes))
+    return ClosedStations(first, ground, lost, since, hidden, tuple(notes))
 
 
 def ground_words(closure: Closure, *, placed: bool) -> str:

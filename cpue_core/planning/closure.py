@@ -10,7 +10,7 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import FitError, InputError, Note
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.parallel import HERE, Progress, Workers, spread
-from cpue_core.base.steps import in_years, steps_of, year_of
+from cpue_core.base.steps import in_years, steps_of
 from cpue_core.estimators.estimate import Estimate, Refitter
 from cpue_core.estimators.resampling import Resampling
 from cpue_core.estimators.spread import student
@@ -125,15 +125,16 @@ def closed_ground(
         name: on_years(years, data.year.labels, np.where(stations.hidden, np.nan, own)) for name, own in columns.items()
     }
     slope, change = comparison.slope(full, ratios), comparison.slope(ratios, ratios)
-    since = _closed_years(data, stations) & ~stations.hidden
+    since = stations.since & ~stations.hidden
     notes = words.year_notes(data, stations, comparison, without) + words.model_notes(estimate, closed, stations)
-    notes += words.precision_notes(overall["cv"], overall["cv_closed"]) + words.failure_notes(failures, replicates)
+    index_bias = Bias(comparison.step(ratios), float(noise[0]))
+    notes += words.precision_notes(index_bias, **overall) + words.failure_notes(failures, replicates)
     return ClosedGround(
         table=pd.DataFrame({"year": np.array(years)} | table),
         ground=stations.ground,
         first_year=stations.first_year,
         share_closed=float(lost[since].sum() / data.year.counts()[since].sum()),
-        index_bias=Bias(comparison.step(ratios), float(noise[0])),
+        index_bias=index_bias,
         trend_bias=Bias(float(np.exp(slope) * np.expm1(change)), float(np.exp(slope + change) * noise[1])),
         trend=float(np.expm1(slope)),
         methods=words.methods(stations, len(pairs), seed, estimate),
@@ -160,12 +161,8 @@ def _index(data: ModelData, estimate: Estimate) -> Floats:
     return np.where(empty & np.isnan(index), 0, index)
 
 
-def _closed_years(data: ModelData, stations: ClosedStations) -> Mask:
-    return np.asarray(year_of(np.array(steps_of(data.year.labels))) >= stations.first_year)
-
-
 def _comparison(data: ModelData, stations: ClosedStations, full: Floats, without: Floats) -> Comparison:
-    usable, since = (full > 0) & np.isfinite(without) & ~stations.hidden, _closed_years(data, stations)
+    usable, since = (full > 0) & np.isfinite(without) & ~stations.hidden, stations.since
     if not (usable & (data.year.counts(stations.lost.astype(float)) > 0)).any():
         why = "no catch, or no open station"
         if stations.hidden.any():

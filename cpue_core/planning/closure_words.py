@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Floats, Levels
-from cpue_core.base.steps import steps_of, year_listing, year_of
+from cpue_core.base.levels import Floats, Levels, Mask
+from cpue_core.base.steps import year_listing
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.planning.closed_stations import ClosedStations
@@ -16,19 +16,17 @@ from cpue_core.review.bootstrap import MANY_FAILED
 from cpue_core.survey.data import ModelData
 
 ASSUMES = "This replays past years, and assumes that neither fish nor fleets respond to the closure."
+WIDE = 0.1
+"""Noise that could hide a bias worth knowing of."""
 
 
 def answer(ground: str, first_year: int, share: float, index: Bias, trend: Bias, cvs: tuple[float, ...]) -> str:
-    effects = []
+    effects = [f"takes {_share(share)} of the stations"]
     if index.is_known:
         effects.append(_effect("the index", f"{index.value:+z.1%}", f"{index.noise:.1%}", index))
     if trend.is_known:
-        effects.append(
-            _effect("its trend" if effects else "the trend", f"{trend.value:+z.2%} a year", f"{trend.noise:.2%}", trend)
-        )
-    text = f"Closing {ground} from {first_year} takes {_share(share)} of the stations"
-    if effects:
-        text += f", and {' and '.join(effects)}"
+        effects.append(_effect("the trend", f"{trend.value:+z.2%} a year", f"{trend.noise:.2%}", trend))
+    text = f"Closing {ground} from {first_year} {listing(effects)}"
     if np.isfinite(cvs[0]):
         text += f"; the CV goes from {cvs[0]:.3f} to {cvs[1]:.3f}, or to {cvs[2]:.3f} if those stations move to open "
         text += "ground, which removes no bias" if index.is_real or trend.is_real else "ground"
@@ -42,7 +40,7 @@ def _share(share: float) -> str:
 def _effect(what: str, size: str, noise: str, bias: Bias) -> str:
     if bias.is_real:
         return f"biases {what} by {size} (±{noise})"
-    return f"moves {what} by {size}, which is within noise (±{noise})"
+    return f"moves {what} by {size} (within noise of ±{noise})"
 
 
 def methods(stations: ClosedStations, replicates: int, seed: int, estimate: Estimate) -> str:
@@ -59,7 +57,6 @@ def methods(stations: ClosedStations, replicates: int, seed: int, estimate: Esti
 
 def year_notes(data: ModelData, stations: ClosedStations, comparison: Comparison, without: Floats) -> list[Note]:
     notes, shown = [], ~stations.hidden
-    since = year_of(np.array(steps_of(data.year.labels))) >= stations.first_year
     taken = data.year.counts((~stations.lost).astype(float)) == 0
     if not comparison.before.any():
         text = f"There is no index before {stations.first_year}, so the closure makes no step in the series: only the "
@@ -79,7 +76,7 @@ def year_notes(data: ModelData, stations: ClosedStations, comparison: Comparison
         )
     if years := data.year.named(shown & ~taken & ~comparison.before & ~comparison.after):
         notes.append(Note("closure-no-index", f"Left out, with no index above 0: {year_listing(years)}."))
-    if years := data.year.named(shown & since & (data.year.counts(stations.lost.astype(float)) == 0)):
+    if years := data.year.named(shown & stations.since & (data.year.counts(stations.lost.astype(float)) == 0)):
         text = f"The closed ground had no station in {year_listing(years)}, so the closure changes little there."
         notes.append(Note("closure-unsampled", text))
     if ((comparison.before | comparison.after) & (without > 0)).sum() < 3:
@@ -110,8 +107,8 @@ def model_notes(full: Estimate, closed: Estimate, stations: ClosedStations) -> l
     return notes
 
 
-def _levels_gone(data: ModelData, levels: Levels, stations: ClosedStations) -> np.ndarray:
-    since = year_of(np.array(steps_of(data.year.labels)))[data.year.codes] >= stations.first_year
+def _levels_gone(data: ModelData, levels: Levels, stations: ClosedStations) -> Mask:
+    since = stations.since[data.year.codes]
     lost, kept = (levels.counts(own.astype(float)) > 0 for own in (stations.lost, since & ~stations.lost))
     return np.asarray(lost & ~kept)
 
@@ -128,13 +125,19 @@ def _strata_notes(data: ModelData, strata: Levels, areas: Floats, stations: Clos
     return notes
 
 
-def precision_notes(cv: float, cv_closed: float) -> list[Note]:
+def precision_notes(index: Bias, cv: float, cv_closed: float, cv_moved: float) -> list[Note]:
+    notes = []
+    if index.is_known and not index.is_real and index.noise > WIDE:
+        low, high = max(index.value - index.noise, -1), index.value + index.noise
+        text = f"These data show no bias, but cannot rule out one from {low:+z.0%} to {high:+z.0%}."
+        notes.append(Note("closure-unsure", text))
     if np.isnan(cv):
-        return [Note("closure-no-cv", "No year of the closure keeps enough stations and catch for a CV.", warning=True)]
-    if round(cv_closed, 3) < round(cv, 3):
-        text = "The CV falls, as the catches on open ground vary less. It does not count the ground that is missed, so "
-        return [Note("closure-cv-falls", text + "the index is no better for that.")]
-    return []
+        text = "No year of the closure keeps enough stations and catch for a CV."
+        notes.append(Note("closure-no-cv", text, warning=True))
+    elif cv_moved < 0.95 * cv or round(cv_closed, 3) < round(cv, 3):
+        text = "A CV that falls does not make the index better: it measures the scatter of the stations that are made, "
+        notes.append(Note("closure-cv-falls", text + "and not what is missed on closed ground."))
+    return notes
 
 
 def failure_notes(failures: Counter[str], replicates: int) -> list[Note]:

@@ -10,6 +10,7 @@ import trips
 from surveys import note
 
 import cpue_core
+from benchmarks.closure import GROUNDS, STOCKS, Sea, observed, predicted
 from cpue_core.base.errors import InputError
 from cpue_core.figures.screen.charts import to_plotly
 from cpue_core.planning.closure import closed_ground
@@ -83,6 +84,7 @@ def test_moved_stations_stay_in_a_partly_closed_stratum(tmp_path):
     assert "1 partly closed stratum" in note(found, "closure-part-strata")
 
 
+@pytest.mark.slow
 def test_a_glm_takes_a_rich_level_for_no_bias_and_a_rising_one_for_one(tmp_path):
     table = logbook()
     north = table["area"] == "north"
@@ -180,3 +182,16 @@ def test_moving_does_not_make_up_for_ground_that_a_spatial_model_cannot_see(tmp_
     kept = 1 - found.share_closed
     assert found.cv < found.cv_moved < found.cv_closed and found.cv_moved > found.cv_closed * np.sqrt(kept)
     assert note(found, "closure-predicted")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ground", GROUNDS)
+def test_new_surveys_of_a_simulated_stock_bear_it_out(ground):
+    sea = Sea("stratified", ground)
+    said, seen = predicted(sea, STOCKS["rising"], 20, 10), observed(sea, STOCKS["rising"], 200)
+    assert seen["bias"] < -0.2 and said["called"].all()
+    assert [seen["bias"], seen["bias_moved"]] == pytest.approx([said["bias"].mean()] * 2, abs=0.03)
+    assert said["trend_bias"].mean() == pytest.approx(seen["trend_bias"], abs=0.005)
+    for cv in ("cv", "cv_closed", "cv_moved"):
+        assert np.sqrt((said[cv] ** 2).mean()) == pytest.approx(seen[cv], rel=0.1)
+    assert predicted(sea, STOCKS["like the rest"], 20, 10)["called"].sum() <= 3

@@ -125,7 +125,7 @@ def _range(sample: Sample, column: str, closure: Closure | None) -> None:
 
         value = closure and getattr(closure, end)
         chosen = state.bound(f"plan.closure.{end}", None if value is None else float(value), change)
-        st.number_input(label, value=None, step=1.0, format="%g", placeholder="No limit", width=130, **chosen)
+        st.number_input(label, value=None, step=1.0, format="%g", placeholder="No limit", width=150, **chosen)
 
     field("At least", "min")
     field("At most", "max")
