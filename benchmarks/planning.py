@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy.stats import linregress
+from scipy.special import stdtr
 
 from benchmarks.common import case
 from benchmarks.coverage import markdown
@@ -155,6 +155,12 @@ def yearly_noise(rng: Generator, years: int, sd: float, carried: float = 0.0) ->
     return noise
 
 
+def has_trend(years: np.ndarray, logs: Floats) -> bool:
+    """The t test of the slope, at 5%."""
+    r, df = np.corrcoef(years, logs)[0, 1], len(years) - 2
+    return bool(2 * stdtr(df, -abs(r) * np.sqrt(df / (1 - r**2))) < 0.05)
+
+
 class NewSurveys:
     """Of half the stations. Their places come from a frame of very many, which is read once; their catches are new."""
 
@@ -191,7 +197,7 @@ class NewSurveys:
             noise = yearly_noise(self.rng, YEARS, own.process_sd, own.carried)
             index = self.index((1 + change) ** (years / (YEARS - 1)) * np.exp(noise))
             if (caught := index > 0).sum() > 2:
-                found += linregress(years[caught], np.log(index[caught])).pvalue < 0.05
+                found += has_trend(years[caught], np.log(index[caught]))
         return found / surveys
 
 
@@ -242,7 +248,7 @@ def noise_table(series: int, seed: int) -> pd.DataFrame:
             one = process_noise(pd.DataFrame({"year": 2001 + np.arange(years), "index": np.exp(logs), "cv": cv}))
             assert one is not None
             steady = yearly_noise(rng, YEARS, sd, carried) + rng.normal(0, 0.2, YEARS)
-            false = linregress(np.arange(YEARS), steady).pvalue < 0.05
+            false = has_trend(np.arange(YEARS), steady)
             found.append((one.sd**2, one.low <= sd <= one.high, one.in_runs < IN_RUNS, false))
         variance, covered, warned, false = np.mean(found, axis=0)
         rows[f"{years} years, SD {sd}, correlation {carried}"] = {

@@ -21,7 +21,7 @@ from cpue_core.planning.thinning import Cells, cells_of
 from cpue_core.review.bootstrap import replicates as refitted
 
 SHARES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
-REPLICATES, SLOW_REPLICATES = 200, 10
+REPLICATES, SLOW_REPLICATES = 200, 20
 STRAYS = ("typical_stray", "stray_95", "trend_sd")
 
 
@@ -107,7 +107,7 @@ def effort_curve(
     Args:
         result: Of any estimator.
         shares: Of today's stations. 1 is always added, and those above it are extrapolated.
-        replicates: Thinned surveys for each share below 1: by default 200, or 10 if fits are slow.
+        replicates: Thinned surveys for each share below 1: by default 200, or 20 if fits are slow.
         seed: A share's answer depends on it alone, and not on the other shares.
         within: A column of the stations to thin within, if the recipe has no strata.
         workers: Where the refits run.

@@ -69,6 +69,12 @@ def _of_the_data(result: Result, used: Mask) -> Iterator[Note]:
             "does not move a trend within one gear's years; cv_with_calibration includes it."
         )
         yield Note("plan-calibration", text)
+    if recipe.walks:
+        text = (
+            f"A random walk lets each {step} borrow from its neighbours, so the index is smoother than the stock and "
+            "its errors are not independent. The power is too high."
+        )
+        yield Note("plan-walk", text, "For the power, plan with independent yearly fields.", warning=True)
     if recipe.core or recipe.habitat or not data.gate.shows_records:
         text = (
             "In a logbook a station is a record, and records are dropped one by one. Losing whole trips or vessels "

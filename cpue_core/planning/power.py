@@ -99,8 +99,8 @@ class Outlook:
             chance, lower = self.test.power(change, variance), self.test.power(change, variance + growth)
             if chance - lower > MATERIAL:
                 text = (
-                    f"Few stations have catch. If fewer still do as the stock declines, the CV will rise, and with "
-                    f"{row['kept_share']:.0%} of today's stations the power for a decline of {-change:.0%} is nearer "
+                    f"If fewer stations have catch as the stock declines, the CV will rise. Then, with "
+                    f"{row['kept_share']:.0%} of today's stations, the power for a decline of {-change:.0%} is nearer "
                     f"{lower:.0%} than {_percent(chance)}."
                 )
                 yield Note("power-scarce", text, warning=True)
@@ -241,7 +241,7 @@ class SmallestDecline:
     def notes(self) -> tuple[Note, ...]:
         noise = self.outlook.estimated
         ends = [self._words(1, sd) for sd in (noise.low, noise.high)] if noise else []
-        decline = COLLAPSE if np.isnan(self.value) else self.value
+        decline = 0.0 if np.isnan(self.value) else self.value
         return self.outlook.notes(-decline, f"smallest decline would be {' and '.join(ends)}")
 
     def chart(self) -> Chart:

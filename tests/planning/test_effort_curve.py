@@ -103,8 +103,26 @@ def test_each_family_loses_about_what_a_mean_does(family):
 def test_the_spatiotemporal_model_takes_few_refits(tmp_path):
     recipe = cpue_core.read_recipe(area_surveys.write(tmp_path, area_surveys.SPATIAL + 'family = "tweedie"'))
     found = effort_curve(cpue_core.standardize(cpue_core.load_survey(recipe), recipe), [0.5])
-    assert (found.at(0.5)["refits"], found.within) == (10, "stratum")
+    assert (found.at(0.5)["refits"], found.within) == (20, "stratum")
     assert 1.15 < found.at(0.5)["cv"] / found.at(1)["cv"] < 1.7
+
+
+@pytest.mark.slow
+def test_a_random_walks_year_without_stations_is_no_part_of_the_curve(tmp_path):
+    model, spatial = area_surveys.SPATIAL + 'family = "tweedie"', 'spacing_km = 25\nyearly = "random-walk"'
+    recipe = cpue_core.read_recipe(area_surveys.write(tmp_path, model, spatial=spatial))
+    found = effort_curve(cpue_core.standardize(cpue_core.load_survey(recipe), recipe), [0.5], 2)
+    assert tuple(found.series["year"]) == area_surveys.YEARS
+    assert list(found.table["stations"]) == [55, 110]
+    assert said(found, "plan-walk").warning
+
+
+def test_a_quarterly_index_is_thinned_by_quarter_and_its_trend_is_yearly():
+    table = tows(each=120).assign(quarter=lambda own: 1 + own["tow"] % 4)
+    found = effort_curve(fitted(table, NOMINAL, stations='step = "quarter"\nquarter = "quarter"'), [0.5])
+    assert "today's 30 stations a quarter" in found.sentence
+    years = np.arange(48) / 4
+    assert found.at(0.5)["trend_sd"] == pytest.approx(found.at(1)["cv"] / np.sqrt(48 * years.var()), rel=0.15)
 
 
 def test_the_seed_alone_settles_a_shares_answer(plain, curve):

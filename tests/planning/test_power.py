@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from changed_gear import fitted, tows
-from scipy.stats import linregress
 
-from benchmarks.planning import Case, truth, yearly_noise
+from benchmarks.planning import Case, has_trend, truth, yearly_noise
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import quarter_step
 from cpue_core.figures.image.png import to_png
@@ -62,7 +61,7 @@ def test_the_smallest_decline_is_seen_in_four_simulated_series_of_five(curve, ev
     decline, times = smallest_decline(curve, 14, every=every, process_sd=0.15).at(0.5), np.arange(0, 14, every)
     sd = np.sqrt(np.log1p(curve.at(0.5)["cv"] ** 2) + 0.15**2)
     logs = np.log(1 - decline) * times / 13 + np.random.default_rng(1).normal(0, sd, (1500, len(times)))
-    assert np.mean([linregress(times, own).pvalue < 0.05 for own in logs]) == pytest.approx(0.8, abs=0.03)
+    assert np.mean([has_trend(times, own) for own in logs]) == pytest.approx(0.8, abs=0.03)
 
 
 def test_the_table_has_one_row_for_each_combination(curve):
