@@ -53,7 +53,7 @@ class SharedError:
 
 
 def _has_both(levels: Levels, named: Mask) -> Mask:
-    return (levels.counts(named * 1.0) > 0) & (levels.counts(~named * 1.0) > 0)
+    return (levels.counts(named.astype(float)) > 0) & (levels.counts((~named).astype(float)) > 0)
 
 
 def mixed_years(estimate: "Estimate") -> Mask:
