@@ -14,7 +14,7 @@ from cpue_core.compositions.raising import UNSEXED, Fish, share_unsampled, stati
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import Animals, measured_animals
 from cpue_core.survey.catch.species import station_catch
-from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.filters import describe_filter
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.pool import Pool
 

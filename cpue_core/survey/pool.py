@@ -30,8 +30,9 @@ from cpue_core.survey.checks.mixed_units import mixed_effort_units
 from cpue_core.survey.checks.pooled_species import pooled_species
 from cpue_core.survey.checks.unrecorded import unrecorded
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.derive import add_derived, describe_failure, passes
+from cpue_core.survey.derive import add_derived
 from cpue_core.survey.effort import effort_factors
+from cpue_core.survey.filters import describe_failure, passes
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.joining.overlap import stacked_twice
 from cpue_core.survey.ledger import Ledger

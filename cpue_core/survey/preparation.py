@@ -6,7 +6,7 @@ from cpue_core.base.text import count, listing, number_text
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.calibration import describe_calibration
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.filters import describe_filter
 from cpue_core.survey.sources import sources
 
 

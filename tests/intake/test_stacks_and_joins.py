@@ -8,7 +8,7 @@ from saved_files import STATIONS, cells, read, sample, survey, text
 
 from cpue_core.base.errors import InputError
 from cpue_core.recipe import Filter, parse_recipe, recipe_to_toml
-from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.filters import describe_filter
 from cpue_core.survey.pool import station_pool
 from cpue_core.workspace.changes.cures import cures
 

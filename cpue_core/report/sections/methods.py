@@ -12,7 +12,8 @@ from cpue_core.report.sections import glm
 from cpue_core.report.subject import Subject
 from cpue_core.survey.area.narrowing import NARROWED
 from cpue_core.survey.catch.species import ALL_ROWS
-from cpue_core.survey.derive import derived_levels, describe_filter
+from cpue_core.survey.derive import derived_levels
+from cpue_core.survey.filters import describe_filter
 from cpue_core.survey.preparation import describe_effort, describe_preparation
 
 

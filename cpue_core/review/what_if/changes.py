@@ -14,7 +14,8 @@ from cpue_core.recipe.parts import PARTS, SubmodelTerms, term_name
 from cpue_core.review.what_if.compositions import composition_changes
 from cpue_core.survey.calibration import describe_factor
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.derive import describe_derived, describe_filter
+from cpue_core.survey.derive import describe_derived
+from cpue_core.survey.filters import describe_filter
 
 _LISTS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "filters": ("Filter", describe_filter),

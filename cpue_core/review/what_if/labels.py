@@ -13,7 +13,7 @@ from cpue_core.recipe.parts import PARTS
 from cpue_core.review.what_if.candidates import YEARLY_WORDS
 from cpue_core.review.what_if.compositions import composition_labels
 from cpue_core.survey.catch.species import target_name
-from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.filters import describe_filter
 
 LONGEST = 48
 _ESTIMATORS = {"standardized": "GLM", "stratified": "stratified mean", "spatiotemporal": "spatiotemporal"}

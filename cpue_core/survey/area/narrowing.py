@@ -13,7 +13,7 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Filter, Recipe
 from cpue_core.survey.area.domain import only_rows
 from cpue_core.survey.area.membership import strata_of_stations, stratum_codes
-from cpue_core.survey.derive import describe_filter, passes
+from cpue_core.survey.filters import describe_filter, passes
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.patches import exclude_by_patches
 from cpue_core.survey.pool import Pool

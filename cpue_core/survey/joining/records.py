@@ -12,7 +12,7 @@ from cpue_core.base.levels import Ints, Levels, Mask
 from cpue_core.base.text import count, fold, fold_name, listing, natural_order
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Lengths
-from cpue_core.survey.derive import describe_filter, passes
+from cpue_core.survey.filters import describe_filter, passes
 from cpue_core.survey.joining.computed import add_computed
 from cpue_core.survey.joining.join import key_texts, known_as, match_rows, respelled_keys
 

@@ -11,7 +11,8 @@ from cpue_core.base.text import count, fold_name, listing
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.derive import add_derived, describe_filter, passes
+from cpue_core.survey.derive import add_derived
+from cpue_core.survey.filters import describe_filter, passes
 from cpue_core.survey.load import Survey
 from cpue_core.survey.sample import prepare
 

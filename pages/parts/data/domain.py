@@ -5,7 +5,7 @@ import streamlit as st
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Filter, Recipe
 from cpue_core.recipe.units import AREA_UNITS, unit_text
-from cpue_core.survey.derive import describe_filter
+from cpue_core.survey.filters import describe_filter
 from cpue_core.workspace import area
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.uploads import placing

@@ -14,7 +14,8 @@ from cpue_core.intake.table import Table
 from cpue_core.recipe import Derived, Filter, Recipe, SpeciesGroup, sections
 from cpue_core.recipe.typed import split_labels, split_numbers
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.derive import add_derived, describe_derived, describe_filter
+from cpue_core.survey.derive import add_derived, describe_derived
+from cpue_core.survey.filters import describe_filter
 from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import removing
