@@ -1,19 +1,25 @@
 """Does an allocation give the CV that was predicted? New surveys of simulated stocks say.
 
 python -m benchmarks.allocation [--stocks 200] [--new 4000] [--seed 1]
+python -m benchmarks.allocation --real
 """
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from cpue_core import load_survey, standardize
+from benchmarks.common import reference
+from cpue_core import load_survey, read_recipe, standardize
 from cpue_core.base.levels import Floats, Ints
+from cpue_core.drafting.offers import every_species
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.planning.allocation import allocate
+from cpue_core.planning.neyman import held_out, neyman, whole_stations
+from cpue_core.planning.recent_surveys import RecentSurveys
 from cpue_core.recipe import AllocationRules, Domain, Model, Recipe, Stations, Target
+from cpue_core.survey.sample import prepare
 
 STRATA = 12
 ALLOCATIONS = ("today", "by_area", "neyman")
@@ -99,11 +105,40 @@ def study(design: Design, stocks: int, new: int, seed: int) -> dict[str, float]:
     }
 
 
+def next_decade() -> pd.DataFrame:
+    """On the Maritimes survey's commonest species: what ten years predict, and what the next ten years' catches say."""
+    recipe = read_recipe(reference("cases_area", "dogfish_stratified", "analysis.toml"))
+    survey, rows = load_survey(recipe), []
+    for name in every_species(survey, recipe)[:24]:
+        data = prepare(survey, replace(recipe, target=replace(recipe.target, species=(name,)))).data
+        for last in (1985, 1995, 2005, 2015):
+            recent = RecentSurveys.of(data.take(np.array(data.year.labels, int)[data.year.codes] <= last))
+            past, later = recent.catches(data), replace(recent, steps=recent.steps + 10).catches(data)
+            if (past.index > 0).sum() < 9:
+                continue
+            total = recent.usual_total
+            today, best = recent.today_stations(total), neyman([past], [1], total)
+            flattered = whole_stations(np.sqrt(past.parts.sum(axis=0)), total)
+            rows.append(
+                {
+                    "Neyman's over today's, on the catches that set it": past.cv(flattered) / past.cv(today),
+                    "… as predicted": past.cv(held_out([past], [1], total)) / past.cv(today),
+                    "… in the next ten years": later.cv(best) / later.cv(today),
+                    "Today's CV in the next ten years, over the predicted": later.cv(today) / past.cv(today),
+                }
+            )
+    return pd.DataFrame(rows).describe(percentiles=[0.1, 0.5, 0.9]).T
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in (("stocks", 200), ("new", 4000), ("seed", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--real", action="store_true")
     asked = parser.parse_args()
+    if asked.real:
+        print(next_decade().round(2).to_string())
+        return
     rows = {name: study(design, asked.stocks, asked.new, asked.seed) for name, design in DESIGNS.items()}
     print("Simulated. After the first two columns: the predicted CV over that of new surveys.")
     print(pd.DataFrame(rows).T.round(2).to_string())

@@ -7,13 +7,13 @@ import pandas as pd
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Mask
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.parallel import Progress
 from cpue_core.base.steps import step_noun, year_listing
 from cpue_core.base.text import count, fold, listing
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.charts.allocation import allocation_chart
-from cpue_core.planning.allocation_notes import catch_notes, design_notes
+from cpue_core.planning.allocation_notes import catch_notes, design_notes, gain_notes
 from cpue_core.planning.neyman import FEWEST, StratumCatches, held_out, neyman, whole_stations
 from cpue_core.planning.recent_surveys import RecentSurveys, stratified_sample
 from cpue_core.recipe import Recipe
@@ -36,6 +36,8 @@ class Allocation:
     total: int
     usual_total: int
     """Today's stations in one survey."""
+    species: str
+    """In words."""
     strata: pd.DataFrame
     """`stratum, area, today, by_area, neyman`: stations, blank where the rule of three hides them."""
     cvs: pd.DataFrame
@@ -50,7 +52,7 @@ class Allocation:
         return f"{self.answer} {self.assumes}"
 
     def chart(self) -> Chart:
-        return allocation_chart(self.strata, self.total)
+        return allocation_chart(self.strata, self.total, self.species)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ def allocate(result: Result, rules: AllocationRules, progress: Progress | None =
     species = _species(target, recent, rules, notes, progress)
     catches, weights = [own.catches for own in species], [own.weight for own in species]
     stations = {
-        "today": whole_stations(recent.stations[recent.today].sum(axis=0).astype(float), total),
+        "today": recent.today_stations(total),
         "by_area": whole_stations(recent.areas, total),
         "neyman": neyman(catches, weights, total),
     }
@@ -94,9 +96,12 @@ def allocate(result: Result, rules: AllocationRules, progress: Progress | None =
     for name in ("today", "neyman"):
         strata[name] = strata[name].astype("Int64").mask(hidden)
     notes += design_notes(recent, recipe, hidden, len(species) > 1 or species[0].name != _target_name(recipe))
-    notes += catch_notes({own.name: own.catches for own in species}, recent, hidden)
-    words = _answer(cvs, total, recent, recipe), _assumes(recent)
-    return Allocation(total, recent.usual_total, strata, cvs, *words, tuple(notes))
+    notes += catch_notes({recipe.shown(own.name): own.catches for own in species}, recent, hidden)
+    overall = np.sqrt(np.average(cvs[_CVS] ** 2, axis=0, weights=np.divide(weights, max(weights))))
+    names = listing((recipe.shown(own.name) for own in species), 4)
+    what = f"the weighted mean CV of {names}" if len(species) > 1 else f"the CV of {names}"
+    words = _answer(what, overall, total, recent), _assumes(recent)
+    return Allocation(total, recent.usual_total, names, strata, cvs, *words, (*notes, *gain_notes(overall)))
 
 
 def _total(rules: AllocationRules, recent: RecentSurveys, notes: list[Note]) -> int:
@@ -137,7 +142,7 @@ def _species(
                 )
             found.append(_Species(name, weight, catches, recent.hidden(data)))
         except InputError as error:
-            failed.append(f"No allocation can be made for {name}. {error}")
+            failed.append(f"No allocation can be made for {recipe.shown(name)}. {error}")
         if progress:
             progress(done, len(wanted))
     if not found:
@@ -146,10 +151,8 @@ def _species(
     return found
 
 
-def _answer(cvs: pd.DataFrame, total: int, recent: RecentSurveys, recipe: Recipe) -> str:
-    today, by_area, best = np.sqrt(np.average(cvs[_CVS] ** 2, axis=0, weights=cvs["weight"] / cvs["weight"].max()))
-    names = listing(map(recipe.shown, cvs["species"]), 4)
-    what = f"the weighted mean CV of {names}" if len(cvs) > 1 else f"the CV of {names}"
+def _answer(what: str, cvs: Floats, total: int, recent: RecentSurveys) -> str:
+    today, by_area, best = cvs
     return (
         f"With {count(total, 'station')} a {step_noun(recent.steps)}, {what} would be {today:.3f} with today's "
         f"allocation, {by_area:.3f} by area and {best:.3f} with Neyman's."

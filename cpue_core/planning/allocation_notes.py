@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Mask
+from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import are_quarters
 from cpue_core.base.text import count, listing
 from cpue_core.planning.neyman import FEWEST, StratumCatches
@@ -63,3 +63,14 @@ def catch_notes(species: Mapping[str, StratumCatches], recent: RecentSurveys, hi
         )
         notes.append(Note("allocation-one-catch", text, warning=True))
     return notes
+
+
+def gain_notes(cvs: Floats) -> list[Note]:
+    """`cvs` are today's, by area and Neyman's."""
+    if round(cvs[-1], 3) <= round(cvs[:-1].min(), 3):
+        return []
+    text = (
+        "Neyman's allocation does not give the least CV here. It was judged on surveys that did not set it, and the "
+        "large catches do not keep to the same strata from one survey to the next."
+    )
+    return [Note("allocation-no-gain", text)]

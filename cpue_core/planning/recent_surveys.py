@@ -9,7 +9,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.base.steps import steps_of, year_listing, year_of
 from cpue_core.base.text import listing
-from cpue_core.planning.neyman import StratumCatches
+from cpue_core.planning.neyman import StratumCatches, whole_stations
 from cpue_core.recipe import Model, Recipe
 from cpue_core.survey.data import ModelData, Strata
 from cpue_core.survey.pool import Pool
@@ -85,6 +85,9 @@ class RecentSurveys:
     def usual_total(self) -> int:
         """The median, so that one short season does not set it."""
         return round(float(np.median(self.stations[self.today].sum(axis=1))))
+
+    def today_stations(self, total: int) -> Ints:
+        return whole_stations(self.stations[self.today].sum(axis=0).astype(float), total)
 
     def _cells(self, data: ModelData) -> tuple[Mask, Ints, Ints]:
         """The stations that lie in these surveys and strata, and the survey and stratum of each."""

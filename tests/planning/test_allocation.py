@@ -1,5 +1,6 @@
 """Allocation among strata, on simulated surveys."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -119,6 +120,29 @@ def test_a_giant_tow_neither_draws_all_stations_nor_flatters_neyman():
     stations = neyman([catches], [1], 100)
     assert stations[0] < whole_stations(pd.Series(cpue).groupby(stratum).std().to_numpy(), 100)[0] / 2
     assert catches.cv(held_out([catches], [1], 100)) > 0.9 * catches.cv(np.full(10, 10)) > catches.cv(stations)
+
+
+def test_a_stock_that_wanders_gains_nothing_by_neyman(fit):
+    table = tows()
+    here = table["zone"] == np.array(list(AREAS))[table["year"] % 3]
+    table["cod"] = (table["skate"] + 1) * np.where(here, 100, 1)
+    found = plan(fit(table, areas=dict.fromkeys(AREAS, 1)))
+    assert found.cvs["neyman_cv"].item() > found.cvs["by_area_cv"].item()
+    assert not note(found, "allocation-no-gain").warning
+
+
+def test_the_size_class_is_the_targets_alone(fit, tmp_path):
+    table = tows().assign(cod=lambda own: own["cod"] + 1)
+    young = table["zone"] == "c"
+    lengths = table[["tow"]].assign(species="cod", cm=np.where(young, 20, 80))
+    lengths.to_csv(tmp_path / "lengths.csv", index=False)
+    more = f'{DOMAIN}[lengths]\nfile = "lengths.csv"\nlength = "cm"\nspecies = "species"\n'
+    result = fit(table, more=f'{more}[size_classes]\nyoung = {{ all = [0, 30] }}\n')
+    recipe = replace(result.recipe, target=replace(result.recipe.target, size_class="young"))
+    found = plan(standardize(result.sample.pool.survey, recipe), cod=1, skate=1)
+    expected = plan(fit(table.assign(cod=table["cod"] * young)), cod=1, skate=1)
+    pd.testing.assert_frame_equal(found.cvs, expected.cvs)
+    assert "all sizes" in note(found, "allocation-sizes").text
 
 
 def test_refusals_give_the_cause_and_the_cure(fit):

@@ -41,7 +41,8 @@ def _settings(workspace: Workspace) -> None:
     named = distinct(options, recipe.shown)
     with st.container(horizontal=True):
         total = state.bound("plan.allocation.stations", rules.stations, lambda old, new: _with(old, stations=new))
-        st.number_input("Stations in a survey", value=None, step=1, placeholder="As today", width=170, **total)
+        # Too narrow for Streamlit's − and + buttons, which would count from 0 while the field is empty.
+        st.number_input("Stations in all", value=None, step=1, placeholder="As today", width=115, **total)
         if len(options) > 1 or weights:
             chosen = state.bound("plan.allocation.species", list(weights), _with_species)
             st.multiselect("Allocate for", options, format_func=named, placeholder="The index's own species", **chosen)
