@@ -45,6 +45,9 @@ def main(arguments: Namespace) -> None:
     elif stale := [entry.name for entry in space.stock.entries if entry.recipe]:
         finding = f"Only the open analysis is updated. In the stock, last year's data stay in {listing(stale)}."
         said.append(Note("update-stock", finding, "To update a series, name it with --series.", warning=True))
+    if space.shelf:
+        finding = f"The analysis that was open in {arguments.bundle.name}, with any pins, is not in the new bundle."
+        said.append(Note("update-set-aside", finding, "Keep the old bundle if you need them.", warning=True))
     said += update_cautions(space, space.pins[0])
     tell(said)
     result, skipped = standardize(space.survey(), space.recipe), list[str]()

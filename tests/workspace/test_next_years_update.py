@@ -240,7 +240,13 @@ def test_the_command_updates_one_series_of_a_stock(tmp_path, capsys):
     assert main([*command, "--series", "Gillnet"]) == 0
     entry = open_bundle(tmp_path / "out" / "bundle.zip").stock.entry("Gillnet")
     assert entry.recipe.stations.file == ("sets.csv", "sets_2.csv")
-    assert "Only the open analysis" not in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "Only the open analysis" not in said
+    assert "is not in the new bundle" not in said
     (tmp_path / "stock.zip").write_bytes(pack(space.stock_bundle()))
     assert main(command) == 0
     assert "last year's data stay in Gillnet" in capsys.readouterr().err
+    space.set_recipe(edits.change(space.recipe, "model", family="delta-gamma"))
+    (tmp_path / "stock.zip").write_bytes(pack(space.stock_bundle()))
+    assert main([*command, "--series", "Gillnet"]) == 0
+    assert "was open in stock.zip, with any pins, is not in the new bundle" in capsys.readouterr().err
