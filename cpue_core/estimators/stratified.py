@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import Note
-from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.levels import Floats, Ints, Levels
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.base.steps import steps_of, year_listing
 from cpue_core.base.text import count, listing
@@ -38,19 +38,23 @@ index <- unname(each[1, ])
 cv <- unname(each[2, ]) / index"""
 
 
-def stratified(data: ModelData, recipe: Recipe) -> "Stratified":
-    """I = Σ W ȳ and V(I) = Σ W² s² / n. A stratum with one station gives W² (ȳ − I)²."""
-    strata, cpue = data.strata, data.catch / data.effort
-    assert strata is not None
-    shape = len(data.year.labels), len(strata.labels)
-    cell = data.year.codes * shape[1] + strata.codes
+def cell_moments(cpue: Floats, year: Ints, stratum: Ints, shape: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
+    """By year and stratum: the stations, their mean and their variance. What too few stations cannot give is 0."""
+    cell = year * shape[1] + stratum
 
     def sums(values: Floats | None) -> Floats:
         return np.bincount(cell, values, shape[0] * shape[1]).reshape(shape).astype(float)
 
     n = sums(None)
     mean = sums(cpue) / np.maximum(n, 1)
-    variance = sums((cpue - mean.ravel()[cell]) ** 2) / np.maximum(n - 1, 1)
+    return n, mean, sums((cpue - mean.ravel()[cell]) ** 2) / np.maximum(n - 1, 1)
+
+
+def stratified(data: ModelData, recipe: Recipe) -> "Stratified":
+    """I = Σ W ȳ and V(I) = Σ W² s² / n. A stratum with one station gives W² (ȳ − I)²."""
+    strata, cpue = data.strata, data.catch / data.effort
+    assert strata is not None
+    n, mean, variance = cell_moments(cpue, data.year.codes, strata.codes, (len(data.year.labels), len(strata.labels)))
     sampled = strata.areas * (n > 0)
     weights = sampled / sampled.sum(axis=1, keepdims=True)
     index = (weights * mean).sum(axis=1)

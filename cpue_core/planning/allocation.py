@@ -18,6 +18,7 @@ from cpue_core.planning.neyman import FEWEST, StratumCatches, held_out, neyman, 
 from cpue_core.planning.recent_surveys import RecentSurveys, stratified_sample
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.plan import AllocationRules
+from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.pool import station_pool
 from cpue_core.survey.sample import Sample
 
@@ -58,6 +59,7 @@ class Allocation:
 @dataclass(frozen=True, eq=False)
 class _Species:
     name: str
+    shown: str
     weight: float
     catches: StratumCatches
     hidden: Mask
@@ -95,10 +97,10 @@ def allocate(result: Result, rules: AllocationRules, progress: Progress | None =
     strata = pd.DataFrame({"stratum": recent.labels, "area": recent.areas} | stations)
     for name in ("today", "neyman"):
         strata[name] = strata[name].astype("Int64").mask(hidden)
-    notes += design_notes(recent, recipe, hidden, len(species) > 1 or species[0].name != _target_name(recipe))
-    notes += catch_notes({recipe.shown(own.name): own.catches for own in species}, recent, hidden)
+    notes += design_notes(recent, recipe, hidden, any(own.shown != target_name(recipe) for own in species))
+    notes += catch_notes({own.shown: own.catches for own in species}, recent, hidden)
     overall = np.sqrt(np.average(cvs[_CVS] ** 2, axis=0, weights=np.divide(weights, max(weights))))
-    names = listing((recipe.shown(own.name) for own in species), 4)
+    names = listing((own.shown for own in species), 4)
     what = f"the weighted mean CV of {names}" if len(species) > 1 else f"the CV of {names}"
     words = _answer(what, overall, total, recent), _assumes(recent)
     return Allocation(total, recent.usual_total, names, strata, cvs, *words, (*notes, *gain_notes(overall)))
@@ -118,7 +120,8 @@ def _total(rules: AllocationRules, recent: RecentSurveys, notes: list[Note]) -> 
     return rules.stations or max(recent.usual_total, least)
 
 
-def _target_name(recipe: Recipe) -> str:
+def _target_key(recipe: Recipe) -> str:
+    """As the tables spell it."""
     return " + ".join(map(str, recipe.target.species)) or "the catch"
 
 
@@ -127,11 +130,12 @@ def _species(
 ) -> list[_Species]:
     """Those that have a CV. The target keeps its size class, whose bounds would not suit another species."""
     recipe, found, failed = target.recipe, [], []
-    wanted = rules.species or ((_target_name(recipe), 1.0),)
+    wanted = rules.species or ((_target_key(recipe), 1.0),)
     for done, (name, weight) in enumerate(wanted, 1):
+        is_target = fold(name) == fold(_target_key(recipe))
+        data, shown = target.data, target_name(recipe) if is_target else recipe.shown(name)
         try:
-            data = target.data
-            if fold(name) != fold(_target_name(recipe)):
+            if not is_target:
                 own = replace(recipe, target=replace(recipe.target, species=(name,), size_class=None))
                 data = stratified_sample(station_pool(target.pool.survey, own), own).data
             catches = recent.catches(data)
@@ -140,9 +144,9 @@ def _species(
                     f"It was never caught at two stations of one survey in {year_listing(recent.steps)}, so it has no "
                     "CV. Choose a commoner species, or a group."
                 )
-            found.append(_Species(name, weight, catches, recent.hidden(data)))
+            found.append(_Species(name, shown, weight, catches, recent.hidden(data)))
         except InputError as error:
-            failed.append(f"No allocation can be made for {recipe.shown(name)}. {error}")
+            failed.append(f"No allocation can be made for {shown}. {error}")
         if progress:
             progress(done, len(wanted))
     if not found:

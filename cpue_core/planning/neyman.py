@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cpue_core.base.levels import Floats, Ints, Mask
+from cpue_core.estimators.stratified import cell_moments
 
 FEWEST = 2
 """Stations in a stratum, since one gives no variance."""
@@ -47,14 +48,7 @@ class StratumCatches:
 
     @classmethod
     def of(cls, cpue: Floats, survey: Ints, stratum: Ints, surveys: int, areas: Floats) -> "StratumCatches":
-        cell = survey * len(areas) + stratum
-
-        def sums(values: Floats | None) -> Floats:
-            return np.bincount(cell, values, surveys * len(areas)).reshape(surveys, -1).astype(float)
-
-        n = sums(None)
-        means = sums(cpue) / np.maximum(n, 1)
-        return cls(areas / areas.sum(), n, means, sums((cpue - means.ravel()[cell]) ** 2) / np.maximum(n - 1, 1))
+        return cls(areas / areas.sum(), *cell_moments(cpue, survey, stratum, (surveys, len(areas))))
 
     @cached_property
     def _weights(self) -> Floats:

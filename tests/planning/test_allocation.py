@@ -86,7 +86,7 @@ def test_the_three_allocations(fit):
     assert found.strata["neyman"].to_numpy(float) == pytest.approx(60 * sizes / sizes.sum(), abs=1)
     cvs = found.cvs.iloc[0]
     assert cvs["neyman_cv"] < cvs["today_cv"] < cvs["by_area_cv"]
-    assert f"60 stations a year, the CV of cod would be {cvs['today_cv']:.3f} with today's" in found.sentence
+    assert f"60 stations a year, the CV of Cod would be {cvs['today_cv']:.3f} with today's" in found.sentence
     assert "stratified mean's" in found.assumes
     assert found.notes == ()
     assert plan(fit(table), 240).cvs["today_cv"].item() == pytest.approx(cvs["today_cv"] / 2)
@@ -137,11 +137,12 @@ def test_the_size_class_is_the_targets_alone(fit, tmp_path):
     lengths = table[["tow"]].assign(species="cod", cm=np.where(young, 20, 80))
     lengths.to_csv(tmp_path / "lengths.csv", index=False)
     more = f'{DOMAIN}[lengths]\nfile = "lengths.csv"\nlength = "cm"\nspecies = "species"\n'
-    result = fit(table, more=f'{more}[size_classes]\nyoung = {{ all = [0, 30] }}\n')
+    result = fit(table, more=f"{more}[size_classes]\nyoung = {{ all = [0, 30] }}\n")
     recipe = replace(result.recipe, target=replace(result.recipe.target, size_class="young"))
     found = plan(standardize(result.sample.pool.survey, recipe), cod=1, skate=1)
     expected = plan(fit(table.assign(cod=table["cod"] * young)), cod=1, skate=1)
     pd.testing.assert_frame_equal(found.cvs, expected.cvs)
+    assert "Cod, young and skate" in found.answer
     assert "all sizes" in note(found, "allocation-sizes").text
 
 

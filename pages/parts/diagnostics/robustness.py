@@ -89,9 +89,6 @@ def _bootstrap_views(review: Review) -> dict[str, int]:
 
 
 def show_bootstrap(review: Review) -> None:
-    if why := review.result.estimate.no_bootstrap:
-        st.info(why)
-        return
     how, recipe = review.result.estimate.resampling, review.result.recipe
     wait = " Allow the time of a fit for each refit." if how.halves else ""
     st.caption(f"{how.described.format(step=recipe.stations.step)} The same seed gives the same limits.{wait}")
