@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.planning.closure import ClosedGround, closed_ground
 from cpue_core.planning.effort import EffortCurve, effort_curve
+from cpue_core.planning.survey_plan import SurveyPlan, survey_plan
 from cpue_core.recipe import Closure
 from cpue_core.workspace.workspace import Workspace
 
@@ -45,3 +46,11 @@ def closure_request(space: Workspace, closure: Closure) -> Request[ClosedGround]
         return closed_ground(result, closure, plan.replicates, plan.seed, workers=ALL_CORES, progress=progress)
 
     return Request(space, ("closure", closure, plan.replicates, plan.seed), work)
+
+
+def whole_plan(space: Workspace) -> Callable[[Progress], SurveyPlan]:
+    """Work for another thread, which does only what the Plan page has not done."""
+    result, plan = space.result(), space.recipe.plan
+    curve = effort_request(space).finished()
+    closure = closure_request(space, plan.closure).finished() if plan.closure else None
+    return lambda progress: survey_plan(result, plan, ALL_CORES, progress, curve=curve, closure=closure)

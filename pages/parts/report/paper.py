@@ -16,6 +16,7 @@ from cpue_core.review.review import Review
 from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.comparing import Comparing
+from cpue_core.workspace.planning import whole_plan
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.update.bridging import bridge_if_any, sensitivity_pins
 from cpue_core.workspace.workspace import Workspace
@@ -109,14 +110,17 @@ def show_paper(workspace: Workspace) -> None:
     if is_joint(chosen):
         hint = "Written from the species and surveys if empty"
         st.text_input("Title of the joint paper", placeholder=hint, **state.setting("report", "joint_title"))
-    models = Comparing(workspace).finished()
+    hint = "With the settings of the Plan page. What is not yet worked out there is worked out now."
+    st.checkbox("Add a section on planning the next survey", help=hint, **state.setting("report", "plan"))
+    models, planning = Comparing(workspace).finished(), whole_plan(workspace)
 
     def work(progress: Progress) -> Paper:
+        plan = planning(progress) if recipe.report.plan else None
         for review in chosen:
             if review.result.recipe.model.traits.is_slow:
                 review.run_retrospective(progress)
         bridge = bridge_if_any(pinned, indices[0], progress, current.result)
-        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge, others=others)
+        return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge, others=others, plan=plan)
 
     paper = jobs.on_request(
         "Write the paper",
