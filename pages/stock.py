@@ -36,6 +36,8 @@ with st.container(gap="xsmall"):
             "adding two series or more: paste or upload indices here, or press **Add to the stock** on the Index page."
         )
         adding.show(workspace)
+    elif not views.get(adding.OPEN):
+        adding.ask_for_files(workspace)
 if not stock.entries:
     navigation.stop()
 if views.get(adding.OPEN):

@@ -107,8 +107,10 @@ def layout(table: Table) -> Layout:
     numbers = [own for own in columns if own not in errors and not np.isnan(own.values).all()]
     values = _values(numbers)
     if not values:
+        taken = f" By its heading, {errors[0].name} holds errors." if errors else ""
         raise InputError(
-            f'{table.name} has no column of values: it has {listing(table.names)}. Put them in one, named "index".'
+            f"There is no column of values in {table.name}: it has {listing(table.names)}.{taken} "
+            'Put the values in one, named "index".'
         )
     pairs = [_pair(value, errors, numbers, columns, alone=len(values) == 1) for value in values]
     used = [year, series, *(own for pair in pairs for own in (pair.value, pair.error))]

@@ -88,6 +88,17 @@ def test_a_stock_without_its_data_waits_for_them():
     assert not whole.awaited and not any(series.error for series in worked_out(whole.stock))
 
 
+def test_neither_a_surveys_table_nor_another_version_of_an_awaited_one_becomes_series():
+    space, bare = Workspace(), pack(open_bundle(FROZEN / "format_1_stock.zip"), with_data=False)
+    add_files(space, [DataFile("bare.zip", bare)])
+    before = space.stock
+    awaited = next(name for entry in before.entries for name, _ in entry.awaited)
+    tows = b"year,depth,cod\n2001,50,3\n2001,70,4\n2002,55,8\n2002,90,2\n"
+    assert "on the Data page" in add_files(space, [DataFile("tows.csv", tows)]).problems[0]
+    assert "checksum differs" in add_files(space, [DataFile(awaited, tows)]).problems[0]
+    assert space.stock == before
+
+
 def test_a_pin_is_a_series():
     (pin,) = open_bundle(FROZEN / "format_1.zip").pins
     stock = stock_of(listed(("Pinned", f'recipe = "format_1.zip"\npin = "{pin.name}"')), Folder(FROZEN))

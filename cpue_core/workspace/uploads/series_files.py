@@ -15,7 +15,7 @@ from cpue_core.stock.stock import Entry, Stock
 from cpue_core.survey.sources import file_names, with_file_names
 from cpue_core.workspace.state.pins import Pin
 from cpue_core.workspace.state.stocking import Stocking
-from cpue_core.workspace.stored.bundle import is_bundle, unpack
+from cpue_core.workspace.stored.bundle import is_bundle, unpack, wrong_file
 from cpue_core.workspace.stored.stock_file import is_stock_file, read_stock
 from cpue_core.workspace.uploads.uploading import is_recipe, receive
 
@@ -50,8 +50,9 @@ def add_files(space: Stocking, uploads: Sequence[DataFile], error: str = "") -> 
             except InputError as problem:
                 arrival.problems.append(str(problem))
         try:
-            if tables := tuple(file for file in loose if not receive(space, file)):
+            if tables := _not_awaited(space, loose):
                 reading = read_indices(tables, error)
+                _refuse_records(tables, reading.entries)
                 space.add_series(reading.entries)
                 space.news += reading.passed_over
                 arrival.tables, arrival.question = tables, reading.question
@@ -59,6 +60,25 @@ def add_files(space: Stocking, uploads: Sequence[DataFile], error: str = "") -> 
         except InputError as problem:
             arrival.problems.append(str(problem))
     return arrival
+
+
+def _not_awaited(space: Stocking, files: Sequence[DataFile]) -> tuple[DataFile, ...]:
+    """Those that a bundle left out go to their series. Another version of one is no table of indices."""
+    rest = tuple(file for file in files if not receive(space, file))
+    wanted = {name.lower() for entry in space.stock.entries for name, _ in entry.awaited}
+    if wrong := [file.name for file in rest if file.name.lower() in wanted]:
+        raise InputError(" ".join(map(wrong_file, wrong)))
+    return rest
+
+
+def _refuse_records(tables: Sequence[DataFile], entries: Sequence[Entry]) -> None:
+    """Each column of a survey's stations would become a series that fails."""
+    years = [[row[0] for row in entry.rows] for entry in entries if entry.rows]
+    if years and all(len(own) >= 2 * len(set(own)) for own in years):
+        raise InputError(
+            f"There are several rows for each year in {listing(file.name for file in tables)}, so nothing was added. "
+            'Upload the tables of a survey on the Data page. A table of several indices needs a column "series".'
+        )
 
 
 def read_again(space: Stocking, arrival: Arrival, error: str) -> None:

@@ -27,15 +27,23 @@ def show(workspace: Workspace) -> None:
         )
         st.button("Add the pasted table", type="primary", **state.trying(_paste))
     with right:
-        key = f"stock upload:{st.session_state.setdefault('uploads', 0)}"
-        label = "Or upload tables of indices, recipes with their data, or bundles"
-        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=_upload, args=(key,))
+        _uploader("Or upload tables of indices, recipes with their data, or bundles")
         kinds = ["As the table's headings say", *ERRORS.values()]
         st.selectbox("The errors in a table are", kinds, **state.view(_ERROR, kinds[0], kinds))
-        if workspace.current is None:
-            st.page_link(navigation.path("Data"), label="Or make an index from survey data, on the **Data page →**")
-        else:
-            analyses.add_control(st, workspace, "Add the open analysis")
+        if workspace.current is not None:
+            analyses.add_control(st, workspace, "Add the open analysis", link=False)
+        st.page_link(navigation.path("Data"), label="Or upload a survey's own tables on the **Data page →**")
+
+
+def ask_for_files(workspace: Workspace) -> None:
+    if any(entry.awaited for entry in workspace.stock.entries):
+        with st.container(key="question_files"):
+            _uploader("The bundle was made without its data. Upload the files that are named below.")
+
+
+def _uploader(label: str) -> None:
+    key = f"stock upload:{st.session_state.setdefault('uploads', 0)}"
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=_upload, args=(key,))
 
 
 def _paste() -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import count
+from cpue_core.stock.stock import Entry
 from cpue_core.workspace.state.entries import own_name
 from cpue_core.workspace.state.history import State
 from cpue_core.workspace.workspace import Workspace
@@ -18,7 +19,9 @@ from pages.parts.widgets.text import plain
 _ICON = ":material/library_add:"
 
 
-def add_control(container: Any, workspace: Workspace, label: str = "Add to the stock", **looks: Any) -> None:
+def add_control(
+    container: Any, workspace: Workspace, label: str = "Add to the stock", *, link: bool = True, **looks: Any
+) -> None:
     """One element: a button, or a menu where there are regions or pins to choose from."""
     regions: Sequence[str] = ()
     with suppress(InputError):
@@ -33,15 +36,21 @@ def add_control(container: Any, workspace: Workspace, label: str = "Add to the s
     if len(ways) > 1:
         chosen = lambda: state.attempt(ways.get(st.session_state[key], list))  # noqa: E731
         container.menu_button(label, list(ways), key=key, icon=_ICON, on_click=chosen, **looks)
-    elif workspace.series_of_analysis():
-        container.page_link(navigation.path("Stock"), label="In the stock →", icon=":material/check:")
-    else:
+    elif not workspace.series_of_analysis():
         container.button(label, key=f"{key}:one", icon=_ICON, **state.trying(_add_open, [""]), **looks)
+    elif link:
+        container.page_link(navigation.path("Stock"), label="In the stock →", icon=":material/check:")
 
 
 def _add_open(regions: Sequence[str]) -> None:
     workspace = state.workspace()
     workspace.add_analyses([workspace.analysis], regions)
+
+
+def open_button(entry: Entry, label: str, **looks: Any) -> None:
+    if entry.recipe and st.button(label, key=f"open series:{entry.name}", **looks):
+        state.workspace().open_series(entry.name)
+        st.switch_page(navigation.path("Data" if entry.awaited else "Index"))
 
 
 def offer_to_save(workspace: Workspace) -> None:
@@ -67,7 +76,7 @@ def show_shelf(workspace: Workspace) -> None:
     for at, shelved in enumerate(workspace.shelf):
         with st.container(horizontal=True, vertical_alignment="center"):
             pins = f", with {count(len(shelved.pins), 'pin')}" if shelved.pins else ""
-            st.caption(f"Set aside: {plain(own_name(shelved.current))}{pins}", width="stretch")
+            st.caption(f"Set aside, and in no bundle: {plain(own_name(shelved.current))}{pins}", width="stretch")
             if st.button("Reopen", key=f"reopen:{at}", type="tertiary"):
                 _reopen(workspace, shelved)
             st.button("Discard", key=f"discard:{at}", type="tertiary", on_click=workspace.discard, args=(shelved,))

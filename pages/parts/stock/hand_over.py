@@ -24,6 +24,7 @@ from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.report.stock_synthesis import DATA_FILE, choose_data_file
 from pages.parts.shell import state
+from pages.parts.stock.analyses import open_button
 from pages.parts.stock.cards import combination_if_any, fitted_series
 from pages.parts.stock.rows import of_series
 from pages.parts.widgets import show as draw
@@ -131,7 +132,9 @@ def _fleet(series: Series, now: dict[Any, Any]) -> None:
     """An empty field shows, in grey, what is written for want of an answer."""
     entry, name = entry_of(series), series.name
     title, fleet, month, units = _row()
-    title.text(name)
+    with title.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.text(name)
+        open_button(entry, "Open", type="tertiary", help="Its analysis, to change its units, compositions or model.")
     look: dict[str, Any] = {"label_visibility": "collapsed"}
     whose = f" of {plain(name)}"
     number = "None" if pd.isna(now["fleet"]) else str(now["fleet"])

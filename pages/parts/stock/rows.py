@@ -11,7 +11,8 @@ from cpue_core.stock.series import Series
 from cpue_core.stock.stock import Entry
 from cpue_core.workspace.splitting import split_at_year
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import navigation, state, waiting
+from pages.parts.shell import state, waiting
+from pages.parts.stock.analyses import open_button
 from pages.parts.widgets.text import plain
 
 _EDITED = "series edited"
@@ -73,9 +74,7 @@ def _settings(workspace: Workspace, entry: Entry, series: Series) -> None:
                 st.number_input("First year of a later part", 0, 9999, None, key=key)
                 st.button("Split", key=f"split series:{name}", on_click=_split, args=(name, key))
         with st.container(horizontal=True):
-            if entry.recipe and st.button("Open the analysis", key=f"open series:{name}"):
-                workspace.open_series(name)
-                st.switch_page(navigation.path("Data" if entry.awaited else "Index"))
+            open_button(entry, "Open the analysis")
             st.button("Remove", key=f"remove series:{name}", on_click=workspace.remove_series, args=(name,))
 
 
