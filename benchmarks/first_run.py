@@ -31,12 +31,14 @@ _IN_SIGHT = """() => {
         const visible = control.checkVisibility({visibilityProperty: true, opacityProperty: true});
         return visible && !arrow && control.contains(met);
     });
-    return [seen.length, seen.filter(control => control.closest('[data-testid="stSidebar"]')).length];
+    const within = place => seen.filter(control => control.closest(`[data-testid="${place}"]`)).length;
+    return [seen.length, within("stHeader"), within("stSidebar")];
 }"""
 
 
 def steps(user: Any) -> Iterator[str]:
     """Does only what the page has not done by itself, and yields wherever a page is ready."""
+    yield "First page"
     user.upload(*reference("data", "texas_sharks").glob("*.csv"))
     user.choose("Species", "Carcharhinus_brevipinna")
     yield "Data"
@@ -57,6 +59,8 @@ def steps(user: Any) -> Iterator[str]:
         user.toggle(name)
     assert "juvenile" in user.text() and all(map(user.is_on, COVARIATES))
     yield "Index"
+    user.go("Report")
+    yield "Report"
 
 
 def main() -> None:
@@ -64,12 +68,14 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=driver.find_browser(), args=driver.FLAGS)
         user = driver.User(browser, server.address)
         user.page.evaluate(_COUNT_CLICKS)
-        print("| page | clicks so far | controls in sight | of them in the sidebar |\n|---|---|---|---|")
+        print(
+            "| page | clicks so far | controls in sight | in the navigation | in the sidebar |\n|---|---|---|---|---|"
+        )
         for title in steps(user):
             user.page.mouse.move(1365, 767)
-            controls, in_sidebar = user.page.evaluate(_IN_SIGHT)
+            controls, in_navigation, in_sidebar = user.page.evaluate(_IN_SIGHT)
             clicks = user.page.evaluate("window.clicks") + 1  # The driver uploads without the click on Upload.
-            print(f"| {title} | {clicks} | {controls} | {in_sidebar} |")
+            print(f"| {title} | {clicks} | {controls} | {in_navigation} | {in_sidebar} |")
             for pictures in sys.argv[1:]:
                 user.page.screenshot(path=Path(pictures, f"{title}.png"))
 

@@ -1,6 +1,6 @@
 """Every answer of a plan together, for `cpue plan`, a notebook and the paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -112,13 +112,16 @@ def survey_plan(
         curve = effort_curve(
             result, plan.shares, plan.replicates, plan.seed, within=plan.within, workers=workers, progress=progress
         )
+    found = from_curve(result.recipe.shown, curve, plan)
+    return replace(found, closure=closure, allocation=allocation, left_out=tuple(left_out))
+
+
+def from_curve(names: Names, curve: EffortCurve, plan: Plan) -> SurveyPlan:
+    """The answers that need no further fit."""
     return SurveyPlan(
-        result.recipe.shown,
+        names,
         curve,
         stations_needed(curve, plan.target_cv),
         power(curve, plan.years, plan.change, every=plan.every, process_sd=plan.process_sd),
         smallest_decline(curve, plan.years, every=plan.every, process_sd=plan.process_sd),
-        closure,
-        allocation,
-        tuple(left_out),
     )

@@ -1,0 +1,34 @@
+"""The effort curve is stopped, started again and carried through a reload; then the answers come at once."""
+
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+
+def test_the_curve_outlasts_a_reload_and_a_download_has_what_was_typed(visit):
+    user = visit()
+    user.example()
+    user.go("Plan")
+    user.main.get_by_role("button", name="How stations are dropped").click()
+    user.type("Thinned surveys for each share", "10000")
+    user.page.keyboard.press("Escape")
+    user.press("Work out the plan")
+    expect(user.main).to_contain_text("of 30,000 done")
+    user.page.reload()
+    expect(user.main).to_contain_text("of 30,000 done")
+    user.click("Stop")
+
+    user.main.get_by_role("button", name="How stations are dropped").click()
+    user.page.get_by_label("Thinned surveys for each share", exact=True).fill("20")
+    user.main.get_by_role("button", name="Work out the plan").dblclick()
+    last = user.main.get_by_text("The smallest decline that can be detected")
+    expect(last).to_be_in_viewport(ratio=1)
+    user.settle()
+    user.page.get_by_label("Over years", exact=True).fill("13")
+    assert 13 in set(pd.read_csv(io.BytesIO(user.download("power.csv")))["years"])
+    expect(last).to_contain_text("over 13 years")
+    assert set(pd.read_csv(io.BytesIO(user.download("effort.csv"))).query("share < 1")["refits"]) == {20}
