@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -212,7 +213,7 @@ def predictions(own: Case, rng: Generator, change: float, replicates: int) -> di
     return {"cv": curve.at(SHARE)["cv"], "given": given.at(SHARE), "estimated": estimated.at(SHARE), "warned": warned}
 
 
-def truth(own: Case, pilots: int, surveys: int, seed: int) -> dict[str, object]:
+def truth(own: Case, pilots: int, surveys: int, seed: int) -> dict[str, Any]:
     """The decline is the one that should be seen six times in ten, where an error in the power shows most."""
     rng, replicates = np.random.default_rng(seed), 50
     if own.recipe.model.traits.is_slow:
