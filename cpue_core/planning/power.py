@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.errors import InputError, Note
+from cpue_core.base.steps import year_of
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.charts.effort import decline_chart, power_chart
 from cpue_core.planning.effort import EffortCurve
@@ -24,7 +25,10 @@ USUAL_SD = 0.2
 """The process error that Francis et al. (2003) advise for trawl surveys."""
 MATERIAL = 0.05
 """A difference in power that is worth a warning."""
-_HOW_OFTEN = {1: "every year", 2: "every second year", 3: "every third year"}
+
+
+def _how_often(every: int) -> str:
+    return {1: "every year", 2: "every second year", 3: "every third year"}.get(every, f"every {every} years")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +49,7 @@ class Outlook:
 
     @property
     def period(self) -> str:
-        often = _HOW_OFTEN.get(self.test.every, f"every {self.test.every} years")
-        return f"over {self.test.years} years, surveyed {often},"
+        return f"over {self.test.years} years, surveyed {_how_often(self.test.every)},"
 
     @property
     def assuming(self) -> str:
@@ -57,7 +60,7 @@ class Outlook:
 
     def notes(self, change: float, limits: str) -> tuple[Note, ...]:
         """`limits` is the answer at the two limits of an estimated process SD."""
-        notes, noise = list(self._scarcer(change)), self.estimated
+        notes, noise = [*self._scarcer(change), *self._of_the_design()], self.estimated
         if noise:
             text = (
                 f"The process SD comes from the scatter of {noise.years} years about a smooth trend, beyond their CVs. "
@@ -88,6 +91,22 @@ class Outlook:
             text = f"The line goes through each year's mean of {steps} quarters, and the process SD is of that mean."
             notes.append(Note("power-quarters", text))
         return tuple(notes)
+
+    def _of_the_design(self) -> Iterator[Note]:
+        gaps = np.diff(np.unique(year_of(self.curve.series["year"].to_numpy())))[-4:]
+        if len(gaps) > 1 and (usual := int(np.median(gaps))) > self.test.every:
+            text = (
+                f"Of late this index has had a value {_how_often(usual)}, and these answers are for a survey "
+                f"{_how_often(self.test.every)}."
+            )
+            cure = "To keep its rhythm, change how often it is surveyed (in a recipe: [plan] every)."
+            yield Note("power-rhythm", text, cure, warning=True)
+        if self.process_sd**2 > 0.75 * self.variance(1):
+            text = (
+                "The stock's own yearly swings limit this test far more than sampling does, so the stations change "
+                "it little. They still set the CV that an assessment uses."
+            )
+            yield Note("power-swings", text)
 
     def _scarcer(self, change: float) -> Iterator[Note]:
         """The formula holds the CV fixed. The part of it that comes from which stations have catch would grow."""

@@ -99,6 +99,16 @@ def test_noise_in_runs_and_no_noise_are_warned_of(curve):
     assert warned(power(curve, process_sd=0)) == {"no-process-sd"}
 
 
+def test_a_survey_of_every_second_year_is_told_if_the_plan_is_yearly(curve):
+    biennial = replace(curve, series=curve.series[::2])
+    assert [warned(power(biennial, every=every, process_sd=0.1)) for every in (1, 2)] == [{"power-rhythm"}, set()]
+
+
+def test_a_test_that_the_stocks_swings_limit_is_said_to_be(curve):
+    codes = [{note.code for note in power(curve, process_sd=sd).notes} for sd in (0.1, 0.5)]
+    assert codes == [set(), {"power-swings"}]
+
+
 def test_a_short_series_assumes_a_process_sd_and_says_so(curve):
     found = power(replace(curve, series=curve.series[:4]))
     assert "process SD of 0.20 (assumed)" in found.sentence
