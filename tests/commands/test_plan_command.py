@@ -126,7 +126,7 @@ def test_the_paper_has_the_plan_only_when_it_is_asked_for(tmp_path, monkeypatch)
 
     assert not re.search("Planning the next|Gerrodette", written())
     text = written("--plan")
-    assert [sentence for sentence in said if sentence not in text] == []
+    assert [sentence for sentence in said if sentence.partition(" assuming")[0][:-1] not in text] == []
     assert all(author in text for author in ("Gerrodette, T. 1987", "Neyman, J. 1934", "Wright, T. 2012"))
 
 

@@ -1,7 +1,10 @@
 """[plan] is kept with the user's work, and is no part of the analysis."""
 
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from trips import recipe_file, trips
 
@@ -15,6 +18,7 @@ from cpue_core.workspace.changes import edits, removal
 from cpue_core.workspace.stored.bundle import pack
 from cpue_core.workspace.workspace import Workspace
 
+FROZEN = Path(__file__).parents[1] / "frozen"
 PLAN = Plan(
     shares=(0.3, 1),
     years=7,
@@ -41,6 +45,18 @@ def test_a_plan_survives_a_bundle_and_undo(space):
     assert "[plan" not in recipe_to_toml(space.recipe)
     space.redo()
     assert space.recipe.plan == PLAN
+
+
+def test_the_stored_plan_gives_what_it_gave():
+    recipe = cpue_core.read_recipe(FROZEN / "format_1_plan.toml")
+    found = cpue_core.plan_survey(cpue_core.standardize(cpue_core.load_survey(recipe), recipe))
+    stored = pd.read_csv(FROZEN / "plan_power.csv")
+    np.testing.assert_allclose(found.tables["power"].query("share >= 1")[list(stored)], stored, rtol=1e-7)
+    assert (found.curve.replicates, found.curve.seed, found.needed.target_cv) == (20, 7, 0.25)
+    assert found.sentences["closure"].startswith("Closing the ground where depth is 10 to 25 from 2003")
+    assert found.tables["allocation"]["by_area"].tolist() == [15, 45]
+    assert found.tables["allocation_cv"]["weight"].tolist() == [2, 1]
+    assert (recipe.report.plan, recipe.plan.within) == (True, "area")
 
 
 def test_a_plan_unpins_nothing_and_stays_through_other_scenarios(space):

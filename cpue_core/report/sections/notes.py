@@ -15,6 +15,7 @@ IN_OTHER_WORDS = {
     "unsampled-years": "the section on stations lists the years",
     "containment": "the caption of the Type 3 tests",
     "quarters": "the methods' account of the data",
+    "plan-extrapolated": "the plan's methods and captions",
     "confidential": "the methods' account of the data",
 }
 """The kinds of note that the paper says in words of its own, and where. A warning is never left to those."""

@@ -1,17 +1,18 @@
 """The section on planning the next survey. Each question has its method, then its answer, then its cautions."""
 
+from cpue_core.base.prose import Paragraph
 from cpue_core.export.display import shown
 from cpue_core.export.plan import allocation_cells, change_words, effort_cells, power_cells
 from cpue_core.planning.allocation import Allocation
 from cpue_core.planning.closure import ClosedGround
 from cpue_core.planning.power import ENOUGH_POWER
 from cpue_core.planning.survey_plan import SurveyPlan
-from cpue_core.report.blocks import Block, Heading
+from cpue_core.report.blocks import Block, Heading, see
 from cpue_core.report.sections.notes import listed
 from cpue_core.report.subject import Subject
 
 _BEAR = "The following bear on this:"
-_AXIS = "against the share of today's stations. A dashed line is extrapolated."
+_AXIS = "against the share of today's stations. Beyond 100% it is extrapolated."
 
 
 def plan_section(subject: Subject, plan: SurveyPlan | None) -> list[Block]:
@@ -28,7 +29,7 @@ def plan_section(subject: Subject, plan: SurveyPlan | None) -> list[Block]:
 
 
 def _answer(subject: Subject, cited: str, *sentences: str) -> Block:
-    return subject.say(f"{subject.finding(' '.join(sentences))} See {cited}.")
+    return Paragraph(f"{subject.finding(' '.join(sentences)).removesuffix('.')}{see(cited)}.")
 
 
 def _effort(subject: Subject, plan: SurveyPlan) -> list[Block]:
@@ -51,13 +52,20 @@ def _effort(subject: Subject, plan: SurveyPlan) -> list[Block]:
 
 def _power(subject: Subject, plan: SurveyPlan) -> list[Block]:
     power = plan.power
-    caption = "the power of today's stations to detect a change from the first of so many years to the last."
+    caption = (
+        "the power of today's stations to detect a change from the first of so many years to the last, on the "
+        "assumptions in the text."
+    )
+    decline = plan.decline.sentence.replace(power.outlook.assuming, "on the same assumptions")
     cited = subject.table(caption, power_cells(power))
-    cited += subject.figure(f"the power to detect a {change_words(power.change)}, {_AXIS}", power.chart())
+    cited += subject.figure(
+        f"the power to detect a {change_words(power.change)}, {_AXIS} The level line is at {ENOUGH_POWER:.0%}.",
+        power.chart(),
+    )
     return [
         Heading("Power to detect a change", 2),
         subject.say(power.methods),
-        _answer(subject, cited, power.sentence, plan.decline.sentence),
+        _answer(subject, cited, power.sentence, decline),
         *listed(subject, _BEAR, power.notes),
     ]
 
