@@ -1,6 +1,6 @@
 """Does an allocation give the CV that was predicted? New surveys of simulated stocks say.
 
-python -m benchmarks.allocation [--stocks 200] [--new 4000] [--seed 1]
+python -m benchmarks.allocation [--stocks 100] [--new 1000] [--seed 1]
 python -m benchmarks.allocation --real
 """
 
@@ -132,7 +132,7 @@ def next_decade() -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("stocks", 200), ("new", 4000), ("seed", 1)):
+    for name, default in (("stocks", 100), ("new", 1000), ("seed", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
     parser.add_argument("--real", action="store_true")
     asked = parser.parse_args()

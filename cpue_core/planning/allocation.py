@@ -167,5 +167,6 @@ def _assumes(recent: RecentSurveys) -> str:
     return (
         "The CVs are the stratified mean's, with stations at random within strata, and catches as patchy and in the "
         f"same strata as in {year_listing(recent.steps)}. Today's allocation is that of "
-        f"{year_listing(recent.steps[recent.today])}, with two stations or more in each stratum."
+        f"{year_listing(recent.steps[recent.today])}, when the median survey had {count(recent.usual_total, 'station')}"
+        ". Each stratum gets two or more."
     )
