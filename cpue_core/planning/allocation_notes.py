@@ -14,6 +14,7 @@ from cpue_core.recipe import Recipe
 
 FEW_SURVEYS = 3
 RULING_SHARE = 0.5
+FAR_APART = 1.25
 
 
 def design_notes(recent: RecentSurveys, recipe: Recipe, hidden: Mask, other_species: bool) -> list[Note]:
@@ -62,6 +63,14 @@ def catch_notes(species: Mapping[str, StratumCatches], recent: RecentSurveys, hi
             "rough, and so is the choice between the allocations."
         )
         notes.append(Note("allocation-one-catch", text, warning=True))
+    ratios = {name: own.cv(today) / own.survey_cv for name, own in species.items() if own.survey_cv > 0}
+    if apart := [name for name, ratio in ratios.items() if not 1 / FAR_APART < ratio < FAR_APART]:
+        text = (
+            f"For {listing(apart)}, the CV predicted for today's stations is far from the past surveys' own. The "
+            "prediction pools their catches, so it allows for large ones that most of them missed, and it has today's "
+            "stations in each stratum in place of each survey's."
+        )
+        notes.append(Note("allocation-past-cv", text))
     return notes
 
 

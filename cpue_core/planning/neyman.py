@@ -138,7 +138,7 @@ class StratumCatches:
         parts[:, untold] = np.average(parts[:, ~untold], axis=1, weights=self.shares[~untold])[:, None]
         return np.asarray(self.shares**2 * parts)
 
-    def cv(self, stations: Ints) -> float:
+    def cv(self, stations: Ints | Floats) -> float:
         """Of a new survey with these stations by stratum. With a row for each survey, each judges its own row."""
         return float(np.sqrt((self.parts / stations).sum()))
 

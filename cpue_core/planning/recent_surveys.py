@@ -55,7 +55,7 @@ class RecentSurveys:
         whole = shown & (covered >= usual / 2)
         used = np.flatnonzero(whole)[_in_last_years(steps[whole], POOLED_YEARS)]
         today = _in_last_years(steps[used], TODAY_YEARS)
-        planned = stations[used[today]].any(axis=0)
+        planned = np.asarray(stations[used[today]].any(axis=0))
         notes = []
         if len(partial := steps[shown & ~whole & (steps > steps[used[0]])]):
             text = f"The allocation leaves out {year_listing(partial)}, when under half of the usual area was sampled."

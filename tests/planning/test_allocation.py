@@ -122,6 +122,14 @@ def test_a_giant_tow_neither_draws_all_stations_nor_flatters_neyman():
     assert catches.cv(held_out([catches], [1], 100)) > 0.9 * catches.cv(np.full(10, 10)) > catches.cv(stations)
 
 
+def test_a_giant_tow_is_said_to_part_the_prediction_from_the_past_cvs(fit):
+    table = tows()
+    table.loc[150, "cod"] = 100_000
+    found = plan(fit(table))
+    assert found.cvs["today_cv"].item() > 1.25 * found.cvs["survey_cv"].item()
+    assert {"allocation-one-catch", "allocation-past-cv"} <= {own.code for own in found.notes}
+
+
 def test_a_stock_that_wanders_gains_nothing_by_neyman(fit):
     table = tows()
     here = table["zone"] == np.array(list(AREAS))[table["year"] % 3]
