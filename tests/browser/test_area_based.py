@@ -1,7 +1,6 @@
 """The stratified mean and the spatiotemporal model, from upload to comparison."""
 
 import io
-from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -46,20 +45,6 @@ def test_from_a_table_of_strata_to_the_stratified_mean(visit, tmp_path):
     assert user.download("index.csv") == glm
 
 
-def unfold(user, fold, inside):
-    """While a progress bar polls, a fold that was just opened can close again, and is then clicked once more."""
-    wanted = user.sidebar.get_by_text(inside, exact=True)
-    for _ in range(4):
-        if not wanted.is_visible():
-            user.sidebar.get_by_text(fold, exact=True).click()
-        with suppress(AssertionError):
-            expect(wanted).to_be_visible(timeout=8000)
-            user.page.wait_for_timeout(1000)
-        if wanted.is_visible():
-            break
-    expect(wanted).to_be_visible()
-
-
 def test_a_spatial_fit_is_stopped_started_again_refined_and_compared(visit, tmp_path):
     user = visit()
     upload(user, tmp_path, "tows")
@@ -81,8 +66,8 @@ def test_a_spatial_fit_is_stopped_started_again_refined_and_compared(visit, tmp_
     assert "The fit was stopped" in user.text()
     user.press("Fit again")
     expect(user.main.get_by_text("Fitting the spatiotemporal model")).to_be_visible()
-    unfold(user, "Model settings", "More model settings")
-    unfold(user, "More model settings", "Mesh spacing (km)")
+    for fold in ("Model settings", "More model settings"):
+        user.sidebar.get_by_text(fold, exact=True).click()
     user.type("Mesh spacing (km)", "30")
     assert "Spatiotemporal" in user.traces()
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import streamlit
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
+from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.pages_manager import PagesManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner import ScriptRunnerEvent, get_script_run_ctx
 
 
 def stop_address_lookups(own_address: Callable[[], str | None]) -> None:
@@ -25,6 +27,21 @@ def keep_uploads_in_memory() -> None:
 def always_run_main_script() -> None:
     """On a fresh server Streamlit would run a linked page without app.py, because its folder is named "pages"."""
     PagesManager.uses_pages_directory = False
+
+
+def deliver_whole_runs() -> None:
+    """Streamlit drops whatever a finished run has not yet handed over when the next one starts. If that is a progress
+    bar's poll, which draws the bar alone, the end of the page never comes: on the Index page, the sidebar's folds."""
+    handle = AppSession._handle_scriptrunner_event_on_event_loop
+
+    def in_order(session: AppSession, sender: Any, event: ScriptRunnerEvent, *details: Any) -> None:
+        # One script runs at a time, so an earlier run's events all come before the current one's.
+        if session._scriptrunner and event != ScriptRunnerEvent.SHUTDOWN:
+            sender = session._scriptrunner
+        handle(session, sender, event, *details)
+
+    if not streamlit.get_option("runner.fastReruns"):
+        AppSession._handle_scriptrunner_event_on_event_loop = in_order  # type: ignore[assignment, method-assign]
 
 
 def session_id() -> str | None:

@@ -23,6 +23,7 @@ async def lifespan(_: object) -> AsyncIterator[None]:
     internals.stop_address_lookups(own_address)
     internals.keep_uploads_in_memory()
     internals.always_run_main_script()
+    internals.deliver_whole_runs()
     _announce()
     threading.Thread(target=import_libraries, daemon=True).start()  # While the first browser loads the page.
     try:
