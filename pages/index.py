@@ -9,7 +9,6 @@ from cpue_core.base.text import count
 from cpue_core.export.display import NOMINAL_COLUMNS, index_cells, shown, surveyed
 from cpue_core.figures.charts.review import pinned_line
 from cpue_core.figures.charts.series import index_chart, nominal_chart, off_log_axis
-from pages.parts.compare.pinning import pin_button
 from pages.parts.compare.published import published_layers
 from pages.parts.data import questions
 from pages.parts.index import area_based, findings
@@ -39,7 +38,6 @@ with navigation.messages():
     bar.toggle("Log axis", **log_axis)
     if chart.log_y and (at_zero := off_log_axis(chart)):
         st.caption(f"A log axis has no place for the zeros in {year_listing(at_zero)}.")
-    pin_button(bar, type="tertiary")
     analyses.add_control(bar, workspace, type="tertiary")
     if area_based.has_strata(result):
         bar.toggle("Show the stratified mean", **state.view("stratified line", False))

@@ -5,7 +5,7 @@ from typing import Any
 from pages.parts.shell import state
 
 
-def pin_button(container: Any, label: str = "Pin this index", **looks: Any) -> None:
+def pin_button(container: Any, label: str, **looks: Any) -> None:
     """Greyed out, and saying so, while the analysis as it stands is pinned."""
     workspace = state.workspace()
     pinned = any(map(workspace.is_current, workspace.pins))

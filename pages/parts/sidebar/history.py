@@ -9,9 +9,11 @@ from pages.parts.widgets.text import plain
 
 def buttons(workspace: Workspace) -> None:
     """The action is named in the tooltip: a label that changed its length would move the controls below."""
-    for word, steps, move in (("Undo", workspace.history, _undo), ("Redo", workspace.undone, _redo)):
-        hint = f"{word} {plain(steps[-1].action)}" if steps else f"Nothing to {word.lower()}"
-        st.button(word, key=word.lower(), help=hint, on_click=move, disabled=not steps, type="tertiary")
+    done, undone = workspace.history, workspace.undone
+    hint = f"Undo {plain(done[-1].action)}" if done else "Nothing to undo"
+    st.button("Undo", key="undo", help=hint, on_click=_undo, disabled=not done, type="tertiary")
+    if undone:
+        st.button("Redo", key="redo", help=f"Redo {plain(undone[-1].action)}", on_click=_redo, type="tertiary")
 
 
 def without_an_analysis(workspace: Workspace) -> None:
