@@ -29,6 +29,8 @@ class ClosedStations:
     first_year: int
     ground: str
     """In words: "STRAT 440 and 441"."""
+    outline: str
+    """A sentence, after a space, on where a patch lies. Not under the rule of three: it may be one vessel's."""
     lost: Mask
     """Over the modelled stations: those on that ground, from the first year on."""
     since: Mask
@@ -99,7 +101,8 @@ def closed_stations(sample: Sample, closure: Closure) -> ClosedStations:
         on_ground, unknown = _in_polygon(sample, closure.polygon)
     else:
         on_ground, unknown = _in_column(sample, closure, notes)
-    ground = ground_words(closure, placed=data.gate.shows_records)
+    ground = _ground_words(closure)
+    outline = f" The patch is {closure.polygon.words}." if closure.polygon and data.gate.shows_records else ""
     since = year_of(np.array(steps_of(data.year.labels))) >= first
     after = since[data.year.codes]
     lost = on_ground & after
@@ -121,13 +124,12 @@ def closed_stations(sample: Sample, closure: Closure) -> ClosedStations:
     if more := data.year.named(hidden & ~data.hidden_years):
         text = f"The rule of three leaves out {year_listing(more)}: the closed or the open ground had too few vessels."
         notes.append(Note("closure-hidden", text, warning=True))
-    return ClosedStations(first, ground, lost, since, hidden, tuple(notes))
+    return ClosedStations(first, ground, outline, lost, since, hidden, tuple(notes))
 
 
-def ground_words(closure: Closure, *, placed: bool) -> str:
-    """Without `placed` it does not say where a patch is: it may have been drawn round one vessel's ground."""
+def _ground_words(closure: Closure) -> str:
     if closure.polygon is not None:
-        return f"the patch ({closure.polygon.words})" if placed else "the patch"
+        return "the patch"
     if closure.levels:
         return f"{closure.column} {listing(map(bound_text, closure.levels))}"
     low, high = (end if end is None else number_text(end) for end in (closure.min, closure.max))

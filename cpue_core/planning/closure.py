@@ -22,6 +22,7 @@ from cpue_core.planning.closed_stations import ClosedStations, closed_stations
 from cpue_core.planning.closure_bias import Bias, Comparison
 from cpue_core.planning.moving import cv_if_moved, on_years_of
 from cpue_core.recipe import Closure
+from cpue_core.review.bootstrap import batches, commonest_reason
 from cpue_core.survey.data import ModelData
 
 REPLICATES, SLOW_REPLICATES = 100, 10
@@ -186,9 +187,7 @@ def _pairs(
 ) -> tuple[Floats, Counter[str]]:
     """By replicate: the index with the closed stations, the index without, and its CV. Then why any failed."""
     data = replace(estimate.data, continuous={**estimate.data.continuous, _LOST: lost.astype(float)})
-    size = 1 if estimate.recipe.model.traits.is_slow else int(np.clip(100_000 // len(data), 1, 10))
-    parts = (range(at, min(at + size, replicates)) for at in range(0, replicates, size))
-    tasks = ((data, estimate.refitter(), estimate.resampling, seed, part) for part in parts)
+    tasks = ((data, estimate.refitter(), estimate.resampling, seed, part) for part in batches(estimate, replicates))
     outcomes: list[Floats | str] = []
     for some in spread(_refit_pairs, tasks, workers):
         outcomes += some
@@ -197,8 +196,8 @@ def _pairs(
     failures = Counter(own for own in outcomes if isinstance(own, str))
     if replicates - failures.total() < 2:
         raise FitError(
-            f"{failures.total():,} of {replicates:,} refits failed, so bias cannot be told from noise. "
-            f"The commonest reason: {failures.most_common(1)[0][0]}"
+            f"{failures.total():,} of {replicates:,} refits failed, so bias cannot be told from noise."
+            + commonest_reason(failures)
         )
     return np.array([own for own in outcomes if not isinstance(own, str)]), failures
 

@@ -12,7 +12,7 @@ from cpue_core.estimators.estimate import Estimate
 from cpue_core.planning.closed_stations import ClosedStations
 from cpue_core.planning.closure_bias import Bias, Comparison
 from cpue_core.recipe import YEAR
-from cpue_core.review.bootstrap import MANY_FAILED
+from cpue_core.review.bootstrap import MANY_FAILED, commonest_reason
 from cpue_core.survey.data import ModelData
 
 ASSUMES = "This replays past years, and assumes that neither fish nor fleets respond to the closure."
@@ -47,11 +47,11 @@ def methods(stations: ClosedStations, replicates: int, seed: int, estimate: Esti
     drawn = "half-samples" if estimate.resampling.halves else "bootstrap samples"
     return (
         f"The index was computed again, with the same terms, without the stations that closing {stations.ground} from "
-        f"{stations.first_year} would have taken. Its bias is the mean ratio of that index to the full one after the "
-        "closure, over the same ratio before it; a trend is a line through the logarithms of all years. The noise in "
-        f"each bias is the largest that follows from {replicates:,} {drawn} (seed {seed}), from losing as many "
-        "stations at random, or from the ratio's scatter between years. Moving the stations to open ground was "
-        "taken to shrink only the part of the variance that depends on their number."
+        f"{stations.first_year} would have taken.{stations.outline} The bias is the mean ratio of that index to the "
+        "full one after the closure, over the same ratio before it; a trend is a line through the logarithms of all "
+        f"years. The noise in each bias is the largest that follows from {replicates:,} {drawn} (seed {seed}), from "
+        "losing as many stations at random, or from the ratio's scatter between years. Moving the stations to open "
+        "ground was taken to shrink only the part of the variance that depends on their number."
     )
 
 
@@ -143,6 +143,6 @@ def precision_notes(index: Bias, cv: float, cv_closed: float, cv_moved: float) -
 def failure_notes(failures: Counter[str], replicates: int) -> list[Note]:
     if not failures:
         return []
-    text = f"{failures.total():,} of {replicates:,} refits failed, so the noise may be larger than is given. "
-    text += f"The commonest reason: {failures.most_common(1)[0][0]}"
+    text = f"{failures.total():,} of {replicates:,} refits failed, so the noise may be larger than is given."
+    text += commonest_reason(failures)
     return [Note("closure-failed", text, warning=failures.total() > MANY_FAILED * replicates)]

@@ -75,6 +75,16 @@ class Replicates:
     """Those that had to take one binomial dispersion."""
 
 
+def batches(estimate: Estimate, refits: int) -> list[range]:
+    """The replicates' numbers, in lots that are worth a worker's while and still let a job stop soon."""
+    size = 1 if estimate.recipe.model.traits.is_slow else int(np.clip(200_000 // len(estimate.data), 1, 20))
+    return [range(at, min(at + size, refits)) for at in range(0, refits, size)]
+
+
+def commonest_reason(reasons: Counter[str]) -> str:
+    return f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
+
+
 def replicates(
     estimate: Estimate,
     refitter: Refitter,
@@ -85,9 +95,7 @@ def replicates(
     progress: Progress | None = None,
 ) -> Replicates:
     """The index of each of many draws from the estimate's stations. Any number of workers gives the same answer."""
-    data = estimate.data
-    size = 1 if estimate.recipe.model.traits.is_slow else int(np.clip(200_000 // len(data), 1, 20))
-    parts = (range(at, min(at + size, refits)) for at in range(0, refits, size))
+    data, parts = estimate.data, batches(estimate, refits)
     outcomes: list[Floats | str] = []
     fell_back = 0
     for some, simpler in spread(_counted, ((data, refitter, seed, part, how) for part in parts), workers):
@@ -96,10 +104,9 @@ def replicates(
         if progress:
             progress(len(outcomes), refits)
     reasons = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
-    commonest = f" The commonest reason: {reasons.most_common(1)[0][0]}" if reasons else ""
     nothing = np.zeros(len(estimate.years))  # An index may have more years than the data.
     indices = np.array([own if own.any() else nothing for own in outcomes if not isinstance(own, str)])
-    return Replicates(indices, reasons.total(), commonest, fell_back)
+    return Replicates(indices, reasons.total(), commonest_reason(reasons), fell_back)
 
 
 def _anew(recipe: Recipe, data: ModelData) -> Estimate:

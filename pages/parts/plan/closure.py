@@ -64,7 +64,7 @@ def _settings(sample: Sample, closure: Closure | None) -> str:
     st.selectbox("Close", state.with_current(kinds, kind), width=190, **_starting_anew(_KIND))
     if kind != PATCH:
         names = stations.ground_columns(sample, ranged=kind == RANGE)
-        names = state.with_current(names, closure and closure.column)
+        names = state.with_current(names, closure.column if closure else None)
         views[_COLUMN] = views[_COLUMN] if views.get(_COLUMN) in names else next(iter(names), None)
         st.selectbox("Of", names, format_func=distinct(names, show.names()), width=190, **_starting_anew(_COLUMN))
         if views[_COLUMN]:
@@ -118,12 +118,12 @@ def _range(sample: Sample, column: str, closure: Closure | None) -> None:
     def field(label: str, end: str) -> None:
         def change(recipe: Recipe, value: float | None) -> Recipe:
             now = recipe.plan.closure
-            ends = {"min": now and now.min, "max": now and now.max, end: value}
+            ends = ({"min": now.min, "max": now.max} if now else {}) | {end: value}
             if all(own is None for own in ends.values()):
                 return _with(recipe, None)
             return _closing(recipe, sample, column=column, **ends)
 
-        value = closure and getattr(closure, end)
+        value = getattr(closure, end) if closure else None
         chosen = state.bound(f"plan.closure.{end}", None if value is None else float(value), change)
         st.number_input(label, value=None, step=1.0, format="%g", placeholder="No limit", width=150, **chosen)
 
