@@ -1,5 +1,7 @@
 """A plan's tables for people."""
 
+import pandas as pd
+
 from cpue_core.export.display import Shown, Style, fixed, shown
 from cpue_core.planning.allocation import Allocation
 from cpue_core.planning.power import COLLAPSE, Power
@@ -33,10 +35,14 @@ def change_words(change: float) -> str:
     return f"{'decline' if change < 0 else 'rise'} of {100 * abs(change):g}%"
 
 
-def effort_cells(plan: SurveyPlan) -> Shown:
-    """A row for each share, with the power and the smallest decline that were asked for."""
+def answers_by_share(plan: SurveyPlan) -> pd.DataFrame:
+    """The curve's table, with the power and the smallest decline that were asked for."""
     table = plan.curve.table
-    table = table.assign(power=table["share"].map(plan.power.at), decline=table["share"].map(plan.decline.at).fillna(1))
+    return table.assign(power=table["share"].map(plan.power.at), decline=table["share"].map(plan.decline.at))
+
+
+def effort_cells(plan: SurveyPlan) -> Shown:
+    table = answers_by_share(plan).fillna({"decline": 1})
     return shown(table, [name for name in _EFFORT if name in table], styles=_EFFORT)
 
 

@@ -14,7 +14,7 @@ def test_the_curve_outlasts_a_reload_and_a_download_has_what_was_typed(visit):
     user.example()
     user.go("Plan")
     user.main.get_by_role("button", name="How stations are dropped").click()
-    user.type("Thinned surveys for each share", "10000")
+    user.type("Replicates for each share", "10000")
     user.page.keyboard.press("Escape")
     user.press("Work out the plan")
     expect(user.main).to_contain_text("of 30,000 done")
@@ -23,7 +23,7 @@ def test_the_curve_outlasts_a_reload_and_a_download_has_what_was_typed(visit):
     user.click("Stop")
 
     user.main.get_by_role("button", name="How stations are dropped").click()
-    user.page.get_by_label("Thinned surveys for each share", exact=True).fill("20")
+    user.page.get_by_label("Replicates for each share", exact=True).fill("20")
     user.main.get_by_role("button", name="Work out the plan").dblclick()
     last = user.main.get_by_text("The smallest decline that can be detected")
     expect(last).to_be_in_viewport(ratio=1)

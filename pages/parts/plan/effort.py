@@ -6,7 +6,7 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
-from cpue_core.export.plan import effort_cells
+from cpue_core.export.plan import answers_by_share, effort_cells
 from cpue_core.planning.survey_plan import SurveyPlan, from_curve
 from cpue_core.recipe import Recipe
 from cpue_core.workspace.changes import edits
@@ -18,11 +18,13 @@ from pages.parts.widgets.text import distinct, plain
 
 INTERVALS = {"Every year": 1, "Every second year": 2, "Every third year": 3}
 SHARES = (0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 1.0, 1.25, 1.5, 2.0, 3.0)
-WIDTHS, HEIGHT = (4, 5), 260
+WIDTHS = (4, 5)
 """Precision is on the left and power on the right, each under its own settings."""
+CHART_ROWS = ({"effort": 284, "power": 260}, {"effort_strays": 260, "smallest_decline": 284})
+"""With their heights. A legend adds to its chart's, and this keeps a row's axes level."""
 
 
-def tab(result: Result) -> None:
+def tab(_: Result) -> None:
     workspace = state.workspace()
     recipe, request = workspace.recipe, effort_request(workspace)
     _settings(recipe)
@@ -91,7 +93,7 @@ def _thinning(recipe: Recipe) -> None:
         label, within = "Drop them within each level of", state.setting("plan", "within")
         st.selectbox(label, factors, None, distinct(factors, show.names()), placeholder="The whole year", **within)
     replicates = _optional("replicates", int, "As suits the estimator")
-    st.number_input("Thinned surveys for each share", step=10, **replicates)
+    st.number_input("Replicates for each share", step=10, **replicates)
     st.number_input("Seed", step=1, **state.setting("plan", "seed"))
 
 
@@ -107,7 +109,6 @@ def _say(lead: str, sentence: str) -> None:
 
 def _answers(found: SurveyPlan) -> None:
     sentences, charts, tables = found.sentences, found.charts(), found.tables
-    warnings = [note for note in found.notes if note.warning]
     left, right = _columns()
     with left.container(gap="xsmall"):
         _say("Precision", sentences["effort"])
@@ -115,10 +116,11 @@ def _answers(found: SurveyPlan) -> None:
     with right.container(gap="xsmall"):
         _say("Power", sentences["power"])
         _say("Smallest decline", sentences["smallest_decline"])
-    show.notes(warnings)
-    for names in (("effort", "power"), ("effort_strays", "smallest_decline")):
-        for side, name in zip(_columns(), names, strict=True):
+    show.notes(note for note in found.notes if note.warning)
+    for row in CHART_ROWS:
+        for side, (name, height) in zip(_columns(), row.items(), strict=True):
             with side:
-                show.chart(charts[name], name, HEIGHT, tables.get(name))
+                show.chart(charts[name], name, height, tables.get(name))
     show.sheet(effort_cells(found))
+    show.csv_button(answers_by_share(found), "answers_by_share")
     show.notes(note for note in found.notes if not note.warning)
