@@ -15,9 +15,12 @@ from cpue_core.recipe import YEAR
 
 if TYPE_CHECKING:
     from cpue_core.estimators.estimate import Estimate
+    from cpue_core.models.submodel import Submodel
 
 STEP = 1e-3
 """In the log of a factor, for the derivative."""
+MOST_TAKEN_BACK = 0.25
+"""The share of a factor's log that a random effect may take up without a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,27 +109,61 @@ def _shares(estimate: "Estimate", stations: Mask | None) -> Floats:
 
 
 def undone_notes(estimate: "Estimate") -> list[Note]:
-    """A fixed factor with no level in both gears takes up their whole difference, whatever the calibration says."""
-    data = estimate.data
+    """A fixed factor with no level in both gears takes up their whole difference, whatever the calibration says.
+
+    A random one takes up a part, which grows with its variance and with the years that have both gears.
+    """
+    data, parts = estimate.data, estimate.selected.values()
     if data.calibrated is None:
         return []
 
-    def parts_the_gears(name: str, named: Mask) -> bool:
-        return bool(named.any() and not named.all() and not _has_both(data.factors[name], named).any())
+    def parted_by(name: str) -> list[int]:
+        """The calibration factors whose stations share no level with the rest."""
+        assert data.calibrated is not None
+        return [
+            at
+            for at, named in enumerate(data.calibrated.T)
+            if name != YEAR and named.any() and not named.all() and not _has_both(data.factors[name], named).any()
+        ]
 
-    kept = dict.fromkeys(name for part in estimate.selected.values() for name in part.fit.design.factor_names)
-    return [
-        Note(
-            "calibration-undone",
-            f"No level of {name} has both calibrated stations and others, so the model estimates their difference "
-            "anew, and the trend does not follow the calibration.",
-            f"Turn {name} off to use the known factor, or take the calibration out.",
-            warning=True,
-            about=name,
-        )
-        for name in kept
-        if name != YEAR and any(parts_the_gears(name, named) for named in data.calibrated.T)
-    ]
+    def note(name: str, effect: str, cure: str) -> Note:
+        finding = f"No level of {name} has both calibrated stations and others, so {effect}."
+        cure = f"{cure} to use the known factor, or take the calibration out."
+        return Note("calibration-undone", finding, cure, warning=True, about=name)
+
+    effect = "the model estimates their difference anew, and the trend does not follow the calibration"
+    fixed = dict.fromkeys(name for part in parts for name in part.fit.design.factor_names)
+    notes = [note(name, effect, f"Turn {name} off") for name in fixed if parted_by(name)]
+    for name in dict.fromkeys(term[0] for part in parts for term in part.random if len(term) == 1):
+        if how := _random_effect_undoes(estimate, name, parted_by(name)):
+            effect = f"its random effect estimates their difference anew, and {how}"
+            notes.append(note(name, effect, f"Take {name} out of the random effects"))
+    return notes
+
+
+def _random_effect_undoes(estimate: "Estimate", name: str, factors: list[int]) -> str:
+    """How far, in words; "" if hardly. Where no year has both gears, the years' effects keep the whole factor."""
+    if not factors or not (mixed_years(estimate).any() or estimate.recipe.walks):
+        return ""
+    if not estimate.nudged:
+        return "the trend may not follow the calibration"
+    taken = max(
+        (_gap(estimate.nudged[at].selected[key], name, at) - _gap(part, name, at)) / STEP
+        for at in factors
+        for key, part in estimate.selected.items()
+    )
+    return f"takes back about {min(taken, 1):.0%} of any change in the factor" if taken > MOST_TAKEN_BACK else ""
+
+
+def _gap(part: "Submodel", name: str, factor: int) -> float:
+    """The mean random effect at the stations that a calibration factor names, less that at the others."""
+    random, calibrated = part.fit.random, part.fit.design.rows.data.calibrated
+    assert calibrated is not None
+    named = calibrated[:, factor]
+    if random is None or (name,) not in random.terms or named.all() or not named.any():
+        return 0.0
+    effects = random.contributions[random.terms.index((name,))]
+    return float(effects[named].mean() - effects[~named].mean())
 
 
 def error_notes(estimate: "Estimate") -> list[Note]:

@@ -1,5 +1,7 @@
 """Known calibration factors, against tables converted by hand and against simulated truth."""
 
+import re
+
 import numpy as np
 import pytest
 from changed_gear import BY_GEAR, STRATA, TRUTH, fitted, tows
@@ -10,6 +12,7 @@ from cpue_core.review.batch import run_batch
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
+from cpue_core.workspace.changes.cures import cures
 
 OLD = np.arange(12) < 6
 KNOWN = BY_GEAR.format(2, 0.3)
@@ -101,6 +104,30 @@ def test_a_covariate_that_undoes_the_factor_is_warned_of():
         assert any(note.code == "calibration-undone" for note in low.notes) == is_undone
         batch = run_batch(low.sample.pool.survey, low.recipe, low.recipe.target.species, [None])
         assert ("does not follow the calibration" in batch.summary["warnings"][0]) == is_undone
+
+
+@pytest.mark.parametrize(
+    ("family", "random", "overlap", "is_undone"),
+    [
+        ("delta-gamma", "boat", True, True),
+        ("negative-binomial", "boat", True, True),
+        ("delta-gamma", "boat", False, False),
+        ("delta-gamma", "Year:boat", True, False),
+        ("delta-gamma", "skipper", True, False),
+    ],
+)
+def test_a_random_effect_that_undoes_the_factor_is_warned_of(family, random, overlap, is_undone):
+    table = tows(overlap=overlap).assign(skipper=lambda own: (own["tow"] // 2 % 3).map("skipper {}".format))
+    table = table.assign(boat=table["gear"] + table["skipper"], fish=table["fish"] * (1 + table["tow"] // 2 % 3))
+    model = f'family = "{family}"\nrandom = ["{random}"]'
+    low, high = (fitted(table, model, BY_GEAR.format(by, 0)) for by in (2, 2.1))
+    moved = np.log(high.index["index"] / low.index["index"]) / np.log(1.05)
+    taken_back = 1 - (moved[:6].mean() - moved[7:].mean())
+    notes = [note for note in low.notes if note.code == "calibration-undone"]
+    assert (taken_back > 0.25) == bool(notes) == is_undone
+    if is_undone:
+        assert int(re.search(r"(\d+)%", notes[0].finding)[1]) == pytest.approx(100 * taken_back, abs=5)
+        assert [cured.model.random for cured in cures(low.recipe, notes).values()] == [()]
 
 
 FIELDS = 'estimator = "spatiotemporal"\nfamily = "delta-gamma"\n{}[spatial]\nspacing_km = 25\n'

@@ -120,6 +120,8 @@ def _of_the_model(recipe: Recipe, note: Note) -> dict[str, Recipe]:
         return {"Use small-sample limits": edits.change(recipe, "model", limits="small-sample")}
     if note.code in ("gaps", "calibration-undone") and note.about in model.candidates:
         return {f"Turn {name} off": edits.set_covariate(recipe, note.about, None)}
+    if note.code == "calibration-undone" and note.about in model.random_factors:
+        return {f"Take {name} out": replace(recipe, model=model.without_column(note.about))}
     if note.code == "footprint" and note.about:
         recipe = edits.set_covariate(recipe, note.about, "factor")
         return {f"Allow for {name}": replace(recipe, model=recipe.model.forcing(note.about))}
