@@ -27,6 +27,9 @@ from cpue_core.figures.mapping.maps import MapPanels, StationMap, station_map
 from cpue_core.figures.screen.charts import to_plotly
 from cpue_core.recipe import Confidential, Core
 from cpue_core.report import paper
+from cpue_core.report.blocks import Exhibits
+from cpue_core.report.sections import appendix
+from cpue_core.report.subject import Subject
 from cpue_core.report.typeset.web import to_html as paper_html
 from cpue_core.review.bootstrap import bootstrap
 from cpue_core.review.review import Review
@@ -102,6 +105,19 @@ def test_no_table_figure_or_sentence_gives_a_vessel_away(model, tmp_path, monkey
     assert not re.search("Lonely|Luckless", text)
     assert "The logbooks are confidential" in text
     assert "The rule of three hides the index in 2003" in text
+
+
+@pytest.mark.parametrize("section", ["patches.bank", "regions.polygons.bank"])
+def test_the_paper_s_settings_do_not_place_a_polygon(section, tmp_path):
+    def printed(rule):
+        drawn = f"{rule}\n[{section}]\nlongitude = [-86.125, -84, -84]\nlatitude = [26, 26, 27]"
+        result = analyse(tmp_path, trips(300), more=drawn)
+        subject = Subject("", Review(result), Exhibits(), [], result.recipe)
+        return " ".join(block.text for block in appendix.settings([subject]))
+
+    assert "86.125" in printed("")
+    assert "86.125" not in (text := printed(RULE))
+    assert "polygons drawn on the map are left out" in text
 
 
 def planned(folder, model, rule, monkeypatch, **ground):

@@ -4,6 +4,7 @@ import platform
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import version
 
 import pandas as pd
@@ -13,7 +14,7 @@ from cpue_core.base.prose import Paragraph
 from cpue_core.base.text import listing
 from cpue_core.export.display import shown
 from cpue_core.intake.files import base_name
-from cpue_core.recipe import as_compared, recipe_to_toml
+from cpue_core.recipe import Recipe, as_compared, recipe_to_toml
 from cpue_core.report.blocks import Block, Heading, Table
 from cpue_core.report.subject import Subject
 from cpue_core.survey.sources import sources, with_file_names
@@ -52,10 +53,19 @@ def _checklist(subject: Subject) -> str:
     )
 
 
+def _without_polygons(recipe: Recipe) -> Recipe:
+    """One may have been drawn round a single vessel's ground."""
+    return replace(recipe, patches=(), regions=None if recipe.regions and recipe.regions.polygons else recipe.regions)
+
+
 def settings(subjects: Sequence[Subject]) -> list[Block]:
     blocks: list[Block] = []
     for subject in subjects:
         recipe = with_file_names(subject.result.sample.pool.survey.settle(subject.recipe), base_name)
         heading = f"Settings: {subject.name}" if len(subjects) > 1 else "Settings"
-        blocks += [Heading(heading, 2), Paragraph(recipe_to_toml(as_compared(recipe)).strip(), "code")]
+        blocks.append(Heading(heading, 2))
+        if not subject.gate.shows_records and (unplaced := _without_polygons(recipe)) != recipe:
+            recipe = unplaced
+            blocks.append(Paragraph("The polygons drawn on the map are left out here, under the rule of three."))
+        blocks.append(Paragraph(recipe_to_toml(as_compared(recipe)).strip(), "code"))
     return blocks
