@@ -170,7 +170,7 @@ def test_the_table_of_columns_shows_no_values_under_the_rule_of_three(space):
     assert list(column_table(space)) == ["table", "column", "role", "evidence"]
 
 
-OTHER = file("other.csv", date=["2010-01-20", "2011-03-22"] * 9, count=range(18))
+OTHER = file("other.csv", date=["2010-01-20", "2011-03-22"] * 9, count=[0, 4, 1, 9, 0, 2] * 3)
 
 
 def test_another_survey_sets_the_first_aside_with_its_pins_and_takes_nothing_of_it(space):
@@ -187,6 +187,16 @@ def test_another_survey_sets_the_first_aside_with_its_pins_and_takes_nothing_of_
     space.reopen(space.shelf[0])
     assert (space.recipe, [pin.name for pin in space.pins], about_tables(space)) == (first, ["Base"], [])
     assert list(space.files.files) == ["hauls.csv", "catch.csv"]
+
+
+def test_a_file_of_the_stations_name_is_their_revision_unless_its_columns_are_others(space):
+    first = space.recipe
+    space.add([hauls(first=0)])
+    assert (space.recipe, space.shelf) == (first, ())
+    assert space.add([OTHER.named("hauls.csv")]) == []
+    assert (space.recipe.catch, len(space.sample().data)) == (None, 18)
+    space.reopen(space.shelf[0])
+    assert (space.recipe, len(space.sample().data)) == (first, 40)
 
 
 def test_strata_that_cross_two_columns_are_the_domain_whatever_those_are_called(space):

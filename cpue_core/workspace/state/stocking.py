@@ -13,6 +13,7 @@ from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.review.review import Review
 from cpue_core.stock.series import Series, series_of
 from cpue_core.stock.stock import Entry, Stock
+from cpue_core.survey.sources import file_names
 from cpue_core.workspace.state.entries import entry_of, holds, own_name, same_evidence
 from cpue_core.workspace.state.history import State
 from cpue_core.workspace.state.pins import Pin
@@ -128,12 +129,10 @@ class Stocking(Tables):
 
     def make_way(self, files: Sequence[DataFile]) -> None:
         """Another survey starts from these files alone. Nothing of the open analysis, nor its pins, passes to it."""
-        names, read = [file.name for file in files], [file.name for file in self.analysis.files]
-        headers = tuple(item for item in self.headers.items() if item[0] in names)
-        new = State(tuple(files), unplaced=self.unplaced, headers=headers)
-        self.files = Uploads(own for own in self.files.files.values() if own.name in read or own.name not in names)
-        self.unplaced = ()
-        self._swap(new)
+        theirs = {file.name.lower() for file in files} - {name.lower() for name in file_names(self.recipe)}
+        headers = tuple(item for item in self.headers.items() if item[0].lower() in theirs)
+        self.files = Uploads(own for own in self.files.files.values() if own.name.lower() not in theirs)
+        self._swap(State(tuple(files), headers=headers))
 
     def _swap(self, state: State) -> None:
         """What was open goes on the shelf, unless the stock holds all of it."""

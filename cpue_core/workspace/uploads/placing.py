@@ -17,6 +17,7 @@ from cpue_core.drafting import domain
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.drafting.stations import year_column
+from cpue_core.intake.files import DataFile
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import SourceTable, part_keys
@@ -115,9 +116,22 @@ def may_be_another_survey(space: Tables, table: Table) -> bool:
     return False
 
 
+def is_a_namesake(space: Tables, file: DataFile) -> bool:
+    """Whether it has the name of the station file in use, but under half of its columns: many surveys share a name."""
+    with suppress(InputError):
+        if file.name.lower() in (part.file.lower() for part in space.recipe.stations.parts):
+            old, tables = _columns(space.table("stations")), space.pipeline.reader.all_tables(file).values()
+            return all(2 * len(old & _columns(table)) < len(old) for table in tables)
+    return False
+
+
+def _columns(table: Table) -> set[str]:
+    return {fold_name(column.name) for column in table.columns if not column.made}
+
+
 def _like(table: Table, other: Table) -> bool:
     """Whether most columns of each are in both."""
-    ours, theirs = ({fold_name(c.name) for c in one.columns if not c.made} for one in (table, other))
+    ours, theirs = _columns(table), _columns(other)
     return len(ours & theirs) > 0.7 * max(len(ours), len(theirs))
 
 
@@ -153,6 +167,7 @@ def _afresh(space: Stocking) -> None:
     tables, said = {part: space.tables()[part] for part in waiting(space)}, list[Note]()
     guess = draft_recipe(tables, None, said)  # Tables that make no survey are refused before anything is set aside.
     space.make_way([space.files.get(name) for name in dict.fromkeys(part.file for part in tables)])
+    space.unplaced = tuple(tables)
     _start(space, guess, said)
 
 
