@@ -105,9 +105,8 @@ def _with_own_lengths(recipe: Recipe, survey: Survey) -> Recipe:
     measured = np.unique(animals.station[animals.station >= 0])
     if not len(measured) or any(own.spread(own.values == 0, False, measured).mean() > 0.1 for own in columns):
         return recipe  # Animals were measured where that column has no catch.
-    name = tidy(species).capitalize()
-    names = [(own.name, f"{name} (weight)" if own in weights and columns[1:] else name) for own in columns]
-    return replace(recipe, lengths=replace(recipe.lengths, species=None), names=(*recipe.names, *names))
+    named = next((own for own in columns if own not in weights), columns[0]).name, tidy(species).capitalize()
+    return replace(recipe, lengths=replace(recipe.lengths, species=None), names=(*recipe.names, named))
 
 
 def _catches(survey: Survey, recipe: Recipe, species: Sequence[Value]) -> tuple[np.ndarray, np.ndarray]:

@@ -153,15 +153,16 @@ class Stratified(Estimate):
             finding = (
                 f"Under {ENOUGH_AREA:.0%} of the domain's area was sampled in "
                 f"{year_listing(self.data.year.named(short))} ({self.area_sampled.min():.0%} in {worst}), so the index "
-                f"there stands for the other strata alone. The strata missed: {listing(missed, 20)}."
+                f"there stands for the other strata alone. The strata missed: {listing(missed, 8)}."
             )
         moved = self._moved_by_missing()
         if (far := (np.abs(moved) > MATERIAL) & ~self.data.hidden_years).any():
             at = int(np.argmax(np.abs(moved) * far))
             missed = [self.strata.labels[own] for own in np.flatnonzero(self.stations[at] == 0)]
+            lacking = listing(missed) if len(missed) <= 4 else f"{len(missed)} of them"
             finding = (f"{finding} " if short.any() else "") + (
                 f"The strata missed in {year_listing(self.data.year.named(far))} differ from the rest in density. "
-                f"Without {listing(missed, 8)}, as in {self.years[at]}, the index of the years that have them would "
+                f"Without {lacking}, as in {self.years[at]}, the index of the years that have them would "
                 f"be {abs(moved[at]):.0%} {'higher' if moved[at] > 0 else 'lower'}."
             )
         cure = "Keep to the strata that every year has, or use the spatiotemporal model, and compare."

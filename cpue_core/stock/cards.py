@@ -131,7 +131,9 @@ def _coverage(sample: Sample) -> str:
             south_north = f"{_degrees(north[placed].min(), 'NS')} to {_degrees(north[placed].max(), 'NS')}"
             said.append(f"{south_north} and {ends[0]} to {ends[1]}")
     area = summaries.area_factor(sample)
-    if area and area in area_columns(sample.pool, sample.recipe):
+    if sample.data.strata is not None:
+        said.append(count(len(sample.data.strata.labels), "stratum", "strata"))
+    elif area and area in area_columns(sample.pool, sample.recipe):
         levels = sample.pool.table[area].level_count(sample.rows)
         said.append(f"{count(levels, 'area')} by {sample.recipe.shown.label(area)}")
     return f"{', in '.join(said)}." if said else "Not known: the stations have no latitude and longitude."

@@ -46,7 +46,8 @@ def extreme_years(result: Result, _: ByName) -> Finding:
 def losses(result: Result, _: ByName) -> Finding:
     pool, data = result.sample.pool, result.sample.data
     lost, years = pool.filtered - len(data), sorted(set(pool.sampled) - set(steps_of(data.year.labels)))
-    text = f"Gaps cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
+    causes = "Gaps" if data.strata is None else "Gaps, and ground outside the strata,"
+    text = f"{causes} cost {lost:,} of the {count(pool.filtered, 'station')} that the filters leave"
     if years:
         text += f", and all of {year_listing(years)}"
     return bool(years) or lost > 0.1 * pool.filtered, f"{text}."
