@@ -119,7 +119,11 @@ def enter(*, needs_data: bool = True) -> None:
         st.error(plain(message))
     workspace = state.workspace()
     if needs_data and workspace.current is None:
-        st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
+        if workspace.shelf or any(entry.recipe for entry in workspace.stock.entries):
+            st.info("No analysis is open. Open one of those on the Stock page, or upload a survey on the Data page.")
+            st.page_link(path("Stock"), label="**Go to the Stock page**")
+        else:
+            st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")
         st.page_link(path("Data"), label="**Go to the Data page**")
         stop()
     if rule := Gate.of(workspace.current).words:

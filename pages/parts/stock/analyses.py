@@ -8,12 +8,13 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.base.jobs import PendingError
 from cpue_core.base.text import count
 from cpue_core.stock.stock import Entry
 from cpue_core.workspace.state.entries import own_name
 from cpue_core.workspace.state.history import State
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import navigation, state
+from pages.parts.shell import navigation, state, waiting
 from pages.parts.widgets.text import plain
 
 _ICON = ":material/library_add:"
@@ -23,10 +24,7 @@ def add_control(
     container: Any, workspace: Workspace, label: str = "Add to the stock", *, link: bool = True, **looks: Any
 ) -> None:
     """One element: a button, or a menu where there are regions or pins to choose from."""
-    regions: Sequence[str] = ()
-    with suppress(InputError):
-        if (recipe := workspace.recipe).regions or (recipe.domain and recipe.domain.region):
-            regions = list(workspace.result().estimate.regions())
+    regions = _regions(workspace)
     ways: dict[str, Callable[[], object]] = {"This analysis": partial(_add_open, [""])}
     if regions:
         ways[f"Each of its {count(len(regions), 'region')}"] = partial(_add_open, regions)
@@ -40,6 +38,17 @@ def add_control(
         container.button(label, key=f"{key}:one", icon=_ICON, **state.trying(_add_open, [""]), **looks)
     elif link:
         container.page_link(navigation.path("Stock"), label="In the stock →", icon=":material/check:")
+
+
+def _regions(workspace: Workspace) -> list[str]:
+    with suppress(InputError):
+        try:
+            if (recipe := workspace.recipe).regions or (recipe.domain and recipe.domain.region):
+                return list(workspace.result().estimate.regions())
+        except PendingError as pending:
+            st.caption("The open analysis's regions can be added once it is fitted.")
+            waiting.for_fit(pending)
+    return []
 
 
 def _add_open(regions: Sequence[str]) -> None:
