@@ -10,7 +10,7 @@ from typing import Any
 from cpue_core.analysis import Result, standardize
 from cpue_core.base.errors import InputError, Note
 from cpue_core.drafting.older import load_survey
-from cpue_core.export.stock_synthesis.data_file import DataFile, read_data_file
+from cpue_core.export.stock_synthesis.data_file import ModelDataFile, read_data_file
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.presets import with_preset
 from cpue_core.survey.confidential import SINGLE_RECORDS, Gate
@@ -52,7 +52,7 @@ def with_options(recipe: Recipe, arguments: Namespace, *keys: str) -> Recipe:
     return replace(recipe, report=replace(recipe.report, **given))
 
 
-def data_file_at(path: Path | None) -> DataFile | None:
+def data_file_at(path: Path | None) -> ModelDataFile | None:
     """The Stock Synthesis file that --into names."""
     try:
         return read_data_file(path.read_bytes(), path.name) if path else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.compositions.raising import SEXES, UNSEXED, Fish
 
 
@@ -20,7 +20,7 @@ class Key:
     aged_years: Mask
 
     @classmethod
-    def of(cls, frame: Frame, aged: Fish, length_bins: int) -> "Key":
+    def of(cls, frame: SamplingFrame, aged: Fish, length_bins: int) -> "Key":
         own = key_sums(frame, aged, aged.counted, length_bins)
         return cls(own, own.sum(axis=0, keepdims=True), np.asarray(own.sum(axis=(1, 2)) > 0))
 
@@ -39,7 +39,7 @@ class Key:
         return np.asarray(own + self.borrowed * sums.sum(axis=0) / np.where(self.pooled > 0, self.pooled, np.inf))
 
 
-def key_sums(frame: Frame, aged: Fish, weights: Floats, length_bins: int) -> Floats:
+def key_sums(frame: SamplingFrame, aged: Fish, weights: Floats, length_bins: int) -> Floats:
     """Sums over the aged animals in the key of each year, sex and length bin. The unsexed take those of all sexes."""
     shape, known = (len(frame.years), len(SEXES), length_bins), aged.length_bin >= 0
     cell = (frame.year[aged.station] * shape[1] + aged.sex) * length_bins + aged.length_bin
@@ -48,7 +48,7 @@ def key_sums(frame: Frame, aged: Fish, weights: Floats, length_bins: int) -> Flo
     return sums
 
 
-def by_key(frame: Frame, at_length: Floats, aged: Fish, age_bins: int) -> Floats:
+def by_key(frame: SamplingFrame, at_length: Floats, aged: Fish, age_bins: int) -> Floats:
     """From numbers by year, sex and length bin to numbers by year, sex and age bin."""
     size = at_length.shape[2]
     key, numbers = Key.of(frame, aged, size), np.zeros((*at_length.shape[:2], age_bins))

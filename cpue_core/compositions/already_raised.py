@@ -4,7 +4,7 @@ import numpy as np
 
 from cpue_core.base.errors import Note
 from cpue_core.base.levels import Floats
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import Animals
 from cpue_core.survey.catch.species import amounts
@@ -24,7 +24,7 @@ def numbers_measured(pool: Pool, recipe: Recipe, animals: Animals, sign: str) ->
     return np.full(len(animals.rows), np.nan) if sign else animals.count
 
 
-def sign_of_raising(pool: Pool, recipe: Recipe, frame: Frame, animals: Animals) -> str:
+def sign_of_raising(pool: Pool, recipe: Recipe, frame: SamplingFrame, animals: Animals) -> str:
     """Why the counts look raised; "" if they do not."""
     roles, records = recipe.lengths, pool.survey.lengths
     if roles is None or records is None or roles.count is None:

@@ -9,7 +9,7 @@ import pandas as pd
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.base.parallel import Progress
 from cpue_core.compositions.ages import by_key
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.compositions.raising import GROUP_OF, GROUPS, Fish, by_year_and_sex, station_numbers
 from cpue_core.recipe.compositions import CompositionRules, edges_of
 
@@ -22,7 +22,7 @@ class Sampled(Protocol):
     @property
     def rules(self) -> CompositionRules: ...
     @property
-    def frame(self) -> Frame: ...
+    def frame(self) -> SamplingFrame: ...
     @property
     def measured(self) -> Fish: ...
     @property
@@ -64,7 +64,7 @@ def bootstrap_sizes(found: Sampled, progress: Progress = lambda done, total: Non
     return table.assign(input_n=np.where(np.isnan(sizes), table["input_n"], np.minimum(sizes.round(2), table["fish"])))
 
 
-def _numbers(frame: Frame, rules: CompositionRules, samples: list[Fish]) -> list[Floats]:
+def _numbers(frame: SamplingFrame, rules: CompositionRules, samples: list[Fish]) -> list[Floats]:
     """At length, and then at age if there are ages. Each is by year, sex and bin."""
     lengths, ages = (len(edges_of(bins or ())) for bins in (rules.length_bins, rules.age_bins))
     measured, *aged = samples
@@ -82,7 +82,7 @@ def _proportions(numbers: Floats) -> Floats:
 class _Urns:
     """Each station's animals, to draw from. Where the number measured is unknown, they come with their station."""
 
-    def __init__(self, frame: Frame, fish: Fish, *, by_length: bool) -> None:
+    def __init__(self, frame: SamplingFrame, fish: Fish, *, by_length: bool) -> None:
         self.frame, self.sampled = frame, fish.at(frame)
         self.fish = fish = _merged(fish, by_length)
         self.animals = np.bincount(fish.station, fish.measured, len(frame))

@@ -15,7 +15,7 @@ from cpue_core.compositions.ages import Key, by_key
 from cpue_core.compositions.already_raised import numbers_measured, sign_of_raising, unknown_notes
 from cpue_core.compositions.bins import suggested_age_bins, suggested_bins
 from cpue_core.compositions.bootstrap import bootstrap_sizes
-from cpue_core.compositions.frame import Frame, station_frame
+from cpue_core.compositions.frame import SamplingFrame, station_frame
 from cpue_core.compositions.raising import Fish, by_year_and_sex, raised_fish
 from cpue_core.recipe import CompositionRules, Recipe
 from cpue_core.recipe.compositions import edges_of
@@ -33,7 +33,7 @@ class Compositions:
 
     rules: CompositionRules
     """The recipe's, with what it left open filled in."""
-    frame: Frame
+    frame: SamplingFrame
     measured: Fish
     aged: Fish | None
     region: str | None = None
@@ -162,7 +162,7 @@ def _require_numbers(recipe: Recipe) -> None:
         )
 
 
-def _animals(pool: Pool, recipe: Recipe, frame: Frame, notes: list[Note]) -> tuple[Animals, Animals, Floats]:
+def _animals(pool: Pool, recipe: Recipe, frame: SamplingFrame, notes: list[Note]) -> tuple[Animals, Animals, Floats]:
     """The measured and the aged animals of the stations with catch, and the ages."""
     measured = measured_animals(pool.survey, recipe, pool.species, frame.rows).in_use(recipe)
     aged, ages = aged_animals(pool.survey, recipe, pool.species, frame.rows)
@@ -177,7 +177,7 @@ def _animals(pool: Pool, recipe: Recipe, frame: Frame, notes: list[Note]) -> tup
 
 
 def _completed(
-    recipe: Recipe, frame: Frame, measured: Animals, aged: Animals, ages: Floats, notes: list[Note]
+    recipe: Recipe, frame: SamplingFrame, measured: Animals, aged: Animals, ages: Floats, notes: list[Note]
 ) -> CompositionRules:
     rules, roles = recipe.compositions or CompositionRules(), recipe.lengths
     assert roles is not None

@@ -20,7 +20,7 @@ from cpue_core.survey.pool import Pool
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class SamplingFrame:
     """Arrays run over stations."""
 
     rows: Ints
@@ -57,7 +57,9 @@ class Frame:
         return np.bincount(self.year, values, len(self.years)).astype(float)
 
 
-def station_frame(pool: Pool, recipe: Recipe, region: str | None, notes: list[Note]) -> tuple[Frame, tuple[str, ...]]:
+def station_frame(
+    pool: Pool, recipe: Recipe, region: str | None, notes: list[Note]
+) -> tuple[SamplingFrame, tuple[str, ...]]:
     """The stations of the domain, or of one of its regions, and the names of the regions."""
     ledger = Ledger(len(pool.rows))
     strata = _strata(pool, recipe, ledger, notes)
@@ -76,7 +78,9 @@ def station_frame(pool: Pool, recipe: Recipe, region: str | None, notes: list[No
         notes.append(Note("compositions-strata-cut", text, "Make the regions of whole strata.", warning=True))
     years, year = np.unique(pool.year[kept], return_inverse=True)
     cpue, effort = (pool.catch_all_sizes / pool.effort)[kept], pool.effort[kept]
-    frame = Frame(pool.rows[kept], years, year, strata.codes[kept], area[kept], cpue, effort, pool.gate.take(kept))
+    frame = SamplingFrame(
+        pool.rows[kept], years, year, strata.codes[kept], area[kept], cpue, effort, pool.gate.take(kept)
+    )
     return frame, tuple(regions)
 
 

@@ -9,7 +9,7 @@ from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.base.steps import step_name, step_noun, year_listing
 from cpue_core.base.text import count, fold_name, listing
 from cpue_core.compositions.ages import Key
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.compositions.raising import UNSEXED, Fish, share_unsampled, station_numbers
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import Animals, measured_animals
@@ -22,7 +22,7 @@ MATERIAL = 0.1
 DOMINANT = 0.5
 
 
-def _shares(frame: Frame, shares: Floats, years: Mask) -> str:
+def _shares(frame: SamplingFrame, shares: Floats, years: Mask) -> str:
     """ "2003 (14%) and 2007 (21%)", or the years and their range if they are many."""
     if years.sum() > 5:
         return f"{year_listing(frame.years[years])} (up to {shares[years].max():.0%})"
@@ -33,12 +33,12 @@ def _rounded_up(share: float) -> str:
     return f"{np.ceil(share * 1000 - 1e-9) / 1000:.1%}"
 
 
-def _told(frame: Frame, fish: Fish) -> Mask:
+def _told(frame: SamplingFrame, fish: Fish) -> Mask:
     """The years of whose animals something may be said."""
     return ~frame.hidden_years & ~frame.gate.take(fish.station).too_few(frame.year[fish.station], len(frame.years))
 
 
-def coverage_notes(frame: Frame, fish: Fish, noun: str, unmeasured: str) -> list[Note]:
+def coverage_notes(frame: SamplingFrame, fish: Fish, noun: str, unmeasured: str) -> list[Note]:
     """`noun` is "length" or "age"."""
     notes, step, told = [], step_noun(frame.years), _told(frame, fish)
     shares, sampled = share_unsampled(frame, fish), frame.by_year(fish.at(frame)) > 0
@@ -62,7 +62,7 @@ def coverage_notes(frame: Frame, fish: Fish, noun: str, unmeasured: str) -> list
     return notes
 
 
-def dominance_notes(frame: Frame, fish: Fish, noun: str, pool: Pool, recipe: Recipe) -> list[Note]:
+def dominance_notes(frame: SamplingFrame, fish: Fish, noun: str, pool: Pool, recipe: Recipe) -> list[Note]:
     numbers = np.bincount(fish.station, fish.number, len(frame)).astype(float)
     shares = numbers / np.maximum(frame.by_year(numbers), 1e-300)[frame.year]
     # Of two or three stations, one is bound to give about half; the sample size already says how little that is.
@@ -86,7 +86,7 @@ def dominance_notes(frame: Frame, fish: Fish, noun: str, pool: Pool, recipe: Rec
     return [Note(f"one-station-{noun}s", f"{text}.", cure, warning=True)]
 
 
-def no_catch_notes(frame: Frame, animals: Animals, noun: str, pool: Pool) -> list[Note]:
+def no_catch_notes(frame: SamplingFrame, animals: Animals, noun: str, pool: Pool) -> list[Note]:
     stray = frame.cpue[animals.station] == 0
     if not stray.any():
         return []
@@ -124,7 +124,7 @@ def filter_notes(recipe: Recipe) -> list[Note]:
     return [Note("lengths-filtered", text, cure)]
 
 
-def key_notes(frame: Frame, at_length: Floats, key: Key, measured: Fish) -> list[Note]:
+def key_notes(frame: SamplingFrame, at_length: Floats, key: Key, measured: Fish) -> list[Note]:
     notes, whole = [], np.maximum(at_length.sum(axis=(1, 2)), 1e-300)
     fates = {
         "key-borrowed": (key.borrowed, "have no age that year, and take the key of all years"),
@@ -144,7 +144,7 @@ def key_notes(frame: Frame, at_length: Floats, key: Key, measured: Fish) -> list
     return notes
 
 
-def sampled_by_length(frame: Frame, measured: Fish, aged: Fish, bins: int) -> list[Note]:
+def sampled_by_length(frame: SamplingFrame, measured: Fish, aged: Fish, bins: int) -> list[Note]:
     """Compares the lengths of the aged with what a random draw from the measured of the same stations would give."""
     if np.isnan(measured.measured).any():  # Raised counts would make chance look like a pattern.
         return []
@@ -183,7 +183,7 @@ def _pearson(seen: Floats, expected: Floats) -> tuple[float, int]:
     return float(((seen - expected)[used] ** 2 / expected[used]).sum()), max(int(used.sum()) - 1, 0)
 
 
-def species_notes(frame: Frame, pool: Pool, recipe: Recipe, measured: Fish) -> list[Note]:
+def species_notes(frame: SamplingFrame, pool: Pool, recipe: Recipe, measured: Fish) -> list[Note]:
     """A station's animals share its catch equally, so a species of which more were measured weighs too much."""
     survey = pool.survey
     if len(pool.species) < 2 or survey.lengths is None or survey.lengths.by_species is None:

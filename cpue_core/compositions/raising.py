@@ -7,7 +7,7 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Ints, Mask
 from cpue_core.compositions.bins import bin_of
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.animals import Animals
 
@@ -55,12 +55,12 @@ class Fish:
         """Not raised, and in the size class."""
         return self.unraised * self.share
 
-    def at(self, frame: Frame) -> Mask:
+    def at(self, frame: SamplingFrame) -> Mask:
         """The stations that have any."""
         return np.bincount(self.station, minlength=len(frame)) > 0
 
 
-def station_numbers(frame: Frame, sampled: Mask, unmeasured: str, times: Floats | None = None) -> Floats:
+def station_numbers(frame: SamplingFrame, sampled: Mask, unmeasured: str, times: Floats | None = None) -> Floats:
     """The animals that each station stands for. In a bootstrap, `times` says how often each one was drawn."""
     times = np.ones(len(frame)) if times is None else times
     numbers = frame.area * frame.cpue / np.maximum(frame.over_cell(times), 1)
@@ -71,7 +71,7 @@ def station_numbers(frame: Frame, sampled: Mask, unmeasured: str, times: Floats 
 
 
 def raised_fish(
-    frame: Frame,
+    frame: SamplingFrame,
     animals: Animals,
     measured: Floats,
     values: Floats,
@@ -91,14 +91,14 @@ def raised_fish(
     return Fish(station, sex, values, bins, length_bins, animals.count, measured, share, number * share)
 
 
-def by_year_and_sex(frame: Frame, fish: Fish, weights: Floats, bins: Ints, size: int) -> Floats:
+def by_year_and_sex(frame: SamplingFrame, fish: Fish, weights: Floats, bins: Ints, size: int) -> Floats:
     """Sums by year, sex and bin."""
     shape = len(frame.years), len(SEXES), size
     cell = (frame.year[fish.station] * shape[1] + fish.sex) * size + bins
     return np.bincount(cell, weights, int(np.prod(shape))).astype(float).reshape(shape)
 
 
-def share_unsampled(frame: Frame, fish: Fish) -> Floats:
+def share_unsampled(frame: SamplingFrame, fish: Fish) -> Floats:
     """Of each year's stratified mean, the share that lies in strata where none of these animals was taken."""
     numbers, sampled = (
         station_numbers(frame, fish.at(frame), "ignore"),

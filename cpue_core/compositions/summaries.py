@@ -8,14 +8,16 @@ from scipy.special import stdtrit
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.compositions.ages import Key, key_sums
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.compositions.raising import SEXES, UNSEXED, Fish, by_year_and_sex, share_unsampled, station_numbers
 from cpue_core.compositions.tables import hidden_samples, hidden_within, whole_if_so
 
 MEANS = ["year", "sex", "mean", "se", "lcl", "ucl", "stations"]
 
 
-def mean_table(frame: Frame, fish: Fish, unmeasured: str, aged: Fish | None = None, bins: int = 0) -> pd.DataFrame:
+def mean_table(
+    frame: SamplingFrame, fish: Fish, unmeasured: str, aged: Fish | None = None, bins: int = 0
+) -> pd.DataFrame:
     """The raised mean by year and sex, with 95% limits from the variance among the stations of each stratum.
 
     With `aged`, it is the mean age of these measured animals by the key over their `bins` length bins.
@@ -53,21 +55,21 @@ def mean_table(frame: Frame, fish: Fish, unmeasured: str, aged: Fish | None = No
     return pd.concat(tables).sort_values(["year", "sex"], ignore_index=True)
 
 
-def _with_unmeasured(frame: Frame, sampled: Mask, errors: Floats) -> Floats:
+def _with_unmeasured(frame: SamplingFrame, sampled: Mask, errors: Floats) -> Floats:
     """The factor that raises a stratum to its unmeasured catch is a ratio too, to which every station adds."""
     plain, raised = station_numbers(frame, sampled, "ignore"), station_numbers(frame, sampled, "raise") * sampled
     whole = frame.over_cell(raised)
     return errors + (plain - raised) * frame.over_cell(errors) / np.where(whole > 0, whole, np.inf)
 
 
-def _variance(frame: Frame, errors: Floats) -> Floats:
+def _variance(frame: SamplingFrame, errors: Floats) -> Floats:
     """Of each year's sum. A stratum's only station is measured from the year's mean, as in the stratified index."""
     n = frame.over_cell(np.ones(len(frame)))
     spread = (errors - frame.over_cell(errors) / n) ** 2 * n / np.maximum(n - 1, 1)
     return frame.by_year(np.where(n > 1, spread, errors**2))
 
 
-def sex_ratio(frame: Frame, measured: Fish, edges: tuple[float, ...]) -> pd.DataFrame:
+def sex_ratio(frame: SamplingFrame, measured: Fish, edges: tuple[float, ...]) -> pd.DataFrame:
     """The females' share of the raised sexed animals in each length bin, over all years."""
     fish = measured.only(measured.sex < UNSEXED)
     # A bin that the yearly table hides would follow from a sum over the years, so it goes, with the other sex's.
@@ -89,7 +91,7 @@ def pooled_key(age_at_length: pd.DataFrame) -> pd.DataFrame:
     return key.assign(proportion=key["count"] / key.groupby(["sex", "length_bin"])["count"].transform("sum"))
 
 
-def sampled_table(frame: Frame, measured: Fish, aged: Fish) -> pd.DataFrame:
+def sampled_table(frame: SamplingFrame, measured: Fish, aged: Fish) -> pd.DataFrame:
     """By year. Under a size class, the animals and their stations are those of the class."""
     table = pd.DataFrame({"year": frame.years, "stations": np.bincount(frame.year)})
     table["with_catch"] = frame.by_year(frame.cpue > 0).astype(int)

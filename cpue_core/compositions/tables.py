@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
-from cpue_core.compositions.frame import Frame
+from cpue_core.compositions.frame import SamplingFrame
 from cpue_core.compositions.raising import GROUP_OF, GROUPS, SEXES, Fish
 
 
@@ -14,18 +14,18 @@ def whole_if_so(values: Floats) -> Floats | Ints:
     return whole.astype(np.intp) if np.allclose(values, whole, rtol=0, atol=1e-6) else values
 
 
-def sample_of(frame: Frame, fish: Fish) -> Ints:
+def sample_of(frame: SamplingFrame, fish: Fish) -> Ints:
     """For each row, a number for its year and group of sexes."""
     return np.asarray(frame.year[fish.station] * len(GROUPS) + GROUP_OF[fish.sex])
 
 
-def hidden_samples(frame: Frame, fish: Fish) -> Mask:
+def hidden_samples(frame: SamplingFrame, fish: Fish) -> Mask:
     """By year and group of sexes."""
     hidden = frame.gate.take(fish.station).too_few(sample_of(frame, fish), len(frame.years) * len(GROUPS))
     return hidden.reshape(-1, len(GROUPS))
 
 
-def hidden_within(frame: Frame, fish: Fish, wholes: Ints, cells: Ints) -> Mask:
+def hidden_within(frame: SamplingFrame, fish: Fish, wholes: Ints, cells: Ints) -> Mask:
     """The rows in cells with too few vessels, and in enough others of their whole that none follows by subtraction."""
     hidden = np.zeros(len(cells), bool)
     if frame.gate.shows_every_cell:
@@ -36,7 +36,7 @@ def hidden_within(frame: Frame, fish: Fish, wholes: Ints, cells: Ints) -> Mask:
     return hidden
 
 
-def proportions(frame: Frame, fish: Fish, numbers: Floats, edges: tuple[float, ...]) -> pd.DataFrame:
+def proportions(frame: SamplingFrame, fish: Fish, numbers: Floats, edges: tuple[float, ...]) -> pd.DataFrame:
     """`numbers` are by year, sex and bin. A hidden year has no rows, and a hidden bin is blank."""
     by_sex = numbers.sum(axis=2)
     wholes = by_sex @ (GROUP_OF[:, None] == GROUP_OF)
@@ -58,7 +58,9 @@ def proportions(frame: Frame, fish: Fish, numbers: Floats, edges: tuple[float, .
     return pd.DataFrame(columns)
 
 
-def age_at_length(frame: Frame, aged: Fish, lengths: tuple[float, ...], ages: tuple[float, ...]) -> pd.DataFrame:
+def age_at_length(
+    frame: SamplingFrame, aged: Fish, lengths: tuple[float, ...], ages: tuple[float, ...]
+) -> pd.DataFrame:
     """A length bin with a hidden age goes whole, since the rest of its ages would be a biased sample."""
     aged = aged.only(aged.length_bin >= 0)
     shape = len(frame.years), len(SEXES), len(lengths), max(len(ages), 1)
@@ -77,7 +79,7 @@ def age_at_length(frame: Frame, aged: Fish, lengths: tuple[float, ...], ages: tu
     return pd.DataFrame(columns)
 
 
-def sample_sizes(frame: Frame, fish: Fish, kind: str, per_station: float) -> pd.DataFrame:
+def sample_sizes(frame: SamplingFrame, fish: Fish, kind: str, per_station: float) -> pd.DataFrame:
     """By the rule of Stewart and Hamel (2014)."""
     size = len(frame.years) * len(GROUPS)
     animals = np.bincount(sample_of(frame, fish), fish.counted, size).astype(float)

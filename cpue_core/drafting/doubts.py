@@ -11,7 +11,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.text import listing, number_text
 from cpue_core.drafting.columns import AMOUNTS, best, candidates, could_be_catch, has_fractions, says_nothing
 from cpue_core.drafting.offers import species_on_offer
-from cpue_core.drafting.rows import Rows, columns_of, groups_of, is_constant_in, shortest, size
+from cpue_core.drafting.rows import RowStructure, columns_of, groups_of, is_constant_in, shortest, size
 from cpue_core.drafting.vocabulary import looks_like, name_fit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Recipe
@@ -19,7 +19,7 @@ from cpue_core.recipe.answers import asked
 from cpue_core.survey.load import Survey
 
 
-def with_questions(recipe: Recipe, survey: Survey, rows: Rows | None, catch: Floats) -> Recipe:
+def with_questions(recipe: Recipe, survey: Survey, rows: RowStructure | None, catch: Floats) -> Recipe:
     """`catch` is each station's, of all species."""
     recipe = _long_rows(recipe, survey, rows) if rows else _repeated_stations(recipe, survey)
     for ask in (_year, _catch_column, _species, _measure, _sexes):
@@ -32,7 +32,7 @@ def _with(recipe: Recipe, section: str, **keys: Any) -> Recipe:
     return replace(recipe, **changed)
 
 
-def _long_rows(recipe: Recipe, survey: Survey, rows: Rows) -> Recipe:
+def _long_rows(recipe: Recipe, survey: Survey, rows: RowStructure) -> Recipe:
     table = survey.tables["stations"]
     if rows.doubtful:
         name, apart = rows.doubtful, size(groups_of(table, rows.key)) > size(groups_of(table, rows.otherwise))

@@ -25,7 +25,7 @@ from cpue_core.drafting.amounts import (
 from cpue_core.drafting.columns import best, guess_species_columns
 from cpue_core.drafting.effort import draft_effort
 from cpue_core.drafting.layout import Layout, Parts, is_wide, species_key, unnamed_species
-from cpue_core.drafting.rows import Rows, columns_of, groups_of, long_rows, shared_key, size
+from cpue_core.drafting.rows import RowStructure, columns_of, groups_of, long_rows, shared_key, size
 from cpue_core.drafting.stations import draft_stations
 from cpue_core.drafting.vocabulary import looks_like, words
 from cpue_core.intake.table import Table
@@ -36,7 +36,7 @@ from cpue_core.survey.joining.covariate_tables import join_plainly
 from cpue_core.survey.joining.join import match_rows
 
 
-def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -> tuple[Recipe, Rows | None]:
+def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -> tuple[Recipe, RowStructure | None]:
     """Also returns what the rows are, where one long table holds both stations and catch."""
     home, catch, measured = layout.stations, layout.catch, layout.lengths
     stations, table, rows = layout.tables[home], layout.tables[catch], None
@@ -88,7 +88,7 @@ def _with_stations(layout: Layout, key: tuple[str, ...]) -> Recipe:
     return Recipe(stations=draft_stations(list(layout.stations), table, key), covariates=tuple(joins))
 
 
-def _own_rows(table: Table, names: tuple[str, ...], measure: str | None) -> tuple[tuple[str, ...], Rows | None]:
+def _own_rows(table: Table, names: tuple[str, ...], measure: str | None) -> tuple[tuple[str, ...], RowStructure | None]:
     """Of a table that holds both stations and catch: its species column, and its key unless each row is a station."""
     place, length = draft_stations([SourceTable(table.name)], table), best(table, "length")
     catches = guess_species_columns(table, Recipe(stations=place))

@@ -98,7 +98,7 @@ def _differently_named(parent: Table, child: Table) -> list[tuple[list[str], lis
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowStructure:
     """What a long table's rows are."""
 
     key: tuple[str, ...]
@@ -131,7 +131,7 @@ def is_of_animals(column: Column) -> bool:
     return bool(sexes) or looks_like(column.name, "length", "sex", "animal", "kind", "raising", *AMOUNTS)
 
 
-def long_rows(table: Table, species: Sequence[str], amount: str | None) -> Rows:
+def long_rows(table: Table, species: Sequence[str], amount: str | None) -> RowStructure:
     """A station is as fine a group of rows as still holds several species. What parts it further is of the animals."""
     kinds, names = groups_of(table, species), columns_of(table, species)
     station, key = np.zeros(len(table), np.intp), list[str]()
@@ -198,7 +198,9 @@ def long_rows(table: Table, species: Sequence[str], amount: str | None) -> Rows:
     is_only_id = size(groups_of(table, otherwise)) <= size(groups_of(table, [best(table, "year")]))
     if is_only_id or abs(size(groups_of(table, otherwise)) - size(station)) < size(station) / 50:
         doubtful = ""
-    return Rows(shortest(table, key), named, doubtful, shortest(table, otherwise) if doubtful else (), unexplained)
+    return RowStructure(
+        shortest(table, key), named, doubtful, shortest(table, otherwise) if doubtful else (), unexplained
+    )
 
 
 def _is_of_stations(column: Column, station: Ints, finer: Ints, amount: str | None) -> bool:

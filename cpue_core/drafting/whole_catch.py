@@ -23,7 +23,7 @@ ONE_ANIMAL = "one animal a row"
 
 
 @dataclass(frozen=True)
-class Reading:
+class CatchOption:
     """Another way to take the catch: its words, its roles, what each row then adds, and the column behind it."""
 
     label: str
@@ -42,7 +42,7 @@ def ask_about_amount(recipe: Recipe, records: Records, year: Ints, wanted: Mask)
     def yearly(amounts: Floats) -> Floats:
         return np.asarray(np.bincount(year[records.station[wanted]], amounts[wanted], year.max() + 1), float)
 
-    def matters(reading: Reading) -> bool:
+    def matters(reading: CatchOption) -> bool:
         # A raised count matters to a total even where it leaves the trend alone.
         grows = reading.amounts[wanted].sum() > 1.5 * own[wanted].sum()
         return grows or reading.label == ONE_ANIMAL or shift(yearly(own), yearly(reading.amounts)) > MATERIAL
@@ -67,7 +67,9 @@ def _computed(roles: Catch, name: str, formula: str) -> Catch:
     return replace(roles, amount=name, computed=(*roles.computed, (name, formula)))
 
 
-def _other_columns(roles: Catch, records: Records, rivals: list[str], own: Floats, wanted: Mask) -> Iterator[Reading]:
+def _other_columns(
+    roles: Catch, records: Records, rivals: list[str], own: Floats, wanted: Mask
+) -> Iterator[CatchOption]:
     """A larger amount, or one that adds to this one. One that is never larger is a part of it."""
     table = records.table
     for name in (name for name in rivals[:4] if name != roles.amount):
@@ -77,16 +79,16 @@ def _other_columns(roles: Catch, records: Records, rivals: list[str], own: Float
         amounts, alike = row_amounts(records, rival), is_like(table, rival, roles)
         larger = alike and amounts[wanted].sum() > own[wanted].sum()
         if roles.amount is None or larger or (says_nothing(name) and (amounts > own).any()):
-            yield Reading(name, rival, amounts, name)
+            yield CatchOption(name, rival, amounts, name)
         elif alike and (amounts > own)[wanted].mean() > 0.02 and not (roles.repeated or rival.repeated):
             total = _computed(roles, "whole catch", f"coalesce(`{roles.amount}`, 0) + coalesce(`{name}`, 0)")
-            yield Reading(f"{roles.amount} + {name}", total, own + amounts, name)
+            yield CatchOption(f"{roles.amount} + {name}", total, own + amounts, name)
     if roles.amount and says_nothing(roles.amount) and len(np.unique(records.groups())) < 0.8 * len(table):
         # A species comes again and again at a station, so the column may be each animal's length.
-        yield Reading(ONE_ANIMAL, replace(roles, amount=None, repeated=None), np.ones(len(table)), roles.amount)
+        yield CatchOption(ONE_ANIMAL, replace(roles, amount=None, repeated=None), np.ones(len(table)), roles.amount)
 
 
-def _raised(recipe: Recipe, roles: Catch, records: Records, rivals: list[str], own: Floats) -> Iterator[Reading]:
+def _raised(recipe: Recipe, roles: Catch, records: Records, rivals: list[str], own: Floats) -> Iterator[CatchOption]:
     """A factor that raises a subsample is 1 wherever all were counted, and on one side of 1 elsewhere."""
     taken = (roles.amount, *records.key, *roles.species_key, *rivals)
     for column in records.table.columns:
@@ -102,4 +104,4 @@ def _raised(recipe: Recipe, roles: Catch, records: Records, rivals: list[str], o
             factor = column.spread(np.where(column.values > 0, column.values, 1), 1) ** power
             amount = f"`{roles.amount}`" if roles.amount else "1"
             raised = _computed(roles, "raised catch", f"{amount} {sign} coalesce(`{column.name}`, 1)")
-            yield Reading(f"{roles.amount or 'each row'} {word} {column.name}", raised, own * factor, column.name)
+            yield CatchOption(f"{roles.amount or 'each row'} {word} {column.name}", raised, own * factor, column.name)

@@ -45,14 +45,14 @@ _BACKTICKS = "Put a column name that has spaces or signs, or starts with a digit
 
 
 @dataclass(frozen=True)
-class Step:
+class Operation:
     """An operator or a function, with its arguments. A lone minus is "negate"."""
 
     action: str
     arguments: tuple["Node", ...]
 
 
-Node = float | str | Step
+Node = float | str | Operation
 """A number, the name of a column, or a step."""
 
 
@@ -113,13 +113,13 @@ class _Parser:
     def chain(self, part: Callable[[], Node], *signs: str) -> Node:
         node = part()
         while sign := self.take(*signs):
-            node = Step(sign, (node, part()))
+            node = Operation(sign, (node, part()))
         return node
 
     def comparison(self) -> Node:
         node = self.sum()
         if sign := self.take(*_COMPARISONS):
-            node = Step(sign, (node, self.sum()))
+            node = Operation(sign, (node, self.sum()))
             if self.take(*_COMPARISONS):
                 self.refuse("has two comparisons in a row", "For both to hold, write (a < b) * (b < c).")
         return node
@@ -133,10 +133,10 @@ class _Parser:
         if self.depth > MAX_DEPTH:
             self.refuse("is nested too deeply", "Split it into several computed columns, each built on the last.")
         if sign := self.take("-", "+"):
-            node = Step("negate", (self.signed(),)) if sign == "-" else self.signed()
+            node = Operation("negate", (self.signed(),)) if sign == "-" else self.signed()
         else:
             node = self.value()
-            node = Step("^", (node, self.signed())) if self.take("^") else node
+            node = Operation("^", (node, self.signed())) if self.take("^") else node
         self.depth -= 1
         return node
 
@@ -164,7 +164,7 @@ class _Parser:
         if not self.take(")"):
             self.unexpected()
 
-    def call(self, written: str) -> Step:
+    def call(self, written: str) -> Operation:
         function = written.lower()
         if function not in _SIGNATURES:
             fault = f'calls "{shorten(written, 40)}", which is not one of its functions'
@@ -176,4 +176,4 @@ class _Parser:
         fewest, most, usage = _SIGNATURES[function]
         if not fewest <= len(arguments) <= most:
             self.refuse(f"gives {function} {count(len(arguments), 'value')}", f"Write {usage}.")
-        return Step(function, tuple(arguments))
+        return Operation(function, tuple(arguments))

@@ -41,7 +41,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class SeriesJob:
     """All that a worker needs for one series."""
 
     data: ModelData
@@ -72,16 +72,16 @@ def _compositions(survey: Survey, recipe: Recipe, species: str, size_class: str 
     return tables, [note.text for note in found.notes if note.warning]
 
 
-def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -> Job | str:
+def _job(survey: Survey, recipe: Recipe, species: str, size_class: str | None) -> SeriesJob | str:
     try:
         sample = prepare(survey, _for_series(recipe, species, size_class))
     except InputError as error:
         return str(error)
     warnings = tuple(note.text for note in sample.notes if note.warning)
-    return Job(sample.data, without_files(sample.recipe), sample.years, warnings)
+    return SeriesJob(sample.data, without_files(sample.recipe), sample.years, warnings)
 
 
-def run_job(job: Job | str) -> tuple[dict[str, object], Tables]:
+def run_job(job: SeriesJob | str) -> tuple[dict[str, object], Tables]:
     """A row of the summary, and what there is of "index" and "regions". A string is why no job could be made."""
     if isinstance(job, str):
         return {"status": "failed", "reason": job}, {}

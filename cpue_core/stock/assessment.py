@@ -15,7 +15,7 @@ from cpue_core.compositions.compose import Compositions, compose
 from cpue_core.export import jabba
 from cpue_core.export.comments import comment
 from cpue_core.export.observations import RELATIVE, Observations
-from cpue_core.export.stock_synthesis.data_file import DataFile
+from cpue_core.export.stock_synthesis.data_file import ModelDataFile
 from cpue_core.export.stock_synthesis.fleet import Fleet, Written
 from cpue_core.export.stock_synthesis.hand_over import Assessment, index_fleet, with_compositions, write_fleets
 from cpue_core.export.stock_synthesis.samples import units_per_cm
@@ -64,7 +64,7 @@ def observations(series: Series) -> Observations:
     return replace(found, about=tuple(about), flags=(*grave, *series.notes))
 
 
-def fleet_numbers(used: Sequence[Series], file: DataFile | None = None) -> dict[str, int]:
+def fleet_numbers(used: Sequence[Series], file: ModelDataFile | None = None) -> dict[str, int]:
     """A series with none takes the lowest that is free. In a data file it takes that of its own name, or none."""
     numbers = {own.name: number for own in used if (number := entry_of(own).fleet)}
     free = (number for number in count(1) if number not in numbers.values())

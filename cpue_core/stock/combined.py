@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from cpue_core.base.errors import InputError
 from cpue_core.estimators.table import log_se
 from cpue_core.stock import agreement
-from cpue_core.stock.conn import Posterior, conn
+from cpue_core.stock.conn import CombinedPosterior, conn
 from cpue_core.stock.series import Series
 
 LEFT_OUT_EFFORT = 0.3
@@ -103,16 +103,16 @@ def _wide(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.pivot(index="year", columns="name", values=column)[list(table["name"].unique())]
 
 
-def _fit(index: pd.DataFrame, cv: pd.DataFrame, effort: float = 1.0) -> Posterior:
+def _fit(index: pd.DataFrame, cv: pd.DataFrame, effort: float = 1.0) -> CombinedPosterior:
     values, cvs = index.to_numpy(float).T, cv.to_numpy(float).T
     if len(values) > 1:
         return conn(values, cvs, effort)
     # Alone, a series' process error cannot be told from the stock's changes, and the priors would only flatten it.
     own, reach = values[0] / values[0].mean(), np.exp(ndtri(0.975) * log_se(cvs[0]))
-    return Posterior(own, cvs[0], own / reach, own * reach, np.array([np.nan]), 0.0, 1)
+    return CombinedPosterior(own, cvs[0], own / reach, own * reach, np.array([np.nan]), 0.0, 1)
 
 
-def _cautions(index: pd.DataFrame, found: Posterior) -> list[str]:
+def _cautions(index: pd.DataFrame, found: CombinedPosterior) -> list[str]:
     if index.shape[1] == 1:
         return [
             f"{index.columns[0]} is the only series, so it is given as it is, at a mean of 1 and with no process "

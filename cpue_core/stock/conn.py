@@ -26,7 +26,7 @@ FEWEST_EFFECTIVE = 0.04
 
 
 @dataclass(frozen=True)
-class Posterior:
+class CombinedPosterior:
     index: Floats
     cv: Floats
     lower: Floats
@@ -38,7 +38,7 @@ class Posterior:
     """How many separate modes hold a twentieth of the posterior or more."""
 
 
-def conn(index: Floats, cv: Floats, effort: float = 1.0) -> Posterior:
+def conn(index: Floats, cv: Floats, effort: float = 1.0) -> CombinedPosterior:
     """Rows are series and columns years, with NaN where a series has no value. `effort` scales the work."""
     seen = ~np.isnan(index)
     logs = np.where(seen, np.log(index / np.nanmean(index, axis=1, keepdims=True)), 0.0)
@@ -62,7 +62,9 @@ def conn(index: Floats, cv: Floats, effort: float = 1.0) -> Posterior:
     by_block = ((centres - (centres @ weights)[:, None]) * weights).reshape(len(mean), 32, -1).sum(axis=2)
     error = float((np.linalg.norm(by_block, axis=1) / mean).max())
     modes = int((np.bincount(chains.mode_of(sd), weights) >= 0.05).sum())
-    return Posterior(mean, drawn.std(axis=1) / mean, lower, upper, (sd @ weights)[np.argsort(order)], error, modes)
+    return CombinedPosterior(
+        mean, drawn.std(axis=1) / mean, lower, upper, (sd @ weights)[np.argsort(order)], error, modes
+    )
 
 
 def _given(chains: Chains, sd: Floats) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from cpue_core.stock.series import Series
 
 
 @dataclass(frozen=True, eq=False)
-class Exhibit:
+class StockFigure:
     key: str
     title: str
     caption: str
@@ -28,15 +28,15 @@ _Parts = tuple[str, Figure | None, pd.DataFrame | None]
 _ALONE: _Parts = "This needs two series or more.", None, None
 
 
-def exhibits(combination: Combination, series: Sequence[Series]) -> list[Exhibit]:
+def exhibits(combination: Combination, series: Sequence[Series]) -> list[StockFigure]:
     """`series` may include those that are not used."""
     return [exhibit(key, combination, series) for key in KEYS]
 
 
-def exhibit(key: str, combination: Combination, series: Sequence[Series]) -> Exhibit:
+def exhibit(key: str, combination: Combination, series: Sequence[Series]) -> StockFigure:
     title, make, fewest = _EXHIBITS[key]
     working = [one for one in series if one.error is None]
-    return Exhibit(key, title, *(make(combination, working) if len(combination.series) >= fewest else _ALONE))
+    return StockFigure(key, title, *(make(combination, working) if len(combination.series) >= fewest else _ALONE))
 
 
 def _combined(found: Combination, _: Sequence[Series]) -> _Parts:

@@ -21,7 +21,7 @@ from cpue_core.report.sections.front import cover
 from cpue_core.stock.assessment import NEVER_BOTH, entry_of
 from cpue_core.stock.cards import Card, verdict_cells
 from cpue_core.stock.combined import Combination
-from cpue_core.stock.exhibits import Exhibit, exhibits
+from cpue_core.stock.exhibits import StockFigure, exhibits
 from cpue_core.stock.report_methods import REFERENCES, methods
 from cpue_core.stock.stock import Stock
 
@@ -47,7 +47,7 @@ _FAULTS = {
 
 @dataclass
 class _Text:
-    figures: dict[str, Exhibit]
+    figures: dict[str, StockFigure]
     blocks: list[Block] = field(default_factory=list)
     cited: Exhibits = field(default_factory=Exhibits)
 

@@ -38,7 +38,7 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class IndexColumns:
     year: Column
     series: Column | None
     pairs: list[Pair]
@@ -94,7 +94,7 @@ def _is_beside(column: Column, columns: list[Column]) -> bool:
     return rest != column.name and (not re.search(r"[^\W\d_]", stem) or _names_another(stem, column, columns))
 
 
-def layout(table: Table) -> Layout:
+def layout(table: Table) -> IndexColumns:
     year = named(table, YEARS) or next((own for own in table.columns[:2] if _holds_years(own)), None)
     if year is None:
         raise InputError(
@@ -114,7 +114,7 @@ def layout(table: Table) -> Layout:
         )
     pairs = [_pair(value, errors, numbers, columns, alone=len(values) == 1) for value in values]
     used = [year, series, *(own for pair in pairs for own in (pair.value, pair.error))]
-    return Layout(year, series, pairs, [own.name for own in rest if own not in used])
+    return IndexColumns(year, series, pairs, [own.name for own in rest if own not in used])
 
 
 def _holds_years(column: Column) -> bool:

@@ -13,12 +13,12 @@ from cpue_core.base.text import fold, fold_name, listing, suggest
 from cpue_core.intake.files import DataFile
 from cpue_core.intake.formats.detect import tables_in
 from cpue_core.intake.table import Column, Table
-from cpue_core.stock.index_columns import Layout, Pair, error_in, layout
+from cpue_core.stock.index_columns import IndexColumns, Pair, error_in, layout
 from cpue_core.stock.index_tables import ASSUMED_HEADER, PASTED, index_table, pasted
 from cpue_core.stock.stock import Entry, Stock
 from cpue_core.survey.published import MOST_USUAL_CV, read_steps
 
-__all__ = ["ERRORS", "Reading", "pasted", "read_indices"]
+__all__ = ["ERRORS", "IndexTable", "pasted", "read_indices"]
 
 ERRORS = {
     "cv": "CV",
@@ -32,7 +32,7 @@ MOST_SERIES = 100
 
 
 @dataclass(frozen=True)
-class Reading:
+class IndexTable:
     entries: tuple[Entry, ...]
     passed_over: list[str]
     """Words on the sheets, rows and columns that are in no series."""
@@ -42,7 +42,7 @@ class Reading:
     """Whether the table names its series itself."""
 
 
-def read_indices(files: Sequence[DataFile], error: str = "", sheet: str = "") -> Reading:
+def read_indices(files: Sequence[DataFile], error: str = "", sheet: str = "") -> IndexTable:
     """`error` is a key of ERRORS, or empty to tell from the table. A bad series is an entry with a `problem`."""
     if error and error not in ERRORS:
         raise InputError(f'"{error}" is no kind of error. {suggest(error, ERRORS, "kinds")}')
@@ -58,10 +58,10 @@ def read_indices(files: Sequence[DataFile], error: str = "", sheet: str = "") ->
         stock = stock.with_entry(replace(entry, name=stock.free_name(entry.name)))
     doubts = dict.fromkeys(entry.doubt for entry in entries if entry.doubt)
     are_named = len(entries) > 1 or any(own.series for _, own in found)
-    return Reading(stock.entries, list(dict.fromkeys(said)), " ".join(doubts), are_named)
+    return IndexTable(stock.entries, list(dict.fromkeys(said)), " ".join(doubts), are_named)
 
 
-def _layouts(files: Sequence[DataFile], sheet: str, said: list[str]) -> list[tuple[Table, Layout]]:
+def _layouts(files: Sequence[DataFile], sheet: str, said: list[str]) -> list[tuple[Table, IndexColumns]]:
     """A sheet may be passed over, but no whole file: the rest could be its errors, and be taken for indices."""
     found = []
     for file in files:
@@ -93,7 +93,7 @@ def _title(table: Table) -> str:
     return "Pasted index" if file == PASTED else sheet or file.rsplit(".", 1)[0].strip() or file
 
 
-def _paired(found: list[tuple[Table, Layout]], said: list[str]) -> list[tuple[Table, Layout, Table | None]]:
+def _paired(found: list[tuple[Table, IndexColumns]], said: list[str]) -> list[tuple[Table, IndexColumns, Table | None]]:
     """JABBA holds its errors in a second table with the same headings, which only its name tells from the first."""
     bare = [(table, own) for table, own in found if not own.series and not any(pair.error for pair in own.pairs)]
     errors = [table for table, _ in bare if error_in(_title(table))]
@@ -112,7 +112,7 @@ def _paired(found: list[tuple[Table, Layout]], said: list[str]) -> list[tuple[Ta
     return [(table, own, partners.get(table)) for table, own in found if table not in (*partners.values(), *catches)]
 
 
-def _entries(table: Table, own: Layout, errors: Table | None, error: str, said: list[str]) -> list[Entry]:
+def _entries(table: Table, own: IndexColumns, errors: Table | None, error: str, said: list[str]) -> list[Entry]:
     groups = {"": np.ones(len(table), bool)}
     if own.series:
         if (blank := own.series.missing() & ~own.pairs[0].value.missing()).any():

@@ -8,11 +8,11 @@ import pytest
 from cpue_core.compositions.comparing import side_by_side
 from cpue_core.figures import marks
 from cpue_core.figures.chart import Bubbles
-from cpue_core.figures.charts.year_classes import Scale, bubble_plot, ridgelines
+from cpue_core.figures.charts.year_classes import BinAxis, bubble_plot, ridgelines
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.screen.charts import plotly_spec
 
-AGES = Scale("age", "Age (years)", (0.0, 1.0, 2.0, 3.0))
+AGES = BinAxis("age", "Age (years)", (0.0, 1.0, 2.0, 3.0))
 SHARES = (0.64, 0.16, 0.0, 0.2)
 
 
@@ -44,8 +44,8 @@ def test_ridges_keep_the_gaps_between_surveys():
 
 
 def test_a_length_stands_at_its_bins_centre_and_an_age_at_the_mean_of_its_whole_years():
-    assert list(Scale("length", "", (10, 20, 40)).at([10, 20, 40])) == [15, 30, 50]
-    assert list(Scale("age", "", (0, 1, 3, 4)).at([0, 1, 3, 4])) == [0, 1.5, 3, 4]
+    assert list(BinAxis("length", "", (10, 20, 40)).at([10, 20, 40])) == [15, 30, 50]
+    assert list(BinAxis("age", "", (0, 1, 3, 4)).at([0, 1, 3, 4])) == [0, 1.5, 3, 4]
 
 
 @pytest.mark.parametrize("years", [[2001], range(1970, 2026), range(1990, 2020, 2)], ids=["one", "56", "biennial"])

@@ -9,7 +9,7 @@ from PIL import Image
 
 from cpue_core.figures import palette
 from cpue_core.figures.image.png import draw
-from cpue_core.figures.mapping.plane_maps import Scale, cells_map
+from cpue_core.figures.mapping.plane_maps import ColourScale, cells_map
 from cpue_core.figures.mapping.region import Region
 from cpue_core.figures.screen.plane_maps import plane_to_plotly
 from cpue_core.geo.plane import EqualArea
@@ -33,7 +33,7 @@ def test_cells_of_two_sizes_are_drawn_whole_and_the_water_between_is_blank():
 
 def test_all_years_share_a_scale_on_screen_and_on_paper():
     values = np.outer([1, np.nan, 10], np.geomspace(1, 10, len(CELLS)))
-    scale = Scale("Density", 1, 100, "log")
+    scale = ColourScale("Density", 1, 100, "log")
     figure = cells_map("Cod", Region(CELLS, None, CELLS), ["2001", "2002", "2003"], values, scale)
     assert [view.title for view in figure.views] == ["2001", "2003"]
     on_paper = [ax.images[0].get_array().filled(np.nan) for ax in draw(figure).axes if ax.images]

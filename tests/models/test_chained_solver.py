@@ -8,9 +8,9 @@ import pytest
 from cpue_core.geo.lattice import lattice_mesh
 from cpue_core.models.fields.blocks import RHO, RandomIntercept, RandomWalk, SpatialField, YearlyFields, field_blocks
 from cpue_core.models.fields.chained import ChainedPrior
-from cpue_core.models.fields.general import GeneralPrior, Structure
+from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.spde import Sites, Spde
-from cpue_core.models.fields.state import State
+from cpue_core.models.fields.state import StateSpace
 
 RANDOM = np.random.default_rng(5)
 YEAR = np.repeat(np.arange(6), [0, 12, 90, 0, 25, 1])
@@ -40,8 +40,8 @@ def priors(name, rho=0.6):
     values = {name: (15 + 3 * at if "range" in name else 0.4 + at / 10) for at, name in enumerate(names)}
     if RHO in values:
         values[RHO] = rho
-    chained = ChainedPrior(State(blocks, SITES, predictors), values)
-    return chained, GeneralPrior(Structure(blocks, SITES, predictors), values)
+    chained = ChainedPrior(StateSpace(blocks, SITES, predictors), values)
+    return chained, GeneralPrior(BlockStructure(blocks, SITES, predictors), values)
 
 
 def weights_for(prior):
@@ -122,9 +122,9 @@ def test_a_large_state_s_variances_are_in_single_precision_only_where_that_keeps
     mesh = lattice_mesh(PLACES, 1.8)
     sites = Sites(Spde(mesh), mesh.locate(PLACES), YEAR, SITES.years)
     blocks, values = field_blocks(sites, "ar1"), {"range": 9, "sigma_spatial": 1, "sigma_yearly": 0.7, RHO: 0.6}
-    chained = ChainedPrior(State(blocks, sites, 1), values)
+    chained = ChainedPrior(StateSpace(blocks, sites, 1), values)
     weights = scale * weights_for(chained)
-    ours, theirs = chained.posterior(weights), GeneralPrior(Structure(blocks, sites, 1), values).posterior(weights)
+    ours, theirs = chained.posterior(weights), GeneralPrior(BlockStructure(blocks, sites, 1), values).posterior(weights)
     assert (ours.precision == np.float32) == single
     (variances, traces), expected = ours.variances_and_traces(), theirs.variances_and_traces()
     assert variances == pytest.approx(expected[0], rel=2e-5)

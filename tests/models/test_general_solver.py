@@ -12,8 +12,8 @@ from cpue_core.geo.lattice import lattice_mesh
 from cpue_core.models.families import GAMMA, LOGNORMAL, TWEEDIE
 from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.fields.blocks import RHO, RandomIntercept, SpatialField, YearlyFields, field_blocks
-from cpue_core.models.fields.cholesky import Cholesky, Tiling
-from cpue_core.models.fields.general import GeneralPrior, Structure
+from cpue_core.models.fields.cholesky import BlockCholesky, Tiling
+from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.laplace import Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimizer import Optimizer, minimize_together
@@ -79,7 +79,7 @@ def totals_of(optimum):
 
 def fast_and_general(blocks):
     general = model_of(GAMMA, blocks)
-    vars(general)["prior_at"] = partial(GeneralPrior, Structure(blocks, SITES, 1))
+    vars(general)["prior_at"] = partial(GeneralPrior, BlockStructure(blocks, SITES, 1))
     return model_of(GAMMA, blocks), general
 
 
@@ -120,7 +120,7 @@ def test_with_two_predictors_the_totals_moments_equal_those_of_dense_algebra():
     """The epsilon method by its definition: the slope of the loss in ε, when ε T is added to the joint loss."""
     model = model_of(*LISTS["Poisson-link gamma"])
     laplace = at(model, start_of(model))
-    structure = Structure(model.blocks, SITES, 2)
+    structure = BlockStructure(model.blocks, SITES, 2)
     precision = GeneralPrior(structure, laplace.values).precision.toarray()
     to_stations = structure.to_stations.toarray()
     to_cells = (sparse.hstack([CELLS.matrix] * 2) @ structure.to_vertices[1]).toarray()
@@ -179,7 +179,7 @@ def test_the_tiled_cholesky_is_right_for_any_grouping():
     root = sparse.random_array((40, 40), density=0.03, rng=random, format="csr")
     matrix = sparse.csr_array(root @ root.T + sparse.eye_array(40))
     tiling = Tiling(random.integers(15, size=40), matrix)
-    cholesky, inverse = Cholesky(matrix, tiling), np.linalg.inv(matrix.toarray())
+    cholesky, inverse = BlockCholesky(matrix, tiling), np.linalg.inv(matrix.toarray())
     assert cholesky.log_determinant == pytest.approx(np.linalg.slogdet(matrix.toarray())[1])
     assert cholesky.solve(np.eye(40)) == pytest.approx(inverse)
     assert tiling.on_pattern(cholesky.inverse).toarray() == pytest.approx(inverse * (matrix.toarray() != 0))

@@ -11,9 +11,9 @@ from cpue_core.models.families import BINOMIAL, GAMMA, LOGNORMAL
 from cpue_core.models.families.poisson_link import PoissonLink
 from cpue_core.models.fields.anisotropy import SHAPE, ellipse
 from cpue_core.models.fields.blocks import ANISOTROPY, RANGE, field_blocks, kind_of
-from cpue_core.models.fields.general import GeneralPrior, Structure
+from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.independent import IndependentPrior
-from cpue_core.models.fields.joint import Joint
+from cpue_core.models.fields.joint import JointParameters
 from cpue_core.models.fields.laplace import Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimizer import Optimizer, minimize_together
@@ -67,7 +67,7 @@ def at(model, outer, *slack):
 
 def both_solvers(model, outer):
     other = replace(model)
-    vars(other)["prior_at"] = partial(GeneralPrior, Structure(model.blocks, model.sites, model.family.predictors))
+    vars(other)["prior_at"] = partial(GeneralPrior, BlockStructure(model.blocks, model.sites, model.family.predictors))
     return at(model, outer), at(other, outer)
 
 
@@ -168,7 +168,7 @@ def test_parts_fitted_together_have_the_covariance_of_their_summed_loss():
         [Optimizer(model, dict.fromkeys(model.scales, (-6, 6)), 0, lambda: None) for model in models],
         [(start_of(model), model.offset) for model in models],
     )
-    joint = Joint(models)
+    joint = JointParameters(models)
     outer = joint.agreed([optimum.laplace.outer for optimum in optima])
 
     def gradient(outer):

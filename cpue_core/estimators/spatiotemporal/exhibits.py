@@ -5,7 +5,7 @@ import pandas as pd
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.spatiotemporal.centre import centre_exhibits
 from cpue_core.estimators.spatiotemporal.index import Surface
-from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, cells_map, mesh_map
+from cpue_core.figures.mapping.plane_maps import ColourScale, PlaneMap, cells_map, mesh_map
 from cpue_core.figures.mapping.region import Region
 from cpue_core.recipe import Recipe
 from cpue_core.survey.catch.species import target_name
@@ -18,8 +18,8 @@ def surface_maps(surface: Surface, data: ModelData, recipe: Recipe) -> dict[str,
     layout, name, shown = surface.layout, target_name(recipe), ~data.hidden_years
     years, dots = data.year.named(shown), data.geometry.places if data.gate.shows_records else data.geometry.places[:0]
     region = Region(layout.grid.places, layout.plane, layout.grid.places)
-    density = Scale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
-    spread = Scale.over("SD of log density", surface.log_sd, log=False)
+    density = ColourScale.over(f"Density ({recipe.rate_unit})", surface.density, log=True)
+    spread = ColourScale.over("SD of log density", surface.log_sd, log=False)
     return {
         "density": cells_map(f"{name}: predicted density", region, years, surface.density[shown], density),
         "uncertainty": cells_map(f"{name}: uncertainty of the density", region, years, surface.log_sd[shown], spread),

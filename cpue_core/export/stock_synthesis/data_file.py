@@ -26,14 +26,14 @@ class Row(NamedTuple):
     lines: range
 
 
-class Rows(NamedTuple):
+class RowBlock(NamedTuple):
     rows: list[Row]
     end: int
     """The line of the -9999."""
 
 
 @dataclass(frozen=True)
-class DataFile:
+class ModelDataFile:
     lines: list[bytes]
     """With their line ends."""
     years: range
@@ -43,14 +43,14 @@ class DataFile:
     timings: list[float]
     names: list[str]
     setups: list[list[Word]]
-    index: Rows
+    index: RowBlock
     population_bins: tuple[float, ...]
     length_bins: tuple[float, ...]
-    lengths: Rows | None
+    lengths: RowBlock | None
     age_bins: tuple[float, ...] = ()
     ageing_errors: int = 0
     lbin_method: int = 0
-    ages: Rows | None = None
+    ages: RowBlock | None = None
 
     @property
     def fleet_listing(self) -> str:
@@ -115,7 +115,7 @@ class _Reader:
             words += self.take(1, what)
         return words
 
-    def rows(self, width: int, noun: str) -> Rows:
+    def rows(self, width: int, noun: str) -> RowBlock:
         """Rows are replaced by whole lines, so each must end one. That also shows a row that is a number short."""
         rows: list[Row] = []
         what = f"a row of {noun}, with {width} numbers"
@@ -129,10 +129,10 @@ class _Reader:
         last = self.line(what)
         if any(len(row.lines) > 1 for row in rows):
             self.take(max(width - len(last), 0), what)
-        return Rows(rows, last[0].line)
+        return RowBlock(rows, last[0].line)
 
 
-def read_data_file(content: bytes, name: str) -> DataFile:
+def read_data_file(content: bytes, name: str) -> ModelDataFile:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         raise InputError(f"{name} is in UTF-16, which Stock Synthesis cannot read. Save it as plain text or UTF-8.")
     lines = content.splitlines(keepends=True)
@@ -152,7 +152,7 @@ def read_data_file(content: bytes, name: str) -> DataFile:
         ) from None
 
 
-def _sections(read: _Reader, lines: list[bytes]) -> DataFile:
+def _sections(read: _Reader, lines: list[bytes]) -> ModelDataFile:
     first = read.whole("the first year", 0)
     years = range(first, read.whole("the last year", first) + 1)
     seasons = read.numbers(read.whole("the number of seasons", 1, 52), "the months in each season")
@@ -179,13 +179,13 @@ def _sections(read: _Reader, lines: list[bytes]) -> DataFile:
     known = (lines, years, seasons, sexes, timings, names, setups, index, population or length_bins, length_bins)
     age_bins = read.edges(read.whole("the number of age bins", 0), "the age bins")
     if not age_bins:
-        return DataFile(*known, lengths)
+        return ModelDataFile(*known, lengths)
     errors = read.whole("the number of ageing-error definitions", 0)
     read.numbers(2 * errors * (oldest + 1), "an ageing-error definition")
     for _ in range(count):
         read.line("each fleet's settings for ages")
     method = read.whole("the Lbin_method", 1, 3)
-    return DataFile(*known, lengths, age_bins, errors, method, read.rows(9 + sexes * len(age_bins), "ages"))
+    return ModelDataFile(*known, lengths, age_bins, errors, method, read.rows(9 + sexes * len(age_bins), "ages"))
 
 
 def _setup(read: _Reader, fleet: int) -> list[Word]:
@@ -208,7 +208,7 @@ def _population_bins(read: _Reader) -> tuple[float, ...]:
     return read.edges(read.whole(what, 1), what) if method == 3 else ()
 
 
-def _lengths(read: _Reader, fleets: int, sexes: int) -> tuple[tuple[float, ...], Rows | None]:
+def _lengths(read: _Reader, fleets: int, sexes: int) -> tuple[tuple[float, ...], RowBlock | None]:
     use = read.whole("the switch for length compositions", 0, 2)
     if use == 0:
         return (), None

@@ -25,7 +25,7 @@ class Observation(NamedTuple):
     remark: str = ""
 
 
-class Sample(NamedTuple):
+class CompositionRow(NamedTuple):
     """One row of a composition."""
 
     year: int
@@ -44,9 +44,9 @@ class Samples:
     length_bins: tuple[float, ...]
     """Lower edges, in cm."""
     age_bins: tuple[float, ...]
-    lengths: Sequence[Sample]
-    ages: Sequence[Sample] = ()
-    age_at_length: Sequence[Sample] = ()
+    lengths: Sequence[CompositionRow]
+    ages: Sequence[CompositionRow] = ()
+    age_at_length: Sequence[CompositionRow] = ()
 
     @property
     def sexes(self) -> int:
@@ -99,7 +99,7 @@ def index_rows(fleet: Fleet) -> list[str]:
     ]
 
 
-def _row(row: Sample, fleet: int, sexes: int, ageing: Sequence[float] = ()) -> str:
+def _row(row: CompositionRow, fleet: int, sexes: int, ageing: Sequence[float] = ()) -> str:
     males = row.males if sexes == 2 else ()
     return words((row.year, row.month, fleet, row.sex, 0, *ageing, row.size, *row.females, *males))
 

@@ -9,7 +9,7 @@ from cpue_core.compositions import compose as composing
 from cpue_core.export.comments import comment
 from cpue_core.export.observations import Observations
 from cpue_core.export.stock_synthesis.blocks import write_blocks
-from cpue_core.export.stock_synthesis.data_file import DataFile
+from cpue_core.export.stock_synthesis.data_file import ModelDataFile
 from cpue_core.export.stock_synthesis.fleet import Fleet, Observation, Written
 from cpue_core.export.stock_synthesis.into import write_into
 from cpue_core.export.stock_synthesis.samples import Compose, samples_of
@@ -21,7 +21,7 @@ from cpue_core.review.review import Review
 class Assessment:
     """What is known of the model that takes the data."""
 
-    file: DataFile | None = None
+    file: ModelDataFile | None = None
     sexes: int | None = None
     """For blocks to paste; a data file states its own."""
     marginal_ages: bool = False

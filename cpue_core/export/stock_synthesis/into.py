@@ -9,7 +9,7 @@ from itertools import accumulate
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import listing
-from cpue_core.export.stock_synthesis.data_file import DataFile, Row, Rows
+from cpue_core.export.stock_synthesis.data_file import ModelDataFile, Row, RowBlock
 from cpue_core.export.stock_synthesis.fleet import (
     Fleet,
     Samples,
@@ -27,7 +27,7 @@ DISCARDED = 1
 
 
 class _Edits:
-    def __init__(self, file: DataFile) -> None:
+    def __init__(self, file: ModelDataFile) -> None:
         self.file = file
         self.lines = list(file.lines)
         self.before: dict[int, bytes] = {}
@@ -36,7 +36,7 @@ class _Edits:
     def warn(self, code: str, finding: str, cure: str = "") -> None:
         self.notes.append(Note(code, finding, cure, warning=True))
 
-    def swap(self, section: Rows, fleet: int, new: Sequence[str], noun: str) -> None:
+    def swap(self, section: RowBlock, fleet: int, new: Sequence[str], noun: str) -> None:
         """The new rows stand where the first old one stood, or else at the end of the list."""
         old = self.rows_of(section, fleet)
         at = old[0].lines[0] if old else section.end
@@ -52,7 +52,7 @@ class _Edits:
             text = f"Fleet {fleet} had rows of {noun} in {year_listing(lost)}, and now has none there."
             self.warn("ss3-years-lost", text, "Check that this is the right fleet.")
 
-    def rows_of(self, section: Rows, fleet: int) -> list[Row]:
+    def rows_of(self, section: RowBlock, fleet: int) -> list[Row]:
         """Rows that a negative year has switched off stay, and so do samples of discards: we replace neither."""
         own = [row for row in section.rows if abs(row.numbers[FLEET]) == fleet and row.numbers[YEAR] >= 0]
         return [row for row in own if section is self.file.index or row.numbers[PARTITION] != DISCARDED]
@@ -61,7 +61,7 @@ class _Edits:
         return b"".join(self.before.get(at, b"") + line for at, line in enumerate(self.lines))
 
 
-def write_into(file: DataFile, fleets: Sequence[Fleet], ageing_error: int | None = None) -> Written:
+def write_into(file: ModelDataFile, fleets: Sequence[Fleet], ageing_error: int | None = None) -> Written:
     if sum(file.seasons) < 11.9:
         raise InputError(
             f"A year of this model lasts {sum(file.seasons):g} months, so its years are not the calendar's. Export the "
@@ -101,7 +101,7 @@ def _within_years(edits: _Edits, fleet: Fleet) -> Fleet:
     return replace(fleet, observations=[row for row in fleet.observations if row.year in years], compositions=own)
 
 
-def _check_timing(file: DataFile, fleet: Fleet) -> None:
+def _check_timing(file: ModelDataFile, fleet: Fleet) -> None:
     """Timing -1 moves each observation to the middle of its season, and two at one time are fatal."""
     ends = [12 * months / sum(file.seasons) for months in accumulate(file.seasons)]
     times = Counter((row.year, bisect_right(ends, row.month - 1)) for row in fleet.observations)
@@ -166,7 +166,7 @@ def _ages(edits: _Edits, fleet: int, samples: Samples, ageing_error: int | None)
     edits.notes += age_notes(samples)
 
 
-def _spans(file: DataFile) -> list[tuple[float, float]]:
+def _spans(file: ModelDataFile) -> list[tuple[float, float]]:
     """Lbin_lo and Lbin_hi of each length bin, or none if they cannot be given.
 
     Every Lbin_method ends as a range of population bins (SS_readdata_330.tpl), so a wide bin must name the first and

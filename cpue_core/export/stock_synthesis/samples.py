@@ -9,8 +9,8 @@ import pandas as pd
 from cpue_core.base.errors import InputError, Note
 from cpue_core.base.steps import year_listing, year_of
 from cpue_core.compositions.compose import Compositions
-from cpue_core.export.stock_synthesis.data_file import DataFile
-from cpue_core.export.stock_synthesis.fleet import SEX_CODES, Sample, Samples, words
+from cpue_core.export.stock_synthesis.data_file import ModelDataFile
+from cpue_core.export.stock_synthesis.fleet import SEX_CODES, CompositionRow, Samples, words
 from cpue_core.recipe import Recipe
 
 Compose = Callable[[Recipe], Compositions]
@@ -22,7 +22,7 @@ def units_per_cm(recipe: Recipe) -> int | None:
 
 
 def samples_of(
-    recipe: Recipe, compose: Compose, month_of: Callable[[int], float], file: DataFile | None, sexes: int | None
+    recipe: Recipe, compose: Compose, month_of: Callable[[int], float], file: ModelDataFile | None, sexes: int | None
 ) -> tuple[Samples, list[Note]]:
     per_cm = units_per_cm(recipe)
     if per_cm is None:
@@ -46,7 +46,7 @@ def samples_of(
 
 
 def _for_model(
-    recipe: Recipe, compose: Compose, per_cm: int, file: DataFile | None, sexes: int | None
+    recipe: Recipe, compose: Compose, per_cm: int, file: ModelDataFile | None, sexes: int | None
 ) -> tuple[Compositions, list[Note]]:
     own = compose(recipe)
     rules, changes, notes = own.rules, [], []
@@ -77,7 +77,7 @@ def _for_model(
 
 def _marginal(
     table: pd.DataFrame, sizes: pd.DataFrame, month_of: Callable[[int], float], hidden: list[int]
-) -> list[Sample]:
+) -> list[CompositionRow]:
     if table.empty:
         return []
     wide = table.pivot(index=["year", "sex"], columns="bin", values="proportion")
@@ -90,11 +90,11 @@ def _marginal(
         if np.isnan(total) or pd.isna(size):
             hidden.append(step)
         elif total > 0 and size > 0:
-            rows.append(Sample(int(year_of(step)), month_of(step), SEX_CODES[sexes], size, females, males))
+            rows.append(CompositionRow(int(year_of(step)), month_of(step), SEX_CODES[sexes], size, females, males))
     return rows
 
 
-def _at_length(found: Compositions, month_of: Callable[[int], float], hidden: list[int]) -> list[Sample]:
+def _at_length(found: Compositions, month_of: Callable[[int], float], hidden: list[int]) -> list[CompositionRow]:
     """Each sex has rows of its own, as the manual advises, so that the sex ratio at a length is not fitted twice."""
     if found.age_at_length.empty:
         return []
@@ -107,5 +107,5 @@ def _at_length(found: Compositions, month_of: Callable[[int], float], hidden: li
         elif size > 0:
             females, males = (none, ages) if sex == "male" else (ages, none)
             place = found.length_bins.index(length)
-            rows.append(Sample(int(year_of(step)), month_of(step), SEX_CODES[sex], size, females, males, place))
+            rows.append(CompositionRow(int(year_of(step)), month_of(step), SEX_CODES[sex], size, females, males, place))
     return rows

@@ -9,7 +9,7 @@ from cpue_core.base.steps import step_name, step_noun
 from cpue_core.compositions.comparing import side_by_side
 from cpue_core.compositions.compose import Compositions
 from cpue_core.figures.chart import Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
-from cpue_core.figures.charts.year_classes import Scale, bubble_plot, by_sex, key_plot, ridgelines
+from cpue_core.figures.charts.year_classes import BinAxis, bubble_plot, by_sex, key_plot, ridgelines
 from cpue_core.recipe import Recipe
 from cpue_core.survey.lengths import length_words
 
@@ -40,11 +40,11 @@ class Plates:
     def has_sexes(self) -> bool:
         return not self.found.sex_ratio.empty
 
-    def _scale(self, kind: str) -> Scale:
+    def _scale(self, kind: str) -> BinAxis:
         if kind == "age":
-            return Scale(kind, "Age (years)", self.found.age_bins)
+            return BinAxis(kind, "Age (years)", self.found.age_bins)
         words = length_words(self.recipe)
-        return Scale(kind, words[0].upper() + words[1:], self.found.length_bins)
+        return BinAxis(kind, words[0].upper() + words[1:], self.found.length_bins)
 
     def _sums(self, kind: str) -> str:
         sexes, words = set(self.table(kind)["sex"]), ""

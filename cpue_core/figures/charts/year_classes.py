@@ -31,7 +31,7 @@ def _centres(bins: Sequence[float], kind: str) -> pd.Series:
 
 
 @dataclass(frozen=True)
-class Scale:
+class BinAxis:
     """The bins of lengths or of ages, as an axis."""
 
     kind: str
@@ -76,7 +76,7 @@ def _fullest(table: pd.DataFrame, rows: pd.DataFrame) -> float:
     return float(table.loc[alike, "proportion"].max())
 
 
-def _tips(rows: pd.DataFrame, scale: Scale) -> list[str]:
+def _tips(rows: pd.DataFrame, scale: BinAxis) -> list[str]:
     cells = zip(rows["year"].tolist(), scale.names(rows["bin"]), rows["proportion"].tolist(), strict=True)
     return [
         f"{step_name(year)}, {name}: {'hidden' if math.isnan(share) else f'{share:.1%}'}" for year, name, share in cells
@@ -92,7 +92,7 @@ def _key(fullest: float, across: axes.Range, y: float, diameter: float, width: f
     return Bubbles(x, np.full(shares.size, y), shares / fullest, labels, diameter, colour=-1, key=True)
 
 
-def _diagonals(years: pd.Series, scale: Scale) -> Line:
+def _diagonals(years: pd.Series, scale: BinAxis) -> Line:
     """A line along each year class, or every fifth where they would crowd."""
     a_year = 4 if are_quarters(years) else 1
     (first, last), (young, old) = (int(years.min()), int(years.max())), scale.reach
@@ -108,7 +108,7 @@ def _diagonals(years: pd.Series, scale: Scale) -> Line:
     return Line(x, y, colour=-1, markers=False, faint=True, details=words)
 
 
-def bubble_plot(composition: pd.DataFrame, scale: Scale) -> Panels:
+def bubble_plot(composition: pd.DataFrame, scale: BinAxis) -> Panels:
     years, (low, high) = composition["year"], scale.reach
     across = float(years.min()) - 0.5, float(years.max()) + 0.5
     cell = min(_WIDTH / (across[1] - across[0]), _HEIGHT / len(scale.bins))
@@ -129,7 +129,7 @@ def bubble_plot(composition: pd.DataFrame, scale: Scale) -> Panels:
     return Panels(title, tuple(charts), columns=1, share_y=True, stretch=1.4 if len(charts) < 3 else 2.0)
 
 
-def ridgelines(composition: pd.DataFrame, scale: Scale) -> Panels:
+def ridgelines(composition: pd.DataFrame, scale: BinAxis) -> Panels:
     """Time runs down the page, and a year with no survey leaves its gap."""
     years = np.unique(composition["year"])
     gap = float(np.median(np.diff(years))) if years.size > 1 else 1.0
@@ -154,7 +154,7 @@ def ridgelines(composition: pd.DataFrame, scale: Scale) -> Panels:
     return Panels(title, tuple(charts), columns=len(charts), share_y=True, stretch=stretch)
 
 
-def key_plot(key: pd.DataFrame, lengths: Scale, ages: Scale) -> Panels:
+def key_plot(key: pd.DataFrame, lengths: BinAxis, ages: BinAxis) -> Panels:
     sexes, (low, high), (young, old) = by_sex(key), lengths.reach, ages.reach
     width, rise, across = _WIDTH / len(sexes) - 40, (high - low) or 1.0, (young - 0.5, old + 0.5)
     diameter = float(np.clip(1.4 * min(width / len(ages.bins), 340 / len(lengths.bins)), 10, 26))

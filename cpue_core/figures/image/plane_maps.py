@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from cpue_core.figures import axes, palette
 from cpue_core.figures.image import page
 from cpue_core.figures.image.maps import draw_scale_bar, largest_panels
-from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale, View
+from cpue_core.figures.mapping.plane_maps import ColourScale, PlaneMap, View
 from cpue_core.figures.mapping.region import Region
 
 _KEY, _PANEL_TITLE = 0.62, 0.24
@@ -95,7 +95,7 @@ def _dress(ax: Axes, region: Region, width: float, font: float) -> bool:
     return marks is None
 
 
-def _colour_bar(ax: Axes, scale: Scale, colours: Colormap, remark: str) -> None:
+def _colour_bar(ax: Axes, scale: ColourScale, colours: Colormap, remark: str) -> None:
     ends = "max" if scale.kind == "linear" else "both"
     bar = ax.figure.colorbar(ScalarMappable(Normalize(0, 1), colours), cax=ax, orientation="horizontal", extend=ends)
     bar.set_ticks([at for at, _ in scale.marks], labels=[label for _, label in scale.marks])

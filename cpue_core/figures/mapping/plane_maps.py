@@ -25,7 +25,7 @@ _WIDEST = 1000
 
 
 @dataclass(frozen=True)
-class Scale:
+class ColourScale:
     """Values beyond its ends take the colour of the end."""
 
     title: str
@@ -34,7 +34,7 @@ class Scale:
     kind: Literal["log", "linear", "signed"]
 
     @classmethod
-    def over(cls, title: str, values: Floats, *, log: bool) -> "Scale":
+    def over(cls, title: str, values: Floats, *, log: bool) -> "ColourScale":
         some = values.ravel()[:: 1 + values.size // 200_000]
         some = some[np.isfinite(some) & (some > 0)]
         low, high = np.quantile(some, [0.005, 0.995]).tolist() if some.size else (1.0, 1.0)
@@ -81,7 +81,7 @@ class PlaneMap:
     title: str
     region: Region
     views: tuple[View, ...]
-    scale: Scale | None = None
+    scale: ColourScale | None = None
     mesh: Mesh | None = None
     remark: str = ""
     """What the rule of three hides."""
@@ -122,7 +122,7 @@ def points_map(
     title: str,
     places: Floats,
     values: Floats,
-    scale: Scale,
+    scale: ColourScale,
     plane: Plane | None = None,
     years: Ints | None = None,
     gate: Gate | None = None,
@@ -142,12 +142,12 @@ def points_map(
     return PlaneMap(title, Region(places[placed][~strays(places[placed])], plane), views, scale)
 
 
-def residual_scale(residuals: Floats) -> Scale:
+def residual_scale(residuals: Floats) -> ColourScale:
     limit = robust_limit(np.abs(residuals)) or 1.0
-    return Scale("Quantile residual", -limit, limit, "signed")
+    return ColourScale("Quantile residual", -limit, limit, "signed")
 
 
-def cells_map(title: str, region: Region, years: Sequence[str], values: Floats, scale: Scale) -> PlaneMap:
+def cells_map(title: str, region: Region, years: Sequence[str], values: Floats, scale: ColourScale) -> PlaneMap:
     """A view for each year that has values."""
     views = (View(year, own) for year, own in zip(years, values, strict=True) if not np.isnan(own).all())
     return PlaneMap(title, region, tuple(views), scale)

@@ -14,7 +14,7 @@ from PIL import Image
 from cpue_core.base.levels import Floats
 from cpue_core.figures import palette
 from cpue_core.figures.mapping.graticule import ScaleBar
-from cpue_core.figures.mapping.plane_maps import PlaneMap, Scale
+from cpue_core.figures.mapping.plane_maps import ColourScale, PlaneMap
 from cpue_core.figures.mapping.region import Region
 from cpue_core.figures.marks import stretches
 from cpue_core.geo.coast import Shore
@@ -80,7 +80,7 @@ def scale_bar_shape(bar: ScaleBar) -> dict[str, Any]:
     return {"type": "line", "x0": bar.left, "x1": bar.right, "y0": bar.y, "y1": bar.y} | style
 
 
-def _colour_axis(scale: Scale | None) -> dict[str, Any]:
+def _colour_axis(scale: ColourScale | None) -> dict[str, Any]:
     if scale is None:
         return {"colorscale": [palette.DOMAIN] * 2, "showscale": False}
     bar = {"title": {"text": html.escape(scale.title, quote=False), "side": "right"}, "thickness": 14}
@@ -91,7 +91,7 @@ def _scatter(points: Floats, mode: str = "markers", **style: Any) -> go.Scatter:
     return go.Scatter(x=points[:, 0], y=points[:, 1], mode=mode, showlegend="name" in style, **style)
 
 
-def _cells(region: Region, values: Floats, scale: Scale | None) -> go.Image:
+def _cells(region: Region, values: Floats, scale: ColourScale | None) -> go.Image:
     """A picture is far smaller than a heat map, which keeps the year slider quick."""
     colours = palette.ramp(scale.colours, np.nan_to_num(scale.share(values))) if scale else palette.rgb(palette.DOMAIN)
     cells = np.column_stack([np.broadcast_to(colours, (len(values), 3)), 255 * ~np.isnan(values)])

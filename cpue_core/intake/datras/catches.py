@@ -31,7 +31,7 @@ NORTH_SEA_STANDARD = ("126417", "126425", "127023", "126436", "126437", "126438"
 """Herring, sprat, mackerel, cod, haddock, whiting and Norway pout: standard species of NS-IBTS."""
 
 
-class Catches:
+class SpeciesRows:
     """One species' rows of HL, and the hauls that they belong to."""
 
     def __init__(self, hauls: Table, table: Table, species: str, rows: Ints, haul_of_row: Ints) -> None:
@@ -73,7 +73,7 @@ def as_caught(
     """The catch per haul, NaN where it is unknown, and each reason for that with the hauls that it holds for."""
     if not is_lengths(catch) or SPECIES not in catch:
         return caught, []
-    found = Catches(stations, catch, species, rows, station_of_row)
+    found = SpeciesRows(stations, catch, species, rows, station_of_row)
     amount = catch[amount].name if amount else None
     by_weight = amount in (WEIGHT_KG, found.name("CatCatchWgt"), found.name("SubWgt")) and WEIGHT_KG in catch
     hours, unknown = _hours(stations, notes)
@@ -112,7 +112,7 @@ def _hours(hauls: Table, notes: list[Note]) -> tuple[Floats, Unknown]:
     ]
 
 
-def _not_recorded(found: Catches, notes: list[Note]) -> Unknown:
+def _not_recorded(found: SpeciesRows, notes: list[Note]) -> Unknown:
     """The codes name groups of species, which differ by survey. So the rows must show that this one was looked for."""
     hauls, fields = found.hauls, ("StdSpecRecCode", "BySpecRecCode")
     standard, bycatch = (among(hauls, field, [1], blank=True) for field in fields)
@@ -144,7 +144,7 @@ def _not_recorded(found: Catches, notes: list[Note]) -> Unknown:
     ]
 
 
-def _not_valid(found: Catches, by_weight: bool, made: bool) -> Unknown:
+def _not_valid(found: SpeciesRows, by_weight: bool, made: bool) -> Unknown:
     table, name = found.table, found.name("SpecVal")
     usable = among(table, "SpecVal", [*COUNTED, PRESENT, WEIGHED], blank=True)
     unknown = [
@@ -160,7 +160,7 @@ def _not_valid(found: Catches, by_weight: bool, made: bool) -> Unknown:
     return unknown
 
 
-def _partly_valid(found: Catches, caught: Floats) -> list[Note]:
+def _partly_valid(found: SpeciesRows, caught: Floats) -> list[Note]:
     hauls = found.where(among(found.table, "SpecVal", [PARTLY_VALID])) & ~np.isnan(caught)
     if not hauls.any():
         return []
@@ -171,7 +171,7 @@ def _partly_valid(found: Catches, caught: Floats) -> list[Note]:
     return [Note("datras-partly-valid", text, "ICES allows that for commercial and assessed species.")]
 
 
-def _filtered_unseen(found: Catches) -> Mask:
+def _filtered_unseen(found: SpeciesRows) -> Mask:
     """Nobody knows whether fish that were only counted would pass a filter on length or sex."""
     removed = np.isin(found.taxon_of_row, found.taxon_of_row[found.rows])
     removed[found.rows] = False
@@ -182,7 +182,7 @@ def _filtered_unseen(found: Catches) -> Mask:
     return found.anywhere(removed & unmeasured & (raised.numbers() > 0))
 
 
-def _totals_disagree(found: Catches, caught: Floats, hours: Floats) -> list[Note]:
+def _totals_disagree(found: SpeciesRows, caught: Floats, hours: Floats) -> list[Note]:
     category, stated = amounts.categories(found.table), numbers(found.table, "TotalNo")
     raised = sums(category, np.nan_to_num(found.table[RAISED].numbers()))
     gap = found.total(np.where(firsts(category) & (stated > 0), stated - raised, 0)) * hours
@@ -197,7 +197,7 @@ def _totals_disagree(found: Catches, caught: Floats, hours: Floats) -> list[Note
     return [Note("datras-totals", text, "Check those hauls.", warning=True)]
 
 
-def _shared_weights(found: Catches) -> list[Note]:
+def _shared_weights(found: SpeciesRows) -> list[Note]:
     shared = found.where(amounts.weighings(found.table)[1])
     if not shared.any():
         return []
@@ -209,7 +209,7 @@ def _shared_weights(found: Catches) -> list[Note]:
     return [Note("datras-weights", text, warning=True)]
 
 
-def _unweighed(found: Catches, caught: Floats) -> list[Note]:
+def _unweighed(found: SpeciesRows, caught: Floats) -> list[Note]:
     lost = int(found.where(found.table[WEIGHT_KG].missing()).sum())
     text = (
         f"{found.species} has no weight in {count(lost, 'haul')} that caught it. Those hauls are left out while hauls "
@@ -219,7 +219,7 @@ def _unweighed(found: Catches, caught: Floats) -> list[Note]:
     return [Note("datras-weights", text, cure, warning=True)] if lost > 0.02 * (caught > 0).sum() else []
 
 
-def _other_amount(found: Catches, amount: str | None, by_weight: bool, caught: Floats, hours: Floats) -> list[Note]:
+def _other_amount(found: SpeciesRows, amount: str | None, by_weight: bool, caught: Floats, hours: Floats) -> list[Note]:
     """A warning unless the recipe's own amount comes to the catch as it is made here, in number, kg or g."""
     for name, scale in ((RAISED, 1), (WEIGHT_KG, 1), (WEIGHT_KG, 1000)):
         if (column := found.table.get(name)) and not column.doubt:
@@ -235,7 +235,7 @@ def _other_amount(found: Catches, amount: str | None, by_weight: bool, caught: F
     return [Note("datras-amount", text, cure, warning=True)]
 
 
-def _other_code_list(found: Catches) -> list[Note]:
+def _other_code_list(found: SpeciesRows) -> list[Note]:
     """Where no AphiaID ties two lists together, a haul coded wholly in another list cannot show this species."""
     keys, joined = {taxon.key for taxon in found.own}, found.haul_of_row >= 0
     lists = {taxon.code_list for taxon in found.taxa if taxon.key in keys}

@@ -57,11 +57,11 @@ HAUL_KEY = (*TRIP, "Gear", "StNo", "HaulNo")
 RAISED, WEIGHT_KG, LENGTH_CM, SPECIES = "NumberRaised", "Weight_kg", "Length_cm", "ValidSpecies"
 
 
-class Names(Protocol):
+class FieldNames(Protocol):
     def __contains__(self, name: str, /) -> bool: ...
 
 
-def spelling(names: Names, field: str) -> str | None:
+def spelling(names: FieldNames, field: str) -> str | None:
     return next((name for name in (field, *SYNONYMS.get(field, ())) if name in names), None)
 
 
@@ -69,21 +69,21 @@ def find(table: Table, field: str) -> Column | None:
     return table.get(spelling(table, field) or field)
 
 
-def _has(names: Names, *fields: str) -> bool:
+def _has(names: FieldNames, *fields: str) -> bool:
     return any(spelling(names, field) for field in fields)
 
 
-def is_hauls(names: Names) -> bool:
+def is_hauls(names: FieldNames) -> bool:
     needs = [("HaulNo",), ("HaulDur",), ("RecordType", "DataType", "HaulVal"), ("Quarter",)]
     return all(_has(names, *fields) for fields in needs)
 
 
-def is_lengths(names: Names) -> bool:
+def is_lengths(names: FieldNames) -> bool:
     needs = [("HaulNo",), ("HLNoAtLngt",), ("TotalNo", "SubFactor"), ("SpecCode", "ValidAphiaID")]
     return all(_has(names, *fields) for fields in needs)
 
 
-def is_ages(names: Names) -> bool:
+def is_ages(names: FieldNames) -> bool:
     return _has(names, "RecordType") and _has(names, "IndWgt")
 
 

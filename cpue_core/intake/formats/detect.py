@@ -72,7 +72,7 @@ def _sheet(content: bytes, sheet: str, unworked: bool, label: str, reading: Read
     return spreadsheet.read_sheet(label, content, sheet, unworked, reading)
 
 
-def _frame(frame: r_files.Frame, label: str, _: Reading) -> TextGrid:
+def _frame(frame: r_files.RDataFrame, label: str, _: Reading) -> TextGrid:
     return r_files.read_frame(label, frame)
 
 

@@ -23,13 +23,13 @@ _NESTING = 3
 
 
 @dataclass(frozen=True)
-class Frame:
+class RDataFrame:
     table: RObject
     notes: tuple[Note, ...]
     """About the rest of its file."""
 
 
-def r_frames(name: str, content: bytes) -> dict[str, Frame]:
+def r_frames(name: str, content: bytes) -> dict[str, RDataFrame]:
     """The data frames in an .rds or .rda file, by name; one that stands alone has the name ""."""
     with parser_errors(name, "R data"):
         found = list(_objects(r_objects.parse(content), "", 0))
@@ -39,7 +39,7 @@ def r_frames(name: str, content: bytes) -> dict[str, Frame]:
         only = f", only {others}" if others else ""
         raise InputError(f"{name} holds no data frame{only}. In R, save the table itself, or write it as CSV.")
     note = Note("object-skipped", f"In {name}, all but the data frames was passed over: {others}.")
-    return {path: Frame(table, (note,) if others else ()) for path, table in tables.items()}
+    return {path: RDataFrame(table, (note,) if others else ()) for path, table in tables.items()}
 
 
 def _is_model(item: RObject) -> bool:
@@ -67,7 +67,7 @@ def _what(item: RObject) -> str:
     return kinds.get(item.kind, "an R object")
 
 
-def read_frame(name: str, frame: Frame) -> TextGrid:
+def read_frame(name: str, frame: RDataFrame) -> TextGrid:
     notes = list(frame.notes)
     with parser_errors(name, "R data"):
         rows = _height(frame.table)

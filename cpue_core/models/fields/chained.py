@@ -13,13 +13,13 @@ from cpue_core.models.fields.blocks import Block, SpatialField, Values, YearlyFi
 from cpue_core.models.fields.general import THETA_STEP
 from cpue_core.models.fields.kalman import KalmanPosterior
 from cpue_core.models.fields.spde import Matern
-from cpue_core.models.fields.state import State, fades
+from cpue_core.models.fields.state import StateSpace, fades
 
 
 class Chain:
     """One block. Its covariance is S ⊗ Σ, with S among years."""
 
-    def __init__(self, block: Block, span: slice, state: State, values: Values) -> None:
+    def __init__(self, block: Block, span: slice, state: StateSpace, values: Values) -> None:
         self.block, self.span, self.state, self.values = block, span, state, values
         self.among_years = self._among_years(values)
         self.kept, self.added = _steps(self.among_years)
@@ -107,7 +107,7 @@ def _steps(among_years: Floats) -> Floats:
 
 
 class ChainedPrior:
-    def __init__(self, state: State, values: Values) -> None:
+    def __init__(self, state: StateSpace, values: Values) -> None:
         self.state, self.names = state, list(values)
         self.chains = [Chain(block, span, state, values) for block, span in zip(state.blocks, state.spans, strict=True)]
         self.fading = [chain for chain in self.chains if fades(chain.block)]

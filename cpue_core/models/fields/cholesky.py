@@ -54,7 +54,7 @@ class Tiling:
         return sparse.csr_array((entries, (rows, columns)), self.pattern.shape)
 
 
-class Cholesky:
+class BlockCholesky:
     """M = Uᵀ D U, where D is block diagonal and U is unit upper triangular. Raises LinAlgError if there is none."""
 
     def __init__(self, matrix: sparse.csr_array, tiling: Tiling) -> None:

@@ -8,14 +8,14 @@ from scipy import sparse
 
 from cpue_core.base.levels import Floats
 from cpue_core.models.fields.blocks import ALL_YEARS, Block, Values
-from cpue_core.models.fields.cholesky import Cholesky, Tiling
+from cpue_core.models.fields.cholesky import BlockCholesky, Tiling
 from cpue_core.models.fields.spde import Sites
 
 THETA_STEP = 1e-4
 """For ∂Q/∂θ by central differences, which spares a block any derivatives. They are good to about 8 digits."""
 
 
-class Structure:
+class BlockStructure:
     """All of a list that does not depend on θ."""
 
     def __init__(self, blocks: Sequence[Block], sites: Sites, predictors: int) -> None:
@@ -67,15 +67,15 @@ def _precision_slope(block: Block, values: Values, name: str) -> sparse.csr_arra
 class _BlockPrior:
     """One block's Q, with its slopes and its factorization."""
 
-    def __init__(self, block: Block, values: Values, span: slice, structure: Structure) -> None:
+    def __init__(self, block: Block, values: Values, span: slice, structure: BlockStructure) -> None:
         self.span, self.precision = span, block.precision(values)
         self.slopes = {name: _precision_slope(block, values, name) for name in block.parameters}
         self.pattern = sum(map(abs, self.slopes.values()), abs(self.precision))
-        self.cholesky = Cholesky(self.precision, Tiling(structure.groups[span], self.pattern))
+        self.cholesky = BlockCholesky(self.precision, Tiling(structure.groups[span], self.pattern))
 
 
 class GeneralPrior:
-    def __init__(self, structure: Structure, values: Values) -> None:
+    def __init__(self, structure: BlockStructure, values: Values) -> None:
         self.structure, self.names = structure, list(values)
         placed = zip(structure.blocks, structure.spans, strict=True)
         self.blocks = [_BlockPrior(block, values, span, structure) for block, span in placed]
@@ -119,7 +119,7 @@ class GeneralPosterior:
         self.prior, self.structure, self.to_stations = prior, prior.structure, prior.structure.to_stations
         weight_matrix = sparse.block_array([[sparse.diags_array(one) for one in row] for row in weights], format="csr")
         hessian = prior.precision + self.to_stations.T @ weight_matrix @ self.to_stations
-        self.cholesky = Cholesky(hessian, prior.tiling)
+        self.cholesky = BlockCholesky(hessian, prior.tiling)
         self.log_determinant = self.cholesky.log_determinant - prior.log_determinant
 
     def covariance_times(self, columns: Floats) -> Floats:

@@ -9,7 +9,7 @@ from cpue_core.models.fields.anisotropy import SHAPE
 from cpue_core.models.fields.model import LatentModel
 
 
-class Joint:
+class JointParameters:
     def __init__(self, models: Sequence[LatentModel]) -> None:
         found: dict[str | tuple[int, int], int] = {}
         self.places: list[Ints] = []

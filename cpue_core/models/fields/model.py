@@ -9,11 +9,11 @@ from cpue_core.base.levels import Floats
 from cpue_core.models.families import Density
 from cpue_core.models.fields.blocks import Block, Scale, Values
 from cpue_core.models.fields.chained import ChainedPrior
-from cpue_core.models.fields.general import GeneralPrior, Structure
+from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.independent import IndependentPrior
 from cpue_core.models.fields.solver import NoEffects, Prior
 from cpue_core.models.fields.spde import Sites
-from cpue_core.models.fields.state import State, is_chained
+from cpue_core.models.fields.state import StateSpace, is_chained
 from cpue_core.models.fields.support import Axis
 
 
@@ -67,7 +67,7 @@ class LatentModel:
         if not self.blocks:
             return lambda _: NoEffects(predictors, len(sites.year), len(sites.years), sites.spde.size)
         if any(map(is_chained, self.blocks)):
-            return partial(ChainedPrior, State(self.blocks, sites, predictors))
+            return partial(ChainedPrior, StateSpace(self.blocks, sites, predictors))
         if Axis.suits(self.blocks):
             return partial(IndependentPrior, Axis(self.blocks, sites, predictors))
-        return partial(GeneralPrior, Structure(self.blocks, sites, predictors))
+        return partial(GeneralPrior, BlockStructure(self.blocks, sites, predictors))

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
 from cpue_core.models.fields.anisotropy import SHAPE
-from cpue_core.models.fields.joint import Joint
+from cpue_core.models.fields.joint import JointParameters
 from cpue_core.models.fields.laplace import Laplace
 
 DIFFERENCE_STEP = 1e-3
@@ -77,7 +77,7 @@ def variance_from_outer(parts: Sequence[tuple[Optimum, Floats]]) -> Floats:
     return variance
 
 
-def taken_together(optima: Sequence[Optimum], joint: Joint) -> list[Optimum]:
+def taken_together(optima: Sequence[Optimum], joint: JointParameters) -> list[Optimum]:
     """Each part's, from one whose Hessian is its own loss's to one that allows for the other parts."""
     if len(optima) == 1:
         return list(optima)

@@ -73,7 +73,7 @@ class Observed:
         return np.array([[(second * (first @ covariance)).sum(axis=1) for second in maps] for first in maps])
 
 
-class State:
+class StateSpace:
     """All of a list that does not depend on θ. Here each station's predictors lie together, so that a year's do too."""
 
     def __init__(self, blocks: Sequence[Block], sites: Sites, predictors: int) -> None:

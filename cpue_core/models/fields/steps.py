@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from cpue_core.base.levels import Floats, Mask
-from cpue_core.models.fields.joint import Joint
+from cpue_core.models.fields.joint import JointParameters
 from cpue_core.models.fields.laplace import EXACT, MAX_ETA_STEP, Laplace
 from cpue_core.models.fields.model import LatentModel
 from cpue_core.models.fields.optimum import solve_downhill
@@ -29,7 +29,7 @@ class Steps:
     """Each method takes the parts' approximations where they are now. A step gives None if it gains nothing."""
 
     def __init__(self, parts: Sequence[Part]) -> None:
-        self.parts, self.joint = parts, Joint([part.model for part in parts])
+        self.parts, self.joint = parts, JointParameters([part.model for part in parts])
         self.low, self.high = self.joint.agreed([p.low for p in parts]), self.joint.agreed([p.high for p in parts])
         self.betas = [own[part.model.places.beta] for part, own in zip(parts, self.joint.places, strict=True)]
 

@@ -28,7 +28,7 @@ class Slot:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class TermColumns:
     """One term's columns: either slots or dense columns."""
 
     slots: tuple[Slot, ...] = ()
@@ -48,7 +48,7 @@ class Rows:
         self.index = index
         self.data = whole if len(index) == len(whole) else whole.take(index)
         self.model = model
-        self._blocks: dict[Term, Block] = {}
+        self._blocks: dict[Term, TermColumns] = {}
         self._curves: dict[str, Curve] = {}
 
     def __len__(self) -> int:
@@ -84,32 +84,32 @@ class Rows:
     def _constants(self) -> set[str]:
         return {name for name, values in self.data.continuous.items() if np.ptp(values) <= 1e-12 * abs(values[0])}
 
-    def block(self, term: Term) -> Block:
+    def block(self, term: Term) -> TermColumns:
         if term not in self._blocks:
             self._blocks[term] = self._main_effect(term[0]) if len(term) == 1 else self._interaction(term)
         return self._blocks[term]
 
-    def _main_effect(self, name: str) -> Block:
+    def _main_effect(self, name: str) -> TermColumns:
         if name in self.data.factors:
             levels = self.data.factors[name]
-            return Block((Slot(levels.codes, len(levels.labels), np.arange(1, len(levels.labels))),))
+            return TermColumns((Slot(levels.codes, len(levels.labels), np.arange(1, len(levels.labels))),))
         curve = self.curve(name)
-        return Block(dense=curve(self.data.continuous[name]), log_scale=float(np.log(curve.scales).sum()))
+        return TermColumns(dense=curve(self.data.continuous[name]), log_scale=float(np.log(curve.scales).sum()))
 
-    def _interaction(self, term: Term) -> Block:
+    def _interaction(self, term: Term) -> TermColumns:
         """Columns in the order of `np.kron` over `interaction_order(term)`."""
         first, second = (self.block((name,)) for name in self.interaction_order(term))
         log_scale = first.log_scale * second.width + second.log_scale * first.width
         if first.dense is None:
             one, other = first.slots[0], second.slots[0]
             kept = (one.kept[:, None] * other.size + other.kept).ravel()
-            return Block((Slot(one.codes * other.size + other.codes, one.size * other.size, kept),))
+            return TermColumns((Slot(one.codes * other.size + other.codes, one.size * other.size, kept),))
         if second.dense is None:
             slot = second.slots[0]
             slopes = (Slot(slot.codes, slot.size, slot.kept, np.ascontiguousarray(column)) for column in first.dense.T)
-            return Block(tuple(slopes), log_scale=log_scale)
+            return TermColumns(tuple(slopes), log_scale=log_scale)
         product = first.dense[:, :, None] * second.dense[:, None, :]
-        return Block(dense=product.reshape(len(self), -1), log_scale=log_scale)
+        return TermColumns(dense=product.reshape(len(self), -1), log_scale=log_scale)
 
     def interaction_order(self, term: Term) -> list[str]:
         return sorted(term, key=lambda name: name in self.data.factors)

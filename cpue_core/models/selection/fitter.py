@@ -11,7 +11,7 @@ from cpue_core.models.fitting.by_year import NoYearlyFitError, with_yearly_dispe
 from cpue_core.models.fitting.fit import Fit
 from cpue_core.models.fitting.glm import Problem, UnsettledError, warm_start
 from cpue_core.models.selection.confounding import Confounded
-from cpue_core.models.selection.plan import Plan, Planner
+from cpue_core.models.selection.plan import FitPlan, Planner
 from cpue_core.recipe import YEAR, Model
 from cpue_core.recipe.model import Term, term_name
 from cpue_core.recipe.parts import section_of
@@ -35,7 +35,7 @@ class Fitter:
         self.aliased: list[str] = []
         self.last: Fit | None = None
         """The latest fit, with one dispersion."""
-        self.last_plan: Plan | None = None
+        self.last_plan: FitPlan | None = None
         self.planner = Planner(name, distribution, data, model, self.margins)
 
     def note(self, code: str, finding: str, cure: str = "", *, warning: bool = False, about: str = "") -> None:
@@ -83,7 +83,7 @@ class Fitter:
                 pass  # Judge separation only from the plain start.
         return task.fit(self.shape)
 
-    def plan(self, terms: Sequence[Term], firth: str = "") -> Plan:
+    def plan(self, terms: Sequence[Term], firth: str = "") -> FitPlan:
         terms = list(terms)
         while isinstance(outcome := self.planner.try_plan(terms, firth), Confounded):
             gone = outcome.term

@@ -22,7 +22,7 @@ from cpue_core.survey.data import MAX_MODEL_COLUMNS, ModelData
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FitPlan:
     """What to fit: `firth` holds the reason, if the ordinary binomial will not do."""
 
     problem: Problem
@@ -50,7 +50,7 @@ class Planner:
         self._rows = [*self._rows[:1], *self._rows[1:][-1:], Rows(self.data, index, self.model)]
         return self._rows[-1]
 
-    def try_plan(self, terms: Sequence[Term], firth: str = "") -> Plan | Confounded:
+    def try_plan(self, terms: Sequence[Term], firth: str = "") -> FitPlan | Confounded:
         """The stations and method for these terms, or else the first term that must go."""
         if constant := self._constant(self.base, terms, factors_too=True):
             return constant
@@ -63,16 +63,16 @@ class Planner:
             return self._by_firth(terms, self.data.years_in_words(lost))
         outcome = self._constant(rows, terms, factors_too=False) or self._screen(rows, terms)
         if isinstance(outcome, Problem):
-            return Plan(outcome, aside)
+            return FitPlan(outcome, aside)
         if self.distribution.of_presence and outcome.with_year:
             return self._by_firth(terms, "some years")
         return outcome
 
-    def _on_all_stations(self, terms: Sequence[Term], aside: Aside, firth: str) -> Plan | Confounded:
+    def _on_all_stations(self, terms: Sequence[Term], aside: Aside, firth: str) -> FitPlan | Confounded:
         outcome = self._screen(self.base, terms)
-        return outcome if isinstance(outcome, Confounded) else Plan(outcome, aside, firth)
+        return outcome if isinstance(outcome, Confounded) else FitPlan(outcome, aside, firth)
 
-    def _by_firth(self, terms: Sequence[Term], years: str) -> Plan | Confounded:
+    def _by_firth(self, terms: Sequence[Term], years: str) -> FitPlan | Confounded:
         """Only a binomial comes to this: no other submodel sets aside a station that has catch."""
         reason = f"setting aside the levels with no catch or no zeros would leave {years} without an estimate"
         return self._on_all_stations(terms, Aside(self.base.index), reason)

@@ -13,7 +13,7 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.levels import Floats, Ints, Levels, Mask
 from cpue_core.estimators.standardized.estimator import standardized
 from cpue_core.recipe import YEAR, Model
-from cpue_core.review.unused.columns import Candidate
+from cpue_core.review.unused.columns import UnusedColumn
 from cpue_core.review.unused.moves import Move
 from cpue_core.review.unused.quick import QuickGlm, score_test
 from cpue_core.survey.data import ModelData
@@ -24,10 +24,10 @@ TRIED, PLACE = ":tried", ":place"
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ColumnFit:
     """A column in the quick model, on the stations where its effect can be told from the years'."""
 
-    column: Candidate
+    column: UnusedColumn
     stations: Mask
     effects: Floats
     """At each of the baseline's stations, on the log scale; 0 at those left out."""
@@ -88,16 +88,16 @@ class Baseline:
         filled = Levels(np.where(levels.codes < 0, len(levels.labels), levels.codes), (*levels.labels, ":gap"))
         return replace(self.data, factors=self.data.factors | {name: filled.take(slice(None))})
 
-    def allowing_for(self, column: Candidate) -> "Baseline":
+    def allowing_for(self, column: UnusedColumn) -> "Baseline":
         name = f":{column.name}"
         return replace(self, data=self._with(name, column.levels), names=(*self.names, name))
 
-    def p_value(self, column: Candidate) -> float:
+    def p_value(self, column: UnusedColumn) -> float:
         """Of its having no effect on the catch, at the stations where it is recorded."""
         (weights, residuals), names = self._working, [YEAR, *self.names, TRIED]
         return score_test(self._with(TRIED, column.levels), self.model, names, weights * column.recorded, residuals)
 
-    def trial(self, column: Candidate) -> Trial | None:
+    def trial(self, column: UnusedColumn) -> ColumnFit | None:
         """Both fits have the same stations, so that gaps move nothing."""
         stations = _linked(self.data.year, column.levels)
         data = self._with(TRIED, column.levels).take(stations)
@@ -112,13 +112,13 @@ class Baseline:
         effects[stations] = own - own.mean()
         uneven = score_test(data, self.model, [*self.names, YEAR], np.ones(len(data)), own)
         form = "factor" if column.values is None else _curve(column.values[stations], tried, own)
-        return Trial(column, stations, effects, form, uneven, self._move(data, before.index, after.index))
+        return ColumnFit(column, stations, effects, form, uneven, self._move(data, before.index, after.index))
 
     def _move(self, data: ModelData, before: Floats, after: Floats) -> Move | None:
         cv = self.cv[np.isin(self.data.year.labels, data.year.labels)]
         return Move.between(data.year.labels, before, after, np.where(data.hidden_years, np.nan, cv))
 
-    def refitted(self, trial: Trial) -> Trial:
+    def refitted(self, trial: ColumnFit) -> ColumnFit:
         """With the move in the user's own model, if that is a GLM with fixed effects and can take the column."""
         estimate, column = self.result.estimate, trial.column
         if not estimate.submodels or any(choice.random for choice in estimate.choices.values()):
@@ -136,7 +136,7 @@ class Baseline:
             return trial
         return replace(trial, move=self._move(data, before.index, after.index))
 
-    def belongs_to_place(self, trial: Trial) -> bool:
+    def belongs_to_place(self, trial: ColumnFit) -> bool:
         """Whether spatial fields account for the column: it is much the same at the nearest station of another year."""
         if self.data.geometry is None:
             return False

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.levels import Floats, Mask
-from cpue_core.review.unused.columns import Candidate
+from cpue_core.review.unused.columns import UnusedColumn
 from cpue_core.survey.data import ModelData
 
 
@@ -20,7 +20,7 @@ class Catches:
     def _forms(self) -> tuple[Floats, Floats]:
         return self.data.catch, self.data.catch / self.data.effort
 
-    def explain(self, column: Candidate) -> bool:
+    def explain(self, column: UnusedColumn) -> bool:
         if self._only_with_catch(column):
             return not (column.blank_is_level and self._marks_failures(column))
         known, values = column.recorded, _as_numbers(column)
@@ -35,14 +35,14 @@ class Catches:
             return True
         return column.values is not None and any(_tracks(values, form[known]) for form in self._forms)
 
-    def _only_with_catch(self, column: Candidate) -> bool:
+    def _only_with_catch(self, column: UnusedColumn) -> bool:
         """As a mean length or a sex is: filled in at stations with catch, and hardly ever at the others."""
         filled = column.levels.codes < len(column.levels.labels) - column.blank_is_level
         filled &= column.recorded
         zeros = ~self.caught
         return bool(zeros.sum() * filled.mean() >= 1 and filled[zeros].mean() < 0.1 * filled[self.caught].mean())
 
-    def _marks_failures(self, column: Candidate) -> bool:
+    def _marks_failures(self, column: UnusedColumn) -> bool:
         """A column that marks exactly the empty stations is the presence, unless the zeros are foreign to the survey:
         most years have none, and the other catches are no smaller in the years that have.
         """
@@ -54,14 +54,14 @@ class Catches:
         return bool(with_zeros.mean() <= 0.5 and there.any() and rates[there].mean() > 0.75 * rates[~there].mean())
 
 
-def _as_numbers(column: Candidate) -> Floats | None:
+def _as_numbers(column: UnusedColumn) -> Floats | None:
     if column.values is not None:
         return column.values
     numbers = pd.to_numeric(pd.Series(column.levels.labels), errors="coerce").to_numpy(float)
     return None if np.isnan(numbers).any() else numbers[column.levels.codes]
 
 
-def _classes_of(column: Candidate, catch: Floats) -> bool:
+def _classes_of(column: UnusedColumn, catch: Floats) -> bool:
     """Whether the levels cut the catch into adjoining ranges. Two gears may share no catch either, but lie apart."""
     known = column.recorded
     least, most = (np.full(len(column.levels.labels), start) for start in (np.inf, -np.inf))

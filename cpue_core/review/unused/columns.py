@@ -22,7 +22,7 @@ FEWEST_STATIONS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class UnusedColumn:
     name: str
     levels: Levels
     """Its levels, or bands of its values; -1 at a gap."""
@@ -36,7 +36,7 @@ class Candidate:
         return self.levels.codes >= 0
 
 
-def candidates(sample: Sample, stations: Ints, data: ModelData) -> Iterator[Candidate]:
+def candidates(sample: Sample, stations: Ints, data: ModelData) -> Iterator[UnusedColumn]:
     """`data` holds `stations` of the sample."""
     rows, roles = sample.rows[stations], _roles(sample.recipe)
     of_id = set(map(fold_name, sample.recipe.stations.id))
@@ -62,18 +62,18 @@ def _roles(recipe: Recipe) -> dict[str, str]:
     return roles
 
 
-def _factor(column: Column, rows: Ints) -> Candidate | None:
+def _factor(column: Column, rows: Ints) -> UnusedColumn | None:
     gaps = column.missing(rows)
     if not 0 < column.level_count(rows) <= min(MOST_LEVELS, len(rows) / 5):
         return None
     levels = column.levels(rows)
     if gaps.any() and (len(levels.labels) == 1 or (gaps.mean() > 0.5 and not column.is_number)):
         codes = np.where(gaps, len(levels.labels), levels.codes)
-        return Candidate(column.name, Levels(codes, (*levels.labels, "")), blank_is_level=True)
-    return Candidate(column.name, levels) if len(levels.labels) > 1 else None
+        return UnusedColumn(column.name, Levels(codes, (*levels.labels, "")), blank_is_level=True)
+    return UnusedColumn(column.name, levels) if len(levels.labels) > 1 else None
 
 
-def _numbers(column: Column, rows: Ints, year: Levels) -> Candidate | None:
+def _numbers(column: Column, rows: Ints, year: Levels) -> UnusedColumn | None:
     values = column.spread(column.values, np.nan, rows)
     known = np.isfinite(values)
     distinct = np.unique(values[known])
@@ -85,7 +85,7 @@ def _numbers(column: Column, rows: Ints, year: Levels) -> Candidate | None:
     edges = np.unique(np.quantile(values[known], np.arange(1, BANDS) / BANDS, method="lower"))
     bands = np.where(known, np.searchsorted(edges, values), -1)
     levels = Levels(bands, tuple(map(str, range(len(edges) + 1)))).take(slice(None))
-    return Candidate(column.name, levels, values) if len(levels.labels) > 1 else None
+    return UnusedColumn(column.name, levels, values) if len(levels.labels) > 1 else None
 
 
 def _numbers_the_stations(values: Floats, years: Ints) -> bool:

@@ -9,9 +9,9 @@ from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
 from cpue_core.base.parallel import Progress
 from cpue_core.models.fitting.algebra import one_blas_thread
-from cpue_core.review.unused.baseline import Baseline, Trial
+from cpue_core.review.unused.baseline import Baseline, ColumnFit
 from cpue_core.review.unused.catch_like import Catches
-from cpue_core.review.unused.columns import Candidate, candidates
+from cpue_core.review.unused.columns import UnusedColumn, candidates
 from cpue_core.review.unused.moves import Jump, jumps
 from cpue_core.review.unused.words import UnusedNote, jump_note, moved_note
 from cpue_core.survey.eras import is_joined
@@ -64,20 +64,20 @@ def _try_unused(result: Result, progress: Progress) -> Screening:
     return Screening(tuple(warnings), tuple((trial.column.name, trial.form) for trial in distinct[:MOST_SUGGESTED]))
 
 
-def _moves(trial: Trial | None, least: float) -> bool:
+def _moves(trial: ColumnFit | None, least: float) -> bool:
     """A column that varies among years only by chance moves the index within its CV, which allows for that."""
     return trial is not None and trial.uneven < UNEVEN and trial.move is not None and trial.move.size >= least
 
 
-def _likeness(one: Trial, other: Trial) -> float:
+def _likeness(one: ColumnFit, other: ColumnFit) -> float:
     return float(np.nan_to_num(np.corrcoef(one.effects, other.effects)[0, 1]))
 
 
 def _movers(
-    baseline: Baseline, trials: list[Trial], level: float, go_on: Callable[[], object]
-) -> list[tuple[Trial, list[str]]]:
+    baseline: Baseline, trials: list[ColumnFit], level: float, go_on: Callable[[], object]
+) -> list[tuple[ColumnFit, list[str]]]:
     """Each column that moves the index, with those that move it no more once that one is allowed for."""
-    groups: list[tuple[Trial, list[str]]] = []
+    groups: list[tuple[ColumnFit, list[str]]] = []
     beside = baseline
     for trial in trials:
         go_on()
@@ -93,9 +93,9 @@ def _movers(
     return groups
 
 
-def _jump_notes(baseline: Baseline, factors: list[Candidate], catches: Catches) -> list[UnusedNote]:
+def _jump_notes(baseline: Baseline, factors: list[UnusedColumn], catches: Catches) -> list[UnusedNote]:
     """Of columns that the years confound. Those that change in the same year make one test, and one warning."""
-    by_year: dict[str, list[tuple[Candidate, Jump]]] = {}
+    by_year: dict[str, list[tuple[UnusedColumn, Jump]]] = {}
     for column in factors:
         for jump in jumps(baseline.data.year, column.levels, baseline.index, baseline.cv):
             at = baseline.data.year.labels.index(jump.year)

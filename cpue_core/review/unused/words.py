@@ -9,8 +9,8 @@ from cpue_core.base.errors import Note
 from cpue_core.base.levels import Levels, Mask
 from cpue_core.base.text import listing, shorten
 from cpue_core.recipe import Filter
-from cpue_core.review.unused.baseline import Baseline, Trial
-from cpue_core.review.unused.columns import Candidate
+from cpue_core.review.unused.baseline import Baseline, ColumnFit
+from cpue_core.review.unused.columns import UnusedColumn
 from cpue_core.review.unused.moves import MATERIAL, Jump, Move
 from cpue_core.survey.eras import REMEDIES, calendar_year
 
@@ -27,7 +27,7 @@ class UnusedNote(Note):
     """In which the index jumps, if that is what is wrong."""
 
 
-def _hidden(baseline: Baseline, column: Candidate) -> Mask:
+def _hidden(baseline: Baseline, column: UnusedColumn) -> Mask:
     """The levels that may not be named."""
     gate, known = baseline.data.gate, column.recorded
     if gate.hides_names_in(column.name):
@@ -36,7 +36,7 @@ def _hidden(baseline: Baseline, column: Candidate) -> Mask:
     return gate.take(known).hidden_levels(levels)
 
 
-def _opening(column: Candidate, twins: Sequence[str]) -> str:
+def _opening(column: UnusedColumn, twins: Sequence[str]) -> str:
     same = f" ({listing(twins)} {'says' if len(twins) == 1 else 'say'} much the same)" if twins else ""
     return f"The column {column.name} is not in the model{same}"
 
@@ -52,7 +52,7 @@ def _size(move: Move) -> str:
     return f"the scaled index by {ends}{trend}"
 
 
-def moved_note(baseline: Baseline, trial: Trial, twins: Sequence[str]) -> UnusedNote:
+def moved_note(baseline: Baseline, trial: ColumnFit, twins: Sequence[str]) -> UnusedNote:
     assert trial.move is not None
     column = trial.column
     finding = f"{_opening(column, twins)}, but bears on the catch and differs among years. "
@@ -69,7 +69,7 @@ def moved_note(baseline: Baseline, trial: Trial, twins: Sequence[str]) -> Unused
     return UnusedNote(CODE, f"{finding}.", cure, warning=True, about=column.name, form=form, rule=rule)
 
 
-def _filter(baseline: Baseline, trial: Trial) -> tuple[Filter | None, bool]:
+def _filter(baseline: Baseline, trial: ColumnFit) -> tuple[Filter | None, bool]:
     """Drop the levels that fail to catch, if the move is their doing; else keep the usual level, if there is one."""
     column, hidden = trial.column, _hidden(baseline, trial.column)
     levels, blank = column.levels, np.array(column.levels.labels) == ""
@@ -88,7 +88,7 @@ def _filter(baseline: Baseline, trial: Trial) -> tuple[Filter | None, bool]:
     return Filter(column.name, keep=(levels.labels[usual],)), False
 
 
-def jump_note(baseline: Baseline, column: Candidate, jump: Jump, twins: Sequence[str]) -> UnusedNote:
+def jump_note(baseline: Baseline, column: UnusedColumn, jump: Jump, twins: Sequence[str]) -> UnusedNote:
     hidden, labels = _hidden(baseline, column), column.levels.labels
     told = not hidden[[jump.before, jump.after]].any()
     old, new = (shorten(labels[at], 40) or "blank" for at in (jump.before, jump.after))

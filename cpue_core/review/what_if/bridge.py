@@ -21,7 +21,7 @@ MEASURE = "Each step is measured from the last one with an index, over the years
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class BridgeRun:
     name: str
     words: str
     """What changes."""
@@ -32,7 +32,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Bridge:
-    steps: tuple[Step, ...]
+    steps: tuple[BridgeRun, ...]
 
     @cached_property
     def table(self) -> pd.DataFrame:

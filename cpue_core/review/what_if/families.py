@@ -31,7 +31,7 @@ CLOSE = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class CandidateFit:
     """What is kept of one candidate's fit."""
 
     row: dict[str, Any]
@@ -39,13 +39,13 @@ class Trial:
     flags: tuple[str, ...] = ()
 
 
-Known = dict[tuple[Structure, float | None], Trial]
+Known = dict[tuple[Structure, float | None], CandidateFit]
 """The fits of one analysis so far, by the model and the mesh's spacing."""
 
 
 @dataclass(frozen=True, eq=False)
 class ModelComparison:
-    trials: dict[Structure, Trial]
+    trials: dict[Structure, CandidateFit]
     """In the table's order."""
     table: pd.DataFrame
     """AICs compare within one `scale` (CPUE or counts; with fields, catch or counts), never across."""
@@ -152,7 +152,7 @@ def _one_spacing(sample: Sample, models: Iterable[Structure]) -> float | None:
     return max(spacings) if len(spacings) > 1 else None
 
 
-def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> Trial:
+def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> CandidateFit:
     family = FAMILIES[structure.family]
     assert family.distribution is not None
     amount = "catch" if recipe.model.traits.has_fields else "CPUE"
@@ -161,9 +161,11 @@ def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> Trial:
     try:
         result = standardize_sample(replace(sample, recipe=structure.applied(recipe)))
     except InputError as error:
-        return Trial(row | {"converged": "No" if isinstance(error, FitError) else "Not fitted", "remark": str(error)})
+        return CandidateFit(
+            row | {"converged": "No" if isinstance(error, FitError) else "Not fitted", "remark": str(error)}
+        )
     except MemoryError:
-        return Trial(row | {"converged": "Not fitted", "remark": "It needs more memory than is free."})
+        return CandidateFit(row | {"converged": "Not fitted", "remark": "It needs more memory than is free."})
     row |= {"stations": len(sample.data), "mean_cv": result.index["cv"].mean(), "converged": "Yes"}
     flags = _flags(result)
     row |= {"terms": formulas(result.estimate.terms()), "flags": "; ".join(flags)}
@@ -172,7 +174,7 @@ def _trial(sample: Sample, recipe: Recipe, structure: Structure) -> Trial:
         row |= {"parameters": parameters, "log_likelihood": log_likelihood, "aic": 2 * (parameters - log_likelihood)}
     except InputError as error:
         row["remark"] = str(error)
-    return Trial(row, result.series, flags)
+    return CandidateFit(row, result.series, flags)
 
 
 def _flags(result: Result) -> tuple[str, ...]:
@@ -183,7 +185,7 @@ def _flags(result: Result) -> tuple[str, ...]:
     return tuple(flags)
 
 
-def _comparison(trials: dict[Structure, Trial], spacing: float | None) -> ModelComparison:
+def _comparison(trials: dict[Structure, CandidateFit], spacing: float | None) -> ModelComparison:
     table = pd.DataFrame([trial.row for trial in trials.values()], columns=COLUMNS)
     table["delta_aic"] = table["aic"] - table.groupby("scale")["aic"].transform("min")
     indices = pd.DataFrame(

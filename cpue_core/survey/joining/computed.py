@@ -12,7 +12,7 @@ from cpue_core.base.levels import Floats
 from cpue_core.base.text import count
 from cpue_core.geo.plane import EARTH_RADIUS_KM
 from cpue_core.intake.table import Column, Table, number_column
-from cpue_core.recipe.formula import Node, Step, parse
+from cpue_core.recipe.formula import Node, Operation, parse
 
 FIRST_ROWS = 5
 BAD_ROWS = 3
@@ -140,6 +140,6 @@ def _numbers(column: Column, remarks: list[Note]) -> Floats:
 
 
 def _evaluate(node: Node, columns: dict[str, Floats]) -> Floats:
-    if isinstance(node, Step):
+    if isinstance(node, Operation):
         return _ACTIONS[node.action](*[_evaluate(argument, columns) for argument in node.arguments])
     return columns[node] if isinstance(node, str) else np.array(node)

@@ -14,7 +14,7 @@ from cpue_core.intake.formats.unpack import is_zip
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import parse_recipe
 from cpue_core.recipe.toml_io import parse_toml
-from cpue_core.stock.reading import Reading, read_indices
+from cpue_core.stock.reading import IndexTable, read_indices
 from cpue_core.stock.settings import checked, setting_kinds
 from cpue_core.stock.stock import Entry, Stock
 from cpue_core.survey.sources import with_file_names
@@ -95,7 +95,7 @@ class _Sources:
             pin = portable(entry.name, recipe, load_survey(recipe, self, self.reader))
         return replace(entry, recipe=pin.recipe, files=pin.files, awaited=pin.awaited)
 
-    def _reading(self, names: tuple[str, ...], error: str, sheet: str) -> Reading:
+    def _reading(self, names: tuple[str, ...], error: str, sheet: str) -> IndexTable:
         indices, *errors = map(self.get, names)
         # A table of errors is known by its name.
         return read_indices([indices, *(file.named(f"the SE file {file.name}") for file in errors)], error, sheet)

@@ -18,7 +18,7 @@ from cpue_core.intake.files import DataFile, Uploads, base_name
 from cpue_core.intake.read import Reader
 from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.recipe.source import Reading
-from cpue_core.review.what_if.bridge import Bridge, Step, revisions
+from cpue_core.review.what_if.bridge import Bridge, BridgeRun, revisions
 from cpue_core.review.what_if.changes import recipe_changes
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline, differences
@@ -70,7 +70,7 @@ def bridge_if_any(pins: Pins, current: Pin, progress: Progress, result: Result |
 class _Fits:
     def __init__(self, progress: Progress) -> None:
         self.reader, self.progress, self.total = Reader(), progress, 3
-        self.steps: list[Step] = []
+        self.steps: list[BridgeRun] = []
         self.last: Result | None = None
 
     def add(self, name: str, words: str, sample: Callable[[], Sample], known: Result | None = None) -> None:
@@ -81,9 +81,9 @@ class _Fits:
             self.last = known or standardize_sample(sample(), before.estimate if before else None)
             if before and before.estimate.terms() != self.last.estimate.terms():
                 words = " ".join([words, *differences(Outline.of(before), Outline.of(self.last))["Terms kept"]])
-            self.steps.append(Step(name, words, self.last.series, len(self.last.sample.rows)))
+            self.steps.append(BridgeRun(name, words, self.last.series, len(self.last.sample.rows)))
         except InputError as error:
-            self.steps.append(Step(name, words, error=str(error)))
+            self.steps.append(BridgeRun(name, words, error=str(error)))
 
 
 def build_bridge(
