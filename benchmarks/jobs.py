@@ -7,7 +7,7 @@ from benchmarks.common import case, reference, seconds
 from cpue_core import load_survey, standardize
 from cpue_core.base.parallel import ALL_CORES
 from cpue_core.intake.files import Folder
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.report.paper import write_paper
 from cpue_core.report.typeset.word import to_docx
 from cpue_core.review.batch import run_batch
@@ -21,7 +21,7 @@ def main() -> None:
     survey = load_survey(recipe)
     result, species = standardize(survey, recipe), known_species(survey, recipe)[:40]
     jobs = {
-        "reading lengths.csv.gz": lambda: read_table(lengths),
+        "reading lengths.csv.gz": lambda: Reader().table(lengths),
         "1,000 bootstrap refits, with the workers' start": lambda: bootstrap(result, 1000, workers=ALL_CORES),
         "a batch of the 40 commonest species": lambda: run_batch(survey, recipe, species, [None], ALL_CORES),
         "the working paper, in Word": lambda: to_docx(write_paper(recipe, [Review(result)], workers=ALL_CORES)),

@@ -125,7 +125,3 @@ def _read(opener: Opener, name: str, reading: Reading) -> Table:
     guessed |= {"date_order": orders.pop()} if len(orders) == 1 else {}
     table = replace(table, columns=tuple(columns), guessed=guessed)
     return exchange.prepared(table)
-
-
-def read_table(file: DataFile, sheet: str = "", reading: Reading | None = None) -> Table:
-    return Reader().table(file, sheet, reading)

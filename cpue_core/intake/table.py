@@ -232,6 +232,11 @@ class Table:
         """A column even if it is in doubt: for looking at, not for computing with."""
         return self._by_name.get(fold_name(name))
 
+    def spelling(self, name: str) -> str:
+        """As the table has it, or as given if there is no such column."""
+        column = self.get(name)
+        return column.name if column else name
+
     def adds_up(self, name: str) -> bool:
         return (column := self.get(name)) is not None and column.adds_up
 

@@ -11,7 +11,7 @@ import cpue_core
 from cpue_core.base.errors import InputError
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.recipe import Derived, Domain, Filter
 from cpue_core.recipe.area import Bounds
 from cpue_core.recipe.source import SourceTable
@@ -113,7 +113,7 @@ def test_the_draft_takes_bounds_unless_the_stations_name_their_strata_or_the_row
             "tows.csv": tables()[0].rename(columns={"depth": "depth_m"}).assign(**more).to_csv(index=False),
             "strata.csv": f"{header}\n{rows}",
         }
-        read = {SourceTable(name): read_table(DataFile(name, text.encode())) for name, text in texts.items()}
+        read = {SourceTable(name): Reader().table(DataFile(name, text.encode())) for name, text in texts.items()}
         return draft_recipe(read).domain
 
     apart = "A,500,0,90\nB,700,90,200"

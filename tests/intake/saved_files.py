@@ -12,7 +12,7 @@ from pyarrow import parquet
 
 from cpue_core.drafting.older import load_survey
 from cpue_core.intake.files import DataFile, Uploads
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.recipe import parse_recipe
 from cpue_core.recipe.source import Reading
 from cpue_core.survey.sample import prepare
@@ -33,7 +33,7 @@ def file(content, name="sets.csv"):
 
 
 def read(content, sheet="", **keys):
-    return read_table(file(content), sheet, Reading(**keys))
+    return Reader().table(file(content), sheet, Reading(**keys))
 
 
 def cells(table):

@@ -6,7 +6,7 @@ import pytest
 
 from cpue_core.drafting.roles import draft_lengths
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.recipe.source import SourceTable
 
 RNG = np.random.default_rng(3)
@@ -17,7 +17,7 @@ STAGE = np.digitize(LENGTH, [40, 60, 80])
 
 def drafted(**columns):
     frame = pd.DataFrame({"tow": np.arange(400) // 10, "length": LENGTH} | columns)
-    table = read_table(DataFile("fish.csv", frame.to_csv(index=False).encode()))
+    table = Reader().table(DataFile("fish.csv", frame.to_csv(index=False).encode()))
     return draft_lengths([SourceTable("fish.csv")], table, ("tow",)).age
 
 

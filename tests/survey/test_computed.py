@@ -5,7 +5,7 @@ import pytest
 
 from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.recipe.formula import FUNCTIONS, parse
 from cpue_core.survey.joining.computed import add_computed, preview
 
@@ -14,7 +14,7 @@ HAULS = "a,b,wing spread,soak,note\n4,2,20,1:30,1\n9,0,21,0:45,torn\n,3,22,2:00,
 
 
 def read(content):
-    return read_table(DataFile("hauls.csv", content.encode()))
+    return Reader().table(DataFile("hauls.csv", content.encode()))
 
 
 @pytest.mark.parametrize(

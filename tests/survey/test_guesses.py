@@ -5,7 +5,7 @@ import pytest
 
 from cpue_core.drafting.columns import guess_form, guess_species_columns, is_no_animal
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.intake.table import Origin
 from cpue_core.recipe import Recipe, Stations
 from cpue_core.survey.checks.effort_units import effort_unit_changes
@@ -15,7 +15,7 @@ YEAR = np.repeat(np.arange(2015, 2021), 40)
 
 
 def read(content):
-    return read_table(DataFile("sets.csv", content.encode()))
+    return Reader().table(DataFile("sets.csv", content.encode()))
 
 
 def form(name, values):

@@ -4,7 +4,7 @@ import pytest
 
 from cpue_core.base.errors import InputError
 from cpue_core.intake.files import DataFile
-from cpue_core.intake.read import read_table
+from cpue_core.intake.read import Reader
 from cpue_core.intake.stack import stack
 from cpue_core.recipe import Stations
 from cpue_core.survey.joining.join import key_texts, known_as, match_rows, require_unique, respelled_keys, with_ids
@@ -21,7 +21,7 @@ PAIRS = [
 
 
 def table(name, texts, file="hauls.csv"):
-    return read_table(DataFile(file, (f"{name},n\n" + "".join(f"{text},1\n" for text in texts)).encode()))
+    return Reader().table(DataFile(file, (f"{name},n\n" + "".join(f"{text},1\n" for text in texts)).encode()))
 
 
 @pytest.mark.parametrize("name", ["haul", "operation"])

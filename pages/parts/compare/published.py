@@ -7,13 +7,12 @@ import streamlit as st
 from cpue_core.analysis import Result
 from cpue_core.figures.chart import Layer
 from cpue_core.figures.charts.review import on_axis_of, published_series, ratio_chart
-from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.published import Published
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
 from cpue_core.survey.catch.species import target_name
 from cpue_core.workspace.uploads.published import for_this_target, take_published, without_published
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import internals, navigation, state
+from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
@@ -67,13 +66,10 @@ def _settings(published: Published) -> None:
 
 
 def _uploader(label: str) -> None:
-    key = f"published:{st.session_state.setdefault('uploads', 0)}"
+    key = state.upload_key("published")
     st.file_uploader(label, key=key, on_change=_take, args=(key,))
 
 
 def _take(key: str) -> None:
-    if upload := st.session_state[key]:
-        file, workspace = DataFile(base_name(upload.name), upload.getvalue()), state.workspace()
-        st.session_state["uploads"] += 1
-        internals.release_uploads()
-        state.attempt(take_published, workspace, file)
+    for file in state.take_uploaded(key):
+        state.attempt(take_published, state.workspace(), file)

@@ -80,7 +80,7 @@ def _domain(workspace: Workspace) -> None:
 
 def _column(label: str, table: Table, section: str, key: str, absent: str | None = NONE) -> None:
     current = getattr(getattr(state.workspace().recipe, section), key)
-    current = table[current].name if current and current in table else current
+    current = current and table.spelling(current)
     computed = [name for name, _ in state.workspace().recipe.stations.computed if section == "stations"]
     options = state.with_current([*filter(None, [absent]), *table.names, *computed], current)
 

@@ -11,11 +11,11 @@ from cpue_core.base.errors import InputError
 from cpue_core.drafting.columns import best
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Confidential, Core, Habitat, Recipe
-from cpue_core.survey.derive import add_derived
 from cpue_core.survey.logbook.evidence import NOTE_CODES
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data.logbook_evidence import show_evidence
+from pages.parts.data.rules import with_derived
 from pages.parts.shell import navigation, state
 from pages.parts.widgets import show
 
@@ -58,7 +58,7 @@ def _last(section: str) -> Any:
 
 
 def _core(workspace: Workspace) -> None:
-    table, on = add_derived(workspace.station_table(), workspace.recipe.derived), workspace.recipe.core is not None
+    table, on = with_derived(workspace), workspace.recipe.core is not None
     rule: Core | None = _last("core")
     if not on and (rule is None or rule.vessel not in table):
         rule = Core(guess) if (guess := best(table, "vessel")) else None
@@ -74,7 +74,7 @@ def _core(workspace: Workspace) -> None:
         return replace(recipe, core=None if name is None else replace(rule or Core(name), vessel=name))
 
     st.toggle("**Core vessels**", help=CORE_HELP, **state.bound("core", on, switch))
-    vessel = rule and (column.name if (column := table.get(rule.vessel)) else rule.vessel)
+    vessel = rule and table.spelling(rule.vessel)
     first, *others = st.columns([4, 4, 4])
     names = state.with_current(table.names, vessel)
     first.selectbox("Vessel column", names, placeholder="Choose one", **state.bound("core.vessel", vessel, choose))
@@ -88,7 +88,7 @@ def _core(workspace: Workspace) -> None:
 
 def _counting(rule: Core, table: Table) -> None:
     left, right = st.columns([4, 8], vertical_alignment="bottom")
-    trip = rule.trip and (table[rule.trip].name if rule.trip in table else rule.trip)
+    trip = rule.trip and table.spelling(rule.trip)
     chosen = state.bound("core.trip", trip, partial(_setting, "core", "trip"))
     names = state.with_current(table.names, trip)
     left.selectbox("Trip column", names, index=None, placeholder="None: count stations", help=TRIP_HELP, **chosen)
@@ -124,9 +124,9 @@ def _quarters(workspace: Workspace) -> None:
 
 
 def _rule_of_three(workspace: Workspace) -> None:
-    recipe, table = workspace.recipe, add_derived(workspace.station_table(), workspace.recipe.derived)
+    recipe, table = workspace.recipe, with_derived(workspace)
     named = (rule.vessel for rule in (_last("confidential"), recipe.core) if rule)
-    vessel = next((table[name].name for name in named if name in table), None) or best(table, "vessel")
+    vessel = next((table.spelling(name) for name in named if name in table), None) or best(table, "vessel")
 
     def choose(recipe: Recipe, name: str | None) -> Recipe:
         rule = None if name is None else replace(_last("confidential") or Confidential(name), vessel=name)

@@ -1,11 +1,12 @@
 """Questions, and warnings that one click can answer, with their answers as buttons."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import streamlit as st
 
 from cpue_core.base.errors import Note
 from cpue_core.base.text import count
+from cpue_core.recipe import Recipe
 from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.uploads.asking import Ask
 from cpue_core.workspace.workspace import Workspace
@@ -16,12 +17,12 @@ from pages.parts.widgets.text import plain
 def show_cures(workspace: Workspace, notes: Iterable[Note]) -> None:
     if found := cures(workspace.recipe, notes):
         with st.container(horizontal=True):
-            for label, recipe in found.items():
-                st.button(plain(label), key=f"cure:{label}", on_click=workspace.set_recipe, args=(recipe,))
+            cure_buttons(workspace, found, "cure")
 
 
-def _give(answer: Callable[[], None]) -> None:
-    state.attempt(answer)
+def cure_buttons(workspace: Workspace, found: dict[str, Recipe], key: str) -> None:
+    for label, recipe in found.items():
+        st.button(plain(label), key=f"{key}:{label}", on_click=workspace.set_recipe, args=(recipe,))
 
 
 def show_questions(asks: list[Ask]) -> None:
@@ -33,4 +34,4 @@ def show_questions(asks: list[Ask]) -> None:
             if ask.answers:
                 with st.container(horizontal=True, gap="xsmall"):
                     for label, answer in ask.answers.items():
-                        st.button(plain(label), key=f"answer:{ask.key}:{label}", on_click=_give, args=(answer,))
+                        st.button(plain(label), key=f"answer:{ask.key}:{label}", **state.trying(answer))

@@ -1,6 +1,7 @@
 """How each file was read, with a way to overrule every guess; and further tables of covariates."""
 
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import streamlit as st
@@ -101,9 +102,8 @@ def _findings(role: str, source: Source, table: Table) -> None:
             label = plain(f"Take back: {listing(declared)} is missing in {name}")
             st.button(label, key=f"take back:{role}:{name}", **state.on_click(edits.declare_missing, role, name, ()))
     forms = dict(source.times)
-    for place, column in zip(
-        st.columns(4), (c for c in table.columns if _may_be_time(c.name, forms) and not c.made), strict=False
-    ):
+    times = (column for column in table.columns if _may_be_time(column.name, forms) and not column.made)
+    for place, column in zip(cycle(st.columns(4)), times, strict=False):
         with place:
             state.worded(
                 plain(f"{column.name} is in"),

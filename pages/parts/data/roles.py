@@ -60,16 +60,11 @@ def _file(workspace: Workspace, role: str) -> None:
     st.multiselect(f"**{label}**", parts, placeholder=absent, help=hint, **chosen)
 
 
-def _spelling(table: Table, name: str) -> str:
-    column = table.get(name)
-    return column.name if column else name
-
-
 def _column(
     label: str, table: Table, section: str, key: str, absent: str | None = None, hint: str | None = None
 ) -> None:
     current = getattr(getattr(state.workspace().recipe, section), key)
-    current = current and _spelling(table, current)
+    current = current and table.spelling(current)
     likely, evidence = _likely(section, key)
     options = [*filter(None, [absent]), *state.with_current([*likely, *_names(table, section)], current)]
 
@@ -86,7 +81,7 @@ def _column(
 
 
 def _columns(label: str, table: Table, section: str, key: str, absent: str, hint: str | None = None) -> None:
-    current = [_spelling(table, name) for name in getattr(getattr(state.workspace().recipe, section), key)]
+    current = [table.spelling(name) for name in getattr(getattr(state.workspace().recipe, section), key)]
     chosen = state.setting(section, key, lambda _: current)
     likely, evidence = _likely(section, key)
     st.multiselect(
@@ -112,7 +107,7 @@ def _names(table: Table, section: str) -> list[str]:
 
 
 def _species(label: str, table: Table, role: str) -> None:
-    current = [_spelling(table, name) for name in getattr(state.workspace().recipe, role).species_key]
+    current = [table.spelling(name) for name in getattr(state.workspace().recipe, role).species_key]
 
     def choose(recipe: Recipe, names: list[str]) -> Recipe:
         return edits.change(recipe, role, species=names[0] if len(names) == 1 else names or None)
@@ -137,7 +132,7 @@ def _repeated(roles: Catch, table: Table) -> None:
         "Each row's amount is", answers, "catch.repeated", roles.repeated_within is not None or roles.repeated, choose
     )
     if roles.repeated_within is not None:
-        current = [_spelling(table, name) for name in roles.repeated_within]
+        current = [table.spelling(name) for name in roles.repeated_within]
         st.multiselect(
             "Once for each station, species and",
             state.with_current(table.names, *current),

@@ -54,7 +54,7 @@ def add_button(label: str, change: Callable[[], Any], disabled: bool = False) ->
         st.rerun()
 
 
-def _table(workspace: Workspace) -> Table:
+def with_derived(workspace: Workspace) -> Table:
     return add_derived(workspace.station_table(), workspace.recipe.derived)
 
 
@@ -84,7 +84,7 @@ def rule_fields(table: Table, role: str, name: str, middle: Any, right: Any) -> 
     dated = table[name].days is not None
     kinds = [KEEP, DROP, RANGE] if table[name].is_number or dated else [KEEP, DROP]
     ranged = dated or guess_form(table[name]) == "linear"
-    kind = middle.selectbox("Rule", kinds, index=2 * ranged, key=f"rule:{key}")
+    kind = middle.selectbox("Rule", kinds, index=2 if ranged else 0, key=f"rule:{key}")
     if kind == RANGE:
         with right.container(horizontal=True):
             rule: dict[str, Any] = _dates(key) if dated else _numbers(key)
@@ -128,7 +128,7 @@ def filters(workspace: Workspace) -> None:
         first, left, middle, right = st.columns([2, 3, 3, 5])
         hint = "A station whose catch rows are all filtered out stays, with a catch of zero."
         role = first.selectbox("Filter the", roles, format_func=roles.__getitem__, help=hint)
-        table = _table(workspace) if role == "stations" else workspace.prepared_table(role)
+        table = with_derived(workspace) if role == "stations" else workspace.prepared_table(role)
         name = left.selectbox("Filter on", table.names, index=None, placeholder="Choose a column")
         if name is None:
             return
@@ -147,7 +147,7 @@ def filters(workspace: Workspace) -> None:
 def derived(workspace: Workspace) -> None:
     recipe = workspace.recipe
     existing("derived", recipe.derived, describe_derived, "No derived factor yet. A new one starts as a candidate.")
-    table = _table(workspace)
+    table = with_derived(workspace)
     with st.container(border=True):
         left, middle, right = st.columns(3)
         kind = left.selectbox("New factor", [SEASON, TIME_OF_DAY, BREAKS, GROUPS])

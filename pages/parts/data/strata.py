@@ -15,7 +15,7 @@ from pages.parts.widgets.text import plain
 
 def show_strata(workspace: Workspace, domain: Domain) -> None:
     table = workspace.table("domain")
-    current = [table[name].name if name in table else name for name in domain.stratum_columns]
+    current = [table.spelling(name) for name in domain.stratum_columns]
     st.multiselect(
         "Name of the stratum" if domain.bounds else "Stratum",
         state.with_current(table.names, *current),

@@ -3,11 +3,10 @@
 import streamlit as st
 
 from cpue_core.base.errors import InputError
-from cpue_core.intake.files import DataFile, base_name
 from cpue_core.workspace.update.updating import update
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.compare import bridge
-from pages.parts.shell import internals, navigation, state
+from pages.parts.shell import navigation, state
 from pages.parts.widgets.text import plain
 
 
@@ -24,16 +23,15 @@ def _form(workspace: Workspace) -> None:
         "Give all the new tables together: whole ones that replace the old, or ones with only the new year. The "
         "analysis as it stands is kept as the base, its final model is frozen, and a bridge shows what moves the index."
     )
-    key = f"update:{st.session_state.setdefault('uploads', 0)}"
+    key = state.upload_key("update")
     uploads = st.file_uploader("The new tables", accept_multiple_files=True, key=key)
     if not st.button("Update the index", type="primary", disabled=not uploads):
         return
     try:
-        said = update(workspace, [DataFile(base_name(upload.name), upload.getvalue()) for upload in uploads])
+        said = update(workspace, state.uploaded(key))
     except InputError as error:
         st.error(plain(f"{error} Nothing was changed."))
         return
-    st.session_state["uploads"] += 1
-    internals.release_uploads()
+    state.empty_uploaders()
     state.views().update({bridge.SAID: (workspace.pins[0].files, said), "Comparison": bridge.TAB})
     st.switch_page(navigation.path("Compare"))

@@ -3,21 +3,19 @@
 import streamlit as st
 
 from cpue_core.base.text import count, listing
-from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe.typed import split_labels
 from cpue_core.workspace.changes import removal
 from cpue_core.workspace.stored.examples import EXAMPLES
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.data import removing
-from pages.parts.shell import internals, navigation, state
+from pages.parts.shell import navigation, state
 from pages.parts.widgets.text import plain
 
 LABEL = "Upload your tables (CSV, text, Excel, SAS, R, Parquet, DATRAS, gzip or zip), a recipe or a bundle"
 
 
 def uploader(*, small: bool = False) -> None:
-    # A new key after each upload empties the widget: the workspace holds the files from then on.
-    key = f"upload:{st.session_state.setdefault('uploads', 0)}"
+    key = state.upload_key("upload")
     st.file_uploader(
         LABEL,
         accept_multiple_files=True,
@@ -29,10 +27,7 @@ def uploader(*, small: bool = False) -> None:
 
 
 def _take(key: str) -> None:
-    files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
-    st.session_state["uploads"] += 1
-    internals.release_uploads()
-    for problem in state.workspace().add(files):
+    for problem in state.workspace().add(state.take_uploaded(key)):
         state.report(problem)
 
 

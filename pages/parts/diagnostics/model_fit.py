@@ -4,10 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.base.errors import InputError
 from cpue_core.base.steps import step_of
 from cpue_core.export.csv_file import csv_bytes
-from cpue_core.export.outputs import has_x_and_y
 from cpue_core.export.review_outputs import residual_boxes, residual_map
 from cpue_core.figures.charts import diagnostics
 from cpue_core.figures.charts.stations import with_station_names
@@ -89,8 +87,7 @@ def show_residuals(review: Review) -> None:
 
 def show_map(review: Review) -> None:
     name, bar = choose_submodel(review)
-    if review.result.recipe.stations.latitude is None and not has_x_and_y(review.result.recipe):
-        raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
+    plane.require_positions(review.result.recipe)
     years = ["All years", *review.result.estimate.fits()[name].design.rows.data.year.labels]
     year = bar.selectbox("Year", years, width=180, **state.view("residual year", years[0], years))
     period = None if year == years[0] else year

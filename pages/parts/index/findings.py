@@ -13,7 +13,7 @@ from cpue_core.review.unused.trials import Screening
 from cpue_core.workspace.changes.cures import cures
 from cpue_core.workspace.unused import tried
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import gear_change
+from pages.parts.data import gear_change, questions
 from pages.parts.widgets.text import plain
 
 MOST = 2
@@ -33,11 +33,9 @@ def show_gravest(workspace: Workspace) -> list[Note]:
     review, names = workspace.review(), workspace.recipe.shown
     grave = gravest(review)
     for at, note in enumerate(grave[:MOST]):
-        buttons = cures(workspace.recipe, [note])
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"grave_{at}"):
             st.warning(plain(names.sentence(note.text)))
-            for label, recipe in buttons.items():
-                st.button(plain(label), key=f"cure:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+            questions.cure_buttons(workspace, cures(workspace.recipe, [note]), f"cure:{at}")
             gear_change.offer(workspace, note, f"grave:{at}")
     _say_year_alone(review.result)
     others = (note for note in review.result.notes if note.warning and note not in grave)
@@ -64,8 +62,7 @@ def show_unused(workspace: Workspace, place: Any) -> None:
         with box.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"unused_{at}"):
             st.warning(plain(workspace.recipe.shown.sentence(note.text)))
             with st.container(width="content", gap="xsmall"):
-                for label, recipe in cures(workspace.recipe, [note]).items():
-                    st.button(plain(label), key=f"unused:{at}:{label}", on_click=workspace.set_recipe, args=(recipe,))
+                questions.cure_buttons(workspace, cures(workspace.recipe, [note]), f"unused:{at}")
                 gear_change.offer(workspace, note, f"unused:{at}")
 
 

@@ -9,6 +9,7 @@ from cpue_core.recipe.typed import parse_range, range_text
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
+from pages.parts.widgets.text import plain
 
 Row = list[str]
 """Name, lengths (of all animals, or of males), lengths of females."""
@@ -54,7 +55,9 @@ def show(workspace: Workspace) -> None:
                     label_visibility="collapsed" if at else "visible",
                     **state.showing(f"size:{at}:{place}", row[place], partial(_type, row, place)),
                 )
-    st.caption(f"Bounds are inclusive, in {unit}. Write {old}+ for no upper bound. Clear a row to remove its class.")
+    st.caption(
+        f"Bounds are inclusive, in {plain(unit)}. Write {old}+ for no upper bound. Clear a row to remove its class."
+    )
     complete = [row for row in rows if row[0].strip() and any(row[1 : len(headings)])]
     typed = tuple(_size_class(row, by_sex) for row in complete)
     if _rows(typed) != _rows(classes):

@@ -5,14 +5,22 @@ from typing import Any
 
 import streamlit as st
 
+from cpue_core.base.errors import InputError
 from cpue_core.base.text import slug
+from cpue_core.export.outputs import has_x_and_y
 from cpue_core.figures.figure import Figure
 from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.figures.naming import named
 from cpue_core.figures.screen.plane_maps import plane_to_plotly
+from cpue_core.recipe import Recipe
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets import show
+
+
+def require_positions(recipe: Recipe) -> None:
+    if recipe.stations.latitude is None and not has_x_and_y(recipe):
+        raise InputError("The stations have no positions. Choose the latitude and longitude columns on the Data page.")
 
 
 def of_period(name: str, period: str | None) -> str:

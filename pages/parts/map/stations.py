@@ -9,7 +9,6 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.steps import step_of
 from cpue_core.base.text import count
-from cpue_core.export.outputs import has_x_and_y
 from cpue_core.figures.mapping.maps import station_map, study_area_map, year_panels
 from cpue_core.survey.catch.species import target_name
 from cpue_core.survey.sample import Sample
@@ -20,7 +19,7 @@ from pages.parts.map import plane
 from pages.parts.shell import state
 from pages.parts.sidebar import covariates
 from pages.parts.widgets import picking, show
-from pages.parts.widgets.text import plain
+from pages.parts.widgets.text import distinct, plain
 
 ALL_YEARS, NO_COLOUR = "All years", "(one colour)"
 ONE_MAP, PANELS, STUDY_AREA = "One map", "A panel for each year", "Study area"
@@ -29,11 +28,8 @@ ONE_MAP, PANELS, STUDY_AREA = "One map", "A panel for each year", "Study area"
 def draw(workspace: Workspace) -> None:
     sample = before_any_model(workspace)
     layouts = {ONE_MAP: _one_map, PANELS: _panels, STUDY_AREA: _study_area}
+    plane.require_positions(sample.recipe)
     if sample.recipe.stations.latitude is None:
-        if not has_x_and_y(sample.recipe):
-            raise InputError(
-                "The stations have no positions. Choose the latitude and longitude columns on the Data page."
-            )
         del layouts[STUDY_AREA]
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
@@ -60,7 +56,7 @@ def _coloured(
     known = [name for name in covariates.factor_names(workspace) if name in sample.pool.table]
     factors = state.with_current([NO_COLOUR, *known], usual)
     chosen = state.view("map colour" if label == "Colour by" else "map regions", usual or NO_COLOUR, factors)
-    factor = controls.selectbox(label, factors, format_func=show.names(), width=240, **chosen)
+    factor = controls.selectbox(label, factors, format_func=distinct(factors, show.names()), width=240, **chosen)
     return stations_to_map(sample, None if factor == NO_COLOUR else factor)
 
 

@@ -7,7 +7,7 @@ from cpue_core.export.stock_synthesis.data_file import read_data_file
 from cpue_core.export.stock_synthesis.hand_over import Assessment, hand_over
 from cpue_core.review.diagnostics.gravest import gravest
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import internals, state
+from pages.parts.shell import state
 from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
@@ -65,12 +65,10 @@ def choose_data_file(whose: str) -> None:
         st.caption(f"{whose} are replaced in a copy of {plain(state.views()[DATA_FILE][0])}.")
         st.button("Remove the data file", on_click=lambda: state.views().pop(DATA_FILE, None))
     else:
-        key = f"ss3:{st.session_state.setdefault('uploads', 0)}"
+        key = state.upload_key("ss3")
         st.file_uploader("A Stock Synthesis 3.30 data file", key=key, on_change=_take, args=(key,))
 
 
 def _take(key: str) -> None:
-    if upload := st.session_state[key]:
-        state.views()[DATA_FILE] = (upload.name, upload.getvalue())
-        st.session_state["uploads"] += 1
-        internals.release_uploads()
+    for file in state.take_uploaded(key):
+        state.views()[DATA_FILE] = (file.name, file.content)

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from cpue_core.base.errors import InputError
+from cpue_core.intake.files import DataFile, base_name
 from cpue_core.recipe import Recipe
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
@@ -106,6 +107,28 @@ def worded(
     # The browser may still send an answer that has just left the list.
     chosen = bound(key, shown, lambda recipe, text: change(recipe, answers[text]) if text in answers else recipe)
     st.selectbox(label, answers, **chosen)
+
+
+def upload_key(name: str) -> str:
+    """A new key empties an uploader, and every uploader gets one when files have been taken."""
+    return f"{name}:{st.session_state.setdefault('uploads', 0)}"
+
+
+def uploaded(key: str) -> list[DataFile]:
+    held = st.session_state[key] or []
+    uploads = held if isinstance(held, list) else [held]
+    return [DataFile(base_name(upload.name), upload.getvalue()) for upload in uploads]
+
+
+def empty_uploaders() -> None:
+    st.session_state["uploads"] += 1
+    internals.release_uploads()
+
+
+def take_uploaded(key: str) -> list[DataFile]:
+    if files := uploaded(key):
+        empty_uploaders()
+    return files
 
 
 def views() -> dict[str, Any]:

@@ -35,7 +35,7 @@ def subject_of(workspace: Workspace, name: str) -> Subject:
         return Subject()
     if name.startswith(_OF_ALL_PINS):
         shared = all(pin.recipe.target == recipe.target for pin in workspace.pins)
-        return Subject(target_name(recipe) * shared)
+        return Subject(target_name(recipe) if shared else "")
     if name.startswith(_OF_ALL_SIZES):
         recipe = replace(recipe, target=replace(recipe.target, size_class=None))
     return Subject(target_name(recipe), next((pin.name for pin in workspace.pins if workspace.is_current(pin)), ""))
