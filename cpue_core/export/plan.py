@@ -4,7 +4,7 @@ import pandas as pd
 
 from cpue_core.export.display import Shown, Style, fixed, shown
 from cpue_core.planning.allocation import Allocation
-from cpue_core.planning.power import COLLAPSE, Power
+from cpue_core.planning.power import COLLAPSE, Power, change_words
 from cpue_core.planning.survey_plan import SurveyPlan
 
 
@@ -29,10 +29,6 @@ _EFFORT: dict[str, tuple[str, Style]] = {
     "power": ("Power", _power),
     "decline": ("Smallest decline", _decline),
 }
-
-
-def change_words(change: float) -> str:
-    return f"{'decline' if change < 0 else 'rise'} of {100 * abs(change):g}%"
 
 
 def answers_by_share(plan: SurveyPlan) -> pd.DataFrame:

@@ -23,6 +23,8 @@ ONE_STATION = 0.5
 SLIGHT = 0.05
 SHIFTED = 0.9
 RECENT_YEARS = 5
+SHRINKING = 0.75
+"""If less of the variance than this shrinks with more stations, the CV for twice as many is over 10% too low."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ def effort_notes(result: Result, used: Mask, cells: Cells, table: pd.DataFrame, 
         *_lost(thinned, step),
         *_rough(thinned, rows["cv"]),
         *_shifted(thinned, rows["cv"], step),
+        *_floor(result, table),
         *_extrapolated(table),
     ]
 
@@ -172,6 +175,21 @@ def _shifted(thinned: list[Thinned], cv: "pd.Series[float]", step: str) -> Itera
             )
             yield Note("plan-shifted", text, "Pool the thin levels, or thin within that factor.", warning=True)
             return
+
+
+def _floor(result: Result, table: pd.DataFrame) -> Iterator[Note]:
+    """Random effects and fields bring a variance that thinning leaves alone, and so would more stations."""
+    cut, today = table[table["kept_share"] < 1], float(table["cv"][table["share"] == 1].iloc[0])
+    if cut.empty or not (result.recipe.model.traits.has_fields or any(own.random for own in result.submodels.values())):
+        return
+    shrinking = (((cut["cv"] / today) ** 2 - 1) / (1 / cut["kept_share"] - 1)).max()
+    if shrinking < SHRINKING:
+        text = (
+            f"Only about {shrinking:.0%} of this model's variance depends on the number of stations; the rest is "
+            "of its random effects. So more stations would give less than is extrapolated, and no CV much under "
+            f"{today * np.sqrt(1 - shrinking):.2f}."
+        )
+        yield Note("plan-floor", text, "Do not rely on the answers above today's stations.", warning=True)
 
 
 def _extrapolated(table: pd.DataFrame) -> Iterator[Note]:

@@ -141,6 +141,10 @@ def _outlook(curve: EffortCurve, years: int, every: int, process_sd: float | Non
     return Outlook(curve, test, float(process_sd), None, "given")
 
 
+def change_words(change: float) -> str:
+    return f"{'decline' if change < 0 else 'rise'} of {100 * abs(change):g}%"
+
+
 def _percent(chance: float) -> str:
     return "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
@@ -165,13 +169,9 @@ class Power:
         return self.outlook.process_sd
 
     @property
-    def _change_words(self) -> str:
-        return f"{'decline' if self.change < 0 else 'rise'} of {abs(self.change):.0%}"
-
-    @property
     def sentence(self) -> str:
         curve = self.outlook.curve
-        text = f"The chance of detecting a {self._change_words} {self.outlook.period} is {_percent(self.value)} "
+        text = f"The chance of detecting a {change_words(self.change)} {self.outlook.period} is {_percent(self.value)} "
         text += f"with {curve.effort_words(1)}"
         if (share := curve.other_share) is not None:
             text += f" and {_percent(self.at(share))} with {curve.effort_words(share)}"
@@ -194,7 +194,7 @@ class Power:
         )
 
     def chart(self) -> Chart:
-        return power_chart(self.table[self.table["change"] == self.change], self._change_words, ENOUGH_POWER)
+        return power_chart(self.table[self.table["change"] == self.change], change_words(self.change), ENOUGH_POWER)
 
 
 def power(

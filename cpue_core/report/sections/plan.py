@@ -2,10 +2,10 @@
 
 from cpue_core.base.prose import Paragraph
 from cpue_core.export.display import shown
-from cpue_core.export.plan import allocation_cells, change_words, effort_cells, power_cells
+from cpue_core.export.plan import allocation_cells, effort_cells, power_cells
 from cpue_core.planning.allocation import Allocation
 from cpue_core.planning.closure import ClosedGround
-from cpue_core.planning.power import ENOUGH_POWER
+from cpue_core.planning.power import ENOUGH_POWER, change_words
 from cpue_core.planning.survey_plan import SurveyPlan
 from cpue_core.report.blocks import Block, Heading, see
 from cpue_core.report.sections.notes import listed
