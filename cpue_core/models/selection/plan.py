@@ -1,4 +1,4 @@
-"""Which stations and which method a set of terms can be fitted with: the rules of docs/method.md, "Submodels"."""
+"""Which stations and which method a set of terms can be fitted with: the rules of docs/method.md, "Awkward data"."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
