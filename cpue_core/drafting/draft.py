@@ -13,8 +13,8 @@ from cpue_core.base.text import listing
 from cpue_core.drafting import datras, doubts
 from cpue_core.drafting.amounts import row_amounts
 from cpue_core.drafting.domain import area_kind, with_area, with_plane
-from cpue_core.drafting.effort import Catches, with_effort
-from cpue_core.drafting.layout import Layout, find_layout, names_a_visit, stacks
+from cpue_core.drafting.effort import StationCatches, with_effort
+from cpue_core.drafting.layout import TableLayout, find_layout, names_a_visit, stacks
 from cpue_core.drafting.older import complete
 from cpue_core.drafting.roles import draft_roles, with_species_columns
 from cpue_core.drafting.rows import columns_of, shared_key
@@ -61,7 +61,7 @@ def _places_rows(table: Table, tables: Mapping[SourceTable, Table]) -> bool:
 
 
 def draft_survey(
-    layout: Layout,
+    layout: TableLayout,
     measure: str | None,
     species: Sequence[Value],
     with_known: Callable[[Recipe], Recipe] = lambda recipe: recipe,
@@ -85,7 +85,10 @@ def draft_survey(
         recipe = replace(recipe, effort=Effort())
     else:
         recipe = with_effort(
-            recipe, survey.stations, Catches(catch, year), columns_of(survey.stations, () if recipe.catch else amounts)
+            recipe,
+            survey.stations,
+            StationCatches(catch, year),
+            columns_of(survey.stations, () if recipe.catch else amounts),
         )
     recipe = with_known(recipe)
     if recipe.catch is None:  # The effort is no species, and may have made a rate needless.

@@ -26,7 +26,7 @@ _NO_EFFORT = (
 
 
 @dataclass(frozen=True)
-class Catches:
+class StationCatches:
     """Each station's catch, and its year as a code from 0."""
 
     catch: Floats
@@ -93,7 +93,7 @@ def _is_known(table: Table, name: str) -> bool:
     return column is not None and not column.doubt and not looks_like(name, "label", "catch", "weight")
 
 
-def _is_flat(column: Column, catches: Catches) -> bool:
+def _is_flat(column: Column, catches: StationCatches) -> bool:
     """Whether it varies widely, and the catch plainly does not grow with it."""
     low, high = np.quantile(sampled(column), [0.1, 0.9])
     power, error = catches.growth(column)
@@ -116,7 +116,7 @@ def _unnamed(table: Table, taken: list[str | None]) -> list[Column]:
     return found
 
 
-def _odds(column: Column, catches: Catches) -> float:
+def _odds(column: Column, catches: StationCatches) -> float:
     """The log of the odds that the catch is proportional to this column, against its not depending on it."""
     power, error = catches.growth(column)
     return (power - 0.5) / error**2 if power < 1.3 + 2.5 * error else -np.inf
@@ -139,7 +139,7 @@ def is_divided(amounts: list[Column], effort: Column) -> bool:
     return len(counts) > 20 and bool(((np.abs(counts - counts.round()) < 0.03) & (counts > 0.5)).mean() > 0.8)
 
 
-def with_effort(recipe: Recipe, table: Table, catches: Catches, amounts: list[Column]) -> Recipe:
+def with_effort(recipe: Recipe, table: Table, catches: StationCatches, amounts: list[Column]) -> Recipe:
     """The effort that the catches bear out, and a question where another would give another series.
 
     `amounts` are the columns of catch, over the same stations.

@@ -26,7 +26,7 @@ Key = tuple[tuple[str, ...], tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     tables: dict[Parts, Table]
     stations: Parts
     catch: Parts
@@ -96,7 +96,7 @@ def unnamed_species(table: Table, station: Sequence[str | None]) -> tuple[str, .
     return tuple(c.name for c in sorted(fitting, key=lambda c: (c.is_number, len(c.texts)))[:1])
 
 
-def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> Layout:
+def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> TableLayout:
     """The catch is where the species are. The stations are the finest table that its rows point to, or else its own."""
     links = {}
     # A species' code may be any other column's number too, so only a name rules a parent out.
@@ -131,7 +131,7 @@ def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> Layout:
     above = {own: links[own, stations] for own in parents(stations) if own not in (catch, lengths)}
     above = {own: key for own, key in above.items() if size(groups_of(tables[own], key[0])) == len(tables[own])}
     above = {own: key for own, key in above.items() if not year_column(tables[stations]) or names_a_visit(key)}
-    return Layout(tables, stations, catch, lengths, keys, above)
+    return TableLayout(tables, stations, catch, lengths, keys, above)
 
 
 def names_a_visit(key: Key) -> bool:

@@ -14,7 +14,6 @@ import pandas as pd
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.text import unique_name
-from cpue_core.drafting.ages import age_column
 from cpue_core.drafting.amounts import (
     amount_columns,
     best_amount,
@@ -22,9 +21,9 @@ from cpue_core.drafting.amounts import (
     own_records,
     repeat_in,
 )
-from cpue_core.drafting.columns import best, guess_species_columns
+from cpue_core.drafting.columns import best, candidates, guess_species_columns
 from cpue_core.drafting.effort import draft_effort
-from cpue_core.drafting.layout import Layout, Parts, is_wide, species_key, unnamed_species
+from cpue_core.drafting.layout import Parts, TableLayout, is_wide, species_key, unnamed_species
 from cpue_core.drafting.rows import RowStructure, columns_of, groups_of, long_rows, shared_key, size
 from cpue_core.drafting.stations import draft_stations
 from cpue_core.drafting.vocabulary import looks_like, words
@@ -35,8 +34,13 @@ from cpue_core.recipe.source import SourceTable, part_keys
 from cpue_core.survey.joining.covariate_tables import join_plainly
 from cpue_core.survey.joining.join import match_rows
 
+WEAKEST_GROWTH = 0.2
+"""A rank correlation of age with length. It is low in old rockfish, which have stopped growing, but not this low."""
 
-def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -> tuple[Recipe, RowStructure | None]:
+
+def draft_roles(
+    layout: TableLayout, measure: str | None, species: Sequence[Value]
+) -> tuple[Recipe, RowStructure | None]:
     """Also returns what the rows are, where one long table holds both stations and catch."""
     home, catch, measured = layout.stations, layout.catch, layout.lengths
     stations, table, rows = layout.tables[home], layout.tables[catch], None
@@ -75,7 +79,7 @@ def draft_roles(layout: Layout, measure: str | None, species: Sequence[Value]) -
     return _despite_slips(recipe, table) if rows else recipe, rows
 
 
-def _with_stations(layout: Layout, key: tuple[str, ...]) -> Recipe:
+def _with_stations(layout: TableLayout, key: tuple[str, ...]) -> Recipe:
     """A table of trips or sites is joined, and may give the year and the position."""
     table, joins = layout.tables[layout.stations], list[Covariates]()
     for parts, (own, theirs) in layout.above.items():
@@ -191,3 +195,19 @@ def draft_lengths(parts: list[SourceTable], table: Table, key: tuple[str, ...], 
         kind=best(table, "kind", [length]),
         age=age_column(table, length, species, [*key, *counts[:1]]),
     )
+
+
+def age_column(table: Table, length: str, species: Sequence[str], but: Sequence[str | None]) -> str | None:
+    """Of those whose name and values could be ages, the likeliest that rises with length within a species."""
+    found = (own.name for own in candidates(table, "age", [length, *but]))
+    return next((name for name in found if _rises_with_length(table, name, length, species)), None)
+
+
+def _rises_with_length(table: Table, age: str, length: str, species: Sequence[str]) -> bool:
+    ages, lengths = (column.spread(column.values, np.nan) for column in map(table.get, (age, length)) if column)
+    rows = np.flatnonzero((ages >= 0) & (lengths > 0))
+    rows = rows[:: 1 + len(rows) // 20_000]
+    group = groups_of(table, species)[rows] if species else np.zeros(len(rows))
+    ranks = pd.DataFrame({"age": ages[rows], "length": lengths[rows]}).groupby(group).rank(pct=True)
+    x, y = (ranks - ranks.groupby(group).transform("mean")).to_numpy().T
+    return bool(x @ y > WEAKEST_GROWTH * np.sqrt((x @ x) * (y @ y)))

@@ -12,7 +12,7 @@ from cpue_core.drafting.amounts import best_amount, measure_of, with_amount
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.domain import area_kind, with_domain, with_plane
 from cpue_core.drafting.draft import draft_survey
-from cpue_core.drafting.layout import Key, Layout, Parts, find_layout, species_key
+from cpue_core.drafting.layout import Key, Parts, TableLayout, find_layout, species_key
 from cpue_core.drafting.rows import shared_key
 from cpue_core.drafting.units import with_units
 from cpue_core.intake.table import Table
@@ -48,7 +48,7 @@ def guided_draft(files: Mapping[str, str], tables: Mapping[str, Table], stated: 
     return with_stated(recipe, rest if species else stated)
 
 
-def _layout(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys) -> Layout:
+def _layout(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys) -> TableLayout:
     parts: dict[str, Parts] = {role: (SourceTable(file),) for role, file in files.items() if role != "domain"}
     by_parts = {own: tables[own[0].file] for own in parts.values()}
     home = parts["stations"]
@@ -57,7 +57,7 @@ def _layout(files: Mapping[str, str], tables: Mapping[str, Table], stated: Keys)
     measured = value_of(stated, "lengths.length") or best(by_parts[catch], "length")
     lengths = parts.get("lengths") or (catch if measured else None)
     keys = {own: _key(by_parts[home], by_parts[own], role, stated) for role, own in parts.items() if own != home}
-    return Layout(by_parts, home, catch, lengths, keys)
+    return TableLayout(by_parts, home, catch, lengths, keys)
 
 
 def _key(stations: Table, rows: Table, role: str, stated: Keys) -> Key:

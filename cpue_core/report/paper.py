@@ -17,7 +17,7 @@ from cpue_core.report import facts
 from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
 from cpue_core.report.joint import said_once
 from cpue_core.report.sections import appendix, comparisons, compositions, front, logbook, methods, narrative, notes
-from cpue_core.report.sections.bridge import bridge_section
+from cpue_core.report.sections.comparisons import bridge_section
 from cpue_core.report.sections.plan import plan_section
 from cpue_core.report.sections.references import REFERENCES
 from cpue_core.report.subject import Subject

@@ -23,7 +23,7 @@ _MOST_JUMPS = 4
 
 
 @dataclass(frozen=True)
-class Line:
+class CardLine:
     topic: str
     finding: str
     flagged: bool = False
@@ -32,7 +32,7 @@ class Line:
 @dataclass(frozen=True)
 class Card:
     series: Series
-    lines: tuple[Line, ...]
+    lines: tuple[CardLine, ...]
     process_sd: float = np.nan
 
     @property
@@ -55,7 +55,7 @@ def report_cards(series: Sequence[Series], combination: Combination | None) -> l
 
 def report_card(own: Series, series: Sequence[Series], combination: Combination | None) -> Card:
     if own.error:
-        return Card(own, (Line("No index", for_page(own.error), True),))
+        return Card(own, (CardLine("No index", for_page(own.error), True),))
     errors = {} if combination is None else combination.series.set_index("name")["process_sd"].to_dict()
     process_sd = errors.get(own.name, np.nan)
     others = [other for other in series if other.used and other is not own]
@@ -73,7 +73,7 @@ def report_card(own: Series, series: Sequence[Series], combination: Combination 
     return Card(own, tuple(lines), process_sd)
 
 
-def _source(own: Series) -> list[Line]:
+def _source(own: Series) -> list[CardLine]:
     if own.review is None:
         text = "An index made elsewhere, and given as a table."
     else:
@@ -81,21 +81,21 @@ def _source(own: Series) -> list[Line]:
         text = f"Analysed here: a {own.review.result.estimate.kind} index{region}."
         joined = (note.finding for note in own.review.result.notes if note.code in ("calibration", "calibration-error"))
         text = " ".join([text, *joined])
-    return [Line("Source", " ".join([text, *(note.finding for note in own.notes if not note.warning)]))]
+    return [CardLine("Source", " ".join([text, *(note.finding for note in own.notes if not note.warning)]))]
 
 
-def _years(years: pd.Series) -> Line:
+def _years(years: pd.Series) -> CardLine:
     first, last, step = years.min(), years.max(), int(np.gcd.reduce(np.diff(years)))
     step = step if len(years) > 3 else 1
     gaps = sorted(set(range(first, last, step)) - set(years))
     text = f"{count(len(years), 'year')} from {first} to {last}" + (f", every {step} years" if step > 1 else "")
-    return Line("Years", f"{text}, with {f'no index in {year_listing(gaps)}' if gaps else 'no gaps'}.")
+    return CardLine("Years", f"{text}, with {f'no index in {year_listing(gaps)}' if gaps else 'no gaps'}.")
 
 
-def _sampling(own: Series) -> list[Line]:
+def _sampling(own: Series) -> list[CardLine]:
     """From the index table, whose years the rule of three has already blanked."""
     if own.review is None:
-        return [Line("Sampling", "Coverage, stations and share positive are not known: only the index was given.")]
+        return [CardLine("Sampling", "Coverage, stations and share positive are not known: only the index was given.")]
     result = own.review.result
     sampled = result.series[result.series["n"] > 0]
     n, share, noun = sampled["n"], sampled["frequency"], step_noun(sampled["year"])
@@ -107,9 +107,9 @@ def _sampling(own: Series) -> list[Line]:
         f"{whole}{sampled['positives'].sum() / n.sum():.1%} of the stations, and {_span(share, '.1%')} by {noun}."
     )
     return [
-        Line("Coverage", whole + _coverage(result.sample)),
-        Line("Stations", stations),
-        Line("Share positive", positive),
+        CardLine("Coverage", whole + _coverage(result.sample)),
+        CardLine("Stations", stations),
+        CardLine("Share positive", positive),
     ]
 
 
@@ -143,51 +143,55 @@ def _degrees(value: float, sides: str) -> str:
     return f"{abs(value):.1f}°{sides[int(value < 0)]}"
 
 
-def _precision(table: pd.DataFrame) -> Line:
+def _precision(table: pd.DataFrame) -> CardLine:
     cv = table["cv"]
     style = ".2f" if cv.min() >= 0.05 else ".3f"
     if cv.min() == cv.max():
-        return Line("CV", f"{cv.min():{style}} in every year.")
-    return Line("CV", f"Median {cv.median():{style}}, from {_span(cv, style)}.")
+        return CardLine("CV", f"{cv.min():{style}} in every year.")
+    return CardLine("CV", f"Median {cv.median():{style}}, from {_span(cv, style)}.")
 
 
-def _jumps(own: Series) -> Line:
+def _jumps(own: Series) -> CardLine:
     found = jumps(own.table)
     beyond = f"a factor of {FASTEST_CHANGE:g} a year by more than the CVs allow"
     if found.empty:
-        return Line("Jumps", f"None: no change exceeds {beyond}.")
+        return CardLine("Jumps", f"None: no change exceeds {beyond}.")
     said = [
         f"{'up' if ratio > 1 else 'down'} {max(ratio, 1 / ratio):.1f}-fold from {step_name(start)} to {step_name(end)}"
         for start, end, ratio in found.itertuples(index=False)
     ]
     text = f"It goes {listing(said, _MOST_JUMPS)}, which exceeds {beyond}."
-    return Line("Jumps", f"{text} Unless it follows recruits, its catchability changed or its CVs are too low.", True)
+    return CardLine(
+        "Jumps", f"{text} Unless it follows recruits, its catchability changed or its CVs are too low.", True
+    )
 
 
-def _agreement(own: Series, others: Sequence[Series]) -> Line:
+def _agreement(own: Series, others: Sequence[Series]) -> CardLine:
     pairs = correlations_with(own, others)
     if pairs.empty:
         why = "no other series that is used shares five years with it" if others else "no other series is used"
-        return Line("Conflict", f"Not judged: {why}.")
+        return CardLine("Conflict", f"Not judged: {why}.")
     said = [f"{name} (r = {r:z.2f}, {years} years)" for name, years, r in conflicts(pairs).itertuples(index=False)]
     whom = pairs["name"].iloc[0] if len(pairs) == 1 else f"the {len(pairs)} used series that overlap it"
     text = f"Its correlation with {whom} is {_span(pairs['correlation'], 'z.2f')}."
     if said:
-        return Line("Conflict", f"It runs against {'; '.join(said)}." + (f" {text}" if len(pairs) > 1 else ""), True)
-    return Line("Conflict", f"None beyond chance. {text}")
+        return CardLine(
+            "Conflict", f"It runs against {'; '.join(said)}." + (f" {text}" if len(pairs) > 1 else ""), True
+        )
+    return CardLine("Conflict", f"None beyond chance. {text}")
 
 
-def _independence(own: Series, others: Sequence[Series]) -> list[Line]:
+def _independence(own: Series, others: Sequence[Series]) -> list[CardLine]:
     twins = listing([other.name for other in others if count_twice(own, other)], 20)
     text = f"It rests on the same stations as {twins}, so to use them together counts the same evidence twice."
-    return [Line("Independence", text, own.used)] if twins else []
+    return [CardLine("Independence", text, own.used)] if twins else []
 
 
-def _fit(own: Series, process_sd: float, combination: Combination | None) -> list[Line]:
+def _fit(own: Series, process_sd: float, combination: Combination | None) -> list[CardLine]:
     """Neither is a flag: every series has process error, and one good series in twenty fails a runs test."""
     if combination is None or np.isnan(process_sd):
         why = "it takes two series or more" if own.used else "the series is not in the combined index"
-        return [Line("Process error", f"Not estimated: {why}.")]
+        return [CardLine("Process error", f"Not estimated: {why}.")]
     weight = combination.series.set_index("name")["weight"][own.name]
     runs = combination.runs.set_index("name").loc[own.name].to_dict()
     if runs["passed"] is None:
@@ -195,8 +199,8 @@ def _fit(own: Series, process_sd: float, combination: Combination | None) -> lis
     else:
         test = f"They {'pass' if runs['passed'] else 'fail'} the runs test (p {_p(runs['p_value'])})."
     return [
-        Line("Process error", f"SD {process_sd:.2f} on the log scale. It has {weight:.0%} of the combined weight."),
-        Line("Residuals", f"Root mean square {runs['rmse']:.2f}. {test}"),
+        CardLine("Process error", f"SD {process_sd:.2f} on the log scale. It has {weight:.0%} of the combined weight."),
+        CardLine("Residuals", f"Root mean square {runs['rmse']:.2f}. {test}"),
     ]
 
 
@@ -204,13 +208,13 @@ def _p(value: float) -> str:
     return "≤ 0.001" if value <= 0.001 else f"= {value:.3f}"
 
 
-def _warnings(own: Series) -> list[Line]:
-    lines = [Line("Data", note.finding, True) for note in own.notes if note.warning]
+def _warnings(own: Series) -> list[CardLine]:
+    lines = [CardLine("Data", note.finding, True) for note in own.notes if note.warning]
     if own.review is None:
-        return [*lines, Line("Diagnostics", "Not known: the model was fitted elsewhere.")]
+        return [*lines, CardLine("Diagnostics", "Not known: the model was fitted elsewhere.")]
     names = (entry_of(own).recipe or own.review.result.recipe).shown
-    grave = [Line("Diagnostics", names.sentence(note.finding), True) for note in gravest(own.review)]
-    return [*lines, *(grave or [Line("Diagnostics", "No grave warning.")])]
+    grave = [CardLine("Diagnostics", names.sentence(note.finding), True) for note in gravest(own.review)]
+    return [*lines, *(grave or [CardLine("Diagnostics", "No grave warning.")])]
 
 
 def cards_table(cards: Sequence[Card]) -> pd.DataFrame:

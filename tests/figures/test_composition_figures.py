@@ -5,9 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from cpue_core.compositions.comparing import side_by_side
 from cpue_core.figures import marks
 from cpue_core.figures.chart import Bubbles
+from cpue_core.figures.charts.compositions import side_by_side
 from cpue_core.figures.charts.year_classes import BinAxis, bubble_plot, ridgelines
 from cpue_core.figures.image.png import draw
 from cpue_core.figures.screen.charts import plotly_spec

@@ -7,14 +7,16 @@ import pytest
 from cpue_core.figures.charts.logbook import activity_chart, coefficient_chart
 from cpue_core.recipe import Core
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.core import CoreFleet
 
 
 @pytest.mark.parametrize(("vessels", "rows"), [(1, 1), (40, 40), (41, 21), (1000, 40)])
 def test_every_station_of_the_core_is_in_a_circle(vessels, rows):
     stations = np.random.default_rng(1).integers(5, 30, (vessels, 12))
     names = tuple(f"boat {at}" for at in range(vessels))
-    fleet = Fleet(Core("boat"), names, range(2001, 2013), stations, np.ones(vessels), Gate(), stations, stations > 0)
+    fleet = CoreFleet(
+        Core("boat"), names, range(2001, 2013), stations, np.ones(vessels), Gate(), stations, stations > 0
+    )
     chart = activity_chart(fleet.activity(), fleet.rule)
     (points,) = chart.layers
     assert len(set(points.y)) == rows

@@ -14,8 +14,7 @@ from cpue_core.figures.screen.charts import to_plotly
 from cpue_core.review.review import Review
 from cpue_core.stock import agreement
 from cpue_core.stock.combined import combine
-from cpue_core.stock.exhibits import exhibits
-from cpue_core.stock.footprints import footprints
+from cpue_core.stock.exhibits import exhibits, footprints
 from cpue_core.stock.series import Series
 
 LEVEL = pd.Series([1.0, 2, 4, 3, 2, 1, 2, 3], index=range(2001, 2009))

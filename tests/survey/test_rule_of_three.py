@@ -36,7 +36,7 @@ from cpue_core.review.review import Review
 from cpue_core.review.what_if.sensitivities import usual_scenarios
 from cpue_core.survey import lengths, summaries
 from cpue_core.survey.confidential import Gate
-from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.core import CoreFleet
 from cpue_core.survey.summaries import positive_frequency
 from cpue_core.workspace.workspace import Workspace
 
@@ -292,7 +292,7 @@ def test_the_evidence_for_core_vessels_and_the_subset_keeps_to_the_rule(tmp_path
 
 def test_no_two_cores_with_shares_differ_by_a_vessel_or_two():
     stations = np.random.default_rng(1).poisson(np.linspace(1, 25, 60)[:, None], (60, 8))
-    fleet = Fleet(
+    fleet = CoreFleet(
         Core("vessel", 10, 4),
         tuple(map(str, range(60))),
         range(8),

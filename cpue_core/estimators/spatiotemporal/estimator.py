@@ -6,16 +6,17 @@ from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from cpue_core.base.errors import Note
 from cpue_core.base.jobs import apart
-from cpue_core.base.levels import Floats
+from cpue_core.base.levels import Floats, Levels, Mask
 from cpue_core.base.prose import Paragraph
 from cpue_core.base.steps import year_listing
 from cpue_core.base.text import listing
 from cpue_core.estimators.estimate import Estimate, Exhibit, RCode, Refitter, Verdict
 from cpue_core.estimators.region_exhibits import region_exhibits
-from cpue_core.estimators.region_series import RegionSeries
+from cpue_core.estimators.region_series import RegionSeries, regions_and_years
 from cpue_core.estimators.resampling import HALVES
 from cpue_core.estimators.spatiotemporal import methods
 from cpue_core.estimators.spatiotemporal.checks import verdicts
@@ -26,7 +27,6 @@ from cpue_core.estimators.spatiotemporal.layout import Layout, cell_unit
 from cpue_core.estimators.spatiotemporal.parameters import models_table, parameter_exhibits
 from cpue_core.estimators.spatiotemporal.parts import DIRECTION, FieldFit
 from cpue_core.estimators.spatiotemporal.r_code import r_code
-from cpue_core.estimators.spatiotemporal.regions import region_notes, region_series
 from cpue_core.estimators.spatiotemporal.simpler import simpler_models, unfitted
 from cpue_core.estimators.spatiotemporal.terms import settled_terms
 from cpue_core.estimators.spatiotemporal.years import over_indexed_years, year_notes
@@ -169,3 +169,41 @@ class Spatiotemporal(Estimate):
         parameters = parameter_exhibits(self.surface.parts, self.recipe)
         totals = [*total_exhibits(self), *region_exhibits(self)]
         return [*totals, *parameters, *exhibits(self.surface, self.indexed_data, self.recipe)]
+
+
+def region_series(surface: Surface, data: ModelData) -> dict[str, RegionSeries]:
+    """A station is in the region of the nearest cell."""
+    regions, grid = surface.layout.regions, surface.layout.grid
+    if regions is None:
+        return {}
+    assert data.geometry is not None
+    stations = Levels(regions.codes[KDTree(grid.places).query(data.geometry.places)[1]], regions.labels)
+    n, areas = data.year.crossed(stations).astype(float), regions.counts(grid.areas)
+    hidden = data.gate.hidden_cells(data.year, stations) | data.hidden_years[:, None]
+    return {
+        name: RegionSeries(
+            area=float(areas[at]),
+            product=surface.region_totals[at],
+            cv=surface.region_cvs[at],
+            stations=stations.codes == at,
+            n=n[:, at],
+            hidden=hidden[:, at],
+            spread=surface.region_spreads[at],
+        )
+        for at, name in enumerate(regions.labels)
+    }
+
+
+def region_notes(surface: Surface, regions: dict[str, RegionSeries], data: ModelData) -> list[Note]:
+    notes, sampled, rough = [], data.year.counts() > 0, dict[str, Mask]()
+    if where := regions_and_years(data.year, {name: (own.n == 0) & sampled for name, own in regions.items()}):
+        text = f"No station lies in {where}. That total rests on other places and other years alone."
+        notes.append(Note("region-unsampled", text, warning=True))
+    for at, (name, own) in enumerate(regions.items()):
+        assert surface.layout.regions is not None
+        plain = surface.density @ (surface.layout.grid.areas * (surface.layout.regions.codes == at))
+        rough[name] = (np.abs(own.product - plain) > plain) & ~own.hidden
+    if where := regions_and_years(data.year, rough):
+        text = f"The bias correction is more than the total itself in {where}, and so only rough."
+        notes.append(Note("region-correction", text, "Join such a region to its neighbour.", warning=True))
+    return notes

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from cpue_core.base.steps import step_name, step_noun
-from cpue_core.compositions.comparing import side_by_side
 from cpue_core.compositions.compose import Compositions
 from cpue_core.figures.chart import Bars, Chart, Layer, Line, Panels, Points, Rule, Whiskers
 from cpue_core.figures.charts.year_classes import BinAxis, bubble_plot, by_sex, key_plot, ridgelines
@@ -145,3 +144,18 @@ def composition_figures(found: Compositions, recipe: Recipe) -> list[Plate]:
     if len(found.age_at_length):
         figures.append(plates.key())
     return figures
+
+
+def side_by_side(compositions: dict[str, pd.DataFrame], year: int | None = None) -> pd.DataFrame:
+    """A column for each composition: that of `year`, or the mean over the years that all of them have.
+
+    A sex that is missing from a sexed year counts as 0. A bin that is hidden in any of the years has no mean.
+    """
+    rows = pd.concat([table.assign(source=name) for name, table in compositions.items()], ignore_index=True)
+    rows["sexes"] = rows["sex"].replace({"female": "sexed", "male": "sexed"})
+    if year is not None:
+        rows = rows[rows["year"] == year]
+    rows = rows[rows.groupby(["year", "sexes"])["source"].transform("nunique") == len(compositions)]
+    shares = rows["proportion"] / rows.groupby("sexes")["year"].transform("nunique")
+    means = shares.groupby([rows["sex"], rows["bin"], rows["source"]]).sum(skipna=False)
+    return means.unstack(fill_value=0).reindex(columns=list(compositions)).rename_axis(columns=None).reset_index()

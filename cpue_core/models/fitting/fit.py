@@ -1,20 +1,22 @@
 """A fitted submodel, and its Type 3 tests."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.special import chdtrc, fdtrc
 
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.families import Distribution
 from cpue_core.models.families.counts import is_poisson_limit
 from cpue_core.models.fitting.algebra import Rank, solve
-from cpue_core.models.fitting.containment import containment_df
 from cpue_core.models.fitting.design import Design
 from cpue_core.models.fitting.kenward_roger import KenwardRoger
 from cpue_core.models.fitting.kernel import Kernel
+from cpue_core.models.fitting.reml import indicators
 from cpue_core.recipe.model import Term
 
 
@@ -189,3 +191,26 @@ class Fit:
         if self.by_year is not None:
             df[self.rank.columns] = [self.by_year.tests.df_and_scale(row[None])[0] for row in np.eye(len(self.rank))]
         return df
+
+
+def containment_df(fixed: sparse.csr_array, terms: Sequence[Term], groups: Mapping[Term, Ints]) -> dict[Term, int]:
+    """Denominator degrees of freedom, by the containment method of SAS's PROC MIXED.
+
+    The least rank that a random term containing the term adds to X; for a term in none, n − rank [X Z].
+    """
+    n, rank = fixed.shape
+    added = {random: _rank(fixed, [codes]) - rank for random, codes in groups.items()}
+    residual = n - _rank(fixed, list(groups.values()))
+    return {
+        term: min((df for random, df in added.items() if set(term) <= set(random)), default=residual) for term in terms
+    }
+
+
+def _rank(fixed: sparse.csr_array, groups: list[Ints]) -> int:
+    """Of [X Z]. The factor with the most levels is absorbed, so that it may have any number."""
+    first, *rest = sorted(groups, key=lambda codes: -codes.max())
+    others = sparse.hstack([fixed, *map(indicators, rest)], format="csr")
+    gram, sums, sizes = (others.T @ others).toarray(), (indicators(first).T @ others).toarray(), np.bincount(first)
+    scale = np.sqrt(gram.diagonal())
+    within = (gram - sums.T @ (sums / sizes[:, None])) / scale / scale[:, None]
+    return len(sizes) + int((np.linalg.eigvalsh(within) > 1e-10).sum())

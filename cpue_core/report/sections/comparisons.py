@@ -1,4 +1,4 @@
-"""Indices side by side: those that the paper reports, the candidate models, the pins, and a published one."""
+"""Indices side by side: those that the paper reports, the candidate models, the pins, a published one, last year's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +16,7 @@ from cpue_core.recipe.presets import Structure
 from cpue_core.recipe.published import Published
 from cpue_core.report.blocks import Block, Heading, Picture, Table, capital, see
 from cpue_core.report.subject import Subject
+from cpue_core.review.what_if.bridge import COLUMNS, MEASURE, SCALING, Bridge
 from cpue_core.review.what_if.candidates import model_name
 from cpue_core.review.what_if.continuity import Continuity, is_comparable
 from cpue_core.review.what_if.families import ModelComparison
@@ -135,3 +136,18 @@ def _shift(shift: Shift) -> str:
     before, after = shift.mean_cvs
     cvs = f" The mean CV goes from {before:.3f} to {after:.3f}." if pd.notna(before + after) else ""
     return shift.movement() + cvs + shift.remark
+
+
+def bridge_section(subject: Subject, bridge: Bridge | None) -> list[Block]:
+    if bridge is None:
+        return []
+    caption = f"the steps from the previous index to this one. {MEASURE}"
+    cited = subject.table(caption, shown(bridge.table, COLUMNS))
+    cited += subject.figure(f"the index at each step from the previous one. {SCALING}", bridge.chart())
+    opening = f"The previous index of {subject.name} was brought up to date a step at a time{see(cited)}."
+    steps = bridge.table.iloc[1:]
+    return [
+        Heading("Bridge from the previous index", 2),
+        subject.say(f"{opening} {bridge.summary()}"),
+        *(subject.bullet(f"{name}. {words}") for name, words in zip(steps["step"], steps["what"], strict=True)),
+    ]

@@ -3,16 +3,16 @@
 import numpy as np
 
 from cpue_core.base.errors import InputError, Note
-from cpue_core.base.levels import Floats, Levels
+from cpue_core.base.levels import Floats, Levels, Mask
 from cpue_core.base.text import count, fold_name, number_text
 from cpue_core.geo.grid import Grid, nearest
 from cpue_core.geo.lattice import extent
+from cpue_core.geo.mesh import Mesh
 from cpue_core.geo.plane import EqualArea, Matched, Plane
 from cpue_core.geo.spacing import likely_degrees
-from cpue_core.intake.table import Table
+from cpue_core.intake.table import Origin, Table
 from cpue_core.recipe import Domain, Recipe
 from cpue_core.survey.area.domain import cell_places, domain_rows
-from cpue_core.survey.area.given_mesh import given_mesh, require_inside
 from cpue_core.survey.area.grid_covariates import as_the_stations_name_it, of_the_place
 from cpue_core.survey.area.narrowing import narrowed, wider_than_stations
 from cpue_core.survey.area.regions import coordinates_of, regions_of
@@ -178,3 +178,38 @@ def _stray_cells(name: str, cells: Floats, stations: Floats, table: Table) -> li
         )
         for value in strays
     ]
+
+
+def given_mesh(vertices: Table, triangles: Table) -> Mesh:
+    places = _numbers(vertices, ("x", "y"), "x and y in km")
+    corners = _numbers(triangles, ("a", "b", "c"), "three vertex numbers")
+    if (bad := ((corners < 1) | (corners > len(places)) | (corners != np.round(corners))).any(axis=1)).any():
+        raise InputError(
+            f"A triangle names a vertex that {vertices.name} does not have: {triangles.origin.describe(bad)}. "
+            f"Number the vertices from 1 to {len(places):,}."
+        )
+    used, codes = np.unique(corners.astype(np.intp) - 1, return_inverse=True)
+    mesh = Mesh(places[used], codes.reshape(-1, 3))
+    if (flat := mesh.areas <= 1e-9 * np.median(mesh.areas)).any():
+        raise InputError(f"A triangle has no area: {triangles.origin.describe(flat)}. Take it out, or mend it.")
+    if len(np.unique(np.sort(mesh.triangles), axis=0)) < len(corners):
+        raise InputError(f"{triangles.name} lists a triangle twice. Keep one row for each.")
+    return mesh
+
+
+def _numbers(table: Table, usual: tuple[str, ...], what: str) -> Floats:
+    names = usual if all(name in table for name in usual) else tuple(table.names)
+    if len(names) != len(usual) or not len(table):
+        raise InputError(f"{table.name} is no part of a mesh. It needs a header, and {what} in each row.")
+    values = np.column_stack([table[name].numbers() for name in names])
+    if (gaps := ~np.isfinite(values.sum(axis=1))).any():
+        raise InputError(f"The mesh has a gap: {table.origin.describe(gaps)}. Give {what} in each row.")
+    return values
+
+
+def require_inside(mesh: Mesh, places: Floats, among: Mask, origin: Origin, noun: str) -> None:
+    if len(outside := np.flatnonzero(among)[mesh.locate(places[among]).outside]):
+        raise InputError(
+            f"The mesh leaves out {count(len(outside), noun)}: {origin.describe(outside)}. Check that the mesh is in "
+            "the same projection, and in km; then widen it, or go without it and let one be built."
+        )

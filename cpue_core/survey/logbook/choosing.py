@@ -13,13 +13,13 @@ from cpue_core.survey.checks.vessel_names import vessel_levels
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.ledger import Ledger, years_emptied
 from cpue_core.survey.load import Survey
-from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.core import CoreFleet
 from cpue_core.survey.logbook.habitat import Subset, stephens_maccall
 
 
 def keep_core_vessels(
     survey: Survey, recipe: Recipe, table: Table, species: list[str], ledger: Ledger, notes: list[Note]
-) -> Fleet:
+) -> CoreFleet:
     """`ledger` runs over the whole station table."""
     rule = recipe.core
     assert rule is not None
@@ -30,7 +30,7 @@ def keep_core_vessels(
         raise InputError(f"{rule.vessel} is missing at every station. Choose another column for the vessel.")
     catch = sum((station_catch(survey, recipe, name, rows, [])[0] for name in species), np.zeros(len(rows)))
     trip = None if rule.trip is None else _trips(table, rule.trip, rows, notes)
-    fleet = Fleet.of(rule, vessel, year, catch, trip, Gate.of(recipe))
+    fleet = CoreFleet.of(rule, vessel, year, catch, trip, Gate.of(recipe))
     fleet.require_some()
     if unnamed := int((vessel.codes < 0).sum()):
         text = f"Left out: {count(unnamed, 'station')} where {rule.vessel} is missing, which cannot be told to be core."

@@ -16,7 +16,7 @@ USUAL_STATIONS = (1, 3, 5, 10, 20)
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class CoreFleet:
     """Every vessel that the filters leave."""
 
     rule: Core
@@ -33,7 +33,7 @@ class Fleet:
     """The target, by vessel and year."""
 
     @classmethod
-    def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, gate: Gate) -> "Fleet":
+    def of(cls, rule: Core, vessel: Levels, year: Ints, catch: Floats, trip: Ints | None, gate: Gate) -> "CoreFleet":
         """`trip` is each station's trip as a code, with -1 where it is missing; or None, to count stations."""
         named, years = vessel.codes >= 0, range(year.min(), year.max() + 1)
         cell = vessel.codes * len(years) + year - years.start

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cpue_core.base.text import count
-from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.core import CoreFleet
 from cpue_core.survey.logbook.habitat import Subset
 
 NOTE_CODES = (
@@ -22,7 +22,7 @@ NOTE_CODES = (
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    fleet: Fleet | None = None
+    fleet: CoreFleet | None = None
     subset: Subset | None = None
 
     def core_summary(self) -> str:

@@ -1,19 +1,26 @@
 """The area that an index stands for: strata or a grid, and a mesh."""
 
+from functools import partial
+
 import streamlit as st
 
+from cpue_core.base.text import fold_name
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Domain, Filter, Recipe
 from cpue_core.recipe.units import AREA_UNITS, unit_text
+from cpue_core.survey.area.grid_covariates import source_of
 from cpue_core.survey.filters import describe_filter
 from cpue_core.workspace import area
 from cpue_core.workspace.changes import edits, removal
+from cpue_core.workspace.changes.regions import matched
 from cpue_core.workspace.uploads import placing
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.data import grid_covariates, regions, removing, rules, strata
+from pages.parts.data import regions, removing, rules, strata
 from pages.parts.shell import navigation, state
+from pages.parts.widgets.text import plain
 
 NONE = "(none)"
+GEAR, LACKING = "(none: it describes the gear)", "(not in the domain)"
 
 
 def show_domain(workspace: Workspace) -> None:
@@ -30,7 +37,7 @@ def show_domain(workspace: Workspace) -> None:
     model = workspace.recipe.model
     if model.traits.has_fields and model.candidates:
         with st.container(border=True, gap="xsmall"), navigation.messages():
-            grid_covariates.show_matches(workspace)
+            _grid_covariates(workspace)
     with st.container(border=True, gap="xsmall"), navigation.messages():
         regions.show_regions(workspace)
 
@@ -139,3 +146,28 @@ def _plane(workspace: Workspace) -> None:
             st.selectbox(f"Mesh {key}", state.with_current([NONE, *free], file), **chosen)
     if mesh is None:
         st.caption("Without both files, a mesh is built for you.")
+
+
+def _grid_covariates(workspace: Workspace) -> None:
+    recipe = workspace.recipe
+    st.markdown("**Covariates in the grid**")
+    st.caption("Each cell takes its own value of a covariate that the grid has. Any other stands at its margins.")
+    table = workspace.table("domain") if recipe.domain and recipe.domain.is_grid else None
+    pairs = {fold_name(ours): theirs for ours, theirs in recipe.domain.covariates} if recipe.domain else {}
+    roles = {fold_name(getattr(recipe.stations, key) or "") for key in ("x", "y", "longitude", "latitude")}
+    with st.container(horizontal=True):
+        for name in recipe.model.candidates:
+            source = name if table is not None and name in table else source_of(name, recipe)
+            column = table.get(source) if table is not None else None
+            usual = column.name if column else "(the cell's position)" if fold_name(name) in roles else LACKING
+            is_gear = fold_name(name) in map(fold_name, recipe.spatial.gear)
+            current = GEAR if is_gear else pairs.get(fold_name(source), usual)
+            options = state.with_current([usual, GEAR, *(table.names if table is not None else ())], current)
+            label = f"{source}, for {name}," if source != name else name
+            chosen = state.bound(f"grid:{name}", current, partial(_match_covariate, name, source, usual))
+            st.selectbox(plain(f"{label} in the grid"), options, width=260, **chosen)
+
+
+def _match_covariate(name: str, source: str, usual: str, recipe: Recipe, choice: str) -> Recipe:
+    recipe = matched(recipe, name, None, is_gear=choice == GEAR)
+    return recipe if choice == GEAR else matched(recipe, source, None if choice == usual else choice)

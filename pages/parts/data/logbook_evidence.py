@@ -10,7 +10,7 @@ from cpue_core.export.display import evidence_cells
 from cpue_core.figures.charts import logbook as charts
 from cpue_core.recipe import Core
 from cpue_core.review.what_if.logbook import TOOLS, Tool, contrast
-from cpue_core.survey.logbook.core import Fleet
+from cpue_core.survey.logbook.core import CoreFleet
 from cpue_core.survey.logbook.evidence import Evidence
 from cpue_core.survey.logbook.habitat import Subset
 from cpue_core.workspace.workspace import Workspace
@@ -48,7 +48,7 @@ def _effect(workspace: Workspace, tool: Tool) -> None:
     st.caption(f"From “{tool.off}” to “{tool.on}”. {found.shift.sentence()}")
 
 
-def _vessels(fleet: Fleet) -> None:
+def _vessels(fleet: CoreFleet) -> None:
     counts = fleet.by_year()
     if not records.withheld("Single vessels"):
         activity = fleet.activity()
@@ -56,7 +56,7 @@ def _vessels(fleet: Fleet) -> None:
     show.chart(charts.fleet_panels(counts, fleet.rule), "core_by_year", data=counts)
 
 
-def _thresholds(fleet: Fleet) -> None:
+def _thresholds(fleet: CoreFleet) -> None:
     show.chart(charts.threshold_panels(fleet.thresholds, fleet.rule), "core_thresholds")
     _table(fleet.thresholds, "core_thresholds", fleet.rule)
 

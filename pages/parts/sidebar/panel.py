@@ -1,10 +1,15 @@
 """What a reviewer changes: species, size class and covariates, and under a fold the model's settings."""
 
+from typing import Any
+
 import streamlit as st
 
+from cpue_core.workspace.changes import edits
+from cpue_core.workspace.unused import already_tried
+from cpue_core.workspace.workspace import Workspace
 from pages.parts.compare.pinning import pin_button
-from pages.parts.shell import state
-from pages.parts.sidebar import covariates, history, looks, model_settings, species, suggested
+from pages.parts.shell import navigation, state
+from pages.parts.sidebar import covariates, history, looks, model_settings, species
 from pages.parts.widgets.text import plain
 
 
@@ -33,5 +38,23 @@ def show() -> None:
         if model.traits.needs_strata:
             st.caption("The strata's areas weight the mean. It takes no family and no covariates.")
         offers = covariates.show(workspace) if model.traits.takes_family else {}
-        suggested.show(workspace)
+        _suggested(workspace)
         model_settings.show(model, offers)
+
+
+def _suggested(workspace: Workspace) -> None:
+    place = st.empty()
+    navigation.afterwards(lambda: _fill_suggested(place, workspace))
+
+
+def _fill_suggested(place: Any, workspace: Workspace) -> None:
+    """The unused columns that bear on the catch, each a click from the model. The Index page tries them."""
+    found = already_tried(workspace) if workspace.recipe.model.has_terms else None
+    if found is None or not found.suggested:
+        return
+    with place.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        hint = "Unused columns that bear on the catch, though none moves the index much."
+        st.markdown("**Suggested**", help=hint, width="content")
+        for name, form in found.suggested:
+            label = plain(f"+ {workspace.recipe.shown(name)}")
+            st.button(label, key=f"suggested:{name}", **state.on_click(edits.set_covariate, name, form))
