@@ -105,11 +105,11 @@ def _roles(table: Table) -> dict[str, str]:
 
 
 def _crossed(table: Table, area: str | None) -> tuple[str, ...]:
-    """All the other columns, if they are words that together name each row once, as a depth zone and a coast do."""
+    """All the other columns, if they are words that only together name each row, as a depth zone and a coast do."""
     rest = [column for column in table.columns if not column.made and column.name != area]
-    if not rest or any(column.is_number for column in rest) or key_codes(rest)[0].max(initial=-1) + 1 < len(table):
+    if not rest or any(column.is_number or column.level_count() == len(table) for column in rest):
         return ()
-    return tuple(column.name for column in rest)
+    return tuple(column.name for column in rest) if key_codes(rest)[0].max(initial=-1) + 1 == len(table) else ()
 
 
 def _matching(strata: Column, stations: Table) -> str | None:

@@ -205,6 +205,11 @@ def test_strata_that_cross_two_columns_are_the_domain_whatever_those_are_called(
     assert (space.recipe.domain.stratum, space.recipe.domain.area) == (("band", "coast"), "area_km2")
 
 
+def test_a_table_that_describes_each_vessel_is_no_domain_for_having_an_area(space):
+    space.add([file("boats.csv", vessel=list("ABCD"), hull=["wood", "steel"] * 2, deck_m2=[55.5, 60, 72, 81])])
+    assert (space.recipe.domain, next(iter(about_tables(space)[0].answers))) == (None, "Covariates, joined by vessel")
+
+
 @pytest.mark.parametrize(
     ("columns", "is_theirs"), [(("total_number", "total_weight_kg"), True), (("cod", "hake"), False)]
 )
