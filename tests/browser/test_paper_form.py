@@ -10,6 +10,7 @@ def test_facts_that_are_typed_without_enter_reach_the_paper(visit):
     user.example()
     user.go("Report")
     assert "Still to add: authors; Latin name; name of the survey" in user.text()
+    user.expand("The species' names, and the units")
     for label, text in {"Authors": "The survey team", "Latin name": "Rhizoprionodon terraenovae"}.items():
         user.page.get_by_label(label, exact=True).click()
         user.page.keyboard.type(text)

@@ -56,7 +56,7 @@ def test_the_paper_and_a_batch(visit):
     user.click("Run the bootstrap")
     user.go("Report")
     user.type("Authors", "The <i>survey</i> team")
-    user.expand("Cover and page size")
+    user.expand("Title, cover")
     user.type("Document number", "DW-07")
     user.choose("Page size", "Letter")
     user.click("Write the paper")

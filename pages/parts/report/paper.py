@@ -60,13 +60,19 @@ def reviews(workspace: Workspace, indices: tuple[Pin, ...]) -> list[Review]:
 
 def _facts(recipe: Recipe) -> None:
     st.markdown("**What only you know**")
-    authors, species, latin = st.columns(3)
+    authors, survey = st.columns(2)
     authors.text_input("Authors", **state.setting("report", "authors"))
-    species.text_input("Name of the species", placeholder="such as Pacific cod", **state.setting("report", "species"))
-    latin.text_input("Latin name", placeholder="such as Gadus macrocephalus", **state.setting("report", "latin_name"))
-    st.text_input("Name of the survey", **state.setting("report", "survey_name"))
+    survey.text_input("Name of the survey", **state.setting("report", "survey_name"))
     hint = "Who ran it, where and when, with what gear and design. The rest is written from the analysis."
     st.text_area("Description of the survey", placeholder=hint, height=110, **state.setting("report", "survey"))
+    with st.expander("The species' names, and the units"):
+        _names_and_units(recipe)
+
+
+def _names_and_units(recipe: Recipe) -> None:
+    species, latin = st.columns(2)
+    species.text_input("Name of the species", placeholder="such as Pacific cod", **state.setting("report", "species"))
+    latin.text_input("Latin name", placeholder="such as Gadus macrocephalus", **state.setting("report", "latin_name"))
     catch, effort, length, kind = st.columns(4)
     with catch:
         amounts = KG if recipe.target.measure == "weight" else ANIMALS
@@ -80,26 +86,27 @@ def _facts(recipe: Recipe) -> None:
 
 
 def _own_words(recipe: Recipe) -> None:
-    st.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
-    with st.expander("Cover and page size"):
+    with st.expander("Title, cover, abstract and further sections"):
+        st.text_input("Title of the paper", placeholder=recipe.title, **state.setting("report", "title"))
         affiliation, number, date, size = st.columns([3, 2, 2, 1])
         affiliation.text_input("Affiliation", **state.setting("report", "affiliation"))
         number.text_input("Document number", **state.setting("report", "number"))
         date.text_input("Date", placeholder="This month", **state.setting("report", "date"))
         size.selectbox("Page size", PAGE_SIZES, **state.setting("report", "page_size"))
         st.text_input("Suggested citation", placeholder="Written from the above", **state.setting("report", "citation"))
-    with st.expander("Abstract, introduction and discussion"):
         st.text_area("Abstract", placeholder="Written from the results if empty", **state.setting("report", "abstract"))
         for key in ("introduction", "discussion"):
             st.text_area(key.capitalize(), placeholder="Left out if empty", **state.setting("report", key))
+        hint = "With the settings of the Plan page. What is not yet worked out there is worked out now."
+        st.checkbox("Add a section on planning the next survey", help=hint, **state.setting("report", "plan"))
 
 
 def show_paper(workspace: Workspace) -> None:
     recipe = workspace.recipe
     _facts(recipe)
+    _own_words(recipe)
     if lacking := [fact.what for fact in missing(recipe, workspace.survey())]:
         st.info(f"Still to add: {'; '.join(lacking)}. The paper highlights each place where one is missing.")
-    _own_words(recipe)
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
     current = robustness.with_bootstrap(workspace.review())
@@ -110,8 +117,6 @@ def show_paper(workspace: Workspace) -> None:
     if is_joint(chosen):
         hint = "Written from the species and surveys if empty"
         st.text_input("Title of the joint paper", placeholder=hint, **state.setting("report", "joint_title"))
-    hint = "With the settings of the Plan page. What is not yet worked out there is worked out now."
-    st.checkbox("Add a section on planning the next survey", help=hint, **state.setting("report", "plan"))
     models, planning = Comparing(workspace).finished(), whole_plan(workspace)
 
     def work(progress: Progress) -> Paper:

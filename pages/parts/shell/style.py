@@ -8,7 +8,7 @@ _CSS = """
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 /* The main path's three links read as steps, and a rule parts them from the menus. */
 [data-testid="stTopNav"] > * { display: flex; align-items: center; }
-[data-testid="stTopNav"] > :nth-child(-n+2)::after { content: "→" / ""; color: #66727e; padding: 0 0.2rem; }
+[data-testid="stTopNav"] > :nth-child(-n+2)::after { content: "→" / ""; color: #66727e; padding: 0 0.35rem 0 0; }
 [data-testid="stTopNav"] > :nth-child(3)::after {
   content: ""; height: 1.2rem; margin: 0 0.8rem; border-left: 1px solid #b8c2cc;
 }
