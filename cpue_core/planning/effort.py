@@ -17,7 +17,7 @@ from cpue_core.estimators.estimate import Estimate
 from cpue_core.figures.chart import Chart
 from cpue_core.figures.charts.effort import effort_chart, stray_chart
 from cpue_core.planning.effort_notes import Thinned, effort_notes
-from cpue_core.planning.thinning import Cells, cells_of
+from cpue_core.planning.thinning import SamplingCells, cells_of
 from cpue_core.review.bootstrap import replicates as refitted
 
 SHARES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
@@ -158,7 +158,9 @@ def _used_years(estimate: Estimate) -> Mask:
     return np.asarray(used)
 
 
-def _table(estimate: Estimate, used: Mask, cells: Cells, shares: list[float], thinned: list[Thinned]) -> pd.DataFrame:
+def _table(
+    estimate: Estimate, used: Mask, cells: SamplingCells, shares: list[float], thinned: list[Thinned]
+) -> pd.DataFrame:
     cv, times = estimate.cv[used], in_years(np.array(steps_of(estimate.years))[used])
     sampled = used[estimate.indexed_data.year.counts() > 0]
     today, by_share, rows = cells.kept(1)[sampled].mean(), {own.share: own for own in thinned}, []

@@ -12,7 +12,7 @@ from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import steps_of, year_listing, year_of
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.one_station import reliance_of
-from cpue_core.planning.thinning import Cells
+from cpue_core.planning.thinning import SamplingCells
 from cpue_core.review.bootstrap import MANY_FAILED
 
 MORE_KEPT = 0.02
@@ -38,7 +38,9 @@ class Thinned:
     commonest: str
 
 
-def effort_notes(result: Result, used: Mask, cells: Cells, table: pd.DataFrame, thinned: list[Thinned]) -> list[Note]:
+def effort_notes(
+    result: Result, used: Mask, cells: SamplingCells, table: pd.DataFrame, thinned: list[Thinned]
+) -> list[Note]:
     step, rows = result.recipe.stations.step, table.set_index("share")
     return [
         *_of_the_data(result, used),
@@ -114,7 +116,7 @@ def _skewed(result: Result, used: Mask) -> Iterator[Note]:
         yield Note("plan-skewed", text, "Take the CVs as the best case.", warning=True)
 
 
-def _more_kept(cells: Cells, table: pd.DataFrame, step: str) -> Iterator[Note]:
+def _more_kept(cells: SamplingCells, table: pd.DataFrame, step: str) -> Iterator[Note]:
     more = table[table["kept_share"] > table["share"] + MORE_KEPT]
     if len(more):
         group = f"{step} and {cells.within}" if cells.within else step

@@ -16,7 +16,7 @@ from cpue_core.survey.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class SamplingCells:
     """The groups of stations that are thinned one by one: each year's part of each stratum."""
 
     codes: Ints
@@ -47,11 +47,11 @@ class Cells:
         return Resampling(partial(_thinned, self, share), f"Stations are dropped at random within each year{within}.")
 
 
-def _thinned(cells: Cells, share: float, data: ModelData, random: np.random.Generator) -> ModelData:
+def _thinned(cells: SamplingCells, share: float, data: ModelData, random: np.random.Generator) -> ModelData:
     return data.take(cells.draw(share, random))
 
 
-def cells_of(sample: Sample, within: str | None = None) -> Cells:
+def cells_of(sample: Sample, within: str | None = None) -> SamplingCells:
     """By the domain's strata if the recipe has any; else by the levels of the column `within`; else by year alone."""
     strata, name, notes = _strata(sample), "stratum", []
     if strata is not None and within and fold_name(within) not in map(fold_name, _stratum_columns(sample)):
@@ -67,7 +67,7 @@ def cells_of(sample: Sample, within: str | None = None) -> Cells:
     found, codes, sizes = np.unique(
         sample.data.year.codes * width + strata + 1, return_inverse=True, return_counts=True
     )
-    return Cells(codes, found // width, sizes, name, tuple(notes))
+    return SamplingCells(codes, found // width, sizes, name, tuple(notes))
 
 
 def _stratum_columns(sample: Sample) -> tuple[str, ...]:

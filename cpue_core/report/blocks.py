@@ -27,7 +27,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     label: str
     caption: str
     cells: Shown
@@ -46,7 +46,7 @@ class Picture:
     """It takes the whole width; the others are set smaller, so that two fit on a page."""
 
 
-Block = Heading | Paragraph | Table | Picture
+Block = Heading | Paragraph | PaperTable | Picture
 
 
 def printable(text: str) -> str:
@@ -84,11 +84,11 @@ class Exhibits:
     """
 
     def __init__(self) -> None:
-        self._blocks: list[Table | Picture] = []
+        self._blocks: list[PaperTable | Picture] = []
         self._seen: dict[Hashable, str] = {}
         self._owners: dict[str, dict[str, None]] = defaultdict(dict)
 
-    def add(self, block: Table | Picture, same_as: Hashable = None, owner: str = "") -> str:
+    def add(self, block: PaperTable | Picture, same_as: Hashable = None, owner: str = "") -> str:
         """An `owner` is named only where the caption alone would not tell two exhibits apart."""
         if same_as is None or same_as not in self._seen:
             self._seen[same_as] = f"{_OPEN}{len(self._blocks)}{_CLOSE}"
@@ -97,18 +97,18 @@ class Exhibits:
             self._owners[self._seen[same_as]][owner] = None
         return self._seen[same_as]
 
-    def _told_apart(self, at: int) -> Table | Picture:
+    def _told_apart(self, at: int) -> PaperTable | Picture:
         block, owners = self._blocks[at], self._owners[f"{_OPEN}{at}{_CLOSE}"]
         if owners and sum(other.caption == block.caption for other in self._blocks) > 1:
             return replace(block, caption=f"{'; '.join(owners)}: {block.caption[0].lower()}{block.caption[1:]}")
         return block
 
-    def numbered(self, text: Iterable[Block]) -> tuple[list[Block], list[Table], list[Picture]]:
+    def numbered(self, text: Iterable[Block]) -> tuple[list[Block], list[PaperTable], list[Picture]]:
         """The text with its citations worded, and the tables and the figures in the order of their first citation."""
         order: dict[str, dict[int, int]] = {"Table": {}, "Figure": {}}
 
         def number(at: int) -> tuple[str, int]:
-            kind = "Table" if isinstance(self._blocks[at], Table) else "Figure"
+            kind = "Table" if isinstance(self._blocks[at], PaperTable) else "Figure"
             return kind, order[kind].setdefault(at, len(order[kind]) + 1)
 
         def worded(found: re.Match[str]) -> str:
@@ -118,7 +118,7 @@ class Exhibits:
         cited = [replace(b, text=_CITATIONS.sub(worded, b.text)) if isinstance(b, Paragraph) else b for b in text]
         places = sorted((number(at), at) for at in range(len(self._blocks)))
         blocks = [replace(self._told_apart(at), label=f"{kind} {n}") for (kind, n), at in places]
-        return cited, [b for b in blocks if isinstance(b, Table)], [b for b in blocks if isinstance(b, Picture)]
+        return cited, [b for b in blocks if isinstance(b, PaperTable)], [b for b in blocks if isinstance(b, Picture)]
 
 
 def _list(kind: str, numbers: list[int]) -> str:

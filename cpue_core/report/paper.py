@@ -14,7 +14,7 @@ from cpue_core.figures.mapping.plane_maps import PlaneMap
 from cpue_core.planning.survey_plan import SurveyPlan
 from cpue_core.recipe import Recipe
 from cpue_core.report import facts
-from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
+from cpue_core.report.blocks import Block, Exhibits, Heading, PaperTable, Picture, own_words
 from cpue_core.report.joint import said_once
 from cpue_core.report.sections import appendix, comparisons, compositions, front, logbook, methods, narrative, notes
 from cpue_core.report.sections.comparisons import bridge_section
@@ -189,7 +189,7 @@ def _results(subjects: Sequence[Subject]) -> list[Block]:
 
 
 def _references(blocks: Sequence[Block]) -> list[Paragraph]:
-    text = " ".join(block.caption if isinstance(block, Table | Picture) else block.text for block in blocks)
+    text = " ".join(block.caption if isinstance(block, PaperTable | Picture) else block.text for block in blocks)
     return [Paragraph(full, "reference") for short, full in sorted(REFERENCES.items()) if short in text]
 
 

@@ -14,7 +14,7 @@ from cpue_core.figures.naming import named
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.names import Names
 from cpue_core.report import facts
-from cpue_core.report.blocks import Exhibits, Picture, Table, capital
+from cpue_core.report.blocks import Exhibits, PaperTable, Picture, capital
 from cpue_core.review.review import Review
 from cpue_core.survey.confidential import Gate
 from cpue_core.survey.load import Survey
@@ -74,7 +74,7 @@ class Subject:
     def table(self, caption: str, cells: Shown, bands: dict[int, str] | None = None, *, shared: bool = False) -> str:
         """Returns its citation. One that is `shared` does not bear the index's name."""
         lines = {at: self.names.label(text) for at, text in (bands or {}).items()}
-        table = Table("", self.caption(caption, shared), cells.named(self.names), lines)
+        table = PaperTable("", self.caption(caption, shared), cells.named(self.names), lines)
         return self.exhibits.add(table, (table.caption, table.cells) if shared else None, self.name if shared else "")
 
     def figure(self, caption: str, figure: Figure | None, *, same_as: Hashable = None) -> str:

@@ -14,7 +14,7 @@ from cpue_core.export.display import COLUMNS, Shown, fixed, percent, shown
 from cpue_core.figures.chart import Panels
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Report
-from cpue_core.report.blocks import Block, Exhibits, Heading, Picture, Table, own_words
+from cpue_core.report.blocks import Block, Exhibits, Heading, PaperTable, Picture, own_words
 from cpue_core.report.paper import Paper, draw
 from cpue_core.report.sections.course import course
 from cpue_core.report.sections.front import cover
@@ -51,7 +51,7 @@ class _Text:
     blocks: list[Block] = field(default_factory=list)
     cited: Exhibits = field(default_factory=Exhibits)
 
-    def say(self, text: str, *shown_here: Table | Picture | None) -> None:
+    def say(self, text: str, *shown_here: PaperTable | Picture | None) -> None:
         """A paragraph whose last sentence cites what follows it."""
         found = [block for block in shown_here if block]
         citations = f" ({''.join(map(self.cited.add, found))})" if found else ""
@@ -66,7 +66,7 @@ class _Text:
     def numbered(self) -> list[Block]:
         blocks, tables, figures = self.cited.numbered(self.blocks)
         return [
-            tables.pop(0) if isinstance(block, Table) else figures.pop(0) if isinstance(block, Picture) else block
+            tables.pop(0) if isinstance(block, PaperTable) else figures.pop(0) if isinstance(block, Picture) else block
             for block in blocks
         ]
 
@@ -114,7 +114,7 @@ def _summary(text: _Text, cards: Sequence[Card], combination: Combination | None
     caption = "The series and the group's verdicts. Process SD is on the log scale. The report cards explain the flags."
     text.say(
         " ".join([*said, "The verdicts stand beside each series' years and errors"]),
-        Table("", caption, verdict_cells(cards)),
+        PaperTable("", caption, verdict_cells(cards)),
     )
     if combination:
         index = combination.combined
@@ -148,7 +148,7 @@ def _series(text: _Text, cards: Sequence[Card]) -> None:
         years = [year for card in cards for year in card.series.table["year"]]
         text.say(f"Together the series span {min(years)} to {max(years)}", coverage, text.figure("footprints"))
     text.blocks.append(Heading("Report cards", new_page=True))
-    tables = [Table("", f"Report card of {card.series.name}.", _with_verdict(card)) for card in cards]
+    tables = [PaperTable("", f"Report card of {card.series.name}.", _with_verdict(card)) for card in cards]
     text.say("Each report card opens with the group's verdict and reasons, and then gives the findings", *tables)
 
 
@@ -173,7 +173,7 @@ def _combined(text: _Text, found: Combination) -> None:
     text.say(
         f"The process error's SD runs from {errors['process_sd'][low]:.2f} ({low}) to {errors['process_sd'][high]:.2f} "
         f"({high}). {most} has the most weight, {errors['weight'][most]:.0%}",
-        Table("", caption, shown(fit, columns, styles=_STYLES)),
+        PaperTable("", caption, shown(fit, columns, styles=_STYLES)),
         text.figure("each_series"),
         text.figure("process_error"),
     )
@@ -205,7 +205,7 @@ def _hand_over(text: _Text, fleets: pd.DataFrame | None, combined: bool, notes: 
         text.say(
             "For Stock Synthesis (Methot and Wetzel 2013), each series that is used is a fleet, with its standard "
             "errors on the log scale. These hold sampling error alone: no process error is added",
-            Table("", caption, shown(fleets.astype({"fleet": float}), styles=_STYLES)),
+            PaperTable("", caption, shown(fleets.astype({"fleet": float}), styles=_STYLES)),
         )
     if any(note.code == "jabba-scaled" for note in notes):
         apart = f" The combined index has files of its own. {NEVER_BOTH}" if combined else ""
@@ -217,7 +217,7 @@ def _appendix(text: _Text, cards: Sequence[Card]) -> None:
     text.blocks.append(Heading("Appendix", new_page=True))
     if combined := text.figures.get("combined"):
         cells = shown(combined.table, ["year", "index", "cv", "lower", "upper"], styles=_STYLES)
-        text.say("The combined index has a mean of 1", Table("", "The combined index.", cells))
+        text.say("The combined index has a mean of 1", PaperTable("", "The combined index.", cells))
     rows = []
     for entry in (entry_of(card.series) for card in cards):
         files = [*((base_name(file.name), file.sha256) for file in entry.files), *entry.awaited]
@@ -226,4 +226,4 @@ def _appendix(text: _Text, cards: Sequence[Card]) -> None:
         rows += [(entry.name, entry.source or "Given as a table", "")] if entry.recipe is None else []
     cells = Shown(("Series", "File or source", "SHA-256 checksum"), tuple(rows), (False, False, False))
     said = f"This report was made with cpue-dashboard {__version__}. The stock's bundle has each analysis's settings"
-    text.say(f"{said}, and names the same inputs", Table("", "The inputs.", cells) if rows else None)
+    text.say(f"{said}, and names the same inputs", PaperTable("", "The inputs.", cells) if rows else None)

@@ -13,7 +13,7 @@ import cpue_core
 from cpue_core.commands.cli import main
 from cpue_core.export.outputs import result_figures
 from cpue_core.report import paper
-from cpue_core.report.blocks import Picture, Table
+from cpue_core.report.blocks import PaperTable, Picture
 from cpue_core.review.review import Review
 
 FILES = {
@@ -133,7 +133,7 @@ def test_the_paper_says_what_was_done_for_these_settings(tmp_path, rules, said, 
     always = ["Stewart, I.J.", "288 animals at 72 stations", "[compositions]", "The strata are by zone"]
     assert [words for words in (*said, *always) if words not in text] == []
     assert [words for words in unsaid if words in text] == []
-    (table,) = (block for block in blocks if isinstance(block, Table) and "With lengths" in block.cells.headings)
+    (table,) = (block for block in blocks if isinstance(block, PaperTable) and "With lengths" in block.cells.headings)
     n = "74" if "3.09" in rules else "57"
     assert table.cells.rows[0] == ("2001", "24", "24", "24", "96", n, "24", "96", n, "0.0%")
     assert sum(isinstance(block, Picture) and "aised" in block.caption for block in blocks) == 4

@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 
 from cpue_core.geo.lattice import lattice_mesh
-from cpue_core.models.fields.blocks import RHO, RandomIntercept, RandomWalk, SpatialField, YearlyFields, field_blocks
+from cpue_core.models.fields.blocks import (
+    RHO,
+    RandomIntercept,
+    RandomWalk,
+    SpatialField,
+    SpatiotemporalField,
+    field_blocks,
+)
 from cpue_core.models.fields.chained import ChainedPrior
 from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.spde import Sites, Spde
@@ -29,8 +36,8 @@ LISTS = {
     "walk, two ranges, vessels": (WALK[0], replace(WALK[1], range="range_yearly"), VESSELS),
     "anisotropy": field_blocks(SITES, "ar1", anisotropy=True, shared_range=False),
     "two predictors": (*AR1, VESSELS, SpatialField(sigma="sigma_2", **SECOND), RandomWalk(sigma="sigma_3", **SECOND)),
-    "two predictors, one independent": (*WALK, YearlyFields(sigma="sigma_2", **SECOND)),
-    "two predictors, one bare": (YearlyFields(sigma="sigma_2", rho=RHO, **SECOND),),
+    "two predictors, one independent": (*WALK, SpatiotemporalField(sigma="sigma_2", **SECOND)),
+    "two predictors, one bare": (SpatiotemporalField(sigma="sigma_2", rho=RHO, **SECOND),),
 }
 
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from cpue_core.geo.lattice import lattice_mesh
 from cpue_core.models.families import GAMMA, LOGNORMAL, TWEEDIE
 from cpue_core.models.families.poisson_link import PoissonLink
-from cpue_core.models.fields.blocks import RHO, RandomIntercept, SpatialField, YearlyFields, field_blocks
+from cpue_core.models.fields.blocks import RHO, RandomIntercept, SpatialField, SpatiotemporalField, field_blocks
 from cpue_core.models.fields.cholesky import BlockCholesky, Tiling
 from cpue_core.models.fields.general import BlockStructure, GeneralPrior
 from cpue_core.models.fields.laplace import Laplace
@@ -36,13 +36,13 @@ SECOND = {"predictor": 1, "range": "range_2"}
 TWO_PREDICTORS = (
     *field_blocks(SITES, "independent"),
     SpatialField(sites=SITES, sigma="sigma_spatial_2", **SECOND),
-    YearlyFields(sites=SITES, sigma="sigma_yearly_2", rho=RHO, **SECOND),
+    SpatiotemporalField(sites=SITES, sigma="sigma_yearly_2", rho=RHO, **SECOND),
     RandomIntercept(levels=VESSEL, sigma="sigma_vessel", predictor=1),
 )
 LISTS = {
     "vessels": (TWEEDIE, (*field_blocks(SITES, "ar1"), RandomIntercept(levels=VESSEL, sigma="sigma_vessel"))),
     "vessels alone": (GAMMA, (RandomIntercept(levels=VESSEL, sigma="sigma_vessel"),)),
-    "separate ranges": (GAMMA, (SpatialField(sites=SITES), YearlyFields(sites=SITES, range="range_yearly"))),
+    "separate ranges": (GAMMA, (SpatialField(sites=SITES), SpatiotemporalField(sites=SITES, range="range_yearly"))),
     "random walk": (GAMMA, field_blocks(SITES, "random-walk")),
     "Poisson-link gamma": (PoissonLink(GAMMA), TWO_PREDICTORS),
     "Poisson-link lognormal": (PoissonLink(LOGNORMAL), TWO_PREDICTORS),

@@ -6,7 +6,7 @@ from cpue_core.base.paths import APP_DIR
 from cpue_core.figures.chart import Chart
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.widgets.subject import Subject, subject_of
+from pages.parts.widgets.subject import DownloadSubject, subject_of
 
 
 def test_a_download_names_its_species_class_and_pin():
@@ -26,10 +26,10 @@ def test_a_download_names_its_species_class_and_pin():
 
 @pytest.mark.parametrize(("target", "start"), [("../a\\b: c?", "a_b_c"), ("マダラ", "マダラ"), ("鱈" * 99, "鱈" * 20)])
 def test_any_species_makes_a_legal_file_name(target, start):
-    assert Subject(target).file_name("index.csv") == f"{start}_index.csv"
+    assert DownloadSubject(target).file_name("index.csv") == f"{start}_index.csv"
 
 
 def test_a_picture_says_once_what_it_is_of():
-    subject, figure = Subject("Cod, adult", "Base"), Chart("Nominal CPUE", "", "", ())
+    subject, figure = DownloadSubject("Cod, adult", "Base"), Chart("Nominal CPUE", "", "", ())
     assert subject.titled(figure).title == "Cod, adult: Nominal CPUE (Base)"
     assert subject.titled(replace(figure, title="Cod, adult: index")).title == "Cod, adult: index (Base)"

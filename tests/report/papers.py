@@ -6,7 +6,7 @@ import numpy as np
 
 import cpue_core
 from cpue_core.base.prose import Paragraph
-from cpue_core.report.blocks import Picture, Table, pieces
+from cpue_core.report.blocks import PaperTable, Picture, pieces
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.stored.examples import EXAMPLES
 
@@ -64,4 +64,4 @@ def words(paper):
 
 
 def exhibits(paper):
-    return {block.label: block for block in paper.blocks if isinstance(block, Table | Picture)}
+    return {block.label: block for block in paper.blocks if isinstance(block, PaperTable | Picture)}

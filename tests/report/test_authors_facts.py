@@ -17,7 +17,7 @@ from cpue_core.base.errors import Note
 from cpue_core.base.prose import Paragraph, equation
 from cpue_core.recipe.names import Names, tidy
 from cpue_core.report import facts
-from cpue_core.report.blocks import Heading, Table
+from cpue_core.report.blocks import Heading, PaperTable
 from cpue_core.report.joint import said_once
 from cpue_core.report.typeset.web import to_html
 from cpue_core.report.typeset.word import to_docx
@@ -143,7 +143,10 @@ def test_no_kind_of_note_is_left_out(quick, tmp_path, monkeypatch):
 def test_files_and_passed_checks_are_in_the_appendix(quick, tmp_path):
     paper = quick(simulated(tmp_path))
     start = paper.blocks.index(Heading("Appendix: record of the analysis", new_page=True))
-    assert [block.cells.headings[0] for block in paper.blocks[start:] if isinstance(block, Table)] == ["File", "Check"]
+    assert [block.cells.headings[0] for block in paper.blocks[start:] if isinstance(block, PaperTable)] == [
+        "File",
+        "Check",
+    ]
     assert not any(
         "checks of" in block.caption for block in exhibits(replace(paper, blocks=paper.blocks[:start])).values()
     )

@@ -15,7 +15,7 @@ from cpue_core.base.steps import year_listing
 from cpue_core.estimators.estimate import Exhibit
 from cpue_core.estimators.nominal import Nominal
 from cpue_core.figures.charts.series import frequency_chart
-from cpue_core.report.blocks import Heading, Picture, Table, pieces
+from cpue_core.report.blocks import Heading, PaperTable, Picture, pieces
 from cpue_core.report.sections.course import course, trend
 from cpue_core.report.typeset.web import to_html
 from cpue_core.review.review import Review
@@ -25,7 +25,7 @@ from cpue_core.workspace.stored.examples import EXAMPLES
 
 def test_several_indices_share_what_they_have_in_common(quick):
     paper = quick(gillnet(), gillnet("young_of_year"), gillnet("juvenile"))
-    captions = [block.caption for block in paper.blocks if isinstance(block, Table | Picture)]
+    captions = [block.caption for block in paper.blocks if isinstance(block, PaperTable | Picture)]
     assert sum("the index of abundance" in caption for caption in captions) == 3
     assert sum(caption.startswith("Stations used") or "length frequency" in caption for caption in captions) == 2
     assert words(paper).count("The index comes from") == 1
@@ -149,7 +149,7 @@ def test_names_reach_everything_but_the_users_words_and_the_recipe(quick):
     assert set(mine) <= set(texts)
     assert "This paper presents" not in words(paper)
     texts += [block.caption for block in exhibits(paper).values()]
-    texts += [block.cells.text() for block in exhibits(paper).values() if isinstance(block, Table)]
+    texts += [block.cells.text() for block in exhibits(paper).values() if isinstance(block, PaperTable)]
     assert [text for text in texts if text not in mine and re.search(r"[a-z]_[a-z]|salinity", text)] == []
     assert "+ salt (ppt)" in words(paper)
     assert '"depth_m"' in paper.blocks[-1].text

@@ -132,7 +132,7 @@ class SpatialField(_Field):
 
 
 @dataclass(frozen=True, kw_only=True)
-class YearlyFields(_Field):
+class SpatiotemporalField(_Field):
     """ε_t, end to end: independent, or AR(1) if `rho` names their correlation."""
 
     sigma: str = YEARLY
@@ -170,7 +170,7 @@ class YearlyFields(_Field):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RandomWalk(YearlyFields):
+class RandomWalk(SpatiotemporalField):
     """ε_t that wander: the first, and each year's change, are independent fields with one σ.
 
     A year of `sites.years` needs no station. One that is left out of them still counts as a step.
@@ -217,7 +217,7 @@ def field_blocks(
     ]
     if yearly == "off":
         return spatial, *intercepts
-    fields = {"independent": YearlyFields, "ar1": YearlyFields, "random-walk": RandomWalk}[yearly](
+    fields = {"independent": SpatiotemporalField, "ar1": SpatiotemporalField, "random-walk": RandomWalk}[yearly](
         sites=sites,
         range=named(RANGE if shared_range else YEARLY_RANGE),
         sigma=named(YEARLY),

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cpue_core.base.levels import Floats
-from cpue_core.models.fields.blocks import Block, SpatialField, Values, YearlyFields
+from cpue_core.models.fields.blocks import Block, SpatialField, SpatiotemporalField, Values
 from cpue_core.models.fields.general import THETA_STEP
 from cpue_core.models.fields.kalman import KalmanPosterior
 from cpue_core.models.fields.spde import Matern
@@ -27,7 +27,7 @@ class Chain:
         self.matern: Matern | None = None
         self.in_space: tuple[str, ...] = ()
         """The parameters of Σ."""
-        if isinstance(block, SpatialField | YearlyFields):
+        if isinstance(block, SpatialField | SpatiotemporalField):
             self.matern, self.in_space = block.matern(values), block.matern_parameters
             self.covariance, self.to_stations = self.matern.covariance, state.sites.located.matrix
             self.held = state.vertices
@@ -41,7 +41,7 @@ class Chain:
 
     def _among_years(self, values: Values) -> Floats:
         variance = values[self.block.sigma] ** 2
-        if isinstance(self.block, YearlyFields):
+        if isinstance(self.block, SpatiotemporalField):
             return np.asarray(variance * np.linalg.inv(self.block.precision_among_years(values)))
         return np.full((len(self.state.years),) * 2, variance)
 

@@ -12,7 +12,7 @@ from scipy import linalg
 
 from cpue_core.base.levels import Floats
 from cpue_core.models.fields import dense
-from cpue_core.models.fields.blocks import Block, SpatialField, Values, YearlyFields
+from cpue_core.models.fields.blocks import Block, SpatialField, SpatiotemporalField, Values
 from cpue_core.models.fields.solver import weigh
 from cpue_core.models.fields.support import Axis
 from cpue_core.models.fields.years import years_of
@@ -25,9 +25,9 @@ class _Effects:
     """One block at one θ. Its covariance, in one year, is σ² times a Matérn field's or the identity."""
 
     def __init__(self, block: Block, span: slice, values: Values) -> None:
-        self.span, self.size, self.is_yearly = span, span.stop - span.start, isinstance(block, YearlyFields)
+        self.span, self.size, self.is_yearly = span, span.stop - span.start, isinstance(block, SpatiotemporalField)
         self.variance, self.matern, self.names = values[block.sigma] ** 2, None, [block.sigma]
-        if isinstance(block, SpatialField | YearlyFields):
+        if isinstance(block, SpatialField | SpatiotemporalField):
             self.matern, self.names = block.matern(values), [block.sigma, *block.matern_parameters]
 
     def times(self, columns: Floats) -> Floats:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from cpue_core.base.levels import Floats, Ints
-from cpue_core.models.fields.blocks import Block, RandomIntercept, RandomWalk, SpatialField, YearlyFields
+from cpue_core.models.fields.blocks import Block, RandomIntercept, RandomWalk, SpatialField, SpatiotemporalField
 from cpue_core.models.fields.spde import Sites
 
 MOST_STATIONS_PER_POINT = 1.4
@@ -22,16 +22,16 @@ MOST_STATIONS_PER_POINT = 1.4
 
 def fades(block: Block) -> bool:
     """Whether its effects shrink from one year to the next."""
-    return isinstance(block, YearlyFields) and not isinstance(block, RandomWalk)
+    return isinstance(block, SpatiotemporalField) and not isinstance(block, RandomWalk)
 
 
 def is_chained(block: Block) -> bool:
-    return isinstance(block, RandomWalk) or (isinstance(block, YearlyFields) and block.rho is not None)
+    return isinstance(block, RandomWalk) or (isinstance(block, SpatiotemporalField) and block.rho is not None)
 
 
 def _source(block: Block) -> tuple[int, bool, str]:
     """Blocks with one source are added up before the stations, or the domain's cells, see them."""
-    if isinstance(block, SpatialField | YearlyFields):
+    if isinstance(block, SpatialField | SpatiotemporalField):
         return block.predictor, True, block.range
     return block.predictor, False, block.sigma
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from cpue_core.base.levels import Floats, Ints
 from cpue_core.models.fields import dense
-from cpue_core.models.fields.blocks import Block, RandomIntercept, SpatialField, YearlyFields
+from cpue_core.models.fields.blocks import Block, RandomIntercept, SpatialField, SpatiotemporalField
 from cpue_core.models.fields.spde import Sites
 
 STATIONS_PER_VERTEX = {1: 1.3, 2: 1.0}
@@ -130,10 +130,10 @@ class Axis:
         self.years_to_stations = sparse.csr_array((data, places + year * self.size, starts), shape)
         """From every year's vector, end to end."""
         self.years_from_stations = self.years_to_stations.T.tocsr()
-        self.yearly = [block for block in blocks if isinstance(block, YearlyFields)]
+        self.yearly = [block for block in blocks if isinstance(block, SpatiotemporalField)]
         is_shared = np.zeros(self.size, bool)
         for block, span in zip(blocks, self.spans, strict=True):
-            is_shared[span] |= not isinstance(block, YearlyFields)
+            is_shared[span] |= not isinstance(block, SpatiotemporalField)
         self.unshared = np.flatnonzero(~is_shared)
         """The places that have no effect which all years share."""
 
@@ -141,7 +141,7 @@ class Axis:
     def suits(blocks: Sequence[Block]) -> bool:
         """Whether each predictor has at most one ω and one set of independent ε_t, besides random intercepts."""
         fields = [block for block in blocks if type(block) is not RandomIntercept]
-        known = all(type(one) is SpatialField or (type(one) is YearlyFields and not one.rho) for one in fields)
+        known = all(type(one) is SpatialField or (type(one) is SpatiotemporalField and not one.rho) for one in fields)
         return known and len({(type(one), one.predictor) for one in fields}) == len(fields)
 
     @cached_property

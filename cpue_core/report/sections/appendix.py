@@ -15,7 +15,7 @@ from cpue_core.base.text import listing
 from cpue_core.export.display import shown
 from cpue_core.intake.files import base_name
 from cpue_core.recipe import Recipe, as_compared, recipe_to_toml
-from cpue_core.report.blocks import Block, Heading, Table
+from cpue_core.report.blocks import Block, Heading, PaperTable
 from cpue_core.report.subject import Subject
 from cpue_core.survey.sources import sources, with_file_names
 
@@ -36,7 +36,7 @@ def opening(subjects: Sequence[Subject]) -> list[Block]:
             rows[base_name(survey.tables[role].name)][len(survey.tables[role])] = None
     read = listing((f"{name} ({number:,} rows)" for name, own in rows.items() for number in own), 100)
     cells = shown(pd.DataFrame(list(files), columns=["file", "bytes", "SHA-256 checksum"]))
-    cited = subjects[0].exhibits.add(Table("", "The input files.", cells, in_appendix=True))
+    cited = subjects[0].exhibits.add(PaperTable("", "The input files.", cells, in_appendix=True))
     text = (
         f"The analysis was made with cpue-dashboard {__version__}, on Python {platform.python_version()} with "
         f"{listing(libraries)}. The data were read from {read}; {cited} has their checksums. The program's checks "
@@ -49,7 +49,7 @@ def _checklist(subject: Subject) -> str:
     lines = subject.review.checklist
     cells = shown(lines[lines["status"] != "Not tested"], ["check", "status", "finding"]).named(subject.names)
     return subject.exhibits.add(
-        Table("", subject.caption("checks of the data and the estimate."), cells, in_appendix=True)
+        PaperTable("", subject.caption("checks of the data and the estimate."), cells, in_appendix=True)
     )
 
 

@@ -14,7 +14,7 @@ from cpue_core.figures.charts.models import overlay_chart
 from cpue_core.figures.charts.review import CURRENT_COLOUR, pin_colour, scenario_chart
 from cpue_core.recipe.presets import Structure
 from cpue_core.recipe.published import Published
-from cpue_core.report.blocks import Block, Heading, Picture, Table, capital, see
+from cpue_core.report.blocks import Block, Heading, PaperTable, Picture, capital, see
 from cpue_core.report.subject import Subject
 from cpue_core.review.what_if.bridge import COLUMNS, MEASURE, SCALING, Bridge
 from cpue_core.review.what_if.candidates import model_name
@@ -42,7 +42,7 @@ def indices_together(subjects: Sequence[Subject]) -> Paragraph:
     caption = "The indices side by side, each scaled to a mean of 1 over its own years and followed by its CV."
     for start in range(0, len(subjects), MOST_IN_A_TABLE):
         names = list(indices)[start : start + MOST_IN_A_TABLE]
-        tables += exhibits.add(Table("", caption, _side_by_side(scaled[names], cv[names])))
+        tables += exhibits.add(PaperTable("", caption, _side_by_side(scaled[names], cv[names])))
     shared, over = scaled.notna().all(axis=1), "its own years"
     if shared.sum() > 1 and (scaled[shared].mean() > 0).all():
         scaled, over = scaled / scaled[shared].mean(), f"the {count(shared.sum(), step_noun(years))} that all have"

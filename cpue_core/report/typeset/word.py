@@ -14,7 +14,7 @@ from docx.shared import Inches, Length, Mm, Pt, RGBColor
 from docx.text.run import Run
 
 from cpue_core.base.prose import Paragraph
-from cpue_core.report.blocks import Heading, Picture, Table, pieces, printable, stretches
+from cpue_core.report.blocks import Heading, PaperTable, Picture, pieces, printable, stretches
 from cpue_core.report.paper import Paper
 from cpue_core.report.typeset.equations import omml, parse
 from cpue_core.report.typeset.word_table import table_element
@@ -88,7 +88,7 @@ def _bookmark(label: str) -> str:
     return "_Ref" + label.replace(" ", "")
 
 
-def _caption(document: Any, block: Table | Picture, number: int) -> Any:
+def _caption(document: Any, block: PaperTable | Picture, number: int) -> Any:
     paragraph, (kind, figure) = document.add_paragraph(style="Caption"), block.label.split()
     paragraph._p.append(OxmlElement("w:bookmarkStart", {qn("w:id"): str(number), qn("w:name"): _bookmark(block.label)}))
     paragraph.add_run(f"{kind} ").bold = True

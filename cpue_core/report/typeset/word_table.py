@@ -8,7 +8,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
 from cpue_core.export.display import Shown
-from cpue_core.report.blocks import Table, printable
+from cpue_core.report.blocks import PaperTable, printable
 
 _PADDING = 140
 _TWIPS_PER_POINT = 11.6
@@ -39,7 +39,7 @@ def _layout(cells: Shown, width: int) -> tuple[float, list[int]]:
     return size, [int(share * room / shares.sum()) + _PADDING for share in shares]
 
 
-def table_element(table: Table, width: int) -> Any:
+def table_element(table: PaperTable, width: int) -> Any:
     """Its heading repeats on each page. A short table, and each run of a long one, stays on one page."""
     cells, (size, widths) = table.cells, _layout(table.cells, width)
     lines = sum(1 + max(map(len, row)) // 45 for row in cells.rows) + len(table.bands)

@@ -12,7 +12,7 @@ from cpue_core.workspace.changes import edits
 from cpue_core.workspace.workspace import Workspace
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
-from pages.parts.widgets.subject import Subject
+from pages.parts.widgets.subject import DownloadSubject
 
 _HEADINGS = COLUMNS | {
     "fish": ("Animals", fixed(0)),
@@ -26,7 +26,7 @@ _HEADINGS = COLUMNS | {
 
 def file_stem(name: str, found: Compositions) -> str:
     """A region's file must not pass for the whole survey's."""
-    return name if found.region is None else Subject(found.region).file_name(name)
+    return name if found.region is None else DownloadSubject(found.region).file_name(name)
 
 
 def show_sampled(found: Compositions) -> None:

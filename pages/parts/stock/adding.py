@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from cpue_core.intake.files import DataFile, base_name
+from cpue_core.intake.files import DataFile
 from cpue_core.stock.reading import ERRORS, pasted
 from cpue_core.workspace.uploads.series_files import Arrival, add_files, read_again
 from cpue_core.workspace.workspace import Workspace
-from pages.parts.shell import internals, navigation, state
+from pages.parts.shell import navigation, state
 from pages.parts.stock import analyses
 from pages.parts.widgets.text import plain
 
@@ -42,7 +42,7 @@ def ask_for_files(workspace: Workspace) -> None:
 
 
 def _uploader(label: str) -> None:
-    key = f"stock upload:{st.session_state.setdefault('uploads', 0)}"
+    key = state.upload_key("stock upload")
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=_upload, args=(key,))
 
 
@@ -54,10 +54,7 @@ def _paste() -> None:
 
 
 def _upload(key: str) -> None:
-    files = [DataFile(base_name(upload.name), upload.getvalue()) for upload in st.session_state[key] or ()]
-    st.session_state["uploads"] += 1
-    internals.release_uploads()
-    _add(files)
+    _add(state.take_uploaded(key))
 
 
 def _add(files: Sequence[DataFile]) -> bool:

@@ -15,7 +15,7 @@ _MOST_BYTES = 60
 
 
 @dataclass(frozen=True)
-class Subject:
+class DownloadSubject:
     target: str = ""
     scenario: str = ""
 
@@ -29,13 +29,15 @@ class Subject:
         return replace(figure, title=title + (f" ({self.scenario})" if self.scenario else ""))
 
 
-def subject_of(workspace: Workspace, name: str) -> Subject:
+def subject_of(workspace: Workspace, name: str) -> DownloadSubject:
     recipe = workspace.current
     if recipe is None or name.startswith(_OF_NO_TARGET):
-        return Subject()
+        return DownloadSubject()
     if name.startswith(_OF_ALL_PINS):
         shared = all(pin.recipe.target == recipe.target for pin in workspace.pins)
-        return Subject(target_name(recipe) if shared else "")
+        return DownloadSubject(target_name(recipe) if shared else "")
     if name.startswith(_OF_ALL_SIZES):
         recipe = replace(recipe, target=replace(recipe.target, size_class=None))
-    return Subject(target_name(recipe), next((pin.name for pin in workspace.pins if workspace.is_current(pin)), ""))
+    return DownloadSubject(
+        target_name(recipe), next((pin.name for pin in workspace.pins if workspace.is_current(pin)), "")
+    )
