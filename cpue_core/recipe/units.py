@@ -20,6 +20,12 @@ def unit_text(unit: str) -> str:
     return unit.replace("2", "²").replace("*", " × ")
 
 
+def catch_units(measure: str) -> dict[str, str]:
+    """Those of a catch in "number" or in "weight", by their text."""
+    amounts = KG if measure == "weight" else ANIMALS
+    return {unit_text(unit): unit for unit in CATCH_UNITS if unit.partition("/")[0] in amounts}
+
+
 @dataclass(frozen=True)
 class Units(Section):
     """An empty one is unknown."""

@@ -51,3 +51,12 @@ def test_the_unit_of_length_stays_text():
     space.set_recipe(edits.change(space.recipe, "lengths", unit=unit))
     (caption,) = (own.value for own in opened(space, "Lengths").caption if own.value.startswith("Bounds are"))
     assert plain(unit) in caption
+
+
+def test_no_note_of_a_wide_table_is_left_out():
+    table = tows()
+    table = table.assign(**{f"probe_{at}": ["-999", *["1.5", "2.5"] * len(table)][: len(table)] for at in range(35)})
+    app = opened(uploaded({"tows.csv": table.to_csv(index=False), "a.toml": RECIPE}), "Data", "Reading")
+    said = " ".join(box.value for box in (*app.warning, *app.info))
+    assert any(fold.label.endswith("more notes") for fold in app.expander)
+    assert all(plain(f"probe_{at} ") in said for at in range(35))

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from cpue_core.base.text import listing, number_text
+from cpue_core.base.text import count, listing, number_text
 from cpue_core.drafting.columns import looks_like
 from cpue_core.intake.table import Table
 from cpue_core.intake.values.columns import suspect_codes
@@ -24,6 +24,7 @@ from pages.parts.widgets import show
 from pages.parts.widgets.text import plain
 
 AUTO = "Work it out"
+OPEN_NOTES = 30
 ENCODINGS = ("utf-8", "utf-16", "cp1252", "latin-1", "iso-8859-15", "cp1250", "cp1251", "cp850", "mac_roman")
 CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "encoding": ("Encoding", {name: name for name in ENCODINGS}),
@@ -84,9 +85,12 @@ def _options(role: str, source: Source, guessed: dict[str, Any]) -> None:
 
 
 def _findings(role: str, source: Source, table: Table) -> None:
-    show.notes(
-        ([*table.notes, *(note for c in table.columns for note in c.notes(as_factor=not c.is_number))][:30]), raw=True
-    )
+    notes = [*table.notes, *(note for c in table.columns for note in c.notes(as_factor=not c.is_number))]
+    notes.sort(key=lambda note: not note.warning)
+    show.notes(notes[:OPEN_NOTES], raw=True)
+    if rest := notes[OPEN_NOTES:]:
+        with st.expander(count(len(rest), "more note")):
+            show.notes(rest, raw=True)
     for doubt in dict.fromkeys(column.doubt for column in table.columns if column.doubt):
         st.warning(plain(doubt))
     with st.container(horizontal=True):

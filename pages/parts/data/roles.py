@@ -9,7 +9,7 @@ from cpue_core.drafting.roles import length_label, length_unit
 from cpue_core.intake.table import Table
 from cpue_core.recipe import Catch, Recipe
 from cpue_core.recipe.source import SourceTable
-from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, EFFORT_UNITS, unit_text
+from cpue_core.recipe.units import EFFORT_UNITS, catch_units, unit_text
 from cpue_core.workspace.changes import edits
 from cpue_core.workspace.uploads.accounts import ranked
 from cpue_core.workspace.workspace import Workspace
@@ -221,11 +221,9 @@ def _catch(workspace: Workspace) -> None:
     measure = state.bound(
         "target.measure", workspace.recipe.target.measure, lambda r, new: edits.set_measure(r, table, new)
     )
-    counted = workspace.recipe.target.measure == "number"
-    units = {unit_text(unit): unit for unit in CATCH_UNITS if (unit.partition("/")[0] in ANIMALS) == counted}
     with st.container(horizontal=True, wrap=False):
         st.selectbox("The catch is a", ("number", "weight"), **measure)
-        state.choice("Unit of catch", {"Unknown": ""} | units, "units", "catch")
+        state.choice("Unit of catch", {"Unknown": ""} | catch_units(workspace.recipe.target.measure), "units", "catch")
     state.choice("A blank catch means", BLANKS, "target", "blank_is_zero")
     if roles is not None:
         state.choice("A station with no row of any species", EMPTY, "catch", "empty_stations")

@@ -7,7 +7,7 @@ from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import ALL_CORES, Progress
 from cpue_core.recipe import Recipe
 from cpue_core.recipe.report import PAGE_SIZES
-from cpue_core.recipe.units import ANIMALS, CATCH_UNITS, KG, unit_text
+from cpue_core.recipe.units import catch_units
 from cpue_core.report.facts import missing
 from cpue_core.report.paper import Paper, write_paper
 from cpue_core.report.sections.front import is_joint
@@ -75,9 +75,7 @@ def _names_and_units(recipe: Recipe) -> None:
     latin.text_input("Latin name", placeholder="such as Gadus macrocephalus", **state.setting("report", "latin_name"))
     catch, effort, length, kind = st.columns(4)
     with catch:
-        amounts = KG if recipe.target.measure == "weight" else ANIMALS
-        units = {unit_text(unit): unit for unit in CATCH_UNITS if unit.partition("/")[0] in amounts}
-        state.choice("Unit of catch", {"Unknown": ""} | units, "units", "catch")
+        state.choice("Unit of catch", {"Unknown": ""} | catch_units(recipe.target.measure), "units", "catch")
     effort.text_input("Unit of effort", placeholder="such as 100 hook-hours", **state.setting("effort", "unit"))
     if recipe.lengths:
         with length:
