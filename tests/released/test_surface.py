@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from outputs import RUNS, written
 from surface import FROZEN, surface
 
 
@@ -17,6 +18,16 @@ def test_names_arguments_flags_routes_and_columns_are_kept(release, today):
     released = json.loads(release.read_text("utf-8"))
     assert [name for name in released if name not in today] == []
     assert {name: today[name][: len(parts)] for name, parts in released.items()} == released
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("run", RUNS)
+def test_the_files_of_every_estimator_and_export_are_kept(run):
+    listed = json.loads((FROZEN / "outputs_2.json").read_text("utf-8"))
+    released = {key.removeprefix(f"{run}: "): own for key, own in listed.items() if key.startswith(f"{run}: ")}
+    today = written(run)
+    assert released
+    assert {name: today[name][: len(columns)] for name, columns in released.items() if name in today} == released
 
 
 def test_a_new_argument_may_be_left_out(today):

@@ -17,6 +17,7 @@ from cpue_core.recipe.model import term_name
 
 Parts = Mapping[str, FieldFit]
 _COLUMNS = ["submodel", "name", "value", "se"]
+_BY_PART = {RANGE: "range (km)", SHARED: "SD, shared field", YEARLY: "SD, yearly fields", RHO: "correlation"}
 
 
 def models_table(parts: Parts) -> pd.DataFrame:
@@ -78,6 +79,12 @@ def summary(parts: Parts, recipe: Recipe) -> pd.DataFrame:
     return table if len(parts) > 1 else table.drop(columns="model")
 
 
+def fields_by_part(parts: Parts) -> pd.DataFrame:
+    """fields_summary.csv, whose columns users' programs read."""
+    rows = [{"model": part.title.capitalize(), **reported(part.fields)} for part in parts.values()]
+    return pd.DataFrame(rows, columns=["model", *_BY_PART]).dropna(axis=1, how="all").rename(columns=_BY_PART)
+
+
 def _outline(ellipse: Ellipse, name: str, colour: int, *, dashed: bool) -> Line:
     turn, bearing = np.linspace(0, 2 * np.pi, 121), np.radians(ellipse.direction)
     along, across = ellipse.longer * np.cos(turn), ellipse.shorter * np.sin(turn)
@@ -104,7 +111,8 @@ def parameter_exhibits(parts: Parts, recipe: Recipe) -> list[Exhibit]:
     found = [
         Exhibit("fields", _table(parts, {name: reported(part.fields) for name, part in parts.items()})),
         Exhibit("dispersion", _table(parts, {name: part.family_values for name, part in parts.items()})),
-        Exhibit("fields_summary", summary(parts, recipe), what),
+        Exhibit("fields_summary", fields_by_part(parts)),
+        Exhibit("parameters", summary(parts, recipe), what),
     ]
     if any(part.is_anisotropic for part in parts.values()):
         caption = "The ellipse of anisotropy. On its outline, a field's correlation with the centre is about 0.14."
