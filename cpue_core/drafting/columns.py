@@ -13,6 +13,7 @@ from cpue_core.base.text import fold_name
 from cpue_core.drafting.vocabulary import PATTERNS, is_no_animal, looks_like, name_fit
 from cpue_core.intake.table import Column, Table
 from cpue_core.intake.values.dates import may_be_dates
+from cpue_core.intake.values.numbers import matches
 from cpue_core.intake.values.periods import holds_fishing_years, labelled_years
 from cpue_core.intake.values.positions import degrees
 from cpue_core.recipe import Recipe
@@ -153,6 +154,13 @@ def _number(column: Column) -> Verdict:
     return (0, "it holds numbers") if column.is_number else None
 
 
+def _length(column: Column) -> Verdict:
+    """With their unit in each cell they are lengths still, or the measured animals would be taken for the catch."""
+    if not column.is_number and matches(column.texts, r"^\d+([.,]\d+)? ?[a-zA-Z]{2}$").mean() > 0.5:
+        return -0.2, "it holds numbers with a unit"
+    return _number(column)
+
+
 _TESTS: dict[str, Callable[[Column], Verdict]] = {
     "year": _year,
     "date": _date,
@@ -162,7 +170,8 @@ _TESTS: dict[str, Callable[[Column], Verdict]] = {
     "age": _age,
     **dict.fromkeys(AMOUNTS, _amount),
     **dict.fromkeys(EFFORTS, _effort),
-    **dict.fromkeys(("length", "raising", "x", "y", "surface"), _number),
+    "length": _length,
+    **dict.fromkeys(("raising", "x", "y", "surface"), _number),
 }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 
+from cpue_core.base.errors import InputError
 from cpue_core.base.text import fold_name, natural_order
 from cpue_core.drafting.amounts import amount_columns
 from cpue_core.drafting.columns import best, candidates, could_be_catch, says_nothing
@@ -96,9 +97,18 @@ def unnamed_species(table: Table, station: Sequence[str | None]) -> tuple[str, .
     return tuple(c.name for c in sorted(fitting, key=lambda c: (c.is_number, len(c.texts)))[:1])
 
 
+def _with_rows(tables: dict[Parts, Table]) -> dict[Parts, Table]:
+    """A workbook may hold a blank form, but a whole file with no rows is an export that failed."""
+    filled = {parts: table for parts, table in tables.items() if len(table)}
+    for parts, table in tables.items():
+        if parts not in filled and not (filled and parts[0].sheet):
+            raise InputError(f"{table.name} has no rows below its header. Check that it is the right file.")
+    return filled
+
+
 def find_layout(tables: dict[Parts, Table], asked: Sequence[Value]) -> TableLayout:
     """The catch is where the species are. The stations are the finest table that its rows point to, or else its own."""
-    links = {}
+    tables, links = _with_rows(tables), {}
     # A species' code may be any other column's number too, so only a name rules a parent out.
     names = [name for name in asked if natural_order(str(name))[0]]
     for parent, child in permutations(tables, 2):
