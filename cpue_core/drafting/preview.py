@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpue_core.base.levels import Ints
+from cpue_core.base.levels import Ints, Mask
 from cpue_core.base.steps import step_name, year_of
 from cpue_core.drafting.columns import best
 from cpue_core.intake.table import Table
@@ -27,16 +27,19 @@ class Worked:
     """Its first rows of the target species, with whether each is counted."""
 
 
-def yearly_totals(pool: Pool) -> pd.DataFrame:
+def yearly_totals(pool: Pool, used: Mask | None = None) -> pd.DataFrame:
     """Stations, positives, catch of all sizes and effort by year: figures that an analyst knows.
 
     What the rule of three hides is left out, or it would be the difference between this table and the index.
+    Where the index takes only the `used` stations, a column counts those.
     """
     step = pool.year - pool.years.start
     rows = ~pool.gate.too_few(step, len(pool.years))[step]
     years, year = np.unique(year_of(pool.year[rows]), return_inverse=True)
     catch = pool.catch_all_sizes[rows]
     counts = {"stations": np.bincount(year), "positives": np.bincount(year, catch > 0).astype(int)}
+    if used is not None and not used[rows].all():
+        counts = {"stations": counts["stations"], "used": np.bincount(year, used[rows]).astype(int)} | counts
     totals = {"total_catch": np.bincount(year, catch), "total_effort": np.bincount(year, pool.effort[rows])}
     return pd.DataFrame({"year": years} | counts | totals)
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from changed_gear import STRATA, fitted, tows
 from logbooks import table
 from surveys import note, sample
 
@@ -10,9 +11,11 @@ from cpue_core.base.errors import InputError
 from cpue_core.commands.cli import main
 from cpue_core.drafting.offers import covariate_offers
 from cpue_core.drafting.preview import yearly_totals
+from cpue_core.intake.files import DataFile
 from cpue_core.recipe.answers import answered
 from cpue_core.survey.sample import prepare
 from cpue_core.workspace.changes.cures import cures
+from cpue_core.workspace.workspace import Workspace
 
 LATIN = ["Gadus morhua", "Raja clavata", "Solea solea", "Molva molva", "Clupea harengus", "Zeus faber", "Sebastes sp."]
 LATIN += ["Lophius piscatorius", "Squalus acanthias"]
@@ -261,3 +264,29 @@ def test_blanks_of_the_years_before_zeros_were_written(tmp_path):
     rows = table("year,cod", (6, "2001,"), (4, "2001,2"), *later)
     said = note(sample(tmp_path, '[target]\nspecies = ["cod"]\n', stations=rows), "blanks")
     assert "In 2001, cod is blank at 6 stations and is never 0." in said
+
+
+def test_a_file_with_no_rows_is_named(tmp_path, capsys):
+    long_rows().to_csv(tmp_path / "hauls.csv", index=False)
+    (tmp_path / "fish.csv").write_text("haul,length_cm\n")
+    assert main(["draft", str(tmp_path / "hauls.csv"), str(tmp_path / "fish.csv"), "--out", str(tmp_path / "a.toml")])
+    assert "fish.csv has no rows below its header" in capsys.readouterr().err
+
+
+def test_lengths_with_their_unit_in_each_cell_are_not_counted_as_the_catch():
+    hauls = pd.DataFrame({"haul": range(12), "year": [2001, 2002] * 6, "catch_number": [0, 40, 3] * 4})
+    fish = pd.DataFrame({"haul": [1, 2, 4, 5] * 3, "species": COD, "length_cm": [f"{30 + at} cm" for at in range(12)]})
+    space = Workspace()
+    space.add([DataFile(f"{at}.csv", own.to_csv(index=False).encode()) for at, own in enumerate((hauls, fish))])
+    assert (space.recipe.catch, space.recipe.lengths.length) == (None, "length_cm")
+
+
+def test_the_totals_count_the_stations_that_the_index_takes():
+    result = fitted(
+        tows().assign(stratum=lambda own: own["stratum"].where(own["tow"] % 7 > 0, "bay")),
+        "estimator = 'stratified'",
+        STRATA,
+    )
+    table = yearly_totals(result.sample.pool, result.sample.kept)
+    assert table["used"].tolist() == result.index["n"].tolist()
+    assert (table["stations"].sum(), table["used"].sum()) == (720, 617)

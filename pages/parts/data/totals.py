@@ -20,7 +20,7 @@ from pages.parts.widgets.text import plain
 
 def show_totals(workspace: Workspace) -> None:
     recipe, sample = workspace.recipe, workspace.sample()
-    totals = yearly_totals(workspace.pool())
+    totals = yearly_totals(sample.pool, sample.kept if sample.data.gate.shows_every_cell else None)
     name = plain(target_name(edits.change(recipe, "target", size_class=None)))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(
@@ -32,6 +32,8 @@ def show_totals(workspace: Workspace) -> None:
     years = count(len(sample.data.year.labels), recipe.stations.step)
     left_out = len(sample.pool.table) - len(sample.data)
     text = f"**{count(len(sample.data), 'station')}** in {years} are used, and {left_out:,} are left out."
+    if late := [f"{number:,} where {reason}" for reason, number in sample.entries[len(sample.pool.exclusions) :]]:
+        text += f" Of those, the totals still hold {plain(listing(late))}."
     if warnings := sum(note.warning and note.code != "question" for note in sample.notes):
         text += f" :orange[Show the Ledger, below, for {count(warnings, 'warning')}.]"
     st.markdown(text)
