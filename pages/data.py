@@ -22,6 +22,7 @@ from pages.parts.data import (
 )
 from pages.parts.shell import navigation, state
 from pages.parts.stock import analyses
+from pages.parts.widgets.sight import bring_into_sight
 
 SECTIONS = {
     "Columns": ("each with its role", totals.show_columns),
@@ -96,5 +97,6 @@ with st.container(horizontal=True, vertical_alignment="center", key="data_sectio
     )
     if section == "Columns":
         st.button("Change roles", on_click=state.views().update, args=({"Data section": "Roles"},))
+bring_into_sight("data_section", section)
 with navigation.messages():
     SECTIONS[section][1](workspace)

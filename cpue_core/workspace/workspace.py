@@ -19,6 +19,7 @@ from cpue_core.review.review import Review
 from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline
 from cpue_core.stock.stock import Entry
+from cpue_core.survey.marks import Marks, station_marks
 from cpue_core.survey.pool import Pool
 from cpue_core.survey.sample import Sample
 from cpue_core.survey.sources import file_names
@@ -110,6 +111,11 @@ class Workspace(Stocking):
         """Of a pin, or of the current analysis."""
         self.supersede()
         return self.pipeline.outline(*((pin.uploads, pin.recipe) if pin else (self.files, self.recipe)))
+
+    def marks(self, pin: Pin) -> Marks:
+        """Of all its stations, whatever its filters."""
+        files, pipeline = pin.uploads, self.pipeline
+        return pipeline.extra(files, pin.recipe, "marks", lambda: station_marks(pipeline.survey(files, pin.recipe)))
 
     def cached(self, name: Hashable, make: Callable[[], T], recipe: Recipe) -> T:
         """Something that follows from the files, `name` and the recipe that it was made with, not the current one."""

@@ -38,6 +38,7 @@ def outline_of(**changes):
         ({"haul": range(100, 160)}, False),
         ({"latitude": lambda tows: tows["latitude"] + 3}, False),
         ({"haul": range(100, 160), "latitude": lambda tows: tows["latitude"] + 3}, True),
+        ({"haul": range(100, 160), "latitude": lambda tows: tows["latitude"] + 3 * (tows.index > 1)}, True),
     ],
 )
 def test_another_file_is_a_revision_if_its_ids_or_its_positions_are_the_same(changes, is_apart):

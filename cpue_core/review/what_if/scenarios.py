@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from pandas.util import hash_array, hash_pandas_object
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
@@ -25,30 +24,12 @@ from cpue_core.base.text import count, listing
 from cpue_core.estimators.region_exhibits import regions_table
 from cpue_core.estimators.table import unsampled_years
 from cpue_core.intake.files import base_name
-from cpue_core.intake.table import Column
 from cpue_core.recipe import Recipe, analysis_only
 from cpue_core.review.what_if.changes import recipe_changes
-from cpue_core.survey.sample import Sample
+from cpue_core.survey.marks import Marks, are_apart, station_marks
 
 SAME = 0.0005
 """A relative change that would be shown as 0.0%."""
-
-
-def _hashed(column: Column, rows: Ints) -> Ints:
-    distinct = column.values if column.is_number else column.texts.to_numpy(zero_copy_only=False)
-    return column.spread(hash_array(distinct, categorize=False), 0, rows)
-
-
-def _marks(sample: Sample) -> dict[str, Ints]:
-    """A hash of each station's year with its id, and another with its position to about 100 m, where it has those."""
-    survey, rows, key = sample.pool.survey, sample.rows, sample.recipe.stations.id
-    ways = {}
-    if key:
-        ways["id"] = pd.DataFrame({name: _hashed(sample.pool.table[name], rows) for name in key})
-    if survey.latitude is not None and survey.longitude is not None:
-        ways["place"] = pd.DataFrame({"north": survey.latitude[rows], "east": survey.longitude[rows]}).round(3)
-    dated = {kind: own.assign(year=survey.year[rows]).dropna() for kind, own in ways.items()}
-    return {kind: hash_pandas_object(own, index=False).to_numpy().view(np.int64) for kind, own in dated.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +43,14 @@ class Outline:
     rows: Ints
     """Of the station table."""
     regions: pd.DataFrame | None = None
-    marks: dict[str, Ints] = field(default_factory=dict)
-    """What a station keeps when its table is revised: see `_marks`."""
+    marks: Marks = field(default_factory=dict)
 
     @classmethod
     def of(cls, result: Result) -> "Outline":
         checksums = {base_name(name): file.sha256 for name, file in result.sample.pool.survey.files.items()}
         terms, regions = result.estimate.terms(), regions_table(result.estimate)
-        return cls(result.recipe, result.series, terms, checksums, result.sample.rows, regions, _marks(result.sample))
+        marks = station_marks(result.sample.pool.survey, result.sample.rows)
+        return cls(result.recipe, result.series, terms, checksums, result.sample.rows, regions, marks)
 
     def is_apart_from(self, other: "Outline") -> bool:
         """Whether the two have no station in common. They are then two series, and neither is a what-if."""
@@ -79,8 +60,7 @@ class Outline:
         )
         if own == others:
             return not np.isin(self.rows, other.rows, kind="table").any()
-        kinds = self.marks.keys() & other.marks.keys()
-        return bool(kinds) and not any(np.isin(self.marks[kind], other.marks[kind]).any() for kind in kinds)
+        return are_apart(self.marks, other.marks)
 
     def repeats(self, other: "Outline") -> bool:
         """Whether it is the same analysis. A changed setting that leaves the index as it was is a finding."""

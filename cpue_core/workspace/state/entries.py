@@ -27,7 +27,10 @@ def entry_of(analysis: Pin, region: str, others: Sequence[Entry]) -> Entry:
     if fold_name(name) in taken and (analysis.name or region):
         name = f"{own_name(recipe)}, {name}"
     if (namesake := taken.get(fold_name(name))) and namesake.recipe:
-        files = [file.name for file in analysis.files if file.name not in [own.name for own in namesake.files]]
+        theirs = {own.name: own.sha256 for own in namesake.files}
+        files = [file.name for file in analysis.files if file.name not in theirs]
+        if any(theirs.get(file.name, file.sha256) != file.sha256 for file in analysis.files):
+            files = ["other data"]
         if difference := files[0] if files else scenario_label(namesake.recipe, recipe):
             name = f"{name} ({difference})"
     return Entry(name, recipe, analysis.files, analysis.awaited, region)

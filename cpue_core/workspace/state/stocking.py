@@ -153,6 +153,26 @@ class Stocking(Tables):
         if before and self.current and analysis_only(before.recipe) != analysis_only(self.current):
             self.replaced = before
 
+    def offer_the_earlier(self, new: Sequence[DataFile]) -> None:
+        """Before these take their namesakes' places: two surveys may number their stations alike, or fish the same."""
+        with suppress(InputError):
+            self.survey()
+            names, now = {file.name.lower() for file in new}, self.analysis
+            going = {file for file in now.files if file.name.lower() in names}
+            is_rest_of_a_set = self.replaced and self.replacements()[0] and going <= set(self.replaced.files)
+            if going and not is_rest_of_a_set:
+                self.replaced = now
+
+    def replacements(self) -> tuple[list[str], list[str]]:
+        """The files that took their namesakes' places, and the earlier tables of records still read with them."""
+        if self.replaced is None or self.current is None:
+            return [], []
+        now = {name: file.sha256 for name, file in self.files.files.items()}
+        new = [file.name for file in self.replaced.files if now.get(file.name.lower(), file.sha256) != file.sha256]
+        old = {file.name.lower() for file in self.replaced.files if file.name not in new}
+        records = filter(None, (self.current.stations, self.current.catch, self.current.lengths))
+        return new, list(dict.fromkeys(part.file for own in records for part in own.parts if part.file.lower() in old))
+
     def keep_both(self) -> None:
         """The analysis that an upload replaced, and the one that took its place."""
         if self.replaced:

@@ -24,6 +24,7 @@ from cpue_core.review.what_if.labels import scenario_label
 from cpue_core.review.what_if.scenarios import Outline, differences
 from cpue_core.survey.joining.join import key_texts
 from cpue_core.survey.load import Survey
+from cpue_core.survey.marks import Marks, are_apart, station_marks
 from cpue_core.survey.sample import Sample, prepare
 from cpue_core.survey.sources import joining_key, sources, with_source
 from cpue_core.workspace.state.pins import Pin, Pins
@@ -37,8 +38,12 @@ def _is_data(role: str) -> bool:
     return role != "domain" and not role.startswith("mesh.")
 
 
-def earlier_base(pins: Pins, current: Pin) -> Pin | None:
-    """The base, if it has other data. A table that only one of the two reads is a setting."""
+def _marks(pin: Pin) -> Marks:
+    return station_marks(load_survey(pin.recipe, pin.uploads))
+
+
+def earlier_base(pins: Pins, current: Pin, marks: Callable[[Pin], Marks] = _marks) -> Pin | None:
+    """The base, if it has other data of the same survey. A table that only one of the two reads is a setting."""
     if not pins or pins[0].awaited or current.awaited:
         return None
     base = pins[0]
@@ -53,13 +58,18 @@ def earlier_base(pins: Pins, current: Pin) -> Pin | None:
         }
         for pin in (base, current)
     )
-    return base if any(new.get(role, files) != files for role, files in old.items()) else None
+    if all(new.get(role, files) == files for role, files in old.items()):
+        return None
+    with suppress(InputError):  # The bridge then says what is wrong.
+        if are_apart(marks(base), marks(current)):
+            return None
+    return base
 
 
-def sensitivity_pins(pins: Pins, current: Pin) -> Pins:
+def sensitivity_pins(pins: Pins, current: Pin, marks: Callable[[Pin], Marks] = _marks) -> Pins:
     """Once there is a bridge, a pin on earlier data would mix the update into what it is meant to show."""
-    bridged = earlier_base(pins, current)
-    return tuple(pin for pin in pins if not pin.awaited and not (bridged and earlier_base((pin,), current)))
+    bridged = earlier_base(pins, current, marks)
+    return tuple(pin for pin in pins if not pin.awaited and not (bridged and earlier_base((pin,), current, marks)))
 
 
 def bridge_if_any(pins: Pins, current: Pin, progress: Progress, result: Result | None = None) -> Bridge | None:

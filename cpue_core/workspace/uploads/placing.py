@@ -17,7 +17,6 @@ from cpue_core.drafting import domain
 from cpue_core.drafting.columns import best
 from cpue_core.drafting.draft import draft_recipe
 from cpue_core.drafting.stations import year_column
-from cpue_core.intake.files import DataFile
 from cpue_core.intake.table import Column, Table
 from cpue_core.recipe import Covariates, Recipe
 from cpue_core.recipe.source import SourceTable, part_keys
@@ -77,12 +76,12 @@ def covariate_key(space: Tables, table: Table) -> Key:
     for size in range(1, min(max(LONGEST_KEY, len(ids)), own_columns - 1) + 1):
         for key in combinations(pairs[: len(ids) + LONGEST_KEY], size):
             own, others = [pair[0] for pair in key], [pair[1] for pair in key]
-            if _is_key(own) and _fits(match_rows(own, others), len(table)):
+            if _is_key(own) and fits(match_rows(own, others), len(table)):
                 return {mine.name: other.name for mine, other in key}
     return {}
 
 
-def _fits(found: Ints, rows: int) -> bool:
+def fits(found: Ints, rows: int) -> bool:
     """A few keys may agree by chance. A tenth of the stations, or of the table's rows, do not."""
     matched = found[found >= 0]
     return 10 * len(matched) >= len(found) or 10 * len(np.unique(matched)) >= rows
@@ -116,22 +115,13 @@ def may_be_another_survey(space: Tables, table: Table) -> bool:
     return False
 
 
-def is_a_namesake(space: Tables, file: DataFile) -> bool:
-    """Whether it has the name of the station file in use, but under half of its columns: many surveys share a name."""
-    with suppress(InputError):
-        if file.name.lower() in (part.file.lower() for part in space.recipe.stations.parts):
-            old, tables = _columns(space.table("stations")), space.pipeline.reader.all_tables(file).values()
-            return all(2 * len(old & _columns(table)) < len(old) for table in tables)
-    return False
-
-
-def _columns(table: Table) -> set[str]:
+def column_names(table: Table) -> set[str]:
     return {fold_name(column.name) for column in table.columns if not column.made}
 
 
 def _like(table: Table, other: Table) -> bool:
     """Whether most columns of each are in both."""
-    ours, theirs = _columns(table), _columns(other)
+    ours, theirs = column_names(table), column_names(other)
     return len(ours & theirs) > 0.7 * max(len(ours), len(theirs))
 
 

@@ -21,7 +21,8 @@ from cpue_core.workspace.state.stocking import Stocking
 from cpue_core.workspace.state.tables import Tables
 from cpue_core.workspace.stored.bundle import Bundle, is_bundle, unpack, wrong_file
 from cpue_core.workspace.uploads.headers import with_headers
-from cpue_core.workspace.uploads.placing import describes_groups, draft, is_a_namesake, may_be_another_survey
+from cpue_core.workspace.uploads.namesakes import meet_namesakes, namesakes
+from cpue_core.workspace.uploads.placing import describes_groups, draft, may_be_another_survey
 from cpue_core.workspace.uploads.published import holds_published, take_published
 
 _MESH = ("vertices", "triangles")
@@ -89,8 +90,10 @@ def _take_in(space: Stocking, uploads: Sequence[DataFile]) -> list[str]:
     added = [file for file in added if file not in published]
     if space.is_example:
         added = _beside_an_example(space, added, [] if recipes else unreadable)
-    elif not recipes and space.confirmed and any(is_a_namesake(space, file) for file in added):
-        space.make_way(added)
+    elif recipes:
+        space.offer_the_earlier(namesakes(space, added))
+    else:
+        added = meet_namesakes(space, added, problems)
     space.files = Uploads([*space.files.files.values(), *added])
     if len(recipes) > 1:
         problems.append("Several recipes were uploaded, and the last is in use. The Stock page takes them all at once.")

@@ -24,7 +24,7 @@ _LABEL = "Fit the bridge"
 
 def base_of(workspace: Workspace) -> Pin | None:
     with suppress(InputError):
-        return earlier_base(workspace.pins, workspace.analysis)
+        return earlier_base(workspace.pins, workspace.analysis, workspace.marks)
     return None
 
 

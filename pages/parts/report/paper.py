@@ -1,5 +1,8 @@
 """The working paper: the user's own words, the choice of indices, and the two files."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import streamlit as st
 
 from cpue_core.base.errors import InputError
@@ -23,6 +26,7 @@ from cpue_core.workspace.workspace import Workspace
 from pages.parts.diagnostics import robustness
 from pages.parts.shell import state
 from pages.parts.widgets import jobs, show
+from pages.parts.widgets.sight import bring_into_sight
 from pages.parts.widgets.text import plain
 
 
@@ -99,16 +103,23 @@ def _own_words(recipe: Recipe) -> None:
         st.checkbox("Add a section on planning the next survey", help=hint, **state.setting("report", "plan"))
 
 
+def _still_to_add(place: Any, facts: Sequence[str]) -> None:
+    if facts:
+        place.info(plain(f"Still to add: {'; '.join(facts)}. The paper highlights each place where one is missing."))
+    else:
+        place.empty()
+
+
 def show_paper(workspace: Workspace) -> None:
     recipe = workspace.recipe
     _facts(recipe)
     _own_words(recipe)
-    if lacking := [fact.what for fact in missing(recipe, workspace.survey())]:
-        st.info(f"Still to add: {'; '.join(lacking)}. The paper highlights each place where one is missing.")
+    lacking = st.empty()
+    _still_to_add(lacking, [fact.what for fact in missing(recipe, workspace.survey())])
     indices = choose_indices(workspace, f"Indices to report beside {plain(target_name(recipe))}")
 
     current = robustness.with_bootstrap(workspace.review())
-    pins = {pin.name: workspace.outline(pin) for pin in sensitivity_pins(workspace.pins, indices[0])}
+    pins = {pin.name: workspace.outline(pin) for pin in sensitivity_pins(workspace.pins, indices[0], workspace.marks)}
     pinned = workspace.pins
     chosen = [current, *reviews(workspace, indices)[1:]]
     others = [pin.recipe for pin in indices[1:]]
@@ -141,9 +152,9 @@ def show_paper(workspace: Workspace) -> None:
         *(f"The pin {pin.name} is left out: its files are missing." for pin in workspace.pins if pin.awaited),
     ):
         st.warning(plain(text))
-    if paper.missing:
-        st.warning(plain(f"Highlighted in the paper, and still to add: {'; '.join(paper.missing)}."))
-    st.success("The paper is ready. Read it before you hand it in.")
-    with st.container(horizontal=True):
+    _still_to_add(lacking, paper.missing)
+    with st.container(horizontal=True, vertical_alignment="center", key="paper_files"):
         show.download("↓ Word", "working_paper.docx", lambda: to_docx(paper))
         show.download("↓ HTML", "working_paper.html", lambda: to_html(paper))
+        st.success("The paper is ready. Read it before you hand it in.")
+    bring_into_sight("paper_files", id(paper), at_first=True, block="nearest")

@@ -120,7 +120,7 @@ def enter(*, needs_data: bool = True) -> None:
     workspace = state.workspace()
     if needs_data and workspace.current is None:
         if workspace.shelf or any(entry.recipe for entry in workspace.stock.entries):
-            st.info("No analysis is open. Open one of those on the Stock page, or upload a survey on the Data page.")
+            st.info("No analysis is open. On the Stock page, Reopen or a series' Edit opens one. Or upload a survey.")
             st.page_link(path("Stock"), label="**Go to the Stock page**")
         else:
             st.info("There are no data yet. Upload a survey, or open an example, on the Data page.")

@@ -12,13 +12,15 @@ _CSS = """
 [data-testid="stTopNav"] > :nth-child(3)::after {
   content: ""; height: 1.2rem; margin: 0 0.8rem; border-left: 1px solid #b8c2cc;
 }
-.st-key-tab, [data-testid="stLayoutWrapper"]:has(> .st-key-turn_place) { display: none; }
+.st-key-tab, [data-testid="stLayoutWrapper"]:has(> .st-key-turn_place, > [class*="st-key-sight_"]) { display: none; }
 /* To fade each of the sidebar's many widgets during a rerun would keep the browser from the chart. */
 [data-testid="stSidebar"] [data-stale="true"] { opacity: 1; transition: none; }
 /* Streamlit widens it onto a new line while it has the focus, so the next thing pressed would move and be missed. */
 .stMultiSelect input[value=""]:focus { min-width: 0.5rem; }
 /* Species of one genus differ only at the end of their names, which Streamlit would cut. */
 .stMultiSelect span { max-width: 100% !important; }
+/* A longer menu may fit neither above its button nor below it, and Streamlit then cuts off its first lines. */
+[data-testid="stMenuButtonBody"] { max-height: 44vh; }
 .st-key-survey_title p { font-size: 0.92rem; line-height: 1.25; }
 [data-testid="stSidebarUserContent"] { padding-bottom: 2rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
@@ -28,7 +30,8 @@ _CSS = """
 .st-key-covariates > [data-testid="stElementContainer"] { margin-top: -0.45rem; padding-left: 2.5rem; }
 .st-key-covariates [data-testid="stCaptionContainer"] p { font-size: 0.82rem; line-height: 1.25; }
 .st-key-data_bar [data-testid="stFileUploaderDropzone"] { padding: 0 0.8rem 0 0; min-height: 0; flex-wrap: nowrap; }
-.st-key-data_section { border-top: 1px solid #d5dbe1; padding-top: 0.8rem; }
+.st-key-data_section { border-top: 1px solid #d5dbe1; padding-top: 0.8rem; scroll-margin-top: 4rem; }
+.st-key-paper_files { scroll-margin-bottom: 1rem; }
 .st-key-data_section .stSelectbox { display: flex; align-items: center; gap: 0.6rem; }
 .st-key-data_section .stSelectbox > label { margin: 0; }
 .st-key-data_section .stSelectbox > div { flex: 1; }

@@ -9,7 +9,7 @@ import streamlit as st
 
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
-from cpue_core.base.text import count
+from cpue_core.base.text import count, listing
 from cpue_core.stock.stock import Entry
 from cpue_core.workspace.state.entries import own_name
 from cpue_core.workspace.state.history import State
@@ -73,10 +73,16 @@ def offer_to_save(workspace: Workspace) -> None:
 
 def offer_both(workspace: Workspace) -> None:
     if (before := workspace.replaced) and workspace.current:
-        with st.container(key="question_both", horizontal=True, vertical_alignment="center"):
+        with st.container(key="question_both", horizontal=True, vertical_alignment="center", wrap=False):
             new, old = (plain(own_name(recipe)) for recipe in (workspace.current, before.recipe))
             earlier = "the earlier analysis of that name" if new == old else f"**{old}**"
-            st.markdown(f"**{new}** took the place of {earlier}.", width="stretch")
+            text = f"**{new}** took the place of {earlier}."
+            files, kept = (plain(listing(names)) if names else "" for names in workspace.replacements())
+            if files and new == old:
+                text = f"The new {files} took the place of the old."
+            if files and kept:
+                text += f" **The earlier {kept} is still in use**: for another survey, upload that too."
+            st.markdown(text, width="stretch")
             st.button("Keep both in the stock", type="primary", **state.trying(workspace.keep_both))
             st.button("No, only the new one", on_click=workspace.forget_replaced)
 
