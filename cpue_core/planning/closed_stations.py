@@ -17,7 +17,7 @@ from cpue_core.survey.area.strata import station_strata
 from cpue_core.survey.ledger import Ledger
 from cpue_core.survey.patches import positions
 from cpue_core.survey.sample import Sample
-from cpue_core.survey.summaries import area_factor
+from cpue_core.survey.summaries import area_columns, area_factor
 
 STRATUM = "stratum"
 """Names the domain's strata, unless the stations have a column of that name."""
@@ -55,6 +55,12 @@ def has_own_strata(sample: Sample) -> bool:
     """Whether `STRATUM` is a column that the domain makes."""
     domain = sample.recipe.domain
     return STRATUM not in sample.pool.table and domain is not None and domain.has_strata
+
+
+def has_named_ground(sample: Sample) -> bool:
+    """Whether some column's levels are known to be places."""
+    domain = sample.recipe.domain
+    return bool((domain and domain.has_strata) or area_columns(sample.pool, sample.recipe))
 
 
 def ground_columns(sample: Sample, *, ranged: bool) -> list[str]:
@@ -174,7 +180,7 @@ def _in_column(sample: Sample, closure: Closure, notes: list[Note]) -> tuple[Mas
 
 def _where_to_look(sample: Sample, closure: Closure) -> str:
     if closure.column is None:
-        return "Draw the patch round some stations."
+        return "Draw the patch round some stations, or check the signs and the order of its corners."
     if closure.levels or not sample.data.gate.shows_records:
         return "Choose other ground, or loosen the filters."
     values = ground_column(sample, closure.column).numbers(sample.rows)

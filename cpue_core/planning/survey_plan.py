@@ -38,6 +38,11 @@ class SurveyPlan:
     """Why there is no allocation, though the survey has strata."""
 
     @property
+    def decline_after_power(self) -> str:
+        """The smallest decline's sentence, for a reader who has just had the power's."""
+        return self.decline.sentence.replace(self.power.outlook.assuming, "on the same assumptions")
+
+    @property
     def sentences(self) -> dict[str, str]:
         """Each answer with what it assumes, by the name of its table."""
         parts: dict[str, Any] = {"effort": self.curve, "stations_needed": self.needed, "power": self.power}

@@ -140,3 +140,16 @@ def test_the_user_s_text_stays_text(tmp_path, monkeypatch):
     assert f"Closing bank {html.escape(level)}" in text
     assert "<b>$" not in text
     assert "<i>fish" not in text
+
+
+def test_the_tables_of_an_allocation_for_another_species_do_not_bear_the_name_of_the_index(tmp_path, monkeypatch):
+    table = trips(600).assign(grunt=lambda own: own["hours"])
+    path = recipe_file(tmp_path, table)
+    path.write_text(path.read_text().replace('species_columns = ["snapper"', 'species_columns = ["snapper", "grunt"'))
+    recipe = cpue_core.read_recipe(path)
+    result = cpue_core.standardize(cpue_core.load_survey(recipe), recipe)
+    found = cpue_core.plan_survey(result, shares=[0.5], replicates=5, allocation={"species": {"grunt": 1}})
+    monkeypatch.setattr(paper, "draw", lambda figure: b"")
+    blocks = paper.write_paper(recipe, [Review(result)], plan=found).blocks
+    cvs, strata = (own.caption.lower() for own in blocks if "allocation" in getattr(own, "caption", ""))
+    assert "snapper" not in cvs + strata and "allocation for grunt" in strata

@@ -57,7 +57,8 @@ def test_the_answers_follow_the_settings_with_no_refit_and_are_the_commands(work
     plan = space.recipe.plan
     assert (plan.target_cv, plan.change, plan.years, plan.process_sd, plan.every) == (0.3, -0.45, 13, 0.1, 2)
     assert space.recipe.report.plan and len(curves) == 1
-    for sentence in survey_plan(space.result(), plan).sentences.values():
+    found = survey_plan(space.result(), plan)
+    for sentence in (found.sentences | {"smallest_decline": found.decline_after_power}).values():
         assert all(plain(part) in said(app) for part in sentence.split(" assuming "))
 
 

@@ -33,3 +33,13 @@ def test_a_picture_says_once_what_it_is_of():
     subject, figure = DownloadSubject("Cod, adult", "Base"), Chart("Nominal CPUE", "", "", ())
     assert subject.titled(figure).title == "Cod, adult: Nominal CPUE (Base)"
     assert subject.titled(replace(figure, title="Cod, adult: index")).title == "Cod, adult: index (Base)"
+
+
+def test_an_allocation_for_other_species_does_not_bear_the_name_of_the_index():
+    workspace = Workspace.of_example(next(APP_DIR.glob("data/**/*longline*/*.toml")))
+    assert subject_of(workspace, "allocation.png").target.startswith("Sandbar shark")
+    rules = replace(workspace.recipe.plan.allocation, species=(("Tiger shark", 1.0),))
+    workspace.set_recipe(edits.change(workspace.recipe, "plan", allocation=rules))
+    figure = Chart("For Tiger shark", "", "", ())
+    assert subject_of(workspace, "allocation").titled(figure).title == "For Tiger shark"
+    assert subject_of(workspace, "allocation_cv.csv").file_name("allocation_cv.csv") == "allocation_cv.csv"

@@ -37,7 +37,12 @@ def config(*, picking: bool) -> dict[str, Any]:
 
 
 def map_to_plotly(
-    map: StationMap, names: Namer, patches: tuple[Patch | NamedPolygon, ...] = (), *, picking: bool
+    map: StationMap,
+    names: Namer,
+    patches: tuple[Patch | NamedPolygon, ...] = (),
+    *,
+    picking: bool,
+    shaded: bool = False,
 ) -> go.Figure:
     """The axes are the degrees themselves, so that a side of a drawn patch is as straight in the recipe."""
     box, in_km = map.extent, map.symbols.in_km
@@ -46,7 +51,7 @@ def map_to_plotly(
     axis = {"gridcolor": palette.GRATICULE, "zeroline": False, "showline": True, "mirror": True, "automargin": True}
     axis |= {"linecolor": palette.GREY, "exponentformat": "none"}
     across, up = ("x (km)", "y (km)") if in_km else ("Longitude (°E)", "Latitude (°N)")
-    outlines = [_outline(patch, box) for patch in patches if patch.in_degrees != in_km]
+    outlines = [_outline(patch, box, shaded) for patch in patches if patch.in_degrees != in_km]
     layout = {
         "template": "none",
         "font": {"family": '"Source Sans", sans-serif', "color": palette.INK, "size": 14},
@@ -119,21 +124,22 @@ def _land(box: Box, stretch: float) -> list[dict[str, Any]]:
     return [shape | {"line": {"width": 0}} for shape in shapes]
 
 
-def _outline(patch: Patch | NamedPolygon, box: Box) -> dict[str, Any]:
+def _outline(patch: Patch | NamedPolygon, box: Box, shaded: bool) -> dict[str, Any]:
+    """`shaded` is for a patch that is the map's subject, and must stand out from crowded stations."""
     east, north = map(np.array, patch.corners)
     if patch.in_degrees:
         east = east + 360 * round(((box.west + box.east) / 2 - east.mean()) / 360)
     words, left_out = literal(patch.name), isinstance(patch, Patch) and not patch.keep
     if isinstance(patch, Patch):
         words += ": left out" if left_out else ": kept"
-    colour = palette.colour(1 if left_out else 2)
+    colour = palette.colour(1 if left_out or shaded else 2)
     return {
         "type": "path",
         "path": "M" + "L".join(f"{x},{y}" for x, y in zip(east.tolist(), north.tolist(), strict=True)) + "Z",
         "line": {"color": colour, "width": 2, "dash": "dash"},
-        "fillcolor": palette.rgba(colour, 0.1 if left_out else 0),
+        "fillcolor": palette.rgba(colour, 0.35 if shaded else 0.1 if left_out else 0),
         "opacity": 1,
-        "label": {"text": words, "textposition": "top center", "font": {"color": colour}},
+        "label": {"text": words, "textposition": "top center", "font": {"color": palette.INK if shaded else colour}},
     }
 
 

@@ -56,7 +56,6 @@ def _power(subject: Subject, plan: SurveyPlan) -> list[Block]:
         "the power of today's stations to detect a change from the first of so many years to the last, on the "
         "assumptions in the text."
     )
-    decline = plan.decline.sentence.replace(power.outlook.assuming, "on the same assumptions")
     cited = subject.table(caption, power_cells(power))
     cited += subject.figure(
         f"the power to detect a {change_words(power.change)}, {_AXIS} The level line is at {ENOUGH_POWER:.0%}.",
@@ -65,7 +64,7 @@ def _power(subject: Subject, plan: SurveyPlan) -> list[Block]:
     return [
         Heading("Power to detect a change", 2),
         subject.say(power.methods),
-        _answer(subject, cited, power.sentence, decline),
+        _answer(subject, cited, power.sentence, plan.decline_after_power),
         *listed(subject, _BEAR, power.notes),
     ]
 
@@ -88,8 +87,14 @@ def _closure(subject: Subject, found: ClosedGround) -> list[Block]:
 
 
 def _allocation(subject: Subject, found: Allocation) -> list[Block]:
-    cited = subject.table(f"the CV that each allocation of {found.total:,} stations gives.", allocation_cells(found))
-    cited += subject.table(f"each stratum's stations under each allocation.{subject.rule}", shown(found.strata))
+    # Shared, as the allocation may be for other species than the index's.
+    caption = f"The CV that each allocation of {found.total:,} stations gives."
+    cited = subject.table(caption, allocation_cells(found), shared=True)
+    caption = (
+        f"{found.total:,} stations among the strata: in today's proportions, by area, and by Neyman's allocation for "
+        f"{found.species}.{subject.rule}"
+    )
+    cited += subject.table(caption, shown(found.strata), shared=True)
     return [
         Heading("Allocation among strata", 2),
         subject.say(found.methods),

@@ -165,6 +165,8 @@ def to_docx(paper: Paper) -> bytes:
             if block.style == "equation" and last is not None:
                 last.paragraph_format.keep_with_next = True
             last = _paragraph(document, block)
+            if block.text.endswith(":"):  # It opens a list.
+                last.paragraph_format.keep_with_next = True
         elif isinstance(block, Picture):
             _picture(document, block, width)
             _caption(document, block, number).paragraph_format.space_before = Pt(3)

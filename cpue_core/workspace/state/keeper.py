@@ -39,6 +39,10 @@ class Keeper:
         self._entries: dict[str, _Entry] = {}
         self._lock = threading.Lock()
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._entries
+
     def keep(self, token: str, session: str, workspace: Workspace) -> None:
         with self._lock:
             self._entries[token] = _Entry(session, workspace)

@@ -10,7 +10,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.text import count, fold
 from cpue_core.figures.mapping.maps import station_map
 from cpue_core.planning import closed_stations as stations
-from cpue_core.planning.closure import ClosedGround
+from cpue_core.planning.closure import SLOW_REPLICATES, ClosedGround
+from cpue_core.planning.corners import corner_form, typed_polygon
 from cpue_core.recipe import Closure, Recipe
 from cpue_core.recipe.regions import NamedPolygon
 from cpue_core.recipe.tables import bound_text
@@ -25,6 +26,7 @@ from pages.parts.widgets.text import distinct, plain
 LEVELS, RANGE, PATCH = "Strata or levels", "A range", "A patch on the map"
 PROMPTS = {LEVELS: "Choose the levels to close", RANGE: "Give either end of the range", PATCH: "Draw round the ground"}
 HEIGHT = 280
+_CORNERS = "closure corners"
 _KIND, _COLUMN, _YEAR, _MAP = "closure kind", "closure column", "closure year", "chart_closed_patch"
 
 
@@ -39,7 +41,10 @@ def tab(result: Result) -> None:
             _map(sample, closure)
     found = None
     with answer, navigation.messages():
-        found = _answer(sample, closure, kind)
+        try:
+            found = _answer(sample, closure, kind)
+        except InputError as error:
+            st.error(plain(show.names().sentence(str(error))))
     if found:
         _details(found)
 
@@ -58,7 +63,7 @@ def _settings(sample: Sample, closure: Closure | None) -> str:
         views[_KIND] = PATCH if closure.polygon else LEVELS if closure.levels else RANGE
         views[_COLUMN], views[_YEAR] = closure.column, closure.first_year
     else:
-        views[_KIND] = views[_KIND] if views.get(_KIND) in kinds else LEVELS
+        views[_KIND] = views[_KIND] if views.get(_KIND) in kinds else _likeliest(sample, kinds)
         views[_YEAR] = views[_YEAR] if views.get(_YEAR) in years else None
     kind: str = views[_KIND]
     st.selectbox("Close", state.with_current(kinds, kind), width=190, **_starting_anew(_KIND))
@@ -72,9 +77,16 @@ def _settings(sample: Sample, closure: Closure | None) -> str:
     year = stations.middle_year(sample) if views[_YEAR] is None else views[_YEAR]
     chosen = state.showing("plan.closure.first_year", year, _set_year)
     st.selectbox("Closed from", sorted(state.with_current(years, year)), width=110, **chosen)
+    if kind == PATCH and PATCH in kinds:
+        with st.popover("Type its corners", key=f"corners:{hash(closure)}"):  # Shuts once they are taken.
+            _corners(sample)
     if closure:
         st.button("Open it again", type="tertiary", **state.on_click(_with, None))
     return kind
+
+
+def _likeliest(sample: Sample, kinds: list[str]) -> str:
+    return PATCH if PATCH in kinds and not stations.has_named_ground(sample) else LEVELS
 
 
 def _with(recipe: Recipe, closure: Closure | None) -> Recipe:
@@ -83,6 +95,7 @@ def _with(recipe: Recipe, closure: Closure | None) -> Recipe:
 
 def _starting_anew(view: str) -> dict[str, Any]:
     def choose(new: str) -> None:
+        state.views().pop(_COLUMN, None)  # A column that suits levels seldom suits a range.
         state.views()[view] = new
         state.edit(_with, None)
 
@@ -131,6 +144,17 @@ def _range(sample: Sample, column: str, closure: Closure | None) -> None:
     field("At most", "max")
 
 
+def _corners(sample: Sample) -> None:
+    in_degrees = bool(sample.recipe.stations.latitude)
+
+    def close(recipe: Recipe) -> Recipe:
+        return _closing(recipe, sample, polygon=typed_polygon(state.views().get(_CORNERS, ""), in_degrees=in_degrees))
+
+    st.text_area("Corners", width=420, **state.view(_CORNERS, ""))
+    st.caption(f"One to a line: {corner_form(in_degrees=in_degrees)}. Two opposite corners make a box.", width=420)
+    st.button("Close this ground", **state.on_click(close))
+
+
 def _map(sample: Sample, closure: Closure | None) -> None:
     from cpue_core.figures.screen import station_maps  # plotly is slow to import
 
@@ -140,7 +164,7 @@ def _map(sample: Sample, closure: Closure | None) -> None:
 
     figure = station_map(stations_to_map(sample)[0], unit=sample.recipe.effort_unit, title="")
     drawn = (NamedPolygon(name="Closed", **vars(closure.polygon)),) if closure and closure.polygon else ()
-    plot = station_maps.map_to_plotly(figure, sample.ids, drawn, picking=True)
+    plot = station_maps.map_to_plotly(figure, sample.ids, drawn, picking=True, shaded=True)
     config, alt = station_maps.config(picking=True), "A map to draw the closed ground on"
     st.plotly_chart(plot, theme=None, key=_MAP, on_select=close, config=config, alt=alt)
 
@@ -157,7 +181,11 @@ def _answer(sample: Sample, closure: Closure | None, kind: str) -> ClosedGround 
     found = jobs.on_request("Try the closure", workspace.recipe, request.name, request.work)
     if found is None:
         size = f" takes {count(taken.lost.sum(), 'station')}" if sample.data.gate.shows_every_cell else " is ready"
-        above.markdown(plain(show.names().sentence(f"Closing {taken.ground} from {taken.first_year}{size}.")))
+        said = f"Closing {taken.ground} from {taken.first_year}{size}."
+        if workspace.recipe.model.traits.is_slow:
+            pairs = workspace.recipe.plan.replicates or SLOW_REPLICATES
+            said += f" Trying it takes about {2 * pairs:,} fits of this model."
+        above.markdown(plain(show.names().sentence(said)))
         return None
     with above.container(gap="xsmall"):
         st.markdown(f"**{plain(show.names().sentence(found.answer))}**")

@@ -6,7 +6,9 @@ import streamlit as st
 
 from cpue_core.analysis import Result
 from cpue_core.base.errors import InputError
+from cpue_core.base.text import count
 from cpue_core.export.plan import answers_by_share, effort_cells
+from cpue_core.planning.effort import SLOW_REPLICATES
 from cpue_core.planning.survey_plan import SurveyPlan, from_curve
 from cpue_core.recipe import Recipe
 from cpue_core.workspace.changes import edits
@@ -18,10 +20,7 @@ from pages.parts.widgets.text import distinct, plain
 
 INTERVALS = {"Every year": 1, "Every second year": 2, "Every third year": 3}
 SHARES = (0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 1.0, 1.25, 1.5, 2.0, 3.0)
-WIDTHS = (4, 5)
-"""Precision is on the left and power on the right, each under its own settings."""
-CHART_ROWS = ({"effort": 284, "power": 260}, {"effort_strays": 260, "smallest_decline": 284})
-"""With their heights. A legend adds to its chart's, and this keeps a row's axes level."""
+CHART_HEIGHT = 230
 
 
 def tab(_: Result) -> None:
@@ -38,7 +37,10 @@ def tab(_: Result) -> None:
 
 
 def _what_comes(recipe: Recipe) -> str:
-    wait = " Each takes the time of a fit." if recipe.model.traits.is_slow else ""
+    wait, plan = "", recipe.plan
+    if recipe.model.traits.is_slow:
+        fits = (plan.replicates or SLOW_REPLICATES) * len({share for share in plan.shares if share < 1})
+        wait = f" That is {count(fits, 'fit')} of this model; for fewer, see **How stations are dropped**."
     return (
         "**Could this survey see a decline, and what would a cut in its stations cost?**\n\n"
         f"The index is worked out again on many surveys with stations dropped at random.{wait} After that, "
@@ -47,25 +49,19 @@ def _what_comes(recipe: Recipe) -> str:
 
 
 def _settings(recipe: Recipe) -> None:
-    left, right = (side.container(horizontal=True, vertical_alignment="bottom") for side in _columns())
-    with left:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input("Target CV", step=0.05, format="%g", width=90, **state.setting("plan", "target_cv", float))
-        with st.popover("How stations are dropped", type="tertiary"):
-            _thinning(recipe)
-        st.checkbox("In the paper", help="Adds a section on planning to it.", **state.setting("report", "plan"))
-    with right:
         change = state.bound("plan.change", round(100.0 * recipe.plan.change, 8), _set_change)
-        st.number_input("Change (%)", step=5.0, format="%g", width=90, **change)
+        hint = "From the first year to the last: -30 is a decline of 30%, and 30 is a rise."
+        st.number_input("Change (%)", step=5.0, format="%g", width=110, help=hint, **change)
         st.number_input("Over years", step=1, width=80, **state.setting("plan", "years"))
         with st.container(width=180):
             state.choice("Surveyed", INTERVALS, "plan", "every")
         hint = "How far the stock and its catchability stray from their trend from year to year, on the log scale."
         noise = _optional("process_sd", float, "Estimated")
         st.number_input("Process SD", step=0.05, format="%g", width=110, help=hint, **noise)
-
-
-def _columns() -> Any:
-    return st.columns(WIDTHS, gap="medium")
+        with st.popover("How stations are dropped"):
+            _thinning(recipe)
 
 
 def _optional(name: str, kind: type, usual: str) -> dict[str, Any]:
@@ -108,19 +104,19 @@ def _say(lead: str, sentence: str) -> None:
 
 
 def _answers(found: SurveyPlan) -> None:
+    """The charts stand beside the words, so that however many warnings there are, neither hides the other."""
     sentences, charts, tables = found.sentences, found.charts(), found.tables
-    left, right = _columns()
-    with left.container(gap="xsmall"):
-        _say("Precision", sentences["effort"])
-        _say("Stations needed", sentences["stations_needed"])
-    with right.container(gap="xsmall"):
-        _say("Power", sentences["power"])
-        _say("Smallest decline", sentences["smallest_decline"])
-    show.notes(note for note in found.notes if note.warning)
-    for row in CHART_ROWS:
-        for side, (name, height) in zip(_columns(), row.items(), strict=True):
-            with side:
-                show.chart(charts[name], name, height, tables.get(name))
-    show.sheet(effort_cells(found))
-    show.csv_button(answers_by_share(found), "answers_by_share")
-    show.notes(note for note in found.notes if not note.warning)
+    left, right = st.columns((5, 4), gap="medium")
+    with left:
+        with st.container(gap="xsmall"):
+            _say("Precision", sentences["effort"])
+            _say("Stations needed", sentences["stations_needed"])
+            _say("Power", sentences["power"])
+            _say("Smallest decline", found.decline_after_power)
+        show.notes(note for note in found.notes if note.warning)
+        show.sheet(effort_cells(found))
+        show.csv_button(answers_by_share(found), "answers_by_share")
+        show.notes(note for note in found.notes if not note.warning)
+    with right:
+        for name in ("effort", "power", "smallest_decline", "effort_strays"):
+            show.chart(charts[name], name, CHART_HEIGHT, tables.get(name))

@@ -47,21 +47,28 @@ def _is_locked() -> bool:
     return bool(os.environ.get(CODE_VARIABLE)) and not st.session_state.get("admitted")
 
 
+def _awaits_tab() -> bool:
+    """A new session cannot tell a reload from a first visit until its tab has said whether it was here before."""
+    return "tried" not in st.session_state and not st.session_state["kept"] and (_is_locked() or not _keeper().is_empty)
+
+
 def remember() -> None:
-    """Call on every run, before anything reads the workspace."""
+    """Call on every run, before anything reads the workspace. Stops the page while that may yet be another."""
     token, workspace = st.session_state.setdefault("token", new_token()), state.workspace()
     if (session := internals.session_id()) is None:
         return
     if st.session_state.setdefault("kept", False) or st.session_state.get("admitted") or not workspace.is_empty:
         st.session_state["kept"] = True
         _keeper().keep(token, session, workspace)
-    data = {"token": token, "kept": st.session_state["kept"], "locked": _is_locked()}
+    data = {"token": token, "kept": st.session_state["kept"], "asked": _awaits_tab()}
     data |= {"tried": st.session_state.get("tried"), "analysis": not workspace.is_empty}
     mount = st.components.v2.component("cpue_tab", js=_SCRIPT)
     tab = mount(
         key="tab", data=data, on_earlier_change=lambda: _claim(st.session_state["tab"].get("earlier")), height=0
     )
     _claim(tab.get("earlier"))  # The first run of a session calls no callbacks.
+    if _awaits_tab():
+        st.stop()
 
 
 def tell_of_loss() -> None:
@@ -75,8 +82,6 @@ def admit() -> None:
     """Stops the page here, unless the server has no access code or this visitor has given it."""
     if not _is_locked():
         return
-    if "tried" not in st.session_state:  # The tab is about to say whether it has been here before.
-        st.stop()
     with st.form("access", width=420):
         st.write("This dashboard needs an access code. Ask the person who started it.")
         typed = st.text_input("Access code", type="password")

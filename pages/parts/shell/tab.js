@@ -22,7 +22,7 @@ export default function ({ data, setStateValue }) {
   const old = recalled();
   if (data.kept) store(data.token, data.analysis);
   else if (old.token === data.tried) store(old.token, false);
-  else if ((old.token || data.locked) && old.token !== data.token) setStateValue("earlier", old);
+  else if ((old.token || data.asked) && old.token !== data.token) setStateValue("earlier", old);
 
   // Set while the line is down, it travels with the first message afterwards, and the page is never drawn empty.
   const app = document.querySelector(`[${CONNECTION}]`);

@@ -33,6 +33,8 @@ def subject_of(workspace: Workspace, name: str) -> DownloadSubject:
     recipe = workspace.current
     if recipe is None or name.startswith(_OF_NO_TARGET):
         return DownloadSubject()
+    if name.startswith("allocation") and recipe.plan.allocation.species:  # It names its own species.
+        return DownloadSubject()
     if name.startswith(_OF_ALL_PINS):
         shared = all(pin.recipe.target == recipe.target for pin in workspace.pins)
         return DownloadSubject(target_name(recipe) if shared else "")
