@@ -169,6 +169,7 @@ class Recipe(Section):
         others += [item.name for item in self.size_classes] + [str(name) for name in self.target.species]
         others += [self.catch.amount] if self.catch and self.catch.amount else []
         others += [self.calibration.column] if self.calibration and self.calibration.column else []
+        others += [self.plan.closure.column] if self.plan.closure and self.plan.closure.column else []
         others += [raw for raw, _ in self.names]
         return _names(self.names, (*self.model.candidates, *self.model.random_factors), tuple(others))
 
