@@ -1,6 +1,7 @@
 """Questions that have one place to be asked are asked nowhere else."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -31,7 +32,7 @@ def asks_which_estimator(node):
         case ast.Attribute(attr="way" | "glm"):
             return True
         case ast.Call(func=ast.Name(id="isinstance"), args=[_, classes]):
-            return any(name.capitalize() in ast.unparse(classes) for name in TRAITS)
+            return any(re.search(rf"\b{name.capitalize()}\b", ast.unparse(classes)) for name in TRAITS)
         case ast.Compare() if any(text in ast.unparse(node) for text in (".estimator", ".traits.name")):
             return any(isinstance(part, ast.Constant) and part.value in TRAITS for part in ast.walk(node))
     return False
