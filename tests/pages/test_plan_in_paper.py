@@ -48,6 +48,9 @@ def test_the_paper_takes_what_the_plan_page_worked_out_and_follows_its_settings(
         return " ".join(getattr(block, "text", "") for block in papers[-1].blocks)
 
     assert "Planning the next survey" not in written()
+    space.set_recipe(edits.change(space.recipe, "plan", target_cv=0.3))
+    app.run()
+    assert "Planning the next survey" not in written() and len(papers) == 1
     app.checkbox("report.plan").check().run()
     assert "over 10 years" in written()
     space.set_recipe(edits.change(space.recipe, "plan", years=6))

@@ -1,6 +1,7 @@
 """The working paper: the user's own words, the choice of indices, and the two files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -8,7 +9,7 @@ import streamlit as st
 from cpue_core.base.errors import InputError
 from cpue_core.base.jobs import PendingError
 from cpue_core.base.parallel import ALL_CORES, Progress
-from cpue_core.recipe import Recipe
+from cpue_core.recipe import Plan, Recipe
 from cpue_core.recipe.report import PAGE_SIZES
 from cpue_core.recipe.units import catch_units
 from cpue_core.report.facts import missing
@@ -136,10 +137,14 @@ def show_paper(workspace: Workspace) -> None:
         bridge = bridge_if_any(pinned, indices[0], progress, current.result)
         return write_paper(recipe, chosen, pins, ALL_CORES, progress, models, bridge=bridge, others=others, plan=plan)
 
+    # A plan that is not in the paper may change without it.
+    told = tuple(
+        pin if recipe.report.plan else replace(pin, recipe=replace(pin.recipe, plan=Plan())) for pin in indices
+    )
     paper = jobs.on_request(
         "Write the paper",
         recipe,
-        ("paper", indices, workspace.pins, recipe.title, recipe.names, recipe.report, current.bootstrap, models),
+        ("paper", told, workspace.pins, recipe.title, recipe.names, recipe.report, current.bootstrap, models),
         work,
     )
     if paper is None:
