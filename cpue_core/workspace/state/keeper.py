@@ -39,9 +39,9 @@ class Keeper:
         self._entries: dict[str, _Entry] = {}
         self._lock = threading.Lock()
 
-    @property
-    def is_empty(self) -> bool:
-        return not self._entries
+    def keeps_others(self, session: str) -> bool:
+        with self._lock:
+            return any(entry.session != session for entry in self._entries.values())
 
     def keep(self, token: str, session: str, workspace: Workspace) -> None:
         with self._lock:

@@ -47,9 +47,11 @@ def _is_locked() -> bool:
     return bool(os.environ.get(CODE_VARIABLE)) and not st.session_state.get("admitted")
 
 
-def _awaits_tab() -> bool:
+def _awaits_tab(session: str) -> bool:
     """A new session cannot tell a reload from a first visit until its tab has said whether it was here before."""
-    return "tried" not in st.session_state and not st.session_state["kept"] and (_is_locked() or not _keeper().is_empty)
+    if "tried" in st.session_state or st.session_state["kept"]:
+        return False
+    return _is_locked() or _keeper().keeps_others(session)
 
 
 def remember() -> None:
@@ -60,14 +62,14 @@ def remember() -> None:
     if st.session_state.setdefault("kept", False) or st.session_state.get("admitted") or not workspace.is_empty:
         st.session_state["kept"] = True
         _keeper().keep(token, session, workspace)
-    data = {"token": token, "kept": st.session_state["kept"], "asked": _awaits_tab()}
+    data = {"token": token, "kept": st.session_state["kept"], "asked": _awaits_tab(session)}
     data |= {"tried": st.session_state.get("tried"), "analysis": not workspace.is_empty}
     mount = st.components.v2.component("cpue_tab", js=_SCRIPT)
     tab = mount(
         key="tab", data=data, on_earlier_change=lambda: _claim(st.session_state["tab"].get("earlier")), height=0
     )
     _claim(tab.get("earlier"))  # The first run of a session calls no callbacks.
-    if _awaits_tab():
+    if _awaits_tab(session):
         st.stop()
 
 
