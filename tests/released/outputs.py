@@ -1,4 +1,4 @@
-"""The files, sheets and columns of analyses other than a plain GLM. Run it to print those of the code at hand."""
+"""The files, sheets and columns that surface.py does not reach. Run it to print those of the code at hand."""
 
 import csv
 import json
@@ -26,6 +26,8 @@ RUNS = (
     "export format_1.zip --to xlsx",
     "export format_1.zip --to r",
     "export format_1.zip --to jabba",
+    "plan format_1_plan.toml --jobs 1",
+    "stock format_1_stock.toml",
 )
 NAMED_BY_THE_DATA = ("retrospective", "sensitivity_indices")
 """These have a column for each run that could be fitted."""

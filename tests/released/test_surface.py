@@ -23,11 +23,13 @@ def test_names_arguments_flags_routes_and_columns_are_kept(release, today):
 @pytest.mark.slow
 @pytest.mark.parametrize("run", RUNS)
 def test_the_files_of_every_estimator_and_export_are_kept(run):
-    listed = json.loads((FROZEN / "outputs_2.json").read_text("utf-8"))
-    released = {key.removeprefix(f"{run}: "): own for key, own in listed.items() if key.startswith(f"{run}: ")}
+    lists = [json.loads(path.read_text("utf-8")) for path in FROZEN.glob("outputs_*.json")]
+    released = [
+        (key.partition(": ")[2], own) for each in lists for key, own in each.items() if key.startswith(f"{run}: ")
+    ]
     today = written(run)
     assert released
-    assert {name: today[name][: len(columns)] for name, columns in released.items() if name in today} == released
+    assert [(name, today[name][: len(columns)]) for name, columns in released if name in today] == released
 
 
 def test_a_new_argument_may_be_left_out(today):
