@@ -101,10 +101,18 @@ def test_each_family_loses_about_what_a_mean_does(family):
 
 @pytest.mark.slow
 def test_the_spatiotemporal_model_takes_few_refits(tmp_path):
-    recipe = cpue_core.read_recipe(area_surveys.write(tmp_path, area_surveys.SPATIAL + 'family = "tweedie"'))
-    found = effort_curve(cpue_core.standardize(cpue_core.load_survey(recipe), recipe), [0.5])
+    model = area_surveys.SPATIAL + 'family = "tweedie"'
+    recipe = cpue_core.read_recipe(area_surveys.write(tmp_path, model))
+    result = cpue_core.standardize(cpue_core.load_survey(recipe), recipe)
+    found = effort_curve(result, [0.5])
     assert (found.at(0.5)["refits"], found.within) == (20, "stratum")
-    assert 1.15 < found.at(0.5)["cv"] / found.at(1)["cv"] < 1.7
+    # The same thinned surveys, each saved and analysed from the start, with no head start from the full fit.
+    stations, cells, full, squares = area_surveys.tables()[0], cells_of(result.sample), result.estimate, []
+    for number in range(20):
+        kept = stations.iloc[result.sample.rows[cells.draw(0.5, np.random.default_rng([1, number]))]]
+        own = cpue_core.read_recipe(area_surveys.write(tmp_path, model, stations=kept))
+        squares.append((cpue_core.standardize(cpue_core.load_survey(own), own).estimate.index / full.index - 1) ** 2)
+    assert found.at(0.5)["cv"] == pytest.approx(np.sqrt(np.mean(full.cv**2) + np.mean(squares)), rel=0.01)
 
 
 @pytest.mark.slow
