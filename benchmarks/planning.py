@@ -29,7 +29,8 @@ from cpue_core.estimators.choose import estimate_index
 from cpue_core.estimators.estimate import Estimate
 from cpue_core.intake.files import DataFile, Uploads
 from cpue_core.planning.effort import effort_curve
-from cpue_core.planning.power import IN_RUNS, power
+from cpue_core.planning.outlook import IN_RUNS
+from cpue_core.planning.power import power
 from cpue_core.planning.process_noise import process_noise
 from cpue_core.planning.trend_test import TrendTest
 from cpue_core.recipe import parse_recipe

@@ -12,7 +12,8 @@ from cpue_core.base.errors import InputError
 from cpue_core.base.steps import quarter_step
 from cpue_core.figures.image.png import to_png
 from cpue_core.planning.effort import effort_curve
-from cpue_core.planning.power import IN_RUNS, power, smallest_decline
+from cpue_core.planning.outlook import IN_RUNS
+from cpue_core.planning.power import power, smallest_decline
 from cpue_core.planning.process_noise import process_noise
 from cpue_core.planning.trend_test import TrendTest
 
