@@ -19,10 +19,10 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.special import stdtr
 
-from benchmarks.common import case
+from benchmarks.common import case, reference
 from benchmarks.coverage import markdown
 from benchmarks.drift import fitted
-from cpue_core import InputError, Recipe, load_survey, standardize
+from cpue_core import InputError, Recipe, load_survey, read_recipe, standardize
 from cpue_core.base.levels import Floats
 from cpue_core.base.parallel import ALL_CORES, HERE
 from cpue_core.estimators.choose import estimate_index
@@ -263,16 +263,14 @@ def noise_table(series: int, seed: int) -> pd.DataFrame:
 
 
 def timing() -> None:
-    recipe = case("dogfish")
-    result = standardize(load_survey(recipe), recipe)
-    for name, workers in (("one process", HERE), ("all cores, with their start", ALL_CORES)):
-        wall, cpu = time.perf_counter(), time.process_time()
-        curve = effort_curve(result, workers=workers)
-        power(curve)
-        print(
-            f"{len(result.sample.data):,} tows, {curve.table['refits'].sum()} refits, {name}: "
-            f"{time.perf_counter() - wall:.1f} s ({time.process_time() - cpu:.1f} s of this process's CPU)"
-        )
+    cod = read_recipe(reference("cases_area", "pcod_tweedie", "analysis.toml"))
+    for name, recipe in (("dogfish, GLM", case("dogfish")), ("Pacific cod, spatiotemporal", cod)):
+        result = standardize(load_survey(recipe), recipe)
+        for how, workers in (("one process", HERE), ("all cores", ALL_CORES)):
+            start, curve = time.perf_counter(), effort_curve(result, workers=workers)
+            power(curve)
+            tows, refits = len(result.sample.data), curve.table["refits"].sum()
+            print(f"{name}: {tows:,} tows, {refits} refits, {how}: {time.perf_counter() - start:.1f} s")
 
 
 def main() -> None:

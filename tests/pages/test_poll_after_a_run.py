@@ -1,6 +1,7 @@
 """A progress bar's poll that reaches a busy server just as a whole run ends."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import MagicMock
 
 import pytest
@@ -47,4 +48,5 @@ def test_the_end_of_the_page_still_comes(tmp_path, monkeypatch, mended, wanted):
     with patch_config_options({"runner.fastReruns": False}):
         if mended:
             internals.deliver_whole_runs()
-        assert asyncio.run(texts_sent(script)) == wanted
+        with ThreadPoolExecutor(1) as thread:  # After a browser test, this thread has Playwright's event loop.
+            assert thread.submit(asyncio.run, texts_sent(script)).result() == wanted

@@ -43,7 +43,7 @@ def _headings(run):
         out = Path(folder, "out.xlsx" if "xlsx" in flags else "out")
         assert command_line().main([command, str(FROZEN / bundle), "--out", str(out), *flags]) == 0
         if out.is_file():
-            return {name: list(map(str, sheet)) for name, sheet in pd.read_excel(out, None).items()}
+            return {name: list(map(str, sheet)) for name, sheet in pd.read_excel(out, None, engine="calamine").items()}
         return {
             file.name: next(csv.reader(file.read_text("utf-8-sig").splitlines())) if file.suffix == ".csv" else []
             for file in sorted(out.iterdir())
