@@ -12,7 +12,7 @@ else:
     from pages.parts.sidebar import panel
 
     page = navigation.build()
-    session.remember()
+    session.remember(first_page=navigation.title_of(page) in ("", "Data"))
     session.admit()
     with turns.answered():
         session.tell_of_loss()

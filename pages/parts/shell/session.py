@@ -47,29 +47,32 @@ def _is_locked() -> bool:
     return bool(os.environ.get(CODE_VARIABLE)) and not st.session_state.get("admitted")
 
 
-def _awaits_tab(session: str) -> bool:
+def _awaits_tab(session: str, first_page: bool) -> bool:
     """A new session cannot tell a reload from a first visit until its tab has said whether it was here before."""
     if "tried" in st.session_state or st.session_state["kept"]:
         return False
-    return _is_locked() or _keeper().keeps_others(session)
+    return _is_locked() or (not first_page and _keeper().keeps_others(session))
 
 
-def remember() -> None:
-    """Call on every run, before anything reads the workspace. Stops the page while that may yet be another."""
+def remember(*, first_page: bool) -> None:
+    """Call on every run, before anything reads the workspace. Stops the page while that may yet be another.
+
+    The first page is drawn at once, since newcomers would otherwise wait for nothing.
+    """
     token, workspace = st.session_state.setdefault("token", new_token()), state.workspace()
     if (session := internals.session_id()) is None:
         return
     if st.session_state.setdefault("kept", False) or st.session_state.get("admitted") or not workspace.is_empty:
         st.session_state["kept"] = True
         _keeper().keep(token, session, workspace)
-    data = {"token": token, "kept": st.session_state["kept"], "asked": _awaits_tab(session)}
+    data = {"token": token, "kept": st.session_state["kept"], "asked": _awaits_tab(session, first_page)}
     data |= {"tried": st.session_state.get("tried"), "analysis": not workspace.is_empty}
     mount = st.components.v2.component("cpue_tab", js=_SCRIPT)
     tab = mount(
         key="tab", data=data, on_earlier_change=lambda: _claim(st.session_state["tab"].get("earlier")), height=0
     )
     _claim(tab.get("earlier"))  # The first run of a session calls no callbacks.
-    if _awaits_tab(session):
+    if _awaits_tab(session, first_page):
         st.stop()
 
 
