@@ -12,6 +12,7 @@ from cpue_core.base.levels import Floats, Mask
 from cpue_core.base.steps import steps_of, year_listing, year_of
 from cpue_core.base.text import count, listing
 from cpue_core.estimators.one_station import reliance_of
+from cpue_core.planning.recent_surveys import TODAY_YEARS, in_last_years
 from cpue_core.planning.thinning import SamplingCells
 from cpue_core.review.bootstrap import MANY_FAILED
 
@@ -22,7 +23,6 @@ ONE_STATION = 0.5
 """Where the largest catch makes more of a year's variance than this, simulated CVs were over 10% too low."""
 SLIGHT = 0.05
 SHIFTED = 0.9
-RECENT_YEARS = 5
 SHRINKING = 0.75
 """If less of the variance than this shrinks with more stations, the CV for twice as many is over 10% too low."""
 
@@ -91,8 +91,8 @@ def _of_the_data(result: Result, used: Mask) -> Iterator[Note]:
 def _recent(result: Result, used: Mask) -> Iterator[Note]:
     """One large catch moves the CV of a few years, so only a change in their stations is a warning."""
     estimate, step = result.estimate, result.recipe.stations.step
-    years = year_of(np.array(steps_of(estimate.years))[used])
-    recent = years >= np.unique(years)[-RECENT_YEARS:][0]
+    steps = np.array(steps_of(estimate.years))[used]
+    years, recent = year_of(steps), in_last_years(steps, TODAY_YEARS)
     stations, squares = estimate.indexed_data.year.counts()[used], estimate.cv[used] ** 2
     more, cv = stations[recent].mean() / stations.mean(), np.sqrt(squares[recent].mean())
     if abs(more - 1) > 0.1 or abs(cv - np.sqrt(squares.mean())) > 0.2 * cv:

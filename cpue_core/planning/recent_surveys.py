@@ -29,7 +29,7 @@ def _strata(data: ModelData) -> Strata:
     return data.strata
 
 
-def _in_last_years(steps: Ints, years: int) -> Mask:
+def in_last_years(steps: Ints, years: int) -> Mask:
     return np.isin(year_of(steps), np.unique(year_of(steps))[-years:])
 
 
@@ -51,10 +51,10 @@ class RecentSurveys:
         domain, steps = _strata(data), np.array(steps_of(data.year.labels))
         stations = data.year.crossed(Levels(domain.codes, domain.labels))
         covered, shown = (stations > 0) @ domain.areas, ~data.hidden_years
-        usual = np.median(covered[shown][_in_last_years(steps[shown], POOLED_YEARS)])
+        usual = np.median(covered[shown][in_last_years(steps[shown], POOLED_YEARS)])
         whole = shown & (covered >= usual / 2)
-        used = np.flatnonzero(whole)[_in_last_years(steps[whole], POOLED_YEARS)]
-        today = _in_last_years(steps[used], TODAY_YEARS)
+        used = np.flatnonzero(whole)[in_last_years(steps[whole], POOLED_YEARS)]
+        today = in_last_years(steps[used], TODAY_YEARS)
         planned = np.asarray(stations[used[today]].any(axis=0))
         notes = []
         if len(partial := steps[shown & ~whole & (steps > steps[used[0]])]):
